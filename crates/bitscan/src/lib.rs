@@ -1,0 +1,1 @@
+//! Largest all-ones square with bit masks, vector instructions and threads.

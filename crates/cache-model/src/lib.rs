@@ -1,0 +1,1 @@
+//! Trace-driven cache and branch simulation, and a closed-form miss model.

@@ -1,0 +1,1 @@
+//! Reads and writes binary matrices as text, images and NumPy arrays.

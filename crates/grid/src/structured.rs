@@ -1,0 +1,1 @@
+//! Seeded matrices that are not noise.

@@ -1,0 +1,1 @@
+//! Describes the machine that a run is made on.

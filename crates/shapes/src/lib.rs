@@ -1,0 +1,1 @@
+//! Largest all-ones rectangle and cube.
