@@ -1,0 +1,162 @@
+//! An experiment with every default filled in.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Cache;
+
+/// What a run set out to measure.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Experiment {
+    /// Names the run.
+    pub name: String,
+    /// One or two sentences for the report.
+    pub description: String,
+    /// The experiment that this one is a shortened form of.
+    pub cut_of: Option<String>,
+    /// The claims that the report judges.
+    pub claims: Vec<Claims>,
+    /// The events asked for by name; empty for the default set.
+    pub events: Vec<String>,
+    /// A cache geometry to simulate in place of the machine's own.
+    pub caches: Vec<Cache>,
+    /// Seeds the order of calls and the buffer offsets.
+    pub order_seed: u32,
+    /// The longest that one call may take.
+    pub timeout_seconds: f64,
+    /// Its designs; an experiment without `[[part]]` tables has one, named `main`.
+    pub parts: Vec<Part>,
+}
+
+/// A set of claims.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Claims {
+    /// P1–P8: what the paper reports.
+    Paper,
+    /// H1–H5 and R1–R3: why it happens.
+    Explanation,
+}
+
+/// One design: every solver on every input, for every seed.
+///
+/// The samples of one size, density (or file) and seed form a block. A block runs in a process of
+/// its own with its solvers and patterns interleaved, so samples are paired within a block only.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Part {
+    /// Unique within the experiment.
+    pub name: String,
+    /// Names in [`Run::solvers`](crate::Run::solvers).
+    pub solvers: Vec<String>,
+    /// The solver that speed-ups are stated for, and that has an A/A twin.
+    pub reference: String,
+    /// Sizes of generated input.
+    pub sizes: Vec<Size>,
+    /// Densities of generated input.
+    pub densities: Vec<f64>,
+    /// Generators: `random`, `periodic`, `blobs`, `strokes`, `rooms` or `planted`.
+    pub patterns: Vec<String>,
+    /// Names in [`Run::files`](crate::Run::files).
+    pub files: Vec<String>,
+    /// Seeds of generated input. For a file, each seed is one more independent block.
+    pub seeds: Vec<u32>,
+    /// Measured calls for each solver, input and seed.
+    pub iterations: Iterations,
+    /// Unmeasured calls before them.
+    pub warmups: u32,
+    /// Whether a solver may see one small matrix twice in a row.
+    pub repeat_matrix: bool,
+    /// How the calls of one seed become one figure.
+    pub estimator: Estimator,
+    /// The time that simulation may take, at a nominal speed.
+    pub simulate_seconds: f64,
+    /// Whether the cache model runs even where counters work, for misses by operand.
+    pub model: bool,
+}
+
+/// The size of an input.
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
+pub struct Size {
+    /// Slices, for a volume.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub depth: Option<u64>,
+    /// Rows.
+    pub rows: u64,
+    /// Columns.
+    pub cols: u64,
+}
+
+impl Size {
+    /// The size of a matrix.
+    pub fn flat(rows: u64, cols: u64) -> Self {
+        Self {
+            depth: None,
+            rows,
+            cols,
+        }
+    }
+
+    /// The number of cells.
+    pub fn cells(self) -> u64 {
+        self.depth
+            .unwrap_or(1)
+            .saturating_mul(self.rows)
+            .saturating_mul(self.cols)
+    }
+}
+
+impl fmt::Display for Size {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let depth = self
+            .depth
+            .map(|depth| format!("{depth}×"))
+            .unwrap_or_default();
+        out.pad(&format!("{depth}{}×{}", self.rows, self.cols))
+    }
+}
+
+/// As many calls as visit `cells` cells in all, within `min..=max`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Iterations {
+    /// Calls on the largest input.
+    pub min: u32,
+    /// Calls on the smallest input.
+    pub max: u32,
+    /// The cells to visit.
+    pub cells: u64,
+}
+
+impl Iterations {
+    /// The same count for every size.
+    pub fn fixed(count: u32) -> Self {
+        Self {
+            min: count,
+            max: count,
+            cells: 0,
+        }
+    }
+
+    /// The count for an input of `size`.
+    pub fn at(self, size: Size) -> u32 {
+        let fitting = self.cells / size.cells().max(1);
+        (fitting.min(self.max.into()) as u32).max(self.min)
+    }
+}
+
+/// How repeated calls are summarised.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+pub enum Estimator {
+    /// The median.
+    #[default]
+    Median,
+    /// The mean, after dropping floor(`trim` × n) calls from each end.
+    Mean {
+        /// From 0 to below 0.5.
+        trim: f64,
+    },
+}

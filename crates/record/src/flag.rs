@@ -1,0 +1,13 @@
+//! Entries of the `flags` column.
+
+/// The thread was switched out during the call.
+pub const SWITCHED: &str = "switched";
+/// The thread moved to another CPU during the call.
+pub const MIGRATED: &str = "migrated";
+/// A huge-page table did not get huge pages, so the sample says nothing about them.
+pub const NO_HUGE_PAGES: &str = "no-huge-pages";
+
+/// Says why a metric that the run counts is empty in this sample.
+pub fn missing(metric: &str, reason: &str) -> String {
+    format!("missing {metric}: {reason}")
+}

@@ -1,0 +1,70 @@
+//! The machine and the build that a run was made with. Nothing here names a host or a user.
+
+use serde::{Deserialize, Serialize};
+
+/// The hardware and system settings. What could not be read is `None`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Machine {
+    /// The processor's name.
+    pub cpu: String,
+    /// Its vendor, family and model, or implementer and part.
+    pub cpu_id: Option<String>,
+    /// The instruction set, such as `x86_64`.
+    pub arch: String,
+    /// Logical CPUs online.
+    pub cpus: u32,
+    /// On a hybrid CPU, the kind of core that was measured on.
+    pub core_type: Option<String>,
+    /// The data caches of that core, smallest first; empty if the system lists none.
+    pub caches: Vec<Cache>,
+    /// Installed memory.
+    pub memory_bytes: Option<u64>,
+    /// The size of a base page.
+    pub page_bytes: Option<u64>,
+    /// The kernel release.
+    pub kernel: Option<String>,
+    /// The frequency governor.
+    pub governor: Option<String>,
+    /// Whether frequency boost is on.
+    pub turbo: Option<bool>,
+    /// Whether simultaneous multithreading is on.
+    pub smt: Option<bool>,
+    /// The transparent huge-page mode.
+    pub huge_pages: Option<String>,
+    /// The hypervisor, if one was detected.
+    pub hypervisor: Option<String>,
+}
+
+/// One level of data cache.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Cache {
+    /// From 1.
+    pub level: u32,
+    /// Its capacity.
+    pub bytes: u64,
+    /// Its associativity.
+    pub ways: u32,
+    /// The size of a line.
+    pub line_bytes: u32,
+}
+
+/// How the maxsq binary was built.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Build {
+    /// The version of maxsq.
+    pub version: String,
+    /// The output of `rustc --version`.
+    pub compiler: String,
+    /// The target triple.
+    pub target: String,
+    /// Cargo's `opt-level`.
+    pub opt_level: String,
+    /// Whether it is a debug build, whose figures mean nothing.
+    pub debug: bool,
+    /// Code-generation flags beyond Cargo's release profile.
+    pub flags: Vec<String>,
+    /// The commit, with `-dirty` if the sources differed from it.
+    pub commit: Option<String>,
+    /// The SHA-256 of the binary.
+    pub binary_sha256: String,
+}
