@@ -67,6 +67,8 @@ pub struct Part {
     pub warmups: u32,
     /// Whether a solver may see one small matrix twice in a row.
     pub repeat_matrix: bool,
+    /// Whether each solver makes all its calls of a block in a row, instead of taking turns.
+    pub back_to_back: bool,
     /// How the calls of one seed become one figure.
     pub estimator: Estimator,
     /// The time that simulation may take, at a nominal speed.

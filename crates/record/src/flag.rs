@@ -6,6 +6,8 @@ pub const SWITCHED: &str = "switched";
 pub const MIGRATED: &str = "migrated";
 /// A huge-page table did not get huge pages, so the sample says nothing about them.
 pub const NO_HUGE_PAGES: &str = "no-huge-pages";
+/// A batch of calls on one file's matrix, which the branch predictor may have learnt.
+pub const REPEATED: &str = "repeated-matrix";
 
 /// Says why a metric that the run counts is empty in this sample.
 pub fn missing(metric: &str, reason: &str) -> String {

@@ -95,6 +95,8 @@ pub struct Counters {
     pub pmu: Option<String>,
     /// Whether hardware counts include kernel mode, and so page-fault handling.
     pub kernel_counted: bool,
+    /// The simulator that stands in for events that the hardware does not count.
+    pub simulator: Option<Source>,
     /// Each event from each source.
     pub events: Vec<Event>,
     /// What an empty region measures, by metric. It is not subtracted from samples.
