@@ -1,0 +1,158 @@
+//! The events that can be named, on any machine.
+
+use crate::Error;
+use crate::check::Check;
+use crate::check::Level::{L1, L2, Last};
+use crate::kernel::Code;
+
+/// An event that can be asked for by name.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct KnownEvent {
+    /// Its name.
+    pub name: &'static str,
+    /// What it counts.
+    pub meaning: &'static str,
+    /// Whether it means the same on every processor that has it.
+    pub portable: bool,
+    /// `None` if each processor's table gives the codes.
+    pub(crate) code: Option<Code>,
+    pub(crate) check: Check,
+}
+
+const fn portable(name: &'static str, check: Check, meaning: &'static str) -> KnownEvent {
+    KnownEvent {
+        name,
+        meaning,
+        portable: true,
+        code: None,
+        check,
+    }
+}
+
+const fn generic(name: &'static str, check: Check, kind: u32, config: u64) -> KnownEvent {
+    KnownEvent {
+        portable: false,
+        ..portable(name, check, GENERIC).coded(kind, config)
+    }
+}
+
+impl KnownEvent {
+    const fn coded(mut self, kind: u32, config: u64) -> Self {
+        self.code = Some(Code::new(kind, config));
+        self
+    }
+}
+
+const GENERIC: &str = "The kernel's generic event, whose meaning depends on the processor";
+
+/// The default set, most wanted first, which is also the order of grouping.
+#[rustfmt::skip]
+pub const PORTABLE: [KnownEvent; 12] = [
+    portable("cycles", Check::Cycles, "Core cycles").coded(Code::HARDWARE, 0),
+    portable("instructions", Check::Instructions, "Instructions retired").coded(Code::HARDWARE, 1),
+    portable("branches", Check::Branches, "Branches retired").coded(Code::HARDWARE, 4),
+    portable("branch_misses", Check::BranchMisses, "Branches mispredicted").coded(Code::HARDWARE, 5),
+    portable("l1d_misses", Check::Misses(L1), "Lines that missed the L1 data cache, demand and prefetch"),
+    portable("llc_misses", Check::Misses(Last), "Lines that missed the last-level cache, demand and prefetch"),
+    portable("l2_misses", Check::Misses(L2), "Lines that missed the L2 cache, demand and prefetch"),
+    portable("l1d_demand_misses", Check::DemandMisses(L1), "Demand misses of the L1 data cache"),
+    portable("llc_demand_misses", Check::DemandMisses(Last), "Demand data misses of the last-level cache"),
+    portable("load_stall_cycles", Check::Stalls, "Cycles stalled while a load waits for its data"),
+    portable("l2_demand_misses", Check::DemandMisses(L2), "Demand data misses of the L2 cache"),
+    portable("dtlb_misses", Check::TlbMisses, "Data accesses that missed every TLB level"),
+];
+
+/// In a generic cache event: reads that miss.
+const READ_MISS: u64 = 1 << 16;
+
+/// What a processor without a table gets by default.
+#[rustfmt::skip]
+pub const FALLBACK: [KnownEvent; 4] = [
+    generic("L1-dcache-load-misses", Check::SomeCache, Code::CACHE, READ_MISS),
+    generic("LLC-load-misses", Check::SomeCache, Code::CACHE, READ_MISS | 2),
+    generic("cache-misses", Check::SomeCache, Code::HARDWARE, 3),
+    generic("dTLB-load-misses", Check::TlbMisses, Code::CACHE, READ_MISS | 3),
+];
+
+#[rustfmt::skip]
+const ON_REQUEST: [KnownEvent; 10] = [
+    generic("cache-references", Check::None, Code::HARDWARE, 2),
+    generic("bus-cycles", Check::None, Code::HARDWARE, 6),
+    generic("stalled-cycles-frontend", Check::None, Code::HARDWARE, 7),
+    generic("stalled-cycles-backend", Check::None, Code::HARDWARE, 8),
+    generic("ref-cycles", Check::None, Code::HARDWARE, 9),
+    generic("L1-dcache-loads", Check::None, Code::CACHE, 0),
+    generic("LLC-loads", Check::None, Code::CACHE, 2),
+    portable("task-clock", Check::Clock, "Nanoseconds on a CPU, by perf's software clock").coded(Code::SOFTWARE, 1),
+    portable("minor-faults", Check::Faults, "Page faults served from memory").coded(Code::SOFTWARE, 5),
+    portable("major-faults", Check::None, "Page faults that waited for storage").coded(Code::SOFTWARE, 6),
+];
+
+/// Every event that has a name. Raw codes such as `r01d1` are accepted too.
+pub fn known_events() -> Vec<KnownEvent> {
+    [&PORTABLE[..], &FALLBACK, &ON_REQUEST].concat()
+}
+
+/// Tells whether `name` is a known event or a raw code, whatever this machine can count.
+/// Letter case does not matter, nor does `-` against `_`.
+pub fn check_event_name(name: &str) -> Result<(), Error> {
+    parse(name).map(drop)
+}
+
+/// An event that was asked for.
+#[derive(Debug, Clone)]
+pub struct Request {
+    pub name: String,
+    pub meaning: &'static str,
+    pub code: Option<Code>,
+    pub check: Check,
+}
+
+impl From<&KnownEvent> for Request {
+    fn from(event: &KnownEvent) -> Self {
+        Self {
+            name: event.name.to_owned(),
+            meaning: event.meaning,
+            code: event.code,
+            check: event.check,
+        }
+    }
+}
+
+/// `None` for the figures that every measurement has anyway.
+pub fn parse(name: &str) -> Result<Option<Request>, Error> {
+    let fold = |name: &str| name.trim().to_ascii_lowercase().replace('-', "_");
+    let (wanted, known) = (fold(name), known_events());
+    if crate::usage::NAMES.contains(&wanted.as_str()) {
+        return Ok(None);
+    }
+    if let Some(event) = known.iter().find(|event| fold(event.name) == wanted) {
+        return Ok(Some(event.into()));
+    }
+    if let Some(request) = parse_raw(&wanted) {
+        return Ok(Some(request));
+    }
+    let start: String = wanted.chars().take(64).collect();
+    let names = known.iter().map(|event| event.name);
+    let nearest = names
+        .chain(crate::usage::NAMES)
+        .min_by_key(|name| strsim::damerau_levenshtein(&fold(name), &start));
+    Err(Error::UnknownEvent {
+        name: name.to_owned(),
+        nearest: nearest.unwrap_or_default(),
+    })
+}
+
+fn parse_raw(name: &str) -> Option<Request> {
+    let prefixes = ["r0x", "0x", "r"];
+    let digits = prefixes.iter().find_map(|start| name.strip_prefix(start))?;
+    let plain = digits.bytes().all(|digit| digit.is_ascii_hexdigit());
+    let config = u64::from_str_radix(digits, 16).ok().filter(|_| plain)?;
+    Some(Request {
+        name: format!("r{digits}"),
+        meaning: "A raw event, whose meaning depends on the processor",
+        code: Some(Code::new(Code::RAW, config)),
+        check: Check::None,
+    })
+}

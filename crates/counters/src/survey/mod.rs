@@ -1,0 +1,152 @@
+//! What this machine can count.
+
+mod probe;
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::catalog::{self, Request};
+use crate::kernel::{Code, Host, Kernel};
+use crate::{Error, Event, Meter, Obstacle};
+
+/// The empty region is measured this often.
+const EMPTY_SAMPLES: usize = 51;
+
+/// The events that work on one CPU, proved and grouped.
+///
+/// It can be serialised, so that other processes on that CPU open meters without surveying again.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Survey {
+    events: Vec<Event>,
+    obstacle: Option<Obstacle>,
+    limits: Vec<Obstacle>,
+    pmu: Option<String>,
+    table: Option<String>,
+    core_type: Option<String>,
+    kernel_counted: bool,
+    empty_region: BTreeMap<String, f64>,
+    pub(crate) groups: Vec<Vec<Counted>>,
+}
+
+/// An event that meters count: the sum of its codes.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Counted {
+    pub name: String,
+    pub codes: Vec<Code>,
+}
+
+pub fn codes_of(events: &[Counted]) -> Vec<Code> {
+    events
+        .iter()
+        .flat_map(|event| event.codes.clone())
+        .collect()
+}
+
+impl Survey {
+    /// Opens, proves and groups `events` on the calling thread, which should be
+    /// [pinned](crate::affinity::pin). An empty list asks for the default set.
+    ///
+    /// A machine that cannot count is no error: see [`obstacle`](Self::obstacle).
+    pub fn run(events: &[String]) -> Result<Self, Error> {
+        Self::run_on(&Host::default(), events)
+    }
+
+    pub(crate) fn run_on(kernel: &dyn Kernel, events: &[String]) -> Result<Self, Error> {
+        let requests = (!events.is_empty()).then(|| parse(events)).transpose()?;
+        probe::survey(kernel, requests).with_empty_region(kernel)
+    }
+
+    /// Opens and groups exactly `events`, which may be none, without proving them. It continues
+    /// a series of measurements whose events an earlier survey proved.
+    pub fn trusting(events: &[String]) -> Result<Self, Error> {
+        let mut requests = parse(events)?;
+        for request in &mut requests {
+            request.check = crate::check::Check::None;
+        }
+        let kernel = Host::default();
+        probe::survey(&kernel, Some(requests)).with_empty_region(&kernel)
+    }
+
+    /// A survey that never touches perf. Its meters give time, faults and switches.
+    pub fn software_only() -> Self {
+        let survey = Self::default().with_empty_region(&Host::default());
+        survey.unwrap_or_default()
+    }
+
+    fn with_empty_region(mut self, kernel: &dyn Kernel) -> Result<Self, Error> {
+        let mut meter = Meter::open_on(kernel, &self, &[])?;
+        let mut samples = BTreeMap::<String, Vec<u64>>::new();
+        for _ in 0..EMPTY_SAMPLES {
+            for (name, value) in meter.measure(|| {}, || {}).values() {
+                samples.entry(name.to_owned()).or_default().push(value);
+            }
+        }
+        for (name, mut values) in samples {
+            values.sort_unstable();
+            self.empty_region
+                .insert(name, values[values.len() / 2] as f64);
+        }
+        Ok(self)
+    }
+
+    /// Every event that was asked for, counted or not.
+    pub fn events(&self) -> &[Event] {
+        &self.events
+    }
+
+    /// Whether meters report the named event.
+    pub fn counts(&self, name: &str) -> bool {
+        self.groups.iter().flatten().any(|event| event.name == name)
+    }
+
+    /// Why none of the hardware events that were asked for can be counted.
+    pub fn obstacle(&self) -> Option<&Obstacle> {
+        self.obstacle.as_ref()
+    }
+
+    /// What else restricts counting, or would once the obstacle is gone.
+    pub fn limits(&self) -> &[Obstacle] {
+        &self.limits
+    }
+
+    /// The kernel's name for the PMU, if one counts.
+    pub fn pmu(&self) -> Option<&str> {
+        self.pmu.as_deref()
+    }
+
+    /// The table that gave the portable metrics' codes, with its source.
+    pub fn table(&self) -> Option<&str> {
+        self.table.as_deref()
+    }
+
+    /// On a hybrid processor, the kind of core.
+    pub fn core_type(&self) -> Option<&str> {
+        self.core_type.as_deref()
+    }
+
+    /// Whether counts include kernel mode, and so page-fault handling.
+    pub fn kernel_counted(&self) -> bool {
+        self.kernel_counted
+    }
+
+    /// The number of groups. A measurement runs its region once for each, and at least once.
+    pub fn group_count(&self) -> usize {
+        self.groups.len()
+    }
+
+    /// The median of each figure over an empty region. Meters do not subtract it.
+    pub fn empty_region(&self) -> &BTreeMap<String, f64> {
+        &self.empty_region
+    }
+}
+
+fn parse(names: &[String]) -> Result<Vec<Request>, Error> {
+    let mut requests = Vec::<Request>::new();
+    for name in names {
+        let new = |request: &Request| requests.iter().all(|known| known.name != request.name);
+        let request = catalog::parse(name)?.filter(new);
+        requests.extend(request);
+    }
+    Ok(requests)
+}

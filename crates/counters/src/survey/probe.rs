@@ -1,0 +1,235 @@
+//! The steps of a survey: encode each event, open it alone, check it, and find it a group.
+
+use super::{Counted, Survey, codes_of};
+use crate::catalog::{FALLBACK, PORTABLE, Request};
+use crate::kernel::{Code, Kernel};
+use crate::meter::ATTEMPTS;
+use crate::processor::core_pmus;
+use crate::table::{self, Table};
+use crate::tally::Tally;
+use crate::{Cache, Event, Obstacle, ObstacleKind, Processor, Status, cache};
+
+/// Each group repeats the measured call, so the default set stops here.
+const DEFAULT_GROUPS: usize = 3;
+
+/// `None` asks for the default set.
+pub fn survey(kernel: &dyn Kernel, requests: Option<Vec<Request>>) -> Survey {
+    let cpu = kernel.cpu().unwrap_or(0);
+    let processor = Processor::read(kernel, cpu);
+    let task_clock = [Code::new(Code::SOFTWARE, 1)];
+    let mut probe = Probe {
+        kernel,
+        table: table::find(&processor),
+        caches: cache::listed(kernel, cpu).unwrap_or_default(),
+        kernel_mode: kernel.open(&task_clock, 0, true).is_ok(),
+        most_groups: requests.as_ref().map_or(DEFAULT_GROUPS, Vec::len),
+        processor,
+        groups: Vec::new(),
+        obstacles: Vec::new(),
+        hardware: Vec::new(),
+    };
+    let events = match requests {
+        Some(requests) => requests.iter().map(|request| probe.add(request)).collect(),
+        None => probe.add_defaults(),
+    };
+    probe.finish(events)
+}
+
+struct Probe<'a> {
+    kernel: &'a dyn Kernel,
+    processor: Processor,
+    table: Option<Table>,
+    caches: Vec<Cache>,
+    kernel_mode: bool,
+    most_groups: usize,
+    groups: Vec<Vec<Counted>>,
+    /// Those met so far, one of each kind.
+    obstacles: Vec<Obstacle>,
+    /// The status of each hardware event so far.
+    hardware: Vec<Status>,
+}
+
+impl Probe<'_> {
+    fn add_defaults(&mut self) -> Vec<Event> {
+        let mut events: Vec<_> = PORTABLE.iter().map(|it| self.add(&it.into())).collect();
+        if self.table.is_none() && !self.groups.is_empty() {
+            events.extend(FALLBACK.iter().map(|it| self.add(&it.into())));
+        }
+        events
+    }
+
+    fn add(&mut self, request: &Request) -> Event {
+        let entry = self
+            .table
+            .as_ref()
+            .and_then(|it| it.events.get(&request.name));
+        let codes: Vec<_> = match entry {
+            Some(entry) => entry
+                .codes
+                .iter()
+                .map(|&raw| Code::new(Code::RAW, raw))
+                .collect(),
+            None => request.code.into_iter().collect(),
+        };
+        let software = codes.iter().any(|code| code.kind == Code::SOFTWARE);
+        let codes: Vec<_> = codes
+            .into_iter()
+            .map(|it| self.processor.target(it))
+            .collect();
+
+        let describe = |code: &Code| format!("type={},config={:#x}", code.kind, code.config);
+        let mut encoding = codes.iter().map(describe).collect::<Vec<_>>().join(" + ");
+        let mut meaning = request.meaning.to_owned();
+        if let Some(entry) = entry {
+            encoding += &format!(" ({})", entry.from);
+            meaning.extend(entry.scope.iter().map(|scope| format!(" ({scope})")));
+        }
+
+        let (status, detail) = self.admit(request, codes);
+        if !software {
+            self.hardware.push(status);
+            if status.is_counted() {
+                meaning += if self.kernel_mode {
+                    "; user and kernel mode"
+                } else {
+                    "; user mode"
+                };
+            }
+        }
+        Event {
+            name: request.name.clone(),
+            meaning,
+            encoding,
+            status,
+            detail,
+        }
+    }
+
+    fn admit(&mut self, request: &Request, codes: Vec<Code>) -> (Status, String) {
+        if codes.is_empty() {
+            return (Status::Unavailable, self.why_no_codes());
+        }
+        let mut tally = match self.kernel.open(&codes, 0, self.kernel_mode) {
+            Ok(group) => Tally::new(group),
+            Err(error) => return self.meet(Obstacle::from_error(self.kernel, &error)),
+        };
+        if !is_scheduled(&mut tally) {
+            return self.meet(Obstacle::never_scheduled(self.kernel));
+        }
+        let (status, detail) = request.check.run(self.kernel, &mut tally, &self.caches);
+        drop(tally);
+        let name = request.name.clone();
+        if status.is_counted()
+            && let Err(refused) = self.place(Counted { name, codes })
+        {
+            return refused;
+        }
+        (status, detail)
+    }
+
+    fn why_no_codes(&mut self) -> String {
+        let cycles = [self.processor.target(Code::new(Code::HARDWARE, 0))];
+        if let Err(error) = self.kernel.open(&cycles, 0, self.kernel_mode) {
+            return self.meet(Obstacle::from_error(self.kernel, &error)).1;
+        }
+        match (&self.table, &self.processor.id) {
+            (Some(table), _) => format!("{} has no event with this meaning", table.name),
+            (None, Some(id)) => format!("there is no event table for this processor ({id})"),
+            (None, None) => "there is no event table for this processor".to_owned(),
+        }
+    }
+
+    fn meet(&mut self, obstacle: Obstacle) -> (Status, String) {
+        let cause = obstacle.cause.clone();
+        if self.obstacles.iter().all(|met| met.kind != obstacle.kind) {
+            self.obstacles.push(obstacle);
+        }
+        (Status::Unavailable, cause)
+    }
+
+    /// Puts the event in the first group that still runs with it. A group that opens may yet
+    /// never be scheduled, so only a trial tells.
+    fn place(&mut self, event: Counted) -> Result<(), (Status, String)> {
+        // A meter holds every group open at once, and so needs this many descriptors.
+        let all = self.groups.iter().map(|group| codes_of(group));
+        let held: Result<Vec<_>, _> = all
+            .chain([event.codes.clone()])
+            .map(|codes| self.kernel.open(&codes, 0, self.kernel_mode))
+            .collect();
+        if let Err(error) = held.map(drop) {
+            return Err(self.meet(Obstacle::from_error(self.kernel, &error)));
+        }
+        for index in 0..self.groups.len() {
+            let codes = [codes_of(&self.groups[index]), event.codes.clone()].concat();
+            let Ok(group) = self.kernel.open(&codes, 0, self.kernel_mode) else {
+                continue;
+            };
+            if is_scheduled(&mut Tally::new(group)) {
+                self.groups[index].push(event);
+                return Ok(());
+            }
+            self.meet(Obstacle::never_scheduled(self.kernel));
+        }
+        if self.groups.len() >= self.most_groups {
+            let why = "it works, but the default set has no room for it: ask for it by name";
+            return Err((Status::Unavailable, why.to_owned()));
+        }
+        self.groups.push(vec![event]);
+        Ok(())
+    }
+
+    fn finish(mut self, events: Vec<Event>) -> Survey {
+        let counting = self.hardware.iter().any(|status| status.is_counted());
+        if self.hardware.contains(&Status::FailedCheck) && !counting {
+            self.obstacles.insert(0, Obstacle::broken_pmu());
+        }
+        let blocked = !counting && !self.hardware.is_empty();
+        // Lifting a restriction would not help a machine that has no PMU, so that comes first.
+        let no_pmu = core_pmus(self.kernel).is_some_and(|pmus| pmus.is_empty());
+        if blocked && no_pmu && !self.hardware.contains(&Status::FailedCheck) {
+            self.obstacles.retain(|met| met.kind != ObstacleKind::NoPmu);
+            self.obstacles.insert(0, Obstacle::no_pmu(self.kernel));
+        }
+        let obstacle = blocked.then(|| match self.obstacles.is_empty() {
+            true => Obstacle::no_events(),
+            false => self.obstacles.remove(0),
+        });
+        if counting {
+            let kernel_mode = Obstacle::user_mode_only(self.kernel).filter(|_| !self.kernel_mode);
+            for limit in [Obstacle::watchdog(self.kernel), kernel_mode]
+                .into_iter()
+                .flatten()
+            {
+                self.meet(limit);
+            }
+        }
+        // An event that the PMU lacks says so itself.
+        self.obstacles
+            .retain(|met| met.kind != ObstacleKind::UnsupportedEvents);
+        let pmu = self.processor.pmu.map_or("cpu".to_owned(), |pmu| pmu.name);
+        Survey {
+            events,
+            obstacle,
+            limits: self.obstacles,
+            pmu: counting.then_some(pmu),
+            table: self
+                .table
+                .map(|table| format!("{} ({})", table.name, table.source)),
+            core_type: self.processor.core_type,
+            kernel_counted: self.kernel_mode && !self.groups.is_empty(),
+            empty_region: Default::default(),
+            groups: self.groups,
+        }
+    }
+}
+
+fn is_scheduled(tally: &mut Tally) -> bool {
+    (0..ATTEMPTS).any(|_| {
+        let started = tally.group.enable();
+        for step in 0..10_000 {
+            std::hint::black_box(step);
+        }
+        let switched = started.and(tally.group.disable());
+        tally.take(false).is_ok() && switched.is_ok()
+    })
+}

@@ -1,0 +1,93 @@
+//! Workloads in assembly, so that no compiler or build profile changes what they execute.
+#![allow(unsafe_code)]
+
+use std::io;
+
+pub use arch::{counted_loop, flush, random_branches};
+
+pub const LOOP_INSTRUCTIONS: u64 = 2;
+
+pub fn supported() -> io::Result<()> {
+    if cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) {
+        return Ok(());
+    }
+    Err(io::Error::other("it is written for x86-64 and AArch64"))
+}
+
+#[cfg(target_arch = "x86_64")]
+mod arch {
+    use std::arch::asm;
+    use std::arch::x86_64::{_mm_clflush, _mm_mfence};
+
+    pub fn counted_loop(steps: u64) {
+        // SAFETY: touches one register and the flags.
+        unsafe {
+            asm!("2:", "dec {n}", "jnz 2b", n = inout(reg) steps.max(1) => _, options(nomem, nostack));
+        }
+    }
+
+    /// Branches on the top bit of a linear congruential generator.
+    pub fn random_branches(steps: u64) {
+        // SAFETY: touches the named registers and the flags.
+        unsafe {
+            asm!(
+                "2:", "imul {x}, {m}", "add {x}, 1", "js 3f", "nop", "3:", "dec {n}", "jnz 2b",
+                x = inout(reg) 1_u64 => _,
+                m = in(reg) 6_364_136_223_846_793_005_u64,
+                n = inout(reg) steps.max(1) => _,
+                options(nomem, nostack),
+            );
+        }
+    }
+
+    pub fn flush<'a>(lines: impl Iterator<Item = &'a u8>) {
+        // SAFETY: references are mapped, and every x86-64 processor has both instructions.
+        unsafe {
+            lines.for_each(|line| _mm_clflush(line));
+            _mm_mfence();
+        }
+    }
+}
+
+#[cfg(target_arch = "aarch64")]
+mod arch {
+    use std::arch::asm;
+
+    pub fn counted_loop(steps: u64) {
+        // SAFETY: touches one register and the flags.
+        unsafe {
+            asm!("2:", "subs {n}, {n}, 1", "b.ne 2b", n = inout(reg) steps.max(1) => _, options(nomem, nostack));
+        }
+    }
+
+    /// Branches on the top bit of a linear congruential generator.
+    pub fn random_branches(steps: u64) {
+        // SAFETY: touches the named registers and the flags.
+        unsafe {
+            asm!(
+                "2:", "mul {x}, {x}, {m}", "adds {x}, {x}, 1", "b.mi 3f", "nop",
+                "3:", "subs {n}, {n}, 1", "b.ne 2b",
+                x = inout(reg) 1_u64 => _,
+                m = in(reg) 6_364_136_223_846_793_005_u64,
+                n = inout(reg) steps.max(1) => _,
+                options(nomem, nostack),
+            );
+        }
+    }
+
+    pub fn flush<'a>(lines: impl Iterator<Item = &'a u8>) {
+        // SAFETY: references are mapped, and Linux lets user code clean and invalidate lines.
+        unsafe {
+            lines.for_each(|line| asm!("dc civac, {}", in(reg) line, options(nostack)));
+            asm!("dsb sy", options(nostack));
+        }
+    }
+}
+
+/// Never called: [`supported`] refuses first.
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+mod arch {
+    pub fn counted_loop(_: u64) {}
+    pub fn random_branches(_: u64) {}
+    pub fn flush<'a>(_: impl Iterator<Item = &'a u8>) {}
+}
