@@ -1,0 +1,152 @@
+//! Values with 95% bootstrap intervals over seeds.
+//!
+//! A percentile interval cannot reach past the observed values, so from three seeds it covers the
+//! truth three times in four at best. These intervals are instead the bootstrap standard error,
+//! widened by √(n / (n − 1)) and Student's t for n seeds.
+
+use rand::RngExt;
+use rand_mt::Mt;
+use serde::Serialize;
+
+use crate::PerSeed;
+use crate::stats::{deviation, mean, t_critical};
+use crate::text::number;
+
+const RESAMPLES: usize = 2000;
+const FEWEST_RESAMPLES: usize = 200;
+/// Resamples are thinned to stay near this many additions.
+const WORK: usize = 20_000_000;
+/// Beyond this many, seeds are resampled in groups, so that the cost stops growing.
+const GROUPS: usize = 100;
+const RESAMPLING_SEED: u32 = 5489;
+
+/// A value and its 95% interval. One seed gives no interval.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+pub struct Estimate {
+    pub value: f64,
+    pub low: Option<f64>,
+    pub high: Option<f64>,
+    /// The seeds behind it; 0 for a value that was not measured, such as a prediction.
+    pub seeds: usize,
+}
+
+impl Estimate {
+    /// A value without an interval.
+    pub fn exact(value: f64) -> Self {
+        Self {
+            value,
+            low: None,
+            high: None,
+            seeds: 0,
+        }
+    }
+
+    /// `value` ± `margin`.
+    pub fn around(value: f64, margin: Option<f64>, seeds: usize) -> Self {
+        let (low, high) = margin
+            .map(|margin| (value - margin, value + margin))
+            .unzip();
+        Self {
+            value,
+            low,
+            high,
+            seeds,
+        }
+    }
+
+    /// The mean of independent values. Its bootstrap standard error is known exactly, so nothing
+    /// is drawn.
+    pub(crate) fn of_mean(values: &[f64]) -> Option<Self> {
+        let count = values.len();
+        let margin =
+            deviation(values).map(|spread| t_critical(count - 1) * spread / (count as f64).sqrt());
+        (count > 0).then(|| Self::around(mean(values), margin, count))
+    }
+
+    /// Both ends of the interval.
+    pub fn interval(self) -> Option<(f64, f64)> {
+        self.low.zip(self.high)
+    }
+
+    /// The estimate of a monotonic function of this quantity.
+    pub fn map(self, function: impl Fn(f64) -> f64) -> Self {
+        let ends = self
+            .interval()
+            .map(|(low, high)| (function(low), function(high)));
+        let (low, high) = ends.map(|(a, b)| (a.min(b), a.max(b))).unzip();
+        Self {
+            value: function(self.value),
+            low,
+            high,
+            seeds: self.seeds,
+        }
+    }
+
+    /// Whether the whole interval lies above `bound`; false without an interval.
+    pub fn above(self, bound: f64) -> bool {
+        self.low.is_some_and(|low| low > bound)
+    }
+
+    /// Whether the whole interval lies below `bound`; false without an interval.
+    pub fn below(self, bound: f64) -> bool {
+        self.high.is_some_and(|high| high < bound)
+    }
+
+    /// Such as `2.31× [2.20, 2.42]`. The unit follows the value directly.
+    pub fn show(self, unit: &str) -> String {
+        let value = number(self.value);
+        match self.interval() {
+            Some((low, high)) => format!("{value}{unit} [{}, {}]", number(low), number(high)),
+            None => format!("{value}{unit}"),
+        }
+    }
+}
+
+/// Any function of the means of `series`, which are paired: each resample draws the same seeds
+/// from all of them. Only seeds that all have are used.
+///
+/// `None` if they share no seed or the statistic is not finite. If it is not finite on some
+/// resample, there is no interval. For a ratio, return its logarithm and `map` the result.
+pub fn bootstrap(series: &[PerSeed], statistic: impl Fn(&[f64]) -> f64) -> Option<Estimate> {
+    let seeds = PerSeed::shared_seeds(series);
+    let (width, groups) = (series.len(), seeds.len().min(GROUPS));
+    if groups == 0 {
+        return None;
+    }
+    let (mut sums, mut members) = (vec![0.0; groups * width], vec![0_usize; groups]);
+    for (index, &seed) in seeds.iter().enumerate() {
+        let group = index * groups / seeds.len();
+        members[group] += 1;
+        for (sum, own) in sums[group * width..].iter_mut().zip(series) {
+            *sum += own.get(seed)?;
+        }
+    }
+    let mut means = vec![0.0; width];
+    let mut evaluate = |drawn: &mut dyn Iterator<Item = usize>| {
+        means.fill(0.0);
+        let mut count = 0;
+        for group in drawn {
+            count += members[group];
+            means
+                .iter_mut()
+                .zip(&sums[group * width..])
+                .for_each(|(mean, sum)| *mean += sum);
+        }
+        means.iter_mut().for_each(|mean| *mean /= count as f64);
+        statistic(&means)
+    };
+    let value = Some(evaluate(&mut (0..groups))).filter(|value| value.is_finite())?;
+    if groups == 1 {
+        return Some(Estimate::around(value, None, 1));
+    }
+    let mut random = Mt::new(RESAMPLING_SEED);
+    let resamples = (WORK / (groups * width)).clamp(FEWEST_RESAMPLES, RESAMPLES);
+    let replicates: Vec<f64> = (0..resamples)
+        .map(|_| evaluate(&mut (0..groups).map(|_| random.random_range(0..groups as u32) as usize)))
+        .collect();
+    let widening = t_critical(groups - 1) * (groups as f64 / (groups - 1) as f64).sqrt();
+    let margin = deviation(&replicates)
+        .filter(|error| error.is_finite())
+        .map(|error| error * widening);
+    Some(Estimate::around(value, margin, seeds.len()))
+}

@@ -1,0 +1,74 @@
+//! Which instrument a figure comes from, and whether it can be trusted.
+
+use maxsq_record::{EventStatus, GeometryOrigin, Source, metric};
+use serde::Serialize;
+
+use crate::{AREA, Dataset, SIDE};
+
+/// The kind of instrument behind a figure.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Evidence {
+    Timing,
+    /// Page faults, CPU time and the like.
+    OperatingSystem,
+    Hardware,
+    Valgrind,
+    Model,
+}
+
+impl Evidence {
+    pub fn of(metric: &str, source: Source) -> Self {
+        use metric::{CONTEXT_SWITCHES, MIGRATIONS, PAGE_FAULTS, SYSTEM_NS, USER_NS, WALL_NS};
+        match (source, metric) {
+            (Source::Valgrind, _) => Self::Valgrind,
+            (Source::Model, _) => Self::Model,
+            (_, WALL_NS) => Self::Timing,
+            (_, USER_NS | SYSTEM_NS | PAGE_FAULTS | CONTEXT_SWITCHES | MIGRATIONS) => {
+                Self::OperatingSystem
+            }
+            _ => Self::Hardware,
+        }
+    }
+
+    /// Completes "Source: …".
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Timing => "wall-clock timing",
+            Self::OperatingSystem => "operating-system counts",
+            Self::Hardware => "hardware counters",
+            Self::Valgrind => "Valgrind simulation",
+            Self::Model => "cache model",
+        }
+    }
+}
+
+impl Dataset {
+    /// Whether a metric from this source may reach a verdict. A hardware count must have passed
+    /// its check.
+    pub fn is_trusted(&self, metric: &str, source: Source) -> bool {
+        match self.run().event(metric, source) {
+            Some(event) => event.status == EventStatus::Ok,
+            None => {
+                [SIDE, AREA].contains(&metric) || Evidence::of(metric, source) != Evidence::Hardware
+            }
+        }
+    }
+
+    /// The most direct trusted source that measured `metric` anywhere in `part`.
+    pub fn best_source(&self, part: &str, metric: &str) -> Option<Source> {
+        let usable =
+            |&source: &Source| self.is_trusted(metric, source) && self.has(part, source, metric);
+        Source::ALL.into_iter().find(usable)
+    }
+
+    /// [`Evidence::label`], with a warning where the simulated caches are not the machine's.
+    pub fn source_label(&self, metric: &str, source: Source) -> String {
+        let caveat = match (source, self.run().counters.geometry_origin) {
+            (Source::Native, _) | (_, GeometryOrigin::Sysfs) => "",
+            (_, GeometryOrigin::Experiment) => " (the experiment's caches, not this machine's)",
+            (_, GeometryOrigin::Assumed) => " (assumed caches)",
+        };
+        format!("{}{caveat}", Evidence::of(metric, source).label())
+    }
+}

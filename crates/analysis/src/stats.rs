@@ -1,0 +1,68 @@
+//! Plain statistics. Logarithms come from `libm`, which gives the same bits on every machine.
+
+use std::sync::OnceLock;
+
+use maxsq_record::Estimator;
+use statrs::distribution::{ContinuousCDF, StudentsT};
+
+pub use libm::{exp, log as ln};
+
+/// The arithmetic mean; NaN of nothing.
+pub fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+/// The sample standard deviation, which takes two values.
+pub fn deviation(values: &[f64]) -> Option<f64> {
+    let centre = mean(values);
+    let squares: f64 = values.iter().map(|x| (x - centre) * (x - centre)).sum();
+    (values.len() > 1).then(|| (squares / (values.len() - 1) as f64).sqrt())
+}
+
+/// The median; NaN of nothing. Reorders `values`.
+pub fn median(values: &mut [f64]) -> f64 {
+    values.sort_unstable_by(f64::total_cmp);
+    let outer = values.len().saturating_sub(1) / 2;
+    mean(&values[outer..values.len() - outer])
+}
+
+/// What is left after dropping floor(`trim` × n) values from each end. Reorders `values`.
+pub fn trimmed(values: &mut [f64], trim: f64) -> &[f64] {
+    values.sort_unstable_by(f64::total_cmp);
+    // 0.29 × 100 falls just short of 29 in floating point.
+    let dropped = (trim * values.len() as f64 + 1e-9) as usize;
+    let dropped = dropped.min(values.len().saturating_sub(1) / 2);
+    &values[dropped..values.len() - dropped]
+}
+
+/// One figure from repeated calls. Reorders `calls`.
+pub fn summarise(calls: &mut [f64], estimator: Estimator) -> f64 {
+    match estimator {
+        Estimator::Median => median(calls),
+        Estimator::Mean { trim } => mean(trimmed(calls, trim)),
+    }
+}
+
+/// The least-squares slope of `ys` against `xs`; NaN unless `xs` vary.
+pub fn slope(xs: &[f64], ys: &[f64]) -> f64 {
+    let (x_mean, y_mean) = (mean(xs), mean(ys));
+    let products = xs.iter().zip(ys).map(|(x, y)| (x - x_mean) * (y - y_mean));
+    let squares = xs.iter().map(|x| (x - x_mean) * (x - x_mean));
+    products.sum::<f64>() / squares.sum::<f64>()
+}
+
+/// The 97.5th percentile of Student's t, to six decimals. `freedom` is at least 1.
+pub fn t_critical(freedom: usize) -> f64 {
+    const TABULATED: usize = 200;
+    static TABLE: [OnceLock<f64>; TABULATED] = [const { OnceLock::new() }; TABULATED];
+    let degrees = freedom as f64;
+    let rounded = |t: f64| (t * 1e6).round() / 1e6;
+    match TABLE.get(freedom) {
+        Some(entry) => *entry.get_or_init(|| {
+            let student = StudentsT::new(0.0, 1.0, degrees).expect("freedom is at least 1");
+            rounded(student.inverse_cdf(0.975))
+        }),
+        // The Cornish–Fisher series about the normal quantile.
+        None => rounded(1.959_963_985 + (2.372_271 + 2.8225 / degrees) / degrees),
+    }
+}

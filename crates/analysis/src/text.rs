@@ -1,0 +1,95 @@
+//! Numbers and lists as a reader wants them.
+
+use maxsq_record::Size;
+
+/// Three significant digits, or a whole number with its thousands grouped.
+pub fn number(value: f64) -> String {
+    let size = value.abs();
+    let sign = if value < 0.0 { "−" } else { "" };
+    if !value.is_finite() {
+        return "–".into();
+    }
+    if size == 0.0 {
+        return "0".into();
+    }
+    if !(1e-5..1e15).contains(&size) {
+        return format!("{sign}{size:.2e}");
+    }
+    if size >= 99.95 {
+        return format!("{sign}{}", count(size.round() as u64));
+    }
+    // The exponent after rounding, so that 9.996 becomes 10.0.
+    let scientific = format!("{size:.2e}");
+    let exponent = scientific
+        .split_once('e')
+        .and_then(|(_, exponent)| exponent.parse().ok());
+    let decimals = (2 - exponent.unwrap_or(0_i32)).max(0) as usize;
+    format!("{sign}{size:.decimals$}")
+}
+
+/// Such as `1,234,567`.
+pub fn count(value: u64) -> String {
+    match value {
+        0..1000 => value.to_string(),
+        _ => format!("{},{:03}", count(value / 1000), value % 1000),
+    }
+}
+
+/// Such as `1 seed` or `3 seeds`.
+pub fn counted(amount: usize, noun: &str) -> String {
+    format!(
+        "{} {noun}{}",
+        count(amount as u64),
+        if amount == 1 { "" } else { "s" }
+    )
+}
+
+/// Such as `a, b and c`. Of more than twelve, the middle is left out.
+pub fn list<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
+    let items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
+    match &items[..] {
+        [] => String::new(),
+        [only] => only.clone(),
+        [first @ .., last] if first.len() < 12 => format!("{} and {last}", first.join(", ")),
+        [.., last] => format!(
+            "{}, … {last} ({} in all)",
+            items[..6].join(", "),
+            count(items.len() as u64)
+        ),
+    }
+}
+
+/// A size in bytes, in the largest binary unit that it reaches.
+pub fn bytes(value: u64) -> String {
+    let units = [(1_u64 << 30, "GiB"), (1 << 20, "MiB"), (1 << 10, "KiB")];
+    match units.into_iter().find(|&(unit, _)| value >= unit) {
+        Some((unit, name)) if value.is_multiple_of(unit) => format!("{} {name}", value / unit),
+        Some((unit, name)) => format!("{} {name}", number(value as f64 / unit as f64)),
+        None => format!("{value} B"),
+    }
+}
+
+/// A time in nanoseconds, in the largest unit that it reaches.
+pub fn duration(nanoseconds: f64) -> String {
+    let units = [(60e9, "min"), (1e9, "s"), (1e6, "ms"), (1e3, "µs")];
+    let (unit, name) = units
+        .into_iter()
+        .find(|&(unit, _)| nanoseconds >= unit)
+        .unwrap_or((1.0, "ns"));
+    format!("{} {name}", number(nanoseconds / unit))
+}
+
+/// A density, without the many digits of a file's share of ones.
+pub fn density(value: f64) -> String {
+    let exact = value.to_string();
+    if exact.len() <= 8 {
+        exact
+    } else {
+        number(value)
+    }
+}
+
+/// Such as `1000×1000, density 0.5`.
+pub fn configuration(size: Size, share_of_ones: f64) -> String {
+    format!("{size}, density {}", density(share_of_ones))
+}
