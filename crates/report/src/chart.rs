@@ -1,0 +1,128 @@
+//! Figures that are described, not drawn.
+//!
+//! A [`Figure`] is laid out once, with measured text, into a list of shapes, which plotters then
+//! paints as SVG and as PNG. A missing value is `None` and leaves a gap.
+
+mod axis;
+mod canvas;
+mod font;
+mod layout;
+mod marks;
+mod panel;
+mod plot;
+mod raster;
+mod style;
+mod vector;
+
+use serde::Serialize;
+
+pub use axis::Axis;
+pub use panel::{Panel, Point};
+pub use style::{Colour, Dash, Marker, Style};
+
+/// Panels in a grid, under one title and over one legend.
+#[derive(Debug, Clone, Serialize)]
+pub struct Figure {
+    pub(crate) name: String,
+    pub(crate) title: String,
+    pub(crate) caption: String,
+    #[serde(skip)]
+    source: String,
+    #[serde(skip)]
+    stamp: Option<String>,
+    #[serde(skip)]
+    panels: Vec<Panel>,
+    #[serde(skip)]
+    columns: Option<usize>,
+    #[serde(skip)]
+    shares: [bool; 2],
+}
+
+impl Figure {
+    /// `name` becomes the file name, and `source` completes "Source: …" on the figure.
+    pub fn new(name: &str, title: impl Into<String>, source: impl Into<String>) -> Self {
+        let words = name.split(|character: char| !character.is_ascii_alphanumeric());
+        let mut name = words
+            .filter(|word| !word.is_empty())
+            .collect::<Vec<_>>()
+            .join("-")
+            .to_lowercase();
+        name.truncate(80);
+        Self {
+            name: if name.is_empty() {
+                "figure".into()
+            } else {
+                name
+            },
+            title: title.into(),
+            caption: String::new(),
+            source: source.into(),
+            stamp: None,
+            panels: Vec::new(),
+            columns: None,
+            shares: [false; 2],
+        }
+    }
+
+    /// Text under the figure in the report.
+    pub fn caption(self, caption: impl Into<String>) -> Self {
+        Self {
+            caption: caption.into(),
+            ..self
+        }
+    }
+
+    /// A panel without data is left out.
+    pub fn panel(self, panel: Panel) -> Self {
+        self.panels([panel])
+    }
+
+    pub fn panels(mut self, panels: impl IntoIterator<Item = Panel>) -> Self {
+        self.panels
+            .extend(panels.into_iter().filter(|panel| !panel.is_empty()));
+        self
+    }
+
+    /// Panels in a row, from 1 to 4. The default is up to three, or two with horizontal bars.
+    pub fn columns(self, columns: usize) -> Self {
+        Self {
+            columns: Some(columns.clamp(1, 4)),
+            ..self
+        }
+    }
+
+    /// Gives all panels one range of x.
+    pub fn share_x(mut self) -> Self {
+        self.shares[0] = true;
+        self
+    }
+
+    /// Gives all panels one range of y.
+    pub fn share_y(mut self) -> Self {
+        self.shares[1] = true;
+        self
+    }
+
+    /// Puts a warning on the figure itself, which may be seen without its report.
+    pub fn stamp(&mut self, warning: &str) {
+        self.stamp = Some(warning.into());
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.panels.is_empty()
+    }
+
+    /// The figure as SVG and as PNG.
+    pub fn render(&self) -> (String, Vec<u8>) {
+        let (canvas, signature) = (layout::lay_out(self), signature(&self.name));
+        (
+            vector::svg(&canvas, &signature),
+            raster::png(&canvas, &signature),
+        )
+    }
+}
+
+/// Stands in both files of a figure, so that a later report knows them as its own.
+pub(crate) fn signature(name: &str) -> String {
+    format!("maxsq figure ({name})")
+}

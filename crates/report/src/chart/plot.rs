@@ -1,0 +1,177 @@
+//! Fits one panel's title, axes and plot area into its place.
+
+use super::axis::Scale;
+use super::canvas::{Anchor, Canvas, Position};
+use super::font::Font;
+use super::marks::{self, Area, Notes};
+use super::{Colour, Panel};
+
+const GRID: Colour = Colour(0xe6, 0xe9, 0xec);
+const TICK: f64 = 4.0;
+const GAP: f64 = 6.0;
+const LANE_HEIGHT: f64 = 17.0;
+const CATEGORY_LINES: usize = 3;
+
+/// A panel with its scales, in a column of `width` pixels.
+pub(super) struct Plot<'a> {
+    pub panel: &'a Panel,
+    pub scales: [Scale<'a>; 2],
+    pub width: f64,
+}
+
+impl Plot<'_> {
+    fn title(&self) -> Vec<String> {
+        Font::HEADING.wrap(&self.panel.title, self.width - GAP, 3)
+    }
+
+    pub fn title_height(&self) -> f64 {
+        self.title().len() as f64 * Font::HEADING.line_height() + GAP
+    }
+
+    fn y_ticks(&self, height: f64) -> Vec<(f64, Vec<String>)> {
+        let wrap = |(value, label): (f64, String)| {
+            (
+                value,
+                Font::SMALL.wrap(&label, 0.4 * self.width, CATEGORY_LINES),
+            )
+        };
+        self.scales[1]
+            .ticks((height / 42.0) as usize)
+            .into_iter()
+            .map(wrap)
+            .collect()
+    }
+
+    /// The height that the plot area needs.
+    pub fn height(&self) -> f64 {
+        let Some(categories) = &self.panel.axes[1].categories else {
+            return (0.45 * self.width).clamp(200.0, 320.0).round();
+        };
+        let lines = self
+            .y_ticks(0.0)
+            .iter()
+            .map(|tick| tick.1.len())
+            .max()
+            .unwrap_or(1);
+        let content =
+            (lines as f64 * Font::SMALL.line_height()).max(self.panel.lanes() as f64 * LANE_HEIGHT);
+        let least = if self.panel.axes[1].label.is_empty() {
+            40.0
+        } else {
+            130.0
+        };
+        (categories.len() as f64 * (content + 10.0)).max(least)
+    }
+
+    /// Draws the panel with its title above `corner`, and returns the y of its lower edge.
+    pub fn draw(
+        &self,
+        canvas: &mut Canvas,
+        corner: Position,
+        height: f64,
+        notes: &mut Notes,
+    ) -> f64 {
+        let (edge, top) = corner;
+        let y_label = Font::LABEL.wrap(&self.panel.axes[1].label, height, 3);
+        let label_width = canvas.lines(
+            &y_label,
+            (edge, top + height / 2.0),
+            Anchor::Upright,
+            Font::LABEL,
+            Colour::BLACK,
+        );
+        let y_ticks = self.y_ticks(height);
+        let tick_width = Font::SMALL.widest(y_ticks.iter().flat_map(|tick| &tick.1));
+        let left = (edge + label_width + tick_width + 2.0 * GAP + TICK).round();
+        let right = (edge + self.width - marks::value_column(self.panel).max(2.0 * GAP)).round();
+        let area = Area {
+            left,
+            right,
+            top,
+            bottom: top + height,
+            scales: self.scales,
+        };
+
+        let title = self.title();
+        let half = Font::HEADING.widest(&title) / 2.0;
+        let centre = ((left + right) / 2.0).min(edge + self.width - half);
+        canvas.lines(
+            &title,
+            (centre, top - self.title_height()),
+            Anchor::Middle,
+            Font::HEADING,
+            Colour::BLACK,
+        );
+
+        let mut last = f64::INFINITY;
+        for (value, lines) in &y_ticks {
+            let (y, room) = (
+                area.y(*value),
+                lines.len() as f64 * Font::SMALL.line_height(),
+            );
+            if (last - y).abs() < room {
+                continue;
+            }
+            last = y;
+            if self.panel.axes[1].categories.is_none() {
+                canvas.hairline(&[(left - TICK, y), (right, y)], GRID);
+            }
+            canvas.lines(
+                lines,
+                (left - TICK - GAP / 2.0, y - room / 2.0),
+                Anchor::End,
+                Font::SMALL,
+                Colour::BLACK,
+            );
+        }
+        let mut bottom = area.bottom + TICK + GAP / 2.0;
+        bottom += self.draw_x_ticks(canvas, &area, edge, bottom) + GAP / 2.0;
+        let x_label = Font::LABEL.wrap(&self.panel.axes[0].label, right - left, 3);
+        bottom += canvas.lines(
+            &x_label,
+            ((left + right) / 2.0, bottom),
+            Anchor::Middle,
+            Font::LABEL,
+            Colour::BLACK,
+        );
+        canvas.hairline(
+            &[(left, top), (left, area.bottom), (right, area.bottom)],
+            Colour::GREY,
+        );
+        marks::draw(canvas, self.panel, &area, notes);
+        bottom
+    }
+
+    /// Returns the height of the labels.
+    fn draw_x_ticks(&self, canvas: &mut Canvas, area: &Area, edge: f64, top: f64) -> f64 {
+        let (width, categories) = (area.right - area.left, &self.panel.axes[0].categories);
+        let room = categories
+            .as_ref()
+            .map_or(width, |names| (width / names.len() as f64 - GAP).max(80.0));
+        let (mut free_from, mut height) = (edge, 0.0_f64);
+        for (value, label) in self.scales[0].ticks((width / 60.0) as usize) {
+            let (x, lines) = (
+                area.x(value),
+                Font::SMALL.wrap(&label, room, CATEGORY_LINES),
+            );
+            let half = Font::SMALL.widest(&lines) / 2.0;
+            let centre = x.min(edge + self.width - half);
+            if centre - half < free_from {
+                continue;
+            }
+            free_from = centre + half + GAP;
+            if categories.is_none() {
+                canvas.hairline(&[(x, area.top), (x, area.bottom)], GRID);
+            }
+            canvas.hairline(&[(x, area.bottom), (x, area.bottom + TICK)], Colour::GREY);
+            height = height.max(canvas.lines(
+                &lines,
+                (centre, top),
+                Anchor::Middle,
+                Font::SMALL,
+                Colour::BLACK,
+            ));
+        }
+        height
+    }
+}

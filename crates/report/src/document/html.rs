@@ -1,0 +1,33 @@
+//! One self-contained page.
+
+use std::collections::BTreeMap;
+
+use maxsq_analysis::Outcome;
+use minijinja::{Environment, context};
+
+use super::{Document, printable};
+
+/// `svgs` holds each figure's markup by name. It is the only text that is not escaped here.
+pub(super) fn render(document: &Document, svgs: &BTreeMap<String, String>) -> String {
+    let mut environment = Environment::new();
+    environment.set_trim_blocks(true);
+    environment.set_lstrip_blocks(true);
+    environment.set_keep_trailing_newline(true);
+    environment.add_test("figures", |line: &str| {
+        line.starts_with(|first: char| first.is_ascii_digit() || first == '−')
+            && line.chars().count() <= 32
+    });
+    let values = context! {
+        title => document.title,
+        subtitle => document.subtitle,
+        warnings => document.warnings,
+        opening => document.opening(),
+        sections => document.shown_sections(),
+        outcomes => Outcome::ALL,
+        style => include_str!("page.css"),
+        svgs,
+    };
+    // The name's extension turns escaping on.
+    let page = environment.render_named_str("page.html", include_str!("page.html"), values);
+    printable(&page.expect("the template is valid"))
+}

@@ -1,0 +1,127 @@
+//! The same report as GitHub-flavoured Markdown.
+
+use super::files::FIGURES;
+use super::{Block, Document, Section, Table, printable};
+
+pub(super) fn render(document: &Document) -> String {
+    let mut chunks = vec![
+        format!("# {}", escape(&document.title)),
+        escape(&document.subtitle),
+    ];
+    chunks.extend(document.warnings.iter().map(|text| warning(text)));
+    chunks.extend(document.opening().into_iter().map(escape));
+    for section in document.shown_sections() {
+        chunks.push(format!("## {}", escape(&section.title)));
+        chunks.push(blocks(section));
+    }
+    chunks.retain(|chunk| !chunk.is_empty());
+    printable(&chunks.join("\n\n")) + "\n"
+}
+
+fn blocks(section: &Section) -> String {
+    section
+        .blocks
+        .iter()
+        .map(block)
+        .collect::<Vec<_>>()
+        .join("\n\n")
+}
+
+fn block(block: &Block) -> String {
+    match block {
+        Block::Heading(text) => format!("### {}", escape(text)),
+        Block::Paragraph(text) => escape(text),
+        Block::Warning(text) => warning(text),
+        Block::List(items) => items
+            .iter()
+            .map(|item| format!("- {}", escape(item)))
+            .collect::<Vec<_>>()
+            .join("\n"),
+        Block::Table(rows) => table(rows),
+        Block::Preformatted(text) => {
+            let longest_run = text.split(|character| character != '`').map(str::len).max();
+            let fence = "`".repeat(longest_run.unwrap_or(0).max(2) + 1);
+            format!("{fence}text\n{}\n{fence}", text.trim_end())
+        }
+        Block::Figure(figure) => {
+            let image = format!(
+                "![{}]({FIGURES}/{}.png)",
+                escape(&figure.title),
+                figure.name
+            );
+            format!("{image}\n\n{}", escape(&figure.caption))
+                .trim_end()
+                .into()
+        }
+        Block::Folded(detail) => {
+            let title = detail
+                .title
+                .replace('&', "&amp;")
+                .replace('<', "&lt;")
+                .replace('\n', " ");
+            format!(
+                "<details>\n<summary>{title}</summary>\n\n{}\n\n</details>",
+                blocks(detail)
+            )
+        }
+    }
+}
+
+fn warning(text: &str) -> String {
+    format!("> **{}**", escape(text))
+}
+
+fn table(table: &Table) -> String {
+    let line = |cells: &Vec<String>| {
+        let cell = |text: &String| {
+            text.lines()
+                .map(escape_inline)
+                .collect::<Vec<_>>()
+                .join("<br>")
+        };
+        format!(
+            "| {} |",
+            cells.iter().map(cell).collect::<Vec<_>>().join(" | ")
+        )
+    };
+    let mut lines = vec![
+        line(&table.header),
+        format!("{}|", "|---".repeat(table.header.len())),
+    ];
+    lines.extend(table.rows.iter().map(line));
+    lines.join("\n")
+}
+
+/// `text` as one line that starts no list and underlines no heading.
+fn escape(text: &str) -> String {
+    let mut line = escape_inline(text.trim());
+    let digits = line.bytes().take_while(u8::is_ascii_digit).count();
+    let rest = &line[digits..];
+    let starts_block = match digits {
+        0 => rest.starts_with(['-', '+', '=']),
+        _ => {
+            rest.starts_with(['.', ')']) && rest[1..].chars().next().is_none_or(char::is_whitespace)
+        }
+    };
+    if starts_block {
+        line.insert(digits, '\\');
+    }
+    line
+}
+
+fn escape_inline(text: &str) -> String {
+    let mut line = String::new();
+    for character in text.chars() {
+        match character {
+            '<' => line.push_str("&lt;"),
+            '>' => line.push_str("&gt;"),
+            '&' => line.push_str("&amp;"),
+            '\n' => line.push(' '),
+            '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '#' | '$' => {
+                line.extend(['\\', character])
+            }
+            _ => line.push(character),
+        }
+    }
+    line
+}
