@@ -1,1 +1,13 @@
-//! Trace-driven cache and branch simulation, and a closed-form miss model.
+//! A trace-driven cache and branch simulator, and a closed-form model of the same misses.
+//!
+//! This crate is internal to maxsq and may change between releases.
+#![doc(hidden)]
+
+mod cache;
+pub mod closed_form;
+mod level;
+mod predictor;
+mod simulator;
+
+pub use level::{Error, Level};
+pub use simulator::{ByOperand, CURVE_KIB, Counts, OPERANDS, Simulator};
