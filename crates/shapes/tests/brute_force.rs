@@ -84,7 +84,7 @@ fn every_small_input_with_one_scratch() {
 fn rectangles_in_structured_input() {
     let scratch = &mut Scratch::default();
     let small = |grid: &Grid| grid.cells().len() <= 10_000;
-    for grid in suite::cases().into_iter().filter(small) {
+    for grid in suite::cases().filter(small) {
         check_rectangles(&grid, scratch);
     }
     for pattern in Pattern::ALL {
