@@ -38,7 +38,8 @@ pub(crate) fn choose(kernel: &dyn Kernel, allowed: &[usize]) -> Option<usize> {
         let capacity = kernel.file(&format!("{CPU_DIR}/cpu{cpu}/cpu_capacity"));
         (
             performance.is_some_and(|pmu| pmu.cpus.contains(cpu)),
-            capacity.and_then(|text| text.parse::<u32>().ok()),
+            // Cores of one type differ a little, by their highest boost clocks.
+            capacity.and_then(|text| Some(text.parse::<u32>().ok()?.div_ceil(128))),
             !first_core.contains(cpu),
             *cpu != 0,
             std::cmp::Reverse(*cpu),

@@ -51,7 +51,8 @@ impl Check {
             Self::None => vec![],
             Self::Cycles => vec![(Loop, 0.2..=50.0)],
             Self::Instructions => vec![(Loop, 0.97 * instructions..=1.1 * instructions)],
-            Self::Branches => vec![(Loop, 0.97..=1.1)],
+            // The second trial exposes an event that counts taken branches only.
+            Self::Branches => vec![(Loop, 0.97..=1.1), (RandomBranches, 1.9..=2.2)],
             Self::BranchMisses => vec![(Loop, 0.0..=0.01), (RandomBranches, 0.3..=0.9)],
             Self::DemandMisses(level) => cache_trials(level, caches),
             Self::Misses(level) => {

@@ -34,6 +34,8 @@ mod meter;
 mod obstacle;
 mod os;
 mod processor;
+#[cfg(all(test, target_os = "linux"))]
+mod scripted;
 mod survey;
 mod table;
 mod tally;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use glob::Pattern;
 use serde::Deserialize;
 
 use crate::Processor;
@@ -10,9 +11,9 @@ use crate::Processor;
 #[serde(deny_unknown_fields)]
 pub struct Table {
     pub name: String,
-    /// Processor ids. A final `*` matches any ending.
+    /// Glob patterns of processor ids.
     pub ids: Vec<String>,
-    /// PMU names, matched in the same way.
+    /// Glob patterns of PMU names.
     pub pmus: Vec<String>,
     /// Where the codes were read.
     pub source: String,
@@ -43,14 +44,68 @@ pub fn all() -> Vec<Table> {
 pub fn find(processor: &Processor) -> Option<Table> {
     let (id, pmu) = (processor.id.as_ref()?, &processor.pmu.as_ref()?.name);
     let fits = |patterns: &[String], text: &str| {
-        patterns
-            .iter()
-            .any(|pattern| match pattern.strip_suffix('*') {
-                Some(start) => text.starts_with(start),
-                None => text == pattern,
-            })
+        let mut patterns = patterns.iter().flat_map(|pattern| Pattern::new(pattern));
+        patterns.any(|pattern| pattern.matches(text))
     };
     all()
         .into_iter()
         .find(|table| fits(&table.ids, id) && fits(&table.pmus, pmu))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::catalog::PORTABLE;
+    use crate::processor::Pmu;
+
+    #[test]
+    fn tables_hold_valid_patterns_and_portable_metrics() {
+        for table in all() {
+            for pattern in table.ids.iter().chain(&table.pmus) {
+                Pattern::new(pattern).unwrap();
+            }
+            for (name, entry) in &table.events {
+                assert!(PORTABLE.iter().any(|known| known.name == name), "{name}");
+                assert_eq!(entry.codes.len(), entry.from.split(" + ").count(), "{name}");
+            }
+        }
+    }
+
+    #[test]
+    fn processors_find_their_tables() {
+        for (id, pmu, expected) in [
+            ("AuthenticAMD-23-01", "cpu", None),
+            ("AuthenticAMD-23-31", "cpu", Some("Zen 2")),
+            ("AuthenticAMD-25-01", "cpu", Some("Zen 3")),
+            ("AuthenticAMD-25-11", "cpu", Some("Zen 4")),
+            ("AuthenticAMD-25-61", "cpu", Some("Zen 4")),
+            ("AuthenticAMD-26-44", "cpu", Some("Zen 5")),
+            ("AuthenticAMD-26-50", "cpu", None),
+            ("GenuineIntel-6-4F", "cpu", None),
+            ("GenuineIntel-6-55", "cpu", Some("Skylake")),
+            ("GenuineIntel-6-8F", "cpu", Some("Golden Cove")),
+            ("GenuineIntel-6-B7", "cpu_core", Some("Golden Cove")),
+            ("GenuineIntel-6-B7", "cpu_atom", Some("Gracemont")),
+            ("GenuineIntel-6-BE", "cpu", Some("Gracemont")),
+            ("GenuineIntel-6-C5", "cpu_core", Some("Lion Cove")),
+            ("GenuineIntel-6-C5", "cpu_lowpower", Some("Crestmont")),
+            ("arm-0x41-0xd4f", "armv8_pmuv3_0", Some("Neoverse")),
+            ("arm-0xc0-0xac3", "armv8_pmuv3_0", Some("PMUv3")),
+            ("arm-0x61-0x023", "apple_firestorm_pmu", None),
+        ] {
+            let processor = Processor {
+                id: Some(id.to_owned()),
+                pmu: Some(Pmu {
+                    name: pmu.to_owned(),
+                    kind: 4,
+                    cpus: Vec::new(),
+                }),
+                ..Processor::default()
+            };
+            match (find(&processor).map(|table| table.name), expected) {
+                (Some(name), Some(part)) => assert!(name.contains(part), "{id}: {name}"),
+                (found, _) => assert_eq!(found.as_deref(), expected, "{id}"),
+            }
+        }
+    }
 }

@@ -44,7 +44,7 @@ impl fmt::Display for Workload {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Loop => write!(out, "turn of a {LOOP_INSTRUCTIONS}-instruction loop"),
-            Self::RandomBranches => write!(out, "random branch"),
+            Self::RandomBranches => write!(out, "turn with a random branch"),
             Self::Chase { bytes } => write!(out, "load within {} KiB", bytes >> 10),
             Self::ColdChase => write!(out, "load from memory"),
             Self::ColdStream => write!(out, "streamed line"),
@@ -91,8 +91,9 @@ impl Runner {
             }
             Workload::ColdChase | Workload::ColdStream => {
                 instructions::supported()?;
+                let stride = COLD_STRIDE.max(os::page_bytes().unwrap_or(0) as usize);
                 let chain = self.chain(workload, || match workload {
-                    Workload::ColdChase => Chain::shuffled(COLD_NODES, COLD_STRIDE),
+                    Workload::ColdChase => Chain::shuffled(COLD_NODES, stride),
                     _ => Chain::link((0..STREAM_BYTES).step_by(LINE).collect(), STREAM_BYTES),
                 })?;
                 // Flushing needs no cache sizes, and no buffer beyond the largest last level.

@@ -1,0 +1,315 @@
+//! One test for each way in which counters are known to mislead.
+
+use libc::{EACCES, EINVAL, ENOENT, ENOSYS, EOPNOTSUPP, EPERM};
+
+use super::{Scripted, zen4_rate};
+use crate::ObstacleKind::{self, *};
+use crate::kernel::Code;
+use crate::processor::{CPU_DIR, PMU_DIR};
+use crate::workload::Workload;
+use crate::{Error, Event, Measurement, Meter, Status, Survey, affinity, cache};
+
+const PARANOID: &str = "/proc/sys/kernel/perf_event_paranoid";
+const WATCHDOG: &str = "/proc/sys/kernel/nmi_watchdog";
+
+fn survey(kernel: &Scripted, events: &[&str]) -> Survey {
+    let events: Vec<_> = events.iter().map(|&name| name.to_owned()).collect();
+    Survey::run_on(kernel, &events).unwrap()
+}
+
+fn event<'a>(survey: &'a Survey, name: &str) -> &'a Event {
+    survey.events().iter().find(|it| it.name == name).unwrap()
+}
+
+/// Also returns how often the region ran.
+fn measure(meter: &mut Meter) -> (Measurement, usize) {
+    let (mut prepared, mut ran) = (0, 0);
+    let measured = meter.measure(|| prepared += 1, || ran += 1);
+    assert_eq!(prepared, ran);
+    (measured, ran)
+}
+
+fn measure_once(kernel: &Scripted, survey: &Survey) -> (Measurement, usize) {
+    measure(&mut Meter::open_on(kernel, survey, &[]).unwrap())
+}
+
+fn limits(survey: &Survey) -> Vec<ObstacleKind> {
+    survey.limits().iter().map(|limit| limit.kind).collect()
+}
+
+/// Nothing is counted, the survey says why, and times are still measured.
+#[track_caller]
+fn assert_blocked(kernel: &Scripted, kind: ObstacleKind, remedy: &str) -> Survey {
+    let survey = survey(kernel, &[]);
+    let obstacle = survey.obstacle().unwrap();
+    assert_eq!(obstacle.kind, kind);
+    assert!(obstacle.remedy.contains(remedy), "{obstacle}");
+    assert!(survey.events().iter().all(|it| !it.status.is_counted()));
+    let (measured, calls) = measure_once(kernel, &survey);
+    assert_eq!(
+        (measured.get("cycles"), calls, survey.pmu()),
+        (None, 1, None)
+    );
+    assert!(
+        measured
+            .get("wall_ns")
+            .and(measured.get("page_faults"))
+            .is_some()
+    );
+    survey
+}
+
+#[test]
+fn a_sound_machine_counts_the_whole_default_set_in_three_calls() {
+    let kernel = Scripted::zen4();
+    let survey = survey(&kernel, &[]);
+    for event in survey.events() {
+        assert_eq!(event.status, Status::Ok, "{event:?}");
+    }
+    assert_eq!((survey.obstacle(), limits(&survey)), (None, vec![]));
+    let sent: Survey = serde_json::from_str(&serde_json::to_string(&survey).unwrap()).unwrap();
+    let (measured, calls) = measure_once(&kernel, &sent);
+    assert_eq!(calls, 3);
+    assert_eq!(measured.get("l1d_misses"), Some(0xff45));
+    assert_eq!(measured.get("llc_misses"), Some(0xdc45 + 0x1f73));
+    assert_eq!(survey.empty_region()["instructions"], 2.0);
+}
+
+#[test]
+fn groups_shrink_when_the_watchdog_holds_a_counter() {
+    let kernel = Scripted::zen4();
+    kernel.script().free_counters = 5;
+    kernel.write(WATCHDOG, "1");
+    let survey = survey(&kernel, &[]);
+    let (measured, calls) = measure_once(&kernel, &survey);
+    for event in survey.events() {
+        assert!(measured.get(&event.name).unwrap() > 0);
+    }
+    assert_eq!((calls, limits(&survey)), (3, vec![NmiWatchdog]));
+}
+
+#[test]
+fn only_the_default_set_is_cut_to_three_groups() {
+    let kernel = Scripted::zen4();
+    kernel.script().counters = 1;
+    let default = survey(&kernel, &[]);
+    assert_eq!(default.group_count(), 3);
+    assert!(event(&default, "dtlb_misses").detail.contains("by name"));
+    assert_eq!(
+        survey(&kernel, &["r1", "r2", "r3", "r4", "r5"]).group_count(),
+        5
+    );
+}
+
+#[test]
+fn counters_that_are_never_free_are_an_obstacle() {
+    let kernel = Scripted::zen4();
+    kernel.script().free_counters = 0;
+    assert_blocked(&kernel, Busy, "profilers");
+    kernel.write(WATCHDOG, "1");
+    assert_blocked(&kernel, NmiWatchdog, "kernel.nmi_watchdog=0");
+}
+
+#[test]
+fn partial_counts_are_retried_then_missing_and_never_carried_over() {
+    let kernel = Scripted::zen4();
+    let mut meter = Meter::open_on(&kernel, &survey(&kernel, &["r63"]), &[]).unwrap();
+    let mut run = |running_ns: &[u64]| {
+        kernel.script().running_ns = running_ns.to_vec();
+        let (measured, calls) = measure(&mut meter);
+        assert!(measured.get("wall_ns").is_some());
+        let why = measured
+            .missing()
+            .next()
+            .map(|(name, why)| format!("{name}: {why}"));
+        (measured.get("r63").ok_or_else(|| why.unwrap()), calls)
+    };
+    assert_eq!(run(&[500, 999]), (Ok(100), 3));
+    let partial = "r63: its group was counting for only part of the call";
+    assert_eq!(run(&[500; 9]), (Err(partial.into()), 3));
+    assert_eq!(
+        run(&[0; 9]),
+        (Err("r63: its group was never scheduled".into()), 3)
+    );
+    assert_eq!(run(&[]), (Ok(100), 1));
+    // More time running than enabled makes the perf-event crate's own reads panic.
+    assert_eq!(run(&[1003]), (Ok(100), 1));
+}
+
+#[test]
+fn a_virtual_pmu_that_counts_nothing_or_a_few_hundred_is_caught() {
+    for rate in [|_, _| 0.0, |_, _| 0.0003, |_, _| 1e9] {
+        let kernel = Scripted::zen4();
+        kernel.script().rate = rate;
+        let survey = assert_blocked(&kernel, BrokenPmu, "hypervisor");
+        assert!(
+            survey
+                .events()
+                .iter()
+                .all(|it| it.status == Status::FailedCheck)
+        );
+    }
+}
+
+#[test]
+fn events_with_the_wrong_meaning_fail_while_the_rest_count() {
+    let kernel = Scripted::zen4();
+    kernel.script().rate = |code, workload| match code.config {
+        // No prefetches, L2 misses for L3 misses, and taken branches only.
+        0xff44 => zen4_rate(Code::new(code.kind, 0xff43), workload),
+        0xdc43 => zen4_rate(Code::new(code.kind, 0xde43), workload),
+        4 if workload == Workload::RandomBranches => 1.5,
+        _ => zen4_rate(code, workload),
+    };
+    let survey = survey(&kernel, &[]);
+    let (measured, _) = measure_once(&kernel, &survey);
+    let failed = survey
+        .events()
+        .iter()
+        .filter(|it| it.status == Status::FailedCheck);
+    let failed: Vec<_> = failed.map(|it| &*it.name).collect();
+    assert_eq!(failed, ["branches", "l1d_misses", "llc_demand_misses"]);
+    assert!(failed.iter().all(|name| measured.get(name).is_none()));
+    assert!(survey.obstacle().is_none() && survey.counts("l2_misses"));
+}
+
+#[test]
+fn an_unsupported_event_is_empty_and_spares_its_group() {
+    let kernel = Scripted::zen4();
+    kernel.script().refuse = |code, _| (code.config == 4).then_some(EOPNOTSUPP);
+    let survey = survey(&kernel, &["cycles", "branches", "instructions"]);
+    let (measured, calls) = measure_once(&kernel, &survey);
+    let counts = ["cycles", "branches", "instructions"].map(|name| measured.get(name));
+    assert_eq!((counts, calls), ([Some(1), None, Some(2)], 1));
+    assert_eq!((survey.obstacle(), limits(&survey)), (None, vec![]));
+}
+
+#[test]
+fn an_unknown_processor_gets_generic_events_under_generic_names() {
+    let kernel = Scripted::zen4();
+    kernel.identify("CentaurHauls", 7, 59);
+    let survey = survey(&kernel, &[]);
+    assert!(survey.counts("cache-misses") && survey.counts("instructions"));
+    assert!(
+        event(&survey, "llc_misses")
+            .detail
+            .contains("CentaurHauls-7-3B")
+    );
+    assert!(!survey.counts("llc_misses") && !survey.counts("l1d_misses"));
+}
+
+#[test]
+fn a_hybrid_processor_counts_on_the_pmu_of_the_pinned_core() {
+    let kernel = Scripted::zen4();
+    kernel.identify("GenuineIntel", 6, 0x97);
+    kernel.remove("devices/cpu/");
+    for (name, kind, cpus) in [("cpu_core", "4", "0-3"), ("cpu_atom", "10", "4-7")] {
+        kernel.write(&format!("{PMU_DIR}/{name}/type"), kind);
+        kernel.write(&format!("{PMU_DIR}/{name}/cpus"), cpus);
+    }
+    kernel.write(
+        &format!("{CPU_DIR}/cpu0/topology/thread_siblings_list"),
+        "0-1",
+    );
+    assert_eq!(affinity::choose(&kernel, &[0, 1, 2, 3, 4, 5]), Some(2));
+    assert_eq!(affinity::choose(&kernel, &[0, 5]), Some(0));
+
+    kernel.script().cpu = 5;
+    let survey = survey(&kernel, &["instructions", "llc_demand_misses"]);
+    assert_eq!(
+        (survey.pmu(), survey.core_type()),
+        (Some("cpu_atom"), Some("efficiency"))
+    );
+    let mut opened = kernel.script().opened.clone();
+    opened.retain(|code| code.kind != Code::SOFTWARE);
+    opened.dedup();
+    assert_eq!(
+        opened[..2],
+        [
+            Code::new(Code::HARDWARE, 10 << 32 | 1),
+            Code::new(10, 0x80d1)
+        ]
+    );
+}
+
+#[test]
+fn a_guest_without_a_pmu_says_so() {
+    let kernel = Scripted::zen4();
+    kernel.remove("devices/cpu/");
+    kernel.script().refuse = |code, _| (code.kind != Code::SOFTWARE).then_some(ENOENT);
+    assert_blocked(&kernel, NoPmu, "virtual PMU");
+    kernel.script().refuse = |code, _| (code.kind != Code::SOFTWARE).then_some(EINVAL);
+    kernel.write(
+        "/proc/sys/kernel/osrelease",
+        "5.15.90.1-microsoft-standard-WSL2",
+    );
+    assert_blocked(&kernel, NoPmu, ".wslconfig");
+}
+
+#[test]
+fn paranoid_levels_get_their_remedy() {
+    let kernel = Scripted::zen4();
+    kernel.script().refuse = |_, _| Some(EACCES);
+    // A filter that lets the call through is not the cause.
+    kernel.write("/proc/self/status", "Seccomp:\t2");
+    for level in ["3", "4"] {
+        kernel.write(PARANOID, level);
+        assert_blocked(&kernel, Paranoid, "kernel.perf_event_paranoid=2");
+    }
+    kernel.remove("devices/cpu/");
+    assert_eq!(limits(&assert_blocked(&kernel, NoPmu, "PMU")), [Paranoid]);
+}
+
+#[test]
+fn user_mode_counts_are_labelled() {
+    let kernel = Scripted::zen4();
+    assert!(survey(&kernel, &["cycles"]).kernel_counted());
+    kernel.write(PARANOID, "2");
+    kernel.script().refuse = |_, kernel_mode| kernel_mode.then_some(EACCES);
+    let survey = survey(&kernel, &["cycles"]);
+    assert_eq!(
+        (survey.kernel_counted(), limits(&survey)),
+        (false, vec![Paranoid])
+    );
+    assert_eq!(event(&survey, "cycles").meaning, "Core cycles; user mode");
+}
+
+#[test]
+fn seccomp_is_told_from_other_refusals() {
+    let kernel = Scripted::zen4();
+    kernel.script().refuse = |_, _| Some(EPERM);
+    assert_blocked(&kernel, Denied, "SELinux");
+    kernel.script().refuse = |_, _| Some(ENOSYS);
+    assert_blocked(&kernel, NoPerf, "CONFIG_PERF_EVENTS");
+    kernel.write("/proc/self/status", "Seccomp:\t2");
+    assert_blocked(&kernel, Seccomp, "PERFMON");
+    kernel.script().refuse = |_, _| Some(EPERM);
+    kernel.write(PARANOID, "4");
+    assert_blocked(&kernel, Seccomp, "PERFMON");
+}
+
+#[test]
+fn the_descriptor_limit_is_no_permission_problem() {
+    let kernel = Scripted::zen4();
+    kernel.write(PARANOID, "4");
+    kernel.script().descriptors = 4;
+    let partial = survey(&kernel, &[]);
+    assert!(partial.counts("branch_misses") && !partial.counts("l1d_misses"));
+    assert_eq!(limits(&partial), [DescriptorLimit]);
+
+    kernel.script().descriptors = 0;
+    assert_blocked(&kernel, DescriptorLimit, "ulimit -n");
+    let reopened = Meter::open_on(&kernel, &partial, &[]);
+    assert!(matches!(reopened, Err(Error::Blocked(why)) if why.kind == DescriptorLimit));
+}
+
+#[test]
+fn missing_cache_sizes_leave_the_checks_that_need_none() {
+    let kernel = Scripted::zen4();
+    assert_eq!(cache::listed(&kernel, 0).unwrap()[2].bytes, 32 << 20);
+    kernel.remove("index3/size");
+    assert_eq!(cache::listed(&kernel, 0), None);
+    let survey = survey(&kernel, &["llc_misses"]);
+    assert!(event(&survey, "llc_misses").detail.contains("from memory"));
+    assert!(survey.counts("llc_misses"));
+}

@@ -1,0 +1,214 @@
+//! A kernel that follows a script, to meet surveys and meters with the faults of real machines.
+
+mod faults;
+
+use std::collections::BTreeMap;
+use std::io;
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use crate::kernel::{Code, Group, Kernel, Reading};
+use crate::processor::{CPU_DIR, PMU_DIR};
+use crate::workload::Workload;
+
+const STEPS: u64 = 1_000_000;
+const TICK_NS: u64 = 1000;
+
+/// How the machine behaves. Tests may change it at any time.
+pub struct Script {
+    pub files: BTreeMap<String, String>,
+    pub cpu: usize,
+    /// The errno for opening an event, given whether kernel mode is asked for.
+    pub refuse: fn(Code, bool) -> Option<i32>,
+    /// A group with more hardware events does not open.
+    pub counters: usize,
+    /// A group with more opens, but never runs.
+    pub free_counters: usize,
+    pub descriptors: usize,
+    /// An event's count for each step of a workload.
+    pub rate: fn(Code, Workload) -> f64,
+    /// The time running that is reported for the coming runs, each enabled for `TICK_NS`.
+    pub running_ns: Vec<u64>,
+    /// Every code that was opened.
+    pub opened: Vec<Code>,
+    /// `None` is a test's own region, in which each event counts its low 16 bits plus one.
+    workload: Option<Workload>,
+}
+
+#[derive(Clone)]
+pub struct Scripted(Arc<Mutex<Script>>);
+
+impl Scripted {
+    /// A sound Zen 4 with six counters.
+    pub fn zen4() -> Self {
+        let kernel = Self(Arc::new(Mutex::new(Script {
+            files: BTreeMap::new(),
+            cpu: 0,
+            refuse: |_, _| None,
+            counters: 6,
+            free_counters: 6,
+            descriptors: 1024,
+            rate: zen4_rate,
+            running_ns: Vec::new(),
+            opened: Vec::new(),
+            workload: None,
+        })));
+        kernel.identify("AuthenticAMD", 25, 17);
+        kernel.write(&format!("{PMU_DIR}/cpu/type"), "4");
+        kernel.write(&format!("{PMU_DIR}/software/type"), "1");
+        for (level, size) in [("1", "32K"), ("2", "1024K"), ("3", "32768K")] {
+            for (name, text) in [
+                ("level", level),
+                ("size", size),
+                ("type", "Unified"),
+                ("ways_of_associativity", "8"),
+                ("coherency_line_size", "64"),
+            ] {
+                kernel.write(&format!("{CPU_DIR}/cpu0/cache/index{level}/{name}"), text);
+            }
+        }
+        kernel
+    }
+
+    pub fn script(&self) -> MutexGuard<'_, Script> {
+        self.0.lock().unwrap()
+    }
+
+    pub fn write(&self, path: &str, text: &str) {
+        self.script().files.insert(path.into(), text.into());
+    }
+
+    pub fn remove(&self, part: &str) {
+        self.script().files.retain(|path, _| !path.contains(part));
+    }
+
+    pub fn identify(&self, vendor: &str, family: u32, model: u32) {
+        let info = format!(
+            "processor\t: 0\nvendor_id\t: {vendor}\ncpu family\t: {family}\nmodel\t\t: {model}\n\
+             flags\t\t: fpu hypervisor"
+        );
+        self.write("/proc/cpuinfo", &info);
+    }
+}
+
+/// What Zen 4's events would count, from their definitions.
+pub fn zen4_rate(code: Code, workload: Workload) -> f64 {
+    use Workload::*;
+    // The level that serves the workload's loads; 4 is memory.
+    let served_by = match workload {
+        Chase { bytes } => 1 + u32::from(bytes > 32 << 10) + u32::from(bytes > 1 << 20),
+        ColdChase | ColdStream => 4,
+        _ => 1,
+    };
+    let beyond = |level| f64::from(served_by > level);
+    let demand = if workload == ColdStream { 0.05 } else { 1.0 };
+    match (code.kind, code.config & 0xffff_ffff) {
+        (Code::HARDWARE, 0) => 1.0,
+        (Code::HARDWARE, 1) => 2.0,
+        (Code::HARDWARE, 4) => 1.0 + f64::from(workload == RandomBranches),
+        (Code::HARDWARE, 5) => 0.5 * f64::from(workload == RandomBranches),
+        (Code::HARDWARE, 3) => beyond(2),
+        (Code::CACHE, 0x10000) | (_, 0xff44) => beyond(1),
+        (_, 0xff43) => beyond(1) * demand,
+        (_, 0xde43 | 0x0864) => beyond(2) * demand,
+        (_, 0xdc43 | 0xdc44) => beyond(3) * demand,
+        (_, 0x1f72) => beyond(3) * (1.0 - demand),
+        (_, 0xf045) => f64::from(workload == ColdChase),
+        (_, 0xa2d6) => 300.0 * beyond(3),
+        _ => 0.0,
+    }
+}
+
+impl Kernel for Scripted {
+    fn open(&self, codes: &[Code], _: i32, kernel_mode: bool) -> io::Result<Box<dyn Group>> {
+        let mut script = self.script();
+        let refused = codes
+            .iter()
+            .find_map(|&code| (script.refuse)(code, kernel_mode));
+        let errno = refused
+            .or((codes.len() > script.descriptors).then_some(libc::EMFILE))
+            .or((hardware(codes) > script.counters).then_some(libc::EINVAL));
+        if let Some(errno) = errno {
+            return Err(io::Error::from_raw_os_error(errno));
+        }
+        script.descriptors -= codes.len();
+        script.opened.extend(codes);
+        Ok(Box::new(ScriptedGroup {
+            kernel: self.clone(),
+            codes: codes.to_vec(),
+            totals: Reading {
+                counts: vec![0; codes.len()],
+                ..Reading::default()
+            },
+        }))
+    }
+
+    fn file(&self, path: &str) -> Option<String> {
+        self.script().files.get(path).cloned()
+    }
+
+    fn list(&self, path: &str) -> Option<Vec<String>> {
+        let child = |file: &String| Some(file.strip_prefix(path)?.split('/').nth(1)?.to_owned());
+        let mut names: Vec<_> = self.script().files.keys().filter_map(child).collect();
+        names.dedup();
+        (!names.is_empty()).then_some(names)
+    }
+
+    fn cpu(&self) -> Option<usize> {
+        Some(self.script().cpu)
+    }
+
+    fn run(&self, workload: Workload, group: &mut dyn Group) -> io::Result<u64> {
+        self.script().workload = Some(workload);
+        group.enable().and(group.disable())?;
+        self.script().workload = None;
+        Ok(STEPS)
+    }
+}
+
+fn hardware(codes: &[Code]) -> usize {
+    codes
+        .iter()
+        .filter(|code| code.kind != Code::SOFTWARE)
+        .count()
+}
+
+struct ScriptedGroup {
+    kernel: Scripted,
+    codes: Vec<Code>,
+    totals: Reading,
+}
+
+impl Group for ScriptedGroup {
+    fn enable(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn disable(&mut self) -> io::Result<()> {
+        let mut script = self.kernel.script();
+        let running_ns = match script.running_ns.is_empty() {
+            _ if hardware(&self.codes) > script.free_counters => 0,
+            true => TICK_NS,
+            false => script.running_ns.remove(0),
+        };
+        self.totals.enabled_ns += TICK_NS;
+        self.totals.running_ns += running_ns;
+        for (total, &code) in self.totals.counts.iter_mut().zip(&self.codes) {
+            let whole = match script.workload {
+                Some(workload) => ((script.rate)(code, workload) * STEPS as f64) as u64,
+                None => (code.config & 0xffff) + 1,
+            };
+            *total += whole * running_ns.min(TICK_NS) / TICK_NS;
+        }
+        Ok(())
+    }
+
+    fn read(&mut self) -> io::Result<Reading> {
+        Ok(self.totals.clone())
+    }
+}
+
+impl Drop for ScriptedGroup {
+    fn drop(&mut self) {
+        self.kernel.script().descriptors += self.codes.len();
+    }
+}
