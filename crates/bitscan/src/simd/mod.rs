@@ -1,0 +1,4 @@
+use crate::Path;
+pub(crate) fn cpu_has(path: Path) -> bool {
+    path == Path::Portable
+}
