@@ -1,4 +1,118 @@
-use crate::Path;
+//! The few vector operations that the algorithm needs, and their choice at run time.
+//!
+//! Code that is generic over [`Simd`] is `#[inline(always)]` and keeps vector operations out of
+//! closures, so that all of it is compiled inside the function that enables the instructions.
+
+#![allow(unsafe_code)]
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+mod neon;
+mod portable;
+
+use crate::{Error, Path};
+
+/// The most words in a vector on any path.
+pub(crate) const MAX_LANES: usize = 8;
+
+/// An instruction set. A value proves that the CPU has it. Short slices make a method panic.
+pub(crate) trait Simd: Copy {
+    /// `LANES` words.
+    type Vector: Copy;
+    const LANES: usize;
+
+    /// One vector, in the CPU's byte order.
+    fn load_bytes(self, bytes: &[u8]) -> Self::Vector;
+    fn store(self, vector: Self::Vector, words: &mut [u64]);
+    fn and(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn or(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// Shifts each word right by fewer than 64 bits.
+    fn shift(self, vector: Self::Vector, bits: u32) -> Self::Vector;
+    fn is_zero(self, vector: Self::Vector) -> bool;
+    /// Bit `i` says whether `cells[i]` is non-zero.
+    fn pack(self, cells: &[u8; 64]) -> u64;
+
+    #[inline(always)]
+    fn load(self, words: &[u64]) -> Self::Vector {
+        self.load_bytes(bytemuck::cast_slice(&words[..Self::LANES]))
+    }
+
+    /// The vector that starts 32 bits into `words`.
+    #[inline(always)]
+    fn load_halfway(self, words: &[u64]) -> Self::Vector {
+        self.load_bytes(&bytemuck::cast_slice(&words[..=Self::LANES])[4..])
+    }
+}
+
+/// Work that is compiled once for each instruction set.
+pub(crate) trait Task {
+    type Output;
+
+    fn run<V: Simd>(self, simd: V) -> Self::Output;
+}
+
+/// A [`Path`] that this CPU has.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Cpu(Path);
+
+impl Cpu {
+    pub(crate) fn new(path: Option<Path>) -> Result<Self, Error> {
+        match path.unwrap_or_else(Path::best) {
+            path if cpu_has(path) => Ok(Self(path)),
+            path => Err(Error::MissingPath(path)),
+        }
+    }
+
+    pub(crate) fn path(self) -> Path {
+        self.0
+    }
+
+    pub(crate) fn run<T: Task>(self, task: T) -> T::Output {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: `new` found the path's features.
+            Path::Avx512 => unsafe { avx512::run(task) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: `new` found the path's features.
+            Path::Avx2 => unsafe { avx2::run(task) },
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            // SAFETY: `new` found the path's features.
+            Path::Neon => unsafe { neon::run(task) },
+            _ => task.run(portable::Portable),
+        }
+    }
+}
+
 pub(crate) fn cpu_has(path: Path) -> bool {
-    path == Path::Portable
+    match path {
+        #[cfg(target_arch = "x86_64")]
+        Path::Avx512 => avx512::detected(),
+        #[cfg(target_arch = "x86_64")]
+        Path::Avx2 => avx2::detected(),
+        #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+        Path::Neon => std::arch::is_aarch64_feature_detected!("neon"),
+        other => other == Path::Portable,
+    }
+}
+
+/// Asks for the cache line of `values[index]`, which need not exist.
+#[inline(always)]
+pub(crate) fn prefetch<T>(values: &[T], index: usize) {
+    let address = values.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 CPU has SSE, and a prefetch never faults.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(address.cast());
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: a prefetch never faults, and changes no register or memory.
+    unsafe {
+        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
+    }
+    let _ = address;
 }

@@ -1,0 +1,94 @@
+//! The search for large sides, on spans of columns.
+//!
+//! Every square that starts on one of the next `side` rows contains the last of them, the pivot.
+//! Its long runs are narrowed row by row upwards, then downwards, until none is left.
+
+use maxsq_grid::Square;
+
+use crate::search::Search;
+use crate::spans::{Runs, Span, SpanLists, overlaps};
+
+/// How many rows ahead the climb and the descent prefetch.
+const LEAD: usize = 2;
+
+/// The buffers of this stage.
+#[derive(Debug, Default)]
+pub(crate) struct Pivot {
+    /// List `i` holds the spans that are all ones from the pivot up to `i` rows above it.
+    above: SpanLists,
+    /// The spans that are all ones from the pivot to the row last read.
+    live: Vec<Span>,
+    spare: Vec<Span>,
+}
+
+impl Pivot {
+    /// Searches until the search is no longer open.
+    #[inline(always)]
+    pub(crate) fn advance(&mut self, runs: &impl Runs, search: &mut Search) {
+        while search.is_open(runs.rows(), runs.cols()) {
+            let pivot = search.top + search.side - 1;
+            self.climb(runs, pivot, search.side);
+            search.top = pivot + 1 - self.above.len();
+            if search.top <= pivot {
+                self.descend(runs, pivot, search);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn climb(&mut self, runs: &impl Runs, pivot: usize, side: usize) {
+        self.above.clear();
+        self.live.clear();
+        self.live.push(Span {
+            start: 0,
+            end: runs.cols(),
+        });
+        for row in (pivot + 1 - side..pivot + 1).rev() {
+            let soon = if row == pivot {
+                pivot + side
+            } else {
+                row.wrapping_sub(LEAD)
+            };
+            if !self.narrow(runs, row, soon, side) {
+                break;
+            }
+            self.above.spans.extend_from_slice(&self.live);
+            self.above.close_list();
+        }
+    }
+
+    /// Slides the square down until its top has passed the pivot.
+    #[inline(always)]
+    fn descend(&mut self, runs: &impl Runs, pivot: usize, search: &mut Search) {
+        self.live.clear();
+        self.live.extend_from_slice(self.above.list(0));
+        let mut next = pivot + 1;
+        while search.top <= pivot && search.is_open(runs.rows(), runs.cols()) {
+            let Search { top, side, .. } = *search;
+            while next < top + side {
+                if !self.narrow(runs, next, next + LEAD, side) {
+                    search.top = pivot + 1;
+                    return;
+                }
+                next += 1;
+            }
+            match overlaps(self.above.list(pivot - top), &self.live, side).next() {
+                Some(span) => search.record(Square {
+                    side,
+                    top,
+                    left: span.start,
+                }),
+                None => search.top += 1,
+            }
+        }
+    }
+
+    /// Narrows `live` by a row, and says whether any of it is left.
+    #[inline(always)]
+    fn narrow(&mut self, runs: &impl Runs, row: usize, soon: usize, side: usize) -> bool {
+        self.spare.clear();
+        runs.narrow(row, soon, &self.live, side, &mut self.spare);
+        std::mem::swap(&mut self.live, &mut self.spare);
+        !self.live.is_empty()
+    }
+}

@@ -1,0 +1,80 @@
+//! 256-bit vectors on x86-64.
+
+use std::arch::x86_64::*;
+
+use super::{Simd, Task};
+
+pub(super) fn detected() -> bool {
+    is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("lzcnt")
+        && is_x86_feature_detected!("popcnt")
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+pub(super) fn run<T: Task>(task: T) -> T::Output {
+    task.run(Avx2)
+}
+
+/// Made only by [`run`].
+#[derive(Clone, Copy)]
+struct Avx2;
+
+impl Simd for Avx2 {
+    type Vector = __m256i;
+    const LANES: usize = 4;
+
+    #[inline(always)]
+    fn load_bytes(self, bytes: &[u8]) -> __m256i {
+        // SAFETY: `self` proves the instructions, and the slice holds the whole vector.
+        unsafe { _mm256_loadu_si256(bytes[..32].as_ptr().cast()) }
+    }
+
+    #[inline(always)]
+    fn store(self, vector: __m256i, words: &mut [u64]) {
+        // SAFETY: `self` proves the instructions, and the slice holds the whole vector.
+        unsafe { _mm256_storeu_si256(words[..4].as_mut_ptr().cast(), vector) }
+    }
+
+    #[inline(always)]
+    fn and(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm256_and_si256(a, b) }
+    }
+
+    #[inline(always)]
+    fn or(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm256_or_si256(a, b) }
+    }
+
+    #[inline(always)]
+    fn add(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm256_add_epi64(a, b) }
+    }
+
+    #[inline(always)]
+    fn shift(self, vector: __m256i, bits: u32) -> __m256i {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm256_srl_epi64(vector, _mm_cvtsi32_si128(bits as i32)) }
+    }
+
+    #[inline(always)]
+    fn is_zero(self, vector: __m256i) -> bool {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm256_testz_si256(vector, vector) != 0 }
+    }
+
+    #[inline(always)]
+    fn pack(self, cells: &[u8; 64]) -> u64 {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            let zero = _mm256_setzero_si256();
+            let low = _mm256_movemask_epi8(_mm256_cmpeq_epi8(self.load_bytes(cells), zero));
+            let high = _mm256_movemask_epi8(_mm256_cmpeq_epi8(self.load_bytes(&cells[32..]), zero));
+            !(u64::from(low as u32) | u64::from(high as u32) << 32)
+        }
+    }
+}

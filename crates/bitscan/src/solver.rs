@@ -1,0 +1,99 @@
+//! The solver for matrices in memory.
+
+use std::sync::Mutex;
+
+use maxsq_grid::{BitGrid, Grid, Square};
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::bands::{lock, share};
+use crate::cells::{Bits, Bytes, Cells};
+use crate::passes::{Pack, ReadPass};
+use crate::search::{Advance, Scratch, Search};
+use crate::simd::Cpu;
+use crate::{Error, Path};
+
+/// The most threads that a solver takes.
+pub const MAX_THREADS: usize = 1024;
+
+/// Input of fewer bytes is solved before a sleeping thread could help.
+const MIN_SHARED_BYTES: usize = 1 << 20;
+
+/// Finds the largest all-ones square. Keep one for many matrices: it holds threads and buffers.
+#[derive(Debug)]
+pub struct Bitscan {
+    cpu: Cpu,
+    helpers: Option<ThreadPool>,
+    idle_scratch: Mutex<Vec<Scratch>>,
+}
+
+impl Bitscan {
+    /// A solver on `path`, or else the best one, with `threads` threads counting the caller's.
+    ///
+    /// # Errors
+    /// If the CPU lacks `path`, `threads` is 0 or past [`MAX_THREADS`], or a thread cannot start.
+    pub fn new(path: Option<Path>, threads: usize) -> Result<Self, Error> {
+        let cpu = Cpu::new(path)?;
+        let helpers = match threads {
+            1 => None,
+            2..=MAX_THREADS => {
+                let pool = ThreadPoolBuilder::new().num_threads(threads - 1).build();
+                Some(pool.map_err(|error| Error::Spawn(error.to_string()))?)
+            }
+            _ => return Err(Error::ThreadCount(threads)),
+        };
+        Ok(Self {
+            cpu,
+            helpers,
+            idle_scratch: Mutex::default(),
+        })
+    }
+
+    /// The path in use.
+    pub fn path(&self) -> Path {
+        self.cpu.path()
+    }
+
+    /// Runs `f(index)` on each helper thread, from index 0.
+    #[doc(hidden)]
+    pub fn on_each_helper<T: Send>(&self, f: impl Fn(usize) -> T + Sync) -> Vec<T> {
+        let each = |pool: &ThreadPool| pool.broadcast(|helper| f(helper.index()));
+        self.helpers.as_ref().map_or_else(Vec::new, each)
+    }
+
+    /// The largest square; of equals the topmost, then the leftmost. `None` if no cell is a one.
+    pub fn solve(&self, grid: &Grid) -> Option<Square> {
+        self.search(Bytes::from(grid), grid.cells().len() >= MIN_SHARED_BYTES)
+    }
+
+    /// [`Bitscan::solve`] for one bit a cell.
+    pub fn solve_packed(&self, grid: &BitGrid) -> Option<Square> {
+        self.search(
+            Bits::from(grid),
+            size_of_val(grid.words()) >= MIN_SHARED_BYTES,
+        )
+    }
+
+    /// Packs a matrix into one bit a cell, on the calling thread.
+    pub fn pack(&self, grid: &Grid) -> BitGrid {
+        self.cpu.run(Pack(grid))
+    }
+
+    /// Reads every byte once, on the calling thread, and returns the number of ones. No solver
+    /// that reads the whole matrix can be faster.
+    pub fn read_pass(&self, grid: &Grid) -> u64 {
+        self.cpu.run(ReadPass(grid.cells()))
+    }
+
+    pub(crate) fn search(&self, cells: impl Cells, is_large: bool) -> Option<Square> {
+        let search_band = |band| {
+            let mut scratch = lock(&self.idle_scratch).pop().unwrap_or_default();
+            let found = self.cpu.run(Advance(cells, band, &mut scratch)).best;
+            lock(&self.idle_scratch).push(scratch);
+            found
+        };
+        match &self.helpers {
+            Some(helpers) if is_large => share(helpers, cells.rows(), search_band),
+            _ => search_band(Search::new(0..cells.rows(), None)),
+        }
+    }
+}

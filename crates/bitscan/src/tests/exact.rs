@@ -1,0 +1,167 @@
+//! Every form of input gives the reference's square, on every path.
+
+use maxsq_grid::{BitGrid, Grid, RandomCells, Square, random, suite};
+
+use super::reference;
+use crate::cells::{Bits, Bytes};
+use crate::{Bitscan, Path, Stream, hard};
+
+/// A PBM row whose padding bits would count as ones if they were read.
+fn pbm(row: &[u8], invert: bool) -> Vec<u8> {
+    let byte = |cells: &[u8]| (0..8).fold(0, |byte, bit| byte << 1 | cells.get(bit).unwrap_or(&1));
+    row.chunks(8)
+        .map(|cells| if invert { !byte(cells) } else { byte(cells) })
+        .collect()
+}
+
+/// Streams a matrix, changing the form from row to row.
+fn streamed(path: Path, grid: &Grid, bits: &BitGrid) -> Option<Square> {
+    let mut stream = Stream::new(grid.cols(), Some(path)).unwrap();
+    for row in 0..grid.rows() {
+        let cells = grid.row(row);
+        match row % 4 {
+            0 => stream.push_bits(bits.row(row)),
+            1 => {
+                let any_byte = cells
+                    .iter()
+                    .zip((1..=255).cycle())
+                    .map(|(cell, byte)| cell * byte);
+                stream.push_bytes(&any_byte.collect::<Vec<_>>());
+            }
+            form => stream.push_pbm(&pbm(cells, form == 3), form == 3),
+        }
+    }
+    stream.finish()
+}
+
+fn assert_exact(solver: &Bitscan, grid: &Grid, expected: Option<Square>) {
+    let case = (solver.path(), grid.rows(), grid.cols());
+    let bits = solver.pack(grid);
+    assert!(bits == BitGrid::from(grid), "pack {case:?}");
+    assert_eq!(solver.solve(grid), expected, "bytes {case:?}");
+    assert_eq!(solver.solve_packed(&bits), expected, "bits {case:?}");
+    assert_eq!(
+        streamed(solver.path(), grid, &bits),
+        expected,
+        "stream {case:?}"
+    );
+    let ones = grid.cells().iter().map(|&cell| u64::from(cell)).sum();
+    assert_eq!(solver.read_pass(grid), ones, "read pass {case:?}");
+}
+
+/// Noise with rectangles of ones of about `side`, so that ties and near misses abound.
+fn patches(rows: usize, cols: usize, side: usize, seed: u32) -> Grid {
+    let mut bits = RandomCells::new(0.5, seed);
+    let mut below = |bound: usize| (0..20).fold(0, |n, _| 2 * n + usize::from(bits.draw())) % bound;
+    let mut cells = random(rows, cols, [0.0, 0.3, 0.6][below(3)], seed)
+        .cells()
+        .to_vec();
+    for _ in 0..1 + below(12) {
+        let (top, left) = (below(rows), below(cols));
+        let (height, width) = (side + below(3), side + below(3));
+        for row in cells.chunks_mut(cols).skip(top).take(height) {
+            row[left..cols.min(left + width)].fill(1);
+        }
+    }
+    Grid::new(rows, cols, cells)
+}
+
+/// Matrices too large for brute force.
+fn larger_cases() -> impl Iterator<Item = Grid> {
+    const DENSITIES: [f64; 6] = [0.3, 0.8, 0.95, 0.99, 0.998, 1.0];
+    let boundaries = [192, 256, 320, 512, 576, 1024]
+        .into_iter()
+        .flat_map(|at| at - 2..at + 3);
+    let widths = (1..135).chain(boundaries).flat_map(|cols| {
+        let noise = DENSITIES.map(|density| random(70, cols, density, cols as u32));
+        let at_the_edge = [2, 9, 17, 33, 65]
+            .map(|side| Grid::from_fn(70, cols, |row, col| row > 1 && col + side >= cols));
+        noise.into_iter().chain(at_the_edge)
+    });
+    let sides = (1..72).chain(126..131).chain(254..259).flat_map(|side| {
+        (0..4).map(move |seed| patches(20 + 5 * side, 150 + 2 * side, side, 4 * side as u32 + seed))
+    });
+    // Tall enough for a stream to search, and drop rows, many times.
+    let tall = [0.5, 0.9, 0.98, 0.995, 0.999, 0.9999].map(|density| random(2500, 330, density, 7));
+    widths
+        .chain(sides)
+        .chain(tall)
+        .chain(hard::INPUTS.iter().map(|(_, make)| make(300)))
+}
+
+fn assert_paths_are_exact(paths: &[Path]) {
+    let solvers: Vec<_> = paths
+        .iter()
+        .map(|&path| Bitscan::new(Some(path), 1).unwrap())
+        .collect();
+    let small = suite::cases().map(|grid| (suite::brute_force(&grid), grid));
+    let larger = larger_cases().map(|grid| (reference(&grid), grid));
+    for (expected, grid) in small.chain(larger) {
+        for solver in &solvers {
+            assert_exact(solver, &grid, expected);
+        }
+    }
+}
+
+#[test]
+fn portable_is_exact() {
+    assert_paths_are_exact(&[Path::Portable]);
+}
+
+/// The path that users of this CPU get. Each other one has a test that fails where it is missing.
+#[test]
+#[cfg(target_arch = "x86_64")]
+fn the_best_path_is_exact() {
+    assert_paths_are_exact(&[Path::best()]);
+}
+
+#[test]
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+fn neon_is_exact() {
+    assert_paths_are_exact(&[Path::Neon]);
+}
+
+#[test]
+#[cfg(target_arch = "x86_64")]
+#[ignore = "needs a CPU with AVX2"]
+fn avx2_is_exact() {
+    assert_paths_are_exact(&[Path::Avx2]);
+}
+
+#[test]
+#[cfg(target_arch = "x86_64")]
+#[ignore = "needs a CPU with AVX-512"]
+fn avx512_is_exact() {
+    assert_paths_are_exact(&[Path::Avx512]);
+}
+
+#[test]
+fn a_side_may_pass_sixteen_bits() {
+    let (side, top, left) = (65_540, 3, 70);
+    let cols = left + side + 1;
+    let ones = BitGrid::from(&Grid::from_fn(1, cols, |_, col| col >= left));
+    for path in Path::available() {
+        let mut stream = Stream::new(cols, Some(path)).unwrap();
+        (0..top).for_each(|_| stream.push_bytes(&vec![0; cols]));
+        (0..side).for_each(|_| stream.push_bits(ones.row(0)));
+        assert_eq!(stream.finish(), Some(Square { side, top, left }), "{path}");
+    }
+}
+
+#[test]
+fn threads_find_the_same_square() {
+    let solvers = [2, 3, 7].map(|threads| Bitscan::new(None, threads).unwrap());
+    let across_bands = (0..60).map(|seed| patches(400, 150, 1 + 2 * seed as usize, seed));
+    let hard = hard::INPUTS.iter().map(|(_, make)| make(300));
+    for grid in suite::every_matrix(2)
+        .chain(suite::assorted(60))
+        .chain(across_bands)
+        .chain(hard)
+    {
+        let (expected, bits) = (reference(&grid), BitGrid::from(&grid));
+        for solver in &solvers {
+            assert_eq!(solver.search(Bytes::from(&grid), true), expected);
+            assert_eq!(solver.search(Bits::from(&bits), true), expected);
+        }
+    }
+}

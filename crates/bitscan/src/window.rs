@@ -1,0 +1,107 @@
+//! The exact test of one window of 64 columns, for the few that a comb leaves.
+
+use maxsq_grid::Square;
+
+use crate::cells::Cells;
+use crate::simd::Simd;
+
+/// Windows start this far apart, and each answers for the squares that start before the next.
+pub(crate) const STEP: usize = 32;
+
+/// The largest side that a window is asked for. It can hold one more.
+pub(crate) const MAX_SIDE: usize = 64 - STEP;
+
+/// The columns, of a window's first [`STEP`], at which a run of `side` ones starts.
+#[inline(always)]
+fn run_starts(mut cells: u64, side: usize) -> u32 {
+    let mut length = 1;
+    while 2 * length < side {
+        cells &= cells >> length;
+        length *= 2;
+    }
+    (cells & cells >> (side - length)) as u32
+}
+
+/// The squares of `side` that start on a row from `top` to `last_top`. All contain `last_top`, and
+/// all fit above the end of the matrix.
+#[derive(Clone, Copy)]
+pub(crate) struct Batch {
+    pub(crate) top: usize,
+    pub(crate) last_top: usize,
+    pub(crate) side: usize,
+}
+
+impl Batch {
+    /// Asks for the lines that [`Batch::check`] most often reads.
+    #[inline(always)]
+    pub(crate) fn prefetch<C: Cells>(self, cells: C, col: usize) {
+        for row in self.last_top.saturating_sub(1)..=self.top + self.side {
+            cells.prefetch(row, col);
+            cells.prefetch(row, col + 63);
+        }
+    }
+
+    /// The best square in the window at `col`, up to the side that a window holds. `rival` was
+    /// found further left, and squares that cannot beat it may be passed over.
+    #[inline(always)]
+    pub(crate) fn check<V: Simd, C: Cells>(
+        mut self,
+        simd: V,
+        cells: C,
+        col: usize,
+        rival: Option<Square>,
+    ) -> Option<Square> {
+        if let Some(rival) = rival {
+            if rival.top == self.top && rival.side > MAX_SIDE {
+                return None;
+            }
+            self.side = rival.side;
+            self.last_top = self.last_top.min(cells.rows() - self.side);
+        }
+        let Self {
+            top,
+            last_top,
+            side,
+        } = self;
+        let mut below = u64::MAX >> 64_usize.saturating_sub(cells.cols() - col);
+        let mut next = last_top;
+        while next < top + side {
+            below &= cells.window(simd, next, col);
+            next += 1;
+        }
+        // `above[i]` is the AND of the shared rows and the `i` rows over them.
+        let mut above = [0; MAX_SIDE / 2 + 1];
+        let (mut tops, mut mask) = (0, below);
+        while run_starts(mask, side) != 0 {
+            above[tops] = mask;
+            tops += 1;
+            if last_top < top + tops {
+                break;
+            }
+            mask &= cells.window(simd, last_top - tops, col);
+        }
+        let (mut best, mut side) = (None, side);
+        while tops > 0 && side <= MAX_SIDE + 1 {
+            let top = last_top + 1 - tops;
+            while next < top + side {
+                if next == cells.rows() {
+                    return best;
+                }
+                below &= cells.window(simd, next, col);
+                next += 1;
+                if run_starts(below, side) == 0 {
+                    return best;
+                }
+            }
+            match run_starts(above[tops - 1] & below, side) {
+                0 => tops -= 1,
+                starts => {
+                    let left = col + starts.trailing_zeros() as usize;
+                    best = Some(Square { side, top, left });
+                    side += 1;
+                }
+            }
+        }
+        best
+    }
+}
