@@ -4,7 +4,9 @@ use crate::Run;
 
 /// Elapsed time. Native samples only.
 pub const WALL_NS: &str = "wall_ns";
-/// CPU time in user mode.
+/// Time on a CPU, over all threads.
+pub const CPU_NS: &str = "cpu_ns";
+/// CPU time in user mode. Empty for calls too short for the scheduler's ticks to tell.
 pub const USER_NS: &str = "user_ns";
 /// CPU time in the kernel.
 pub const SYSTEM_NS: &str = "system_ns";
@@ -47,7 +49,7 @@ pub const FIXED: [&str; 8] = [
 pub fn columns(run: &Run) -> Vec<&str> {
     let mut names = [
         &FIXED[..],
-        &[USER_NS, SYSTEM_NS, CONTEXT_SWITCHES, MIGRATIONS],
+        &[CPU_NS, USER_NS, SYSTEM_NS, CONTEXT_SWITCHES, MIGRATIONS],
     ]
     .concat();
     for event in &run.counters.events {

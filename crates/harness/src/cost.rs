@@ -1,0 +1,138 @@
+//! Estimates of time and memory. They size plans and shards, and never reach a result.
+
+use std::hint::black_box;
+use std::time::Instant;
+
+use maxsq_record::{Layout, Part, RUST_BUILD, Shape, Size, Solver, Source, Table};
+
+use crate::machine;
+use crate::runner::table_layout;
+
+/// The cells that a branch predictor is taken to forget a matrix after.
+const FORGETTING_CELLS: u64 = 1 << 19;
+
+/// The most decoys for one input.
+const MAX_DECOYS: u64 = 1024;
+
+/// The time of `frequency` for a cell, on the machine that the estimates are stated for.
+const NOMINAL_NS: f64 = 5.0;
+
+/// Whether a predictor could learn a matrix of this size.
+pub(crate) fn is_small(size: Size) -> bool {
+    size.cells() < FORGETTING_CELLS
+}
+
+/// How many other matrices a solver works through before each measured call.
+pub(crate) fn decoys(part: &Part, size: Size) -> u64 {
+    if part.repeat_matrix || !is_small(size) {
+        0
+    } else {
+        FORGETTING_CELLS.div_ceil(size.cells()).min(MAX_DECOYS)
+    }
+}
+
+/// The nominal seconds of one call.
+pub(crate) fn call_seconds(solver: &Solver, size: Size, source: Source) -> f64 {
+    let unoptimised = solver.build != RUST_BUILD
+        && solver
+            .build
+            .split(' ')
+            .rfind(|flag| flag.starts_with("-O"))
+            .is_none_or(|level| level == "-O0")
+        && solver.build != "library";
+    let mut ns = match source {
+        Source::Native if solver.table == Some(Table::New) => 1.6 * NOMINAL_NS,
+        Source::Native => NOMINAL_NS,
+        Source::Valgrind => 400.0,
+        Source::Model => 80.0,
+    };
+    if unoptimised {
+        ns *= 4.0;
+    }
+    if source == Source::Native && (solver.layout == Layout::Strided || solver.spacing > Some(1)) {
+        ns *= 2.5;
+    }
+    if solver.path.is_some() {
+        ns /= 25.0;
+    }
+    ns * 1e-9 * size.cells() as f64
+}
+
+/// The nominal seconds to start a worker and make one input with its answer.
+pub(crate) fn setup_seconds(cells: u64, source: Source) -> f64 {
+    let seconds = 4.0 * NOMINAL_NS * 1e-9 * cells as f64;
+    if source == Source::Valgrind {
+        0.7 + 4.0 * seconds
+    } else {
+        0.01 + seconds
+    }
+}
+
+/// This machine's time over the nominal time, from a trial of some milliseconds.
+pub(crate) fn slowness() -> f64 {
+    let grids = [0.1, 0.3, 0.5, 0.7, 0.9].map(|density| maxsq_grid::random(1000, 1000, density, 1));
+    let start = Instant::now();
+    for grid in &grids {
+        black_box(maxsq_frequency::largest_side(black_box(grid)));
+    }
+    start.elapsed().as_secs_f64() * 1e9 / 5e6 / NOMINAL_NS
+}
+
+/// The peak bytes of a worker that holds `matrices` inputs of `size` for `solvers`.
+pub(crate) fn memory(solvers: &[&Solver], size: Size, matrices: u64) -> f64 {
+    const PROGRAM: f64 = 20e6;
+    let inputs = size.cells() as f64 * matrices as f64;
+    let uses = |layouts: &[Layout]| {
+        f64::from(u8::from(
+            solvers
+                .iter()
+                .any(|solver| layouts.contains(&solver.layout)),
+        ))
+    };
+    let mut kept = PROGRAM
+        + inputs
+            * (1.0 + uses(&[Layout::ColMajor, Layout::Strided]) + uses(&[Layout::Packed]) / 8.0);
+    // Finding the expected answer takes a line of counters.
+    let mut passing = 8.0 * size.cols as f64;
+    for solver in solvers {
+        let (lines, len) = table_layout(solver, size);
+        let entry =
+            f64::from(solver.cell_bits.unwrap_or(32) / 8) * solver.spacing.unwrap_or(1) as f64;
+        let table = match solver.shape {
+            Shape::Square => entry * lines as f64 * len as f64,
+            Shape::Rectangle => 24.0 * size.cols as f64,
+            Shape::Cube => 16.0 * size.rows as f64 * size.cols as f64,
+        };
+        match (solver.table, solver.external.is_some()) {
+            (Some(Table::New | Table::Huge), _) => passing = passing.max(table),
+            (_, true) => kept += table * matrices as f64,
+            (_, false) => kept += table,
+        }
+        if solver.external.is_some() {
+            // Its own copy, with a vector's overhead for each row.
+            kept += inputs + 56.0 * (size.rows * matrices) as f64;
+        }
+    }
+    kept + passing
+}
+
+/// Says by how much `bytes` exceed the memory that is available, if they do.
+pub(crate) fn memory_shortfall(bytes: f64) -> Option<String> {
+    let available = machine::available_memory()? as f64;
+    (bytes > available).then(|| {
+        format!(
+            "needs about {} of memory, and {} is available",
+            in_units(bytes),
+            in_units(available)
+        )
+    })
+}
+
+/// A size in bytes, as a person reads it.
+pub fn in_units(bytes: f64) -> String {
+    if bytes < 1e9 {
+        format!("{:.0} MB", bytes / 1e6)
+    } else {
+        format!("{:.1} GB", bytes / 1e9)
+    }
+}

@@ -1,0 +1,206 @@
+//! The design keys, which make up one part.
+
+use std::path::Path;
+
+use anyhow::Result;
+use maxsq_grid::structured::Pattern;
+use maxsq_grid::{MAX_SIDE, checked_cells};
+use maxsq_record::{Estimator, Iterations, Layout, Part, Shape, Size, Solver};
+
+use super::Design;
+use super::solvers::ExternalSolver;
+use super::value::{Table, Value};
+
+pub(super) const KEYS: [&str; 16] = [
+    "solvers",
+    "builds",
+    "reference",
+    "sizes",
+    "densities",
+    "patterns",
+    "files",
+    "seeds",
+    "iterations",
+    "warmups",
+    "repeat_matrix",
+    "back_to_back",
+    "estimator",
+    "trim",
+    "simulate_seconds",
+    "model",
+];
+
+/// The most seeds, iterations or warm-ups.
+const MAX_REPEATS: u32 = 1_000_000;
+
+impl Design {
+    pub(super) fn add_part(
+        &mut self,
+        name: &str,
+        keys: &Table<'_>,
+        externals: &[ExternalSolver],
+        folder: &Path,
+    ) -> Result<()> {
+        let (solvers, reference) = self.add_solvers(keys, externals)?;
+        let files = self.add_files(&keys.items("files"), folder)?;
+        let default_sizes = [250, 1000].map(|side| Size::flat(side, side));
+        let sizes = match keys.get("sizes") {
+            Some(sizes) if files.is_empty() || !sizes.items().is_empty() => sizes.levels(size)?,
+            None if files.is_empty() => default_sizes.into(),
+            _ => Vec::new(),
+        };
+        let mut densities = keys.or("densities", vec![0.1, 0.5, 0.9], |list| {
+            list.levels(|density| density.number(0.0..=1.0))
+        })?;
+        let pattern = |name: Value<'_>| {
+            name.choice("pattern", &Pattern::ALL.map(Pattern::name))
+                .map(String::from)
+        };
+        let mut patterns = keys.or("patterns", vec![Pattern::Random.name().into()], |list| {
+            list.levels(pattern)
+        })?;
+        if sizes.is_empty() {
+            densities.clear();
+            patterns.clear();
+        }
+        let part = Part {
+            name: name.into(),
+            solvers,
+            reference,
+            sizes,
+            densities,
+            patterns,
+            files,
+            seeds: keys.or("seeds", (1..=5).collect(), seeds)?,
+            iterations: keys.or("iterations", Iterations::fixed(5), iterations)?,
+            warmups: keys.or("warmups", 1, |count| count.count(0..=MAX_REPEATS))?,
+            repeat_matrix: keys.or("repeat_matrix", false, Value::flag)?,
+            back_to_back: keys.or("back_to_back", false, Value::flag)?,
+            estimator: estimator(keys)?,
+            simulate_seconds: keys.or("simulate_seconds", 20.0, |seconds| {
+                seconds.number(0.0..=1e6)
+            })?,
+            model: keys.or("model", false, Value::flag)?,
+        };
+        let inputs = keys
+            .get("sizes")
+            .or(keys.get("files"))
+            .unwrap_or(keys.whole);
+        self.check_fit(&part)
+            .map_err(|problem| inputs.error(problem))?;
+        self.places.push(inputs.place());
+        self.experiment.parts.push(part);
+        Ok(())
+    }
+
+    /// Checks that every solver of `part` can take every one of its inputs.
+    fn check_fit(&self, part: &Part) -> Result<(), String> {
+        let file_sizes = part.files.iter().map(|name| self.file(name).size);
+        for size in part.sizes.iter().copied().chain(file_sizes) {
+            part.solvers
+                .iter()
+                .try_for_each(|name| fits(self.solver(name), size))?;
+        }
+        let has_volumes = part.sizes.iter().any(|size| size.depth.is_some());
+        if has_volumes && part.patterns != [Pattern::Random.name()] {
+            return Err("volumes can only be random; remove `patterns`".into());
+        }
+        Ok(())
+    }
+}
+
+fn fits(solver: &Solver, size: Size) -> Result<(), String> {
+    let name = &solver.name;
+    match (solver.shape == Shape::Cube, size.depth.is_some()) {
+        (true, false) => {
+            return Err(format!(
+                "`{name}` needs volumes, and {size} is flat; write a size as \"DEPTHxROWSxCOLS\", in a [[part]] of its own"
+            ));
+        }
+        (false, true) => {
+            return Err(format!(
+                "`{name}` needs flat input, and {size} is a volume; give volumes and cube solvers a [[part]] of their own"
+            ));
+        }
+        _ => {}
+    }
+    let lines = if solver.layout == Layout::ColMajor {
+        size.cols
+    } else {
+        size.rows
+    };
+    if solver.cell_bits == Some(16) && lines > u16::MAX.into() {
+        return Err(format!(
+            "`{name}` could overflow on {size}, which has over 65,535 lines; use `cell_bits = 32`"
+        ));
+    }
+    Ok(())
+}
+
+fn size(value: Value<'_>) -> Result<Size> {
+    let sides = match value.as_text() {
+        None => vec![value.whole(1..=MAX_SIDE as u64)?],
+        Some(text) => {
+            let side = |side: &str| side.trim().parse().ok().filter(|&side: &u64| side > 0);
+            text.split(['x', 'X', '×'])
+                .map(side)
+                .collect::<Option<_>>()
+                .unwrap_or_default()
+        }
+    };
+    let size = match sides[..] {
+        [side] => Size::flat(side, side),
+        [rows, cols] => Size::flat(rows, cols),
+        [depth, rows, cols] => Size {
+            depth: Some(depth),
+            rows,
+            cols,
+        },
+        _ => {
+            return Err(
+                value.expected("a side such as 1000, or \"ROWSxCOLS\" such as \"64x50000\"")
+            );
+        }
+    };
+    let sides = size.depth.into_iter().chain([size.rows, size.cols]);
+    let sides: Vec<usize> = sides
+        .map(|side| side.try_into().unwrap_or(usize::MAX))
+        .collect();
+    checked_cells(&sides).map_err(|error| value.error(format!("{error}, which fits in memory")))?;
+    Ok(size)
+}
+
+fn seeds(value: Value<'_>) -> Result<Vec<u32>> {
+    if value.is_list() {
+        value.levels(|seed| seed.count(0..=u32::MAX))
+    } else {
+        Ok((1..=value.count(1..=MAX_REPEATS)?).collect())
+    }
+}
+
+fn iterations(value: Value<'_>) -> Result<Iterations> {
+    if !value.is_table() {
+        return Ok(Iterations::fixed(value.count(1..=MAX_REPEATS)?));
+    }
+    let range = value.table(&["min", "max", "cells"])?;
+    let min = range.require("min")?.count(1..=MAX_REPEATS)?;
+    Ok(Iterations {
+        min,
+        max: range.require("max")?.count(min..=MAX_REPEATS)?,
+        cells: range.require("cells")?.whole(1..=1 << 50)?,
+    })
+}
+
+fn estimator(keys: &Table<'_>) -> Result<Estimator> {
+    let kind = keys.or("estimator", "median", |kind| {
+        kind.choice("estimator", &["median", "mean"])
+    })?;
+    let trim = keys.or("trim", 0.0, |trim| trim.number(0.0..=0.49))?;
+    match kind {
+        "mean" => Ok(Estimator::Mean { trim }),
+        _ if trim == 0.0 => Ok(Estimator::Median),
+        _ => Err(keys
+            .require("trim")?
+            .error("`trim` applies to the mean; add `estimator = \"mean\"`, or set `trim = 0`")),
+    }
+}

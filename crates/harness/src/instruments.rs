@@ -1,0 +1,298 @@
+//! Decides where each count comes from.
+
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use maxsq_counters::{Status, Survey, affinity, callgrind};
+use maxsq_record::{Cache, Counters, Event, EventStatus, GeometryOrigin, Source, metric};
+
+use crate::experiment::Design;
+use crate::{machine, model};
+
+/// The counts that a simulator stands in for.
+const SIMULATED: [&str; 5] = [
+    metric::INSTRUCTIONS,
+    metric::BRANCHES,
+    metric::BRANCH_MISSES,
+    metric::L1D_MISSES,
+    metric::LLC_MISSES,
+];
+
+/// For a machine that lists no caches.
+const TYPICAL_CACHES: [Cache; 3] = [
+    Cache {
+        level: 1,
+        bytes: 32 << 10,
+        ways: 8,
+        line_bytes: 64,
+    },
+    Cache {
+        level: 2,
+        bytes: 1 << 20,
+        ways: 8,
+        line_bytes: 64,
+    },
+    Cache {
+        level: 3,
+        bytes: 16 << 20,
+        ways: 16,
+        line_bytes: 64,
+    },
+];
+
+/// The value of `--counters`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    /// Hardware counters where they work, and a simulator for the rest.
+    Auto,
+    /// Hardware counters, or an error.
+    Perf,
+    /// Callgrind.
+    Valgrind,
+    /// The cache model.
+    Model,
+    /// Time and page faults alone.
+    None,
+}
+
+impl Mode {
+    /// Every mode.
+    pub const ALL: [Self; 5] = [
+        Self::Auto,
+        Self::Perf,
+        Self::Valgrind,
+        Self::Model,
+        Self::None,
+    ];
+
+    /// Its spelling on the command line and in the record.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Perf => "perf",
+            Self::Valgrind => "valgrind",
+            Self::Model => "model",
+            Self::None => "none",
+        }
+    }
+}
+
+/// The instruments of a run.
+pub(crate) struct Instruments {
+    pub survey: Survey,
+    pub counters: Counters,
+    /// The CPU that workers are pinned to.
+    pub cpu: Option<usize>,
+    pub spare_cpus: Vec<usize>,
+    pub notes: Vec<String>,
+}
+
+impl Instruments {
+    /// A resumed run keeps the instruments in `earlier`, whatever a new survey would find.
+    pub fn choose(design: &Design, mode: Mode, earlier: Option<&Counters>) -> Result<Self> {
+        let cpu = affinity::preferred();
+        let spare_cpus = affinity::allowed()
+            .into_iter()
+            .filter(|&other| Some(other) != cpu)
+            .collect();
+        let earlier = earlier.filter(|earlier| earlier.mode == mode.name());
+        let survey = on_cpu(cpu, || match (mode, earlier) {
+            (Mode::Auto | Mode::Perf, None) => Ok(Survey::run(&design.experiment.events)?),
+            (Mode::Auto | Mode::Perf, Some(earlier)) => survey_again(earlier),
+            _ => Ok(Survey::software_only()),
+        })?;
+        let mut chosen = Self {
+            survey,
+            counters: Counters::default(),
+            cpu,
+            spare_cpus,
+            notes: Vec::new(),
+        };
+        match earlier {
+            Some(earlier) => {
+                if earlier.simulator == Some(Source::Valgrind) {
+                    callgrind::available().context("cannot resume a run that used Valgrind")?;
+                }
+                chosen.counters = Counters {
+                    kernel_counted: chosen.survey.kernel_counted(),
+                    ..earlier.clone()
+                };
+            }
+            None => chosen.describe(design, mode)?,
+        }
+        Ok(chosen)
+    }
+
+    /// How often the hardware counters need each call repeated.
+    pub fn groups(&self) -> usize {
+        self.survey.group_count()
+    }
+
+    /// A Valgrind command that writes to `dumps`, which is emptied first.
+    pub fn valgrind(&self, dumps: &Path) -> Result<Command> {
+        if dumps.exists() {
+            std::fs::remove_dir_all(dumps)?;
+        }
+        std::fs::create_dir(dumps)?;
+        Ok(callgrind::command(&for_callgrind(&self.counters.geometry), dumps)?.0)
+    }
+
+    fn describe(&mut self, design: &Design, mode: Mode) -> Result<()> {
+        let simulator = self.pick_simulator(mode, &design.experiment.events)?;
+        let curves = mode != Mode::None && design.experiment.parts.iter().any(|part| part.model);
+        let (geometry, geometry_origin) = geometry(&design.experiment.caches, self.cpu);
+        if geometry_origin == GeometryOrigin::Assumed && (simulator.is_some() || curves) {
+            self.notes.push("This machine lists no usable cache sizes, so typical ones are simulated; `caches` in the experiment sets others.".into());
+        }
+        let mut events: Vec<Event> = self
+            .survey
+            .events()
+            .iter()
+            .map(|event| recorded(event, Source::Native))
+            .collect();
+        if simulator == Some(Source::Valgrind) {
+            let detail = format!("simulated by Callgrind {}", callgrind::available()?);
+            events.extend(callgrind::events().iter().map(|event| Event {
+                detail: detail.clone(),
+                ..recorded(event, Source::Valgrind)
+            }));
+            let trial = tempfile::tempdir().context(
+                "cannot make a temporary folder; set TMPDIR to one that you can write to",
+            )?;
+            self.notes.extend(
+                callgrind::command(&for_callgrind(&geometry), trial.path())?
+                    .1
+                    .notes,
+            );
+        }
+        if simulator == Some(Source::Model) || curves {
+            events.extend(model::events(&geometry, curves));
+        }
+        self.counters = Counters {
+            mode: mode.name().into(),
+            pmu: self.survey.pmu().map(String::from),
+            kernel_counted: self.survey.kernel_counted(),
+            simulator,
+            events,
+            empty_region: self.survey.empty_region().clone(),
+            geometry,
+            geometry_origin,
+        };
+        Ok(())
+    }
+
+    fn pick_simulator(&mut self, mode: Mode, named: &[String]) -> Result<Option<Source>> {
+        let survey = &self.survey;
+        let is_trusted = |name: &str| {
+            survey
+                .events()
+                .iter()
+                .any(|event| event.name == name && event.status == Status::Ok)
+        };
+        let is_wanted =
+            |name: &str| named.is_empty() || survey.events().iter().any(|event| event.name == name);
+        let lacking: Vec<&str> = SIMULATED
+            .into_iter()
+            .filter(|name| is_wanted(name) && !is_trusted(name))
+            .collect();
+        let (cause, remedy) = match survey.obstacle() {
+            Some(obstacle) => (obstacle.cause.as_str(), obstacle.remedy.as_str()),
+            None => (
+                "none of the events can be counted here",
+                "`maxsq doctor` shows which can.",
+            ),
+        };
+        let counts_nothing = survey.group_count() == 0;
+        match mode {
+            Mode::Perf if counts_nothing => bail!(
+                "--counters perf needs hardware counters, but {cause}. {remedy} Or use --counters auto, which simulates the counts"
+            ),
+            Mode::Valgrind => callgrind::available()
+                .map(|_| Some(Source::Valgrind))
+                .map_err(|error| anyhow!("{error}; or use --counters model, which is built in")),
+            Mode::Model => Ok(Some(Source::Model)),
+            Mode::Auto if counts_nothing || !lacking.is_empty() => {
+                let (source, name) = match callgrind::available() {
+                    Ok(_) => (Source::Valgrind, "Valgrind"),
+                    Err(_) => (Source::Model, "the cache model (no Valgrind)"),
+                };
+                self.notes.push(if counts_nothing {
+                    format!("No hardware counters: {cause}. Time and page faults are measured; cache and branch counts come from {name}. {remedy}")
+                } else {
+                    format!("The hardware gives no checked {}; cache and branch counts that it lacks come from {name}.", lacking.join(", "))
+                });
+                Ok(Some(source))
+            }
+            Mode::Auto | Mode::Perf | Mode::None => Ok(None),
+        }
+    }
+}
+
+/// Runs `work` pinned to `cpu`, leaving the calling thread, and so compilers, free to move.
+fn on_cpu<T: Send>(cpu: Option<usize>, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    let pinned = || {
+        cpu.map(affinity::pin).transpose()?;
+        work()
+    };
+    std::thread::scope(|scope| scope.spawn(pinned).join().expect("a survey does not panic"))
+}
+
+fn survey_again(earlier: &Counters) -> Result<Survey> {
+    let was_counted = |event: &&Event| {
+        event.source == Source::Native
+            && matches!(event.status, EventStatus::Ok | EventStatus::Unchecked)
+    };
+    let names: Vec<String> = earlier
+        .events
+        .iter()
+        .filter(was_counted)
+        .map(|event| event.name.clone())
+        .collect();
+    let survey = Survey::trusting(&names)?;
+    let lost: Vec<&str> = names
+        .iter()
+        .map(String::as_str)
+        .filter(|name| !survey.counts(name))
+        .collect();
+    ensure!(
+        lost.is_empty(),
+        "cannot resume: the run counted {}, and this machine no longer does; `maxsq doctor` says why",
+        lost.join(", ")
+    );
+    Ok(survey)
+}
+
+fn geometry(named: &[Cache], cpu: Option<usize>) -> (Vec<Cache>, GeometryOrigin) {
+    let own = machine::describe(cpu).caches;
+    if !named.is_empty() {
+        (named.to_vec(), GeometryOrigin::Experiment)
+    } else if own.len() >= 2 && model::check(&own).is_ok() {
+        (own, GeometryOrigin::Sysfs)
+    } else {
+        (TYPICAL_CACHES.into(), GeometryOrigin::Assumed)
+    }
+}
+
+fn for_callgrind(geometry: &[Cache]) -> Vec<maxsq_counters::Cache> {
+    let convert = |cache: &Cache| {
+        maxsq_counters::Cache::new(cache.level, cache.bytes, cache.ways, cache.line_bytes)
+    };
+    geometry.iter().map(convert).collect()
+}
+
+fn recorded(event: &maxsq_counters::Event, source: Source) -> Event {
+    Event {
+        name: event.name.clone(),
+        source,
+        meaning: event.meaning.clone(),
+        encoding: event.encoding.clone(),
+        status: match event.status {
+            Status::Ok => EventStatus::Ok,
+            Status::Unchecked => EventStatus::Unchecked,
+            Status::FailedCheck => EventStatus::FailedCheck,
+            Status::Unavailable => EventStatus::Unavailable,
+        },
+        detail: event.detail.clone(),
+    }
+}

@@ -1,0 +1,48 @@
+//! What a run would cost, without running it.
+
+use anyhow::Result;
+use maxsq_record::{Shard, Source};
+
+use crate::cost;
+use crate::experiment::Design;
+use crate::instruments::{Instruments, Mode};
+use crate::plan::{self, Plan};
+
+/// The size of a plan.
+#[derive(Debug, Clone)]
+pub struct Preview {
+    /// Worker processes.
+    pub jobs: usize,
+    /// Rows of samples.csv from each source that has any, with the estimated seconds.
+    pub sources: Vec<(Source, u64, f64)>,
+    /// The memory of the largest worker.
+    pub peak_bytes: f64,
+    /// What is counted how, and what is left out.
+    pub notes: Vec<String>,
+}
+
+/// Plans `design` and times a short trial. It builds and runs no external solver.
+pub fn preview(design: &Design, mode: Mode, shard: Option<Shard>) -> Result<Preview> {
+    plan::check_size(design)?;
+    let peak_bytes = plan::peak_memory(design)?;
+    let instruments = Instruments::choose(design, mode, None)?;
+    let plan = Plan::new(design, &instruments.counters, instruments.groups(), shard);
+    let slowness = cost::slowness();
+    let totals = Source::ALL.map(|source| {
+        let own = || plan.jobs.iter().filter(move |job| job.source == source);
+        (
+            source,
+            own().map(|job| job.samples(design)).sum(),
+            slowness * own().map(|job| job.seconds).sum::<f64>(),
+        )
+    });
+    Ok(Preview {
+        jobs: plan.jobs.len(),
+        sources: totals
+            .into_iter()
+            .filter(|&(_, samples, _)| samples > 0)
+            .collect(),
+        peak_bytes,
+        notes: [instruments.notes, plan.notes].concat(),
+    })
+}

@@ -1,0 +1,52 @@
+//! Holds an external solver against small matrices before any time goes into measuring it.
+
+use anyhow::Result;
+use maxsq_grid::structured::Pattern;
+use maxsq_grid::{Grid, suite};
+use maxsq_record::Size;
+
+use super::protocol::{Journal, Order};
+use super::subjects::Subject;
+use crate::matrix::Matrix;
+
+pub(super) fn run(order: &Order, journal: &mut Journal) -> Result<()> {
+    let tiny = suite::every_matrix(3)
+        .filter(|grid| !grid.cells().is_empty())
+        .map(spelt_out);
+    let sizes = [(1, 70), (70, 1), (9, 17), (65, 64), (300, 270)]
+        .map(|(rows, cols)| Size::flat(rows, cols));
+    let larger = sizes.into_iter().flat_map(|size| {
+        [0.0, 0.5, 0.9, 0.99, 1.0]
+            .map(|density| Matrix::generated(Pattern::Random, size, density, 1))
+    });
+    let matrices: Vec<Matrix> = tiny.chain(larger).collect();
+    for mut subject in Subject::all(order, &matrices, 0, journal)? {
+        for matrix in 0..matrices.len() {
+            let answer = journal.guard(subject.solver, subject.origin(matrix), || {
+                subject.runner.call(matrix)
+            })?;
+            if !subject.check(matrix, answer, journal)? {
+                break;
+            }
+        }
+        subject.release(journal)?;
+    }
+    Ok(())
+}
+
+fn spelt_out(grid: Grid) -> Matrix {
+    let line = |row: usize| {
+        grid.row(row)
+            .iter()
+            .map(|&cell| char::from(b'0' + cell))
+            .collect::<String>()
+    };
+    let lines: Vec<String> = (0..grid.rows()).map(line).collect();
+    let origin = format!(
+        "this {}×{} matrix:\n{}",
+        grid.rows(),
+        grid.cols(),
+        lines.join("\n")
+    );
+    Matrix::flat(grid, origin)
+}

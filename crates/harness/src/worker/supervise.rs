@@ -1,0 +1,226 @@
+//! Starts a worker and follows its journal.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+use maxsq_record::{Failure, FailureKind, Sample};
+
+use super::SUBCOMMAND;
+use super::protocol::{Message, OWN_ERROR, Order};
+
+const POLL: Duration = Duration::from_millis(250);
+
+/// The most of a worker's output that is kept for a message.
+const MAX_OUTPUT_BYTES: usize = 2000;
+
+/// What a worker has come up with since it was last looked at.
+#[derive(Default)]
+pub(crate) struct News {
+    pub samples: Vec<Sample>,
+    pub failures: Vec<Failure>,
+}
+
+/// The run was asked to stop.
+#[derive(Debug)]
+pub struct Interrupted;
+
+impl std::fmt::Display for Interrupted {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str("interrupted")
+    }
+}
+
+impl std::error::Error for Interrupted {}
+
+/// This very binary, even if its file is replaced during the run.
+pub(crate) fn program() -> Result<PathBuf> {
+    let own = PathBuf::from(format!("/proc/{}/exe", std::process::id()));
+    if own.exists() {
+        Ok(own)
+    } else {
+        std::env::current_exe().context("cannot find the maxsq binary")
+    }
+}
+
+/// A worker that is killed if it is dropped while it runs.
+struct Worker(Child);
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        // Both fail only if it has already ended.
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}
+
+/// Runs `order` through `command`, which starts this binary, until the worker ends. Foreign code
+/// gets `patience` for each call; if it crashes or hangs, that is news and not an error.
+pub(crate) fn supervise(
+    mut command: Command,
+    order: &Order,
+    patience: Duration,
+    stop: &AtomicBool,
+    mut tell: impl FnMut(News) -> Result<()>,
+) -> Result<()> {
+    let order_path = order.journal.with_extension("order");
+    write_scratch(&order_path, &serde_json::to_vec(order)?)?;
+    write_scratch(&order.journal, b"")?;
+    let mut journal = Follower {
+        lines: BufReader::new(File::open(&order.journal)?),
+        line: Vec::new(),
+        inside: None,
+        polls_inside: 0,
+        done: false,
+    };
+
+    let (reader, writer) = std::io::pipe()?;
+    command
+        .arg(SUBCOMMAND)
+        .arg(&order_path)
+        .stdin(Stdio::null())
+        .stdout(writer.try_clone()?)
+        .stderr(writer);
+    let mut worker = Worker(command.spawn().context("cannot start a worker process")?);
+    drop(command);
+    let output = collect(reader);
+
+    let mut printed = None;
+    loop {
+        match output.recv_timeout(POLL) {
+            Ok(text) => printed = Some(text),
+            Err(RecvTimeoutError::Timeout) => {}
+            // It has closed its output, and is most likely about to end.
+            Err(RecvTimeoutError::Disconnected) => std::thread::sleep(POLL),
+        }
+        let status = ended(&mut worker.0, printed.is_some())?;
+        let mut news = journal.catch_up()?;
+        let stopped = stop.load(Ordering::Relaxed);
+        // Polls are counted instead of time, so that a suspended machine is no hang.
+        let has_hung = status.is_none() && POLL * journal.polls_inside > patience;
+        let has_crashed = status.is_some_and(is_own_fault);
+        if let Some((solver, input)) = journal
+            .inside
+            .take_if(|_| !stopped && (has_hung || has_crashed))
+        {
+            let (kind, what) = match status {
+                Some(status) => (
+                    FailureKind::Crash,
+                    format!("It ended its process ({status})"),
+                ),
+                None => (
+                    FailureKind::Hang,
+                    format!(
+                        "It was stopped after {} s (see `timeout_seconds`)",
+                        patience.as_secs_f64()
+                    ),
+                ),
+            };
+            let printed = printed
+                .filter(|text: &String| !text.is_empty())
+                .map(|text| format!("\nIt printed:\n{text}"));
+            news.failures.push(Failure {
+                solver,
+                kind,
+                detail: format!("{what} on {input}{}", printed.unwrap_or_default()),
+            });
+            return tell(news);
+        }
+        tell(news)?;
+        match status {
+            _ if stopped => bail!(Interrupted),
+            Some(_) if journal.done => return Ok(()),
+            Some(status) if status.code() == Some(OWN_ERROR.into()) => {
+                bail!("{}", printed.unwrap_or_default())
+            }
+            Some(status) => bail!(
+                "a worker process ended early ({status}) {}",
+                printed.unwrap_or_default()
+            ),
+            None => {}
+        }
+    }
+}
+
+fn write_scratch(path: &Path, bytes: &[u8]) -> Result<()> {
+    std::fs::write(path, bytes).with_context(|| {
+        format!(
+            "cannot write {}; free some space, or set TMPDIR",
+            path.display()
+        )
+    })
+}
+
+/// The exit status, if there is one. A process closes its output a moment before it has one.
+fn ended(child: &mut Child, has_closed_output: bool) -> Result<Option<ExitStatus>> {
+    for _ in 0..if has_closed_output { 100 } else { 0 } {
+        if let Some(status) = child.try_wait()? {
+            return Ok(Some(status));
+        }
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    Ok(child.try_wait()?)
+}
+
+/// Whether the code that was running ended the process, and not a person, a scheduler, the kernel's
+/// out-of-memory killer or the worker itself.
+fn is_own_fault(status: ExitStatus) -> bool {
+    #[cfg(unix)]
+    {
+        const HANG_UP_INTERRUPT_KILL_TERMINATE: [i32; 4] = [1, 2, 9, 15];
+        let signal = std::os::unix::process::ExitStatusExt::signal(&status);
+        if signal.is_some_and(|signal| HANG_UP_INTERRUPT_KILL_TERMINATE.contains(&signal)) {
+            return false;
+        }
+    }
+    status.code() != Some(OWN_ERROR.into())
+}
+
+/// Yields the end of what a worker printed, once it has closed its output.
+fn collect(mut output: impl Read + Send + 'static) -> Receiver<String> {
+    let (sender, receiver) = mpsc::channel();
+    std::thread::spawn(move || {
+        let (mut kept, mut chunk) = (Vec::new(), [0; 4096]);
+        while let Ok(count @ 1..) = output.read(&mut chunk) {
+            kept.extend_from_slice(&chunk[..count]);
+            kept.drain(..kept.len().saturating_sub(MAX_OUTPUT_BYTES));
+        }
+        // Nobody listens once the worker has been given up on.
+        let _ = sender.send(String::from_utf8_lossy(&kept).trim().to_owned());
+    });
+    receiver
+}
+
+/// Reads a journal as it grows.
+struct Follower {
+    lines: BufReader<File>,
+    line: Vec<u8>,
+    /// The foreign solver that is running, and its input.
+    inside: Option<(String, String)>,
+    polls_inside: u32,
+    done: bool,
+}
+
+impl Follower {
+    fn catch_up(&mut self) -> Result<News> {
+        let mut news = News::default();
+        self.polls_inside += u32::from(self.inside.is_some());
+        while self.lines.read_until(b'\n', &mut self.line)? > 0 && self.line.ends_with(b"\n") {
+            (self.inside, self.polls_inside) = (None, 0);
+            match serde_json::from_slice(&self.line).context("a worker's journal is damaged")? {
+                Message::Entering { solver, input } => self.inside = Some((solver, input)),
+                Message::Left => {}
+                Message::Sample(sample) => news.samples.push(sample),
+                Message::Failed(failure) => news.failures.push(failure),
+                Message::Done => self.done = true,
+            }
+            self.line.clear();
+        }
+        Ok(news)
+    }
+}
