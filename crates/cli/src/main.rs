@@ -3,12 +3,19 @@
 mod compare;
 mod doctor;
 mod generate;
+mod list;
+mod merge;
+mod profile;
+mod progress;
+mod report;
 mod solve;
 
 use std::io::{self, Write};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+use maxsq_harness::worker;
 
 /// Measures why one maximal-square solver is faster than another on this machine.
 #[derive(Parser)]
@@ -20,14 +27,24 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run an experiment, and write its record and report
+    Profile(profile::Args),
+    /// Rebuild the analysis and the report from a run's record
+    Report(report::Args),
     /// Write one report on runs from several machines
     Compare(compare::Args),
+    /// Join the shards of one plan into one run
+    Merge(merge::Args),
     /// Find the largest square, rectangle or cube of ones in a file
     Solve(solve::Args),
     /// Write a seeded random matrix
     Generate(generate::Args),
     /// Show what this machine can count, and what disturbs its timings
     Doctor(doctor::Args),
+    /// List the solvers, experiments and events
+    List,
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 /// Wrong usage that the argument parser cannot see. It exits with status 2.
@@ -58,8 +75,25 @@ fn note(text: &str) {
     let _ = writeln!(io::stderr(), "{text}");
 }
 
+fn completions(shell: clap_complete::Shell) -> anyhow::Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "maxsq", &mut script);
+    print(String::from_utf8(script)?.trim_end())
+}
+
 fn main() -> ExitCode {
+    // Workers are no part of the interface, so neither help nor completions know of them.
+    if let [_, subcommand, order] = &std::env::args_os().collect::<Vec<_>>()[..]
+        && subcommand == worker::SUBCOMMAND
+    {
+        return worker::serve(&PathBuf::from(order));
+    }
     let outcome = match Cli::parse().command {
+        Command::Profile(args) => profile::run(args),
+        Command::Report(args) => report::run(args),
+        Command::Merge(args) => merge::run(args),
+        Command::List => list::run(),
+        Command::Completions { shell } => completions(shell),
         Command::Compare(args) => compare::run(args),
         Command::Solve(args) => solve::run(args),
         Command::Generate(args) => generate::run(args),

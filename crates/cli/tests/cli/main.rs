@@ -3,6 +3,11 @@
 mod browser;
 mod compare;
 mod doctor;
+mod external;
 mod pmu;
+mod profile;
+mod resume;
+mod shards;
+mod simulated;
 mod solve;
 mod support;

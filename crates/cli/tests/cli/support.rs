@@ -1,9 +1,11 @@
 //! What the tests share.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use assert_cmd::Command;
 use assert_cmd::assert::Assert;
+use maxsq_record::{Run, Sample};
 
 /// The binary under test, run in `dir`.
 pub fn maxsq(dir: &Path) -> Command {
@@ -42,4 +44,33 @@ pub fn workspace() -> PathBuf {
 #[track_caller]
 pub fn assert_contains(text: &str, expected: &str) {
     assert!(text.contains(expected), "no `{expected}` in:\n{text}");
+}
+
+/// The run.json and every sample in a run directory.
+pub fn record(dir: &Path) -> (Run, Vec<Sample>) {
+    let run = maxsq_record::read_run(dir).unwrap();
+    let samples = maxsq_record::read_samples(dir, &run).unwrap();
+    let samples = samples.collect::<Result<_, _>>().unwrap();
+    (run, samples)
+}
+
+/// Asserts that a run is finished, with each planned sample exactly once.
+#[track_caller]
+pub fn assert_whole(dir: &Path, planned: usize) {
+    let (run, samples) = record(dir);
+    let distinct: HashSet<_> = samples.iter().map(Sample::key).collect();
+    assert!(run.complete);
+    assert_eq!(
+        (samples.len(), distinct.len(), run.planned_samples as usize),
+        (planned, planned, planned)
+    );
+}
+
+/// Changes one value in a run.json.
+pub fn edit_run(dir: &Path, pointer: &str, value: impl Into<serde_json::Value>) {
+    let path = dir.join("run.json");
+    let mut run: serde_json::Value =
+        serde_json::from_slice(&std::fs::read(&path).unwrap()).unwrap();
+    *run.pointer_mut(pointer).unwrap() = value.into();
+    std::fs::write(path, run.to_string()).unwrap();
 }
