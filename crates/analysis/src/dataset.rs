@@ -1,6 +1,7 @@
 //! A run's samples, held in columns and looked up by configuration.
 
 mod fold;
+mod summary;
 
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, HashMap};
@@ -10,6 +11,7 @@ use std::sync::Arc;
 use maxsq_record::{Estimator, Part, Run, Size, Solver, Source, metric, read_run, read_samples};
 
 use crate::{PerSeed, stats, text};
+pub use summary::Summary;
 
 /// The side found, which reads like a metric.
 pub const SIDE: &str = "side";
@@ -86,6 +88,27 @@ struct Column {
     values: Vec<f64>,
     /// Whether each part has a value.
     in_part: Vec<bool>,
+}
+
+impl Column {
+    /// Visits each seed of `rows` that has values. `calls` is room to work in.
+    fn for_each_seed(
+        &self,
+        rows: &[Row],
+        calls: &mut Vec<f64>,
+        mut visit: impl FnMut(u32, &mut [f64]),
+    ) {
+        for rows in rows.chunk_by(|a, b| a.seed == b.seed) {
+            let values = rows
+                .iter()
+                .filter_map(|row| self.values.get(row.place as usize));
+            calls.clear();
+            calls.extend(values.filter(|value| !value.is_nan()));
+            if !calls.is_empty() {
+                visit(rows[0].seed, calls);
+            }
+        }
+    }
 }
 
 /// A run with its samples. Samples flagged `no-huge-pages` are counted but give no figures.
@@ -179,11 +202,7 @@ impl Dataset {
         source: Source,
         metric: &str,
     ) -> PerSeed {
-        let estimator = match metric {
-            // CPU time may advance in ticks, so that most short calls read 0.
-            metric::USER_NS | metric::SYSTEM_NS => Estimator::Mean { trim: 0.0 },
-            _ => self.part_of(case).estimator,
-        };
+        let estimator = self.estimator(case, metric);
         self.reduce_calls(case, solver, source, metric, &|calls| {
             stats::summarise(calls, estimator)
         })
@@ -201,19 +220,21 @@ impl Dataset {
         let Some(column) = self.column(source, metric) else {
             return PerSeed::default();
         };
-        let mut calls = Vec::new();
-        let of_seed = |rows: &[Row]| {
-            let values = rows
-                .iter()
-                .filter_map(|row| column.values.get(row.place as usize));
-            calls.clear();
-            calls.extend(values.filter(|value| !value.is_nan()));
-            (!calls.is_empty()).then(|| (rows[0].seed, reduce(&mut calls)))
-        };
-        self.rows(case, solver, source)
-            .chunk_by(|a, b| a.seed == b.seed)
-            .filter_map(of_seed)
-            .collect()
+        let mut figures = PerSeed::default();
+        column.for_each_seed(
+            self.rows(case, solver, source),
+            &mut Vec::new(),
+            |seed, calls| figures.push(seed, reduce(calls)),
+        );
+        figures
+    }
+
+    fn estimator(&self, case: &Case, metric: &str) -> Estimator {
+        match metric {
+            // CPU time may advance in ticks, so that most short calls read 0.
+            metric::USER_NS | metric::SYSTEM_NS => Estimator::Mean { trim: 0.0 },
+            _ => self.part_of(case).estimator,
+        }
     }
 
     fn part_index(&self, name: &str) -> Option<usize> {

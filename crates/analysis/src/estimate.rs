@@ -63,6 +63,24 @@ impl Estimate {
         (count > 0).then(|| Self::around(mean(values), margin, count))
     }
 
+    /// The least of several quantities. Its interval runs from the least lower end to the least
+    /// upper end, so it lies above a bound just when all of theirs do.
+    pub fn least(estimates: impl IntoIterator<Item = Self>) -> Option<Self> {
+        let lesser = |a: Option<f64>, b: Option<f64>| a.zip(b).map(|(a, b)| a.min(b));
+        estimates.into_iter().reduce(|a, b| Self {
+            value: a.value.min(b.value),
+            low: lesser(a.low, b.low),
+            high: lesser(a.high, b.high),
+            seeds: a.seeds.min(b.seeds),
+        })
+    }
+
+    /// The mirror image of [`least`](Self::least).
+    pub fn greatest(estimates: impl IntoIterator<Item = Self>) -> Option<Self> {
+        let negated = |estimate: Self| estimate.map(|value| -value);
+        Self::least(estimates.into_iter().map(negated)).map(negated)
+    }
+
     /// Both ends of the interval.
     pub fn interval(self) -> Option<(f64, f64)> {
         self.low.zip(self.high)

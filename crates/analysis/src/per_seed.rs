@@ -24,6 +24,14 @@ impl FromIterator<(u32, f64)> for PerSeed {
 }
 
 impl PerSeed {
+    /// Adds a seed that is greater than all so far.
+    pub(crate) fn push(&mut self, seed: u32, value: f64) {
+        if value.is_finite() {
+            self.seeds.push(seed);
+            self.values.push(value);
+        }
+    }
+
     pub fn len(&self) -> usize {
         self.seeds.len()
     }

@@ -1,0 +1,72 @@
+//! Every metric of a configuration at once, which is much cheaper than asking for each.
+
+use maxsq_record::{Estimator, EventStatus, Source, metric};
+
+use super::{AREA, Case, Column, Dataset, SIDE};
+use crate::{Estimate, stats};
+
+/// Estimates for summary.csv. Events that failed their check have none; unchecked ones do.
+pub struct Summary<'a> {
+    data: &'a Dataset,
+    metrics: Vec<&'a str>,
+    /// For each source, the column of each metric.
+    columns: [Vec<Option<&'a Column>>; Source::ALL.len()],
+}
+
+impl<'a> Summary<'a> {
+    pub fn of(data: &'a Dataset) -> Self {
+        let metrics = [vec![SIDE, AREA], metric::columns(data.run())].concat();
+        let columns = Source::ALL.map(|source| {
+            let failed = |name| {
+                data.run()
+                    .event(name, source)
+                    .is_some_and(|event| event.status == EventStatus::FailedCheck)
+            };
+            metrics
+                .iter()
+                .map(|&name| data.column(source, name).filter(|_| !failed(name)))
+                .collect()
+        });
+        Self {
+            data,
+            metrics,
+            columns,
+        }
+    }
+
+    pub fn metrics(&self) -> &[&'a str] {
+        &self.metrics
+    }
+
+    /// The mean over seeds of each of [`metrics`](Self::metrics).
+    pub fn estimates(&self, case: &Case, solver: &str, source: Source) -> Vec<Option<Estimate>> {
+        let rows = self.data.rows(case, solver, source);
+        let (mut calls, mut figures) = (Vec::new(), Vec::new());
+        let estimate = |column: &Option<&Column>| {
+            let column = (*column)?;
+            let estimator = self.data.estimator(case, &column.metric);
+            figures.clear();
+            column.for_each_seed(rows, &mut calls, |_, calls| {
+                figures.push(stats::summarise(calls, estimator))
+            });
+            Estimate::of_mean(&figures).map(|mean| mean.map(|value| value.max(0.0)))
+        };
+        self.columns[source as usize].iter().map(estimate).collect()
+    }
+}
+
+impl Dataset {
+    /// The standard deviation in nanoseconds between calls on one matrix, after the part's
+    /// trimming, pooled over seeds.
+    pub fn call_deviation(&self, case: &Case, solver: &str) -> Option<f64> {
+        let trim = match self.part_of(case).estimator {
+            Estimator::Mean { trim } => trim,
+            Estimator::Median => 0.0,
+        };
+        let variance = |calls: &mut [f64]| {
+            stats::deviation(stats::trimmed(calls, trim)).map_or(f64::NAN, |spread| spread * spread)
+        };
+        let variances = self.reduce_calls(case, solver, Source::Native, metric::WALL_NS, &variance);
+        (!variances.is_empty()).then(|| stats::mean(variances.values()).sqrt())
+    }
+}

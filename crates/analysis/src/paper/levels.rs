@@ -1,0 +1,179 @@
+//! The claims about how large the speed-up is: P1, P2, P6 and P7.
+
+use super::check::Stated::{About, AtLeast, AtMost};
+use super::check::{Check, Finding, MARGIN, TOLERANCE};
+use super::{Claim, STATED};
+use crate::text::{counted, number};
+
+const MAJORITY: f64 = 50.0;
+
+pub(super) fn p1() -> Claim {
+    Claim {
+        id: "P1",
+        summary: "Frequency beats full DP",
+        stated: "in every configuration".into(),
+        rule: format!("The speed-up is above {MARGIN}× in every configuration."),
+        judge: |build| {
+            let contest = build.full.as_ref()?;
+            let all = &contest.configurations;
+            let with = |check| {
+                all.iter()
+                    .filter(|own| Check::above(own.paired, MARGIN) == check)
+                    .count()
+            };
+            let least = contest
+                .least(|_| true)
+                .expect("a contest has a configuration");
+            let worst = all
+                .iter()
+                .find(|own| own.paired.value == least.value)
+                .unwrap_or(&all[0]);
+            let statement = format!(
+                "Frequency is faster in {} of {}, not faster in {} and undecided in {}; the speed-up is least at {}: {}.",
+                with(Check::Holds),
+                counted(all.len(), "configuration"),
+                with(Check::Fails),
+                with(Check::Open),
+                worst.case.label(),
+                worst.paired.show("×"),
+            );
+            Ok(
+                Finding::new(Check::above(least, MARGIN), statement, contest.gap())
+                    .showing("least", least, "×"),
+            )
+        },
+    }
+}
+
+pub(super) fn p2() -> Claim {
+    let paper = &STATED.full;
+    Claim {
+        id: "P2",
+        summary: "The size of that speed-up",
+        stated: format!(
+            "mean {:.2}×, least {:.2}×, greatest {:.2}×",
+            paper.mean, paper.least, paper.greatest
+        ),
+        rule: format!(
+            "Direction: the mean speed-up is above {MARGIN}×. Figures: the mean, the least and the greatest are each within {}% of the paper's.",
+            TOLERANCE * 100.0
+        ),
+        judge: |build| {
+            let (contest, paper) = (build.full.as_ref()?, &STATED.full);
+            let mean = contest.mean_of(|speedup| speedup);
+            let statement = format!(
+                "The mean speed-up over full DP is {}, against the paper's {:.2}×.",
+                mean.show("×"),
+                paper.mean
+            );
+            Ok(
+                Finding::new(Check::above(mean, MARGIN), statement, contest.gap())
+                    .against("mean", Some(mean), "×", About(paper.mean))
+                    .against("least", contest.least(|_| true), "×", About(paper.least))
+                    .against(
+                        "greatest",
+                        contest.greatest(|_| true),
+                        "×",
+                        About(paper.greatest),
+                    ),
+            )
+        },
+    }
+}
+
+pub(super) fn p6() -> Claim {
+    let (paper, bands) = (&STATED.rolling, &STATED.bands);
+    Claim {
+        id: "P6",
+        summary: "Frequency beats rolling DP",
+        stated: format!(
+            "wins {}%, mean {}×, greatest {}×, {}–{}× when sparse, above {}× when dense",
+            paper.percent_won,
+            paper.mean,
+            paper.greatest,
+            paper.sparse[0],
+            paper.sparse[1],
+            paper.dense_floor
+        ),
+        rule: format!(
+            "Direction: frequency wins more than {MAJORITY}% of the matrices, and the mean speed-up is above {MARGIN}×. Figures: the share won, the mean and the greatest are within {0}% of the paper's, and its bounds for densities up to {1} and from {2} are missed by less than {0}%.",
+            TOLERANCE * 100.0,
+            bands.sparse_density,
+            bands.dense_density
+        ),
+        judge: |build| {
+            let (contest, paper, bands) = (build.rolling.as_ref()?, &STATED.rolling, &STATED.bands);
+            let won = contest
+                .mean_of(|speedup| if speedup > 1.0 { 100.0 } else { 0.0 })
+                .map(|percent| percent.min(100.0));
+            let mean = contest.mean_of(|speedup| speedup);
+            let statement = format!(
+                "Frequency beats rolling DP on {}% of the matrices, and the mean speed-up is {}, against the paper's {}×.",
+                number(won.value),
+                mean.show("×"),
+                paper.mean
+            );
+            let (sparse, dense) = (
+                |density| density <= bands.sparse_density,
+                |density| density >= bands.dense_density,
+            );
+            Ok(Finding::new(
+                Check::above(won, MAJORITY).min(Check::above(mean, MARGIN)),
+                statement,
+                contest.gap(),
+            )
+            .against("wins", Some(won), "%", About(paper.percent_won))
+            .against("mean", Some(mean), "×", About(paper.mean))
+            .against(
+                "greatest",
+                contest.greatest(|_| true),
+                "×",
+                About(paper.greatest),
+            )
+            .against(
+                "least sparse",
+                contest.least(sparse),
+                "×",
+                AtLeast(paper.sparse[0]),
+            )
+            .against(
+                "greatest sparse",
+                contest.greatest(sparse),
+                "×",
+                AtMost(paper.sparse[1]),
+            )
+            .against(
+                "least dense",
+                contest.least(dense),
+                "×",
+                AtLeast(paper.dense_floor),
+            ))
+        },
+    }
+}
+
+pub(super) fn p7() -> Claim {
+    Claim {
+        id: "P7",
+        summary: "Frequency beats full DP on the edge cases",
+        stated: "all-zero and all-one".into(),
+        rule: format!("The speed-up is above {MARGIN}× on both matrices."),
+        judge: |build| {
+            let [zeros, ones] = &build.edge.as_ref()?.configurations[..] else {
+                return Err("only one of the two matrices was timed".into());
+            };
+            let direction =
+                Check::above(zeros.paired, MARGIN).min(Check::above(ones.paired, MARGIN));
+            let statement = format!(
+                "The speed-up is {} on the all-zero {} matrix and {} on the all-one {} matrix.",
+                zeros.paired.show("×"),
+                zeros.case.size,
+                ones.paired.show("×"),
+                ones.case.size
+            );
+            Ok(Finding::new(direction, statement, None)
+                .showing("all-zero", zeros.paired, "×")
+                .showing("all-one", ones.paired, "×"))
+        },
+    }
+}
