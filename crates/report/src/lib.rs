@@ -3,19 +3,24 @@
 //! This crate is internal to maxsq, and its interface may change in any release.
 #![doc(hidden)]
 
+mod about;
 pub mod chart;
 pub mod compare;
 pub mod document;
 mod explain;
+mod general;
+mod paper;
 mod speed;
 mod structured;
+mod summary;
 
 use std::path::{Path, PathBuf};
 
 use maxsq_analysis::{Dataset, Verdict};
 use maxsq_record::{Claims, write_atomically};
 
-use document::Document;
+use document::{Document, Section};
+use general::General;
 
 /// A report could not be written.
 #[derive(Debug, thiserror::Error)]
@@ -43,6 +48,7 @@ pub fn write(dir: &Path) -> Result<Written, Error> {
     let mut json = serde_json::to_vec_pretty(&verdicts).expect("verdicts have only string keys");
     json.push(b'\n');
     write_atomically(&dir.join("verdicts.json"), &json)?;
+    summary::write(&data, dir)?;
     let mut document = document(&data, &verdicts);
     Ok(Written {
         path: document.write(dir)?,
@@ -51,12 +57,35 @@ pub fn write(dir: &Path) -> Result<Written, Error> {
 }
 
 fn document(data: &Dataset, verdicts: &[Verdict]) -> Document {
-    let experiment = &data.run().experiment;
-    let mut document = Document::new(format!("maxsq: {}", experiment.name));
-    if experiment.claims.contains(&Claims::Explanation) {
-        document.sections.extend(explain::sections(data, verdicts));
+    let (run, general) = (data.run(), General::of(data));
+    let mut sections = Vec::new();
+    if run.experiment.claims.contains(&Claims::Paper) {
+        sections.extend(paper::sections(data, verdicts));
+    } else {
+        let mut answer = Section::default();
+        answer.opening(general.answer().unwrap_or("Nothing has been timed.".into()));
+        sections.push(answer);
     }
-    document.sections.extend(speed::sections(data));
-    document.sections.extend(structured::sections(data));
+    if run.experiment.claims.contains(&Claims::Explanation) {
+        sections.extend(explain::sections(data, verdicts));
+    }
+    sections.extend(speed::sections(data));
+    sections.extend(structured::sections(data));
+    sections.extend(general.sections());
+    sections.extend([about::failures(run), about::section(data)]);
+
+    let mut document = Document {
+        title: format!("maxsq: {}", run.experiment.name),
+        subtitle: about::subtitle(run),
+        warnings: about::warnings(data),
+        sections,
+        terminal_table: general.terminal_table(),
+    };
+    if let Some(stamp) = about::stamp(run) {
+        document
+            .figures()
+            .into_iter()
+            .for_each(|figure| figure.stamp(stamp));
+    }
     document
 }

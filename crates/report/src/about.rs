@@ -1,0 +1,200 @@
+//! What a reader must know about the run itself.
+
+mod design;
+mod setup;
+
+use maxsq_analysis::Dataset;
+use maxsq_analysis::text::{count, counted, duration, list};
+use maxsq_record::{EventStatus, FailureKind, Run, Source, flag};
+
+use crate::document::{Section, Table};
+
+const MOST_FLAGS: usize = 20;
+
+pub(crate) fn subtitle(run: &Run) -> String {
+    let machine = run
+        .label
+        .iter()
+        .fold(run.machine.cpu.clone(), |cpu, label| {
+            format!("{label}: {cpu}")
+        });
+    let guest = run
+        .machine
+        .hypervisor
+        .as_ref()
+        .map(|_| "virtual machine".into());
+    let facts = [Some(machine), guest, Some(date(run.started))];
+    facts.into_iter().flatten().collect::<Vec<_>>().join(" · ")
+}
+
+/// The UTC date, such as `2025-03-24`.
+fn date(seconds: u64) -> String {
+    // Counted in 400-year eras from 1 March of the year 0, so that a leap day ends its year.
+    let days = seconds / 86_400 + 719_468;
+    let (era, day) = (days / 146_097, days % 146_097);
+    let year = (day - day / 1460 + day / 36_524 - day / 146_096) / 365;
+    let day = day - (365 * year + year / 4 - year / 100);
+    let month = (5 * day + 2) / 153;
+    let day = day - (153 * month + 2) / 5 + 1;
+    format!(
+        "{}-{:02}-{day:02}",
+        era * 400 + year + month / 10,
+        (month + 2) % 12 + 1
+    )
+}
+
+fn sample_count(data: &Dataset) -> u64 {
+    Source::ALL
+        .iter()
+        .map(|&source| data.samples(source) as u64)
+        .sum()
+}
+
+pub(crate) fn warnings(data: &Dataset) -> Vec<String> {
+    let run = data.run();
+    let mut warnings = Vec::new();
+    if run.build.debug {
+        warnings.push("DEBUG BUILD: every figure and verdict here is void. Measure again with a release build.".into());
+    }
+    if !run.complete {
+        let (taken, planned) = (count(sample_count(data)), count(run.planned_samples));
+        warnings.push(format!("This run is partial: it has {taken} of {planned} planned samples. `maxsq profile` with --resume finishes it."));
+    }
+    if let Some(shard) = run.shard.filter(|shard| shard.count > 1) {
+        warnings.push(format!(
+            "This is shard {} of {}, so it is partial. `maxsq merge` joins the shards.",
+            shard.index, shard.count
+        ));
+    }
+    if let Some(whole) = &run.experiment.cut_of {
+        warnings.push(format!("This is a cut of the experiment {whole}, not its full protocol. `maxsq profile {whole}` runs that."));
+    }
+    let mut kinds: Vec<FailureKind> = Vec::new();
+    run.failures
+        .iter()
+        .for_each(|failure| kinds.extend((!kinds.contains(&failure.kind)).then_some(failure.kind)));
+    for kind in kinds {
+        let names: Vec<_> = run
+            .failures
+            .iter()
+            .filter(|failure| failure.kind == kind)
+            .map(|failure| &failure.solver)
+            .collect();
+        let each = if names.len() > 1 { "Each of " } else { "" };
+        warnings.push(format!("{each}{} {}.", list(names), kind.describe()));
+    }
+    warnings
+}
+
+/// The warning that each figure carries, if any.
+pub(crate) fn stamp(run: &Run) -> Option<&'static str> {
+    let is_partial = !run.complete || run.shard.is_some_and(|shard| shard.count > 1);
+    run.build
+        .debug
+        .then_some("DEBUG BUILD: these figures are void")
+        .or(is_partial.then_some("From a partial run"))
+}
+
+pub(crate) fn failures(run: &Run) -> Section {
+    let mut section = Section::new("Failures");
+    for failure in &run.failures {
+        section.paragraph(format!("{} {}.", failure.solver, failure.kind.describe()));
+        if !failure.detail.trim().is_empty() {
+            section.preformatted(&failure.detail);
+        }
+    }
+    section
+}
+
+pub(crate) fn section(data: &Dataset) -> Section {
+    let run = data.run();
+    let mut section = Section::new("The run");
+    if !run.experiment.description.is_empty() {
+        section.paragraph(&run.experiment.description);
+    }
+    let sources = Source::ALL
+        .into_iter()
+        .filter(|&source| data.samples(source) > 0);
+    let sources = list(
+        sources.map(|source| format!("{} {}", count(data.samples(source) as u64), source.name())),
+    );
+    let time = if run.seconds > 0.0 {
+        format!(", taken in {}", duration(run.seconds * 1e9))
+    } else {
+        String::new()
+    };
+    section.paragraph(match sample_count(data) {
+        0 => "The record has no samples.".into(),
+        total => format!(
+            "The record has {} ({sources}){time}.",
+            counted(total as usize, "sample")
+        ),
+    });
+    let failed = run
+        .counters
+        .events
+        .iter()
+        .filter(|event| event.status == EventStatus::FailedCheck);
+    let failed = Some(list(failed.map(|event| &event.name))).filter(|names| !names.is_empty());
+    let failed = failed.map(|names| {
+        format!("These counters failed their check, and no figure uses them: {names}.")
+    });
+    section.list(run.notes.iter().chain(&failed));
+    section.table(design::parts(data));
+    design::add_files(&mut section, data);
+    section
+        .heading("Machine and build")
+        .table(setup::machine(run));
+    section
+        .folded(setup::external(run))
+        .folded(setup::events(run))
+        .folded(flags(data));
+    section
+}
+
+fn flags(data: &Dataset) -> Section {
+    let mut table = Table::new(["flag", "samples", "meaning"]);
+    let mut flags: Vec<_> = data.flags().iter().collect();
+    flags.sort_by_key(|flag| std::cmp::Reverse(flag.1));
+    for &(name, &samples) in flags.iter().take(MOST_FLAGS) {
+        let meaning = match &**name {
+            flag::SWITCHED => "The thread was switched out during the call. The sample is kept.",
+            flag::MIGRATED => {
+                "The thread moved to another CPU during the call. The sample is kept."
+            }
+            flag::NO_HUGE_PAGES => {
+                "The table did not get huge pages. The sample is left out of every figure."
+            }
+            _ => "The sample's other values are kept.",
+        };
+        table.row([&**name, &count(samples), meaning]);
+    }
+    let commonest = flags
+        .iter()
+        .take(3)
+        .map(|(name, samples)| format!("{} {name}", count(**samples)));
+    let mut section = Section::new(format!(
+        "Flagged samples: {}",
+        commonest.collect::<Vec<_>>().join(", ")
+    ));
+    section.table(table);
+    section
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn dates_cross_leap_days_and_years() {
+        let dates = [0, 951_782_400, 951_868_800, 1_798_761_599, 1_798_761_600].map(super::date);
+        assert_eq!(
+            dates,
+            [
+                "1970-01-01",
+                "2000-02-29",
+                "2000-03-01",
+                "2026-12-31",
+                "2027-01-01"
+            ]
+        );
+    }
+}

@@ -1,0 +1,227 @@
+//! A part's solvers in a table and in words, and the noise floor.
+
+use maxsq_analysis::text::{count, counted, list, number};
+use maxsq_analysis::{Dataset, Overview, Standing};
+use maxsq_record::{FailureKind, Part, Role};
+use rayon::prelude::*;
+
+use crate::document::{Section, Table};
+
+/// The opening names this many solvers, and the terminal lists this many.
+const NAMED_SOLVERS: usize = 4;
+const TERMINAL_ROWS: usize = 14;
+
+pub(super) struct PartOverview<'a> {
+    data: &'a Dataset,
+    pub part: &'a Part,
+    solvers: Vec<Overview<'a>>,
+}
+
+impl<'a> PartOverview<'a> {
+    /// `None` if nothing in `part` was timed.
+    pub fn of(data: &'a Dataset, part: &'a Part) -> Option<Self> {
+        let solvers: Vec<_> = data
+            .solvers(part)
+            .par_iter()
+            .filter_map(|solver| data.overview(part, solver))
+            .collect();
+        (!solvers.is_empty()).then_some(Self {
+            data,
+            part,
+            solvers,
+        })
+    }
+
+    fn failure(&self, solver: &str) -> Option<FailureKind> {
+        self.data
+            .run()
+            .failures
+            .iter()
+            .find(|failure| failure.solver == solver)
+            .map(|failure| failure.kind)
+    }
+
+    fn name(&self, overview: &Overview) -> String {
+        let remark = match (self.failure(&overview.solver.name), overview.solver.role) {
+            (Some(failure), _) => failure.describe(),
+            (_, Role::Probe) => "a probe, not a solver",
+            (_, Role::Floor) => "only reads",
+            _ => return overview.solver.name.clone(),
+        };
+        format!("{} ({remark})", overview.solver.name)
+    }
+
+    fn control(&self) -> Option<&Standing<'a>> {
+        self.solvers
+            .iter()
+            .find(|overview| overview.solver.role == Role::Control)?
+            .standing
+            .as_ref()
+    }
+
+    pub fn answer(&self, names_part: bool) -> String {
+        let is_sound = |name: &str| self.failure(name).is_none();
+        let solvers = self
+            .solvers
+            .iter()
+            .filter(|own| own.solver.role == Role::Solver && is_sound(&own.solver.name));
+        let compared = solvers
+            .clone()
+            .filter_map(|own| Some((&own.solver.name, own.standing.as_ref()?)));
+        let compared: Vec<_> = compared
+            .filter(|(_, standing)| is_sound(&standing.reference.name))
+            .collect();
+        let scope = format!(
+            "Over {}{}",
+            counted(self.data.cases(&self.part.name).len(), "configuration"),
+            if names_part {
+                format!(" of part {}", self.part.name)
+            } else {
+                String::new()
+            }
+        );
+        if compared.is_empty() {
+            let times = solvers.take(NAMED_SOLVERS).map(|own| {
+                format!(
+                    "{} takes {} a cell",
+                    own.solver.name,
+                    own.ns_per_cell.show(" ns")
+                )
+            });
+            let times = list(times);
+            return format!(
+                "{scope}, {}.",
+                if times.is_empty() {
+                    "no solver was timed without a failure"
+                } else {
+                    &times
+                }
+            );
+        }
+        let clause = |(name, standing): &(&String, &Standing)| {
+            let (least, greatest) = (
+                number(standing.least.1.value),
+                number(standing.greatest.1.value),
+            );
+            let range = if standing.cases > 1 {
+                format!(", from {least}× to {greatest}× by configuration")
+            } else {
+                String::new()
+            };
+            format!(
+                "{name} takes {} the time of {}{range}",
+                standing.mean.show("×"),
+                standing.reference.name
+            )
+        };
+        let clauses: Vec<String> = compared.iter().take(NAMED_SOLVERS).map(clause).collect();
+        let rest = match compared.len() - clauses.len() {
+            0 => String::new(),
+            more => format!(" The report's table has {more} more."),
+        };
+        format!("{scope}, {}.{rest}", clauses.join("; "))
+    }
+
+    pub fn table(&self) -> Table {
+        let mut table = Table::new([
+            "solver",
+            "ns per cell",
+            "reference",
+            "speed-up",
+            "least",
+            "greatest",
+            "slower / unclear / faster",
+        ]);
+        for overview in &self.solvers {
+            let mut row = vec![self.name(overview), overview.ns_per_cell.show("")];
+            if let Some(standing) = &overview.standing {
+                let unclear = standing.cases - standing.slower - standing.faster;
+                row.extend([standing.reference.name.clone(), standing.mean.show("×")]);
+                row.extend(
+                    [standing.least, standing.greatest]
+                        .map(|(_, ratio)| format!("{}×", number(ratio.value))),
+                );
+                row.push(
+                    [standing.slower, unclear, standing.faster]
+                        .map(|cases| count(cases as u64))
+                        .join(" / "),
+                );
+            }
+            table.row(row);
+        }
+        table
+    }
+
+    pub fn short_table(&self) -> Table {
+        let mut table = Table::new([
+            "solver",
+            "ns per cell",
+            "its time over",
+            "ratio [95% interval]",
+        ]);
+        for overview in self.solvers.iter().take(TERMINAL_ROWS) {
+            let standing = overview
+                .standing
+                .iter()
+                .flat_map(|own| [own.reference.name.clone(), own.mean.show("×")]);
+            table.row(
+                [self.name(overview), number(overview.ns_per_cell.value)]
+                    .into_iter()
+                    .chain(standing),
+            );
+        }
+        if self.solvers.len() > TERMINAL_ROWS {
+            table.row([format!("and {} more", self.solvers.len() - TERMINAL_ROWS)]);
+        }
+        table
+    }
+}
+
+/// In percent, the furthest that one configuration's ratio lies from 1.
+fn widest_gap(standing: &Standing) -> String {
+    number(100.0 * (1.0 / standing.least.1.value).max(standing.greatest.1.value) - 100.0)
+}
+
+pub(super) fn noise(parts: &[PartOverview]) -> Section {
+    let mut section = Section::new("Noise floor");
+    let mut table = Table::new([
+        "part",
+        "solver",
+        "twin's time over its own",
+        "widest gap",
+        "intervals that exclude 1",
+    ]);
+    for (overview, control) in parts
+        .iter()
+        .filter_map(|overview| Some((overview, overview.control()?)))
+    {
+        if table.is_empty() {
+            section.opening(format!(
+                "Noise floor: {} against itself gives {}, and differs by up to {}% in one configuration.",
+                control.reference.name, control.mean.show("×"), widest_gap(control)
+            ));
+            section.paragraph(
+                "Each part times its reference twice (A/A). The true ratio is 1, so a gap between solvers that is no wider \
+                 than these means little. About one interval in twenty should exclude 1.",
+            );
+        }
+        let excluding = match control.mean.interval() {
+            Some(_) => format!(
+                "{} of {}",
+                count((control.slower + control.faster) as u64),
+                count(control.cases as u64)
+            ),
+            None => "too few seeds".into(),
+        };
+        let gap = format!("{}%", widest_gap(control));
+        table.row([
+            &overview.part.name,
+            &control.reference.name,
+            &control.mean.show("×"),
+            &gap,
+            &excluding,
+        ]);
+    }
+    section.table(table);
+    section
+}

@@ -1,0 +1,179 @@
+//! summary.csv: one row for each configuration and source.
+
+use std::fmt::Write as _;
+use std::fs::{self, File};
+use std::io::{self, Write as _};
+use std::path::Path;
+
+use maxsq_analysis::{Case, Dataset, Estimate, Summary};
+use maxsq_record::{Error, Solver, Source, escape_cell};
+use rayon::prelude::*;
+
+const LEADING: [&str; 14] = [
+    "solver",
+    "rows",
+    "cols",
+    "density",
+    "source",
+    "part",
+    "input",
+    "depth",
+    "seeds",
+    "reference",
+    "speedup",
+    "speedup_low",
+    "speedup_high",
+    "wall_ns_sd",
+];
+/// Cases are formatted in parallel, so many to a task and so many tasks at a time.
+const CASES_PER_TASK: usize = 256;
+const TASKS: usize = 16;
+
+/// Streams the file, which may be larger than the record, and replaces the old one only when whole.
+pub(crate) fn write(data: &Dataset, dir: &Path) -> Result<(), Error> {
+    let (path, unfinished) = (dir.join("summary.csv"), dir.join("summary.csv.unfinished"));
+    let written = File::create(&unfinished)
+        .and_then(|file| write_rows(data, file))
+        .and_then(|()| fs::rename(&unfinished, &path));
+    if written.is_err() {
+        // The first error is the one to report.
+        let _ = fs::remove_file(&unfinished);
+    }
+    written.map_err(Error::writing(&path))
+}
+
+fn write_rows(data: &Dataset, mut file: File) -> io::Result<()> {
+    let summary = Summary::of(data);
+    let columns = summary
+        .metrics()
+        .iter()
+        .flat_map(|name| ["", "_low", "_high"].map(|end| format!("{}{end}", escape_cell(name))));
+    let mut header = csv::Writer::from_writer(Vec::new());
+    header.write_record(LEADING.map(String::from).into_iter().chain(columns))?;
+    header.flush()?;
+    file.write_all(header.get_ref())?;
+
+    for part in &data.run().experiment.parts {
+        let solvers: Vec<_> = data
+            .solvers(part)
+            .into_iter()
+            .map(|solver| (solver, data.reference(part, solver)))
+            .collect();
+        let format = |cases: &[Case]| {
+            let mut rows = Rows {
+                data,
+                summary: &summary,
+                csv: csv::Writer::from_writer(Vec::new()),
+                cell: String::new(),
+            };
+            for case in cases {
+                for &(solver, reference) in &solvers {
+                    for source in Source::ALL
+                        .into_iter()
+                        .filter(|&source| data.was_run(case, &solver.name, source))
+                    {
+                        rows.add(
+                            case,
+                            solver,
+                            reference.filter(|_| source == Source::Native),
+                            source,
+                        )?;
+                    }
+                }
+            }
+            rows.csv.into_inner().map_err(|error| error.into_error())
+        };
+        for cases in data.cases(&part.name).chunks(CASES_PER_TASK * TASKS) {
+            for bytes in cases
+                .par_chunks(CASES_PER_TASK)
+                .map(format)
+                .collect::<io::Result<Vec<_>>>()?
+            {
+                file.write_all(&bytes)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+struct Rows<'a> {
+    data: &'a Dataset,
+    summary: &'a Summary<'a>,
+    csv: csv::Writer<Vec<u8>>,
+    cell: String,
+}
+
+impl Rows<'_> {
+    fn add(
+        &mut self,
+        case: &Case,
+        solver: &Solver,
+        reference: Option<&Solver>,
+        source: Source,
+    ) -> csv::Result<()> {
+        let (data, size) = (self.data, case.size);
+        let estimates = self.summary.estimates(case, &solver.name, source);
+        let speedup =
+            reference.and_then(|reference| data.speedup(case, &solver.name, &reference.name));
+        self.text(&solver.name)?;
+        self.plain(size.rows)?;
+        self.plain(size.cols)?;
+        self.plain(case.density)?;
+        self.text(source.name())?;
+        self.text(&data.part_of(case).name)?;
+        self.text(&case.input)?;
+        self.number(size.depth.map(|depth| depth as f64))?;
+        self.plain(
+            estimates
+                .iter()
+                .flatten()
+                .map(|estimate| estimate.seeds)
+                .max()
+                .unwrap_or(0),
+        )?;
+        self.text(
+            speedup
+                .and(reference)
+                .map_or("", |reference| &reference.name),
+        )?;
+        self.estimate(speedup)?;
+        self.number(
+            (source == Source::Native)
+                .then(|| data.call_deviation(case, &solver.name))
+                .flatten(),
+        )?;
+        estimates
+            .into_iter()
+            .try_for_each(|estimate| self.estimate(estimate))?;
+        self.csv.write_record(None::<&str>)
+    }
+
+    fn text(&mut self, text: &str) -> csv::Result<()> {
+        self.csv.write_field(&*escape_cell(text))
+    }
+
+    fn plain(&mut self, value: impl std::fmt::Display) -> csv::Result<()> {
+        self.cell.clear();
+        write!(self.cell, "{value}").expect("writing to memory cannot fail");
+        self.csv.write_field(&self.cell)
+    }
+
+    /// To six decimals, or two from 1000 on.
+    fn number(&mut self, value: Option<f64>) -> csv::Result<()> {
+        match value {
+            None => self.csv.write_field(""),
+            Some(whole) if whole == whole as u64 as f64 => self.plain(whole as u64),
+            Some(value) => {
+                let scale = if value < 1000.0 { 1e6 } else { 1e2 };
+                self.plain((value * scale).round() / scale)
+            }
+        }
+    }
+
+    fn estimate(&mut self, estimate: Option<Estimate>) -> csv::Result<()> {
+        let cells = estimate.map_or([None; 3], |estimate| {
+            [Some(estimate.value), estimate.low, estimate.high]
+        });
+        cells.into_iter().try_for_each(|cell| self.number(cell))
+    }
+}
