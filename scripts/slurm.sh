@@ -8,7 +8,7 @@ set -euo pipefail
 
 # sbatch runs this same file on the nodes, inside OUT.
 case ${1-} in
---task) exec ./maxsq profile "$2" --shard "$SLURM_ARRAY_TASK_ID/$3" --out "shard-$SLURM_ARRAY_TASK_ID" --resume "${@:4}" ;;
+--task) exec ./maxsq profile "$2" --shard "$SLURM_ARRAY_TASK_ID/$3" --out "shard-$SLURM_ARRAY_TASK_ID" --resume --no-report "${@:4}" ;;
 --merge) exec ./maxsq merge shard-* --out merged ;;
 esac
 

@@ -44,6 +44,10 @@ pub struct Args {
     #[arg(long)]
     dry_run: bool,
 
+    /// Write the record alone; `maxsq report` makes the report later
+    #[arg(long)]
+    no_report: bool,
+
     /// For tests of the plumbing. The record and the report say that the figures are void
     #[arg(long, hide = true)]
     allow_debug_build: bool,
@@ -109,8 +113,13 @@ pub fn run(args: Args) -> Result<()> {
         signal_hook::flag::register(signal, stop.clone())?;
     }
     let run = maxsq_harness::profile(&design, &settings, &mut Progress::new(), &stop)?;
+    // With the record whole, one signal is enough.
     stop.store(true, std::sync::atomic::Ordering::Relaxed);
-    crate::report::write(&settings.out)?;
+    if args.no_report {
+        crate::print(&format!("Record: {}", settings.out.display()))?;
+    } else {
+        crate::report::write(&settings.out)?;
+    }
 
     let faults = run
         .failures

@@ -29,6 +29,19 @@ int fill_row(const Matrix &v, Table &dp, int i, int above, int here, int best) {
     return best;
 }
 
+// The same without the minimum. It is no solver: it finds the longest vertical run.
+int fill_row_no_min(const Matrix &v, Table &dp, int i, int above, int here, int best) {
+    const int cols = v[0].size();
+    for (int j = 1; j <= cols; ++j) {
+        if (v[i][j - 1] == '1') {
+            const int side = dp[above][j] + 1;
+            dp[here][j] = side;
+            if (side > best) best = side;
+        }
+    }
+    return best;
+}
+
 [[gnu::unused]] int dp_full(Input &input) {
     const Matrix &v = input.v;
     const int rows = v.size();
@@ -38,7 +51,8 @@ int fill_row(const Matrix &v, Table &dp, int i, int above, int here, int best) {
     return best;
 }
 
-[[gnu::unused]] int dp_full_reused(Input &input) {
+template <decltype(fill_row) Fill>
+int on_reused_table(Input &input) {
     const Matrix &v = input.v;
     Table &dp = input.reused;
     const int rows = v.size();
@@ -50,10 +64,14 @@ int fill_row(const Matrix &v, Table &dp, int i, int above, int here, int best) {
     int best = 0;
     for (int i = 0; i < rows; ++i) {
         dp[(i + 1) % ring] = zeros;
-        best = fill_row(v, dp, i, i % ring, (i + 1) % ring, best);
+        best = Fill(v, dp, i, i % ring, (i + 1) % ring, best);
     }
     return best;
 }
+
+int dp_full_reused(Input &input) { return on_reused_table<fill_row>(input); }
+
+int dp_full_no_min(Input &input) { return on_reused_table<fill_row_no_min>(input); }
 
 [[gnu::unused]] int dp_rolling(Input &input) {
     const Matrix &v = input.v;
@@ -120,7 +138,7 @@ void *maxsq_prepare(const uint8_t *cells, size_t rows, size_t cols) {
         for (size_t j = 0; j < cols; ++j) row[j] = '0' + cells[i * cols + j];
     }
     int (*const solver)(Input &) = MAXSQ_SOLVER;
-    if (solver == dp_full_reused) {
+    if (solver == dp_full_reused || solver == dp_full_no_min) {
         const size_t ring = MAXSQ_RING;
         const size_t lines = ring == 0 ? rows + 1 : std::min(ring, rows + 1);
         input->reused = Table(lines, std::vector<int>(cols + 1, 0));

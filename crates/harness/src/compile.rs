@@ -6,14 +6,20 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result};
-use maxsq_record::{External, Failure, FailureKind, Solver};
+use maxsq_record::{External, Failure, FailureKind, Solver, Table};
 
 use crate::hash::sha256;
 
 const HEADER: &str = include_str!("../cpp/maxsq.h");
 const PAPER_FILE: &str = "paper.cpp";
 const PAPER: &str = include_str!("../cpp/paper.cpp");
-const CPP_SOLVERS: [&str; 4] = ["dp-full", "dp-full-reused", "dp-rolling", "frequency"];
+const CPP_SOLVERS: [&str; 5] = [
+    "dp-full",
+    "dp-full-reused",
+    "dp-full-no-min",
+    "dp-rolling",
+    "frequency",
+];
 
 /// The most compiler output that a record keeps.
 const MAX_OUTPUT_CHARS: usize = 8000;
@@ -42,7 +48,7 @@ pub(crate) fn has_cpp_form(solver: &Solver) -> bool {
     CPP_SOLVERS.contains(&solver.base.as_str())
         && solver.spacing.is_none()
         && solver.cell_bits == Some(32)
-        && (solver.ring.is_none() || solver.base == "dp-full-reused")
+        && (solver.ring.is_none() || solver.table == Some(Table::Reused))
 }
 
 /// The bundled C++ form of `solver`, in `build`: a compiler and its flags.

@@ -12,7 +12,7 @@ use crate::support::*;
 
 const EXPERIMENT: &str = "sizes = [60]\ndensities = [0.3, 0.8]\nseeds = 10\niterations = 3\n";
 const PLANNED: usize = 20 * 4 * 3;
-const FLAGS: [&str; 3] = ["--counters", "none", "--resume"];
+const FLAGS: [&str; 4] = ["--counters", "none", "--resume", "--no-report"];
 
 fn resume(dir: &Path) -> assert_cmd::assert::Assert {
     profile(dir, EXPERIMENT, "run").args(FLAGS).assert()
@@ -120,6 +120,7 @@ fn ctrl_c_says_how_to_go_on_and_the_partial_report_says_that_it_is_partial() {
     assert!(is_partial());
     resume(dir.path()).success();
     assert_whole(&dir.path().join("run"), PLANNED);
+    maxsq(dir.path()).args(["report", "run"]).assert().success();
     assert!(!is_partial());
 }
 

@@ -12,7 +12,13 @@ fn shards_merge_into_the_whole_run_and_into_nothing_less() {
     let experiment = "sizes = [20, 50]\ndensities = [0.5]\nseeds = 4\niterations = 2";
     for index in ["1", "2", "3"] {
         profile(dir.path(), experiment, index)
-            .args(["--counters", "model", "--shard", &format!("{index}/3")])
+            .args([
+                "--counters",
+                "model",
+                "--no-report",
+                "--shard",
+                &format!("{index}/3"),
+            ])
             .assert()
             .success();
     }

@@ -17,7 +17,7 @@ fn layouts(sizes: &str, counters: &str) -> Vec<Sample> {
         simulate_seconds = 1000\ncaches = [{{ kib = 32, ways = 8 }}, {{ kib = 256, ways = 8 }}]"
     );
     profile(dir.path(), &experiment, "run")
-        .args(["--counters", counters])
+        .args(["--counters", counters, "--no-report"])
         .assert()
         .success();
     record(&dir.path().join("run")).1
@@ -101,7 +101,7 @@ fn the_machine_code_has_the_branches_of_the_source() {
         "solvers = {solvers:?}\nsizes = [400]\ndensities = [0.5]\nseeds = 1\niterations = 1\nmodel = true"
     );
     profile(dir.path(), &experiment, "run")
-        .args(["--counters", "valgrind"])
+        .args(["--counters", "valgrind", "--no-report"])
         .assert()
         .success();
     let (_, samples) = record(&dir.path().join("run"));
