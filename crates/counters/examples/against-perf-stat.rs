@@ -10,7 +10,7 @@ use maxsq_counters::{Meter, Survey, affinity};
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
-const STEPS: u64 = 20_000_000;
+const STEPS: u64 = 10_000_000;
 const TOLERANCE_PERCENT: f64 = 1.0;
 /// Each event, and whether two runs must agree on it.
 const EVENTS: [(&str, bool); 4] = [
