@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Result, fail};
 
@@ -20,6 +20,25 @@ pub fn decode_text(bytes: &[u8]) -> Result<String> {
         fail!("line {line} is not valid {name}; save the file as UTF-8");
     }
     Ok(text.into_owned())
+}
+
+/// As [`decode_text`], but clean UTF-8 is not copied. Cells are ASCII in every code page, so a
+/// title in an unknown one does no harm.
+pub(crate) fn decode_matrix_text(bytes: Vec<u8>) -> Result<String> {
+    let (encoding, body) = detect(&bytes)?;
+    if encoding != UTF_8 || body.len() < bytes.len() {
+        return decode_text(&bytes);
+    }
+    let text = match String::from_utf8(bytes) {
+        Ok(text) => text,
+        Err(error) => WINDOWS_1252.decode(error.as_bytes()).0.into_owned(),
+    };
+    Ok(with_line_feeds(text.into()).into_owned())
+}
+
+/// Whether the start of a file could be text.
+pub(crate) fn could_be_text(head: &[u8]) -> bool {
+    !head.contains(&0) || !matches!(detect(head), Ok((encoding, _)) if encoding == UTF_8)
 }
 
 fn detect(bytes: &[u8]) -> Result<(&'static Encoding, &[u8])> {

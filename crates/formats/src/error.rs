@@ -33,3 +33,20 @@ macro_rules! fail {
     };
 }
 pub(crate) use fail;
+
+/// A user's text for a message: short, in backticks, and with no control characters.
+pub(crate) fn quoted(text: &str) -> String {
+    let printable = |c: char| if c.is_control() { ' ' } else { c };
+    let start: String = text.chars().take(40).map(printable).collect();
+    let rest = if text.chars().nth(40).is_some() {
+        "…"
+    } else {
+        ""
+    };
+    format!("`{start}{rest}`")
+}
+
+/// "1 row" or "2 rows".
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

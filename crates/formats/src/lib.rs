@@ -3,18 +3,32 @@
 //! Internal to maxsq: anything here may change between releases.
 #![doc(hidden)]
 
+mod cells;
+mod detect;
 mod encoding;
 mod error;
+mod image;
+mod input;
+mod npy;
 mod options;
+mod rule;
+mod sample;
+mod text;
+mod write;
 
 use std::path::Path;
 
 use maxsq_grid::{Grid, Volume};
 
+pub use cells::{Reading, RowSink, Want};
 pub use encoding::decode_text;
 pub use error::Error;
-use error::{Result, fail};
+pub use input::Input;
 pub use options::{Delimiter, Options};
+pub use write::{Area, Format, NewFile, write_matrix, write_overlay};
+
+/// The most cells in one row of a file. It bounds the memory that a streamed file takes.
+pub const MAX_COLS: usize = 1 << 26;
 
 /// The cells of a file.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -37,38 +51,21 @@ pub struct Loaded {
 }
 
 /// Reads a matrix, going by the file's content.
-pub fn read_path(path: &Path, options: &Options) -> Result<Loaded> {
-    read(path, options).map_err(|error| error.at(path.display()))
+pub fn read_path(path: &Path, options: &Options) -> Result<Loaded, Error> {
+    Input::open(path)?.load(options)
 }
 
-fn read(path: &Path, options: &Options) -> Result<Loaded> {
-    if options.threshold.is_some() || options.value.is_some() {
-        fail!("a threshold or value does not apply to this file");
+/// Refuses a matrix that is too large to hold, or to read back from a file.
+pub fn check_size(sides: &[usize]) -> Result<(), Error> {
+    maxsq_grid::checked_cells(sides)?;
+    check_width(sides.last().copied().unwrap_or(0))
+}
+
+fn check_width(cols: usize) -> Result<(), Error> {
+    if cols > MAX_COLS {
+        error::fail!(
+            "a row of {cols} cells is past the limit of {MAX_COLS}; use a narrower matrix"
+        );
     }
-    let text = decode_text(&std::fs::read(path)?)?;
-    let (header, ones, zeros) = match text.starts_with("type ") {
-        true => (4, ".GS", "@OTW"),
-        false => (0, "1", "0"),
-    };
-    let (mut rows, mut cols, mut cells) = (0, 0, Vec::new());
-    for (line, number) in text.lines().zip(1..).skip(header) {
-        for cell in line.chars().filter(|cell| !cell.is_whitespace()) {
-            if !ones.contains(cell) && !zeros.contains(cell) {
-                fail!("line {number}: `{cell}` is none of `{zeros}{ones}`");
-            }
-            cells.push(u8::from(ones.contains(cell) != options.invert));
-        }
-        rows += usize::from(!line.trim().is_empty());
-        if rows == 1 {
-            cols = cells.len();
-        }
-        if cells.len() != rows * cols {
-            fail!("line {number}: every row must have {cols} cells");
-        }
-    }
-    Ok(Loaded {
-        matrix: Matrix::Flat(Grid::new(rows, cols, cells)),
-        rule: format!("cells in `{ones}`"),
-        notes: Vec::new(),
-    })
+    Ok(())
 }

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::error::{Result, fail};
+
 /// Which cells are ones, and what a text file leaves open. The default goes by the content.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -18,6 +20,33 @@ pub struct Options {
     pub skip_cols: Option<usize>,
     /// What separates the cells of a text table.
     pub delimiter: Option<Delimiter>,
+    /// The one slice of a volume, or page of a TIFF, to read, counted from 0.
+    pub slice: Option<usize>,
+}
+
+impl Options {
+    /// Whether the user chose the one-cells, so that any value may be data.
+    pub(crate) fn has_rule(&self) -> bool {
+        self.threshold.is_some() || self.value.is_some()
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.threshold.is_some() && self.value.is_some() {
+            fail!("give --threshold or --value, not both");
+        }
+        if self.threshold.or(self.value).is_some_and(f64::is_nan) {
+            fail!("--threshold and --value take a number, not NaN");
+        }
+        Ok(())
+    }
+
+    /// Refuses the options of text tables for a file of another `kind`.
+    pub(crate) fn expect_no_table(&self, kind: &str) -> Result<()> {
+        if self.skip_rows.is_some() || self.skip_cols.is_some() || self.delimiter.is_some() {
+            fail!("this is {kind}; --skip-rows, --skip-cols and --delimiter are for text tables");
+        }
+        Ok(())
+    }
 }
 
 /// What separates the cells of a text table.
@@ -36,4 +65,20 @@ pub enum Delimiter {
     Space,
     /// Nothing: each digit is a cell.
     None,
+}
+
+impl std::str::FromStr for Delimiter {
+    type Err = crate::Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Ok(match name.to_lowercase().as_str() {
+            "comma" | "," => Self::Comma,
+            "semicolon" | ";" => Self::Semicolon,
+            "tab" | "\t" | "\\t" => Self::Tab,
+            "bar" | "|" => Self::Bar,
+            "space" | " " => Self::Space,
+            "none" | "" => Self::None,
+            _ => fail!("use comma, semicolon, tab, bar, space or none"),
+        })
+    }
 }
