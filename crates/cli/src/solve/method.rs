@@ -1,0 +1,149 @@
+//! Chooses a solver, and runs it.
+
+use anyhow::{Result, bail};
+use maxsq_bitscan::{Bitscan, Path, Stream};
+use maxsq_formats::{Matrix, RowSink};
+use maxsq_grid::{Grid, Square, Volume};
+use maxsq_harness::registry;
+use maxsq_shapes::{Cube, Rectangle};
+
+use super::answer::{Answer, size};
+use crate::Usage;
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Shape {
+    Square,
+    Rectangle,
+    Cube,
+}
+
+impl Shape {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Square => "square",
+            Self::Rectangle => "rectangle",
+            Self::Cube => "cube",
+        }
+    }
+
+    fn fastest_solver(self) -> &'static str {
+        match self {
+            Self::Square => "bitscan",
+            Self::Rectangle => "rectangle-frequency",
+            Self::Cube => "cube-frequency",
+        }
+    }
+}
+
+pub enum Method {
+    Bitscan(Bitscan),
+    BitscanPacked(Bitscan),
+    /// A solver of the registry, which gives the side alone.
+    Profiled(String),
+    Rectangle(fn(&Grid) -> Option<Rectangle>),
+    Cube(fn(&Volume) -> Option<Cube>),
+}
+
+impl Method {
+    pub fn choose(solver: Option<&str>, shape: Option<Shape>, threads: Option<u16>, path: Option<Path>) -> Result<Self> {
+        let name = solver.unwrap_or(shape.unwrap_or(Shape::Square).fastest_solver()).to_lowercase();
+        let bitscan = || Bitscan::new(path, threads.map_or(1, usize::from));
+        let method = match name.as_str() {
+            "bitscan" => Self::Bitscan(bitscan()?),
+            "bitscan-packed" => Self::BitscanPacked(bitscan()?),
+            "rectangle-stack" => Self::Rectangle(maxsq_shapes::rectangle_stack),
+            "rectangle-frequency" => Self::Rectangle(maxsq_shapes::rectangle_frequency),
+            "cube-dp" => Self::Cube(maxsq_shapes::cube_dp),
+            "cube-frequency" => Self::Cube(maxsq_shapes::cube_frequency),
+            _ if registry::shape(&name).is_some() => Self::Profiled(name.clone()),
+            _ => {
+                let mut solvers = registry::names();
+                solvers.retain(|name| registry::shape(name).is_some());
+                bail!(Usage(format!("`{name}` is no solver; choose one of {}", solvers.join(", "))));
+            }
+        };
+        if let Some(shape) = shape.filter(|&shape| shape != method.shape()) {
+            let (finds, wanted, other) = (method.shape().name(), shape.name(), shape.fastest_solver());
+            bail!(Usage(format!("{name} finds a {finds}; for a {wanted}, use --solver {other}")));
+        }
+        if !matches!(method, Self::Bitscan(_) | Self::BitscanPacked(_)) {
+            if path.is_some() {
+                bail!(Usage(format!("--path is for bitscan and bitscan-packed; leave it out for {name}")));
+            }
+            if threads > Some(1) {
+                crate::note(&format!("note: {name} runs on one thread; --threads is for bitscan"));
+            }
+        }
+        Ok(method)
+    }
+
+    fn shape(&self) -> Shape {
+        match self {
+            Self::Rectangle(_) => Shape::Rectangle,
+            Self::Cube(_) => Shape::Cube,
+            _ => Shape::Square,
+        }
+    }
+
+    pub fn solve(&self, matrix: &Matrix) -> Result<Answer> {
+        Ok(match (self, matrix) {
+            (Self::Cube(solve), Matrix::Volume(volume)) if !volume.cells().is_empty() => Answer::Cube(solve(volume)),
+            (Self::Cube(_), Matrix::Volume(_)) => Answer::Cube(None),
+            (Self::Cube(_), Matrix::Flat(_)) => bail!(
+                "a cube needs three dimensions, and this has two; give a 3-D .npy or JSON array, \
+                 or a TIFF of several pages"
+            ),
+            (_, Matrix::Volume(volume)) => bail!(
+                "this is a volume of {} cells; give --shape cube, or choose a slice with --slice N",
+                size(&[volume.depth(), volume.rows(), volume.cols()])
+            ),
+            // One side of an empty array can be huge, and solvers size their tables by it.
+            (Self::Rectangle(_), Matrix::Flat(grid)) if grid.cells().is_empty() => Answer::Rectangle(None),
+            (_, Matrix::Flat(grid)) if grid.cells().is_empty() => Answer::Square(None),
+            (Self::Rectangle(solve), Matrix::Flat(grid)) => Answer::Rectangle(solve(grid)),
+            (Self::Bitscan(solver), Matrix::Flat(grid)) => Answer::Square(solver.solve(grid)),
+            (Self::BitscanPacked(solver), Matrix::Flat(grid)) => Answer::Square(solver.solve_packed(&solver.pack(grid))),
+            (Self::Profiled(name), Matrix::Flat(grid)) => {
+                let side = registry::largest_side(name, grid)?;
+                let square = maxsq_grid::locate(grid, side);
+                anyhow::ensure!(square.is_some() == (side > 0), "{name} gave side {side}, but no such square exists");
+                Answer::Square(square)
+            }
+        })
+    }
+}
+
+/// Solves a file's rows as they are read.
+pub struct SquareSink {
+    path: Option<Path>,
+    stream: Option<Stream>,
+}
+
+impl SquareSink {
+    pub fn new(path: Option<Path>) -> Self {
+        Self { path, stream: None }
+    }
+
+    fn stream(&mut self) -> &mut Stream {
+        self.stream.as_mut().expect("a matrix is started before its rows")
+    }
+
+    pub fn finish(self) -> Option<Square> {
+        self.stream?.finish()
+    }
+}
+
+impl RowSink for SquareSink {
+    fn start(&mut self, cols: usize) {
+        let stream = Stream::new(cols, self.path);
+        self.stream = Some(stream.expect("the path and the width have been checked"));
+    }
+
+    fn push_bytes(&mut self, row: &[u8]) {
+        self.stream().push_bytes(row);
+    }
+
+    fn push_pbm(&mut self, row: &[u8], invert: bool) {
+        self.stream().push_pbm(row, invert);
+    }
+}
