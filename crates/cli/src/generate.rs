@@ -40,7 +40,10 @@ fn side() -> RangedU64ValueParser<usize> {
 }
 
 fn density(text: &str) -> Result<f64, &'static str> {
-    let density = text.parse().ok().filter(|density| (0.0..=1.0).contains(density));
+    let density = text
+        .parse()
+        .ok()
+        .filter(|density| (0.0..=1.0).contains(density));
     density.ok_or("give a number from 0 to 1, such as 0.5")
 }
 
@@ -50,10 +53,20 @@ fn pattern() -> impl TypedValueParser<Value = Pattern> {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let Args { rows, cols, density, seed, pattern, out } = args;
+    let Args {
+        rows,
+        cols,
+        density,
+        seed,
+        pattern,
+        out,
+    } = args;
     let name = out.display();
-    let format = Format::of(&out)
-        .ok_or_else(|| Usage(format!("{name} names no format; end it with .txt, .pbm, .png or .npy")))?;
+    let format = Format::of(&out).ok_or_else(|| {
+        Usage(format!(
+            "{name} names no format; end it with .txt, .pbm, .png or .npy"
+        ))
+    })?;
     check_size(&[rows, cols]).map_err(|error| Usage(error.to_string()))?;
     if pattern != Pattern::Random && rows * cols > MAX_PATTERN_CELLS {
         anyhow::bail!(Usage(format!(
@@ -64,11 +77,18 @@ pub fn run(args: Args) -> Result<()> {
     let file = NewFile::at(&out)?;
     if pattern == Pattern::Random {
         let mut cells = RandomCells::new(density, seed);
-        write_matrix(file, format, [rows, cols], |_, row| row.fill_with(|| cells.draw().into()))?;
+        write_matrix(file, format, [rows, cols], |_, row| {
+            row.fill_with(|| cells.draw().into())
+        })?;
     } else {
         let grid = pattern.generate(rows, cols, density, seed);
-        write_matrix(file, format, [rows, cols], |index, row| row.copy_from_slice(grid.row(index)))?;
+        write_matrix(file, format, [rows, cols], |index, row| {
+            row.copy_from_slice(grid.row(index))
+        })?;
     }
-    crate::note(&format!("wrote {name}: {rows}×{cols}, {}, density {density}, seed {seed}", pattern.name()));
+    crate::note(&format!(
+        "wrote {name}: {rows}×{cols}, {}, density {density}, seed {seed}",
+        pattern.name()
+    ));
     Ok(())
 }

@@ -93,9 +93,17 @@ impl Args {
     }
 
     fn overlay_file(&self) -> Result<Option<NewFile>> {
-        let Some(path) = &self.overlay else { return Ok(None) };
-        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
-            bail!(Usage(format!("--overlay writes a PNG; end the name {} with .png", path.display())));
+        let Some(path) = &self.overlay else {
+            return Ok(None);
+        };
+        if !path
+            .extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case("png"))
+        {
+            bail!(Usage(format!(
+                "--overlay writes a PNG; end the name {} with .png",
+                path.display()
+            )));
         }
         Ok(Some(NewFile::at(path)?))
     }
@@ -142,7 +150,10 @@ fn draw(file: NewFile, reading: &Reading, answer: &Answer) -> Result<()> {
     let (slice, area) = answer.footprint().unzip();
     let slice = slice.unwrap_or(0);
     let shown = slice * sides[0] * sides[1]..cells.len().min((slice + 1) * sides[0] * sides[1]);
-    let picture = reading.picture.as_ref().map(|picture| &picture[shown.clone()]);
+    let picture = reading
+        .picture
+        .as_ref()
+        .map(|picture| &picture[shown.clone()]);
     let mut message = format!("wrote {}", file.path().display());
     let zoom = write_overlay(file, sides, &cells[shown], picture, area)?;
     if reading.sides.len() == 3 {

@@ -21,7 +21,15 @@ impl Answer {
             Self::Rectangle(found) => found.map(|it| ([0, it.top, it.left], it.height, it.width)),
             Self::Cube(found) => found.map(|it| (it.origin, it.side, it.side)),
         }?;
-        Some((slice, Area { top, left, height, width }))
+        Some((
+            slice,
+            Area {
+                top,
+                left,
+                height,
+                width,
+            },
+        ))
     }
 
     /// The answer's own keys, in the order they are shown.
@@ -63,10 +71,21 @@ impl Answer {
             Self::Rectangle(_) => "rectangle",
             Self::Cube(_) => "cube",
         };
-        let known = self.fields().into_iter().filter(|(_, value)| !value.is_null());
+        let known = self
+            .fields()
+            .into_iter()
+            .filter(|(_, value)| !value.is_null());
         let fields: Vec<String> = known.map(|(key, value)| format!("{key} {value}")).collect();
-        let why = if self.footprint().is_none() { " (there is no one-cell)" } else { "" };
-        format!("largest {shape} in {}: {}{why}", size(sides), fields.join(", "))
+        let why = if self.footprint().is_none() {
+            " (there is no one-cell)"
+        } else {
+            ""
+        };
+        format!(
+            "largest {shape} in {}: {}{why}",
+            size(sides),
+            fields.join(", ")
+        )
     }
 }
 

@@ -45,8 +45,15 @@ pub enum Method {
 }
 
 impl Method {
-    pub fn choose(solver: Option<&str>, shape: Option<Shape>, threads: Option<u16>, path: Option<Path>) -> Result<Self> {
-        let name = solver.unwrap_or(shape.unwrap_or(Shape::Square).fastest_solver()).to_lowercase();
+    pub fn choose(
+        solver: Option<&str>,
+        shape: Option<Shape>,
+        threads: Option<u16>,
+        path: Option<Path>,
+    ) -> Result<Self> {
+        let name = solver
+            .unwrap_or(shape.unwrap_or(Shape::Square).fastest_solver())
+            .to_lowercase();
         let bitscan = || Bitscan::new(path, threads.map_or(1, usize::from));
         let method = match name.as_str() {
             "bitscan" => Self::Bitscan(bitscan()?),
@@ -55,23 +62,29 @@ impl Method {
             "rectangle-frequency" => Self::Rectangle(maxsq_shapes::rectangle_frequency),
             "cube-dp" => Self::Cube(maxsq_shapes::cube_dp),
             "cube-frequency" => Self::Cube(maxsq_shapes::cube_frequency),
-            _ if registry::shape(&name).is_some() => Self::Profiled(name.clone()),
-            _ => {
-                let mut solvers = registry::names();
-                solvers.retain(|name| registry::shape(name).is_some());
-                bail!(Usage(format!("`{name}` is no solver; choose one of {}", solvers.join(", "))));
-            }
+            // A trial on one cell refuses a wrong name before the file is read.
+            _ => match registry::largest_side(&name, &Grid::new(1, 1, vec![1])) {
+                Ok(_) => Self::Profiled(name.clone()),
+                Err(error) => bail!(Usage(format!("{error:#} (`maxsq list` shows all)"))),
+            },
         };
         if let Some(shape) = shape.filter(|&shape| shape != method.shape()) {
-            let (finds, wanted, other) = (method.shape().name(), shape.name(), shape.fastest_solver());
-            bail!(Usage(format!("{name} finds a {finds}; for a {wanted}, use --solver {other}")));
+            let (finds, wanted, other) =
+                (method.shape().name(), shape.name(), shape.fastest_solver());
+            bail!(Usage(format!(
+                "{name} finds a {finds}; for a {wanted}, use --solver {other}"
+            )));
         }
         if !matches!(method, Self::Bitscan(_) | Self::BitscanPacked(_)) {
             if path.is_some() {
-                bail!(Usage(format!("--path is for bitscan and bitscan-packed; leave it out for {name}")));
+                bail!(Usage(format!(
+                    "--path is for bitscan and bitscan-packed; leave it out for {name}"
+                )));
             }
             if threads > Some(1) {
-                crate::note(&format!("note: {name} runs on one thread; --threads is for bitscan"));
+                crate::note(&format!(
+                    "note: {name} runs on one thread; --threads is for bitscan"
+                ));
             }
         }
         Ok(method)
@@ -87,7 +100,9 @@ impl Method {
 
     pub fn solve(&self, matrix: &Matrix) -> Result<Answer> {
         Ok(match (self, matrix) {
-            (Self::Cube(solve), Matrix::Volume(volume)) if !volume.cells().is_empty() => Answer::Cube(solve(volume)),
+            (Self::Cube(solve), Matrix::Volume(volume)) if !volume.cells().is_empty() => {
+                Answer::Cube(solve(volume))
+            }
             (Self::Cube(_), Matrix::Volume(_)) => Answer::Cube(None),
             (Self::Cube(_), Matrix::Flat(_)) => bail!(
                 "a cube needs three dimensions, and this has two; give a 3-D .npy or JSON array, \
@@ -98,15 +113,22 @@ impl Method {
                 size(&[volume.depth(), volume.rows(), volume.cols()])
             ),
             // One side of an empty array can be huge, and solvers size their tables by it.
-            (Self::Rectangle(_), Matrix::Flat(grid)) if grid.cells().is_empty() => Answer::Rectangle(None),
+            (Self::Rectangle(_), Matrix::Flat(grid)) if grid.cells().is_empty() => {
+                Answer::Rectangle(None)
+            }
             (_, Matrix::Flat(grid)) if grid.cells().is_empty() => Answer::Square(None),
             (Self::Rectangle(solve), Matrix::Flat(grid)) => Answer::Rectangle(solve(grid)),
             (Self::Bitscan(solver), Matrix::Flat(grid)) => Answer::Square(solver.solve(grid)),
-            (Self::BitscanPacked(solver), Matrix::Flat(grid)) => Answer::Square(solver.solve_packed(&solver.pack(grid))),
+            (Self::BitscanPacked(solver), Matrix::Flat(grid)) => {
+                Answer::Square(solver.solve_packed(&solver.pack(grid)))
+            }
             (Self::Profiled(name), Matrix::Flat(grid)) => {
                 let side = registry::largest_side(name, grid)?;
                 let square = maxsq_grid::locate(grid, side);
-                anyhow::ensure!(square.is_some() == (side > 0), "{name} gave side {side}, but no such square exists");
+                anyhow::ensure!(
+                    square.is_some() == (side > 0),
+                    "{name} gave side {side}, but no such square exists"
+                );
                 Answer::Square(square)
             }
         })
@@ -125,7 +147,9 @@ impl SquareSink {
     }
 
     fn stream(&mut self) -> &mut Stream {
-        self.stream.as_mut().expect("a matrix is started before its rows")
+        self.stream
+            .as_mut()
+            .expect("a matrix is started before its rows")
     }
 
     pub fn finish(self) -> Option<Square> {

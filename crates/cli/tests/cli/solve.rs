@@ -1,1 +1,202 @@
-//! Tests of solve.
+//! `maxsq solve` and `maxsq generate`.
+
+use std::fs;
+use std::path::Path;
+
+use assert_cmd::assert::Assert;
+use serde_json::Value;
+use tempfile::tempdir;
+
+use crate::support::{assert_contains, maxsq, stderr, stdout};
+
+const GRID: &str = "0 0 0 0 0\n1 1 0 1 1\n1 1 1 1 1\n";
+const VOLUME: &str = "[[[0,0,0],[0,0,0]],[[0,1,1],[0,1,1]],[[1,1,1],[1,1,1]]]";
+
+fn run(dir: &Path, args: &str) -> Assert {
+    maxsq(dir).args(args.split_whitespace()).assert()
+}
+
+fn solve(input: impl Into<Vec<u8>>, flags: &str) -> Assert {
+    let mut command = maxsq(&std::env::temp_dir());
+    command.args(["solve", "-"]).args(flags.split_whitespace());
+    command.write_stdin(input).assert()
+}
+
+#[test]
+fn json_has_the_keys_of_each_shape() {
+    for (input, shape, expected) in [
+        (
+            GRID,
+            "square",
+            r#"{"rows":3,"cols":5,"side":2,"area":4,"top":1,"left":0}"#,
+        ),
+        (
+            GRID,
+            "rectangle",
+            r#"{"rows":3,"cols":5,"height":1,"width":5,"area":5,"top":2,"left":0}"#,
+        ),
+        (VOLUME, "cube", r#"{"side":2,"volume":8,"origin":[1,0,1]}"#),
+        (
+            "0 0",
+            "square",
+            r#"{"rows":1,"cols":2,"side":0,"area":0,"top":null,"left":null}"#,
+        ),
+        (
+            "[]",
+            "rectangle",
+            r#"{"rows":0,"cols":0,"height":0,"width":0,"area":0,"top":null,"left":null}"#,
+        ),
+        ("[[[0]]]", "cube", r#"{"side":0,"volume":0,"origin":null}"#),
+    ] {
+        let outcome = solve(input, &format!("--json --shape {shape}")).success();
+        assert_eq!(stdout(&outcome).trim_end(), expected);
+    }
+}
+
+#[test]
+fn the_rule_and_what_was_skipped_go_to_standard_error() {
+    let outcome = solve("0,1,2\n9,9,0\n9,9,0\n", "").success();
+    assert_eq!(
+        stdout(&outcome),
+        "largest square in 2×3: side 2, area 4, top 0, left 0\n"
+    );
+    assert_contains(&stderr(&outcome), "skipped line 1, column numbers");
+    assert_contains(&stderr(&outcome), "one-cells: 9, the only value besides 0");
+}
+
+#[test]
+fn every_format_and_solver_gives_one_answer() {
+    let dir = tempdir().unwrap();
+    let grid = maxsq_grid::random(40, 70, 0.9, 7);
+    let square = maxsq_grid::suite::brute_force(&grid).unwrap();
+    let (side, top, left) = (square.side, square.top, square.left);
+    let expected = format!(
+        "side {side}, area {}, top {top}, left {left}\n",
+        side * side
+    );
+    for (extension, flags) in [
+        ("txt", "--threads 2"),
+        ("pbm", "--path portable"),
+        ("png", "--solver bitscan-packed"),
+        ("npy", "--solver Frequency"),
+    ] {
+        let generate = "generate --rows 40 --cols 70 --density 0.9 --seed 7";
+        run(dir.path(), &format!("{generate} --out m.{extension}")).success();
+        for flags in ["", flags, "--solver dp-full-strided"] {
+            let outcome = run(dir.path(), &format!("solve m.{extension} {flags}")).success();
+            assert_contains(&stdout(&outcome), &expected);
+        }
+    }
+}
+
+#[test]
+fn a_stream_follows_a_rule_that_its_last_row_changes() {
+    let pgm = |last: u8| [&b"P5 2 3 255\n"[..], &[200, 200, 200, 200, last, 250]].concat();
+    assert_contains(
+        &stdout(&solve(pgm(200), "")),
+        "side 1, area 1, top 2, left 1",
+    );
+    assert_contains(&stdout(&solve(pgm(0), "")), "side 2, area 4, top 0, left 0");
+}
+
+#[test]
+fn bad_input_exits_with_1_and_wrong_usage_with_2() {
+    for (input, flags, code, message) in [
+        ("1 1\n1 1\n1", "", 1, "standard input: line 3"),
+        ("P4 60000 60000\n", "", 1, "cut short"),
+        (VOLUME, "", 1, "--shape cube"),
+        (GRID, "--shape cube", 1, "three dimensions"),
+        (GRID, "--solver frequencey", 2, "frequency"),
+        (GRID, "--solver read-pass", 2, "no solver"),
+        (GRID, "--solver cube-dp --shape square", 2, "finds a cube"),
+        (
+            GRID,
+            "--solver frequency --path portable",
+            2,
+            "--path is for bitscan",
+        ),
+        (GRID, "--threshold 1 --value 1", 2, "cannot be used with"),
+        (GRID, "--threshold nan", 2, "give a number"),
+        (GRID, "--threads 0", 2, "--threads"),
+        (GRID, "--overlay out.jpg", 2, ".png"),
+    ] {
+        let outcome = solve(input, flags).code(code).stdout("");
+        assert_contains(&stderr(&outcome), message);
+    }
+}
+
+#[test]
+fn generate_refuses_what_it_cannot_write_and_leaves_nothing() {
+    let dir = tempdir().unwrap();
+    for (flags, code, message) in [
+        (
+            "--rows 1000000 --cols 1000000 --out m.pbm",
+            2,
+            "past the limit",
+        ),
+        (
+            "--rows 90000 --cols 90000 --pattern blobs --out m.pbm",
+            2,
+            "past the limit",
+        ),
+        ("--rows 0 --cols 1 --out m.txt", 2, "--rows"),
+        (
+            "--rows 1 --cols 1 --density 1.5 --out m.txt",
+            2,
+            "from 0 to 1",
+        ),
+        (
+            "--rows 1 --cols 1 --out m.jpg",
+            2,
+            ".txt, .pbm, .png or .npy",
+        ),
+        (
+            "--rows 1 --cols 1 --out missing/m.txt",
+            1,
+            "folder does not exist",
+        ),
+    ] {
+        let outcome = run(dir.path(), &format!("generate {flags}")).code(code);
+        assert_contains(&stderr(&outcome), message);
+    }
+    assert_eq!(fs::read_dir(dir.path()).unwrap().count(), 0);
+}
+
+#[test]
+fn nothing_is_overwritten() {
+    let dir = tempdir().unwrap();
+    let generate = "generate --rows 30 --cols 30 --pattern rooms --out m.png";
+    run(dir.path(), generate).success();
+    let before = fs::read(dir.path().join("m.png")).unwrap();
+    for args in [
+        &format!("{generate} --seed 2"),
+        "solve m.png --overlay m.png",
+    ] {
+        assert_contains(&stderr(&run(dir.path(), args).code(1)), "exists already");
+    }
+    assert_eq!(fs::read(dir.path().join("m.png")).unwrap(), before);
+    run(dir.path(), "solve m.png --overlay new.png").success();
+    assert_contains(
+        &stdout(&run(dir.path(), "solve new.png").success()),
+        "30×30",
+    );
+}
+
+#[test]
+#[ignore = "needs Python with NumPy, Pillow and pandas"]
+fn files_from_python_give_the_answers_of_their_arrays() {
+    let dir = tempdir().unwrap();
+    let mut python = assert_cmd::Command::new("python3");
+    python
+        .arg("-")
+        .arg(dir.path())
+        .write_stdin(include_str!("solve/write_files.py"));
+    let listing = stdout(&python.assert().success());
+    assert!(listing.lines().count() > 100);
+    for line in listing.lines() {
+        let (args, expected): (Vec<String>, Value) = serde_json::from_str(line).unwrap();
+        let outcome = run(dir.path(), &format!("solve --json {}", args.join(" "))).success();
+        let answer: Value = serde_json::from_str(&stdout(&outcome)).unwrap();
+        assert_eq!(answer, expected, "{args:?}");
+    }
+}

@@ -28,6 +28,10 @@ pub(super) fn find<'a>(table: &Table<'a>) -> Result<Heading<'a>> {
         let (line, below) = (table.lines[at], &table.lines[at + 1..]);
         let fields: Vec<&str> = table.fields(line).collect();
         let size = size_line(line.text).filter(|_| heading.size.is_none());
+        // Below names, `0,1` is data. A title can have as many words as there are columns, though.
+        let may_number = !seen_names
+            || fields.first() == Some(&"")
+            || fields.len() > 2 && counting(fields.iter().copied()).is_some();
         let what = if is_size(table, line, size.as_deref(), below)? {
             heading.size = size.map(|size| (line, size));
             "the size"
@@ -39,7 +43,7 @@ pub(super) fn find<'a>(table: &Table<'a>) -> Result<Heading<'a>> {
             } else {
                 "a title or header"
             }
-        } else if !seen_names && is_numbering(table, line, &fields, below, &mut heading.notes)? {
+        } else if may_number && is_numbering(table, line, &fields, below, &mut heading.notes)? {
             heading.names = Some(line);
             heading.notes.push(line.skipped("column numbers"));
             heading.length += 1;
@@ -198,16 +202,13 @@ fn labels_above_index(
         (None, _) => Ok(false),
         // `name,0,1` above `a,1,1` looks just like the rows below it.
         (Some((0, _)), _) if !is_blank && column.is_words => {
-            match corner.is_some_and(index::is_index_name) {
-                true => Ok(true),
-                false
-                    if line.text.starts_with(|c| rows[0].text.starts_with(c))
-                        || corner.is_some_and(|name| name.len() == 1) =>
-                {
-                    Ok(false)
-                }
-                false => ambiguous(table, line, "column numbers"),
+            let name = corner.unwrap_or_default();
+            let next = table.fields(rows[0]).next().unwrap_or_default();
+            let stem = name.trim_end_matches(char::is_numeric);
+            if stem != name && stem == next.trim_end_matches(char::is_numeric) {
+                return Ok(false);
             }
+            Ok(index::is_index_name(name) || ambiguous(table, line, "column numbers")?)
         }
         _ if column.is_evident() => Ok(is_blank || !column.is_words),
         // Without a corner, `0,1` above `0,1,1` is as likely a row that lost a cell.
