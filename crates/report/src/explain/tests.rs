@@ -1,0 +1,85 @@
+use maxsq_analysis::made_up::{Call, MadeUp, design, solver};
+use maxsq_record::{Claims, Layout, Part, Solver, Table};
+
+use super::*;
+use crate::document::Document;
+
+/// A record in which a new table costs `faults` a cell more, and a whole one `misses`.
+fn record(faults: f64, misses: f64) -> MadeUp {
+    let part = Part {
+        patterns: vec!["random".into(), "periodic".into()],
+        ..design("main", &[1000], &[0.5], 5)
+    };
+    let ring = Solver {
+        name: "ring".into(),
+        ring: Some(2),
+        ..solver("dp-full-reused")
+    };
+    let others = [
+        "dp-full",
+        "dp-full-reused",
+        "frequency",
+        "frequency-strided",
+    ]
+    .map(solver);
+    let time = |call: &Call| match (call.solver.layout, call.solver.table, call.solver.ring) {
+        (Layout::Strided, ..) => 9.0,
+        (_, Some(Table::New), _) => 2.0 + faults + misses,
+        (_, Some(_), None) => 2.0 + misses,
+        _ => 2.0,
+    };
+    MadeUp::new(&[Claims::Explanation])
+        .part(part, others.into_iter().chain([ring]))
+        .timed(time)
+}
+
+fn document(record: &MadeUp) -> Document {
+    let data = record.dataset();
+    Document {
+        sections: sections(&data, &maxsq_analysis::verdicts(&data)),
+        ..Document::default()
+    }
+}
+
+#[test]
+fn the_opening_follows_the_record() {
+    for (faults, misses, shares, judgement) in [
+        (
+            1.8,
+            0.2,
+            "Page faults account for 90% of the gap, cache misses for 10%,",
+            "is refuted here",
+        ),
+        (
+            0.2,
+            1.8,
+            "Page faults account for 10% of the gap, cache misses for 90%,",
+            "is supported here",
+        ),
+        (0.0, 0.0, "no clear lead", "cannot be judged"),
+    ] {
+        let mut document = document(&record(faults, misses));
+        let opening = document.opening().join(" ");
+        assert!(
+            opening.contains(shares) && opening.contains(judgement),
+            "{opening}"
+        );
+        assert_eq!(document.figures()[0].name, "explanation");
+    }
+}
+
+#[test]
+fn a_record_without_samples_says_so_and_draws_nothing() {
+    let mut document = document(&MadeUp {
+        samples: Vec::new(),
+        ..record(1.0, 1.0)
+    });
+    assert!(document.opening()[0].contains("is not tested by this run"));
+    assert!(document.figures().is_empty());
+}
+
+#[test]
+fn thinning_keeps_both_ends() {
+    assert_eq!(spread(&[1, 2, 3, 4, 5, 6, 7], 3), [1, 4, 7]);
+    assert_eq!(spread(&[1, 2], 3), [1, 2]);
+}
