@@ -1,6 +1,7 @@
 //! JSON arrays, read as they are parsed.
 
 use std::fmt;
+use std::ops::Range;
 
 use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
@@ -23,13 +24,14 @@ pub(super) fn starts(line: &str) -> bool {
     line.starts_with('{') || line.strip_prefix('[').is_some_and(|rest| !is_title(rest))
 }
 
-/// Reads the JSON that starts at `first_line`, below any comments.
-pub(super) fn read(text: &str, first_line: usize, options: &Options) -> Result<Reading> {
-    let above: usize = text
-        .split_inclusive('\n')
-        .take(first_line - 1)
-        .map(str::len)
-        .sum();
+/// Reads the JSON on `lines`, which leave out the comments around it.
+pub(super) fn read(text: &str, lines: Range<usize>, options: &Options) -> Result<Reading> {
+    let offset = |line: usize| -> usize {
+        text.split_inclusive('\n')
+            .take(line - 1)
+            .map(str::len)
+            .sum()
+    };
     let mut state = State {
         cells: Cells::new(Scale::Numbers, options, Want::Cells),
         path: Vec::new(),
@@ -38,12 +40,13 @@ pub(super) fn read(text: &str, first_line: usize, options: &Options) -> Result<R
         row: Vec::new(),
         failure: None,
     };
-    let mut parser = serde_json::Deserializer::from_str(&text[above..]);
+    let mut parser =
+        serde_json::Deserializer::from_str(&text[offset(lines.start)..offset(lines.end)]);
     if let Err(error) = (&mut state)
         .deserialize(&mut parser)
         .and_then(|()| parser.end())
     {
-        let (line, column) = (error.line() + first_line - 1, error.column());
+        let (line, column) = (error.line() + lines.start - 1, error.column());
         let message = error.to_string();
         let cause = message
             .rsplit_once(" at line ")

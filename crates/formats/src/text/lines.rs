@@ -61,7 +61,7 @@ pub(super) fn content(text: &str) -> (Vec<Line<'_>>, Vec<String>) {
 }
 
 fn is_comment(text: &str) -> bool {
-    (text.starts_with(['#', '%']) || text.starts_with("//"))
+    (text.starts_with(['#', '%']) || text.starts_with("//") || text.starts_with("```"))
         && !SPREADSHEET_ERRORS
             .iter()
             .any(|error| text.starts_with(error))

@@ -24,7 +24,11 @@ pub(crate) fn read(text: &str, named_as_table: bool, options: &Options) -> Resul
         options.expect_no_table("JSON")?;
         // Blank lines mean nothing in JSON.
         notes.retain(|note| note.contains("comment"));
-        json::read(text, first.number, options)?
+        json::read(
+            text,
+            first.number..lines[lines.len() - 1].number + 1,
+            options,
+        )?
     } else if let Some(header) = map::header_length(&lines) {
         options.expect_no_table("a MovingAI map")?;
         map::read(&lines[..header], &lines[header..], options)?

@@ -109,6 +109,12 @@ pub(super) fn read(lines: &[Line], named_as_table: bool, options: &Options) -> R
     if let Some(names) = heading.names.filter(|_| options.skip_rows.is_none()) {
         check_names(&table, names, rows[0], width)?;
     }
+    let last = rows[rows.len() - 1].text;
+    if delimiter.byte().is_some() && without_tail(last) != last {
+        cells
+            .notes
+            .push("skipped the empty fields at the ends of rows".to_owned());
+    }
     heading.check_size(rows.len(), width - skip_cols)?;
     cells.finish(&[rows.len(), width - skip_cols])
 }
@@ -152,10 +158,19 @@ struct RowReader {
 impl RowReader {
     fn read(&self, rows: &[Line], cells: &mut Cells) -> Result<()> {
         let (mut digits, mut values, mut decimal_comma) = (Vec::new(), Vec::new(), None);
-        for &row in rows {
+        for (index, &row) in rows.iter().enumerate() {
+            // Labels that were taken for data break the rule within two rows.
+            let hint = |error: Error| match index {
+                0 | 1 => Error(format!(
+                    "{error}; for labels, give --skip-rows or --skip-cols"
+                )),
+                _ => error,
+            };
             let place = |col| format!("line {}, column {}", row.number, col + self.skip_cols + 1);
             if self.single_digits(row.text.as_bytes(), &mut digits) {
-                cells.push(&digits[self.skip_cols..], &place)?;
+                cells
+                    .push(&digits[self.skip_cols..], &place)
+                    .map_err(hint)?;
                 continue;
             }
             values.clear();
@@ -172,7 +187,7 @@ impl RowReader {
             if count != self.width {
                 return Err(self.ragged(row, count));
             }
-            cells.push(&values, &place)?;
+            cells.push(&values, &place).map_err(hint)?;
         }
         let note = |field| format!("took the comma in {} as a decimal point", quoted(field));
         cells.notes.extend(decimal_comma.map(note));

@@ -100,7 +100,7 @@ pub fn write_overlay(
                     area.frame(row, 0, -stroke, &mut pixels);
                     // A second frame, well outside, leads the eye to a speck in a large picture.
                     if area.height.max(area.width) * 50 < longest {
-                        area.frame(row, 7 * stroke, 6 * stroke, &mut pixels);
+                        area.frame(row, 12 * stroke, 8 * stroke, &mut pixels);
                     }
                 }
                 out.write_all(&pixels)

@@ -145,6 +145,25 @@ fn tiff_polarity_bit_order_and_palettes() {
 }
 
 #[test]
+fn tiff_tiles_that_overhang_the_image() {
+    // Four tiles of 16×16 bits, each with its own column of ones, under an image of 17×19.
+    let tile = |col: u16| (0x8000_u16 >> col).to_be_bytes().repeat(16);
+    let tags: [(u16, &[u16]); 8] = [
+        (258, &[1]),
+        (273, &[]),
+        (278, &[]),
+        (279, &[]),
+        (322, &[16]),
+        (323, &[16]),
+        (324, &[8, 40, 72, 104]),
+        (325, &[32; 4]),
+    ];
+    let file = tiff([17, 19], &tags, &[0, 1, 15, 2].map(tile).concat());
+    let expected = "1000000000000000010 ".repeat(16) + "0000000000000001001";
+    check(&[(file, "", &expected[..])]);
+}
+
+#[test]
 fn numpy_types_and_orders() {
     let halves = [0x3c00_u16, 0].map(u16::to_be_bytes).concat();
     let doubles = [0.0, f64::NAN].map(f64::to_le_bytes).concat();

@@ -86,7 +86,8 @@ pub fn png(
     bytes
 }
 
-/// An uncompressed TIFF of one strip. `tags` add to, or replace, those of 8-bit grey.
+/// An uncompressed TIFF of one strip. `tags` add to, replace or, when empty, remove those of
+/// 8-bit grey.
 pub fn tiff([rows, cols]: [u16; 2], tags: &[(u16, &[u16])], data: &[u8]) -> Vec<u8> {
     let length = data.len() as u16;
     let usual = [
@@ -100,6 +101,7 @@ pub fn tiff([rows, cols]: [u16; 2], tags: &[(u16, &[u16])], data: &[u8]) -> Vec<
     ];
     let mut all = std::collections::BTreeMap::from(usual.map(|(tag, value)| (tag, vec![value])));
     all.extend(tags.iter().map(|(tag, values)| (*tag, values.to_vec())));
+    all.retain(|_, values| !values.is_empty());
     let mut bytes = [b"II*\0\0\0\0\0", data].concat();
     let mut directory = vec![all.len() as u16];
     for (tag, values) in all {

@@ -115,6 +115,7 @@ fn true_ambiguity_names_the_flag_that_settles_it() {
         ("a b\n0 1 1\n1 0 1", "", "!--skip-cols"),
         ("y,0,1\na,1,1", "", "!--skip-rows"),
         ("y,0,1\na,1,1", r#""skip_rows":1"#, "11"),
+        ("2019,2020\n1,0", "", "!--skip-rows"),
         ("1,0;0,1", "", "!--delimiter semicolon"),
         ("1,0;0,0", r#""delimiter":"semicolon""#, "10"),
         ("0000 1111\n1111 0000", "", "!--delimiter none"),
@@ -209,5 +210,10 @@ fn says_what_it_skipped_and_which_rule_it_used() {
         "skipped 1 blank line, at line 3",
     ];
     assert_eq!(loaded.notes, expected);
+    let padded = load("1,0,\n0,1,\n", "").unwrap();
+    assert_eq!(
+        padded.notes,
+        ["skipped the empty fields at the ends of rows"]
+    );
     assert!(load("1 0\n0 1\n", "").unwrap().notes.is_empty());
 }

@@ -6,7 +6,9 @@ that it came from.
 
 import json
 import os
+import struct
 import sys
+import zlib
 from collections.abc import Iterator
 from itertools import product
 from typing import Any
@@ -115,6 +117,25 @@ def images(mask: Mask, noise: NDArray[np.int64]) -> Files:
     )
 
 
+def interlaced(mask: Mask) -> Files:
+    """Pillow reads interlaced PNG, and so can check this one, but does not write it."""
+    steps = zip((0, 0, 4, 0, 2, 0, 1), (8, 8, 8, 4, 4, 2, 2), strict=True)
+    across = zip((0, 4, 0, 2, 0, 1, 0), (8, 8, 4, 4, 2, 2, 1), strict=True)
+    rows = [
+        b"\0" + np.packbits(row).tobytes()
+        for (top, down), (left, right) in zip(steps, across, strict=True)
+        for row in mask[top::down, left::right]
+    ]
+    header = b"IHDR" + struct.pack(">2I5B", *mask.shape[::-1], 1, 0, 0, 0, 1)
+    with open("interlaced.png", "wb") as out:
+        out.write(b"\x89PNG\r\n\x1a\n")
+        for chunk in [header, b"IDAT" + zlib.compress(b"".join(rows)), b"IEND"]:
+            out.write(struct.pack(">I", len(chunk) - 4) + chunk)
+            out.write(struct.pack(">I", zlib.crc32(chunk)))
+    assert np.array_equal(np.asarray(Image.open(out.name)), mask)
+    yield [out.name]
+
+
 def stack(volume: Mask) -> Files:
     first, *rest = (Image.fromarray(page) for page in volume)
     first.save("stack.tif", save_all=True, append_images=rest, compression="group4")
@@ -128,7 +149,11 @@ def main() -> None:
     volume = rng.random((7, 9, 11)) < 0.95
     noise = rng.integers(0, 128, mask.shape)
     for array, flags, files in [
-        (mask, [], [*arrays(mask), *tables(mask), *images(mask, noise)]),
+        (
+            mask,
+            [],
+            [*arrays(mask), *tables(mask), *images(mask, noise), *interlaced(mask)],
+        ),
         (volume, ["--shape=cube"], [*arrays(volume), *stack(volume)]),
     ]:
         expected = answer(array)
