@@ -196,8 +196,8 @@ pub(super) fn p8() -> Claim {
     let large = STATED.bands.large_side;
     Claim {
         id: "P8",
-        summary: "The speed-up varies little between runs, and less for large matrices",
-        stated: "a low coefficient of variation (CV); no number".into(),
+        summary: "The speed-up varies little, less when large",
+        stated: "a low coefficient of variation (CV)".into(),
         rule: format!(
             "Direction: the mean CV across seeds is higher below side {large} than from there on. Figures: the mean CV of all configurations is below {LITTLE_VARIATION}%."
         ),
@@ -240,7 +240,7 @@ pub(super) fn p8() -> Claim {
             );
             Ok(Finding::new(direction, statement, contest.gap())
                 .limited("mean CV", overall, "%", LITTLE_VARIATION)
-                .showing("small − large", excess, " points"))
+                .showing("CV, small − large", excess, "%"))
         },
     }
 }
