@@ -12,6 +12,8 @@ mod panel;
 mod plot;
 mod raster;
 mod style;
+#[cfg(test)]
+mod tests;
 mod vector;
 
 use serde::Serialize;

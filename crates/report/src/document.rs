@@ -43,7 +43,8 @@ enum Block {
     Folded(Section),
 }
 
-/// Rows of text. A cell may have several lines, and a first line that is a verdict is coloured.
+/// Rows of text. A cell may have several lines, and a line that is a verdict is coloured.
+/// A row that starts with `↳` is set as a detail of the one above.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct Table {
     header: Vec<String>,

@@ -79,7 +79,10 @@ fn document(data: &Dataset, verdicts: &[Verdict]) -> Document {
         subtitle: about::subtitle(run),
         warnings: about::warnings(data),
         sections,
-        terminal_table: general.terminal_table(),
+        terminal_table: match run.experiment.claims.contains(&Claims::Paper) {
+            true => Some(paper::short_table(verdicts)),
+            false => general.terminal_table(),
+        },
     };
     if let Some(stamp) = about::stamp(run) {
         document

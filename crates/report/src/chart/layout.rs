@@ -51,6 +51,9 @@ pub(super) fn lay_out(figure: &Figure) -> Canvas {
             counted(notes.left_out, "value")
         );
     }
+    if notes.has_moved_marker {
+        footnote += " Markers that coincide are set side by side.";
+    }
     if notes.has_cut_interval {
         footnote += " An interval without a cap runs off the plot.";
     }

@@ -1,5 +1,7 @@
 //! Draws a panel's data inside its plot area.
 
+use std::collections::HashSet;
+
 use maxsq_analysis::Estimate;
 use maxsq_analysis::text::number;
 
@@ -11,6 +13,8 @@ use super::{Colour, Dash, Panel, Point, Style};
 
 pub(super) const DIAGONAL: Style = Style::new(Colour::GREY).dash(Dash::Dashed);
 const CAP: f64 = 3.0;
+/// The sideways shifts that a marker tries, so that equal solvers do not hide each other.
+const SHIFTS: [i32; 5] = [0, 5, -5, 10, -10];
 const MISSING: &str = "no data";
 
 /// A plot area in pixels, with its x and y scales.
@@ -46,6 +50,7 @@ pub(super) struct Notes {
     /// Values that a logarithmic axis cannot show.
     pub left_out: usize,
     pub has_cut_interval: bool,
+    pub has_moved_marker: bool,
 }
 
 fn value_label(bar: &Bar) -> String {
@@ -80,6 +85,7 @@ pub(super) fn draw(canvas: &mut Canvas, panel: &Panel, area: &Area, notes: &mut 
         canvas,
         area,
         notes,
+        taken: HashSet::new(),
     };
     for mark in marks {
         match *mark {
@@ -149,6 +155,8 @@ struct Painter<'a> {
     canvas: &'a mut Canvas,
     area: &'a Area<'a>,
     notes: &'a mut Notes,
+    /// Where earlier lines have their markers.
+    taken: HashSet<(i32, i32)>,
 }
 
 impl Painter<'_> {
@@ -159,7 +167,18 @@ impl Painter<'_> {
             let y = y.filter(|y| x_axis.can_show(x) && y_axis.can_show(y.value))?;
             Some(((area.x(x), area.y(y.value)), y))
         };
-        let placed: Vec<Option<(Position, Estimate)>> = points.iter().map(place).collect();
+        let mut placed: Vec<Option<(Position, Estimate)>> = points.iter().map(place).collect();
+        if is_joined && is_marked {
+            let free: Vec<_> = placed
+                .iter()
+                .flatten()
+                .map(|point| self.free_place(point.0))
+                .collect();
+            for (point, (x, y)) in placed.iter_mut().flatten().zip(free) {
+                point.0 = (x.into(), y.into());
+                self.taken.extend([(x, y - 1), (x, y), (x, y + 1)]);
+            }
+        }
         self.notes.left_out += points.iter().filter(|point| point.1.is_some()).count()
             - placed.iter().flatten().count();
         for run in placed.split(Option::is_none) {
@@ -172,6 +191,16 @@ impl Painter<'_> {
                 self.canvas.marker(at, style);
             }
         }
+    }
+
+    fn free_place(&mut self, (x, y): Position) -> (i32, i32) {
+        let (x, y) = (x.round() as i32, y.round() as i32);
+        let shift = SHIFTS
+            .into_iter()
+            .find(|shift| !self.taken.contains(&(x + shift, y)))
+            .unwrap_or(0);
+        self.notes.has_moved_marker |= shift != 0;
+        (x + shift, y)
     }
 
     /// Draws an interval along `axis`, at the pixel `across` it. An end that is cut off has no cap.

@@ -7,7 +7,7 @@ use super::{Axis, Colour, Dash, Style};
 /// An x, and the y there if it was measured.
 pub type Point = (f64, Option<Estimate>);
 
-const HISTOGRAM_BINS: usize = 24;
+const HISTOGRAM_BINS: usize = 32;
 
 /// One plot. Whatever is given a name appears in the figure's legend, once for each look.
 #[derive(Debug, Clone)]

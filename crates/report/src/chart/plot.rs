@@ -36,7 +36,7 @@ impl Plot<'_> {
             )
         };
         self.scales[1]
-            .ticks((height / 42.0) as usize)
+            .ticks((height / 36.0) as usize)
             .into_iter()
             .map(wrap)
             .collect()
@@ -45,7 +45,7 @@ impl Plot<'_> {
     /// The height that the plot area needs.
     pub fn height(&self) -> f64 {
         let Some(categories) = &self.panel.axes[1].categories else {
-            return (0.45 * self.width).clamp(200.0, 320.0).round();
+            return (0.45 * self.width).clamp(220.0, 320.0).round();
         };
         let lines = self
             .y_ticks(0.0)
@@ -149,7 +149,7 @@ impl Plot<'_> {
             .as_ref()
             .map_or(width, |names| (width / names.len() as f64 - GAP).max(80.0));
         let (mut free_from, mut height) = (edge, 0.0_f64);
-        for (value, label) in self.scales[0].ticks((width / 60.0) as usize) {
+        for (value, label) in self.scales[0].ticks((width / 46.0) as usize) {
             let (x, lines) = (
                 area.x(value),
                 Font::SMALL.wrap(&label, room, CATEGORY_LINES),

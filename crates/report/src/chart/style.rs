@@ -177,8 +177,15 @@ impl Style {
             .iter()
             .filter(|own| own.build == solver.build && Colour::solver(run, own) == colour);
         let variant = rank(alike.map(|own| &*own.name), &solver.name);
+        // Solvers start at different markers, so that they differ in grey print too.
+        let first = match colour {
+            Colour::BLUE | Colour::PINK => 1,
+            Colour::ORANGE | Colour::INDIGO => 2,
+            Colour::GREEN => 3,
+            _ => 0,
+        };
         Self::new(colour)
-            .variant(variant)
+            .variant(first + variant)
             .dash(Dash::nth(build + variant / 10))
     }
 

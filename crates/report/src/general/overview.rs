@@ -130,7 +130,7 @@ impl<'a> PartOverview<'a> {
             "speed-up",
             "least",
             "greatest",
-            "slower / unclear / faster",
+            "configurations: slower\n/ unclear / faster",
         ]);
         for overview in &self.solvers {
             let mut row = vec![self.name(overview), overview.ns_per_cell.show("")];

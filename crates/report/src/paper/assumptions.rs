@@ -21,7 +21,7 @@ pub(super) fn assumed(data: &Dataset, design: &Design) -> Vec<String> {
     let schedule = list(
         part.sizes
             .iter()
-            .map(|&size| format!("{} at {size}", part.iterations.at(size))),
+            .map(|&size| format!("{size} ({})", part.iterations.at(size))),
     );
     let order = match part.back_to_back {
         true => {
@@ -31,7 +31,7 @@ pub(super) fn assumed(data: &Dataset, design: &Design) -> Vec<String> {
     };
     vec![
         format!("Optimisation level: not assumed, but varied over {}. The paper used {}; this is {}.", list(builds()), STATED.setup, run.machine.cpu),
-        format!("Sizes and timed calls for each seed: {schedule}."),
+        format!("Sizes, with the timed calls for each seed: {schedule}."),
         "Allocation is timed: full DP allocates and frees its table inside the call.".into(),
         format!("Rows are stored as {}.", list(storage.into_iter().flatten())),
         format!("Order of calls: {order}."),

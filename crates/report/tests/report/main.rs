@@ -1,0 +1,4 @@
+//! Reports on made-up records.
+
+mod pages;
+mod records;
