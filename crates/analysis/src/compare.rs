@@ -1,1 +1,116 @@
-//! Like-for-like comparison of several runs.
+//! Several runs side by side: what is alike in them, and what had to be left out.
+
+mod counts;
+mod matching;
+mod omissions;
+mod series;
+#[cfg(test)]
+mod tests;
+mod warnings;
+
+use maxsq_record::GeometryOrigin;
+
+pub use counts::Count;
+pub use omissions::Omission;
+pub use series::{Configuration, Measure, Series, Summary};
+
+use crate::{Dataset, Verdict};
+use omissions::Omissions;
+
+/// One run of a comparison.
+#[derive(Debug)]
+pub struct Member {
+    /// Unique in the comparison.
+    pub name: String,
+    pub data: Dataset,
+    /// What the run says by itself, from its whole record.
+    pub verdicts: Vec<Verdict>,
+}
+
+impl Member {
+    /// Names each run by its label, or else by the name of its directory, which comes with it.
+    pub fn all(runs: Vec<(String, Dataset)>) -> Vec<Self> {
+        let one_line = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
+        let label = |data: &Dataset| one_line(data.run().label.as_deref().unwrap_or_default());
+        let labels: Vec<String> = runs.iter().map(|(_, data)| label(data)).collect();
+        let mut members: Vec<Self> = Vec::new();
+        for ((directory, data), label) in runs.into_iter().zip(&labels) {
+            let directory = one_line(&directory);
+            let stem = match labels.iter().filter(|&other| other == label).count() {
+                _ if label.is_empty() => directory,
+                1 => label.clone(),
+                _ => format!("{label} ({directory})"),
+            };
+            let (mut name, mut copy) = (stem.clone(), 1);
+            while members.iter().any(|member| member.name == name) {
+                copy += 1;
+                name = format!("{stem} #{copy}");
+            }
+            let verdicts = crate::verdicts(&data);
+            members.push(Self {
+                name,
+                data,
+                verdicts,
+            });
+        }
+        members
+    }
+
+    /// Whether its simulated counts describe caches other than those it was timed on.
+    pub fn is_modelled(&self) -> bool {
+        let counters = &self.data.run().counters;
+        counters.geometry_origin != GeometryOrigin::Sysfs && !counters.geometry.is_empty()
+    }
+}
+
+/// The series that share a part's name and a protocol.
+#[derive(Debug)]
+pub struct Design<'a> {
+    /// Unique in the comparison.
+    pub name: String,
+    pub series: Vec<Series<'a>>,
+}
+
+/// What at least two members have in common.
+#[derive(Debug)]
+pub struct Comparison<'a> {
+    pub members: &'a [Member],
+    pub designs: Vec<Design<'a>>,
+    pub counts: Vec<Count<'a>>,
+    pub left_out: Vec<Omission>,
+    /// Differences that leave nothing out, but may explain a gap as well as the hardware does.
+    pub warnings: Vec<String>,
+}
+
+impl<'a> Comparison<'a> {
+    pub fn of(members: &'a [Member]) -> Self {
+        let mut omissions = Omissions::default();
+        let designs = matching::designs(members, &mut omissions);
+        let counts = counts::alike(members, &designs, &mut omissions);
+        Self {
+            members,
+            warnings: warnings::all(members, &designs),
+            designs,
+            counts,
+            left_out: omissions.finish(members),
+        }
+    }
+
+    /// Time, speed-up and every count.
+    pub fn measures(&self) -> impl Iterator<Item = Measure<'_>> {
+        let counts = self.counts.iter().map(Measure::Count);
+        [Measure::Time, Measure::Speedup].into_iter().chain(counts)
+    }
+}
+
+/// The distinct keys, in order of first appearance, each with its items.
+pub fn grouped<K: PartialEq, T>(keyed: impl IntoIterator<Item = (K, T)>) -> Vec<(K, Vec<T>)> {
+    let mut groups: Vec<(K, Vec<T>)> = Vec::new();
+    for (key, item) in keyed {
+        match groups.iter_mut().find(|group| group.0 == key) {
+            Some(group) => group.1.push(item),
+            None => groups.push((key, vec![item])),
+        }
+    }
+    groups
+}

@@ -1,0 +1,178 @@
+//! Every verdict by machine.
+
+use maxsq_analysis::compare::{Member, grouped};
+use maxsq_analysis::{Outcome, Verdict, text};
+
+use super::TABLE_COLUMNS;
+use crate::document::{Section, Table};
+
+/// One claim in one build, with each member's verdict on it.
+struct Claim<'a> {
+    name: String,
+    statement: &'a str,
+    verdicts: Vec<Option<&'a Verdict>>,
+}
+
+impl Claim<'_> {
+    /// The verdicts of the members that had the evidence to decide.
+    fn decisions(&self) -> Vec<Outcome> {
+        let outcomes = self.verdicts.iter().flatten().map(|own| own.verdict);
+        outcomes
+            .filter(|own| !matches!(own, Outcome::Inconclusive | Outcome::NotTested))
+            .collect()
+    }
+
+    /// Names the evidence too, where that is not the same for all.
+    fn cell(&self, member: usize) -> String {
+        let Some(own) = self.verdicts[member] else {
+            return "–".into();
+        };
+        let tested = || {
+            self.verdicts
+                .iter()
+                .flatten()
+                .filter(|other| !other.evidence.is_empty())
+        };
+        let is_common = |kind| tested().all(|other| other.evidence.contains(kind));
+        let particular = own.evidence.iter().filter(|kind| !is_common(kind));
+        let lines = [own.verdict.name()]
+            .into_iter()
+            .chain(particular.map(|kind| kind.label()));
+        lines.collect::<Vec<_>>().join("\n")
+    }
+}
+
+fn claims(members: &[Member]) -> Vec<Claim<'_>> {
+    let all = members.iter().enumerate().flat_map(|(index, member)| {
+        member
+            .verdicts
+            .iter()
+            .map(move |own| ((&own.id, &own.build), (index, own)))
+    });
+    let mut groups = grouped(all);
+    let ids: Vec<&String> = groups.iter().map(|((id, _), _)| *id).collect();
+    groups.sort_by_key(|((id, _), _)| ids.iter().position(|other| other == id));
+    let mut claims = Vec::new();
+    for ((id, build), found) in groups {
+        let mut verdicts = vec![None; members.len()];
+        for &(member, verdict) in &found {
+            verdicts[member] = Some(verdict);
+        }
+        let name = build
+            .as_ref()
+            .map_or(id.clone(), |build| format!("{id} ({build})"));
+        claims.push(Claim {
+            name,
+            statement: &found[0].1.claim,
+            verdicts,
+        });
+    }
+    claims
+}
+
+pub(super) fn section(members: &[Member]) -> Section {
+    let mut section = Section::new("Verdicts");
+    let claims = claims(members);
+    if claims.is_empty() {
+        return section;
+    }
+    section.opening(agreement(&claims)).paragraph(
+        "Each verdict comes from that machine's own run, whole. Where machines used different \
+         instruments, the cell names them.",
+    );
+    let numbered: Vec<_> = members.iter().enumerate().collect();
+    for shown in numbered.chunks(TABLE_COLUMNS) {
+        let names = shown.iter().map(|(_, member)| match member.is_modelled() {
+            true => format!("{}\n(modelled caches)", member.name),
+            false => member.name.clone(),
+        });
+        let mut table = Table::new(["claim".into()].into_iter().chain(names));
+        for claim in &claims {
+            let cells = shown.iter().map(|&(member, _)| claim.cell(member));
+            table.row([claim.name.clone()].into_iter().chain(cells));
+        }
+        section.table(table);
+    }
+    section.heading("The claims, and what each machine found");
+    let by_id = claims.iter().flat_map(|claim| {
+        let found = members.iter().zip(&claim.verdicts);
+        found.filter_map(|(member, &own)| Some(((&own?.id, claim.statement), (member, own?))))
+    });
+    for ((id, statement), found) in grouped(by_id) {
+        let mut table = Table::new(["machine", "verdict", "finding"]);
+        for (member, own) in found {
+            let machine = format!(
+                "{}\n{}",
+                member.name,
+                own.build.as_deref().unwrap_or_default()
+            );
+            table.row([machine.trim_end(), own.verdict.name(), &own.sentence]);
+        }
+        let mut detail = Section::new(format!("{id}: {statement}"));
+        detail.table(table);
+        section.folded(detail);
+    }
+    section
+}
+
+fn agreement(claims: &[Claim]) -> String {
+    let (decided, open): (Vec<_>, Vec<_>) = claims
+        .iter()
+        .partition(|claim| claim.decisions().len() >= 2);
+    if decided.is_empty() {
+        return "No claim was decided on more than one machine.".into();
+    }
+    let differs = |claim: &&&Claim| claim.decisions().windows(2).any(|pair| pair[0] != pair[1]);
+    let disputed: Vec<&String> = decided
+        .iter()
+        .filter(differs)
+        .map(|claim| &claim.name)
+        .collect();
+    let total = text::counted(decided.len(), "verdict");
+    let mut sentences = match disputed.len() {
+        0 => format!("The machines that reached a decision agree on all {total}."),
+        count => format!(
+            "The machines that reached a decision differ on {count} of {total}: {}.",
+            text::list(disputed)
+        ),
+    };
+    if !open.is_empty() {
+        sentences += &format!(" Fewer than two decided the other {}.", open.len());
+    }
+    sentences
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_undecided_machine_neither_agrees_nor_differs() {
+        use Outcome::{Inconclusive, NotTested, Refuted, Supported};
+        let verdicts = [Supported, Refuted, Inconclusive, NotTested].map(|verdict| Verdict {
+            id: String::new(),
+            verdict,
+            build: None,
+            claim: String::new(),
+            figures: Vec::new(),
+            rule: String::new(),
+            evidence: Vec::new(),
+            sentence: String::new(),
+        });
+        let claim = |name: &str, picks: [usize; 3]| Claim {
+            name: name.into(),
+            statement: "",
+            verdicts: picks.map(|pick| Some(&verdicts[pick])).into(),
+        };
+        let claims = [
+            claim("H1", [0, 2, 0]),
+            claim("H2", [0, 3, 1]),
+            claim("H3", [1, 2, 3]),
+        ];
+        assert_eq!(
+            agreement(&claims),
+            "The machines that reached a decision differ on 1 of 2 verdicts: H2. \
+             Fewer than two decided the other 1."
+        );
+    }
+}
