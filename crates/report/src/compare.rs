@@ -139,7 +139,9 @@ struct Column {
 
 /// Adds tables with a row for each name, as many as the columns need.
 fn add_tables(section: &mut Section, names: &[String], columns: &[Column], unit: &str) {
+    let is_narrow = columns.len() <= TABLE_COLUMNS / 2;
     let cell = |estimate: Option<Estimate>| match estimate {
+        Some(estimate) if is_narrow => estimate.show(unit),
         Some(estimate) => estimate.show(unit).replacen(" [", "\n[", 1),
         None => "–".into(),
     };

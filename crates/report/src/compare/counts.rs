@@ -10,7 +10,7 @@ use maxsq_record::metric::{
 use maxsq_record::{Layout, RUST_BUILD, Role, Size, Solver, Source};
 
 use super::{Column, add_tables};
-use crate::chart::{Axis, Figure, Panel, Style};
+use crate::chart::{Axis, Colour, Dash, Figure, Panel, Style};
 use crate::document::Section;
 
 const MISSES: [(&str, &str); 3] = [
@@ -222,11 +222,10 @@ fn miss_curves(comparison: &Comparison, count: &Count, level: &str) -> Option<Fi
             x,
             Axis::linear("misses per cell").including(0.0),
         );
-        for (series, curve) in &curves {
-            let style = Style::solver(
-                comparison.members[count.members[0]].data.run(),
-                series.solver,
-            );
+        for (place, (series, curve)) in curves.iter().enumerate() {
+            // Curves often coincide, and must show through one another.
+            let colour = Colour::solver(member.data.run(), series.solver);
+            let style = Style::new(colour).variant(place).dash(Dash::nth(place));
             let points = curve
                 .iter()
                 .map(|(&bytes, estimates)| (bytes as f64, estimates[index]));
