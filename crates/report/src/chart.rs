@@ -5,6 +5,7 @@
 
 mod axis;
 mod canvas;
+mod content;
 mod font;
 mod layout;
 mod marks;

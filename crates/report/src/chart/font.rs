@@ -1,6 +1,7 @@
 //! Measures and wraps text in the embedded DejaVu Sans.
 //!
-//! A viewer without that font falls back to one that is no wider.
+//! Its notice is LICENSE-DEJAVU in this crate. An SVG viewer without it falls back to Verdana or
+//! a narrower font.
 
 use std::sync::LazyLock;
 

@@ -4,9 +4,9 @@ use maxsq_analysis::Estimate;
 use maxsq_analysis::text::{counted, number};
 
 use super::canvas::{Anchor, Canvas};
+use super::content::Mark;
 use super::font::Font;
 use super::marks::{DIAGONAL, Notes, rule_width};
-use super::panel::Mark;
 use super::plot::Plot;
 use super::{Colour, Figure, Style};
 

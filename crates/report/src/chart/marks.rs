@@ -7,8 +7,8 @@ use maxsq_analysis::text::number;
 
 use super::axis::Scale;
 use super::canvas::{Anchor, Canvas, Position};
+use super::content::{Bar, Mark};
 use super::font::Font;
-use super::panel::{Bar, Mark};
 use super::{Colour, Dash, Panel, Point, Style};
 
 pub(super) const DIAGONAL: Style = Style::new(Colour::GREY).dash(Dash::Dashed);

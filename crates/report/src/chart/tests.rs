@@ -89,7 +89,7 @@ fn every_kind(name: &str, values: &[f64], axis: fn(String) -> Axis) -> Vec<Panel
             Colour::PINK,
             0,
             values[0],
-            estimates().last().flatten(),
+            estimates().next_back().flatten(),
         ),
         plain().histogram(name, Colour::SKY, values, &[]),
         Panel::heat_map(
