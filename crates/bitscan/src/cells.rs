@@ -5,6 +5,9 @@ use maxsq_grid::{BitGrid, Grid};
 use crate::simd::{Simd, prefetch};
 use crate::{passes, work};
 
+/// The cells that a scan of a long run takes at once.
+pub(crate) const BLOCK: usize = 512;
+
 /// A matrix whose cells can be read in any order. Bits past the end of a row may hold anything.
 pub(crate) trait Cells: Copy + Sync {
     /// Whether a row is so cheap to read that skipping it gains nothing.
@@ -16,10 +19,27 @@ pub(crate) trait Cells: Copy + Sync {
     fn window<V: Simd>(self, simd: V, row: usize, col: usize) -> u64;
     /// The window at column `64 * index`.
     fn word<V: Simd>(self, simd: V, row: usize, index: usize) -> u64;
+    /// Whether the [`BLOCK`] cells from column `64 * index` are known, cheaply, to be all ones.
+    #[inline(always)]
+    fn is_full_block(self, _row: usize, _index: usize) -> bool {
+        false
+    }
+    /// ANDs a row into `words`.
+    #[inline(always)]
+    fn and_row<V: Simd>(self, simd: V, row: usize, words: &mut [u64]) {
+        for (index, word) in words.iter_mut().enumerate() {
+            *word &= self.word(simd, row, index);
+        }
+    }
     /// Asks for the cache line of a cell, which need not exist.
     fn prefetch(self, row: usize, col: usize);
-    /// Packs `row` into `cache` if it needs that, and meanwhile asks for row `next`.
-    fn prepare<V: Simd>(self, simd: V, row: usize, next: usize, cache: &mut RowCache);
+    /// Packs `rows` into `cache`, if they need that.
+    fn prepare<V: Simd, const N: usize>(self, simd: V, rows: [usize; N], cache: &mut RowCache);
+    /// The words of the rows from `row` on, if the matrix is stored so.
+    #[inline(always)]
+    fn packed_from(&self, _row: usize) -> &[u64] {
+        &[]
+    }
     /// A row that is prepared, in the form of [`BitGrid::row`].
     fn packed<'a>(&'a self, row: usize, cache: &'a RowCache) -> &'a [u64];
 }
@@ -33,6 +53,11 @@ pub(crate) struct RowCache {
 
 impl RowCache {
     pub(crate) const SLOTS: usize = 32;
+
+    #[inline(always)]
+    pub(crate) fn holds(&self, row: usize) -> bool {
+        self.held[row % Self::SLOTS] == Some(row)
+    }
 
     pub(crate) fn clear(&mut self) {
         self.held = Default::default();
@@ -87,25 +112,26 @@ impl Cells for Bytes<'_> {
     }
 
     #[inline(always)]
-    fn prepare<V: Simd>(self, simd: V, row: usize, next: usize, cache: &mut RowCache) {
-        let slot = row % RowCache::SLOTS;
-        if cache.held[slot].replace(row) != Some(row) {
-            let words = &mut cache.slots[slot];
-            words.resize(self.cols.div_ceil(64), 0);
-            let ahead = ((next - row) * self.cols).max(passes::AHEAD);
-            passes::pack_row(
-                simd,
-                &self.cells[row * self.cols..],
-                self.cols,
-                ahead,
-                words,
-            );
+    fn prepare<V: Simd, const N: usize>(self, simd: V, rows: [usize; N], cache: &mut RowCache) {
+        let slots = rows.map(|row| row % RowCache::SLOTS);
+        for (row, slot) in rows.into_iter().zip(slots) {
+            cache.held[slot] = Some(row);
+            cache.slots[slot].resize(self.cols.div_ceil(64), 0);
         }
+        let words = cache
+            .slots
+            .get_disjoint_mut(slots)
+            .expect("near rows never collide");
+        simd.call(passes::PackRows {
+            rows: rows.map(|row| &self.cells[row * self.cols..]),
+            cols: self.cols,
+            words: words.map(Vec::as_mut_slice),
+        });
     }
 
     #[inline(always)]
     fn packed<'a>(&'a self, row: usize, cache: &'a RowCache) -> &'a [u64] {
-        debug_assert_eq!(cache.held[row % RowCache::SLOTS], Some(row));
+        debug_assert!(cache.holds(row));
         &cache.slots[row % RowCache::SLOTS]
     }
 }
@@ -166,6 +192,26 @@ impl Cells for Bits<'_> {
     }
 
     #[inline(always)]
+    fn and_row<V: Simd>(self, _: V, row: usize, words: &mut [u64]) {
+        work::count(words.len());
+        for (word, cells) in words.iter_mut().zip(&self.words[row * self.pitch..]) {
+            *word &= cells;
+        }
+    }
+
+    #[inline(always)]
+    fn packed_from(&self, row: usize) -> &[u64] {
+        &self.words[self.words.len().min(row * self.pitch)..]
+    }
+
+    #[inline(always)]
+    fn is_full_block(self, row: usize, index: usize) -> bool {
+        work::count(BLOCK / 64);
+        let words = &self.words[row * self.pitch + index..][..BLOCK / 64];
+        words.iter().fold(u64::MAX, |all, word| all & word) == u64::MAX
+    }
+
+    #[inline(always)]
     fn prefetch(self, row: usize, col: usize) {
         prefetch(
             self.words,
@@ -174,7 +220,7 @@ impl Cells for Bits<'_> {
     }
 
     #[inline(always)]
-    fn prepare<V: Simd>(self, _: V, _: usize, _: usize, _: &mut RowCache) {}
+    fn prepare<V: Simd, const N: usize>(self, _: V, _: [usize; N], _: &mut RowCache) {}
 
     #[inline(always)]
     fn packed<'a>(&'a self, row: usize, _: &'a RowCache) -> &'a [u64] {

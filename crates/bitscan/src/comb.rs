@@ -6,61 +6,13 @@
 use maxsq_grid::Square;
 
 use crate::cells::{Cells, RowCache};
-use crate::passes::AHEAD;
+use crate::passes::STREAMS;
 use crate::search::{Search, better};
-use crate::simd::{MAX_LANES, Simd, prefetch};
-use crate::window::{Batch, MAX_SIDE, STEP};
+use crate::sieve::Sieve;
+use crate::simd::{MAX_LANES, Simd};
+use crate::teeth::Teeth;
+use crate::window::{Batch, MAX_SIDE, Window};
 use crate::work;
-
-/// Bit `i` of `mask` stands for row `top + i`.
-#[derive(Clone, Copy)]
-struct Teeth {
-    top: usize,
-    mask: u32,
-}
-
-impl Teeth {
-    /// Half of a square's rows. Side by side they rule out the most rows for one test, which is
-    /// best for bits. Spread out, each serves many tests and the rest stay unread.
-    #[inline(always)]
-    fn new<C: Cells>(top: usize, side: usize) -> Self {
-        let mask = match C::PACKED {
-            true => u32::MAX << (32 - side.div_ceil(2)),
-            false => 0xaaaa_aaaa & u32::MAX << (32 - side.max(2) / 2 * 2),
-        };
-        Self {
-            top,
-            mask: mask >> (32 - side),
-        }
-    }
-
-    /// The comb for the squares that start below this one's first tooth.
-    #[inline(always)]
-    fn following<C: Cells>(self, side: usize) -> Self {
-        let top = self.first() + 1;
-        let mask = match C::PACKED {
-            true => self.mask,
-            false => self.mask >> (top - self.top) | 1 << (side - 1),
-        };
-        Self { top, mask }
-    }
-
-    #[inline(always)]
-    fn first(self) -> usize {
-        self.top + self.mask.trailing_zeros() as usize
-    }
-}
-
-impl Iterator for Teeth {
-    type Item = usize;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<usize> {
-        let row = (self.mask != 0).then_some(self.first());
-        self.mask &= self.mask.wrapping_sub(1);
-        row
-    }
-}
 
 /// The buffers of this stage.
 #[derive(Debug, Default)]
@@ -68,8 +20,10 @@ pub(crate) struct Comb {
     cache: RowCache,
     /// The AND of the teeth, and zeros after it for a vector to run into.
     common: Vec<u64>,
-    /// The first columns of the windows in which `common` has a run.
-    live: Vec<usize>,
+    /// The windows in which `common` has, or had, a run.
+    live: Vec<Window>,
+    /// The combs whose windows wait in `live`, each with the end of its own.
+    waiting: Vec<(Batch, usize)>,
 }
 
 impl Comb {
@@ -102,138 +56,161 @@ impl Comb {
         self.common[words..].fill(0);
         let mut teeth = Teeth::new::<C>(search.top, side);
         for row in teeth {
-            cells.prepare(simd, row, row + 2, &mut self.cache);
+            if !self.cache.holds(row) {
+                cells.prepare(simd, [row], &mut self.cache);
+            }
         }
         while teeth.top < end {
-            self.intersect(simd, cells, teeth);
-            self.find_live(simd, side);
+            self.live.clear();
+            self.waiting.clear();
+            loop {
+                self.sieve(simd, cells, teeth, side, end);
+                teeth = teeth.following::<C>(side);
+                if C::PACKED || teeth.top >= end {
+                    break;
+                }
+                if !self.cache.holds(teeth.top + side - 1) {
+                    // The lines that the waiting windows need arrive meanwhile.
+                    self.prepare_teeth(simd, cells, teeth, side);
+                    break;
+                }
+            }
+            let mut start = 0;
+            for &(batch, end) in &self.waiting {
+                let mut best = None;
+                for &window in &self.live[start..end] {
+                    if let found @ Some(_) = batch.check(simd, cells, window, best) {
+                        best = better(best, found);
+                    }
+                }
+                if best.is_some() {
+                    return best;
+                }
+                start = end;
+            }
+        }
+        search.top = end;
+        None
+    }
+
+    /// Adds the windows that one comb cannot rule out to those waiting.
+    #[inline(always)]
+    fn sieve<V: Simd, C: Cells>(
+        &mut self,
+        simd: V,
+        cells: C,
+        teeth: Teeth,
+        side: usize,
+        end: usize,
+    ) {
+        self.intersect(simd, cells, teeth);
+        let before = self.live.len();
+        let later = cells.packed_from(teeth.following::<C>(side).following::<C>(side).first());
+        let pace = if C::PACKED { side.div_ceil(2) } else { 0 };
+        simd.call(Sieve {
+            common: &self.common,
+            side,
+            live: &mut self.live,
+            later,
+            pace,
+        });
+        if self.live.len() > before {
             let batch = Batch {
                 top: teeth.top,
                 last_top: teeth.first().min(end - 1),
                 side,
             };
-            let next = teeth.following::<C>(side);
+            self.waiting.push((batch, self.live.len()));
             if !C::PACKED {
-                // The lines that `check` needs arrive while the next tooth is packed.
-                for &col in &self.live {
-                    batch.prefetch(cells, col);
-                }
-                if next.top < end {
-                    cells.prepare(
-                        simd,
-                        next.top + side - 1,
-                        next.first() + side,
-                        &mut self.cache,
-                    );
+                for &window in &self.live[before..] {
+                    batch.prefetch(cells, window);
                 }
             }
-            let mut best = None;
-            for &col in &self.live {
-                if let found @ Some(_) = batch.check(simd, cells, col, best) {
-                    best = better(best, found);
-                }
-            }
-            if best.is_some() {
-                return best;
-            }
-            teeth = next;
         }
-        search.top = end;
-        None
+    }
+
+    /// Packs the last of `teeth`, and with it the teeth that the next combs add.
+    #[inline(always)]
+    fn prepare_teeth<V: Simd, C: Cells>(
+        &mut self,
+        simd: V,
+        cells: C,
+        mut teeth: Teeth,
+        side: usize,
+    ) {
+        let mut rows = [0; STREAMS];
+        for row in &mut rows {
+            *row = teeth.top + side - 1;
+            teeth = teeth.following::<C>(side);
+        }
+        if rows[STREAMS - 1] < cells.rows() {
+            cells.prepare(simd, rows, &mut self.cache);
+        } else {
+            cells.prepare(simd, [rows[0]], &mut self.cache);
+        }
     }
 
     /// Sets `common` to the AND of the teeth.
     #[inline(always)]
     fn intersect<V: Simd, C: Cells>(&mut self, simd: V, cells: C, mut teeth: Teeth) {
         let common = &mut self.common[..cells.cols().div_ceil(64)];
-        let mut fresh = true;
-        while let Some(row) = teeth.next() {
-            work::count(2 * common.len());
-            let a = cells.packed(row, &self.cache);
-            let b = cells.packed(teeth.next().unwrap_or(row), &self.cache);
-            match std::mem::take(&mut fresh) {
-                true => and_rows::<V, C, true>(simd, a, b, common),
-                false => and_rows::<V, C, false>(simd, a, b, common),
+        let mut is_first = true;
+        while teeth.len() > 0 {
+            let count = teeth.len().min(4);
+            work::count(count * common.len());
+            let mut rows: [&[u64]; 4] = [&[]; 4];
+            for (words, row) in rows[..count].iter_mut().zip(&mut teeth) {
+                *words = cells.packed(row, &self.cache);
             }
-        }
-    }
-
-    #[inline(always)]
-    fn find_live<V: Simd>(&mut self, simd: V, side: usize) {
-        work::count(self.common.len() - MAX_LANES);
-        self.live.clear();
-        match side {
-            ..=2 => self.find_live_after::<V, 0>(simd, side),
-            3..=4 => self.find_live_after::<V, 1>(simd, side),
-            5..=8 => self.find_live_after::<V, 2>(simd, side),
-            9..=16 => self.find_live_after::<V, 3>(simd, side),
-            _ => self.find_live_after::<V, 4>(simd, side),
-        }
-    }
-
-    /// A run of up to 33 ones lies inside a word, or inside one that starts halfway through it.
-    #[inline(always)]
-    fn find_live_after<V: Simd, const DOUBLINGS: u32>(&mut self, simd: V, side: usize) {
-        let words = self.common.len() - MAX_LANES;
-        let mut rest = &self.common[..words.next_multiple_of(V::LANES) + 1];
-        let mut first_word = 0;
-        while rest.len() > V::LANES {
-            let (mut whole, mut halfway) = (simd.load(rest), simd.load_halfway(rest));
-            for step in 0..=DOUBLINGS {
-                let bits = if step < DOUBLINGS {
-                    1 << step
-                } else {
-                    side as u32 - (1 << step)
-                };
-                whole = simd.and(whole, simd.shift(whole, bits));
-                halfway = simd.and(halfway, simd.shift(halfway, bits));
+            let [a, b, c, _] = rows;
+            match count {
+                1 => and_rows(simd, [a], is_first, common),
+                2 => and_rows(simd, [a, b], is_first, common),
+                3 => and_rows(simd, [a, b, c], is_first, common),
+                _ => and_rows(simd, rows, is_first, common),
             }
-            if !simd.is_zero(simd.or(whole, halfway)) {
-                let mut starts = [[0; MAX_LANES]; 2];
-                simd.store(whole, &mut starts[0]);
-                simd.store(halfway, &mut starts[1]);
-                let mut windows = 0_u32;
-                for window in 0..2 * V::LANES {
-                    windows |= u32::from(starts[window % 2][window / 2] as u32 != 0) << window;
-                }
-                while windows != 0 {
-                    self.live
-                        .push(64 * first_word + STEP * windows.trailing_zeros() as usize);
-                    windows &= windows - 1;
-                }
-            }
-            (rest, first_word) = (&rest[V::LANES..], first_word + V::LANES);
+            is_first = false;
         }
     }
 }
 
-/// ANDs two rows into `common`, whose own bits count unless it is `FRESH`.
+/// ANDs `rows` into `common`, whose own bits count unless these rows are the first.
 #[inline(always)]
-fn and_rows<V: Simd, C: Cells, const FRESH: bool>(
+fn and_rows<V: Simd, const N: usize>(
     simd: V,
-    a: &[u64],
-    b: &[u64],
+    mut rows: [&[u64]; N],
+    is_first: bool,
     common: &mut [u64],
 ) {
-    let (a, b) = (&a[..common.len()], &b[..common.len()]);
-    let whole = common.len() / V::LANES * V::LANES;
-    let vectors = a.chunks_exact(V::LANES).zip(b.chunks_exact(V::LANES));
-    for (common, (a, b)) in common.chunks_exact_mut(V::LANES).zip(vectors) {
-        if C::PACKED {
-            prefetch(a, 2 * AHEAD / 8);
-            prefetch(b, 2 * AHEAD / 8);
+    let Some(last) = common.len().checked_sub(V::LANES) else {
+        for (index, word) in common.iter_mut().enumerate() {
+            let own = if is_first { u64::MAX } else { *word };
+            *word = rows.iter().fold(own, |all, row| all & row[index]);
         }
-        let both = simd.and(simd.load(a), simd.load(b));
-        simd.store(
-            if FRESH {
-                both
-            } else {
-                simd.and(both, simd.load(common))
-            },
-            common,
-        );
+        return;
+    };
+    // The last vector may overlap the one before: an AND can be repeated.
+    let mut tail = simd.load(if is_first {
+        &[u64::MAX; MAX_LANES]
+    } else {
+        &common[last..]
+    });
+    for row in &mut rows {
+        *row = &row[..common.len()];
+        tail = simd.and(tail, simd.load(&row[last..]));
     }
-    for index in whole..common.len() {
-        common[index] = a[index] & b[index] & if FRESH { u64::MAX } else { common[index] };
+    let mut rest = &mut *common;
+    while rest.len() >= V::LANES {
+        let mut all = simd.load(rows[0]);
+        for row in &mut rows {
+            all = simd.and(all, simd.load(row));
+            *row = &row[V::LANES..];
+        }
+        if !is_first {
+            all = simd.and(all, simd.load(rest));
+        }
+        simd.store(all, rest);
+        rest = &mut rest[V::LANES..];
     }
+    simd.store(tail, &mut common[last..]);
 }

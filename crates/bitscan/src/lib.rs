@@ -14,14 +14,17 @@ mod bands;
 mod cells;
 mod comb;
 mod error;
+mod lists;
 mod passes;
 mod path;
 mod pivot;
 mod search;
+mod sieve;
 mod simd;
 mod solver;
 mod spans;
 mod stream;
+mod teeth;
 #[cfg(test)]
 mod tests;
 mod window;

@@ -5,8 +5,11 @@ use maxsq_grid::{BitGrid, Grid};
 use crate::simd::{MAX_LANES, Simd, Task, prefetch};
 use crate::work;
 
-/// How many bytes ahead a straight pass prefetches.
-pub(crate) const AHEAD: usize = 2048;
+/// One core reads memory much faster from several places at once than from one.
+pub(crate) const STREAMS: usize = 4;
+
+/// How many bytes ahead each stream prefetches.
+const AHEAD: usize = 512;
 
 /// Packs the first 64 cells, or as many as there are.
 #[inline(always)]
@@ -24,26 +27,41 @@ fn padded<const N: usize>(bytes: &[u8]) -> [u8; N] {
     padded
 }
 
-/// Packs the first `cols` of `cells`, prefetching `ahead` bytes on.
-#[inline(always)]
-pub(crate) fn pack_row<V: Simd>(
-    simd: V,
-    cells: &[u8],
-    cols: usize,
-    ahead: usize,
-    words: &mut [u64],
-) {
-    work::count(words.len());
-    let (whole, rest) = cells[..cols].as_chunks();
-    for (word, cells) in words.iter_mut().zip(whole) {
-        prefetch(cells, ahead);
-        *word = simd.pack(cells);
-    }
-    prefetch(rest, ahead);
-    if !rest.is_empty() {
-        prefetch(rest, ahead + rest.len() - 1);
-        words[whole.len()] =
-            pack_first(simd, &cells[cols - rest.len()..]) & ((1 << rest.len()) - 1);
+/// Packs the first `cols` cells of several rows, side by side.
+pub(crate) struct PackRows<'a, const N: usize> {
+    pub(crate) rows: [&'a [u8]; N],
+    pub(crate) cols: usize,
+    pub(crate) words: [&'a mut [u64]; N],
+}
+
+impl<const N: usize> Task for PackRows<'_, N> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Simd>(self, simd: V) {
+        let Self {
+            rows,
+            cols,
+            mut words,
+        } = self;
+        work::count(N * cols.div_ceil(64));
+        let (whole, rest) = (cols / 64, cols % 64);
+        let mut lines: [&[[u8; 64]]; N] = [&[]; N];
+        for row in 0..N {
+            lines[row] = &rows[row].as_chunks().0[..whole];
+            assert!(words[row].len() >= whole);
+        }
+        for index in 0..whole {
+            for (lines, words) in lines.iter().zip(&mut words) {
+                prefetch(&lines[index], AHEAD);
+                words[index] = simd.pack(&lines[index]);
+            }
+        }
+        if rest > 0 {
+            for (cells, words) in rows.iter().zip(&mut words) {
+                words[whole] = pack_first(simd, &cells[64 * whole..]) & ((1 << rest) - 1);
+            }
+        }
     }
 }
 
@@ -70,8 +88,18 @@ impl Task for Pack<'_> {
         let (cells, rows, cols) = (self.0.cells(), self.0.rows(), self.0.cols());
         let pitch = cols.div_ceil(64);
         let mut words = vec![0; rows * pitch];
-        for (row, words) in words.chunks_exact_mut(pitch.max(1)).enumerate() {
-            pack_row(simd, &cells[row * cols..], cols, AHEAD, words);
+        let band = rows / STREAMS;
+        let (bands, rest) = words.split_at_mut(STREAMS * band * pitch);
+        for row in 0..band {
+            let rows: [_; STREAMS] = std::array::from_fn(|stream| stream * band + row);
+            let words = bands.get_disjoint_mut(rows.map(|row| row * pitch..(row + 1) * pitch));
+            let words = words.expect("the bands are disjoint");
+            let rows = rows.map(|row| &cells[row * cols..]);
+            PackRows { rows, cols, words }.run(simd);
+        }
+        for (row, words) in (STREAMS * band..).zip(rest.chunks_exact_mut(pitch.max(1))) {
+            let (rows, words) = ([&cells[row * cols..]], [words]);
+            PackRows { rows, cols, words }.run(simd);
         }
         BitGrid::new(rows, cols, words)
     }
@@ -88,17 +116,23 @@ impl Task for ReadPass<'_> {
         let (head, aligned) = self
             .0
             .split_at(self.0.as_ptr().align_offset(64).min(self.0.len()));
-        let (lines, tail) = aligned.as_chunks::<64>();
-        let mut ones = byte_sum(head) + byte_sum(tail);
-        let vectors = MAX_LANES / V::LANES;
+        let lines = aligned.as_chunks::<64>().0;
+        let length = lines.len() / STREAMS;
+        let streams: [_; STREAMS] =
+            std::array::from_fn(|stream| &lines[stream * length..][..length]);
+        let mut ones = byte_sum(head) + byte_sum(&aligned[64 * STREAMS * length..]);
         // Words are added whole; no byte carries into the next within 255 additions.
-        for lines in lines.chunks(255) {
+        let block = 255 / STREAMS;
+        for start in (0..length).step_by(block) {
             let mut words = [0; MAX_LANES];
             let mut sums = [simd.load(&words); MAX_LANES];
-            for line in lines {
-                prefetch(line, AHEAD);
-                for (index, sum) in sums[..vectors].iter_mut().enumerate() {
-                    *sum = simd.add(*sum, simd.load_bytes(&line[8 * V::LANES * index..]));
+            for index in start..length.min(start + block) {
+                for stream in streams {
+                    let line = &stream[index];
+                    prefetch(line, AHEAD);
+                    for (sum, bytes) in sums.iter_mut().zip(line.chunks_exact(8 * V::LANES)) {
+                        *sum = simd.add(*sum, simd.load_bytes(bytes));
+                    }
                 }
             }
             for (&sum, words) in sums.iter().zip(words.chunks_exact_mut(V::LANES)) {
@@ -110,7 +144,7 @@ impl Task for ReadPass<'_> {
     }
 }
 
-/// The sum of at most 64 bytes.
+/// The sum of a few lines of bytes.
 #[inline(always)]
 fn byte_sum(bytes: &[u8]) -> u64 {
     bytes

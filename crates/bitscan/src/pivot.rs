@@ -5,11 +5,15 @@
 
 use maxsq_grid::Square;
 
+use crate::lists::SpanLists;
 use crate::search::Search;
-use crate::spans::{Runs, Span, SpanLists, overlaps};
+use crate::spans::{Runs, Span, overlaps};
 
 /// How many rows ahead the climb and the descent prefetch.
 const LEAD: usize = 2;
+
+/// A sift settles only half of the rows, so it must leave this many times fewer spans.
+const SIFT_GAIN: usize = 3;
 
 /// The buffers of this stage.
 #[derive(Debug, Default)]
@@ -19,6 +23,7 @@ pub(crate) struct Pivot {
     /// The spans that are all ones from the pivot to the row last read.
     live: Vec<Span>,
     spare: Vec<Span>,
+    common: Vec<u64>,
 }
 
 impl Pivot {
@@ -27,23 +32,36 @@ impl Pivot {
     pub(crate) fn advance(&mut self, runs: &impl Runs, search: &mut Search) {
         while search.is_open(runs.rows(), runs.cols()) {
             let pivot = search.top + search.side - 1;
-            self.climb(runs, pivot, search.side);
-            search.top = pivot + 1 - self.above.len();
-            if search.top <= pivot {
-                self.descend(runs, pivot, search);
+            let last_top = self.climb(runs, pivot, search.side);
+            search.top = (pivot + 1 - self.above.len()).min(last_top + 1);
+            if search.top <= last_top {
+                self.descend(runs, pivot, last_top, search);
             }
         }
     }
 
+    /// Fills `above`, which holds for the squares that start no lower than the row returned.
     #[inline(always)]
-    fn climb(&mut self, runs: &impl Runs, pivot: usize, side: usize) {
+    fn climb(&mut self, runs: &impl Runs, pivot: usize, side: usize) -> usize {
         self.above.clear();
         self.live.clear();
         self.live.push(Span {
             start: 0,
             end: runs.cols(),
         });
+        let (mut last_top, middle) = (pivot, pivot - side / 2);
+        let mut budget = runs.sift_cost(side);
         for row in (pivot + 1 - side..pivot + 1).rev() {
+            // Many spans that die slowly are ruled out faster by an AND of whole rows.
+            if row > middle && self.above.spans.len() > budget && self.live.len() >= SIFT_GAIN {
+                budget = usize::MAX;
+                self.spare.clear();
+                runs.sift(middle..pivot + 1, side, &mut self.common, &mut self.spare);
+                if self.spare.len() * SIFT_GAIN <= self.live.len() {
+                    std::mem::swap(&mut self.live, &mut self.spare);
+                    last_top = middle;
+                }
+            }
             let soon = if row == pivot {
                 pivot + side
             } else {
@@ -55,19 +73,21 @@ impl Pivot {
             self.above.spans.extend_from_slice(&self.live);
             self.above.close_list();
         }
+        last_top
     }
 
-    /// Slides the square down until its top has passed the pivot.
+    /// Slides the square down until its top has passed `last_top`.
     #[inline(always)]
-    fn descend(&mut self, runs: &impl Runs, pivot: usize, search: &mut Search) {
+    fn descend(&mut self, runs: &impl Runs, pivot: usize, last_top: usize, search: &mut Search) {
         self.live.clear();
-        self.live.extend_from_slice(self.above.list(0));
+        self.live
+            .extend_from_slice(self.above.list(pivot - last_top));
         let mut next = pivot + 1;
-        while search.top <= pivot && search.is_open(runs.rows(), runs.cols()) {
+        while search.top <= last_top && search.is_open(runs.rows(), runs.cols()) {
             let Search { top, side, .. } = *search;
             while next < top + side {
                 if !self.narrow(runs, next, next + LEAD, side) {
-                    search.top = pivot + 1;
+                    search.top = last_top + 1;
                     return;
                 }
                 next += 1;

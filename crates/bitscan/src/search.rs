@@ -70,7 +70,19 @@ impl<C: Cells> Task for Advance<'_, C> {
     fn run<V: Simd>(self, simd: V) -> Search {
         let Self(cells, mut search, scratch) = self;
         scratch.comb.advance(simd, cells, &mut search);
-        scratch.pivot.advance(&Scanned(simd, cells), &mut search);
+        simd.call(AdvanceLarge(cells, search, &mut scratch.pivot))
+    }
+}
+
+struct AdvanceLarge<'a, C>(C, Search, &'a mut Pivot);
+
+impl<C: Cells> Task for AdvanceLarge<'_, C> {
+    type Output = Search;
+
+    #[inline(always)]
+    fn run<V: Simd>(self, simd: V) -> Search {
+        let Self(cells, mut search, pivot) = self;
+        pivot.advance(&Scanned(simd, cells), &mut search);
         search
     }
 }

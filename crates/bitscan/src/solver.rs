@@ -23,6 +23,7 @@ const MIN_SHARED_BYTES: usize = 1 << 20;
 pub struct Bitscan {
     cpu: Cpu,
     helpers: Option<ThreadPool>,
+    min_shared_bytes: usize,
     idle_scratch: Mutex<Vec<Scratch>>,
 }
 
@@ -44,8 +45,18 @@ impl Bitscan {
         Ok(Self {
             cpu,
             helpers,
+            min_shared_bytes: MIN_SHARED_BYTES,
             idle_scratch: Mutex::default(),
         })
+    }
+
+    /// Shares input of any size among the threads, for tests.
+    #[doc(hidden)]
+    pub fn sharing_small_input(self) -> Self {
+        Self {
+            min_shared_bytes: 0,
+            ..self
+        }
     }
 
     /// The path in use.
@@ -62,15 +73,12 @@ impl Bitscan {
 
     /// The largest square; of equals the topmost, then the leftmost. `None` if no cell is a one.
     pub fn solve(&self, grid: &Grid) -> Option<Square> {
-        self.search(Bytes::from(grid), grid.cells().len() >= MIN_SHARED_BYTES)
+        self.search(Bytes::from(grid), grid.cells().len())
     }
 
     /// [`Bitscan::solve`] for one bit a cell.
     pub fn solve_packed(&self, grid: &BitGrid) -> Option<Square> {
-        self.search(
-            Bits::from(grid),
-            size_of_val(grid.words()) >= MIN_SHARED_BYTES,
-        )
+        self.search(Bits::from(grid), size_of_val(grid.words()))
     }
 
     /// Packs a matrix into one bit a cell, on the calling thread.
@@ -84,7 +92,7 @@ impl Bitscan {
         self.cpu.run(ReadPass(grid.cells()))
     }
 
-    pub(crate) fn search(&self, cells: impl Cells, is_large: bool) -> Option<Square> {
+    fn search(&self, cells: impl Cells, bytes: usize) -> Option<Square> {
         let search_band = |band| {
             let mut scratch = lock(&self.idle_scratch).pop().unwrap_or_default();
             let found = self.cpu.run(Advance(cells, band, &mut scratch)).best;
@@ -92,7 +100,9 @@ impl Bitscan {
             found
         };
         match &self.helpers {
-            Some(helpers) if is_large => share(helpers, cells.rows(), search_band),
+            Some(helpers) if bytes >= self.min_shared_bytes => {
+                share(helpers, cells.rows(), search_band)
+            }
             _ => search_band(Search::new(0..cells.rows(), None)),
         }
     }

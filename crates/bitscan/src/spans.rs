@@ -1,6 +1,8 @@
 //! Ranges of columns that are all ones, and how a row narrows them.
 
-use crate::cells::Cells;
+use std::ops::Range;
+
+use crate::cells::{BLOCK, Bits, Cells};
 use crate::simd::Simd;
 use crate::work;
 
@@ -47,6 +49,19 @@ pub(crate) trait Runs {
     /// Appends the runs of at least `side` ones that `row` has within `live`. The same columns of
     /// row `soon`, which need not exist, are likely to be wanted.
     fn narrow(&self, row: usize, soon: usize, live: &[Span], side: usize, out: &mut Vec<Span>);
+
+    /// The spans that a climb may handle before a [`Runs::sift`] of `side` rows is the cheaper.
+    fn sift_cost(&self, _side: usize) -> usize {
+        usize::MAX
+    }
+
+    /// Appends spans that cover every run of at least `side` ones in the AND of `rows`.
+    fn sift(&self, _rows: Range<usize>, _side: usize, _: &mut Vec<u64>, out: &mut Vec<Span>) {
+        out.push(Span {
+            start: 0,
+            end: self.cols(),
+        });
+    }
 }
 
 /// Finds runs by reading cells.
@@ -60,11 +75,17 @@ impl<V: Simd, C: Cells> Scanned<V, C> {
         let mut col = start.max(end.saturating_sub(64));
         cells.prefetch(soon, col);
         let mut zeros = !cells.window(simd, row, col) & u64::MAX >> (64 - (end - col));
+        let mut blocks = C::PACKED;
         while zeros == 0 {
             if col <= start {
                 return None;
             }
             col = (col - 1) / 64 * 64;
+            while blocks && col >= start + BLOCK {
+                cells.prefetch(soon, col);
+                blocks = cells.is_full_block(row, (col + 64 - BLOCK) / 64);
+                col -= if blocks { BLOCK } else { 0 };
+            }
             cells.prefetch(soon, col);
             zeros = !cells.word(simd, row, col / 64);
         }
@@ -81,8 +102,14 @@ impl<V: Simd, C: Cells> Scanned<V, C> {
         }
         cells.prefetch(soon, col);
         let mut zeros = !cells.window(simd, row, col);
+        let mut blocks = C::PACKED;
         while zeros == 0 {
             col = col / 64 * 64 + 64;
+            while blocks && col + BLOCK <= end {
+                cells.prefetch(soon, col);
+                blocks = cells.is_full_block(row, col / 64);
+                col += if blocks { BLOCK } else { 0 };
+            }
             if col >= end {
                 return end;
             }
@@ -104,6 +131,32 @@ impl<V: Simd, C: Cells> Runs for Scanned<V, C> {
         self.1.cols()
     }
 
+    #[inline(always)]
+    fn sift_cost(&self, side: usize) -> usize {
+        side * self.cols() / if C::PACKED { 1 << 15 } else { 1 << 11 }
+    }
+
+    #[inline(always)]
+    fn sift(&self, rows: Range<usize>, side: usize, common: &mut Vec<u64>, out: &mut Vec<Span>) {
+        let Self(simd, cells) = *self;
+        common.clear();
+        common.resize(cells.cols().div_ceil(64), u64::MAX);
+        for row in rows {
+            cells.and_row(simd, row, common);
+        }
+        let common = Scanned(simd, Bits::new(common, 1, cells.cols()));
+        common.narrow(
+            0,
+            0,
+            &[Span {
+                start: 0,
+                end: cells.cols(),
+            }],
+            side,
+            out,
+        );
+    }
+
     // As in Boyer-Moore, a try is read from its far end, so that one zero skips all before it.
     #[inline(always)]
     fn narrow(&self, row: usize, soon: usize, live: &[Span], side: usize, out: &mut Vec<Span>) {
@@ -122,68 +175,5 @@ impl<V: Simd, C: Cells> Runs for Scanned<V, C> {
                 start = zero + 1;
             }
         }
-    }
-}
-
-/// One list of spans after another.
-#[derive(Debug, Default)]
-pub(crate) struct SpanLists {
-    pub(crate) spans: Vec<Span>,
-    ends: Vec<usize>,
-}
-
-impl SpanLists {
-    #[inline(always)]
-    pub(crate) fn len(&self) -> usize {
-        self.ends.len()
-    }
-
-    #[inline(always)]
-    pub(crate) fn list(&self, index: usize) -> &[Span] {
-        let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
-        &self.spans[start..self.ends[index]]
-    }
-
-    /// Makes a list of the spans that were appended since the last one.
-    #[inline(always)]
-    pub(crate) fn close_list(&mut self) {
-        self.ends.push(self.spans.len());
-    }
-
-    pub(crate) fn clear(&mut self) {
-        self.spans.clear();
-        self.ends.clear();
-    }
-
-    /// Drops the lists before `first`, and the spans shorter than `side`.
-    pub(crate) fn prune(&mut self, first: usize, side: usize) {
-        work::count(self.spans.len() + self.ends.len());
-        let mut from = self.ends.drain(..first).next_back().unwrap_or(0);
-        let mut kept = 0;
-        for end in &mut self.ends {
-            for index in from..*end {
-                self.spans[kept] = self.spans[index];
-                kept += usize::from(self.spans[index].len() >= side);
-            }
-            from = std::mem::replace(end, kept);
-        }
-        self.spans.truncate(kept);
-    }
-}
-
-/// Rows of this many columns, of which only the long runs were kept.
-pub(crate) struct Listed<'a>(pub(crate) &'a SpanLists, pub(crate) usize);
-
-impl Runs for Listed<'_> {
-    fn rows(&self) -> usize {
-        self.0.len()
-    }
-
-    fn cols(&self) -> usize {
-        self.1
-    }
-
-    fn narrow(&self, row: usize, _: usize, live: &[Span], side: usize, out: &mut Vec<Span>) {
-        out.extend(overlaps(self.0.list(row), live, side));
     }
 }

@@ -3,14 +3,14 @@
 use maxsq_grid::{MAX_SIDE, Square};
 
 use crate::cells::Bits;
-use crate::passes::{AHEAD, pack_row, unpack_pbm};
+use crate::lists::{Listed, LongRuns, SpanLists};
+use crate::passes::{PackRows, unpack_pbm};
 use crate::search::{Advance, Scratch, Search};
 use crate::simd::{Cpu, Simd, Task};
-use crate::spans::{Listed, Runs, Scanned, Span, SpanLists};
 use crate::{Error, Path};
 
 /// Up to this side rows wait as bits. Past it only their long runs are kept.
-const MAX_BITS_SIDE: usize = 64;
+const MAX_BITS_SIDE: usize = 256;
 
 /// Narrow rows are searched this many words at a time, to spread the cost of starting.
 const MIN_WORDS: usize = 1024;
@@ -130,7 +130,7 @@ impl Stream {
             self.keep_runs(1);
             self.waiting >= 2 * side
         } else {
-            self.waiting >= 4 * side && start >= MIN_WORDS
+            self.waiting >= (4 * side).min(2 * side + 64) && start >= MIN_WORDS
         };
         if is_due {
             self.search();
@@ -139,8 +139,11 @@ impl Stream {
 
     /// Adds the long runs of the first `rows` rows of `words` to `runs`.
     fn keep_runs(&mut self, rows: usize) {
-        let bits = Bits::new(&self.words, rows, self.cols);
-        self.cpu.run(KeepRuns(bits, self.side(), &mut self.runs));
+        let side = self.side();
+        for words in self.words.chunks(self.cols.div_ceil(64)).take(rows) {
+            self.cpu.run(LongRuns(words, side, &mut self.runs.spans));
+            self.runs.close_list();
+        }
     }
 
     /// Searches the waiting rows, and drops those on which no better square can start.
@@ -173,9 +176,7 @@ impl Stream {
     /// The bytes that waiting rows have taken up at most.
     #[cfg(test)]
     pub(crate) fn held_bytes(&self) -> usize {
-        8 * self.words.capacity()
-            + size_of::<Span>() * self.runs.spans.capacity()
-            + 8 * self.runs.len()
+        8 * self.words.capacity() + 16 * self.runs.spans.capacity() + 8 * self.runs.len()
     }
 }
 
@@ -195,33 +196,17 @@ impl Task for Convert<'_> {
     fn run<V: Simd>(self, simd: V) {
         let Self(row, cols, words) = self;
         match row {
-            Row::Bytes(cells) => pack_row(simd, cells, cols, AHEAD, words),
+            Row::Bytes(cells) => PackRows {
+                rows: [cells],
+                cols,
+                words: [words],
+            }
+            .run(simd),
             Row::Bits(row) => words.copy_from_slice(row),
             Row::Pbm(bytes, invert) => unpack_pbm(bytes, invert, words),
         }
         if !cols.is_multiple_of(64) {
             words[cols / 64] &= (1 << (cols % 64)) - 1;
-        }
-    }
-}
-
-/// Lists each row's runs of at least this side.
-struct KeepRuns<'a>(Bits<'a>, usize, &'a mut SpanLists);
-
-impl Task for KeepRuns<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<V: Simd>(self, simd: V) {
-        let Self(bits, side, lists) = self;
-        let runs = Scanned(simd, bits);
-        let all = [Span {
-            start: 0,
-            end: runs.cols(),
-        }];
-        for row in 0..runs.rows() {
-            runs.narrow(row, row, &all, side, &mut lists.spans);
-            lists.close_list();
         }
     }
 }

@@ -22,9 +22,16 @@ fn run_starts(mut cells: u64, side: usize) -> u32 {
     (cells & cells >> (side - length)) as u32
 }
 
+/// The 64 columns from `col`, and those of the first [`STEP`] at which a square may still start.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Window {
+    pub(crate) col: usize,
+    pub(crate) starts: u32,
+}
+
 /// The squares of `side` that start on a row from `top` to `last_top`. All contain `last_top`, and
 /// all fit above the end of the matrix.
-#[derive(Clone, Copy)]
+#[derive(Debug, Clone, Copy)]
 pub(crate) struct Batch {
     pub(crate) top: usize,
     pub(crate) last_top: usize,
@@ -32,25 +39,40 @@ pub(crate) struct Batch {
 }
 
 impl Batch {
-    /// Asks for the lines that [`Batch::check`] most often reads.
+    /// Whether all the squares contain the row below `last_top`.
     #[inline(always)]
-    pub(crate) fn prefetch<C: Cells>(self, cells: C, col: usize) {
-        for row in self.last_top.saturating_sub(1)..=self.top + self.side {
-            cells.prefetch(row, col);
-            cells.prefetch(row, col + 63);
+    fn shares_next_row(self) -> bool {
+        self.last_top + 1 < self.top + self.side
+    }
+
+    /// Asks for the lines that rule out most windows of a comb with spread teeth.
+    #[inline(always)]
+    pub(crate) fn prefetch<C: Cells>(self, cells: C, window: Window) {
+        for col in [window.col, window.col + 63] {
+            cells.prefetch(self.last_top + 1, col);
+            if !self.shares_next_row() {
+                cells.prefetch(self.last_top.wrapping_sub(1), col);
+            }
         }
     }
 
-    /// The best square in the window at `col`, up to the side that a window holds. `rival` was
+    /// The best square in `window`, up to the side that a window holds. `rival` was
     /// found further left, and squares that cannot beat it may be passed over.
     #[inline(always)]
     pub(crate) fn check<V: Simd, C: Cells>(
         mut self,
         simd: V,
         cells: C,
-        col: usize,
+        window: Window,
         rival: Option<Square>,
     ) -> Option<Square> {
+        let Window { col, starts } = window;
+        if !C::PACKED && self.shares_next_row() {
+            let between_teeth = cells.window(simd, self.last_top + 1, col);
+            if starts & run_starts(between_teeth, self.side) == 0 {
+                return None;
+            }
+        }
         if let Some(rival) = rival {
             if rival.top == self.top && rival.side > MAX_SIDE {
                 return None;

@@ -12,6 +12,7 @@ pub(super) fn detected() -> bool {
         && is_x86_feature_detected!("popcnt")
 }
 
+#[inline(never)]
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
 pub(super) fn run<T: Task>(task: T) -> T::Output {
     task.run(Avx2)
@@ -24,6 +25,12 @@ struct Avx2;
 impl Simd for Avx2 {
     type Vector = __m256i;
     const LANES: usize = 4;
+
+    #[inline(always)]
+    fn call<T: Task>(self, task: T) -> T::Output {
+        // SAFETY: `self` proves the instructions.
+        unsafe { run(task) }
+    }
 
     #[inline(always)]
     fn load_bytes(self, bytes: &[u8]) -> __m256i {

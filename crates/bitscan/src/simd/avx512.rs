@@ -11,6 +11,7 @@ pub(super) fn detected() -> bool {
         && is_x86_feature_detected!("avx512vl")
 }
 
+#[inline(never)]
 #[target_feature(enable = "avx512f,avx512bw,avx512vl,bmi1,bmi2,lzcnt,popcnt")]
 pub(super) fn run<T: Task>(task: T) -> T::Output {
     task.run(Avx512)
@@ -23,6 +24,12 @@ struct Avx512;
 impl Simd for Avx512 {
     type Vector = __m512i;
     const LANES: usize = 8;
+
+    #[inline(always)]
+    fn call<T: Task>(self, task: T) -> T::Output {
+        // SAFETY: `self` proves the instructions.
+        unsafe { run(task) }
+    }
 
     #[inline(always)]
     fn load_bytes(self, bytes: &[u8]) -> __m512i {

@@ -24,6 +24,8 @@ pub(crate) trait Simd: Copy {
     type Vector: Copy;
     const LANES: usize;
 
+    /// Runs `task` in a function of its own, where a hot loop has all the registers.
+    fn call<T: Task>(self, task: T) -> T::Output;
     /// One vector, in the CPU's byte order.
     fn load_bytes(self, bytes: &[u8]) -> Self::Vector;
     fn store(self, vector: Self::Vector, words: &mut [u64]);
@@ -41,10 +43,10 @@ pub(crate) trait Simd: Copy {
         self.load_bytes(bytemuck::cast_slice(&words[..Self::LANES]))
     }
 
-    /// The vector that starts 32 bits into `words`.
+    /// The vector that starts fewer than 8 `bytes` into `words`, counted from the lowest bit.
     #[inline(always)]
-    fn load_halfway(self, words: &[u64]) -> Self::Vector {
-        self.load_bytes(&bytemuck::cast_slice(&words[..=Self::LANES])[4..])
+    fn load_after(self, words: &[u64], bytes: usize) -> Self::Vector {
+        self.load_bytes(&bytemuck::cast_slice(&words[..=Self::LANES])[bytes..])
     }
 }
 
@@ -82,7 +84,7 @@ impl Cpu {
             #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
             // SAFETY: `new` found the path's features.
             Path::Neon => unsafe { neon::run(task) },
-            _ => task.run(portable::Portable),
+            _ => portable::Portable.call(task),
         }
     }
 }

@@ -4,6 +4,7 @@ use std::arch::aarch64::*;
 
 use super::{Simd, Task};
 
+#[inline(never)]
 #[target_feature(enable = "neon")]
 pub(super) fn run<T: Task>(task: T) -> T::Output {
     task.run(Neon)
@@ -16,6 +17,12 @@ struct Neon;
 impl Simd for Neon {
     type Vector = uint64x2_t;
     const LANES: usize = 2;
+
+    #[inline(always)]
+    fn call<T: Task>(self, task: T) -> T::Output {
+        // SAFETY: `self` proves the instructions.
+        unsafe { run(task) }
+    }
 
     #[inline(always)]
     fn load_bytes(self, bytes: &[u8]) -> uint64x2_t {

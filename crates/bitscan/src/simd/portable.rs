@@ -1,6 +1,6 @@
 //! One word at a time, on any CPU.
 
-use super::Simd;
+use super::{Simd, Task};
 
 #[derive(Clone, Copy)]
 pub(super) struct Portable;
@@ -9,15 +9,20 @@ impl Simd for Portable {
     type Vector = u64;
     const LANES: usize = 1;
 
+    #[inline(never)]
+    fn call<T: Task>(self, task: T) -> T::Output {
+        task.run(self)
+    }
+
     #[inline(always)]
     fn load_bytes(self, bytes: &[u8]) -> u64 {
         bytemuck::pod_read_unaligned(&bytes[..8])
     }
 
-    // Shifts, unlike a load four bytes on, are right in either byte order.
+    // Shifts, unlike an unaligned load, are right in either byte order.
     #[inline(always)]
-    fn load_halfway(self, words: &[u64]) -> u64 {
-        words[0] >> 32 | words[1] << 32
+    fn load_after(self, words: &[u64], bytes: usize) -> u64 {
+        ((u128::from(words[1]) << 64 | u128::from(words[0])) >> (8 * bytes)) as u64
     }
 
     #[inline(always)]

@@ -4,7 +4,6 @@ use std::thread;
 
 use maxsq_grid::{MAX_SIDE, random};
 
-use super::reference;
 use crate::bands::Bands;
 use crate::{Bitscan, Error, MAX_THREADS, Path, Stream};
 
@@ -76,8 +75,8 @@ fn the_caller_counts_as_a_thread() {
 fn small_input_is_left_to_the_caller() {
     let solver = Bitscan::new(None, 2).unwrap();
     let grid = random(1000, 1000, 0.9, 1);
-    let expected = reference(&grid);
-    (0..20).for_each(|_| assert_eq!(solver.solve(&grid), expected));
+    let expected = maxsq_dp_rolling::largest_side(&grid);
+    (0..20).for_each(|_| assert_eq!(solver.solve(&grid).unwrap().side, expected));
     assert_eq!(solver.on_each_helper(|_| crate::work::STEPS.get()), [0]);
 }
 

@@ -1,12 +1,6 @@
-//! All tests are in this one binary, so that it alone has to run under an emulator.
+//! Tests that look inside. Those of the answers are in tests/exact.rs.
 
-mod exact;
 mod interface;
 mod linear;
-
-use maxsq_grid::{Grid, Square, locate};
-
-/// The answer by dynamic programming, which shares no code with this crate.
-fn reference(grid: &Grid) -> Option<Square> {
-    locate(grid, maxsq_dp_rolling::largest_side(grid))
-}
+#[cfg(target_endian = "little")]
+mod wide;

@@ -1,10 +1,20 @@
 //! Every form of input gives the reference's square, on every path.
 
-use maxsq_grid::{BitGrid, Grid, RandomCells, Square, random, suite};
+use maxsq_bitscan::{Bitscan, Path, Stream, hard};
+use maxsq_grid::{BitGrid, Grid, RandomCells, Square, locate, random, suite};
 
-use super::reference;
-use crate::cells::{Bits, Bytes};
-use crate::{Bitscan, Path, Stream, hard};
+/// Debug builds for AArch64 also run under an emulator, so they take only every third matrix. That
+/// still leaves several at each width.
+const STRIDE: usize = if cfg!(all(target_arch = "aarch64", debug_assertions)) {
+    3
+} else {
+    1
+};
+
+/// The answer by dynamic programming, which shares no code with this crate.
+fn reference(grid: &Grid) -> Option<Square> {
+    locate(grid, maxsq_dp_rolling::largest_side(grid))
+}
 
 /// A PBM row whose padding bits would count as ones if they were read.
 fn pbm(row: &[u8], invert: bool) -> Vec<u8> {
@@ -83,56 +93,74 @@ fn larger_cases() -> impl Iterator<Item = Grid> {
     });
     // Tall enough for a stream to search, and drop rows, many times.
     let tall = [0.5, 0.9, 0.98, 0.995, 0.999, 0.9999].map(|density| random(2500, 330, density, 7));
+    // A stream keeps only runs once the side is past 256; these squares come after that.
+    let late = (0..6).map(|seed| {
+        let below = patches(1600, 900, 262, seed);
+        Grid::from_fn(1600, 900, |row, col| {
+            row.max(col) < 260 || below.get(row, col)
+        })
+    });
+    // Runs so many that the climb sifts, above squares that the sift must keep.
+    let sifted = (0..6).map(|seed| {
+        let (noise, squares) = (
+            random(400, 3000, 0.97, seed + 50),
+            patches(400, 3000, 44, seed),
+        );
+        Grid::from_fn(400, 3000, |row, col| {
+            row.max(col) < 43 || noise.get(row, col) || squares.get(row, col)
+        })
+    });
     widths
+        .chain(late)
+        .chain(sifted)
         .chain(sides)
         .chain(tall)
         .chain(hard::INPUTS.iter().map(|(_, make)| make(300)))
 }
 
-fn assert_paths_are_exact(paths: &[Path]) {
-    let solvers: Vec<_> = paths
-        .iter()
-        .map(|&path| Bitscan::new(Some(path), 1).unwrap())
-        .collect();
-    let small = suite::cases().map(|grid| (suite::brute_force(&grid), grid));
-    let larger = larger_cases().map(|grid| (reference(&grid), grid));
+fn assert_path_is_exact(path: Path) {
+    let solver = Bitscan::new(Some(path), 1).unwrap();
+    let small = suite::cases()
+        .step_by(STRIDE)
+        .map(|grid| (suite::brute_force(&grid), grid));
+    let larger = larger_cases()
+        .step_by(STRIDE)
+        .map(|grid| (reference(&grid), grid));
     for (expected, grid) in small.chain(larger) {
-        for solver in &solvers {
-            assert_exact(solver, &grid, expected);
-        }
+        assert_exact(&solver, &grid, expected);
     }
 }
 
 #[test]
 fn portable_is_exact() {
-    assert_paths_are_exact(&[Path::Portable]);
+    assert_path_is_exact(Path::Portable);
 }
 
 /// The path that users of this CPU get. Each other one has a test that fails where it is missing.
 #[test]
 #[cfg(target_arch = "x86_64")]
 fn the_best_path_is_exact() {
-    assert_paths_are_exact(&[Path::best()]);
+    assert_path_is_exact(Path::best());
 }
 
 #[test]
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 fn neon_is_exact() {
-    assert_paths_are_exact(&[Path::Neon]);
+    assert_path_is_exact(Path::Neon);
 }
 
 #[test]
 #[cfg(target_arch = "x86_64")]
 #[ignore = "needs a CPU with AVX2"]
 fn avx2_is_exact() {
-    assert_paths_are_exact(&[Path::Avx2]);
+    assert_path_is_exact(Path::Avx2);
 }
 
 #[test]
 #[cfg(target_arch = "x86_64")]
 #[ignore = "needs a CPU with AVX-512"]
 fn avx512_is_exact() {
-    assert_paths_are_exact(&[Path::Avx512]);
+    assert_path_is_exact(Path::Avx512);
 }
 
 #[test]
@@ -140,17 +168,32 @@ fn a_side_may_pass_sixteen_bits() {
     let (side, top, left) = (65_540, 3, 70);
     let cols = left + side + 1;
     let ones = BitGrid::from(&Grid::from_fn(1, cols, |_, col| col >= left));
+    let mut stream = Stream::new(cols, None).unwrap();
+    (0..top).for_each(|_| stream.push_bytes(&vec![0; cols]));
+    (0..side).for_each(|_| stream.push_bits(ones.row(0)));
+    assert_eq!(stream.finish(), Some(Square { side, top, left }));
+}
+
+#[test]
+#[cfg(target_pointer_width = "64")]
+#[ignore = "needs 600 MB of memory"]
+fn a_side_may_pass_sixteen_bits_on_every_path() {
+    let (side, top, left) = (65_540_usize, 1, 64);
+    let pitch = (left + side).div_ceil(64);
+    let mut words = vec![u64::MAX; (top + side) * pitch];
+    words[..pitch].fill(0);
+    words.iter_mut().step_by(pitch).for_each(|word| *word = 0);
+    let bits = BitGrid::new(top + side, left + side, words);
     for path in Path::available() {
-        let mut stream = Stream::new(cols, Some(path)).unwrap();
-        (0..top).for_each(|_| stream.push_bytes(&vec![0; cols]));
-        (0..side).for_each(|_| stream.push_bits(ones.row(0)));
-        assert_eq!(stream.finish(), Some(Square { side, top, left }), "{path}");
+        let found = Bitscan::new(Some(path), 2).unwrap().solve_packed(&bits);
+        assert_eq!(found, Some(Square { side, top, left }), "{path}");
     }
 }
 
 #[test]
 fn threads_find_the_same_square() {
-    let solvers = [2, 3, 7].map(|threads| Bitscan::new(None, threads).unwrap());
+    let solvers =
+        [2, 3, 7].map(|threads| Bitscan::new(None, threads).unwrap().sharing_small_input());
     let across_bands = (0..60).map(|seed| patches(400, 150, 1 + 2 * seed as usize, seed));
     let hard = hard::INPUTS.iter().map(|(_, make)| make(300));
     for grid in suite::every_matrix(2)
@@ -160,8 +203,8 @@ fn threads_find_the_same_square() {
     {
         let (expected, bits) = (reference(&grid), BitGrid::from(&grid));
         for solver in &solvers {
-            assert_eq!(solver.search(Bytes::from(&grid), true), expected);
-            assert_eq!(solver.search(Bits::from(&bits), true), expected);
+            assert_eq!(solver.solve(&grid), expected);
+            assert_eq!(solver.solve_packed(&bits), expected);
         }
     }
 }
