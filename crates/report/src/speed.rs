@@ -1,10 +1,248 @@
-//! The tuned solver against the others and the read pass.
+//! Every solver against the read pass, and the counts behind each step towards it.
 
-use maxsq_analysis::Dataset;
+mod ladder;
+#[cfg(test)]
+mod tests;
 
-use crate::document::Section;
+use maxsq_analysis::text::{counted, list, number};
+use maxsq_analysis::{Dataset, Estimate};
+use maxsq_record::{Role, Source, metric};
 
-/// No sections unless the run has something to show here.
-pub(crate) fn sections(_data: &Dataset) -> Vec<Section> {
-    Vec::new()
+use crate::chart::{Axis, Colour, Figure, Panel, Style};
+use crate::document::{Section, Table};
+use ladder::{Count, Ladder, Rung};
+
+/// The most parts that are shown, and the most panels in a figure.
+const PARTS: usize = 6;
+const PANELS: usize = 6;
+
+/// A count is named as part of a step when it changes by at least this factor.
+const NOTABLE: f64 = 1.5;
+
+/// No sections unless a part has timed `read-pass` and a solver.
+pub(crate) fn sections(data: &Dataset) -> Vec<Section> {
+    let parts = data.run().experiment.parts.iter();
+    let ladders: Vec<_> = parts
+        .filter_map(|part| Ladder::of(data, part))
+        .take(PARTS)
+        .collect();
+    let Some(first) = ladders.first() else {
+        return Vec::new();
+    };
+    let mut section = Section::new("Against the read pass");
+    section.opening(headline(first)).paragraph(
+        "read-pass reads every byte of the matrix once, on one thread, and solves nothing. A solver \
+         can beat it only by skipping cells, by taking packed input (an eighth of the bytes; packing \
+         is not timed) or with more threads. Times are geometric means over configurations, and \
+         counts plain means; brackets hold 95% intervals over seeds.",
+    );
+    for ladder in &ladders {
+        section
+            .heading(format!("Part {}", ladder.part.name))
+            .paragraph(headline(ladder))
+            .figure(time_figure(data, ladder))
+            .table(time_table(ladder))
+            .paragraph(counts_note(data, ladder))
+            .figure(count_figure(data, ladder))
+            .table(count_table(data, ladder))
+            .list(steps(data, ladder));
+    }
+    vec![section]
+}
+
+fn show(estimate: Option<Estimate>, unit: &str) -> String {
+    estimate.map_or_else(|| "not measured".into(), |estimate| estimate.show(unit))
+}
+
+fn headline(ladder: &Ladder) -> String {
+    let floor = ladder.floor();
+    let solvers: Vec<_> = ladder.solvers().collect();
+    // The slowest, and the fastest few.
+    let named = (0..solvers.len()).filter(|&index| index == 0 || index + 2 >= solvers.len());
+    let clauses = named.map(|index| {
+        let ratio = show(solvers[index].time.ratio(&floor.time), "×");
+        format!("{} {ratio}", solvers[index].solver.name)
+    });
+    format!(
+        "Over {} of part {}, {} takes {} a cell. As multiples of that time: {}.",
+        counted(ladder.cases.len(), "configuration"),
+        ladder.part.name,
+        floor.solver.name,
+        show(floor.time.geometric_mean(), " ns"),
+        list(clauses),
+    )
+}
+
+fn time_table(ladder: &Ladder) -> Table {
+    let reference = ladder
+        .rungs
+        .iter()
+        .find(|rung| rung.solver.name == ladder.part.reference);
+    let reference = reference.unwrap_or(ladder.floor());
+    let mut table = Table::new([
+        "solver",
+        "path",
+        "ns per cell (timing)",
+        &format!("time / {}", ladder.floor().solver.name),
+        &format!("speed-up over {}", reference.solver.name),
+    ]);
+    let ratio = |a: &Rung, b: &Rung| match a.solver.name == b.solver.name {
+        true => "1".into(),
+        false => show(a.time.ratio(&b.time), "×"),
+    };
+    for rung in &ladder.rungs {
+        table.row([
+            rung.solver.name.clone(),
+            rung.solver.path.clone().unwrap_or_default(),
+            show(rung.time.geometric_mean(), ""),
+            ratio(rung, ladder.floor()),
+            ratio(reference, rung),
+        ]);
+    }
+    table
+}
+
+fn time_figure(data: &Dataset, ladder: &Ladder) -> Figure {
+    let groups = ladder
+        .cases
+        .chunk_by(|a, b| (&a.input, a.size) == (&b.input, b.size));
+    let left_out = groups.clone().count().saturating_sub(PANELS);
+    let panels = groups.take(PANELS).map(|cases| {
+        let title = format!("{}, {}", cases[0].input, cases[0].size);
+        let panel = Panel::new(title, Axis::linear("density"), Axis::log("ns per cell"));
+        ladder
+            .rungs
+            .iter()
+            .fold(panel, |panel, Rung { solver, .. }| {
+                let points = cases.iter().map(|case| {
+                    let time = data.per_cell(case, &solver.name, Source::Native, metric::WALL_NS);
+                    (case.density, time.geometric_mean())
+                });
+                panel.line(&solver.name, Style::solver(data.run(), solver), points)
+            })
+    });
+    let mut caption = "Time a cell, on a logarithmic scale. Lower is faster.".to_owned();
+    if left_out > 0 {
+        caption += &format!(" summary.csv has {} more.", counted(left_out, "input"));
+    }
+    let name = &ladder.part.name;
+    let title = format!("Solvers against the read pass, part {name}");
+    let source = data.source_label(metric::WALL_NS, Source::Native);
+    Figure::new(&format!("speed-{name}"), title, source)
+        .caption(caption)
+        .panels(panels)
+        .share_y()
+}
+
+fn source(data: &Dataset, count: &Count) -> String {
+    data.source_label(count.metric, count.source)
+}
+
+fn counts_note(data: &Dataset, ladder: &Ladder) -> String {
+    let mut note = "Counts are for 1,000 cells. They show what differs between solvers, which is \
+                    not proof of what causes the difference in time."
+        .to_owned();
+    for count in ladder
+        .counts
+        .iter()
+        .filter(|count| count.cases < ladder.cases.len())
+    {
+        let (source, cases) = (source(data, count), counted(count.cases, "configuration"));
+        note += &format!(" The {} ({source}) cover {cases} only.", count.label);
+    }
+    let missing: Vec<_> = ladder.missing_counts().collect();
+    if !missing.is_empty() {
+        note += &format!(" Not measured in this part: {}.", list(missing));
+    }
+    note
+}
+
+fn count_table(data: &Dataset, ladder: &Ladder) -> Table {
+    let heading = |count: &Count| format!("{} ({})", count.label, source(data, count));
+    let mut table = Table::new(
+        ["solver".into()]
+            .into_iter()
+            .chain(ladder.counts.iter().map(heading)),
+    );
+    for (index, rung) in ladder
+        .rungs
+        .iter()
+        .enumerate()
+        .filter(|_| !ladder.counts.is_empty())
+    {
+        let cells = ladder
+            .counts
+            .iter()
+            .map(|count| show(count.per_thousand[index].level(), ""));
+        table.row([rung.solver.name.clone()].into_iter().chain(cells));
+    }
+    table
+}
+
+fn count_figure(data: &Dataset, ladder: &Ladder) -> Figure {
+    // One count alone is as clear in the table.
+    let counts = ladder.counts.iter().filter(|_| ladder.counts.len() > 1);
+    let panels = counts.map(|count| {
+        let names = ladder.rungs.iter().map(|rung| &rung.solver.name);
+        let title = format!("{} ({})", count.label, source(data, count));
+        let axis = Axis::linear("per 1,000 cells").including(0.0);
+        let values = count.per_thousand.iter().map(|values| values.level());
+        Panel::bars(title, names, axis).grouped("", Colour::nth(0), values)
+    });
+    let name = &ladder.part.name;
+    let title = format!("Counts from the slowest solver to the fastest, part {name}");
+    Figure::new(
+        &format!("speed-counts-{name}"),
+        title,
+        "named in each panel",
+    )
+    .caption("The table below has the values that are too small to see.")
+    .panels(panels)
+    .columns(2)
+}
+
+/// A sentence for each solver and the next faster one.
+fn steps(data: &Dataset, ladder: &Ladder) -> Vec<String> {
+    let solvers: Vec<_> = ladder
+        .rungs
+        .iter()
+        .enumerate()
+        .filter(|(_, rung)| rung.solver.role == Role::Solver)
+        .collect();
+    let step = |pair: &[(usize, &Rung)]| {
+        let [(from, slower), (to, faster)] = *pair else {
+            return None;
+        };
+        let gain = slower.time.ratio(&faster.time)?;
+        let changes = ladder.counts.iter().filter_map(|count| {
+            let (before, after) = (&count.per_thousand[from], &count.per_thousand[to]);
+            let (a, b) = (before.level()?.value, after.level()?.value);
+            let change = before.difference(after)?;
+            let is_clear = change.interval().is_none() || change.above(0.0) || change.below(0.0);
+            (is_clear && a.max(b) > NOTABLE * a.min(b)).then(|| {
+                let verb = if b < a { "fall" } else { "rise" };
+                let source = source(data, count);
+                format!(
+                    "{} {verb} from {} to {} ({source})",
+                    count.label,
+                    number(a),
+                    number(b)
+                )
+            })
+        });
+        let changes: Vec<_> = changes.collect();
+        let counts = match changes.is_empty() {
+            true => format!("No measured count clearly changes by more than {NOTABLE}×"),
+            false => format!("For 1,000 cells, {}", list(changes)),
+        };
+        let speed = match gain.above(1.0) {
+            true => format!("{} faster", gain.show("×")),
+            false => format!("no clear difference, {}", gain.show("×")),
+        };
+        Some(format!(
+            "From {} to {}: {speed}. {counts}.",
+            slower.solver.name, faster.solver.name
+        ))
+    };
+    solvers.windows(2).filter_map(step).collect()
 }
