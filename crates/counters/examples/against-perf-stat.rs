@@ -1,16 +1,17 @@
-//! Counts one workload with a meter and with `perf stat`, and reports the difference.
+//! Counts a two-thread workload with a meter and with `perf stat`, and reports the difference.
 //!
 //! It fails if instructions or branches differ by over 1%, and where there is no PMU or no perf.
 
 use std::error::Error;
 use std::hint::black_box;
 use std::process::{Command, ExitCode};
+use std::sync::mpsc::channel;
 
 use maxsq_counters::{Meter, Survey, affinity};
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
-const STEPS: u64 = 10_000_000;
+const STEPS: u64 = 5_000_000;
 const TOLERANCE_PERCENT: f64 = 1.0;
 /// Each event, and whether two runs must agree on it.
 const EVENTS: [(&str, bool); 4] = [
@@ -31,6 +32,21 @@ fn work(steps: u64) {
             black_box(state);
         }
     }
+}
+
+/// Starts a helper. Returns its id, and a function that has both threads do some steps.
+fn two_threads() -> (i32, impl Fn(u64)) {
+    let (ask, asked) = channel();
+    let (answer, answered) = channel();
+    std::thread::spawn(move || {
+        while answer.send(affinity::thread_id()).is_ok() && asked.recv().map(work).is_ok() {}
+    });
+    let helper = answered.recv().expect("the helper starts");
+    (helper, move |steps| {
+        ask.send(steps).expect("the helper listens");
+        work(steps);
+        answered.recv().expect("the helper finishes");
+    })
 }
 
 /// perf's count for this whole program, doing `steps` steps and nothing else.
@@ -57,7 +73,8 @@ fn compare() -> Outcome<()> {
     if let Some(obstacle) = survey.obstacle() {
         return Err(obstacle.to_string().into());
     }
-    let measured = Meter::open(&survey, &[])?.measure(|| {}, || work(black_box(STEPS)));
+    let (helper, both) = two_threads();
+    let measured = Meter::open(&survey, &[helper])?.measure(|| {}, || both(black_box(STEPS)));
     measured
         .get("instructions")
         .ok_or("instructions are not counted; see `maxsq doctor`")?;
@@ -86,7 +103,7 @@ fn compare() -> Outcome<()> {
 
 fn main() -> ExitCode {
     let outcome = match std::env::args().nth(1) {
-        Some(steps) => steps.parse().map(work).map_err(Into::into),
+        Some(steps) => steps.parse().map(two_threads().1).map_err(Into::into),
         None => compare(),
     };
     if let Err(error) = outcome {

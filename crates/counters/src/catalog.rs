@@ -44,6 +44,7 @@ impl KnownEvent {
     }
 }
 
+/// Comparisons of runs look for "depends on the processor", here and in raw events' meaning.
 const GENERIC: &str = "The kernel's generic event, whose meaning depends on the processor";
 
 /// The default set, most wanted first, which is also the order of grouping.

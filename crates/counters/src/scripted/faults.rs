@@ -141,6 +141,7 @@ fn a_virtual_pmu_that_counts_nothing_or_a_few_hundred_is_caught() {
     for rate in [|_, _| 0.0, |_, _| 0.0003, |_, _| 1e9] {
         let kernel = Scripted::zen4();
         kernel.script().rate = rate;
+        assert!(!survey(&kernel, &["r01d1"]).counts("r01d1"));
         let survey = assert_blocked(&kernel, BrokenPmu, "hypervisor");
         assert!(
             survey

@@ -118,6 +118,11 @@ impl Probe<'_> {
         }
         let (status, detail) = request.check.run(self.kernel, &mut tally, &self.caches);
         drop(tally);
+        // An event with no check of its own would pass a dead PMU's zeros on.
+        if status == Status::Unchecked && codes[0].kind != Code::SOFTWARE && self.is_dead() {
+            let why = "the PMU miscounts both cycles and instructions";
+            return (Status::FailedCheck, why.to_owned());
+        }
         let name = request.name.clone();
         if status.is_counted()
             && let Err(refused) = self.place(Counted { name, codes })
@@ -125,6 +130,22 @@ impl Probe<'_> {
             return refused;
         }
         (status, detail)
+    }
+
+    fn is_dead(&self) -> bool {
+        PORTABLE[..2].iter().all(|event| {
+            let codes: Vec<_> = event
+                .code
+                .iter()
+                .map(|&code| self.processor.target(code))
+                .collect();
+            self.kernel
+                .open(&codes, 0, self.kernel_mode)
+                .is_ok_and(|group| {
+                    let (status, _) = event.check.run(self.kernel, &mut Tally::new(group), &[]);
+                    status == Status::FailedCheck
+                })
+        })
     }
 
     fn why_no_codes(&mut self) -> String {

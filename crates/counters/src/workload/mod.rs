@@ -20,8 +20,9 @@ const BRANCH_STEPS: u64 = 200_000;
 const CHASE_STEPS: u64 = 100_000;
 const STREAM_BYTES: usize = 4 << 20;
 const NEW_PAGES: usize = 256;
-/// More pages than any TLB holds, too far apart to share an entry or a prefetch.
-const COLD_NODES: usize = 8192;
+/// More pages than any TLB holds, too far apart to share an entry or a prefetch. Only one page of
+/// each stride is touched.
+const COLD_BYTES: usize = 256 << 20;
 const COLD_STRIDE: usize = 32 << 10;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -93,7 +94,7 @@ impl Runner {
                 instructions::supported()?;
                 let stride = COLD_STRIDE.max(os::page_bytes().unwrap_or(0) as usize);
                 let chain = self.chain(workload, || match workload {
-                    Workload::ColdChase => Chain::shuffled(COLD_NODES, stride),
+                    Workload::ColdChase => Chain::shuffled(COLD_BYTES / stride, stride),
                     _ => Chain::link((0..STREAM_BYTES).step_by(LINE).collect(), STREAM_BYTES),
                 })?;
                 // Flushing needs no cache sizes, and no buffer beyond the largest last level.
