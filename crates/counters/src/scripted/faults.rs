@@ -79,6 +79,7 @@ fn a_sound_machine_counts_the_whole_default_set_in_three_calls() {
 fn groups_shrink_when_the_watchdog_holds_a_counter() {
     let kernel = Scripted::zen4();
     kernel.script().free_counters = 5;
+    assert_eq!(limits(&survey(&kernel, &[])), []);
     kernel.write(WATCHDOG, "1");
     let survey = survey(&kernel, &[]);
     let (measured, calls) = measure_once(&kernel, &survey);
