@@ -62,6 +62,10 @@ impl Method {
             "rectangle-frequency" => Self::Rectangle(maxsq_shapes::rectangle_frequency),
             "cube-dp" => Self::Cube(maxsq_shapes::cube_dp),
             "cube-frequency" => Self::Cube(maxsq_shapes::cube_frequency),
+            _ if name.starts_with("rect") || name.starts_with("cub") => bail!(Usage(format!(
+                "`{name}` is no solver; use rectangle-stack, rectangle-frequency, cube-dp or \
+                 cube-frequency"
+            ))),
             // A trial on one cell refuses a wrong name before the file is read.
             _ => match registry::largest_side(&name, &Grid::new(1, 1, vec![1])) {
                 Ok(_) => Self::Profiled(name.clone()),

@@ -107,6 +107,7 @@ fn bad_input_exits_with_1_and_wrong_usage_with_2() {
         (VOLUME, "", 1, "--shape cube"),
         (GRID, "--shape cube", 1, "three dimensions"),
         (GRID, "--solver frequencey", 2, "frequency"),
+        (GRID, "--solver rectangle-stak", 2, "rectangle-stack"),
         (GRID, "--solver read-pass", 2, "no solver"),
         (GRID, "--solver cube-dp --shape square", 2, "finds a cube"),
         (
