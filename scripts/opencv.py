@@ -54,7 +54,9 @@ def timed(call: Callable[[], T]) -> tuple[T, float]:
     return answer, time.perf_counter() - start
 
 
-def race(timer: subprocess.Popen[str], n: int, density: float, seed: int, calls: int) -> list[float]:
+def race(
+    timer: subprocess.Popen[str], n: int, density: float, seed: int, calls: int
+) -> list[float]:
     """Median nanoseconds a cell for bitscan, erode and distanceTransform."""
     assert timer.stdin and timer.stdout
     cells = random_matrix(n, density, seed)

@@ -35,7 +35,8 @@ impl Bench {
         let mut times = [const { Vec::new() }; K];
         let mut agreed = None;
         for round in 0..rounds {
-            for turn in (0..K).map(|turn| (turn + round) % K) {
+            // The order reverses, because a call trains the branch predictor for the next.
+            for turn in (0..K).map(|turn| [turn, K - 1 - turn][round % 2]) {
                 black_box(self.one.read_pass(black_box(&self.evictor)));
                 let start = Instant::now();
                 let side = black_box(contenders[turn]());
@@ -48,7 +49,7 @@ impl Bench {
         }
         times.map(|mut times| {
             times.sort_by(f64::total_cmp);
-            times[rounds / 2]
+            times[(rounds - 1) / 2].midpoint(times[rounds / 2])
         })
     }
 
@@ -57,7 +58,7 @@ impl Bench {
         let bits = self.one.pack(grid);
         self.race(
             grid.cells().len(),
-            3,
+            4,
             [
                 &|| maxsq_frequency::largest_side(grid),
                 &|| no_side(self.one.read_pass(grid)),
@@ -94,7 +95,7 @@ impl Bench {
             let bits = self.one.pack(grid);
             let [one, two, packed_one, packed_two] = self.race(
                 grid.cells().len(),
-                7,
+                8,
                 [
                     &|| side(self.one.solve(grid)),
                     &|| side(self.two.solve(grid)),
