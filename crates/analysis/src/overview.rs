@@ -31,7 +31,7 @@ pub struct Standing<'a> {
 }
 
 /// The geometric mean of `series`. Where they share no seed, as in a shard, it has no interval.
-fn geometric_mean(series: impl Iterator<Item = PerSeed>) -> Option<Estimate> {
+pub(crate) fn geometric_mean(series: impl Iterator<Item = PerSeed>) -> Option<Estimate> {
     let (mut sums, mut means): (Option<PerSeed>, Vec<f64>) = (None, Vec::new());
     for logs in series
         .map(|own| own.map(ln))

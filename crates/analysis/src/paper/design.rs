@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use maxsq_record::{Part, RUST_BUILD, Role, Solver};
 
 use super::STATED;
+use crate::overview::geometric_mean;
 use crate::stats::{deviation, mean};
 use crate::{Case, Dataset, Estimate, PerSeed};
 
@@ -241,6 +242,13 @@ impl<'a> Contest<'a> {
         PerSeed::average(&series)
             .level()
             .unwrap_or_else(|| Estimate::exact(unpaired()))
+    }
+
+    /// The geometric mean speed-up. Noise alone lifts an arithmetic mean of ratios above 1, so
+    /// this one decides the direction.
+    pub(super) fn geometric_mean(&self) -> Estimate {
+        let series = self.configurations.iter().map(|own| own.per_seed.clone());
+        geometric_mean(series).expect("a contest has a configuration")
     }
 
     /// The least speed-up among the configurations whose density is `wanted`.

@@ -55,20 +55,21 @@ pub(super) fn p2() -> Claim {
             paper.mean, paper.least, paper.greatest
         ),
         rule: format!(
-            "Direction: the mean speed-up is above {MARGIN}×. Figures: the mean, the least and the greatest are each within {}% of the paper's.",
+            "Direction: the geometric mean speed-up is above {MARGIN}×. Figures: the mean, the least and the greatest are each within {}% of the paper's.",
             TOLERANCE * 100.0
         ),
         judge: |build| {
             let (contest, paper) = (build.full.as_ref()?, &STATED.full);
-            let mean = contest.mean_of(|speedup| speedup);
+            let (mean, geometric) = (contest.mean_of(|speedup| speedup), contest.geometric_mean());
             let statement = format!(
                 "The mean speed-up over full DP is {}, against the paper's {:.2}×.",
                 mean.show("×"),
                 paper.mean
             );
             Ok(
-                Finding::new(Check::above(mean, MARGIN), statement, contest.gap())
+                Finding::new(Check::above(geometric, MARGIN), statement, contest.gap())
                     .against("mean", Some(mean), "×", About(paper.mean))
+                    .showing("geometric mean", geometric, "×")
                     .against("least", contest.least(|_| true), "×", About(paper.least))
                     .against(
                         "greatest",
@@ -96,7 +97,7 @@ pub(super) fn p6() -> Claim {
             paper.dense_floor
         ),
         rule: format!(
-            "Direction: frequency wins more than {MAJORITY}% of the matrices, and the mean speed-up is above {MARGIN}×. Figures: the share won, the mean and the greatest are within {0}% of the paper's, and its bounds for densities up to {1} and from {2} are missed by less than {0}%.",
+            "Direction: frequency wins more than {MAJORITY}% of the matrices, and the geometric mean speed-up is above {MARGIN}×. Figures: the share won, the mean and the greatest are within {0}% of the paper's, and its bounds for densities up to {1} and from {2} are missed by less than {0}%.",
             TOLERANCE * 100.0,
             bands.sparse_density,
             bands.dense_density
@@ -106,7 +107,7 @@ pub(super) fn p6() -> Claim {
             let won = contest
                 .mean_of(|speedup| if speedup > 1.0 { 100.0 } else { 0.0 })
                 .map(|percent| percent.min(100.0));
-            let mean = contest.mean_of(|speedup| speedup);
+            let (mean, geometric) = (contest.mean_of(|speedup| speedup), contest.geometric_mean());
             let statement = format!(
                 "Frequency beats rolling DP on {}% of the matrices, and the mean speed-up is {}, against the paper's {}×.",
                 number(won.value),
@@ -118,12 +119,13 @@ pub(super) fn p6() -> Claim {
                 |density| density >= bands.dense_density,
             );
             Ok(Finding::new(
-                Check::above(won, MAJORITY).min(Check::above(mean, MARGIN)),
+                Check::above(won, MAJORITY).min(Check::above(geometric, MARGIN)),
                 statement,
                 contest.gap(),
             )
             .against("wins", Some(won), "%", About(paper.percent_won))
             .against("mean", Some(mean), "×", About(paper.mean))
+            .showing("geometric mean", geometric, "×")
             .against(
                 "greatest",
                 contest.greatest(|_| true),

@@ -112,6 +112,12 @@ fn p2_needs_the_mean_and_both_extremes() {
     check("P2", DirectionOnly, |call| as_stated(call) * 1.4);
     check("P2", DirectionOnly, |_| 3.32);
     check("P2", NotReproduced, |_| 0.8);
+    // Twice as fast as often as half as fast: the arithmetic mean is 1.2, and nobody wins.
+    check("P2", NotReproduced, |call| match call.size.rows {
+        250 | 1000 => 2.0,
+        1500 => 1.0,
+        _ => 0.5,
+    });
     check("P2", Inconclusive, |call| swing(call, 0.2));
     check("P2", Inconclusive, |call| {
         as_stated(call) * swing(call, 0.3)
