@@ -10,6 +10,8 @@ use crate::document::{Section, Table};
 /// The opening names this many solvers, and the terminal lists this many.
 const NAMED_SOLVERS: usize = 4;
 const TERMINAL_ROWS: usize = 14;
+/// Twins that differ by more than this many percent show a disturbed machine.
+const NOISY: f64 = 50.0;
 
 pub(super) struct PartOverview<'a> {
     data: &'a Dataset,
@@ -178,8 +180,8 @@ impl<'a> PartOverview<'a> {
 }
 
 /// In percent, the furthest that one configuration's ratio lies from 1.
-fn widest_gap(standing: &Standing) -> String {
-    number(100.0 * (1.0 / standing.least.1.value).max(standing.greatest.1.value) - 100.0)
+fn widest_gap(standing: &Standing) -> f64 {
+    100.0 * (1.0 / standing.least.1.value).max(standing.greatest.1.value) - 100.0
 }
 
 pub(super) fn noise(parts: &[PartOverview]) -> Section {
@@ -196,9 +198,12 @@ pub(super) fn noise(parts: &[PartOverview]) -> Section {
         .filter_map(|overview| Some((overview, overview.control()?)))
     {
         if table.is_empty() {
-            section.opening(format!(
-                "Noise floor: {} against itself gives {}, and differs by up to {}% in one configuration.",
-                control.reference.name, control.mean.show("×"), widest_gap(control)
+            let advice = if widest_gap(control) > NOISY {
+                " That is very noisy: measure again on an idle machine."
+            } else {
+                ""
+            };
+            section.opening(format!("Noise floor: {} against itself gives {}, and differs by up to {}% in one configuration.{advice}", control.reference.name, control.mean.show("×"), number(widest_gap(control))
             ));
             section.paragraph(
                 "Each part times its reference twice (A/A). The true ratio is 1, so a gap between solvers that is no wider \
@@ -213,7 +218,7 @@ pub(super) fn noise(parts: &[PartOverview]) -> Section {
             ),
             None => "too few seeds".into(),
         };
-        let gap = format!("{}%", widest_gap(control));
+        let gap = format!("{}%", number(widest_gap(control)));
         table.row([
             &overview.part.name,
             &control.reference.name,

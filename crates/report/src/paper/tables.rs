@@ -144,7 +144,7 @@ pub(super) fn sides(data: &Dataset, design: &Design) -> Section {
             let [least, most] =
                 [f64::min, f64::max].map(|pick| sides.values().iter().copied().reduce(pick));
             Some(format!(
-                "{:.1} ({}–{})\nk = {:.1}",
+                "{:.1} ({}–{})\nk = {:.2}",
                 mean(sides.values()),
                 least?,
                 most?,

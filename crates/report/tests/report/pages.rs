@@ -388,3 +388,32 @@ fn users_text_stays_text_and_files_show_their_sides() {
             .all(|name| row[*name] == format!("'{TEXT}"))
     );
 }
+
+#[test]
+fn a_disturbed_call_is_counted_but_does_not_flatten_the_histogram() {
+    let mut record = MadeUp::new(&[Claims::Paper])
+        .part(
+            design("main", &[100], &[0.5], 30),
+            ["dp-full", "frequency"].map(solver),
+        )
+        .timed(|call| {
+            if call.solver.name == "dp-full" && call.seed == 1 {
+                90.0
+            } else {
+                1.0
+            }
+        });
+    let twins = record
+        .samples
+        .iter_mut()
+        .filter(|sample| sample.solver.contains("A/A"));
+    twins.for_each(|sample| sample.metrics[0].1 *= 2.0);
+    let report = Report::of(&record);
+    assert!(
+        report
+            .read("figures/paper-full-histogram.svg")
+            .contains("mean 3.97× (1 above 6.64× not drawn)")
+    );
+    report.assert_says("up to 100% in one configuration. That is very noisy");
+    assert!(!Report::of(&small()).terminal.contains("very noisy"));
+}

@@ -22,6 +22,11 @@ pub(super) fn histogram(
         .iter()
         .flat_map(|(_, contest)| contest.trials())
         .collect();
+    // One disturbed call must not squeeze all the others into a single bin.
+    range.sort_by(f64::total_cmp);
+    let typical = range.get(range.len() * 95 / 100).copied().unwrap_or(0.0);
+    let limit = 2.0 * typical.max(stated_mean);
+    range.retain(|&speedup| speedup <= limit);
     range.extend(stated_ends.iter().map(|end| end.1));
     let ends = stated_ends
         .iter()
@@ -30,24 +35,28 @@ pub(super) fn histogram(
         .join(", ");
     let panel = |&(build, contest): &(&str, &Contest)| {
         let ours = contest.mean_of(|speedup| speedup).value;
-        let panel = Panel::new(
-            format!("{build}: mean {}×", number(ours)),
-            Axis::linear(SPEEDUP),
-            Axis::linear("matrices"),
-        )
-        .histogram(
-            "",
-            Colour::solver(run, contest.dp).mix(Colour::WHITE, 0.3),
-            &contest.trials(),
-            &range,
-        )
-        .vertical("", 1.0)
-        .vertical_in("our mean", OUR_MEAN, ours)
-        .vertical_in(
-            &format!("paper: mean {stated_mean:.2}×"),
-            PAPER.dash(Dash::Dashed),
-            stated_mean,
-        );
+        let (shown, beyond): (Vec<f64>, Vec<f64>) = contest
+            .trials()
+            .into_iter()
+            .partition(|&speedup| speedup <= limit);
+        let mut title = format!("{build}: mean {}×", number(ours));
+        if !beyond.is_empty() {
+            title += &format!(" ({} above {}× not drawn)", beyond.len(), number(limit));
+        }
+        let panel = Panel::new(title, Axis::linear(SPEEDUP), Axis::linear("matrices"))
+            .histogram(
+                "",
+                Colour::solver(run, contest.dp).mix(Colour::WHITE, 0.3),
+                &shown,
+                &range,
+            )
+            .vertical("", 1.0)
+            .vertical_in("our mean", OUR_MEAN, ours)
+            .vertical_in(
+                &format!("paper: mean {stated_mean:.2}×"),
+                PAPER.dash(Dash::Dashed),
+                stated_mean,
+            );
         stated_ends.iter().fold(panel, |panel, end| {
             panel.vertical_in(&format!("paper: {ends}"), PAPER.dash(Dash::Dotted), end.1)
         })
