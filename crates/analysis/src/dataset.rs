@@ -4,7 +4,7 @@ mod fold;
 mod summary;
 
 use std::cmp::Ordering;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -12,6 +12,9 @@ use maxsq_record::{Estimator, Part, Run, Size, Solver, Source, metric, read_run,
 
 use crate::{PerSeed, stats, text};
 pub use summary::Summary;
+
+/// Room for one seed's calls.
+type Calls = smallvec::SmallVec<[f64; 16]>;
 
 /// The side found, which reads like a metric.
 pub const SIDE: &str = "side";
@@ -95,13 +98,13 @@ impl Column {
     fn for_each_seed(
         &self,
         rows: &[Row],
-        calls: &mut Vec<f64>,
+        calls: &mut Calls,
         mut visit: impl FnMut(u32, &mut [f64]),
     ) {
         for rows in rows.chunk_by(|a, b| a.seed == b.seed) {
             let values = rows
                 .iter()
-                .filter_map(|row| self.values.get(row.place as usize));
+                .filter_map(|row| self.values.get(row.place as usize).copied());
             calls.clear();
             calls.extend(values.filter(|value| !value.is_nan()));
             if !calls.is_empty() {
@@ -115,7 +118,7 @@ impl Column {
 #[derive(Debug)]
 pub struct Dataset {
     run: Run,
-    solver_index: HashMap<String, u32>,
+    solver_index: BTreeMap<String, u32>,
     cases: Vec<Case>,
     tables: [Table; Source::ALL.len()],
     flags: BTreeMap<Arc<str>, u64>,
@@ -223,7 +226,7 @@ impl Dataset {
         let mut figures = PerSeed::default();
         column.for_each_seed(
             self.rows(case, solver, source),
-            &mut Vec::new(),
+            &mut Calls::new(),
             |seed, calls| figures.push(seed, reduce(calls)),
         );
         figures

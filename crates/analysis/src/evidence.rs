@@ -19,12 +19,14 @@ pub enum Evidence {
 
 impl Evidence {
     pub fn of(metric: &str, source: Source) -> Self {
-        use metric::{CONTEXT_SWITCHES, MIGRATIONS, PAGE_FAULTS, SYSTEM_NS, USER_NS, WALL_NS};
+        use metric::{
+            CONTEXT_SWITCHES, CPU_NS, MIGRATIONS, PAGE_FAULTS, SYSTEM_NS, USER_NS, WALL_NS,
+        };
         match (source, metric) {
             (Source::Valgrind, _) => Self::Valgrind,
             (Source::Model, _) => Self::Model,
             (_, WALL_NS) => Self::Timing,
-            (_, USER_NS | SYSTEM_NS | PAGE_FAULTS | CONTEXT_SWITCHES | MIGRATIONS) => {
+            (_, CPU_NS | USER_NS | SYSTEM_NS | PAGE_FAULTS | CONTEXT_SWITCHES | MIGRATIONS) => {
                 Self::OperatingSystem
             }
             _ => Self::Hardware,

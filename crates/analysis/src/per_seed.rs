@@ -1,30 +1,36 @@
 //! One figure for each seed: the unit that intervals are drawn from.
 
+use smallvec::SmallVec;
+
 use crate::stats::{exp, ln, mean};
 use crate::{Estimate, bootstrap};
 
 /// Finite values by seed. It is empty where nothing was measured.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct PerSeed {
-    seeds: Vec<u32>,
-    values: Vec<f64>,
+    // A record with very many configurations has few seeds for each, and then nothing is allocated.
+    seeds: SmallVec<[u32; 4]>,
+    values: SmallVec<[f64; 4]>,
 }
 
 impl FromIterator<(u32, f64)> for PerSeed {
     /// Values that are not finite are left out.
     fn from_iter<I: IntoIterator<Item = (u32, f64)>>(pairs: I) -> Self {
-        let mut pairs: Vec<_> = pairs
+        let mut figures = Self::default();
+        pairs
             .into_iter()
-            .filter(|pair| pair.1.is_finite())
-            .collect();
-        pairs.sort_by_key(|pair| pair.0);
-        let (seeds, values) = pairs.into_iter().unzip();
-        Self { seeds, values }
+            .for_each(|(seed, value)| figures.push(seed, value));
+        if !figures.seeds.is_sorted() {
+            let mut pairs: Vec<_> = figures.iter().collect();
+            pairs.sort_by_key(|pair| pair.0);
+            (figures.seeds, figures.values) = pairs.into_iter().unzip();
+        }
+        figures
     }
 }
 
 impl PerSeed {
-    /// Adds a seed that is greater than all so far.
+    /// The caller keeps the seeds in rising order.
     pub(crate) fn push(&mut self, seed: u32, value: f64) {
         if value.is_finite() {
             self.seeds.push(seed);
@@ -64,6 +70,12 @@ impl PerSeed {
 
     /// A function of two figures, for each seed that has both.
     pub fn zip(&self, other: &Self, function: impl Fn(f64, f64) -> f64) -> Self {
+        if self.seeds == other.seeds {
+            let pairs = self.iter().zip(other.values());
+            return pairs
+                .map(|((seed, own), &other)| (seed, function(own, other)))
+                .collect();
+        }
         let paired = |(seed, value)| Some((seed, function(value, other.get(seed)?)));
         self.iter().filter_map(paired).collect()
     }

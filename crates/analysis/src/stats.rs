@@ -21,9 +21,15 @@ pub fn deviation(values: &[f64]) -> Option<f64> {
 
 /// The median; NaN of nothing. Reorders `values`.
 pub fn median(values: &mut [f64]) -> f64 {
-    values.sort_unstable_by(f64::total_cmp);
-    let outer = values.len().saturating_sub(1) / 2;
-    mean(&values[outer..values.len() - outer])
+    let count = values.len();
+    if count < 3 {
+        return mean(values);
+    }
+    let (lower, &mut upper, _) = values.select_nth_unstable_by(count / 2, f64::total_cmp);
+    match count % 2 {
+        1 => upper,
+        _ => (lower.iter().copied().fold(f64::NEG_INFINITY, f64::max) + upper) / 2.0,
+    }
 }
 
 /// What is left after dropping floor(`trim` × n) values from each end. Reorders `values`.

@@ -44,20 +44,25 @@ pub struct Written {
 /// record there.
 pub fn write(dir: &Path) -> Result<Written, Error> {
     let data = Dataset::read(dir)?;
-    let verdicts = maxsq_analysis::verdicts(&data);
+    let describe = || {
+        let (verdicts, general) =
+            rayon::join(|| maxsq_analysis::verdicts(&data), || General::of(&data));
+        (document(&data, &verdicts, &general), verdicts)
+    };
+    let ((mut document, verdicts), summarised) =
+        rayon::join(describe, || summary::write(&data, dir));
+    summarised?;
     let mut json = serde_json::to_vec_pretty(&verdicts).expect("verdicts have only string keys");
     json.push(b'\n');
     write_atomically(&dir.join("verdicts.json"), &json)?;
-    summary::write(&data, dir)?;
-    let mut document = document(&data, &verdicts);
     Ok(Written {
         path: document.write(dir)?,
         text: document.plain_text(),
     })
 }
 
-fn document(data: &Dataset, verdicts: &[Verdict]) -> Document {
-    let (run, general) = (data.run(), General::of(data));
+fn document(data: &Dataset, verdicts: &[Verdict], general: &General) -> Document {
+    let run = data.run();
     let mut sections = Vec::new();
     if run.experiment.claims.contains(&Claims::Paper) {
         sections.extend(paper::sections(data, verdicts));

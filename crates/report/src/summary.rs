@@ -63,8 +63,7 @@ fn write_rows(data: &Dataset, mut file: File) -> io::Result<()> {
             let mut rows = Rows {
                 data,
                 summary: &summary,
-                csv: csv::Writer::from_writer(Vec::new()),
-                cell: String::new(),
+                lines: String::new(),
             };
             for case in cases {
                 for &(solver, reference) in &solvers {
@@ -77,52 +76,46 @@ fn write_rows(data: &Dataset, mut file: File) -> io::Result<()> {
                             solver,
                             reference.filter(|_| source == Source::Native),
                             source,
-                        )?;
+                        );
                     }
                 }
             }
-            rows.csv.into_inner().map_err(|error| error.into_error())
+            rows.lines
         };
         for cases in data.cases(&part.name).chunks(CASES_PER_TASK * TASKS) {
-            for bytes in cases
+            for lines in cases
                 .par_chunks(CASES_PER_TASK)
                 .map(format)
-                .collect::<io::Result<Vec<_>>>()?
+                .collect::<Vec<_>>()
             {
-                file.write_all(&bytes)?;
+                file.write_all(lines.as_bytes())?;
             }
         }
     }
     Ok(())
 }
 
+/// Most cells are numbers or empty, and are written without the CSV writer's scan for quoting.
 struct Rows<'a> {
     data: &'a Dataset,
     summary: &'a Summary<'a>,
-    csv: csv::Writer<Vec<u8>>,
-    cell: String,
+    lines: String,
 }
 
 impl Rows<'_> {
-    fn add(
-        &mut self,
-        case: &Case,
-        solver: &Solver,
-        reference: Option<&Solver>,
-        source: Source,
-    ) -> csv::Result<()> {
+    fn add(&mut self, case: &Case, solver: &Solver, reference: Option<&Solver>, source: Source) {
         let (data, size) = (self.data, case.size);
         let estimates = self.summary.estimates(case, &solver.name, source);
         let speedup =
             reference.and_then(|reference| data.speedup(case, &solver.name, &reference.name));
-        self.text(&solver.name)?;
-        self.plain(size.rows)?;
-        self.plain(size.cols)?;
-        self.plain(case.density)?;
-        self.text(source.name())?;
-        self.text(&data.part_of(case).name)?;
-        self.text(&case.input)?;
-        self.number(size.depth.map(|depth| depth as f64))?;
+        self.text(&solver.name);
+        self.plain(size.rows);
+        self.plain(size.cols);
+        self.plain(case.density);
+        self.text(source.name());
+        self.text(&data.part_of(case).name);
+        self.text(&case.input);
+        self.number(size.depth.map(|depth| depth as f64));
         self.plain(
             estimates
                 .iter()
@@ -130,50 +123,58 @@ impl Rows<'_> {
                 .map(|estimate| estimate.seeds)
                 .max()
                 .unwrap_or(0),
-        )?;
+        );
         self.text(
             speedup
                 .and(reference)
                 .map_or("", |reference| &reference.name),
-        )?;
-        self.estimate(speedup)?;
+        );
+        self.estimate(speedup);
         self.number(
             (source == Source::Native)
                 .then(|| data.call_deviation(case, &solver.name))
                 .flatten(),
-        )?;
+        );
         estimates
             .into_iter()
-            .try_for_each(|estimate| self.estimate(estimate))?;
-        self.csv.write_record(None::<&str>)
+            .for_each(|estimate| self.estimate(estimate));
+        self.lines.pop();
+        self.lines.push('\n');
     }
 
-    fn text(&mut self, text: &str) -> csv::Result<()> {
-        self.csv.write_field(&*escape_cell(text))
+    fn text(&mut self, text: &str) {
+        let text = escape_cell(text);
+        if text
+            .bytes()
+            .any(|byte| matches!(byte, b',' | b'"' | b'\n' | b'\r'))
+        {
+            self.plain(format_args!("\"{}\"", text.replace('"', "\"\"")));
+        } else {
+            self.lines.push_str(&text);
+            self.lines.push(',');
+        }
     }
 
-    fn plain(&mut self, value: impl std::fmt::Display) -> csv::Result<()> {
-        self.cell.clear();
-        write!(self.cell, "{value}").expect("writing to memory cannot fail");
-        self.csv.write_field(&self.cell)
+    fn plain(&mut self, value: impl std::fmt::Display) {
+        write!(self.lines, "{value},").expect("writing to memory cannot fail");
     }
 
     /// To six decimals, or two from 1000 on.
-    fn number(&mut self, value: Option<f64>) -> csv::Result<()> {
+    fn number(&mut self, value: Option<f64>) {
         match value {
-            None => self.csv.write_field(""),
+            None => self.lines.push(','),
             Some(whole) if whole == whole as u64 as f64 => self.plain(whole as u64),
             Some(value) => {
                 let scale = if value < 1000.0 { 1e6 } else { 1e2 };
-                self.plain((value * scale).round() / scale)
+                self.plain((value * scale).round() / scale);
             }
         }
     }
 
-    fn estimate(&mut self, estimate: Option<Estimate>) -> csv::Result<()> {
+    fn estimate(&mut self, estimate: Option<Estimate>) {
         let cells = estimate.map_or([None; 3], |estimate| {
             [Some(estimate.value), estimate.low, estimate.high]
         });
-        cells.into_iter().try_for_each(|cell| self.number(cell))
+        cells.into_iter().for_each(|cell| self.number(cell));
     }
 }

@@ -16,7 +16,7 @@ impl Dataset {
         let parts = &run.experiment.parts;
         let part_index: HashMap<&str, u32> =
             parts.iter().map(|part| &*part.name).zip(0..).collect();
-        let solver_index: HashMap<String, u32> = run
+        let solver_index: BTreeMap<String, u32> = run
             .solvers
             .iter()
             .map(|solver| solver.name.clone())

@@ -1,8 +1,8 @@
 //! From samples to each seed's figure.
 
 use maxsq_analysis::made_up::{MadeUp, built, design, solver};
-use maxsq_analysis::{Dataset, Error};
-use maxsq_record::metric::{L1D_MISSES, SYSTEM_NS, WALL_NS};
+use maxsq_analysis::{Dataset, Error, Evidence};
+use maxsq_record::metric::{CPU_NS, L1D_MISSES, SYSTEM_NS, WALL_NS};
 use maxsq_record::{Estimator, EventStatus, Iterations, Part, Size, Source, flag};
 
 fn one_case(estimator: Estimator) -> MadeUp {
@@ -16,7 +16,12 @@ fn one_case(estimator: Estimator) -> MadeUp {
         .measured(Source::Native, |call| {
             let value =
                 [90.0, 1.0, 2.0, 10.0, 3.0][call.iteration as usize - 1] * f64::from(call.seed);
-            vec![(WALL_NS, value), (SYSTEM_NS, value), (L1D_MISSES, value)]
+            vec![
+                (WALL_NS, value),
+                (SYSTEM_NS, value),
+                (CPU_NS, value),
+                (L1D_MISSES, value),
+            ]
         })
 }
 
@@ -39,6 +44,15 @@ fn calls_are_summarised_by_the_estimator_but_cpu_time_by_its_mean() {
         [21.2, 42.4]
     );
     assert_eq!(figures(&one_case(Estimator::Median), "cycles"), [0.0; 0]);
+}
+
+#[test]
+fn cpu_time_comes_from_the_operating_system() {
+    assert_eq!(
+        Evidence::of(CPU_NS, Source::Native),
+        Evidence::OperatingSystem
+    );
+    assert_eq!(figures(&one_case(Estimator::Median), CPU_NS), [3.0, 6.0]);
 }
 
 #[test]

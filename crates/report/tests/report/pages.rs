@@ -333,7 +333,7 @@ fn a_run_cut_short_anywhere_gets_a_report() {
 
 #[test]
 fn users_text_stays_text_and_files_show_their_sides() {
-    const TEXT: &str = "=<script>*a*</script>";
+    const TEXT: &str = "=<script>*a*,\"b\"</script>";
     let mut record = MadeUp::new(&[]);
     let file = InputFile {
         name: TEXT.into(),
