@@ -21,6 +21,8 @@ const SOLVERS: [Form; 5] = [
 ];
 /// Each case is a fit of its own, so a large design is thinned to about this many.
 const MOST_CASES: usize = 200;
+/// A rarer miss is taken as none, or the fit would hang any price on a few strays.
+const FEWEST_MISSES: f64 = 0.001;
 const SWEEPS: usize = 5000;
 
 /// The held-out predictions of one build from one source of counts.
@@ -88,7 +90,12 @@ fn predict<'a>(lineup: &Lineup<'a>, source: Source) -> Option<Prediction<'a>> {
     let events = Some(events(lineup, source)).filter(|events| !events.is_empty())?;
     let observe = |case: &'a Case, form| {
         let count = |&(metric, source): &(&str, Source)| {
-            Some(lineup.count(case, form, source, metric).mean()?.value)
+            let count = lineup.count(case, form, source, metric).mean()?.value;
+            Some(if metric != PAGE_FAULTS && count < FEWEST_MISSES {
+                0.0
+            } else {
+                count
+            })
         };
         Some(Observation {
             case,

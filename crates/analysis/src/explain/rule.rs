@@ -221,7 +221,10 @@ impl Trial {
         ];
         let sentence = |(finding, phrase)| match self.tally(finding) {
             0 => None,
-            1 if counted == 1 => Some(format!("{phrase} in the one test.")),
+            1 if counted == 1 => Some(format!(
+                "{phrase} for {}, the only test.",
+                self.places(finding)
+            )),
             all if all == counted => Some(format!("{phrase} in all {all} tests.")),
             _ => Some(format!("{phrase} for {}.", self.places(finding))),
         };

@@ -119,16 +119,19 @@ fn figure(dose: &Dose, lineup: &Lineup) -> Figure {
     );
     let mut panels = vec![draw(time, Source::Native, maxsq_record::metric::WALL_NS)];
     for (metric, level) in LEVELS {
-        let panel = Panel::new(
-            format!("Misses, {level}"),
-            axis.clone(),
-            Axis::linear("misses per cell").including(0.0),
-        );
+        let panel = |source| {
+            let title = format!("{level} misses, {}", Evidence::of(metric, source).label());
+            Panel::new(
+                title,
+                axis.clone(),
+                Axis::linear("misses per cell").including(0.0),
+            )
+        };
         let drawn = Source::ALL
             .into_iter()
-            .map(|source| (source, draw(panel.clone(), source, metric)));
+            .map(|source| (source, draw(panel(source), source, metric)));
         if let Some((source, panel)) = drawn.into_iter().find(|own| !own.1.is_empty()) {
-            labels.push(format!("{} for {level}", data.source_label(metric, source)));
+            labels.push(data.source_label(metric, source));
             panels.push(panel);
         }
     }

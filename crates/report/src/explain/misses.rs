@@ -11,6 +11,8 @@ use crate::document::Section;
 
 const MOST_SOLVERS: usize = 9;
 const MOST_WIDTHS: usize = 60;
+/// Fewer misses per cell would be drawn as a sliver that looks like more.
+const VISIBLE: f64 = 1e-4;
 
 /// The cases of one part that the model traced, at one density and in order of width.
 struct Traced<'a> {
@@ -125,7 +127,9 @@ pub(super) fn add(section: &mut Section, data: &Dataset) {
             .map(|&solver| (solver.name.clone(), own.largest(), solver));
         operands(own, own.largest().label(), rows.collect())
     });
-    let figure = Figure::new("misses-by-operand", "L1 misses by operand", &source);
+    let figure = Figure::new("misses-by-operand", "L1 misses by operand", &source).caption(
+        format!("Operands with under {VISIBLE} misses per cell are left out."),
+    );
     section.figure(figure.panels(by_width.into_iter().chain(by_solver)));
 
     let mut shown = vec![widths];
@@ -136,7 +140,11 @@ pub(super) fn add(section: &mut Section, data: &Dataset) {
     }
     let figure = Figure::new("miss-ratio-curves", "Miss ratio by cache size", &source)
         .caption("Each point is a single eight-way cache of that size. A curve drops where something that is reused begins to fit.");
-    section.figure(figure.panels(shown.iter().map(|own| curves(own))).share_y());
+    section.figure(
+        figure
+            .panels(shown.iter().map(|own| curves(own)))
+            .columns(shown.len().min(2)),
+    );
     for own in shown.into_iter().filter(|own| own.cases.len() > 1) {
         section.figure(closed_form(own));
     }
@@ -153,6 +161,7 @@ fn operands(traced: &Traced, title: String, rows: Vec<(String, &Case, &Solver)>)
         let values = rows.iter().map(|(_, case, solver)| {
             traced
                 .value(case, solver, &metric)
+                .filter(|&misses| misses >= VISIBLE)
                 .map(maxsq_analysis::Estimate::exact)
         });
         panel = panel.stacked(operand, Colour::nth(index), values);
@@ -196,7 +205,11 @@ fn curves(traced: &Traced) -> Panel {
         let points = sizes
             .iter()
             .map(|&kib| (kib as f64, ratio(kib).map(maxsq_analysis::Estimate::exact)));
-        panel = panel.line(&solver.name, Style::solver(run, solver), points);
+        let mut style = Style::solver(run, solver);
+        if let Some(ring) = solver.ring {
+            style.colour = Colour::ordered(ring.max(1).ilog2().min(11) as usize, 12);
+        }
+        panel = panel.line(&solver.name, style, points);
     }
     panel
 }
@@ -222,11 +235,12 @@ fn closed_form(traced: &Traced) -> Figure {
     let mut labels = vec![Evidence::Timing.label().to_string()];
     let mut panels = Vec::new();
     for (misses, level) in LEVELS {
-        let mut panel = Panel::new(
-            format!("Misses, {level}"),
-            axis.clone(),
-            Axis::linear("misses per cell").including(0.0),
-        );
+        // On a linear axis a strided walk would flatten the steps of the others.
+        let scale = match misses == L1D_MISSES && traced.strided() > 0 {
+            true => Axis::log("misses per cell"),
+            false => Axis::linear("misses per cell").including(0.0),
+        };
+        let mut panel = Panel::new(format!("Misses, {level}"), axis.clone(), scale);
         for solver in &solvers {
             let style = Style::solver(data.run(), solver);
             let predicted = along().filter_map(|(x, case)| {
@@ -240,7 +254,7 @@ fn closed_form(traced: &Traced) -> Figure {
                 if points.iter().any(|point| point.1.is_some()) {
                     labels.push(data.source_label(misses, source));
                     panel = match source {
-                        Source::Model => panel.points(&solver.name, style, points),
+                        Source::Model => panel.points("", style, points),
                         Source::Valgrind => {
                             panel.points("Valgrind", Style::new(Colour::BLACK).hollow(), points)
                         }
@@ -278,7 +292,7 @@ fn closed_form(traced: &Traced) -> Figure {
         text::density(cases[0].density)
     );
     Figure::new(&format!("closed form {part}"), title, sources(labels))
-        .caption("In the panels of misses, lines join the closed form's values and coloured points are the cache model's.")
+        .caption("In the panels of misses, lines join the closed form's values and coloured points are the cache model's. Where solvers miss alike, one hides the other.")
         .panels(panels)
         .panel(time)
         .columns(2)

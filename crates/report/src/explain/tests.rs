@@ -47,16 +47,16 @@ fn the_opening_follows_the_record() {
         (
             1.8,
             0.2,
-            "Page faults account for 90% of the gap, cache misses for 10%,",
+            "page faults make 1.80 ns, cache misses 0.20 ns,",
             "is refuted here",
         ),
         (
             0.2,
             1.8,
-            "Page faults account for 10% of the gap, cache misses for 90%,",
+            "page faults make 0.20 ns, cache misses 1.80 ns,",
             "is supported here",
         ),
-        (0.0, 0.0, "no clear lead", "cannot be judged"),
+        (0.0, 0.0, "gap of 0.00 ns", "cannot be judged"),
     ] {
         let mut document = document(&record(faults, misses));
         let opening = document.opening().join(" ");

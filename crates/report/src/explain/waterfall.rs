@@ -16,23 +16,12 @@ const COLOURS: [Colour; CAUSES.len()] = [
     Colour::GREY,
 ];
 const MOST_BUILDS: usize = 6;
-const MOST_PANELS: usize = 16;
+const MOST_PANELS: usize = 15;
 const MOST_ROWS: usize = 100;
 
 /// From frequency's time, step by step, to full DP's.
 fn panel(title: String, breakdown: &Breakdown) -> Panel {
-    let steps = CAUSES
-        .into_iter()
-        .zip(breakdown.causes)
-        .map(|(name, cause)| {
-            let sign = if cause.value < 0.0 { "−" } else { "+" };
-            format!("{name} {sign}{:.2}", cause.value.abs())
-        });
-    let total = |name: &str, time: Estimate| format!("{name} {:.2}", time.value);
-    let rows = [total("frequency", breakdown.frequency)]
-        .into_iter()
-        .chain(steps)
-        .chain([total("dp-full", breakdown.full)]);
+    let rows = ["frequency"].into_iter().chain(CAUSES).chain(["dp-full"]);
     let mut panel = Panel::bars(title, rows, Axis::linear("ns per cell"))
         .floating("", Colour::GREEN, 0, 0.0, Some(breakdown.frequency))
         .floating(
@@ -54,10 +43,10 @@ fn extent(split: &Split) -> String {
     scope(&split.cases.iter().map(|own| own.0).collect::<Vec<_>>())
 }
 
-fn percent(share: Estimate) -> String {
-    let rounded = share.value.round();
+fn nanoseconds(time: Estimate) -> String {
+    let rounded = (time.value * 100.0).round() / 100.0;
     format!(
-        "{}{:.0}%",
+        "{}{:.2} ns",
         if rounded < 0.0 { "−" } else { "" },
         rounded.abs()
     )
@@ -72,29 +61,34 @@ pub(super) fn finding(splits: &[Split]) -> Option<String> {
         first.speedup.show("×"),
         extent(first)
     )];
-    sentences.push(match first.shares {
-        Some([faults, cache, branches, instructions, unexplained]) => format!(
-            "Page faults account for {} of the gap, cache misses for {}, branch misses for {} and other instructions for {}; {} is unexplained.",
-            percent(faults),
-            percent(cache),
-            percent(branches),
-            percent(instructions),
-            percent(unexplained)
-        ),
-        None => "Frequency has no clear lead there to explain.".into(),
-    });
+    let [faults, cache, branches, instructions, unexplained] =
+        first.overall.causes.map(nanoseconds);
+    sentences.push(format!(
+        "Of the gap of {} a cell, page faults make {faults}, cache misses {cache}, branch misses {branches} and other instructions {instructions}; {unexplained} is unexplained.",
+        nanoseconds(first.overall.gap)
+    ));
+    let measured = || {
+        CAUSES
+            .into_iter()
+            .zip(first.overall.causes)
+            .take(CAUSES.len() - 1)
+    };
+    let reversed = list(measured().filter(|own| own.1.below(0.0)).map(|own| own.0));
+    sentences.extend(
+        (!reversed.is_empty())
+            .then(|| format!("For {reversed}, frequency pays more than full DP.")),
+    );
     let largest = |split: &Split| {
         let measured = CAUSES.into_iter().zip(split.shares?).take(CAUSES.len() - 1);
         let (cause, share) = measured.max_by(|a, b| a.1.value.total_cmp(&b.1.value))?;
         Some(format!(
-            "{cause} with {} ({} of a {}× gap)",
+            "{cause} with {} ({:.0}% of the gap)",
             split.lineup.name(),
-            percent(share),
-            number(split.speedup.value)
+            share.value
         ))
     };
     let others = list(others.iter().take(MOST_BUILDS).filter_map(largest));
-    sentences.extend((!others.is_empty()).then(|| format!("The largest share goes to {others}.")));
+    sentences.extend((!others.is_empty()).then(|| format!("The largest cause is {others}.")));
     Some(sentences.join(" "))
 }
 
@@ -113,7 +107,17 @@ pub(super) fn overall(section: &mut Section, data: &Dataset, splits: &[Split]) {
             &own.overall,
         )
     });
-    let source = format!("{}, {}", Evidence::Timing.label(), data.run().machine.cpu);
+    let machine = &data.run().machine;
+    let guest = if machine.hypervisor.is_some() {
+        " (virtual machine)"
+    } else {
+        ""
+    };
+    let source = format!(
+        "{} on {}{guest}. Error bars are 95% intervals",
+        Evidence::Timing.label(),
+        machine.cpu
+    );
     let extents: Vec<String> = shown
         .iter()
         .map(|own| format!("{}: {}", own.lineup.name(), extent(own)))
@@ -124,12 +128,16 @@ pub(super) fn overall(section: &mut Section, data: &Dataset, splits: &[Split]) {
          hide of each other is left as unexplained. Means over {}.",
         extents.join("; ")
     );
-    let title = "Where full DP's extra time goes";
+    let title = "From frequency's time to full DP's, cause by cause";
     section.figure(
         Figure::new("explanation", title, source)
             .caption(caption)
             .panels(panels)
-            .columns(2),
+            .columns(if shown.len() == 4 {
+                2
+            } else {
+                shown.len().min(3)
+            }),
     );
 }
 
@@ -164,7 +172,7 @@ pub(super) fn by_case(split: &Split) -> Section {
     }
     let mut section = Section::new(format!("The split at each size and density: {build}"));
     section
-        .figure(figure.panels(panels).columns(2).share_x())
+        .figure(figure.panels(panels).columns(cases.len().min(3)).share_x())
         .table(table);
     if cases.len() > MOST_PANELS {
         let rows = cases.len().min(MOST_ROWS);
