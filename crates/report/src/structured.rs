@@ -1,14 +1,16 @@
 //! Whether the paper's ranking holds on input that is not noise, and for other shapes.
 
+mod input;
+
 use std::collections::BTreeMap;
 
 use maxsq_analysis::compare::grouped;
-use maxsq_analysis::stats::{exp, ln};
-use maxsq_analysis::{Case, Dataset, Estimate, Evidence, PerSeed, text};
-use maxsq_record::{Part, Role, Solver, Source, metric};
+use maxsq_analysis::{Case, Dataset, Evidence, PerSeed, text};
+use maxsq_record::{Part, Role, Solver};
 
 use crate::chart::{Axis, Colour, Figure, Panel};
 use crate::document::{Section, Table};
+use input::{Input, Standing};
 
 /// Solvers from fastest to slowest, as the paper ranks them or as its idea would.
 const RANKINGS: [(&str, &[&str]); 3] = [
@@ -94,86 +96,6 @@ fn rankings<'a>(data: &'a Dataset, part: &'a Part) -> Vec<Ranking<'a>> {
         }
     }
     rankings
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Standing {
-    Holds,
-    Fails,
-    Unresolved,
-}
-
-impl Standing {
-    fn of(steps: &[Estimate]) -> Self {
-        if steps.iter().any(|step| step.below(1.0)) {
-            Self::Fails
-        } else if steps.iter().all(|step| step.above(1.0)) {
-            Self::Holds
-        } else {
-            Self::Unresolved
-        }
-    }
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Holds => "holds",
-            Self::Fails => "fails",
-            Self::Unresolved => "unresolved",
-        }
-    }
-}
-
-/// One pattern or file.
-struct Input<'a> {
-    name: &'a str,
-    /// The configurations in which every solver was timed, each with its steps.
-    cases: Vec<(&'a Case, Vec<Estimate>)>,
-    /// By solver, the geometric mean of its time per cell in those.
-    times: Vec<PerSeed>,
-}
-
-impl<'a> Input<'a> {
-    fn new(data: &Dataset, cases: &'a [Case], solvers: &[&Solver]) -> Option<Self> {
-        let with_steps = |case: &'a Case| {
-            let steps = solvers
-                .windows(2)
-                .map(|pair| data.speedup(case, &pair[1].name, &pair[0].name));
-            Some((case, steps.collect::<Option<Vec<_>>>()?))
-        };
-        let cases: Vec<_> = cases.iter().filter_map(with_steps).collect();
-        let time = |solver: &&Solver| {
-            let per_cell = |(case, _): &(&Case, _)| {
-                data.per_cell(case, &solver.name, Source::Native, metric::WALL_NS)
-                    .map(ln)
-            };
-            PerSeed::average(&cases.iter().map(per_cell).collect::<Vec<_>>()).map(exp)
-        };
-        let times = solvers.iter().map(time).collect();
-        Some(Self {
-            name: &cases.first()?.0.input,
-            cases,
-            times,
-        })
-    }
-
-    fn count(&self, standing: Standing) -> usize {
-        self.cases
-            .iter()
-            .filter(|(_, steps)| Standing::of(steps) == standing)
-            .count()
-    }
-
-    /// Completes "The ranking …", before the input's name.
-    fn finding(&self) -> &'static str {
-        match (self.count(Standing::Holds), self.count(Standing::Fails)) {
-            (holds, _) if holds == self.cases.len() => "holds throughout",
-            (_, fails) if fails == self.cases.len() => "fails throughout",
-            (0, 0) => "is unresolved",
-            (_, 0) => "holds wherever it is resolved",
-            (0, _) => "fails wherever it is resolved",
-            _ => "holds in some configurations and fails in others",
-        }
-    }
 }
 
 /// Solvers of one build in one part, in the order that is under test.
