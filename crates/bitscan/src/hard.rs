@@ -55,6 +55,6 @@ fn near_misses(n: usize, side: usize) -> Grid {
 /// out of step with their neighbours.
 fn lattice(n: usize, side: usize) -> Grid {
     square(n, |row, col| {
-        col % side != 0 || (row + 7 * (col / side)) % side != 0
+        col % side != 0 || !(row + 7 * (col / side)).is_multiple_of(side)
     })
 }
