@@ -44,7 +44,8 @@ pub(crate) fn sections(data: &Dataset) -> Vec<Section> {
     section.paragraph(
         "A ranking holds in a configuration when the 95% interval of each step, the slower \
          solver's time over the faster one's, lies above 1. It fails when any lies below 1, and is \
-         otherwise unresolved. An input's steps are geometric means over its configurations.",
+         otherwise unresolved. An input's steps are geometric means over its configurations. \
+         Source: wall-clock timing.",
     );
     for ranking in &rankings {
         ranking.add_to(&mut section);
@@ -202,7 +203,9 @@ impl Ranking<'_> {
             Axis::linear("ns per cell"),
         );
         for (index, solver) in self.solvers.iter().enumerate().filter(|_| inputs.len() > 1) {
-            let times = inputs.iter().map(|input| input.times[index].level());
+            let times = inputs
+                .iter()
+                .map(|input| input.times[index].geometric_mean());
             panel = panel.grouped(&solver.name, Colour::solver(self.data.run(), solver), times);
         }
         let title = format!("Part {}: time per cell by input", self.part.name);

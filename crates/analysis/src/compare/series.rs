@@ -34,12 +34,12 @@ impl Measure<'_> {
     }
 
     /// A count may be 0, so only times and ratios have geometric means.
-    fn across(self, configurations: &[PerSeed]) -> PerSeed {
+    fn across(self, configurations: &[PerSeed]) -> Option<Estimate> {
         if let Self::Count(_) = self {
-            return PerSeed::average(configurations);
+            return PerSeed::average(configurations).level();
         }
         let logs: Vec<PerSeed> = configurations.iter().map(|own| own.map(ln)).collect();
-        PerSeed::average(&logs).map(exp)
+        PerSeed::average(&logs).map(exp).geometric_mean()
     }
 }
 
@@ -115,7 +115,7 @@ impl<'a> Series<'a> {
         })?;
         let estimate = |member: usize| {
             let own: Vec<PerSeed> = shared.iter().map(|values| values[member].clone()).collect();
-            measure.estimate(&measure.across(&own))
+            measure.across(&own)
         };
         Some(Summary {
             configurations: shared.len(),

@@ -260,7 +260,7 @@ fn each_difference_but_the_hardware_gives_one_warning() {
         ),
         (
             warnings(|run| run.experiment.parts[0].warmups = 9),
-            "b in warmups",
+            "b differ in warmups",
         ),
         (
             warnings(|run| run.counters.geometry_origin = GeometryOrigin::Experiment),

@@ -77,7 +77,7 @@ pub(super) fn all(members: &[Member], designs: &[Design]) -> Vec<String> {
         "`maxsq profile --resume` finishes it.",
     );
     warn_of(
-        &|_, run| run.shard.is_some(),
+        &|_, run| run.shard.is_some_and(|shard| shard.count > 1),
         "One shard of a run",
         "`maxsq merge` joins shards.",
     );
@@ -169,12 +169,16 @@ fn experiments(members: &[Member]) -> Option<String> {
         (!keys.is_empty()).then_some((keys, &member.name))
     });
     let shown = |(keys, names): (Vec<&str>, Vec<&String>)| {
-        format!("{} in {}", text::list(names), text::list(keys))
+        format!(
+            "the settings of {} differ in {}",
+            text::list(names),
+            text::list(keys)
+        )
     };
     let differences: Vec<String> = grouped(differing).into_iter().map(shown).collect();
     (!differences.is_empty()).then(|| {
         format!(
-            "The experiments differ from that of {}: {}. Figures cover only what matches, but each verdict rests on its own run's whole experiment.",
+            "The experiments differ. Held against {}, {}. Figures cover only what matches, but each verdict rests on its own run's whole experiment.",
             first.name,
             differences.join("; ")
         )

@@ -14,7 +14,7 @@ use crate::document::{Section, Table};
 /// Tables and comparison.csv hold what these leave undrawn.
 const DRAWN_DESIGNS: usize = 6;
 const DRAWN_SOLVERS: usize = 6;
-const DRAWN_TRENDS: usize = 3;
+const DRAWN_TRENDS: usize = 4;
 const OPENING_SOLVERS: usize = 3;
 
 type Summaries<'a> = Vec<(&'a Series<'a>, Summary)>;

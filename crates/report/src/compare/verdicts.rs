@@ -130,7 +130,7 @@ fn agreement(claims: &[Claim]) -> String {
         .collect();
     let total = text::counted(decided.len(), "verdict");
     let mut sentences = match disputed.len() {
-        0 => format!("The machines that reached a decision agree on all {total}."),
+        0 => format!("The machines that reached a decision agree on {total}, and differ on none."),
         count => format!(
             "The machines that reached a decision differ on {count} of {total}: {}.",
             text::list(disputed)
