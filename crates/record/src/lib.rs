@@ -4,12 +4,15 @@
 #![doc(hidden)]
 
 mod cell;
+mod design;
 mod directory;
 mod error;
 mod experiment;
 pub mod flag;
+mod lines;
 mod machine;
 pub mod metric;
+mod number;
 mod read;
 mod run;
 mod sample;

@@ -11,8 +11,10 @@ use encoding_rs_io::DecodeReaderBytes;
 use flate2::read::MultiGzDecoder;
 
 use crate::cell::{FLAG_SEPARATOR, FURTHER, LEADING, unescape_cell};
+use crate::design::Design;
 use crate::directory::{COMPRESSED_SAMPLES_FILE, SAMPLES_FILE};
-use crate::{Error, Run, Sample, Size, Source, metric};
+use crate::lines::WholeLines;
+use crate::{Error, Run, Sample, Size, Source, metric, number};
 
 /// The longest header that is looked through for its delimiter.
 const MAX_HEADER_BYTES: u64 = 1 << 20;
@@ -20,6 +22,7 @@ const MAX_HEADER_BYTES: u64 = 1 << 20;
 /// The samples of a run, in the order they were taken.
 pub struct Samples<'a> {
     run: &'a Run,
+    design: Design<'a>,
     path: PathBuf,
     csv: csv::Reader<WholeLines>,
     row: StringRecord,
@@ -65,11 +68,7 @@ pub fn read_samples<'a>(dir: &Path, run: &'a Run) -> Result<Samples<'a>, Error> 
         .iter()
         .copied()
         .find(|byte| b",;\t".contains(byte));
-    let lines = WholeLines {
-        text: Box::new(Cursor::new(first_line).chain(text)),
-        pending: Cursor::default(),
-        keep_unended: run.complete,
-    };
+    let lines = WholeLines::new(Cursor::new(first_line).chain(text), run.complete);
     let mut csv = csv::ReaderBuilder::new()
         .delimiter(delimiter.unwrap_or(b','))
         .flexible(true)
@@ -111,6 +110,7 @@ pub fn read_samples<'a>(dir: &Path, run: &'a Run) -> Result<Samples<'a>, Error> 
     let (row, texts) = (StringRecord::new(), HashSet::new());
     Ok(Samples {
         run,
+        design: Design::of(run),
         path,
         csv,
         row,
@@ -239,48 +239,7 @@ impl Samples<'_> {
             flags,
             metrics,
         };
-        self.tie_to_run(sample)
-    }
-
-    /// Checks that the run planned such a sample, and restores the density's last digits, which a
-    /// spreadsheet drops.
-    fn tie_to_run(&self, mut sample: Sample) -> Result<Sample, String> {
-        let unknown = |column: &str, value: &dyn std::fmt::Display| {
-            format!("{column} `{value}` is not in run.json")
-        };
-        let part = self
-            .run
-            .part(&sample.part)
-            .ok_or_else(|| unknown("part", &sample.part))?;
-        if !part.solvers.iter().any(|name| **name == *sample.solver) {
-            return Err(unknown("solver", &sample.solver));
-        }
-        let (sizes, densities) = match self
-            .run
-            .files
-            .iter()
-            .find(|file| *file.name == *sample.input)
-        {
-            Some(file) => (
-                std::slice::from_ref(&file.size),
-                std::slice::from_ref(&file.density),
-            ),
-            None if part.patterns.iter().any(|name| **name == *sample.input) => {
-                (&part.sizes[..], &part.densities[..])
-            }
-            None => return Err(unknown("input", &sample.input)),
-        };
-        if !sizes.contains(&sample.size) {
-            return Err(unknown("size", &sample.size));
-        }
-        let distance = |density: &f64| (density - sample.density).abs();
-        let nearest = densities
-            .iter()
-            .min_by(|a, b| distance(a).total_cmp(&distance(b)));
-        sample.density = *nearest
-            .filter(|density| distance(density) < 1e-8)
-            .ok_or_else(|| unknown("density", &sample.density))?;
-        Ok(sample)
+        self.design.admit(sample)
     }
 
     fn number(&self, column: usize) -> Result<Option<f64>, String> {
@@ -288,43 +247,15 @@ impl Samples<'_> {
         if cell.is_empty() {
             return Ok(None);
         }
-        if let Ok(whole) = cell.parse::<u64>() {
-            return Ok(Some(whole as f64));
-        }
-        let problem = |problem: &str| Err(format!("{name} is `{cell}`, {problem}"));
-        let decimal = cell.replace(',', ".");
-        let Some(value) = decimal
-            .parse::<f64>()
-            .ok()
-            .filter(|value| value.is_finite() && *value >= 0.0)
-        else {
-            return problem(
-                "which is no plain number (thousands separators and units cannot be read)",
-            );
-        };
-        if value >= 1.0 && cell.contains(['e', 'E']) {
-            let digits = cell
-                .bytes()
-                .take_while(|byte| !b"eE".contains(byte))
-                .filter(u8::is_ascii_digit)
-                .count();
-            if digits as f64 <= value.log10() {
-                return problem("which a spreadsheet has rounded");
-            }
-        }
-        // Only a batch's mean has a fraction, so `1,234` in any other row is a grouped 1234.
-        let single_call = self.row[self.further[4]]
-            .trim()
-            .trim_end_matches('0')
-            .trim_end_matches(['.', ','])
-            == "1";
-        let grouped = decimal
-            .split_once('.')
-            .is_some_and(|(whole, rest)| whole != "0" && whole.len() <= 3 && rest.len() == 3);
-        if grouped && single_call && **name != *"density" {
-            return problem("which seems to have a thousands separator");
-        }
-        Ok(Some(value))
+        // Besides the density, only the mean of a batch has a fraction.
+        let [.., batch, _] = self.further;
+        let is_single_call = || number::parse(self.row[batch].trim(), || false) == Ok(1.0);
+        let is_whole =
+            || **name != *"density" && (!self.metrics.contains(&column) || is_single_call());
+        let value = number::parse(cell, is_whole);
+        value
+            .map(Some)
+            .map_err(|problem| format!("{name} is `{cell}`, {problem}"))
     }
 
     fn whole(&self, column: usize) -> Result<Option<u64>, String> {
@@ -352,27 +283,4 @@ fn intern(texts: &mut HashSet<Arc<str>>, text: &str) -> Arc<str> {
         texts.insert(shared.clone());
         shared
     })
-}
-
-/// Passes text on line by line, and can hold back a last line that has no line end.
-struct WholeLines {
-    text: Box<dyn BufRead>,
-    pending: Cursor<Vec<u8>>,
-    keep_unended: bool,
-}
-
-impl Read for WholeLines {
-    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        if self.pending.fill_buf()?.is_empty() {
-            self.pending.set_position(0);
-            let line = self.pending.get_mut();
-            line.clear();
-            self.text.read_until(b'\n', line)?;
-            if !self.keep_unended {
-                let ended = line.iter().rposition(|byte| b"\r\n".contains(byte));
-                line.truncate(ended.map_or(0, |last| last + 1));
-            }
-        }
-        self.pending.read(buffer)
-    }
 }
