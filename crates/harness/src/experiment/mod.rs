@@ -1,6 +1,7 @@
 //! Reads an experiment file, checks it, and fills in every default.
 
 mod builtin;
+mod external;
 mod files;
 mod part;
 mod solvers;
@@ -113,7 +114,7 @@ impl Design {
             },
             ..Self::default()
         };
-        let externals = solvers::externals(&top.items("external"), folder)?;
+        let externals = external::externals(&top.items("external"), folder)?;
         let tables = top.items("part");
         if tables.is_empty() {
             design.add_part("main", &top, &externals, folder)?;

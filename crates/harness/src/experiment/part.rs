@@ -8,7 +8,7 @@ use maxsq_grid::{MAX_SIDE, checked_cells};
 use maxsq_record::{Estimator, Iterations, Layout, Part, Shape, Size, Solver};
 
 use super::Design;
-use super::solvers::ExternalSolver;
+use super::external::ExternalSolver;
 use super::value::{Table, Value};
 
 pub(super) const KEYS: [&str; 16] = [

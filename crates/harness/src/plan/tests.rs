@@ -1,8 +1,9 @@
 use std::path::Path;
 
-use maxsq_record::Cache;
+use maxsq_record::{Cache, Part, Size};
 
 use super::*;
+use crate::cost;
 
 fn design(text: &str) -> Design {
     Design::parse(text, Path::new("test.toml")).unwrap()

@@ -1,0 +1,149 @@
+//! The work of one worker process.
+
+use maxsq_record::{Counters, Part, Role, Sample, Size, Solver, Source};
+use serde::{Deserialize, Serialize};
+
+use crate::cost;
+use crate::experiment::Design;
+use crate::registry::{self, Code};
+
+/// The inputs that one process measures together.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Block {
+    /// An index into the experiment's parts.
+    pub part: usize,
+    pub size: Size,
+    pub density: f64,
+    /// The input file; without one, each of the part's patterns.
+    pub file: Option<String>,
+    pub seed: u32,
+    /// Seeds its order of calls and its buffer offset.
+    pub shuffle: u32,
+}
+
+impl Block {
+    pub fn inputs<'a>(&'a self, part: &'a Part) -> &'a [String] {
+        self.file
+            .as_ref()
+            .map_or(&part.patterns, std::slice::from_ref)
+    }
+
+    /// The matrices that its worker holds.
+    fn matrices(&self, part: &Part) -> u64 {
+        self.inputs(part).len() as u64 * (1 + cost::decoys(part, self.size))
+    }
+}
+
+/// A block under one instrument.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Job {
+    pub block: Block,
+    pub source: Source,
+    /// Whether a simulator's caches are filled by an uncounted call first.
+    pub warm: bool,
+    /// Its nominal duration.
+    pub seconds: f64,
+}
+
+impl Job {
+    pub fn iterations(&self, part: &Part) -> u32 {
+        if self.source == Source::Native {
+            part.iterations.at(self.block.size)
+        } else {
+            1
+        }
+    }
+
+    /// A sample of this job, with nothing measured yet.
+    pub fn sample(&self, part: &Part, solver: &str, input: &str, iteration: u32) -> Sample {
+        let Block {
+            size,
+            density,
+            seed,
+            ..
+        } = self.block;
+        let (part, solver, input) = (part.name.as_str().into(), solver.into(), input.into());
+        Sample {
+            part,
+            solver,
+            input,
+            size,
+            density,
+            seed,
+            iteration,
+            source: self.source,
+            batch: 1,
+            ..Sample::default()
+        }
+    }
+
+    pub fn solvers<'a>(&self, design: &'a Design) -> Vec<&'a Solver> {
+        let names = &design.experiment.parts[self.block.part].solvers;
+        names
+            .iter()
+            .map(|name| design.solver(name))
+            .filter(|solver| can_measure(self.source, solver))
+            .collect()
+    }
+
+    pub fn samples(&self, design: &Design) -> u64 {
+        let part = &design.experiment.parts[self.block.part];
+        (self.solvers(design).len() * self.block.inputs(part).len()) as u64
+            * u64::from(self.iterations(part))
+    }
+
+    pub(super) fn new(
+        design: &Design,
+        block: &Block,
+        source: Source,
+        counters: &Counters,
+        groups: usize,
+    ) -> Self {
+        let part = &design.experiment.parts[block.part];
+        // Input that could fit the last level must be found there, as it is natively.
+        let warm = counters
+            .geometry
+            .last()
+            .is_some_and(|last| block.size.cells() <= last.bytes);
+        let mut job = Self {
+            block: block.clone(),
+            source,
+            warm,
+            seconds: 0.0,
+        };
+        let calls = match source {
+            Source::Native => {
+                let per_iteration = groups.max(1) as u64 * (1 + cost::decoys(part, block.size));
+                u64::from(part.warmups) + u64::from(job.iterations(part)) * per_iteration
+            }
+            _ => 1 + u64::from(warm),
+        };
+        let round: f64 = job
+            .solvers(design)
+            .iter()
+            .map(|solver| cost::call_seconds(solver, block.size, source))
+            .sum();
+        let inputs = block.inputs(part).len() as u64;
+        let held = if source == Source::Native {
+            block.matrices(part)
+        } else {
+            inputs
+        };
+        job.seconds = cost::setup_seconds(held * block.size.cells(), source)
+            + round * (calls * inputs) as f64;
+        job
+    }
+}
+
+pub(super) fn can_measure(source: Source, solver: &Solver) -> bool {
+    match source {
+        Source::Native => true,
+        // A simulator has no noise for a twin to show.
+        _ if solver.role == Role::Control => false,
+        Source::Valgrind => solver.threads == 1 && solver.path.as_deref() != Some("avx512"),
+        Source::Model => {
+            solver.external.is_none()
+                && registry::find(&solver.base).is_some_and(|entry| entry.code == Code::Scalar)
+        }
+    }
+}
