@@ -70,6 +70,7 @@ impl<const BRANCHING: bool> Kernel for Runs<BRANCHING> {
                     counter = select_unpredictable(height < target, 0, counter);
                 }
                 if probe.branch(Branch::Width, counter == target) {
+                    rarely();
                     target += 1;
                     counter = 0;
                 }
@@ -78,3 +79,7 @@ impl<const BRANCHING: bool> Kernel for Runs<BRANCHING> {
         target as usize - 1
     }
 }
+
+/// Keeps a branch a branch. As a select, it would make each cell wait for the last one's `target`.
+#[cold]
+fn rarely() {}

@@ -98,7 +98,7 @@ fn the_machine_code_has_the_branches_of_the_source() {
         })
         .concat();
     let experiment = format!(
-        "solvers = {solvers:?}\nsizes = [400]\ndensities = [0.5]\nseeds = 1\niterations = 1\nmodel = true"
+        "solvers = {solvers:?}\nsizes = [400]\ndensities = [0.7]\nseeds = 1\niterations = 1\nmodel = true"
     );
     profile(dir.path(), &experiment, "run")
         .args(["--counters", "valgrind", "--no-report"])
@@ -112,7 +112,7 @@ fn the_machine_code_has_the_branches_of_the_source() {
             per_cell(Source::Model, metric::BRANCHES),
         );
         assert!(
-            machine < source + 0.1,
+            (machine - source).abs() < 0.03,
             "{solver}: {machine} branches a cell, and {source} in the source"
         );
         let misses = per_cell(Source::Valgrind, metric::BRANCH_MISSES);
@@ -120,7 +120,7 @@ fn the_machine_code_has_the_branches_of_the_source() {
             if solver.ends_with("-branchless") {
                 misses < 0.02
             } else {
-                misses > 0.4
+                misses > 0.25
             },
             "{solver}: {misses}"
         );
