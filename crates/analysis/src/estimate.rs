@@ -113,6 +113,11 @@ impl Estimate {
     /// Such as `2.31× [2.20, 2.42]`. The unit follows the value directly.
     pub fn show(self, unit: &str) -> String {
         let value = number(self.value);
+        // Two seeds that disagree can give an end with a dozen meaningless digits.
+        let number = |end: f64| match end > 1e4 * self.value.abs().max(1.0) {
+            true => format!("{end:.0e}"),
+            false => number(end),
+        };
         match self.interval() {
             Some((low, high)) => format!("{value}{unit} [{}, {}]", number(low), number(high)),
             None => format!("{value}{unit}"),

@@ -25,7 +25,8 @@ pub(crate) fn sections(data: &Dataset, verdicts: &[Verdict]) -> Vec<Section> {
     answer.paragraph(format!(
         "Source: wall-clock timing. Brackets are 95% bootstrap intervals over seeds. A claim is reproduced if its direction holds and its \
          figures agree within {}%, direction-only if they do not, and inconclusive if an interval spans a boundary of its rule. \
-         Least and greatest range over configurations; a rise is the last speed-up over the first, and a step the ratio of neighbours.",
+         The mean is arithmetic, over single matrices; least and greatest range over \
+         configurations, each a geometric mean of its seeds; a rise is the last speed-up over the first, and a step the ratio of neighbours.",
         TOLERANCE * 100.0
     ));
     answer.folded(reasons(verdicts));

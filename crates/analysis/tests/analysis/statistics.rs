@@ -176,6 +176,11 @@ fn numbers_keep_three_digits() {
             "2.00e-9"
         ]
     );
+    let wild = Estimate {
+        high: Some(1.6e14),
+        ..Estimate::around(2.0, Some(1.0), 2)
+    };
+    assert_eq!(wild.show("×"), "2.00× [1.00, 2e14]");
     assert_eq!(list(1..=3), "1, 2 and 3");
     assert_eq!(list(1..=50), "1, 2, 3, 4, 5, 6, … 50 (50 in all)");
 }

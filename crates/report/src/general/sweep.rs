@@ -28,6 +28,8 @@ struct Quantity<'a> {
     label: String,
     source: Source,
     is_ratio: bool,
+    /// A linear axis goes at least this far, so that a handful of events looks like nothing.
+    reach: f64,
     value: &'a dyn Fn(&Case, &Solver) -> Option<Estimate>,
 }
 
@@ -78,6 +80,7 @@ impl<'a> Sweep<'a> {
                 label,
                 source: Source::Native,
                 is_ratio: true,
+                reach: 1.0,
                 value: &value,
             },
         )
@@ -120,6 +123,7 @@ impl<'a> Sweep<'a> {
                 label,
                 source,
                 is_ratio: false,
+                reach: if metric == metric::WALL_NS { 0.0 } else { 0.01 },
                 value: &value,
             },
         )
@@ -164,7 +168,9 @@ impl<'a> Sweep<'a> {
         let is_wide = least > 0.0 && most > WIDE_RANGE * least;
         let axis = match is_wide || quantity.is_ratio && !slices.is_empty() {
             true => Axis::log(&quantity.label),
-            false => Axis::linear(&quantity.label).including(0.0),
+            false => Axis::linear(&quantity.label)
+                .including(0.0)
+                .including(quantity.reach),
         };
 
         let mut caption = Vec::new();

@@ -30,7 +30,7 @@ pub(super) fn assumed(data: &Dataset, design: &Design) -> Vec<String> {
         false => "the solvers' calls are interleaved in a seeded random order",
     };
     vec![
-        format!("Optimisation level: not assumed, but varied over {}. The paper used {}; this is {}.", list(builds()), STATED.setup, run.machine.cpu),
+        format!("Optimisation level: none is assumed, and each build ({}) is judged by itself. The paper used {}; this is {}.", list(builds()), STATED.setup, run.machine.cpu),
         format!("Sizes, with the timed calls for each seed: {schedule}."),
         "Allocation is timed: full DP allocates and frees its table inside the call.".into(),
         format!("Rows are stored as {}.", list(storage.into_iter().flatten())),
