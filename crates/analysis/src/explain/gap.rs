@@ -6,7 +6,7 @@ use super::control::{Control, blindness};
 use super::lineup::{Form, Group, Lineup, minus};
 use super::rule::{Finding, Hypothesis, Trial, percentage, share_rule};
 use crate::text::count;
-use crate::{Dataset, Estimate, Evidence, Verdict};
+use crate::{Case, Dataset, Estimate, Evidence, PerSeed, Verdict};
 
 /// What a column adds to a two-row ring's reuse distance: two entries and a cell.
 const RING_BYTES: u64 = 9;
@@ -102,6 +102,13 @@ fn forced_misses(lineup: &Lineup) -> Option<(String, Estimate)> {
     ))
 }
 
+/// How much less of `metric` a reused table has than a new one.
+fn spared(group: &Group, metric: &str) -> PerSeed {
+    let [new, reused] =
+        [Form::FULL, Form::REUSED].map(|form| group.count(form, Source::Native, metric));
+    minus(&new, &reused)
+}
+
 pub(super) fn page_faults(data: &Dataset) -> Verdict {
     let saying = "A table that is already faulted in closes the gap by";
     let mut trial = remove(data, [Form::FULL, Form::REUSED], saying, |_, finding| {
@@ -123,23 +130,35 @@ pub(super) fn page_faults(data: &Dataset) -> Verdict {
     if let Some(group) =
         Group::timed(data, &[Form::FULL, Form::REUSED, Form::FREQUENCY], false).first()
     {
-        let more = |metric| {
-            let [new, reused] =
-                [Form::FULL, Form::REUSED].map(|form| group.count(form, Source::Native, metric));
-            minus(&new, &reused)
-        };
         let saving = group.saving(Form::FULL, Form::REUSED);
-        let per_fault = saving
-            .zip(&more(metric::PAGE_FAULTS), |time, faults| time / faults)
-            .mean();
-        let build = group.lineup.name();
-        trial.figure(format!("time per fault, {build}"), per_fault, " ns");
+        let faults = spared(group, metric::PAGE_FAULTS);
+        let per_fault = saving.zip(&faults, |time, faults| time / faults).mean();
         trial.figure(
-            format!("system time in that saving, {build}"),
-            percentage(&more(metric::SYSTEM_NS), &saving),
-            "%",
+            format!("time per fault, {}", group.lineup.name()),
+            per_fault,
+            " ns",
         );
         per_fault.inspect(|_| trial.rests_on(Evidence::OperatingSystem));
+    }
+    // Only long calls have a system time.
+    let is_split = |lineup: &Lineup, case: &Case| {
+        let seeds = |form| {
+            lineup
+                .count(case, form, Source::Native, metric::SYSTEM_NS)
+                .len()
+        };
+        seeds(Form::FULL).min(seeds(Form::REUSED)) == lineup.part.seeds.len()
+    };
+    if let Some(group) = Group::all(data, is_split).first() {
+        let share = percentage(
+            &spared(group, metric::SYSTEM_NS),
+            &group.saving(Form::FULL, Form::REUSED),
+        );
+        trial.figure(
+            format!("system time in the saving, {}", group.lineup.name()),
+            share,
+            "%",
+        );
     }
     trial.verdict(Hypothesis {
         id: "R1",
