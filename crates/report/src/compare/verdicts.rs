@@ -3,8 +3,10 @@
 use maxsq_analysis::compare::{Member, grouped};
 use maxsq_analysis::{Outcome, Verdict, text};
 
-use super::TABLE_COLUMNS;
 use crate::document::{Section, Table};
+
+/// A verdict is wider than a figure, so fewer fit a page.
+const MACHINES_IN_TABLE: usize = 4;
 
 /// One claim in one build, with each member's verdict on it.
 struct Claim<'a> {
@@ -81,7 +83,7 @@ pub(super) fn section(members: &[Member]) -> Section {
          instruments, the cell names them.",
     );
     let numbered: Vec<_> = members.iter().enumerate().collect();
-    for shown in numbered.chunks(TABLE_COLUMNS) {
+    for shown in numbered.chunks(MACHINES_IN_TABLE) {
         let names = shown.iter().map(|(_, member)| match member.is_modelled() {
             true => format!("{}\n(modelled caches)", member.name),
             false => member.name.clone(),
