@@ -27,9 +27,13 @@ slurm *args:
 test *args:
     cargo test --release --workspace "$@"
 
-# Test against a real PMU driver in QEMU (Debian 12; root the first time)
+# Test against a real PMU driver in QEMU (needs Debian 12)
 test-pmu:
     cargo test --release --workspace --test cli pmu:: -- --ignored
+
+# Compare this machine's counts with `perf stat` (needs a PMU)
+test-perf-stat:
+    cargo run --release -p maxsq-counters --example against-perf-stat
 
 # Check formatting, lints and documentation
 lint:
@@ -38,3 +42,15 @@ lint:
 # Run the criterion benchmarks
 bench *args:
     cargo bench --workspace --bench '*' -- "$@"
+
+# Print bitscan's ratios to frequency and to the read pass, on hard input and MovingAI maps too
+targets *maps:
+    cargo run --release -p maxsq-bitscan --example targets -- "$@"
+
+# Race bitscan against OpenCV (needs opencv-python-headless)
+opencv *args:
+    python3 scripts/opencv.py "$@"
+
+# Race the rectangle solvers against the largestinteriorrectangle package on an image
+lir *args:
+    python3 scripts/lir.py "$@"

@@ -36,7 +36,7 @@ for name in scaling many; do
 done
 step doctor 'maxsq doctor --json'
 step perf-stat against-perf-stat
-step neon 'set -e; for test in /tests/*; do $test; done'
+step neon 'set -e; for test in /tests/*; do $test neon; done'
 
 echo 3 >/proc/sys/kernel/perf_event_paranoid
 step paranoid "su nobody -c '$profile small.toml --out paranoid'"
@@ -177,5 +177,5 @@ fn counts_over_two_threads_agree_with_perf_stat() {
 #[test]
 #[ignore = "needs QEMU and an AArch64 linker"]
 fn bitscan_passes_its_suite_with_neon() {
-    assert_contains(&log("neon", 0), "... ok");
+    assert_contains(&log("neon", 0), "neon_is_exact ... ok");
 }

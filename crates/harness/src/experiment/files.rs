@@ -138,6 +138,7 @@ fn pattern_and_options(item: Value<'_>) -> Result<(Value<'_>, Options)> {
         "skip_rows",
         "skip_cols",
         "delimiter",
+        "slice",
     ])?;
     options.threshold = keys.optional("threshold", Value::finite)?;
     options.value = keys.optional("value", Value::finite)?;
@@ -145,6 +146,7 @@ fn pattern_and_options(item: Value<'_>) -> Result<(Value<'_>, Options)> {
     let count = |count: Value<'_>| Ok(count.count(0..=u32::MAX)? as usize);
     options.skip_rows = keys.optional("skip_rows", count)?;
     options.skip_cols = keys.optional("skip_cols", count)?;
+    options.slice = keys.optional("slice", count)?;
     options.delimiter = keys.optional("delimiter", |name| {
         let name = name.choice(
             "delimiter",

@@ -28,9 +28,7 @@ def answer(mask: Mask) -> dict[str, Any]:
     """The first largest square or cube, by brute force. The mask has a one."""
     for side in range(min(mask.shape), 0, -1):
         axes = tuple(range(mask.ndim, 2 * mask.ndim))
-        found = np.argwhere(
-            sliding_window_view(mask, (side,) * mask.ndim).all(axis=axes)
-        )
+        found = np.argwhere(sliding_window_view(mask, (side,) * mask.ndim).all(axis=axes))
         if len(found):
             break
     origin = found[0].tolist()
@@ -78,9 +76,7 @@ def images(mask: Mask, noise: NDArray[np.int64]) -> Files:
     bilevel = Image.fromarray(mask)
     grey = Image.fromarray((mask * 128 + noise).astype(np.uint8))
     deep = Image.fromarray((mask * 32768 + noise * 250).astype(np.uint16))
-    hidden = Image.merge(
-        "LA", [Image.new("L", bilevel.size, 255), bilevel.convert("L")]
-    )
+    hidden = Image.merge("LA", [Image.new("L", bilevel.size, 255), bilevel.convert("L")])
     pictures = [
         bilevel,
         grey,
@@ -99,9 +95,7 @@ def images(mask: Mask, noise: NDArray[np.int64]) -> Files:
             yield [name]
     for polarity, bit_order in product([0, 1], [1, 2]):
         name = f"fax-{polarity}-{bit_order}.tif"
-        bilevel.save(
-            name, compression="group4", tiffinfo={262: polarity, 266: bit_order}
-        )
+        bilevel.save(name, compression="group4", tiffinfo={262: polarity, 266: bit_order})
         yield [name]
     Image.fromarray(mask.astype(np.float32)).save("float.tif")
     grey.save("big.tif", big_tiff=True)
