@@ -1,4 +1,4 @@
-//! The solvers that are compiled in. A new one needs one line in [`ENTRIES`].
+//! The solvers that are compiled in. A new one needs one line in `ENTRIES`.
 
 use anyhow::{Context, Result, bail};
 use maxsq_dp_full::{DpFull, DpFullBranchless, DpFullNoMin};

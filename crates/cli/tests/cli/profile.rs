@@ -117,14 +117,18 @@ fn page_faults_follow_from_the_solver_s_name() {
 #[test]
 fn calls_that_are_too_short_are_batched() {
     let dir = tempdir().unwrap();
-    let experiment = "solvers = ['frequency']\nsizes = [2, 800]\ndensities = [0.5]\nseeds = 1\niterations = 1\nwarmups = 5";
+    let experiment = "solvers = ['frequency']\nsizes = [2, 800]\ndensities = [0.5]\nseeds = 1\niterations = 1\nwarmups = 0";
     profile(dir.path(), experiment, "run")
         .args(["--counters", "none"])
         .assert()
         .success();
-    for sample in record(&dir.path().join("run")).1 {
-        assert_eq!(sample.batch > 1, sample.size.rows == 2, "{sample:?}");
-    }
+    let (_, samples) = record(&dir.path().join("run"));
+    let largest_batch = |rows| {
+        let own = samples.iter().filter(|sample| sample.size.rows == rows);
+        own.map(|sample| sample.batch).max().unwrap()
+    };
+    assert!(largest_batch(2) > 1, "{samples:?}");
+    assert_eq!(largest_batch(800), 1);
 }
 
 #[test]

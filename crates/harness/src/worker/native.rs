@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 use std::hint::black_box;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use maxsq_counters::{Measurement, Meter};
@@ -18,6 +18,28 @@ use crate::cost;
 const OVERHEAD_MARGIN: f64 = 100.0;
 
 const MAX_BATCH: u64 = 1 << 14;
+
+/// How long a pair's unmeasured calls have taken.
+#[derive(Debug, Clone, Copy, Default)]
+struct Pace {
+    calls: u32,
+    fastest: Option<Duration>,
+}
+
+impl Pace {
+    fn add(&mut self, took: Duration) {
+        self.calls += 1;
+        self.fastest = Some(self.fastest.map_or(took, |fastest| fastest.min(took)));
+    }
+
+    /// A first call faults code in, and can take microseconds where later ones take nanoseconds.
+    fn is_in_doubt(&self) -> bool {
+        self.calls < 3
+            && self
+                .fastest
+                .is_none_or(|fastest| fastest < Duration::from_micros(200))
+    }
+}
 
 /// One solver on one input.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -73,7 +95,7 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
             .transpose()
     };
     let mut meters: Vec<Option<Meter>> = subjects.iter().map(own).collect::<Result<_, _>>()?;
-    let mut batches = vec![vec![None; inputs.len()]; subjects.len()];
+    let mut paces = vec![vec![Pace::default(); inputs.len()]; subjects.len()];
 
     let pairs = (0..subjects.len())
         .flat_map(|subject| (0..inputs.len()).map(move |input| Pair { subject, input }));
@@ -95,9 +117,9 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
             first: pair.input * (1 + decoys),
             decoys,
         };
-        let batch = &mut batches[pair.subject][pair.input];
+        let pace = &mut paces[pair.subject][pair.input];
         match call {
-            Call::WarmUp => *batch = Some(turn.warm_up()?.max(batch.unwrap_or(1))),
+            Call::WarmUp => turn.warm_up(pace)?,
             Call::Measured { iteration }
                 if work.stored.contains(&(
                     turn.subject.solver.name.clone(),
@@ -105,13 +127,13 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
                     iteration,
                 )) => {}
             Call::Measured { iteration } => {
-                if batch.is_none() && cost::is_small(block.size) {
-                    *batch = Some(turn.warm_up()?);
+                while cost::is_small(block.size) && pace.is_in_doubt() {
+                    turn.warm_up(pace)?;
                 }
                 let mut sample = work
                     .job
                     .sample(part, &turn.subject.solver.name, input, iteration);
-                sample.batch = batch.unwrap_or(1);
+                sample.batch = turn.calls_needed(pace);
                 turn.measure(meters[pair.subject].as_mut().unwrap_or(&mut shared), sample)?;
             }
         }
@@ -132,8 +154,8 @@ struct Turn<'t, 'a> {
 }
 
 impl Turn<'_, '_> {
-    /// Makes one unmeasured call. Returns how many such calls a region needs.
-    fn warm_up(&mut self) -> Result<u32> {
+    /// Makes one unmeasured call.
+    fn warm_up(&mut self, pace: &mut Pace) -> Result<()> {
         let (subject, first) = (&mut *self.subject, self.first);
         let (answer, took) = self
             .journal
@@ -142,10 +164,18 @@ impl Turn<'_, '_> {
                 let start = Instant::now();
                 (subject.runner.call(first), start.elapsed())
             })?;
-        subject.check(first, answer, self.journal)?;
-        if !cost::is_small(self.work.job.block.size) {
-            return Ok(1);
-        }
+        pace.add(took);
+        subject.check(first, answer, self.journal).map(drop)
+    }
+
+    /// How many calls make a region long enough.
+    fn calls_needed(&self, pace: &Pace) -> u32 {
+        let Some(took) = pace
+            .fastest
+            .filter(|_| cost::is_small(self.work.job.block.size))
+        else {
+            return 1;
+        };
         // Counters also count the way into and out of the region, at some 3 cycles a nanosecond.
         let empty = |name: &str| {
             self.work
@@ -162,7 +192,7 @@ impl Turn<'_, '_> {
         } else {
             MAX_BATCH
         };
-        Ok(calls.clamp(1, most) as u32)
+        calls.clamp(1, most) as u32
     }
 
     /// Whether a batch goes on through the decoys, instead of repeating the input. A file has no
