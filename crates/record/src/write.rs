@@ -59,6 +59,10 @@ impl Writer {
             ));
         }
         let mut writer = Self::lock(dir, run)?;
+        if run.complete {
+            // Nothing was cut short, so a last line without its end is an editor's doing.
+            return Ok(writer);
+        }
         let header = writer.header();
         let mut lines = BufReader::new(&writer.samples);
         let (mut line, mut whole) = (Vec::new(), 0);

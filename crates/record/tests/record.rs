@@ -234,16 +234,29 @@ fn an_unfinished_run_cut_at_any_byte_keeps_its_whole_rows_and_can_go_on() {
 #[test]
 fn rows_are_not_added_to_a_spreadsheet_s_copy() {
     let dir = written();
+    let unfinished = Run {
+        complete: false,
+        ..run()
+    };
     let path = dir.path().join("samples.csv");
     let copy = with_semicolons(&fs::read_to_string(&path).unwrap());
     fs::write(&path, &copy).unwrap();
     assert!(
-        Writer::reopen(dir.path(), &run())
+        Writer::reopen(dir.path(), &unfinished)
             .unwrap_err()
             .to_string()
             .contains("another program")
     );
     assert_eq!(fs::read(&path).unwrap(), copy);
+}
+
+#[test]
+fn reopening_a_finished_run_drops_nothing() {
+    let dir = written();
+    let path = dir.path().join("samples.csv");
+    fs::write(&path, fs::read_to_string(&path).unwrap().trim_end()).unwrap();
+    Writer::reopen(dir.path(), &run()).unwrap();
+    assert_eq!(read(dir.path()).unwrap(), samples());
 }
 
 #[test]
