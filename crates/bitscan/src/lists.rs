@@ -86,11 +86,7 @@ impl Task for LongRuns<'_> {
         let word = |index: usize| words.get(index).copied().unwrap_or(0);
         let (mut start, mut carry) = (0, 0);
         for first in (0..=words.len()).step_by(64) {
-            let mut is_full = [0; 64];
-            for (is_full, &word) in is_full.iter_mut().zip(&words[first..]) {
-                *is_full = u8::from(word == u64::MAX);
-            }
-            let full = simd.pack(&is_full);
+            let full = full_words(simd, &words[first..]);
             let mut changes = full ^ (full << 1 | carry);
             carry = full >> 63;
             while changes != 0 {
@@ -105,4 +101,21 @@ impl Task for LongRuns<'_> {
             }
         }
     }
+}
+
+/// A bit for each of the first 64 words, set if the word is all ones.
+#[inline(always)]
+fn full_words<V: Simd>(simd: V, words: &[u64]) -> u64 {
+    // Inside a long run, one AND is much cheaper than 64 comparisons.
+    if let Some(next) = words.first_chunk::<64>()
+        && next[0] == u64::MAX
+        && next.iter().fold(u64::MAX, |all, word| all & word) == u64::MAX
+    {
+        return u64::MAX;
+    }
+    let mut is_full = [0; 64];
+    for (is_full, &word) in is_full.iter_mut().zip(words) {
+        *is_full = u8::from(word == u64::MAX);
+    }
+    simd.pack(&is_full)
 }
