@@ -12,6 +12,7 @@ use maxsq_analysis::explain::splits;
 use maxsq_analysis::text::list;
 use maxsq_analysis::{Dataset, Outcome, Quantity, Verdict};
 
+use crate::chart::Axis;
 use crate::document::{Section, Table};
 
 /// The sections of an experiment that claims `explanation`. `verdicts` may hold P1–P8 too.
@@ -99,6 +100,13 @@ fn rules(verdicts: &[&Verdict]) -> Section {
          the positive control.",
     );
     section
+}
+
+/// It reaches far enough that a handful of misses looks like none.
+fn miss_axis() -> Axis {
+    Axis::linear("misses per cell")
+        .including(0.0)
+        .including(0.01)
 }
 
 /// At most `most` of `items`, evenly spread, with both ends among them.

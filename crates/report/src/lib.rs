@@ -64,15 +64,18 @@ pub fn write(dir: &Path) -> Result<Written, Error> {
 fn document(data: &Dataset, verdicts: &[Verdict], general: &General) -> Document {
     let run = data.run();
     let mut sections = Vec::new();
-    if run.experiment.claims.contains(&Claims::Paper) {
+    let judges_paper = run.experiment.claims.contains(&Claims::Paper);
+    if judges_paper {
         sections.extend(paper::sections(data, verdicts));
-    } else {
-        let mut answer = Section::default();
-        answer.opening(general.answer().unwrap_or("Nothing has been timed.".into()));
-        sections.push(answer);
     }
     if run.experiment.claims.contains(&Claims::Explanation) {
         sections.extend(explain::sections(data, verdicts));
+    }
+    // The paper's sections state the same speed-ups already.
+    if !judges_paper {
+        let mut answer = Section::default();
+        answer.opening(general.answer().unwrap_or("Nothing has been timed.".into()));
+        sections.push(answer);
     }
     sections.extend(speed::sections(data));
     sections.extend(structured::sections(data));
@@ -84,7 +87,7 @@ fn document(data: &Dataset, verdicts: &[Verdict], general: &General) -> Document
         subtitle: about::subtitle(run),
         warnings: about::warnings(data),
         sections,
-        terminal_table: match run.experiment.claims.contains(&Claims::Paper) {
+        terminal_table: match judges_paper {
             true => Some(paper::short_table(verdicts)),
             false => general.terminal_table(),
         },

@@ -187,7 +187,19 @@ fn count_figure(data: &Dataset, ladder: &Ladder) -> Figure {
         let title = format!("{} ({})", count.label, source(data, count));
         let axis = Axis::linear("per 1,000 cells").including(0.0);
         let values = count.per_thousand.iter().map(|values| values.level());
-        Panel::bars(title, names, axis).grouped("", Colour::nth(0), values)
+        let bars = ladder.rungs.iter().zip(values).enumerate();
+        bars.fold(
+            Panel::bars(title, names, axis),
+            |panel, (index, (rung, value))| {
+                panel.floating(
+                    "",
+                    Colour::solver(data.run(), rung.solver),
+                    index,
+                    0.0,
+                    value,
+                )
+            },
+        )
     });
     let name = &ladder.part.name;
     let title = format!("Counts from the slowest solver to the fastest, part {name}");

@@ -4,7 +4,7 @@ use maxsq_analysis::explain::{Form, LEVELS, Lineup};
 use maxsq_analysis::{Case, Dataset, Evidence, text};
 use maxsq_record::Source;
 
-use super::{sources, spread};
+use super::{miss_axis, sources, spread};
 use crate::chart::{Axis, Figure, Panel, Style};
 use crate::document::Section;
 
@@ -121,11 +121,7 @@ fn figure(dose: &Dose, lineup: &Lineup) -> Figure {
     for (metric, level) in LEVELS {
         let panel = |source| {
             let title = format!("{level} misses, {}", Evidence::of(metric, source).label());
-            Panel::new(
-                title,
-                axis.clone(),
-                Axis::linear("misses per cell").including(0.0),
-            )
+            Panel::new(title, axis.clone(), miss_axis())
         };
         let drawn = Source::ALL
             .into_iter()

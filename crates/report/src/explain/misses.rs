@@ -238,7 +238,7 @@ fn closed_form(traced: &Traced) -> Figure {
         // On a linear axis a strided walk would flatten the steps of the others.
         let scale = match misses == L1D_MISSES && traced.strided() > 0 {
             true => Axis::log("misses per cell"),
-            false => Axis::linear("misses per cell").including(0.0),
+            false => super::miss_axis(),
         };
         let mut panel = Panel::new(format!("Misses, {level}"), axis.clone(), scale);
         for solver in &solvers {
@@ -247,7 +247,8 @@ fn closed_form(traced: &Traced) -> Figure {
                 Some((x, traced.value(case, solver, &metric::closed_form(misses))?))
             });
             panel = panel.curve("", style, predicted);
-            for source in Source::ALL {
+            // The most direct source is drawn last, so that it shows where they agree.
+            for source in Source::ALL.into_iter().rev() {
                 let points: Vec<_> = along()
                     .map(|(x, case)| (x, data.per_cell(case, &solver.name, source, misses).level()))
                     .collect();
