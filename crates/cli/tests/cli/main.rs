@@ -4,6 +4,7 @@ mod browser;
 mod compare;
 mod doctor;
 mod external;
+mod fixtures;
 mod pmu;
 mod profile;
 mod resume;
