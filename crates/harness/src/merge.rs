@@ -43,6 +43,7 @@ pub fn merge(dirs: &[PathBuf], out: &Path) -> Result<Run> {
             );
         }
     }
+    let rows = seen.len() as u64;
     drop(seen);
 
     let mut run = joined(&pieces);
@@ -53,7 +54,7 @@ pub fn merge(dirs: &[PathBuf], out: &Path) -> Result<Run> {
             writer.append(&samples.by_ref().take(4096).collect::<Result<Vec<_>, _>>()?)?;
         }
     }
-    run.complete = true;
+    run.finish(rows);
     writer.save(&run)?;
     Ok(run)
 }
@@ -132,6 +133,7 @@ fn joined(pieces: &[Piece<'_>]) -> Run {
     let mut whole = Run {
         shard: None,
         complete: false,
+        missed_samples: 0,
         started: runs().map(|run| run.started).min().unwrap_or_default(),
         seconds: runs().map(|run| run.seconds).sum(),
         planned_samples: runs().map(|run| run.planned_samples).sum(),

@@ -182,11 +182,11 @@ impl Samples<'_> {
                 .map(Some)
                 .map_err(|problem| format!("line {line}: {problem}"));
         }
-        let (found, planned) = (self.rows_read, self.run.planned_samples);
-        let lacks_rows = self.run.complete && self.run.failures.is_empty() && found < planned;
-        if lacks_rows || found > planned {
+        let (found, run) = (self.rows_read, self.run);
+        let expected = run.planned_samples.saturating_sub(run.missed_samples);
+        if found > expected || run.complete && found < expected {
             return Err(format!(
-                "it has {found} samples where the run has {planned}"
+                "it has {found} samples where the run has {expected}"
             ));
         }
         Ok(None)

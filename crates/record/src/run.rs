@@ -24,6 +24,9 @@ pub struct Run {
     pub complete: bool,
     /// The rows that samples.csv has once the plan is done without failures.
     pub planned_samples: u64,
+    /// The planned rows that a complete run lacks, because their solvers failed.
+    #[serde(default)]
+    pub missed_samples: u64,
     /// The share of the plan that this directory holds.
     pub shard: Option<Shard>,
     /// The experiment as resolved.
@@ -45,6 +48,12 @@ pub struct Run {
 }
 
 impl Run {
+    /// Marks the run as complete, with `stored` rows in samples.csv.
+    pub fn finish(&mut self, stored: u64) {
+        self.complete = true;
+        self.missed_samples = self.planned_samples.saturating_sub(stored);
+    }
+
     /// The solver with this name.
     pub fn solver(&self, name: &str) -> Option<&Solver> {
         self.solvers.iter().find(|solver| solver.name == name)

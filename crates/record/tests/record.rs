@@ -203,6 +203,35 @@ fn a_copy_that_lost_something_names_the_cause() {
 }
 
 #[test]
+fn lost_rows_are_noticed_when_a_solver_failed_too() {
+    let mut failed = Run {
+        planned_samples: 5,
+        failures: vec![Failure {
+            solver: "other".into(),
+            kind: FailureKind::NoCompiler,
+            detail: String::new(),
+        }],
+        ..run()
+    };
+    failed.finish(2);
+    for (rows, problem) in [
+        (1, Some("it has 1 samples where the run has 2")),
+        (2, None),
+        (3, Some("it has 3 samples where the run has 2")),
+    ] {
+        let dir = tempdir().unwrap();
+        let kept: Vec<Sample> = samples().into_iter().cycle().take(rows).collect();
+        let mut writer = Writer::create(dir.path(), &failed).unwrap();
+        writer.append(&kept).unwrap();
+        match (read(dir.path()), problem) {
+            (Ok(found), None) => assert_eq!(found, samples()),
+            (Err(error), Some(problem)) => assert!(error.to_string().contains(problem), "{error}"),
+            (found, _) => panic!("{rows} rows gave {found:?}"),
+        }
+    }
+}
+
+#[test]
 fn an_unfinished_run_cut_at_any_byte_keeps_its_whole_rows_and_can_go_on() {
     let unfinished = Run {
         complete: false,

@@ -214,6 +214,7 @@ fn faulty_solvers_are_named_with_the_cause_and_cost_no_other_samples() {
         [6, 6, 6, 0]
     );
     assert!(rows("late") <= 1);
+    assert_eq!(run.missed_samples as usize, 6 * faults.len() - rows("late"));
     assert_contains(
         &fs::read_to_string(dir.path().join("run/report.html")).unwrap(),
         "last words",

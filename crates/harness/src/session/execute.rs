@@ -29,6 +29,8 @@ pub(super) struct Executor<'a> {
     pub writer: Writer,
     /// The samples that earlier attempts and the current job have stored.
     pub stored: Stored,
+    /// The rows of samples.csv.
+    pub rows: u64,
     pub observer: &'a mut dyn Observer,
     pub stop: &'a AtomicBool,
 }
@@ -56,7 +58,9 @@ impl Executor<'_> {
         let start = Instant::now();
         let outcome = self.prepare_libraries().and_then(|()| self.run_jobs(plan));
         self.run.seconds += start.elapsed().as_secs_f64();
-        self.run.complete = outcome.is_ok();
+        if outcome.is_ok() {
+            self.run.finish(self.rows);
+        }
         let saved = self.writer.save(&self.run);
         outcome?;
         saved?;
@@ -218,6 +222,7 @@ impl Executor<'_> {
 
     pub fn take(&mut self, news: News) -> Result<()> {
         self.writer.append(&news.samples)?;
+        self.rows += news.samples.len() as u64;
         self.stored
             .extend(news.samples.iter().map(|sample| sample.key()));
         for mut failure in news.failures {

@@ -96,6 +96,7 @@ pub fn profile(
         libraries: Default::default(),
         run,
         writer,
+        rows: stored.len() as u64,
         stored,
         observer,
         stop,
