@@ -5,7 +5,7 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use maxsq_record::{External, Failure, FailureKind, Solver, Table};
 
 use crate::hash::sha256;
@@ -71,13 +71,7 @@ pub(crate) fn cpp_form(solver: &Solver, build: &str) -> (Recipe, External) {
 /// Writes the sources that recipes need into `scratch`.
 pub(crate) fn unpack(scratch: &Path) -> Result<()> {
     for (name, text) in [("maxsq.h", HEADER), (PAPER_FILE, PAPER)] {
-        let path = scratch.join(name);
-        std::fs::write(&path, text).with_context(|| {
-            format!(
-                "cannot write {}; free some space, or set TMPDIR",
-                path.display()
-            )
-        })?;
+        crate::scratch::write(&scratch.join(name), text.as_bytes())?;
     }
     Ok(())
 }

@@ -5,10 +5,10 @@ use std::process::Command;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use maxsq_counters::{Status, Survey, affinity, callgrind};
-use maxsq_record::{Cache, Counters, Event, EventStatus, GeometryOrigin, Source, metric};
+use maxsq_record::{Cache, Counters, Event, EventStatus, GeometryOrigin, Machine, Source, metric};
 
 use crate::experiment::Design;
-use crate::{machine, model};
+use crate::{machine, model, scratch};
 
 /// The counts that a simulator stands in for.
 const SIMULATED: [&str; 5] = [
@@ -82,6 +82,8 @@ impl Mode {
 pub(crate) struct Instruments {
     pub survey: Survey,
     pub counters: Counters,
+    /// The machine as seen from `cpu`.
+    pub machine: Machine,
     /// The CPU that workers are pinned to.
     pub cpu: Option<usize>,
     pub spare_cpus: Vec<usize>,
@@ -105,6 +107,7 @@ impl Instruments {
         let mut chosen = Self {
             survey,
             counters: Counters::default(),
+            machine: machine::describe(cpu),
             cpu,
             spare_cpus,
             notes: Vec::new(),
@@ -141,7 +144,7 @@ impl Instruments {
     fn describe(&mut self, design: &Design, mode: Mode) -> Result<()> {
         let simulator = self.pick_simulator(mode, &design.experiment.events)?;
         let curves = mode != Mode::None && design.experiment.parts.iter().any(|part| part.model);
-        let (geometry, geometry_origin) = geometry(&design.experiment.caches, self.cpu);
+        let (geometry, geometry_origin) = geometry(&design.experiment.caches, &self.machine.caches);
         if geometry_origin == GeometryOrigin::Assumed && (simulator.is_some() || curves) {
             self.notes.push("This machine lists no usable cache sizes, so typical ones are simulated; `caches` in the experiment sets others.".into());
         }
@@ -157,9 +160,7 @@ impl Instruments {
                 detail: detail.clone(),
                 ..recorded(event, Source::Valgrind)
             }));
-            let trial = tempfile::tempdir().context(
-                "cannot make a temporary folder; set TMPDIR to one that you can write to",
-            )?;
+            let trial = scratch::folder()?;
             self.notes.extend(
                 callgrind::command(&for_callgrind(&geometry), trial.path())?
                     .1
@@ -263,12 +264,11 @@ fn survey_again(earlier: &Counters) -> Result<Survey> {
     Ok(survey)
 }
 
-fn geometry(named: &[Cache], cpu: Option<usize>) -> (Vec<Cache>, GeometryOrigin) {
-    let own = machine::describe(cpu).caches;
+fn geometry(named: &[Cache], own: &[Cache]) -> (Vec<Cache>, GeometryOrigin) {
     if !named.is_empty() {
         (named.to_vec(), GeometryOrigin::Experiment)
-    } else if own.len() >= 2 && model::check(&own).is_ok() {
-        (own, GeometryOrigin::Sysfs)
+    } else if own.len() >= 2 && model::check(own).is_ok() {
+        (own.to_vec(), GeometryOrigin::Sysfs)
     } else {
         (TYPICAL_CACHES.into(), GeometryOrigin::Assumed)
     }

@@ -16,6 +16,7 @@ mod model;
 mod plan;
 pub mod registry;
 mod runner;
+mod scratch;
 mod session;
 mod suggest;
 mod system;

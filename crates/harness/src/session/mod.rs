@@ -17,7 +17,7 @@ use crate::hash::sha256_of_file;
 use crate::instruments::{Instruments, Mode};
 use crate::plan::{self, Plan};
 use crate::worker::supervise::program;
-use crate::{compile, machine};
+use crate::{compile, scratch};
 use execute::Executor;
 pub use preview::{Preview, preview};
 
@@ -72,10 +72,7 @@ pub fn profile(
         settings.shard,
     );
 
-    let scratch = tempfile::Builder::new()
-        .prefix("maxsq-")
-        .tempdir()
-        .context("cannot make a temporary folder; set TMPDIR to one that you can write to")?;
+    let scratch = scratch::folder()?;
     compile::unpack(scratch.path())?;
     let planned = describe(design, settings, &instruments, &plan, scratch.path())?;
     let (run, writer, stored) = match earlier {
@@ -138,7 +135,7 @@ fn describe(
         experiment: design.experiment.clone(),
         solvers,
         files: design.files.clone(),
-        machine: machine::describe(instruments.cpu),
+        machine: instruments.machine.clone(),
         build: Build {
             binary_sha256: sha256_of_file(&program()?)?,
             ..settings.build.clone()

@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::experiment::FileSource;
 use crate::plan::Job;
+use crate::scratch;
 
 /// A worker's exit status when the fault is not a solver's.
 pub(super) const OWN_ERROR: u8 = 86;
@@ -81,12 +82,9 @@ impl Journal {
     pub fn write(&mut self, message: &Message) -> Result<()> {
         let mut line = serde_json::to_vec(message)?;
         line.push(b'\n');
-        self.file.write_all(&line).with_context(|| {
-            format!(
-                "cannot write {}; free some space, or set TMPDIR",
-                self.path.display()
-            )
-        })
+        self.file
+            .write_all(&line)
+            .with_context(|| scratch::cannot_write(&self.path))
     }
 
     /// Runs `action`, so that a crash or hang in it is laid at `solver`'s door if that is foreign code.

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
@@ -13,6 +13,7 @@ use maxsq_record::{Failure, FailureKind, Sample};
 
 use super::SUBCOMMAND;
 use super::protocol::{Message, OWN_ERROR, Order};
+use crate::scratch;
 
 const POLL: Duration = Duration::from_millis(250);
 
@@ -69,8 +70,8 @@ pub(crate) fn supervise(
     mut tell: impl FnMut(News) -> Result<()>,
 ) -> Result<()> {
     let order_path = order.journal.with_extension("order");
-    write_scratch(&order_path, &serde_json::to_vec(order)?)?;
-    write_scratch(&order.journal, b"")?;
+    scratch::write(&order_path, &serde_json::to_vec(order)?)?;
+    scratch::write(&order.journal, b"")?;
     let mut journal = Follower {
         lines: BufReader::new(File::open(&order.journal)?),
         line: Vec::new(),
@@ -145,15 +146,6 @@ pub(crate) fn supervise(
             None => {}
         }
     }
-}
-
-fn write_scratch(path: &Path, bytes: &[u8]) -> Result<()> {
-    std::fs::write(path, bytes).with_context(|| {
-        format!(
-            "cannot write {}; free some space, or set TMPDIR",
-            path.display()
-        )
-    })
 }
 
 /// The exit status, if there is one. A process closes its output a moment before it has one.

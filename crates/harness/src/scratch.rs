@@ -1,0 +1,22 @@
+//! The temporary folder of a run, and what to say when it cannot be used.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use tempfile::TempDir;
+
+/// A new folder, which is removed when dropped.
+pub(crate) fn folder() -> Result<TempDir> {
+    let made = tempfile::Builder::new().prefix("maxsq-").tempdir();
+    made.context("cannot make a temporary folder; set TMPDIR to one that you can write to")
+}
+
+/// Writes a file in such a folder.
+pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    std::fs::write(path, bytes).with_context(|| cannot_write(path))
+}
+
+pub(crate) fn cannot_write(path: &Path) -> String {
+    let path = path.display();
+    format!("cannot write {path}; free some space, or set TMPDIR")
+}
