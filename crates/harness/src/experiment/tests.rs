@@ -113,6 +113,15 @@ fn a_file_saved_on_windows_reads_the_same() {
 }
 
 #[test]
+fn a_name_s_limit_counts_characters() {
+    let named = |length| parse(&format!("name = '{}'", "含".repeat(length)));
+    assert_eq!(
+        [200, 201].map(|length| named(length).is_ok()),
+        [true, false]
+    );
+}
+
+#[test]
 fn mistakes_name_their_line_and_the_fix() {
     let cases = [
         (
@@ -166,6 +175,10 @@ fn mistakes_name_their_line_and_the_fix() {
         ("files = ['nothing-*.txt']", "no file matches"),
         ("seeds = 1\nSeeds = 2", "set twice"),
         ("name = “x”", ":1: this is not valid TOML"),
+        ("seeds\u{a0}= 1", "a no-break or invisible space"),
+        ("```toml\nseeds = 1\n```", "remove the Markdown fence"),
+        ("", "the file sets no key"),
+        ("# seeds = 1\n", "the file sets no key"),
         ("[[part]]\nseeds = 1", "lacks `name`"),
         (
             "[[part]]\nname = 'a'\n[[part]]\nname = 'a'",

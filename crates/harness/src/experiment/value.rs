@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
-use anyhow::{Error, Result, anyhow};
+use anyhow::{Error, Result, anyhow, ensure};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -25,17 +25,19 @@ impl<'a> Document<'a> {
                 .lines()
                 .nth(self.line(offset) - 1)
                 .unwrap_or_default();
-            let hint = if line.contains(['“', '”', '‘', '’']) {
-                "write plain quotes (\") in place of curly ones"
-            } else {
-                "a line reads like `sizes = [250, \"64x500\"]`"
-            };
             anyhow!(
-                "{}: this is not valid TOML ({}); {hint}",
+                "{}: this is not valid TOML ({}); {}",
                 self.place(offset),
-                error.message().trim()
+                error.message().trim(),
+                syntax_hint(line)
             )
         })?;
+        // Every key has a default, so a file whose saving failed would run another experiment.
+        ensure!(
+            !table.get_ref().is_empty(),
+            "{}: the file sets no key; write at least one, such as `sizes = [250, 1000]`",
+            self.name
+        );
         Ok(Spanned::new(
             table.span(),
             DeValue::Table(table.into_inner()),
@@ -53,6 +55,22 @@ impl<'a> Document<'a> {
 
     fn place(self, offset: usize) -> String {
         format!("{}:{}", self.name, self.line(offset))
+    }
+}
+
+/// The fix for a line that does not parse. Text copied from a page brings most of these faults.
+fn syntax_hint(line: &str) -> &'static str {
+    let is_odd_space = |letter: char| {
+        !letter.is_ascii() && letter.is_whitespace() || matches!(letter, '\u{200b}' | '\u{feff}')
+    };
+    if line.contains(['“', '”', '‘', '’']) {
+        "write plain quotes (\") in place of curly ones"
+    } else if line.contains(is_odd_space) {
+        "the line has a no-break or invisible space, so type its spaces again"
+    } else if line.trim_start().starts_with("```") {
+        "remove the Markdown fence (```)"
+    } else {
+        "a line reads like `sizes = [250, \"64x500\"]`"
     }
 }
 
@@ -118,7 +136,7 @@ impl<'a> Value<'a> {
     /// Text that names something in the record: one trimmed line.
     pub fn name(self) -> Result<&'a str> {
         let name = self.text()?.trim();
-        let fits = (1..=200).contains(&name.len()) && !name.contains(char::is_control);
+        let fits = (1..=200).contains(&name.chars().count()) && !name.contains(char::is_control);
         fits.then_some(name)
             .ok_or_else(|| self.expected("one line of 1 to 200 characters"))
     }

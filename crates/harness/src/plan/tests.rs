@@ -105,7 +105,7 @@ fn an_endless_plan_is_refused_before_it_is_laid_out() {
 
 #[test]
 fn only_small_matrices_get_decoys() {
-    let design = design("");
+    let design = design("name = 'defaults'");
     let part = &design.experiment.parts[0];
     assert_eq!(
         [250, 1000].map(|side| cost::decoys(part, Size::flat(side, side))),
