@@ -43,6 +43,11 @@ lint:
 bench *args:
     cargo bench --workspace --bench '*' -- "$@"
 
+# Time `maxsq report` on made-up records of a million samples
+report-scale:
+    cargo build --release
+    python3 scripts/report_scale.py "${CARGO_TARGET_DIR:-target}/release/maxsq"
+
 # Print bitscan's ratios to frequency and to the read pass, on hard input and MovingAI maps too
 targets *maps:
     cargo run --release -p maxsq-bitscan --example targets -- "$@"

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
+use foldhash::HashMap;
 use maxsq_record::{Estimator, Part, Run, Size, Solver, Source, metric, read_run, read_samples};
 
 use crate::{PerSeed, stats, text};
@@ -118,7 +119,7 @@ impl Column {
 #[derive(Debug)]
 pub struct Dataset {
     run: Run,
-    solver_index: BTreeMap<String, u32>,
+    solver_index: HashMap<String, u32>,
     cases: Vec<Case>,
     tables: [Table; Source::ALL.len()],
     flags: BTreeMap<Arc<str>, u64>,

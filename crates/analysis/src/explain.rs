@@ -23,19 +23,22 @@ pub use lineup::{Form, LEVELS, Lineup, scope};
 pub use prediction::{Prediction, predictions};
 pub use split::{Breakdown, CAUSES, Split, splits};
 
+use rayon::prelude::*;
+
 use crate::{Dataset, Verdict};
 
 /// The verdicts of an experiment that claims `explanation`.
 pub fn verdicts(data: &Dataset) -> Vec<Verdict> {
     let controls = controls(data);
-    vec![
-        misses::table_reads(data, &controls),
-        misses::both_layouts(data, &controls),
-        misses::fewer_misses(data, &controls),
-        gap::cache(data, &controls),
-        solvers::minimum(data),
-        gap::page_faults(data),
-        solvers::branch_misses(data),
-        solvers::unoptimised(data),
-    ]
+    let judges: [&(dyn Fn() -> Verdict + Sync); 8] = [
+        &|| misses::table_reads(data, &controls),
+        &|| misses::both_layouts(data, &controls),
+        &|| misses::fewer_misses(data, &controls),
+        &|| gap::cache(data, &controls),
+        &|| solvers::minimum(data),
+        &|| gap::page_faults(data),
+        &|| solvers::branch_misses(data),
+        &|| solvers::unoptimised(data),
+    ];
+    judges.par_iter().map(|judge| judge()).collect()
 }

@@ -83,11 +83,12 @@ fn judge(claim: &Claim, build: &Build) -> Verdict {
 /// (rows − k + 1)(cols − k + 1) · density^(k²) = 1. The largest square's side is mostly ⌊k⌋.
 pub fn predicted_side(size: Size, density: f64) -> f64 {
     let (rows, cols) = (size.rows as f64, size.cols as f64);
+    let log_density = ln(density);
     let (mut low, mut high) = (0.0, rows.min(cols));
     for _ in 0..60 {
         let side = (low + high) / 2.0;
         let log_expected =
-            ln(rows - side + 1.0) + ln(cols - side + 1.0) + side * side * ln(density);
+            ln((rows - side + 1.0) * (cols - side + 1.0)) + side * side * log_density;
         *(if log_expected >= 0.0 {
             &mut low
         } else {

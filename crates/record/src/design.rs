@@ -1,7 +1,8 @@
 //! What a run planned, indexed so that each row is checked against it in constant time.
 
-use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
+
+use foldhash::{HashMap, HashSet};
 
 use crate::{InputFile, Run, Sample, Size};
 

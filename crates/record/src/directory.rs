@@ -1,7 +1,7 @@
 //! The files of a run directory, and run.json among them.
 
 use std::fs::{self, File};
-use std::io::{ErrorKind, Write};
+use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
 use crate::{Error, FORMAT, Run};
@@ -45,10 +45,18 @@ pub(crate) fn write_run(dir: &Path, run: &Run) -> Result<(), Error> {
 
 /// Replaces `path` with `bytes`, or leaves it as it was.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    stream_atomically(path, &mut |file| file.write_all(bytes))
+}
+
+/// Replaces `path` with what `fill` writes, or leaves it as it was.
+pub fn stream_atomically(
+    path: &Path,
+    fill: &mut dyn FnMut(&mut File) -> io::Result<()>,
+) -> Result<(), Error> {
     let mut unfinished = path.as_os_str().to_owned();
     unfinished.push(UNFINISHED_SUFFIX);
     let written = File::create(&unfinished)
-        .and_then(|mut file| file.write_all(bytes).and_then(|()| file.sync_data()))
+        .and_then(|mut file| fill(&mut file).and_then(|()| file.sync_data()))
         .and_then(|()| fs::rename(&unfinished, path));
     if written.is_err() {
         // The first error is the one to report.

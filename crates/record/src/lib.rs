@@ -20,7 +20,7 @@ mod solver;
 mod write;
 
 pub use cell::escape_cell;
-pub use directory::{read_run, write_atomically};
+pub use directory::{read_run, stream_atomically, write_atomically};
 pub use error::Error;
 pub use experiment::{Claims, Estimator, Experiment, Iterations, Part, Size};
 pub use machine::{Build, Cache, Machine};

@@ -4,13 +4,13 @@ use std::io::{BufRead, Cursor, Read};
 
 /// Passes text on line by line, and can hold back a last line that has no line end.
 pub(crate) struct WholeLines {
-    text: Box<dyn BufRead>,
+    text: Box<dyn BufRead + Send>,
     pending: Cursor<Vec<u8>>,
     keep_unended: bool,
 }
 
 impl WholeLines {
-    pub fn new(text: impl BufRead + 'static, keep_unended: bool) -> Self {
+    pub fn new(text: impl BufRead + Send + 'static, keep_unended: bool) -> Self {
         Self {
             text: Box::new(text),
             pending: Cursor::default(),

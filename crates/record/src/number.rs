@@ -1,12 +1,17 @@
 //! Numbers as maxsq writes them, and as spreadsheets write them back.
 
+use std::borrow::Cow;
+
 /// The value of a cell, or what is wrong with it. `is_whole` says that maxsq wrote no fraction
 /// there, so that `1,234` or `1.234` can only be a grouped 1234.
 pub(crate) fn parse(cell: &str, is_whole: impl FnOnce() -> bool) -> Result<f64, &'static str> {
     if let Ok(whole) = cell.parse::<u64>() {
         return Ok(whole as f64);
     }
-    let decimal = cell.replace(',', ".");
+    let decimal = match cell.contains(',') {
+        true => Cow::Owned(cell.replace(',', ".")),
+        false => Cow::Borrowed(cell),
+    };
     let value = decimal
         .parse::<f64>()
         .ok()

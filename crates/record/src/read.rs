@@ -1,6 +1,5 @@
 //! Reads samples.csv row by row, as maxsq wrote it or as a spreadsheet saved it again.
 
-use std::collections::HashSet;
 use std::fs::File;
 use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
@@ -9,6 +8,7 @@ use std::sync::Arc;
 use csv::StringRecord;
 use encoding_rs_io::DecodeReaderBytes;
 use flate2::read::MultiGzDecoder;
+use foldhash::HashSet;
 
 use crate::cell::{FLAG_SEPARATOR, FURTHER, LEADING, unescape_cell};
 use crate::design::Design;
@@ -43,7 +43,7 @@ pub fn read_samples<'a>(dir: &Path, run: &'a Run) -> Result<Samples<'a>, Error> 
     let is_compressed = !plain.exists() && compressed.exists();
     let path = if is_compressed { compressed } else { plain };
     let file = File::open(&path).map_err(Error::reading(&path))?;
-    let bytes: Box<dyn Read> = if is_compressed {
+    let bytes: Box<dyn Read + Send> = if is_compressed {
         Box::new(MultiGzDecoder::new(file))
     } else {
         Box::new(file)
@@ -107,7 +107,7 @@ pub fn read_samples<'a>(dir: &Path, run: &'a Run) -> Result<Samples<'a>, Error> 
             metrics.push(position(name)?);
         }
     }
-    let (row, texts) = (StringRecord::new(), HashSet::new());
+    let (row, texts) = (StringRecord::new(), HashSet::default());
     Ok(Samples {
         run,
         design: Design::of(run),

@@ -63,14 +63,17 @@ pub fn write(dir: &Path) -> Result<Written, Error> {
 
 fn document(data: &Dataset, verdicts: &[Verdict], general: &General) -> Document {
     let run = data.run();
-    let mut sections = Vec::new();
-    let judges_paper = run.experiment.claims.contains(&Claims::Paper);
-    if judges_paper {
-        sections.extend(paper::sections(data, verdicts));
-    }
-    if run.experiment.claims.contains(&Claims::Explanation) {
-        sections.extend(explain::sections(data, verdicts));
-    }
+    let [judges_paper, explains] =
+        [Claims::Paper, Claims::Explanation].map(|claims| run.experiment.claims.contains(&claims));
+    let (on_paper, on_explanation) = rayon::join(
+        || judges_paper.then(|| paper::sections(data, verdicts)),
+        || explains.then(|| explain::sections(data, verdicts)),
+    );
+    let mut sections: Vec<Section> = on_paper
+        .into_iter()
+        .chain(on_explanation)
+        .flatten()
+        .collect();
     // The paper's sections state the same speed-ups already.
     if !judges_paper {
         let mut answer = Section::default();

@@ -1,12 +1,12 @@
 //! summary.csv: one row for each configuration and source.
 
 use std::fmt::Write as _;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Write as _};
 use std::path::Path;
 
 use maxsq_analysis::{Case, Dataset, Estimate, Summary};
-use maxsq_record::{Error, Solver, Source, escape_cell};
+use maxsq_record::{Error, Solver, Source, escape_cell, stream_atomically};
 use rayon::prelude::*;
 
 const LEADING: [&str; 14] = [
@@ -31,18 +31,10 @@ const TASKS: usize = 16;
 
 /// Streams the file, which may be larger than the record, and replaces the old one only when whole.
 pub(crate) fn write(data: &Dataset, dir: &Path) -> Result<(), Error> {
-    let (path, unfinished) = (dir.join("summary.csv"), dir.join("summary.csv.unfinished"));
-    let written = File::create(&unfinished)
-        .and_then(|file| write_rows(data, file))
-        .and_then(|()| fs::rename(&unfinished, &path));
-    if written.is_err() {
-        // The first error is the one to report.
-        let _ = fs::remove_file(&unfinished);
-    }
-    written.map_err(Error::writing(&path))
+    stream_atomically(&dir.join("summary.csv"), &mut |file| write_rows(data, file))
 }
 
-fn write_rows(data: &Dataset, mut file: File) -> io::Result<()> {
+fn write_rows(data: &Dataset, file: &mut File) -> io::Result<()> {
     let summary = Summary::of(data);
     let columns = summary
         .metrics()
@@ -109,14 +101,14 @@ impl Rows<'_> {
         let speedup =
             reference.and_then(|reference| data.speedup(case, &solver.name, &reference.name));
         self.text(&solver.name);
-        self.plain(size.rows);
-        self.plain(size.cols);
+        self.whole(size.rows);
+        self.whole(size.cols);
         self.plain(case.density);
         self.text(source.name());
         self.text(&data.part_of(case).name);
         self.text(&case.input);
         self.number(size.depth.map(|depth| depth as f64));
-        self.plain(
+        self.whole(
             estimates
                 .iter()
                 .flatten()
@@ -159,11 +151,16 @@ impl Rows<'_> {
         write!(self.lines, "{value},").expect("writing to memory cannot fail");
     }
 
+    fn whole(&mut self, value: impl itoa::Integer) {
+        self.lines.push_str(itoa::Buffer::new().format(value));
+        self.lines.push(',');
+    }
+
     /// To six decimals, or two from 1000 on.
     fn number(&mut self, value: Option<f64>) {
         match value {
             None => self.lines.push(','),
-            Some(whole) if whole == whole as u64 as f64 => self.plain(whole as u64),
+            Some(whole) if whole == whole as u64 as f64 => self.whole(whole as u64),
             Some(value) => {
                 let scale = if value < 1000.0 { 1e6 } else { 1e2 };
                 self.plain((value * scale).round() / scale);

@@ -1,90 +1,104 @@
 //! Builds a dataset from a stream of samples, in eight bytes a value.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use maxsq_record::{Run, Sample, Source, flag};
+use foldhash::HashMap;
+use maxsq_record::{Run, Sample, Size, Source, flag};
 
 use super::{AREA, Case, Column, Dataset, Error, Row, SIDE, Table};
 
-impl Dataset {
-    /// Takes `samples` in any order.
-    pub fn fold(
-        run: Run,
-        samples: &mut dyn Iterator<Item = Result<Sample, maxsq_record::Error>>,
-    ) -> Result<Self, Error> {
-        let parts = &run.experiment.parts;
-        let part_index: HashMap<&str, u32> =
-            parts.iter().map(|part| &*part.name).zip(0..).collect();
-        let solver_index: BTreeMap<String, u32> = run
-            .solvers
-            .iter()
-            .map(|solver| solver.name.clone())
-            .zip(0..)
-            .collect();
-        let answer_names: [Arc<str>; 2] = [SIDE.into(), AREA.into()];
-        let mut case_index = HashMap::new();
-        let mut tables: [Table; Source::ALL.len()] = Default::default();
-        let mut flags = BTreeMap::new();
+/// While so many samples are filed, the next as many are read.
+const BATCH: usize = 2048;
 
-        for sample in samples {
-            let sample = sample?;
-            let unknown = |name: &str| Error::Unknown(name.into());
-            let part = *part_index
-                .get(&*sample.part)
-                .ok_or_else(|| unknown(&sample.part))?;
-            let solver = *solver_index
-                .get(&*sample.solver)
-                .ok_or_else(|| unknown(&sample.solver))?;
-            let next = case_index.len() as u32;
-            let key = (
-                part,
-                sample.input.clone(),
-                sample.size,
-                sample.density.to_bits(),
-            );
-            let case = *case_index.entry(key).or_insert(next);
-            let table = &mut tables[sample.source as usize];
-            let place = table.rows.len() as u32;
-            table.rows.push(Row {
-                case,
-                solver,
-                seed: sample.seed,
-                iteration: sample.iteration,
-                place,
-            });
-            for flag in &sample.flags {
-                *flags.entry(flag.clone()).or_default() += 1;
-            }
-            if sample.flagged(flag::NO_HUGE_PAGES) {
-                continue;
-            }
-            let answers = answer_names.iter().zip([sample.side, sample.area]);
-            let answers = answers.filter_map(|(name, value)| Some((name, value? as f64)));
-            let mut expected = 0;
-            for (metric, value) in sample
-                .metrics
-                .iter()
-                .map(|(name, value)| (name, *value))
-                .chain(answers)
-            {
-                let index = table.column_index(metric, expected, parts.len());
-                let column = &mut table.columns[index];
-                column.values.resize(place as usize, f64::NAN);
-                column.values.push(value);
-                column.in_part[part as usize] = true;
-                expected = index + 1;
-            }
+/// The samples so far, with cases numbered in the order of their first sample.
+struct Intake {
+    parts: HashMap<String, u32>,
+    solvers: HashMap<String, u32>,
+    inputs: Vec<Arc<str>>,
+    input_index: HashMap<Arc<str>, u32>,
+    /// By part, input, size and the density's bits.
+    cases: HashMap<(u32, u32, Size, u64), u32>,
+    answer_names: [Arc<str>; 2],
+    tables: [Table; Source::ALL.len()],
+    flags: BTreeMap<Arc<str>, u64>,
+}
+
+impl Intake {
+    fn new(run: &Run) -> Self {
+        let parts = run.experiment.parts.iter().map(|part| part.name.clone());
+        let solvers = run.solvers.iter().map(|solver| solver.name.clone());
+        Self {
+            parts: parts.zip(0..).collect(),
+            solvers: solvers.zip(0..).collect(),
+            inputs: Vec::new(),
+            input_index: HashMap::default(),
+            cases: HashMap::default(),
+            answer_names: [SIDE.into(), AREA.into()],
+            tables: Default::default(),
+            flags: BTreeMap::new(),
         }
+    }
 
-        let as_case = |((part, input, size, density), index)| Case {
-            input,
+    fn add(&mut self, sample: &Sample) -> Result<(), Error> {
+        let index = |known: &HashMap<String, u32>, name: &str| {
+            let found = known.get(name).copied();
+            found.ok_or_else(|| Error::Unknown(name.into()))
+        };
+        let part = index(&self.parts, &sample.part)?;
+        let solver = index(&self.solvers, &sample.solver)?;
+        let input = self.input(&sample.input);
+        let next = self.cases.len() as u32;
+        let key = (part, input, sample.size, sample.density.to_bits());
+        let case = *self.cases.entry(key).or_insert(next);
+        let table = &mut self.tables[sample.source as usize];
+        let place = table.rows.len() as u32;
+        table.rows.push(Row {
+            case,
+            solver,
+            seed: sample.seed,
+            iteration: sample.iteration,
+            place,
+        });
+        for flag in &sample.flags {
+            *self.flags.entry(flag.clone()).or_default() += 1;
+        }
+        if sample.flagged(flag::NO_HUGE_PAGES) {
+            return Ok(());
+        }
+        let answers = self.answer_names.iter().zip([sample.side, sample.area]);
+        let answers = answers.filter_map(|(name, value)| Some((name, value? as f64)));
+        let metrics = sample.metrics.iter().map(|(name, value)| (name, *value));
+        let mut expected = 0;
+        for (metric, value) in metrics.chain(answers) {
+            let index = table.column_index(metric, expected, self.parts.len());
+            let column = &mut table.columns[index];
+            column.values.resize(place as usize, f64::NAN);
+            column.values.push(value);
+            column.in_part[part as usize] = true;
+            expected = index + 1;
+        }
+        Ok(())
+    }
+
+    fn input(&mut self, name: &Arc<str>) -> u32 {
+        self.input_index.get(name).copied().unwrap_or_else(|| {
+            let index = self.inputs.len() as u32;
+            self.inputs.push(name.clone());
+            self.input_index.insert(name.clone(), index);
+            index
+        })
+    }
+
+    fn sorted(mut self, run: Run) -> Dataset {
+        let as_case = |((part, input, size, density), index): ((_, u32, _, _), _)| Case {
+            input: self.inputs[input as usize].clone(),
             size,
             density: f64::from_bits(density),
             part,
             index,
         };
-        let mut cases: Vec<Case> = case_index.into_iter().map(as_case).collect();
+        let mut cases: Vec<Case> = self.cases.into_iter().map(as_case).collect();
         cases.sort_unstable_by(|a, b| {
             a.part
                 .cmp(&b.part)
@@ -95,16 +109,39 @@ impl Dataset {
             sorted_index[case.index as usize] = index;
             case.index = index;
         }
-        tables
-            .iter_mut()
-            .for_each(|table| table.sort(&sorted_index));
-        let data = Self {
+        for table in &mut self.tables {
+            table.sort(&sorted_index);
+        }
+        Dataset {
             run,
-            solver_index,
+            solver_index: self.solvers,
             cases,
-            tables,
-            flags,
-        };
+            tables: self.tables,
+            flags: self.flags,
+        }
+    }
+}
+
+impl Dataset {
+    /// Takes `samples` in any order.
+    pub fn fold(
+        run: Run,
+        samples: &mut (dyn Iterator<Item = Result<Sample, maxsq_record::Error>> + Send),
+    ) -> Result<Self, Error> {
+        let mut intake = Intake::new(&run);
+        let mut read = || samples.take(BATCH).collect::<Result<Vec<_>, _>>();
+        // Inside the pool, a join hands work over without waking and parking this thread.
+        rayon::scope(|_| {
+            let mut batch = read()?;
+            while !batch.is_empty() {
+                let file = || batch.iter().try_for_each(|sample| intake.add(sample));
+                let (next, filed) = rayon::join(&mut read, file);
+                filed?;
+                batch = next?;
+            }
+            Ok::<(), Error>(())
+        })?;
+        let data = intake.sorted(run);
         data.doubled_sample()
             .map_or(Ok(data), |sample| Err(Error::Doubled(sample)))
     }

@@ -109,19 +109,17 @@ fn predict<'a>(lineup: &Lineup<'a>, source: Source) -> Option<Prediction<'a>> {
         })
     };
     let of_case = |case| {
-        SOLVERS
-            .into_iter()
-            .filter_map(|form| observe(case, form))
-            .collect::<Vec<_>>()
+        let forms = SOLVERS.into_iter();
+        forms.filter_map(move |form| observe(case, form))
     };
-    let by_case: Vec<_> = lineup
+    let observed: Vec<&Case> = lineup
         .cases()
-        .map(of_case)
-        .filter(|own| !own.is_empty())
+        .filter(|case| of_case(case).next().is_some())
         .collect();
-    let kept: Vec<_> = by_case
+    let kept: Vec<Vec<_>> = observed
         .iter()
-        .step_by(by_case.len().div_ceil(MOST_CASES).max(1))
+        .step_by(observed.len().div_ceil(MOST_CASES).max(1))
+        .map(|case| of_case(case).collect())
         .collect();
     let all = || kept.iter().flat_map(|own| own.iter());
 
