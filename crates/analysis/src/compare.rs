@@ -1,5 +1,6 @@
 //! Several runs side by side: what is alike in them, and what had to be left out.
 
+mod causes;
 mod counts;
 mod matching;
 mod omissions;
@@ -10,6 +11,7 @@ mod warnings;
 
 use maxsq_record::GeometryOrigin;
 
+pub use causes::Causes;
 pub use counts::Count;
 pub use omissions::Omission;
 pub use series::{Configuration, Measure, Series, Summary};
@@ -77,6 +79,7 @@ pub struct Comparison<'a> {
     pub members: &'a [Member],
     pub designs: Vec<Design<'a>>,
     pub counts: Vec<Count<'a>>,
+    pub causes: Vec<Causes<'a>>,
     pub left_out: Vec<Omission>,
     /// Differences that leave nothing out, but may explain a gap as well as the hardware does.
     pub warnings: Vec<String>,
@@ -92,6 +95,7 @@ impl<'a> Comparison<'a> {
             warnings: warnings::all(members, &designs),
             designs,
             counts,
+            causes: causes::alike(members),
             left_out: omissions.finish(members),
         }
     }
@@ -101,6 +105,15 @@ impl<'a> Comparison<'a> {
         let counts = self.counts.iter().map(Measure::Count);
         [Measure::Time, Measure::Speedup].into_iter().chain(counts)
     }
+}
+
+/// Of items, each with the members that hold it: the largest set that the most members hold.
+fn most_widely_held<T>(items: impl IntoIterator<Item = (Vec<bool>, T)>) -> Option<Vec<T>> {
+    let groups = grouped(items).into_iter().rev();
+    let widest = groups.max_by_key(|(holders, shared)| {
+        (holders.iter().filter(|&&holds| holds).count(), shared.len())
+    });
+    widest.map(|(_, shared)| shared)
 }
 
 /// The distinct keys, in order of first appearance, each with its items.

@@ -1,6 +1,8 @@
 //! One report on several runs.
 
+mod causes;
 mod counts;
+mod curves;
 mod files;
 mod machines;
 mod speed;
@@ -100,9 +102,11 @@ fn document(comparison: &Comparison) -> Document {
     document.terminal_table = terminal_table;
     document.sections = vec![machines::section(members), verdicts::section(members)];
     document.sections.extend(speed);
-    document
-        .sections
-        .extend([counts::section(comparison), left_out(comparison)]);
+    document.sections.extend([
+        causes::section(comparison),
+        counts::section(comparison),
+        left_out(comparison),
+    ]);
     if members.iter().any(|member| member.data.run().build.debug) {
         for figure in document.figures() {
             figure.stamp("Includes a debug build");
@@ -160,4 +164,18 @@ fn add_tables(section: &mut Section, names: &[String], columns: &[Column], unit:
 
 fn names(members: &[Member]) -> Vec<String> {
     members.iter().map(|member| member.name.clone()).collect()
+}
+
+fn marked_name(member: &Member, is_simulated: bool) -> String {
+    match is_simulated && member.is_modelled() {
+        true => format!("{} (modelled)", member.name),
+        false => member.name.clone(),
+    }
+}
+
+/// Whether both have intervals, and these do not overlap.
+fn are_apart(one: Estimate, other: Estimate) -> bool {
+    let is_above =
+        |upper: Estimate, lower: Estimate| lower.high.is_some_and(|end| upper.above(end));
+    is_above(one, other) || is_above(other, one)
 }

@@ -5,8 +5,8 @@ mod instruments;
 mod misses;
 mod prediction;
 #[cfg(test)]
-mod tests;
-mod waterfall;
+pub(crate) mod tests;
+pub(crate) mod waterfall;
 
 use maxsq_analysis::explain::splits;
 use maxsq_analysis::text::list;

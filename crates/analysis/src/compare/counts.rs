@@ -21,6 +21,11 @@ impl Count<'_> {
     pub fn name(&self) -> String {
         name(self.metric, self.source)
     }
+
+    /// Whether it has every member that `other` has.
+    pub fn covers(&self, other: &Self) -> bool {
+        other.members.iter().all(|own| self.members.contains(own))
+    }
 }
 
 fn name(metric: &str, source: Source) -> String {

@@ -11,7 +11,7 @@ use crate::{Case, Dataset, text};
 /// The keys of a part that change what a figure means, not just how precise it is.
 type Protocol = [String; 4];
 
-fn protocol(part: &Part) -> Protocol {
+pub(super) fn protocol(part: &Part) -> Protocol {
     [
         format!("repeat_matrix = {}", part.repeat_matrix),
         format!("back_to_back = {}", part.back_to_back),
@@ -23,23 +23,24 @@ fn protocol(part: &Part) -> Protocol {
     ]
 }
 
-/// Whether two solvers are the same source code with the same flags and factors. The instruction
-/// set chosen at run time belongs to the machine, and a compiler's version to the build.
-pub(super) fn same_code(one: &Solver, other: &Solver) -> bool {
-    fn identity(solver: &Solver) -> impl PartialEq {
-        let external = solver.external.as_ref();
+/// A solver's source code, flags and factors. The instruction set chosen at run time belongs to
+/// the machine, and a compiler's version to the build.
+pub(super) fn identity(solver: &Solver) -> impl PartialEq {
+    let external = solver.external.as_ref();
+    (
+        (&solver.name, &solver.base, &solver.build),
+        (solver.role, solver.shape, solver.layout, solver.table),
         (
-            (&solver.name, &solver.base, &solver.build),
-            (solver.role, solver.shape, solver.layout, solver.table),
-            (
-                solver.ring,
-                solver.spacing,
-                solver.cell_bits,
-                solver.threads,
-            ),
-            external.map(|external| (&external.sha256, &external.flags)),
-        )
-    }
+            solver.ring,
+            solver.spacing,
+            solver.cell_bits,
+            solver.threads,
+        ),
+        external.map(|external| (&external.sha256, &external.flags)),
+    )
+}
+
+pub(super) fn same_code(one: &Solver, other: &Solver) -> bool {
     identity(one) == identity(other)
 }
 

@@ -3,7 +3,7 @@
 use maxsq_record::{Solver, Source, metric};
 
 use super::matching::same_code;
-use super::{Count, Member, grouped};
+use super::{Count, Member, most_widely_held};
 use crate::stats::{exp, ln};
 use crate::{Case, Estimate, Evidence, PerSeed};
 
@@ -109,10 +109,7 @@ impl<'a> Series<'a> {
             .configurations
             .iter()
             .map(|own| self.measured(own, measure));
-        let groups = grouped(all.map(|values| (holders(&values), values)));
-        let (_, shared) = groups.into_iter().rev().max_by_key(|(holders, shared)| {
-            (holders.iter().filter(|&&holds| holds).count(), shared.len())
-        })?;
+        let shared = most_widely_held(all.map(|values| (holders(&values), values)))?;
         let estimate = |member: usize| {
             let own: Vec<PerSeed> = shared.iter().map(|values| values[member].clone()).collect();
             measure.across(&own)

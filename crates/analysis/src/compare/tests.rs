@@ -184,7 +184,7 @@ fn other_source_code_is_left_out_and_another_compiler_is_warned_of() {
         [Some(2.0), Some(2.0), None]
     );
     assert_left_out(&comparison, "c", "frequency", "other source code");
-    assert!(comparison.warnings[0].contains("g++ 12 on a and c; g++ 14 on b"));
+    assert!(comparison.warnings[1].contains("g++ 12 on a and c; g++ 14 on b"));
 }
 
 #[test]
@@ -246,12 +246,18 @@ fn faults_on_pages_of_other_sizes_are_not_alike() {
 fn each_difference_but_the_hardware_gives_one_warning() {
     let warnings = |change: fn(&mut maxsq_record::Run)| {
         let mut other = run(&[100]);
+        other.run.machine.cpu = "Another".into();
         change(&mut other.run);
         Comparison::of(&members(&[run(&[100]), other])).warnings
     };
-    assert_eq!(warnings(|run| run.machine.cpu = "Another".into()), [""; 0]);
+    assert_eq!(warnings(|_| {}), [""; 0]);
+    let copied = warnings(|own| *own = run(&[100]).dataset().run().clone());
+    assert!(copied[0].contains("A copy of another run: b"), "{copied:?}");
     for (found, expected) in [
-        (warnings(|_| {}), "A copy of another run: b"),
+        (
+            warnings(|own| (own.machine, own.started) = (run(&[100]).run.machine, 5)),
+            "The same processor and settings: a and b",
+        ),
         (warnings(|run| run.complete = false), "Partial run: b"),
         (warnings(|run| run.build.debug = true), "Debug build: b"),
         (

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use maxsq_record::{Part, Run};
+use maxsq_record::{Machine, Part, Run};
 
 use super::{Design, Member, grouped};
 use crate::text;
@@ -100,9 +100,32 @@ pub(super) fn all(members: &[Member], designs: &[Design]) -> Vec<String> {
         "Modelled caches",
         "Simulated counts describe those caches, and times the machine that ran the simulation.",
     );
+    warnings.extend(like_machines(members));
     warnings.extend(builds(members));
     warnings.extend(experiments(members));
     warnings
+}
+
+/// Runs on one kind of machine can differ by more than their intervals, which is easily laid at
+/// the door of their labels or of their modelled caches.
+fn like_machines(members: &[Member]) -> Option<String> {
+    let kinds = members.iter().map(|member| {
+        // Like nodes report slightly different amounts of memory.
+        let machine = Machine {
+            memory_bytes: None,
+            ..member.data.run().machine.clone()
+        };
+        (machine, &member.name)
+    });
+    let groups = grouped(kinds).into_iter().filter(|own| own.1.len() > 1);
+    let groups: Vec<String> = groups.map(|(_, names)| text::list(names)).collect();
+    (!groups.is_empty()).then(|| {
+        format!(
+            "The same processor and settings: {}. A gap in their times may be no more than the \
+             variation from run to run.",
+            groups.join("; ")
+        )
+    })
 }
 
 /// Such as `a on x and y; b on z`, if the members that have a value do not all have the same.

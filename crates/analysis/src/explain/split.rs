@@ -1,5 +1,7 @@
 //! The gap between full DP and frequency, split by cause.
 
+use maxsq_record::Solver;
+
 use super::lineup::{Form, Group, Lineup, minus};
 use super::rule::percentage;
 use crate::{Case, Dataset, Estimate, PerSeed};
@@ -12,6 +14,8 @@ pub const CAUSES: [&str; 5] = [
     "other instructions",
     "unexplained",
 ];
+
+const FORMS: [Form; 4] = [Form::FULL, Form::REUSED, Form::RING, Form::FREQUENCY];
 
 /// Nanoseconds per cell.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -34,15 +38,29 @@ pub struct Split<'a> {
     pub speedup: Estimate,
     /// Each cause's percentage of the overall gap, if there clearly is one.
     pub shares: Option<[Estimate; CAUSES.len()]>,
+    /// Each cause over frequency's time, which is what it adds to the speed-up.
+    pub added_speedups: [Estimate; CAUSES.len()],
+}
+
+impl<'a> Split<'a> {
+    /// The solvers whose times it takes.
+    pub fn solvers(&self) -> impl Iterator<Item = &'a Solver> {
+        FORMS.into_iter().filter_map(|form| self.lineup.find(form))
+    }
+
+    /// The split of those of its cases that are `wanted`.
+    pub fn over(&self, wanted: impl Fn(&Case) -> bool) -> Option<Self> {
+        let cases = self.cases.iter().map(|&(case, _)| case);
+        split(&Group {
+            lineup: self.lineup.clone(),
+            cases: cases.filter(|case| wanted(case)).collect(),
+        })
+    }
 }
 
 /// A split for each build that has the interventions it takes.
 pub fn splits(data: &Dataset) -> Vec<Split<'_>> {
-    let groups = Group::timed(
-        data,
-        &[Form::FULL, Form::REUSED, Form::RING, Form::FREQUENCY],
-        true,
-    );
+    let groups = Group::timed(data, &FORMS, true);
     Group::leading(&groups)
         .into_iter()
         .filter_map(split)
@@ -60,12 +78,15 @@ fn split<'a>(group: &Group<'a>) -> Option<Split<'a>> {
         ))
     };
     let gap = group.saving(Form::FULL, Form::FREQUENCY);
+    let (causes, frequency) = (causes(group), group.time(Form::FREQUENCY));
+    let added = |cause: &PerSeed| cause.zip(&frequency, |cause, time| cause / time).mean();
     Some(Split {
         lineup: group.lineup.clone(),
         cases: group.cases.iter().filter_map(alone).collect(),
         overall: breakdown(group)?,
-        speedup: group.time(Form::FULL).ratio(&group.time(Form::FREQUENCY))?,
-        shares: all(causes(group).map(|cause| percentage(&cause, &gap))),
+        speedup: group.time(Form::FULL).ratio(&frequency)?,
+        shares: all(causes.each_ref().map(|cause| percentage(cause, &gap))),
+        added_speedups: all(causes.each_ref().map(added))?,
     })
 }
 

@@ -87,7 +87,7 @@ fn twelve_machines_give_one_report_with_their_figures() {
         &markdown,
         "Nothing: every configuration and event has a counterpart.",
     );
-    let curves = read(dir, "figures/l1d-misses-model.svg");
+    let curves = read(dir, "figures/l1d-misses-model-row.svg");
     for text in [
         "node-0",
         "node-11 (modelled)",
@@ -119,6 +119,18 @@ fn twelve_machines_give_one_report_with_their_figures() {
     for verdict in own {
         assert_contains(&markdown, &format!("| {}", verdict.id));
     }
+}
+
+#[test]
+fn machines_whose_intervals_overlap_are_not_ranked() {
+    let dir = tempdir().unwrap();
+    let mut twin = machine(0);
+    twin.run.label = Some("twin".into());
+    compare(dir.path(), [machine(0), twin]).success();
+    assert_contains(
+        &read(dir.path(), "README.md"),
+        "over dp-full is 2.00× to 2.00×, and all intervals overlap.",
+    );
 }
 
 #[test]

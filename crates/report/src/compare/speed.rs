@@ -7,7 +7,7 @@ use maxsq_analysis::compare::{
 };
 use maxsq_analysis::{Estimate, Evidence, text};
 
-use super::{Column, add_tables, names};
+use super::{Column, add_tables, are_apart, names};
 use crate::chart::{Axis, Colour, Figure, Panel, Style};
 use crate::document::{Section, Table};
 
@@ -39,7 +39,9 @@ pub(super) fn sections(comparison: &Comparison) -> ([Section; 2], Option<Table>)
     let mut speedups = Section::new("Speed-ups");
     speedups.paragraph(
         "A speed-up compares two solvers on one machine, seed by seed. Bars and tables are \
-         geometric means over the inputs that all machines shown have; comparison.csv has each input.",
+         geometric means over the inputs that all machines shown have; comparison.csv has each input. \
+         Intervals cover the noise within a run, and not what changes from one run to the next, \
+         such as a neighbour's load.",
     );
     let mut times = Section::new("Time per cell");
     times.paragraph(
@@ -65,6 +67,8 @@ pub(super) fn sections(comparison: &Comparison) -> ([Section; 2], Option<Table>)
                 let leading = &summaries[..summaries.len().min(OPENING_SOLVERS)];
                 section.opening(opening(members, design, leading, measure));
                 terminal_table = Some(brief_table(members, leading, measure));
+            } else if index == 0 {
+                section.opening(opening(members, design, &summaries[..1], measure));
             }
             let fill = |section: &mut Section| {
                 if index < DRAWN_DESIGNS {
@@ -95,7 +99,23 @@ pub(super) fn sections(comparison: &Comparison) -> ([Section; 2], Option<Table>)
             }
         }
     }
+    speedups.folded(noise(members));
     ([speedups, times], terminal_table)
+}
+
+/// Each machine's A/A comparison, from the first part that has one.
+fn noise(members: &[Member]) -> Section {
+    let of_member = |Member { data, .. }: &Member| {
+        let mut parts = data.run().experiment.parts.iter();
+        parts.find_map(|part| Some(data.overview(part, data.control(part)?)?.standing?.mean))
+    };
+    let column = Column {
+        title: "the reference over its twin (A/A), truly 1".into(),
+        estimates: members.iter().map(of_member).collect(),
+    };
+    let mut section = Section::new("Noise floor by machine");
+    add_tables(&mut section, &names(members), &[column], "×");
+    section
 }
 
 fn unit(measure: Measure) -> &'static str {
@@ -131,38 +151,43 @@ fn with_parity(panel: Panel, measure: Measure, draw: fn(Panel, &str, f64) -> Pan
     }
 }
 
+/// How far the machines lie apart on one solver.
+fn range(members: &[Member], (series, summary): &(&Series, Summary), measure: Measure) -> String {
+    let named = members.iter().zip(&summary.estimates);
+    let mut named: Vec<(&str, Estimate)> = named
+        .filter_map(|(member, &own)| Some((&*member.name, own?)))
+        .collect();
+    named.sort_by(|a, b| a.1.value.total_cmp(&b.1.value));
+    let ((low_name, low), (high_name, high)) = (named[0], named[named.len() - 1]);
+    let subject = format!("{} of {}", quantity(measure), title(series, measure));
+    let estimates = || named.iter().map(|own| own.1);
+    let have_intervals = estimates().all(|own| own.interval().is_some());
+    let unit = unit(measure);
+    if have_intervals && !estimates().any(|one| estimates().any(|other| are_apart(one, other))) {
+        let [low, high] = [low, high].map(|own| text::number(own.value));
+        return format!("{subject} is {low}{unit} to {high}{unit}, and all intervals overlap.");
+    }
+    let caveat = match low.interval().and(high.interval()) {
+        _ if are_apart(low, high) => "",
+        Some(_) => ", with intervals that overlap",
+        None => ", with too few seeds for intervals",
+    };
+    format!(
+        "{subject} goes from {} on {low_name} to {} on {high_name}{caveat}.",
+        low.show(unit),
+        high.show(unit),
+    )
+}
+
 fn opening(
     members: &[Member],
     design: &Design,
     summaries: &[(&Series, Summary)],
     measure: Measure,
 ) -> String {
-    let sentence = |(series, summary): &(&Series, Summary)| {
-        let named = members.iter().zip(&summary.estimates);
-        let mut named: Vec<(&str, Estimate)> = named
-            .filter_map(|(member, &own)| Some((&*member.name, own?)))
-            .collect();
-        named.sort_by(|a, b| a.1.value.total_cmp(&b.1.value));
-        let ((low_name, low), (high_name, high)) = (named[0], named[named.len() - 1]);
-        let caveat = match low.high {
-            Some(end) if high.above(end) => "",
-            Some(_) if high.low.is_some() => ", with intervals that overlap",
-            _ => ", with too few seeds for intervals",
-        };
-        format!(
-            "{} goes from {} on {low_name} to {} on {high_name}{caveat}",
-            title(series, measure),
-            low.show(unit(measure)),
-            high.show(unit(measure)),
-        )
-    };
-    let sentences: Vec<String> = summaries.iter().map(sentence).collect();
-    format!(
-        "In part {}, the {} of {}.",
-        design.name,
-        quantity(measure),
-        sentences.join("; that of ")
-    )
+    let ranges = summaries.iter().map(|own| range(members, own, measure));
+    let ranges: Vec<String> = ranges.collect();
+    format!("In part {}, the {}", design.name, ranges.join(" The "))
 }
 
 fn brief_table(members: &[Member], summaries: &[(&Series, Summary)], measure: Measure) -> Table {

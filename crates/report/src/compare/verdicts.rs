@@ -29,17 +29,13 @@ impl Claim<'_> {
         let Some(own) = self.verdicts[member] else {
             return "–".into();
         };
-        let tested = || {
-            self.verdicts
-                .iter()
-                .flatten()
-                .filter(|other| !other.evidence.is_empty())
-        };
-        let is_common = |kind| tested().all(|other| other.evidence.contains(kind));
-        let particular = own.evidence.iter().filter(|kind| !is_common(kind));
+        let mut tested = self.verdicts.iter().flatten();
+        let differs =
+            tested.any(|other| !other.evidence.is_empty() && other.evidence != own.evidence);
+        let evidence = own.evidence.iter().filter(|_| differs);
         let lines = [own.verdict.name()]
             .into_iter()
-            .chain(particular.map(|kind| kind.label()));
+            .chain(evidence.map(|kind| kind.label()));
         lines.collect::<Vec<_>>().join("\n")
     }
 }
@@ -91,7 +87,9 @@ pub(super) fn section(members: &[Member]) -> Section {
         let mut table = Table::new(["claim".into()].into_iter().chain(names));
         for claim in &claims {
             let cells = shown.iter().map(|&(member, _)| claim.cell(member));
-            table.row([claim.name.clone()].into_iter().chain(cells));
+            // The paper's claims go on to give its numbers.
+            let gist = claim.statement.split(": ").next().unwrap_or_default();
+            table.row([format!("{}: {gist}", claim.name)].into_iter().chain(cells));
         }
         section.table(table);
     }
@@ -139,7 +137,8 @@ fn agreement(claims: &[Claim]) -> String {
         ),
     };
     if !open.is_empty() {
-        sentences += &format!(" Fewer than two decided the other {}.", open.len());
+        let names = text::list(open.iter().map(|claim| &claim.name));
+        sentences += &format!(" Fewer than two machines decided {names}.");
     }
     sentences
 }
@@ -174,7 +173,7 @@ mod tests {
         assert_eq!(
             agreement(&claims),
             "The machines that reached a decision differ on 1 of 2 verdicts: H2. \
-             Fewer than two decided the other 1."
+             Fewer than two machines decided H3."
         );
     }
 }

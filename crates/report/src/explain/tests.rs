@@ -6,9 +6,14 @@ use crate::document::Document;
 
 /// A record in which a new table costs `faults` a cell more, and a whole one `misses`.
 fn record(faults: f64, misses: f64) -> MadeUp {
+    record_of(design("main", &[1000], &[0.5], 5), faults, misses)
+}
+
+/// Both costs hold for 1000 columns, and grow with the width.
+pub(crate) fn record_of(part: Part, faults: f64, misses: f64) -> MadeUp {
     let part = Part {
         patterns: vec!["random".into(), "periodic".into()],
-        ..design("main", &[1000], &[0.5], 5)
+        ..part
     };
     let ring = Solver {
         name: "ring".into(),
@@ -22,10 +27,11 @@ fn record(faults: f64, misses: f64) -> MadeUp {
         "frequency-strided",
     ]
     .map(solver);
+    let width = |call: &Call| call.size.cols as f64 / 1000.0;
     let time = |call: &Call| match (call.solver.layout, call.solver.table, call.solver.ring) {
         (Layout::Strided, ..) => 9.0,
-        (_, Some(Table::New), _) => 2.0 + faults + misses,
-        (_, Some(_), None) => 2.0 + misses,
+        (_, Some(Table::New), _) => 2.0 + (faults + misses) * width(call),
+        (_, Some(_), None) => 2.0 + misses * width(call),
         _ => 2.0,
     };
     MadeUp::new(&[Claims::Explanation])

@@ -8,7 +8,7 @@ use super::spread;
 use crate::chart::{Axis, Colour, Figure, Panel};
 use crate::document::{Section, Table};
 
-const COLOURS: [Colour; CAUSES.len()] = [
+pub(crate) const COLOURS: [Colour; CAUSES.len()] = [
     Colour::WINE,
     Colour::SKY,
     Colour::OLIVE,
@@ -39,7 +39,7 @@ fn panel(title: String, breakdown: &Breakdown) -> Panel {
     panel
 }
 
-fn extent(split: &Split) -> String {
+pub(crate) fn extent(split: &Split) -> String {
     scope(&split.cases.iter().map(|own| own.0).collect::<Vec<_>>())
 }
 
