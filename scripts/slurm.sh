@@ -31,7 +31,7 @@ fi
 if [ -d "$out" ] && [ ! -x "$out/maxsq" ] && [ -n "$(ls -A -- "$out")" ]; then
     fail "$out is not empty; choose another OUT" 1
 fi
-[ ! -e "$out/merged/run.json" ] || fail "$out/merged holds the finished run; choose another OUT" 1
+[ ! -e "$out/merged/run.json" ] || fail "$out/merged holds a run already; choose another OUT, or remove it to merge again" 1
 mkdir -p -- "$out/logs"
 # Every task runs this copy, whatever is rebuilt meanwhile.
 [ -x "$out/maxsq" ] || cp -- "$maxsq" "$out/maxsq"

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use maxsq_record::{EventStatus, Run, Shard, Writer, read_run, read_samples};
 
 use crate::likeness;
@@ -47,16 +47,33 @@ pub fn merge(dirs: &[PathBuf], out: &Path) -> Result<Run> {
     drop(seen);
 
     let mut run = joined(&pieces);
-    let mut writer = Writer::create(out, &run)?;
-    for piece in &pieces {
+    let mut writer = Writer::create(out, &run).map_err(|error| match error {
+        // Its usual remedy is --resume, which a merge does not have.
+        maxsq_record::Error::NotEmpty(_) => anyhow!(
+            "{} is not empty, and maxsq never overwrites a run; choose another --out",
+            out.display()
+        ),
+        other => other.into(),
+    })?;
+    run.finish(rows);
+    copy(&pieces, &mut writer, &run).with_context(|| {
+        let out = out.display();
+        format!(
+            "the merge is unfinished and the shards are unchanged; remove {out} and merge again"
+        )
+    })?;
+    Ok(run)
+}
+
+/// Appends every sample, and only then says that the run is `finished`.
+fn copy(pieces: &[Piece<'_>], writer: &mut Writer, finished: &Run) -> Result<()> {
+    for piece in pieces {
         let mut samples = read_samples(piece.dir, &piece.run)?.peekable();
         while samples.peek().is_some() {
             writer.append(&samples.by_ref().take(4096).collect::<Result<Vec<_>, _>>()?)?;
         }
     }
-    run.finish(rows);
-    writer.save(&run)?;
-    Ok(run)
+    Ok(writer.save(finished)?)
 }
 
 fn piece(dir: &Path) -> Result<Piece<'_>> {

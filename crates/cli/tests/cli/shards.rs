@@ -52,9 +52,10 @@ fn shards_merge_into_the_whole_run_and_into_nothing_less() {
     merge(&["3", "1", "2"]).success();
     assert_whole(&dir.path().join("whole"), 8 * (4 * 2 + 3));
     assert!(dir.path().join("whole/report.html").exists());
-    assert_contains(
-        &stderr(&merge(&["1", "2", "3"]).code(1)),
-        "never overwrites",
+    let again = stderr(&merge(&["1", "2", "3"]).code(1));
+    assert!(
+        again.ends_with("never overwrites a run; choose another --out\n"),
+        "{again}"
     );
 }
 
