@@ -49,11 +49,12 @@ impl Executor<'_> {
             return Ok(self.run);
         }
         if !self.stored.is_empty() {
-            self.observer.note(&format!(
-                "Resuming with {} of {} samples.",
-                self.stored.len(),
-                self.run.planned_samples
+            let share = format!("{} of {} samples", self.rows, self.run.planned_samples);
+            self.observer.note(&format!("Resuming with {share}."));
+            self.run.notes.push(format!(
+                "Resumed after {share}; one block may have been measured on both sides of the break."
             ));
+            self.writer.save(&self.run)?;
         }
         let start = Instant::now();
         let outcome = self.prepare_libraries().and_then(|()| self.run_jobs(plan));
