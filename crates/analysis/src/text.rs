@@ -59,6 +59,20 @@ pub fn list<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
     }
 }
 
+/// A [`list`] of users' names, in which one that reads like a list itself is quoted.
+pub fn names<T: AsRef<str>>(names: impl IntoIterator<Item = T>) -> String {
+    list(names.into_iter().map(|name| match name.as_ref() {
+        name if name.contains([',', ';']) || name.contains(" and ") => format!("“{name}”"),
+        name => name.to_owned(),
+    }))
+}
+
+/// The first twelve digits of a commit's hash, and any mark such as `-dirty`.
+pub fn commit(commit: &str) -> String {
+    let (hash, mark) = commit.split_at(commit.find('-').unwrap_or(commit.len()));
+    hash.chars().take(12).chain(mark.chars()).collect()
+}
+
 /// A size in bytes, in the largest binary unit that it reaches.
 pub fn bytes(value: u64) -> String {
     let units = [(1_u64 << 30, "GiB"), (1 << 20, "MiB"), (1 << 10, "KiB")];

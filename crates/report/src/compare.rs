@@ -77,7 +77,7 @@ fn read(dirs: &[PathBuf]) -> Result<Vec<Member>, Error> {
 
 fn first_omissions(comparison: &Comparison) -> String {
     let lines = comparison.left_out.iter().take(8).map(|omission| {
-        let machines = text::list(&omission.machines);
+        let machines = text::names(&omission.machines);
         format!("\n  {machines}: {}: {}", omission.what, omission.why)
     });
     crate::document::printable(&lines.collect::<String>())
@@ -125,7 +125,7 @@ fn left_out(comparison: &Comparison) -> Section {
     for omission in &comparison.left_out {
         let machines = match omission.machines.len() == comparison.members.len() {
             true => "all".into(),
-            false => omission.machines.join(", "),
+            false => text::names(&omission.machines),
         };
         table.row([&machines, &omission.what, &omission.why]);
     }

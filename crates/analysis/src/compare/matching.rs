@@ -171,6 +171,8 @@ pub(super) fn designs<'a>(members: &'a [Member], omissions: &mut Omissions) -> V
             }
         }
     }
+    // As in a run's own report, `main` leads.
+    designs.sort_by_key(|((name, _), _)| *name != "main");
     let names: Vec<&str> = designs.iter().map(|((name, _), _)| *name).collect();
     let named = |((name, protocol), series): ((&str, &Protocol), _)| Design {
         name: match names.iter().filter(|&&other| other == name).count() {

@@ -278,6 +278,20 @@ fn each_difference_but_the_hardware_gives_one_warning() {
 }
 
 #[test]
+fn the_main_part_leads_wherever_it_stands() {
+    let record = || {
+        MadeUp::new(&[])
+            .part(design("side", &[100], &[0.5], 2), [solver("dp-full")])
+            .part(design("main", &[200], &[0.5], 2), [solver("dp-full")])
+            .timed(|_| 1.0)
+    };
+    let members = members(&[record(), record()]);
+    let designs = Comparison::of(&members).designs;
+    let names: Vec<&str> = designs.iter().map(|own| &*own.name).collect();
+    assert_eq!(names, ["main", "side"]);
+}
+
+#[test]
 fn names_are_unique_whatever_the_labels() {
     let labelled = |(directory, label): (&str, Option<&str>)| {
         let mut run = run(&[100]);

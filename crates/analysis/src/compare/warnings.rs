@@ -13,7 +13,7 @@ type Property<T> = (&'static str, fn(&T) -> String);
 const BUILD: [Property<Run>; 5] = [
     ("maxsq version", |run| run.build.version.clone()),
     ("commit", |run| {
-        run.build.commit.clone().unwrap_or("unknown".into())
+        text::commit(run.build.commit.as_deref().unwrap_or("unknown"))
     }),
     ("Rust compiler", |run| run.build.compiler.clone()),
     ("opt-level", |run| run.build.opt_level.clone()),
@@ -50,7 +50,7 @@ pub(super) fn all(members: &[Member], designs: &[Design]) -> Vec<String> {
             .iter()
             .enumerate()
             .filter(|(index, member)| applies(*index, member.data.run()));
-        let names = text::list(concerned.map(|(_, member)| &member.name));
+        let names = text::names(concerned.map(|(_, member)| &member.name));
         if !names.is_empty() {
             warnings.push(format!("{topic}: {names}. {consequence}"));
         }
@@ -118,7 +118,7 @@ fn like_machines(members: &[Member]) -> Option<String> {
         (machine, &member.name)
     });
     let groups = grouped(kinds).into_iter().filter(|own| own.1.len() > 1);
-    let groups: Vec<String> = groups.map(|(_, names)| text::list(names)).collect();
+    let groups: Vec<String> = groups.map(|(_, names)| text::names(names)).collect();
     (!groups.is_empty()).then(|| {
         format!(
             "The same processor and settings: {}. A gap in their times may be no more than the \
@@ -135,7 +135,7 @@ fn disagreement(members: &[Member], value: impl Fn(&Run) -> Option<String>) -> O
         .filter_map(|member| Some((value(member.data.run())?, &member.name)));
     let shown = |(value, names): (String, Vec<&String>)| {
         let value = if value.is_empty() { "none" } else { &value };
-        format!("{value} on {}", text::list(names))
+        format!("{value} on {}", text::names(names))
     };
     let groups: Vec<String> = grouped(values).into_iter().map(shown).collect();
     (groups.len() > 1).then(|| groups.join("; "))
@@ -194,7 +194,7 @@ fn experiments(members: &[Member]) -> Option<String> {
     let shown = |(keys, names): (Vec<&str>, Vec<&String>)| {
         format!(
             "the settings of {} differ in {}",
-            text::list(names),
+            text::names(names),
             text::list(keys)
         )
     };
@@ -202,7 +202,7 @@ fn experiments(members: &[Member]) -> Option<String> {
     (!differences.is_empty()).then(|| {
         format!(
             "The experiments differ. Held against {}, {}. Figures cover only what matches, but each verdict rests on its own run's whole experiment.",
-            first.name,
+            text::names([&first.name]),
             differences.join("; ")
         )
     })

@@ -2,7 +2,7 @@
 
 use maxsq_analysis::paper::predicted_side;
 use maxsq_analysis::stats::{deviation, median, slope, summarise, t_critical};
-use maxsq_analysis::text::{list, number};
+use maxsq_analysis::text::{commit, list, names, number};
 use maxsq_analysis::{Estimate, PerSeed, bootstrap};
 use maxsq_record::{Estimator, Size};
 use rand::RngExt;
@@ -183,4 +183,6 @@ fn numbers_keep_three_digits() {
     assert_eq!(wild.show("×"), "2.00× [1.00, 2e14]");
     assert_eq!(list(1..=3), "1, 2 and 3");
     assert_eq!(list(1..=50), "1, 2, 3, 4, 5, 6, … 50 (50 in all)");
+    assert_eq!(names(["Desk, Zen 4", "laptop"]), "“Desk, Zen 4” and laptop");
+    assert_eq!(commit("0123456789abcdef-dirty"), "0123456789ab-dirty");
 }

@@ -2,7 +2,7 @@
 
 use maxsq_analysis::compare::{Causes, Comparison, Member};
 use maxsq_analysis::explain::{CAUSES, Split};
-use maxsq_analysis::text::{list, number};
+use maxsq_analysis::text::{self, list, number};
 use maxsq_analysis::{Estimate, Evidence};
 
 use super::{Column, add_tables, are_apart, names};
@@ -76,7 +76,7 @@ fn fill(section: &mut Section, members: &[Member], causes: &Causes) {
 
     let lacking = members.iter().zip(&causes.splits);
     let lacking = lacking.filter(|(_, split)| split.is_none());
-    let lacking = list(lacking.map(|(member, _)| &member.name));
+    let lacking = text::names(lacking.map(|(member, _)| &member.name));
     if !lacking.is_empty() {
         section.paragraph(format!(
             "Not measured with these solvers, inputs and protocol: {lacking}."

@@ -48,7 +48,7 @@ pub(super) fn section(comparison: &Comparison) -> Section {
         section.list(tabulated.iter().map(|count| {
             let machines = match count.members.len() == comparison.members.len() {
                 true => "all machines".into(),
-                false => text::list(
+                false => text::names(
                     count
                         .members
                         .iter()

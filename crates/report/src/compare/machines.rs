@@ -46,7 +46,9 @@ const SETTINGS: [Property; 14] = [
         Some(text::list(paths))
     }),
     ("maxsq", |run| Some(run.build.version.clone())),
-    ("commit", |run| run.build.commit.clone()),
+    ("commit", |run| {
+        run.build.commit.as_deref().map(text::commit)
+    }),
     ("compiler", |run| Some(run.build.compiler.clone())),
     ("target", |run| Some(run.build.target.clone())),
 ];

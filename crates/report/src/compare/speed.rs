@@ -187,7 +187,17 @@ fn opening(
 ) -> String {
     let ranges = summaries.iter().map(|own| range(members, own, measure));
     let ranges: Vec<String> = ranges.collect();
-    format!("In part {}, the {}", design.name, ranges.join(" The "))
+    let configurations = summaries.iter().flat_map(|own| &own.0.configurations);
+    let inputs: BTreeSet<&str> = configurations.map(|own| &*own.case.input).collect();
+    let inputs = match inputs.len() {
+        1..=3 => format!("{} input", text::list(inputs)),
+        many => format!("{many} kinds of input"),
+    };
+    format!(
+        "In part {}, on {inputs}, the {}",
+        design.name,
+        ranges.join(" The ")
+    )
 }
 
 fn brief_table(members: &[Member], summaries: &[(&Series, Summary)], measure: Measure) -> Table {
