@@ -9,7 +9,7 @@ mod series;
 mod tests;
 mod warnings;
 
-use maxsq_record::GeometryOrigin;
+use maxsq_record::{Cache, GeometryOrigin, Run};
 
 pub use causes::Causes;
 pub use counts::Count;
@@ -60,8 +60,16 @@ impl Member {
 
     /// Whether its simulated counts describe caches other than those it was timed on.
     pub fn is_modelled(&self) -> bool {
-        let counters = &self.data.run().counters;
-        counters.geometry_origin != GeometryOrigin::Sysfs && !counters.geometry.is_empty()
+        !modelled_caches(self.data.run()).is_empty()
+    }
+}
+
+/// The caches that `run` simulated in place of its machine's; none if it simulated nothing.
+pub fn modelled_caches(run: &Run) -> &[Cache] {
+    let counters = &run.counters;
+    match counters.simulates() && counters.geometry_origin != GeometryOrigin::Sysfs {
+        true => &counters.geometry,
+        false => &[],
     }
 }
 

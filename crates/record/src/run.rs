@@ -116,6 +116,13 @@ pub struct Counters {
     pub geometry_origin: GeometryOrigin,
 }
 
+impl Counters {
+    /// Whether any count is simulated. If none is, `geometry` describes nothing.
+    pub fn simulates(&self) -> bool {
+        self.events.iter().any(|own| own.source != Source::Native)
+    }
+}
+
 /// Where a simulated geometry came from.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]

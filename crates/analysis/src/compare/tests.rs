@@ -268,13 +268,22 @@ fn each_difference_but_the_hardware_gives_one_warning() {
             warnings(|run| run.experiment.parts[0].warmups = 9),
             "b differ in warmups",
         ),
-        (
-            warnings(|run| run.counters.geometry_origin = GeometryOrigin::Experiment),
-            "Modelled caches: b",
-        ),
     ] {
         assert!(found.len() == 1 && found[0].contains(expected), "{found:?}");
     }
+}
+
+#[test]
+fn only_a_run_that_simulated_other_caches_is_marked_as_modelled() {
+    let simulated = || run(&[100]).measured(Source::Model, |_| vec![(L1D_MISSES, 7.0)]);
+    let mut runs = [simulated(), simulated(), run(&[100])];
+    runs[1].run.counters.geometry_origin = GeometryOrigin::Experiment;
+    runs[2].run.counters.geometry_origin = GeometryOrigin::Assumed;
+    let warnings = Comparison::of(&members(&runs)).warnings;
+    assert!(
+        warnings[0].starts_with("Modelled caches: b."),
+        "{warnings:?}"
+    );
 }
 
 #[test]

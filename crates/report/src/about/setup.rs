@@ -23,6 +23,7 @@ pub(super) fn machine(run: &Run) -> Table {
     let (machine, build, counters) = (&run.machine, &run.build, &run.counters);
     let switch = |state: Option<bool>| state.map(|is_on| if is_on { "on" } else { "off" }.into());
     let simulated = match counters.geometry_origin {
+        _ if !counters.simulates() => None,
         GeometryOrigin::Sysfs if counters.geometry == machine.caches => None,
         GeometryOrigin::Sysfs => Some("simulated caches"),
         GeometryOrigin::Experiment => Some("simulated caches, set by the experiment"),

@@ -14,8 +14,8 @@ pub(super) fn section(comparison: &Comparison) -> Section {
     let mut section = Section::new("Causes");
     let Some((first, others)) = comparison.causes.split_first() else {
         section.paragraph(
-            "No two runs took causes away alike, so timing cannot say why the machines differ. \
-             The experiments default and explain do.",
+            "Not compared. To say why machines differ, two runs must split the gap between full \
+             DP and frequency by cause on the same inputs, as the experiments default and explain do.",
         );
         return section;
     };
@@ -93,7 +93,7 @@ fn finding(members: &[Member], causes: &Causes) -> String {
     named.sort_by(|a, b| a.1.speedup.value.total_cmp(&b.1.speedup.value));
     let ((low_name, low), (high_name, high)) = (named[0], named[named.len() - 1]);
     let lead = format!(
-        "Where causes are taken away in {}, the speed-up over full DP is least on {low_name} ({}) \
+        "In the split by cause for {}, the speed-up over full DP is least on {low_name} ({}) \
          and greatest on {high_name} ({}).",
         low.lineup.name(),
         low.speedup.show("×"),

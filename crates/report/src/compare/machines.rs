@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use maxsq_analysis::compare::Member;
+use maxsq_analysis::compare::{Member, modelled_caches};
 use maxsq_analysis::text;
-use maxsq_record::{Cache, GeometryOrigin, Run};
+use maxsq_record::{Cache, Run};
 
 use super::TABLE_COLUMNS;
 use crate::document::{Section, Table};
@@ -19,11 +19,9 @@ const HARDWARE: [Property; 5] = [
     }),
     ("data caches", |run| caches(&run.machine.caches)),
     ("counts from", instruments),
-    ("modelled caches", |run| {
-        match run.counters.geometry_origin {
-            GeometryOrigin::Sysfs => Some("none".into()),
-            _ => caches(&run.counters.geometry),
-        }
+    ("modelled caches", |run| match modelled_caches(run) {
+        [] => Some("none".into()),
+        modelled => caches(modelled),
     }),
 ];
 

@@ -317,6 +317,17 @@ fn whatever_limits_a_run_is_said() {
 }
 
 #[test]
+fn simulated_caches_are_listed_only_if_something_was_simulated() {
+    let simulated = small().measured(Source::Model, |_| vec![(L1D_MISSES, 7.0)]);
+    let listed = [small(), simulated].map(|mut record| {
+        record.run.counters.geometry_origin = maxsq_record::GeometryOrigin::Assumed;
+        let markdown = Report::of(&record).read("README.md");
+        markdown.contains("simulated caches, assumed")
+    });
+    assert_eq!(listed, [false, true]);
+}
+
+#[test]
 fn a_run_cut_short_anywhere_gets_a_report() {
     let mut record = MadeUp::new(&[Claims::Paper, Claims::Explanation])
         .part(
