@@ -166,6 +166,20 @@ fn names(members: &[Member]) -> Vec<String> {
     members.iter().map(|member| member.name.clone()).collect()
 }
 
+/// The members that have a figure, by name, from the least `value` to the greatest.
+fn ranked<'a, T>(
+    members: &'a [Member],
+    figures: &'a [Option<T>],
+    value: impl Fn(&T) -> f64,
+) -> Vec<(&'a str, &'a T)> {
+    let named = members.iter().zip(figures);
+    let mut named: Vec<_> = named
+        .filter_map(|(member, own)| Some((&*member.name, own.as_ref()?)))
+        .collect();
+    named.sort_by(|a, b| value(a.1).total_cmp(&value(b.1)));
+    named
+}
+
 fn marked_name(member: &Member, is_simulated: bool) -> String {
     match is_simulated && member.is_modelled() {
         true => format!("{} (modelled)", member.name),

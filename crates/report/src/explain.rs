@@ -103,7 +103,7 @@ fn rules(verdicts: &[&Verdict]) -> Section {
 }
 
 /// It reaches far enough that a handful of misses looks like none.
-fn miss_axis() -> Axis {
+pub(crate) fn miss_axis() -> Axis {
     Axis::linear("misses per cell")
         .including(0.0)
         .including(0.01)

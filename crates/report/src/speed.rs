@@ -187,19 +187,9 @@ fn count_figure(data: &Dataset, ladder: &Ladder) -> Figure {
         let title = format!("{} ({})", count.label, source(data, count));
         let axis = Axis::linear("per 1,000 cells").including(0.0);
         let values = count.per_thousand.iter().map(|values| values.level());
-        let bars = ladder.rungs.iter().zip(values).enumerate();
-        bars.fold(
-            Panel::bars(title, names, axis),
-            |panel, (index, (rung, value))| {
-                panel.floating(
-                    "",
-                    Colour::solver(data.run(), rung.solver),
-                    index,
-                    0.0,
-                    value,
-                )
-            },
-        )
+        let rungs = ladder.rungs.iter();
+        let colours = rungs.map(|rung| Colour::solver(data.run(), rung.solver));
+        Panel::bars(title, names, axis).coloured(colours.zip(values))
     });
     let name = &ladder.part.name;
     let title = format!("Counts from the slowest solver to the fastest, part {name}");

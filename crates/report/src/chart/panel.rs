@@ -196,7 +196,15 @@ impl Panel {
         )
     }
 
-    /// One bar of `length` from `base`: a step of a waterfall, or from 0 a bar in its own colour.
+    /// One bar in each category, each in its own colour.
+    pub fn coloured(self, bars: impl IntoIterator<Item = (Colour, Option<Estimate>)>) -> Self {
+        let bars = bars.into_iter().enumerate();
+        bars.fold(self, |panel, (category, (colour, length))| {
+            panel.floating("", colour, category, 0.0, length)
+        })
+    }
+
+    /// One bar of `length` from `base`, such as a step of a waterfall.
     pub fn floating(
         self,
         name: &str,

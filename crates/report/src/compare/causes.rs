@@ -5,7 +5,7 @@ use maxsq_analysis::explain::{CAUSES, Split};
 use maxsq_analysis::text::{self, list, number};
 use maxsq_analysis::{Estimate, Evidence};
 
-use super::{Column, add_tables, are_apart, names};
+use super::{Column, add_tables, are_apart, names, ranked};
 use crate::chart::{Axis, Colour, Figure, Panel};
 use crate::document::Section;
 use crate::explain::waterfall::{COLOURS, extent};
@@ -86,11 +86,7 @@ fn fill(section: &mut Section, members: &[Member], causes: &Causes) {
 
 /// What sets the machine with the greatest speed-up apart from the one with the least.
 fn finding(members: &[Member], causes: &Causes) -> String {
-    let named = members.iter().zip(&causes.splits);
-    let mut named: Vec<(&str, &Split)> = named
-        .filter_map(|(member, split)| Some((&*member.name, split.as_ref()?)))
-        .collect();
-    named.sort_by(|a, b| a.1.speedup.value.total_cmp(&b.1.speedup.value));
+    let named = ranked(members, &causes.splits, |own| own.speedup.value);
     let ((low_name, low), (high_name, high)) = (named[0], named[named.len() - 1]);
     let lead = format!(
         "In the split by cause for {}, the speed-up over full DP is least on {low_name} ({}) \

@@ -13,6 +13,7 @@ use maxsq_record::{Cache, Layout, RUST_BUILD, Role, Size, Solver, Source};
 
 use super::marked_name;
 use crate::chart::{Axis, Colour, Dash, Figure, Panel, Style};
+use crate::explain::miss_axis;
 
 const MISSES: [(&str, &str); 3] = [
     (L1D_MISSES, "L1"),
@@ -20,8 +21,6 @@ const MISSES: [(&str, &str); 3] = [
     (LLC_MISSES, "Last-level"),
 ];
 const DRAWN_SOLVERS: usize = 5;
-/// The axis goes at least this far, so that a handful of misses looks like nothing.
-const LEAST_REACH: f64 = 0.01;
 
 /// The work whose data make up a working set.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -144,9 +143,8 @@ impl<'a> Sweep<'a> {
             .flat_map(|unit| [unit, 32 * unit]);
         let x = Axis::log(format!("working set of a {}", self.span_name()))
             .named_ticks(ticks.map(|bytes| (bytes as f64, text::bytes(bytes))));
-        let y = Axis::linear("misses per cell").including(0.0);
         let name = marked_name(member, self.count.source != Source::Native);
-        let mut panel = Panel::new(name, x, y.including(LEAST_REACH));
+        let mut panel = Panel::new(name, x, miss_axis());
         for (place, (series, curve)) in self.curves.iter().enumerate() {
             // Curves often coincide, and must show through one another.
             let colour = Colour::solver(member.data.run(), series.solver);
@@ -216,12 +214,12 @@ fn curves<'a>(
     for configuration in &series.configurations {
         let case = configuration.case;
         let bytes = |span| working_set(series.solver, case.size, span);
-        let Some(((call, row), mut estimates)) = bytes(Span::Call)
-            .zip(bytes(Span::Row))
-            .zip(series.estimates(configuration, Measure::Count(count)))
-        else {
+        let Some((call, row)) = bytes(Span::Call).zip(bytes(Span::Row)) else {
             continue;
         };
+        let mut estimates = series
+            .estimates(configuration, Measure::Count(count))
+            .unwrap_or_default();
         for (estimate, capacity) in estimates.iter_mut().zip(capacities) {
             let is_bent = capacity.is_some_and(|capacity| match span {
                 Span::Call => row > capacity,

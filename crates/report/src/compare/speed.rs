@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use maxsq_analysis::compare::{
     Comparison, Configuration, Design, Measure, Member, Series, Summary,
 };
-use maxsq_analysis::{Estimate, Evidence, text};
+use maxsq_analysis::{Evidence, text};
 
-use super::{Column, add_tables, are_apart, names};
+use super::{Column, add_tables, are_apart, names, ranked};
 use crate::chart::{Axis, Colour, Figure, Panel, Style};
 use crate::document::{Section, Table};
 
@@ -153,14 +153,10 @@ fn with_parity(panel: Panel, measure: Measure, draw: fn(Panel, &str, f64) -> Pan
 
 /// How far the machines lie apart on one solver.
 fn range(members: &[Member], (series, summary): &(&Series, Summary), measure: Measure) -> String {
-    let named = members.iter().zip(&summary.estimates);
-    let mut named: Vec<(&str, Estimate)> = named
-        .filter_map(|(member, &own)| Some((&*member.name, own?)))
-        .collect();
-    named.sort_by(|a, b| a.1.value.total_cmp(&b.1.value));
-    let ((low_name, low), (high_name, high)) = (named[0], named[named.len() - 1]);
+    let named = ranked(members, &summary.estimates, |own| own.value);
+    let ((low_name, &low), (high_name, &high)) = (named[0], named[named.len() - 1]);
     let subject = format!("{} of {}", quantity(measure), title(series, measure));
-    let estimates = || named.iter().map(|own| own.1);
+    let estimates = || named.iter().map(|own| *own.1);
     let have_intervals = estimates().all(|own| own.interval().is_some());
     let unit = unit(measure);
     if have_intervals && !estimates().any(|one| estimates().any(|other| are_apart(one, other))) {

@@ -116,18 +116,8 @@ pub(super) fn section(data: &Dataset) -> Section {
             solvers.iter().map(|solver| &solver.name),
             Axis::linear(unit),
         );
-        solvers
-            .iter()
-            .enumerate()
-            .fold(panel, |panel, (index, solver)| {
-                panel.floating(
-                    "",
-                    Colour::solver(data.run(), solver),
-                    index,
-                    0.0,
-                    value(solver),
-                )
-            })
+        let bar = |solver| (Colour::solver(data.run(), solver), value(solver));
+        panel.coloured(solvers.iter().copied().map(bar))
     };
     let sources = source_label
         .iter()

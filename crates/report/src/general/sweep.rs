@@ -205,18 +205,8 @@ impl<'a> Sweep<'a> {
                     solvers.iter().map(|solver| &solver.name),
                     axis.clone(),
                 );
-                let panel = solvers
-                    .iter()
-                    .enumerate()
-                    .fold(panel, |panel, (index, solver)| {
-                        panel.floating(
-                            "",
-                            Colour::solver(run, solver),
-                            index,
-                            0.0,
-                            (quantity.value)(case, solver),
-                        )
-                    });
+                let bar = |solver| (Colour::solver(run, solver), (quantity.value)(case, solver));
+                let panel = panel.coloured(solvers.iter().copied().map(bar));
                 if quantity.is_ratio {
                     panel.vertical("", 1.0)
                 } else {
