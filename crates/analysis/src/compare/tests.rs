@@ -252,6 +252,8 @@ fn each_difference_but_the_hardware_gives_one_warning() {
     };
     assert_eq!(warnings(|_| {}), [""; 0]);
     let copied = warnings(|own| *own = run(&[100]).dataset().run().clone());
+    assert_eq!(copied.len(), 2, "{copied:?}");
+    assert!(copied[1].starts_with("The same processor"), "{copied:?}");
     assert!(copied[0].contains("A copy of another run: b"), "{copied:?}");
     for (found, expected) in [
         (
@@ -279,9 +281,11 @@ fn only_a_run_that_simulated_other_caches_is_marked_as_modelled() {
     let mut runs = [simulated(), simulated(), run(&[100])];
     runs[1].run.counters.geometry_origin = GeometryOrigin::Experiment;
     runs[2].run.counters.geometry_origin = GeometryOrigin::Assumed;
+    runs[1].run.machine.cpu = "Another".into();
+    runs[2].run.machine.cpu = "A third".into();
     let warnings = Comparison::of(&members(&runs)).warnings;
     assert!(
-        warnings[0].starts_with("Modelled caches: b."),
+        warnings.len() == 1 && warnings[0].starts_with("Modelled caches: b."),
         "{warnings:?}"
     );
 }
