@@ -15,6 +15,7 @@ const BATCH: usize = 2048;
 struct Intake {
     parts: HashMap<String, u32>,
     solvers: HashMap<String, u32>,
+    /// Numbered, because very many cases are filed faster and in less memory by number than by name.
     inputs: Vec<Arc<str>>,
     input_index: HashMap<Arc<str>, u32>,
     /// By part, input, size and the density's bits.
