@@ -7,8 +7,28 @@ use std::cell::Cell;
 
 use crate::probe::{Operand, Probe};
 
+mod sealed {
+    pub trait Sealed {}
+
+    impl Sealed for super::Adjacent {}
+    impl Sealed for usize {}
+}
+
 /// The distance between neighbours in a line, in values.
-pub trait Step: Copy {
+///
+/// It is sealed, because a step that changed after a lane's bounds were checked would read past them.
+///
+/// ```compile_fail,E0277
+/// #[derive(Clone, Copy)]
+/// struct Fickle;
+///
+/// impl maxsq_grid::plane::Step for Fickle {
+///     fn get(self) -> usize {
+///         1
+///     }
+/// }
+/// ```
+pub trait Step: Copy + sealed::Sealed {
     /// That distance.
     fn get(self) -> usize;
 }
