@@ -16,6 +16,8 @@ mod volume;
 #[doc(hidden)]
 pub mod kernel;
 #[doc(hidden)]
+pub mod placement;
+#[doc(hidden)]
 pub mod plane;
 #[doc(hidden)]
 pub mod probe;
