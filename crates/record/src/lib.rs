@@ -11,6 +11,7 @@ mod experiment;
 pub mod flag;
 mod lines;
 mod machine;
+mod measured;
 pub mod metric;
 mod number;
 mod read;
@@ -24,6 +25,7 @@ pub use directory::{read_run, stream_atomically, write_atomically};
 pub use error::Error;
 pub use experiment::{Claims, Estimator, Experiment, Iterations, Part, Size};
 pub use machine::{Build, Cache, Machine};
+pub use measured::{CurvePoint, Measured, MeasuredCache};
 pub use read::{Samples, read_samples};
 pub use run::{
     Counters, Event, EventStatus, FORMAT, Failure, FailureKind, GeometryOrigin, InputFile, Run,
