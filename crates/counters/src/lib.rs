@@ -53,3 +53,10 @@ pub use os::page_bytes;
 #[doc(hidden)]
 pub use processor::Processor;
 pub use survey::Survey;
+
+/// What maxsq-calibrate shares with the checks. It may change in any release.
+#[doc(hidden)]
+pub mod primitives {
+    pub use crate::os::base_pages;
+    pub use crate::workload::instructions;
+}

@@ -2,6 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::Cache;
+
+/// Sizes that differ by no more than this factor agree, since timing gives them only roughly.
+const AGREEMENT: u64 = 2;
+/// Linux lists no more, and a damaged record must not make a long loop.
+const MOST_LEVELS: u32 = 7;
+
 /// The memory hierarchy and the price of other events, as timed on one CPU.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Measured {
@@ -43,4 +50,110 @@ pub struct CurvePoint {
     pub latency_ns: f64,
     /// Reading it in order, in gigabytes a second.
     pub read_gb_per_s: f64,
+}
+
+impl Measured {
+    /// A warning for each level whose listed and measured sizes differ by more than a factor of
+    /// two, with what that does to simulated counts. None if either list is empty.
+    pub fn disagreements(&self, listed: &[Cache]) -> Vec<String> {
+        let (Some(last_listed), Some(last_measured)) = (listed.last(), self.caches.last()) else {
+            return Vec::new();
+        };
+        let warning = |level: u32| {
+            let listed = listed.iter().find(|cache| cache.level == level);
+            let measured = self.caches.iter().find(|cache| cache.level == level);
+            // Where one side lacks the level, its outermost cache is what stands before memory.
+            let claimed = listed.unwrap_or(last_listed).bytes;
+            let usable = measured.unwrap_or(last_measured).bytes;
+            let (small, large) = (claimed.min(usable), claimed.max(usable));
+            if large <= small.saturating_mul(AGREEMENT) {
+                return None;
+            }
+            let (claimed_text, usable_text) = (size(claimed), size(usable));
+            let finding = match (listed, measured) {
+                (Some(_), Some(_)) => format!(
+                    "The system lists {claimed_text} of L{level} cache, but timing shows that a \
+                     program can use about {usable_text}."
+                ),
+                // A curve that never reached memory may have ended inside this level.
+                (Some(_), None) if claimed > usable && self.memory_latency_ns.is_some() => format!(
+                    "The system lists {claimed_text} of L{level} cache, but timing shows no cache \
+                     beyond {usable_text}."
+                ),
+                (None, Some(_)) if usable > claimed => format!(
+                    "Timing shows about {usable_text} of L{level} cache that the system does not \
+                     list."
+                ),
+                _ => return None,
+            };
+            let amount = if claimed > usable { "few" } else { "many" };
+            Some(format!(
+                "{finding} A simulation of the listed caches counts too {amount} misses at that \
+                 level for working sets between {} and {}.",
+                size(small),
+                size(large)
+            ))
+        };
+        let levels = 1..=last_listed.level.max(last_measured.level).min(MOST_LEVELS);
+        levels.filter_map(warning).collect()
+    }
+}
+
+fn size(bytes: u64) -> String {
+    match bytes >> 10 {
+        kib @ ..1024 => format!("{kib} KiB"),
+        kib => format!("{} MiB", (kib as f64 / 10.24).round() / 100.0),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn warnings(listed_kib: &[u64], measured_kib: &[u64], reached_memory: bool) -> Vec<String> {
+        let listed = (1..).zip(listed_kib).map(|(level, kib)| Cache {
+            level,
+            bytes: kib << 10,
+            ways: 8,
+            line_bytes: 64,
+        });
+        let caches = (1..).zip(measured_kib).map(|(level, kib)| MeasuredCache {
+            level,
+            bytes: kib << 10,
+            latency_ns: 1.0,
+        });
+        let measured = Measured {
+            caches: caches.collect(),
+            memory_latency_ns: reached_memory.then_some(90.0),
+            ..Measured::default()
+        };
+        measured.disagreements(&listed.collect::<Vec<_>>())
+    }
+
+    #[test]
+    fn a_guest_that_gets_part_of_its_last_level_is_warned_of() {
+        assert_eq!(
+            warnings(&[32, 512, 32768], &[32, 256, 1536], true),
+            [
+                "The system lists 32 MiB of L3 cache, but timing shows that a program can use about \
+              1.5 MiB. A simulation of the listed caches counts too few misses at that level for \
+              working sets between 1.5 MiB and 32 MiB."
+            ]
+        );
+    }
+
+    #[test]
+    fn a_level_that_one_side_lacks_is_warned_of() {
+        let unseen = warnings(&[32, 512, 16384], &[32, 512], true).concat();
+        assert!(unseen.contains("no cache beyond 512 KiB") && unseen.contains("too few"));
+        let unlisted = warnings(&[64, 1024], &[64, 1024, 24576], true).concat();
+        assert!(unlisted.contains("24 MiB of L3") && unlisted.contains("too many"));
+    }
+
+    #[test]
+    fn what_was_not_listed_or_not_reached_is_no_disagreement() {
+        assert!(warnings(&[32, 512, 32768], &[32, 512], false).is_empty());
+        assert!(warnings(&[], &[32, 512], true).is_empty());
+        assert!(warnings(&[32, 512], &[], true).is_empty());
+    }
 }

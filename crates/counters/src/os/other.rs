@@ -42,6 +42,7 @@ pub fn tick_ns() -> Option<u64> {
     None
 }
 
+/// Zeroed memory that never gets huge pages.
 pub fn base_pages(_: usize) -> io::Result<memmap2::MmapMut> {
     Err(Unsupported.into())
 }

@@ -3,10 +3,24 @@
 
 use std::io;
 
-pub use arch::{counted_loop, flush, random_branches};
+pub use arch::{counted_loop, dependent_additions, flush};
 
+/// In each turn of [`counted_loop`].
 pub const LOOP_INSTRUCTIONS: u64 = 2;
+/// In each turn of [`dependent_additions`].
+pub const ADDITIONS_PER_STEP: usize = 16;
 
+/// Branches on the top bit of a linear congruential generator.
+pub fn random_branches(steps: u64) {
+    arch::branch_on_sign(steps, 6_364_136_223_846_793_005);
+}
+
+/// The instructions of [`random_branches`], with a branch that always goes one way.
+pub fn steady_branches(steps: u64) {
+    arch::branch_on_sign(steps, 1);
+}
+
+/// On other processors these functions do nothing.
 pub fn supported() -> io::Result<()> {
     if cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) {
         return Ok(());
@@ -19,6 +33,7 @@ mod arch {
     use std::arch::asm;
     use std::arch::x86_64::{_mm_clflush, _mm_mfence};
 
+    /// One branch a turn, and no memory access.
     pub fn counted_loop(steps: u64) {
         // SAFETY: touches one register and the flags.
         unsafe {
@@ -26,20 +41,34 @@ mod arch {
         }
     }
 
-    /// Branches on the top bit of a linear congruential generator.
-    pub fn random_branches(steps: u64) {
+    /// One cycle each. It adds registers, since recent cores add constants in no time.
+    pub fn dependent_additions(steps: u64) {
         // SAFETY: touches the named registers and the flags.
         unsafe {
             asm!(
-                "2:", "imul {x}, {m}", "add {x}, 1", "js 3f", "nop", "3:", "dec {n}", "jnz 2b",
+                "2:", ".rept {count}", "add {x}, {x}", ".endr", "dec {n}", "jnz 2b",
+                count = const super::ADDITIONS_PER_STEP,
                 x = inout(reg) 1_u64 => _,
-                m = in(reg) 6_364_136_223_846_793_005_u64,
                 n = inout(reg) steps.max(1) => _,
                 options(nomem, nostack),
             );
         }
     }
 
+    pub fn branch_on_sign(steps: u64, multiplier: u64) {
+        // SAFETY: touches the named registers and the flags.
+        unsafe {
+            asm!(
+                "2:", "imul {x}, {m}", "add {x}, 1", "js 3f", "nop", "3:", "dec {n}", "jnz 2b",
+                x = inout(reg) 1_u64 => _,
+                m = in(reg) multiplier,
+                n = inout(reg) steps.max(1) => _,
+                options(nomem, nostack),
+            );
+        }
+    }
+
+    /// Takes the lines out of every cache.
     pub fn flush<'a>(lines: impl Iterator<Item = &'a u8>) {
         // SAFETY: references are mapped, and every x86-64 processor has both instructions.
         unsafe {
@@ -53,6 +82,7 @@ mod arch {
 mod arch {
     use std::arch::asm;
 
+    /// One branch a turn, and no memory access.
     pub fn counted_loop(steps: u64) {
         // SAFETY: touches one register and the flags.
         unsafe {
@@ -60,21 +90,35 @@ mod arch {
         }
     }
 
-    /// Branches on the top bit of a linear congruential generator.
-    pub fn random_branches(steps: u64) {
+    /// One cycle each.
+    pub fn dependent_additions(steps: u64) {
         // SAFETY: touches the named registers and the flags.
         unsafe {
             asm!(
-                "2:", "mul {x}, {x}, {m}", "adds {x}, {x}, 1", "b.mi 3f", "nop",
-                "3:", "subs {n}, {n}, 1", "b.ne 2b",
+                "2:", ".rept {count}", "add {x}, {x}, {x}", ".endr", "subs {n}, {n}, 1", "b.ne 2b",
+                count = const super::ADDITIONS_PER_STEP,
                 x = inout(reg) 1_u64 => _,
-                m = in(reg) 6_364_136_223_846_793_005_u64,
                 n = inout(reg) steps.max(1) => _,
                 options(nomem, nostack),
             );
         }
     }
 
+    pub fn branch_on_sign(steps: u64, multiplier: u64) {
+        // SAFETY: touches the named registers and the flags.
+        unsafe {
+            asm!(
+                "2:", "mul {x}, {x}, {m}", "adds {x}, {x}, 1", "b.mi 3f", "nop",
+                "3:", "subs {n}, {n}, 1", "b.ne 2b",
+                x = inout(reg) 1_u64 => _,
+                m = in(reg) multiplier,
+                n = inout(reg) steps.max(1) => _,
+                options(nomem, nostack),
+            );
+        }
+    }
+
+    /// Takes the lines out of every cache.
     pub fn flush<'a>(lines: impl Iterator<Item = &'a u8>) {
         // SAFETY: references are mapped, and Linux lets user code clean and invalidate lines.
         unsafe {
@@ -86,8 +130,10 @@ mod arch {
 
 /// Never called: [`supported`] refuses first.
 #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+#[allow(missing_docs)]
 mod arch {
     pub fn counted_loop(_: u64) {}
-    pub fn random_branches(_: u64) {}
+    pub fn dependent_additions(_: u64) {}
+    pub fn branch_on_sign(_: u64, _: u64) {}
     pub fn flush<'a>(_: impl Iterator<Item = &'a u8>) {}
 }

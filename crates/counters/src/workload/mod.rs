@@ -1,6 +1,6 @@
 //! Short programs whose effect on the hardware is known.
 
-mod instructions;
+pub mod instructions;
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;

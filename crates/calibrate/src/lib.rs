@@ -1,0 +1,67 @@
+//! Measures a machine by the clock alone. docs/machine.md gives the method and its limits.
+//!
+//! This crate serves the other maxsq crates and may change.
+#![doc(hidden)]
+
+mod arena;
+mod costs;
+mod curve;
+mod fastest;
+mod levels;
+
+use std::time::{Duration, Instant};
+
+use maxsq_record::Measured;
+
+use arena::Arena;
+use costs::Costs;
+use curve::Curve;
+
+const LARGEST_SET: u64 = 256 << 20;
+/// Most passes stop at this working set. They are cheap, so the inner levels get many chances of
+/// a moment without a neighbour on the core.
+const SHORT_PASS_BYTES: usize = 4 << 20;
+const PASSES_PER_FULL_PASS: usize = 8;
+/// No pass starts after this time.
+const USUAL_TIME: Duration = Duration::from_secs(2);
+/// No working set starts after this time, so a very slow machine gets a shorter curve.
+const LONGEST_TIME: Duration = Duration::from_millis(3500);
+
+/// Times the machine on the calling thread, which should be pinned, in about two seconds.
+///
+/// The working sets take at most 256 MiB, and at most half of `available_bytes`.
+pub fn measure(available_bytes: Option<u64>) -> Measured {
+    let start = Instant::now();
+    let bytes = available_bytes.map_or(LARGEST_SET, |bytes| LARGEST_SET.min(bytes / 2)) as usize;
+    let mut arena = Arena::map(bytes);
+    let (mut curve, mut costs) = (Curve::default(), Costs::default());
+    let mut huge_pages = false;
+    for pass in (0..).take_while(|&pass| pass == 0 || start.elapsed() < USUAL_TIME) {
+        costs.sample();
+        let Some(arena) = &mut arena else { continue };
+        let memory = if pass % PASSES_PER_FULL_PASS == 0 {
+            arena.memory()
+        } else {
+            // Other physical pages collide differently in the caches.
+            let stretches = (bytes / SHORT_PASS_BYTES).max(1);
+            let rest = &mut arena.memory()[pass % stretches * SHORT_PASS_BYTES..];
+            &mut rest[..SHORT_PASS_BYTES.min(bytes)]
+        };
+        let touched = curve.sample(memory, start + LONGEST_TIME);
+        if pass == 0 {
+            huge_pages = arena.is_on_huge_pages(touched);
+        }
+    }
+    let curve = curve.points();
+    let (caches, memory_latency_ns) = levels::find(&curve);
+    Measured {
+        caches,
+        memory_latency_ns,
+        page_fault_ns: costs.page_fault_ns(),
+        page_zeroing_ns: costs.page_zeroing_ns(),
+        branch_miss_ns: costs.branch_miss_ns(),
+        clock_ghz: costs.clock_ghz(),
+        huge_pages,
+        curve,
+    }
+}
