@@ -122,7 +122,7 @@ impl Cells for Bytes<'_> {
             .slots
             .get_disjoint_mut(slots)
             .expect("near rows never collide");
-        simd.call(passes::PackRows {
+        simd.call_placed(passes::PackRows {
             rows: rows.map(|row| &self.cells[row * self.cols..]),
             cols: self.cols,
             words: words.map(Vec::as_mut_slice),

@@ -107,7 +107,7 @@ impl Comb {
         let before = self.live.len();
         let later = cells.packed_from(teeth.following::<C>(side).following::<C>(side).first());
         let pace = if C::PACKED { side.div_ceil(2) } else { 0 };
-        simd.call(Sieve {
+        simd.call_placed(Sieve {
             common: &self.common,
             side,
             live: &mut self.live,

@@ -22,6 +22,10 @@ pub const INPUTS: &[(&str, Make)] = &[
         square(n, |row, col| (row / 50 + col / 50) % 2 == 0)
     }),
     ("staircase", |n| square(n, |row, col| col <= row)),
+    ("ellipse", ellipse),
+    ("slanted band", |n| {
+        square(n, |row, col| row.abs_diff(col) < n / 4)
+    }),
     ("near misses of 4", |n| near_misses(n, 4)),
     ("near misses of 16", |n| near_misses(n, 16)),
     ("near misses of 17", |n| near_misses(n, 17)),
@@ -41,6 +45,14 @@ pub const INPUTS: &[(&str, Make)] = &[
 
 fn square(n: usize, is_one: impl Fn(usize, usize) -> bool) -> Grid {
     Grid::from_fn(n, n, is_one)
+}
+
+/// As wide as the matrix, and four fifths as tall.
+fn ellipse(n: usize) -> Grid {
+    let from_middle = |at: usize| 2.0 * at as f64 / n as f64 - 1.0;
+    square(n, |row, col| {
+        (from_middle(row) / 0.8).powi(2) + from_middle(col).powi(2) < 1.0
+    })
 }
 
 /// Squares of `side`, walled in, that each lack one corner cell.

@@ -1,4 +1,4 @@
-//! Largest all-ones square with bit masks, vector instructions and threads.
+//! Largest all-ones square or rectangle with bit masks, vector instructions and threads.
 //!
 //! The search skips the rows and columns that cannot hold a better square, and takes linear time
 //! at worst. The instruction set is chosen at run time.
@@ -18,6 +18,8 @@ mod lists;
 mod passes;
 mod path;
 mod pivot;
+mod rectangle;
+mod row;
 mod search;
 mod sieve;
 mod simd;
@@ -36,5 +38,45 @@ pub mod hard;
 
 pub use error::Error;
 pub use path::Path;
+pub use rectangle::RectangleStream;
 pub use solver::{Bitscan, MAX_THREADS};
 pub use stream::Stream;
+
+macro_rules! sources {
+    ($($file:literal,)*) => {
+        &[$((concat!("bitscan/src/", $file), include_str!($file))),*]
+    };
+}
+
+/// Each file of solver code, as the end of its path and its text, for reports to annotate.
+#[doc(hidden)]
+pub const SOURCES: &[(&str, &str)] = sources![
+    "bands.rs",
+    "cells.rs",
+    "comb.rs",
+    "lists.rs",
+    "passes.rs",
+    "pivot.rs",
+    "rectangle.rs",
+    "rectangle/best.rs",
+    "rectangle/floor.rs",
+    "rectangle/heights.rs",
+    "rectangle/runs.rs",
+    "rectangle/split.rs",
+    "rectangle/stream.rs",
+    "row.rs",
+    "search.rs",
+    "sieve.rs",
+    "simd.rs",
+    "simd/avx2.rs",
+    "simd/avx512.rs",
+    "simd/neon.rs",
+    "simd/placement.rs",
+    "simd/portable.rs",
+    "solver.rs",
+    "spans.rs",
+    "stream.rs",
+    "teeth.rs",
+    "window.rs",
+    "work.rs",
+];

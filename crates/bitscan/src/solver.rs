@@ -3,13 +3,15 @@
 use std::sync::Mutex;
 
 use maxsq_grid::{BitGrid, Grid, Square};
+use maxsq_shapes::Rectangle;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::bands::{lock, share};
 use crate::cells::{Bits, Bytes, Cells};
 use crate::passes::{Pack, ReadPass};
+use crate::rectangle::Largest;
 use crate::search::{Advance, Scratch, Search};
-use crate::simd::Cpu;
+use crate::simd::{Cpu, Placed, Placement};
 use crate::{Error, Path};
 
 /// The most threads that a solver takes.
@@ -18,7 +20,8 @@ pub const MAX_THREADS: usize = 1024;
 /// Input of fewer bytes is solved before a sleeping thread could help.
 const MIN_SHARED_BYTES: usize = 1 << 20;
 
-/// Finds the largest all-ones square. Keep one for many matrices: it holds threads and buffers.
+/// Finds the largest all-ones square or rectangle. Keep one for many matrices: it holds threads
+/// and buffers.
 #[derive(Debug)]
 pub struct Bitscan {
     cpu: Cpu,
@@ -59,6 +62,19 @@ impl Bitscan {
         }
     }
 
+    /// Runs the copy of the hot loops that starts `offset` bytes into a cache line. The portable
+    /// path has only one copy.
+    ///
+    /// # Panics
+    /// If `offset` is not one of [`maxsq_grid::placement::OFFSETS`].
+    #[doc(hidden)]
+    pub fn placed(self, offset: usize) -> Self {
+        Self {
+            cpu: self.cpu.placed(Placement::new(offset)),
+            ..self
+        }
+    }
+
     /// The path in use.
     pub fn path(&self) -> Path {
         self.cpu.path()
@@ -81,6 +97,19 @@ impl Bitscan {
         self.search(Bits::from(grid), size_of_val(grid.words()))
     }
 
+    /// The largest rectangle, found on the calling thread; of equal areas the topmost, then the
+    /// leftmost, then the widest. `None` if no cell is a one.
+    ///
+    /// ```
+    /// let grid = maxsq_grid::Grid::from_fn(100, 200, |row, col| row >= 30 && col != 50);
+    /// let found = maxsq_bitscan::Bitscan::new(None, 1)?.solve_rectangle(&grid).unwrap();
+    /// assert_eq!((found.height, found.width, found.top, found.left), (70, 149, 30, 51));
+    /// # Ok::<(), maxsq_bitscan::Error>(())
+    /// ```
+    pub fn solve_rectangle(&self, grid: &Grid) -> Option<Rectangle> {
+        self.cpu.run(Largest(grid))
+    }
+
     /// Packs a matrix into one bit a cell, on the calling thread.
     pub fn pack(&self, grid: &Grid) -> BitGrid {
         self.cpu.run(Pack(grid))
@@ -89,7 +118,7 @@ impl Bitscan {
     /// Reads every byte once, on the calling thread, and returns the number of ones. No solver
     /// that reads the whole matrix can be faster.
     pub fn read_pass(&self, grid: &Grid) -> u64 {
-        self.cpu.run(ReadPass(grid.cells()))
+        self.cpu.run(Placed(ReadPass(grid.cells())))
     }
 
     fn search(&self, cells: impl Cells, bytes: usize) -> Option<Square> {

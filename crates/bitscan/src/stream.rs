@@ -4,9 +4,9 @@ use maxsq_grid::{MAX_SIDE, Square};
 
 use crate::cells::Bits;
 use crate::lists::{Listed, LongRuns, SpanLists};
-use crate::passes::{PackRows, unpack_pbm};
+use crate::row::{Convert, Row};
 use crate::search::{Advance, Scratch, Search};
-use crate::simd::{Cpu, Simd, Task};
+use crate::simd::Cpu;
 use crate::{Error, Path};
 
 /// Up to this side rows wait as bits. Past it only their long runs are kept.
@@ -66,7 +66,6 @@ impl Stream {
     /// # Panics
     /// If there are not `cols` bytes.
     pub fn push_bytes(&mut self, row: &[u8]) {
-        assert_eq!(row.len(), self.cols, "a row has one byte for each column");
         self.push(Row::Bytes(row));
     }
 
@@ -76,11 +75,6 @@ impl Stream {
     /// # Panics
     /// If there are not `cols.div_ceil(64)` words.
     pub fn push_bits(&mut self, row: &[u64]) {
-        assert_eq!(
-            row.len(),
-            self.cols.div_ceil(64),
-            "a row has one word for 64 columns"
-        );
         self.push(Row::Bits(row));
     }
 
@@ -90,11 +84,6 @@ impl Stream {
     /// # Panics
     /// If there are not `cols.div_ceil(8)` bytes.
     pub fn push_pbm(&mut self, row: &[u8], invert: bool) {
-        assert_eq!(
-            row.len(),
-            self.cols.div_ceil(8),
-            "a row has one byte for 8 columns"
-        );
         self.push(Row::Pbm(row, invert));
     }
 
@@ -110,6 +99,7 @@ impl Stream {
     }
 
     fn push(&mut self, row: Row<'_>) {
+        row.assert_width(self.cols);
         let (side, pitch) = (self.side(), self.cols.div_ceil(64));
         if side > self.cols {
             return;
@@ -177,36 +167,5 @@ impl Stream {
     #[cfg(test)]
     pub(crate) fn held_bytes(&self) -> usize {
         8 * self.words.capacity() + 16 * self.runs.spans.capacity() + 8 * self.runs.len()
-    }
-}
-
-enum Row<'a> {
-    Bytes(&'a [u8]),
-    Bits(&'a [u64]),
-    Pbm(&'a [u8], bool),
-}
-
-/// Writes a row of this many columns as words.
-struct Convert<'a>(Row<'a>, usize, &'a mut [u64]);
-
-impl Task for Convert<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<V: Simd>(self, simd: V) {
-        let Self(row, cols, words) = self;
-        match row {
-            Row::Bytes(cells) => PackRows {
-                rows: [cells],
-                cols,
-                words: [words],
-            }
-            .run(simd),
-            Row::Bits(row) => words.copy_from_slice(row),
-            Row::Pbm(bytes, invert) => unpack_pbm(bytes, invert, words),
-        }
-        if !cols.is_multiple_of(64) {
-            words[cols / 64] &= (1 << (cols % 64)) - 1;
-        }
     }
 }

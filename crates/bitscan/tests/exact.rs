@@ -1,7 +1,12 @@
-//! Every form of input gives the reference's square, on every path.
+//! Every form of input gives the reference's square and rectangle, on every path.
 
-use maxsq_bitscan::{Bitscan, Path, Stream, hard};
+use std::cmp::Reverse;
+
+use maxsq_bitscan::{Bitscan, Path, RectangleStream, Stream, hard};
+use maxsq_grid::placement::OFFSETS;
+use maxsq_grid::structured::Pattern;
 use maxsq_grid::{BitGrid, Grid, RandomCells, Square, locate, random, suite};
+use maxsq_shapes::{Rectangle, rectangle_stack};
 
 /// Debug builds for AArch64 also run under an emulator, so they take only every third matrix. That
 /// still leaves several at each width.
@@ -24,27 +29,70 @@ fn pbm(row: &[u8], invert: bool) -> Vec<u8> {
         .collect()
 }
 
-/// Streams a matrix, changing the form from row to row.
-fn streamed(path: Path, grid: &Grid, bits: &BitGrid) -> Option<Square> {
-    let mut stream = Stream::new(grid.cols(), Some(path)).unwrap();
+/// Streams a matrix to both solvers, changing the form from row to row.
+fn streamed(path: Path, grid: &Grid, bits: &BitGrid) -> (Option<Square>, Option<Rectangle>) {
+    let mut squares = Stream::new(grid.cols(), Some(path)).unwrap();
+    let mut rectangles = RectangleStream::new(grid.cols(), Some(path)).unwrap();
     for row in 0..grid.rows() {
         let cells = grid.row(row);
         match row % 4 {
-            0 => stream.push_bits(bits.row(row)),
-            1 => {
-                let any_byte = cells
-                    .iter()
-                    .zip((1..=255).cycle())
-                    .map(|(cell, byte)| cell * byte);
-                stream.push_bytes(&any_byte.collect::<Vec<_>>());
+            0 => {
+                squares.push_bits(bits.row(row));
+                rectangles.push_bits(bits.row(row));
             }
-            form => stream.push_pbm(&pbm(cells, form == 3), form == 3),
+            1 => {
+                let any_byte = cells.iter().zip((1..=255).cycle());
+                let bytes: Vec<_> = any_byte.map(|(cell, byte)| cell * byte).collect();
+                squares.push_bytes(&bytes);
+                rectangles.push_bytes(&bytes);
+            }
+            form => {
+                let bytes = pbm(cells, form == 3);
+                squares.push_pbm(&bytes, form == 3);
+                rectangles.push_pbm(&bytes, form == 3);
+            }
         }
     }
-    stream.finish()
+    (squares.finish(), rectangles.finish())
 }
 
-fn assert_exact(solver: &Bitscan, grid: &Grid, expected: Option<Square>) {
+/// Tries every corner and height, each at its greatest width.
+fn brute_force_rectangle(grid: &Grid) -> Option<Rectangle> {
+    let rank = |r: Rectangle| (r.area(), Reverse((r.top, r.left)), r.width);
+    let mut best = None;
+    for left in 0..grid.cols() {
+        let ones_from_left = |row| {
+            grid.row(row)[left..]
+                .iter()
+                .take_while(|&&cell| cell == 1)
+                .count()
+        };
+        let widths: Vec<_> = (0..grid.rows()).map(ones_from_left).collect();
+        for top in 0..grid.rows() {
+            let mut width = usize::MAX;
+            for (height, &ones) in (1..).zip(&widths[top..]).take_while(|&(_, &ones)| ones > 0) {
+                width = width.min(ones);
+                let rival = Rectangle {
+                    height,
+                    width,
+                    top,
+                    left,
+                };
+                if best.map(rank) < Some(rank(rival)) {
+                    best = Some(rival);
+                }
+            }
+        }
+    }
+    best
+}
+
+fn assert_exact(
+    solver: &Bitscan,
+    grid: &Grid,
+    expected: Option<Square>,
+    rectangle: Option<Rectangle>,
+) {
     let case = (solver.path(), grid.rows(), grid.cols());
     let bits = solver.pack(grid);
     assert!(bits == BitGrid::from(grid), "pack {case:?}");
@@ -52,8 +100,13 @@ fn assert_exact(solver: &Bitscan, grid: &Grid, expected: Option<Square>) {
     assert_eq!(solver.solve_packed(&bits), expected, "bits {case:?}");
     assert_eq!(
         streamed(solver.path(), grid, &bits),
-        expected,
+        (expected, rectangle),
         "stream {case:?}"
+    );
+    assert_eq!(
+        solver.solve_rectangle(grid),
+        rectangle,
+        "rectangle {case:?}"
     );
     let ones = grid.cells().iter().map(|&cell| u64::from(cell)).sum();
     assert_eq!(solver.read_pass(grid), ones, "read pass {case:?}");
@@ -110,7 +163,28 @@ fn larger_cases() -> impl Iterator<Item = Grid> {
             row.max(col) < 43 || noise.get(row, col) || squares.get(row, col)
         })
     });
+    let patterns = Pattern::ALL.into_iter().flat_map(|pattern| {
+        [0.1, 0.5, 0.75, 0.9, 0.98].map(|density| pattern.generate(140, 700, density, 3))
+    });
+    // Rectangles of one area in several shapes, which may end in any order, and touch.
+    let ties = (0..120).map(|seed: usize| {
+        let scale = [1, 2, 5, 13][seed % 4];
+        let placed = [1, 2, 3, 4, 6, 12].map(|height| {
+            let (top, left) = (seed * (height + 6) % 5, seed * height % 31);
+            (
+                scale * top..scale * (top + height),
+                scale * left..scale * (left + 12 / height),
+            )
+        });
+        Grid::from_fn(16 * scale, 43 * scale, |row, col| {
+            placed
+                .iter()
+                .any(|(rows, cols)| rows.contains(&row) && cols.contains(&col))
+        })
+    });
     widths
+        .chain(patterns)
+        .chain(ties)
         .chain(late)
         .chain(sifted)
         .chain(sides)
@@ -119,15 +193,19 @@ fn larger_cases() -> impl Iterator<Item = Grid> {
 }
 
 fn assert_path_is_exact(path: Path) {
-    let solver = Bitscan::new(Some(path), 1).unwrap();
-    let small = suite::cases()
-        .step_by(STRIDE)
-        .map(|grid| (suite::brute_force(&grid), grid));
+    let solvers = OFFSETS.map(|offset| Bitscan::new(Some(path), 1).unwrap().placed(offset));
+    let small = suite::cases().step_by(STRIDE).map(|grid| {
+        (
+            suite::brute_force(&grid),
+            brute_force_rectangle(&grid),
+            grid,
+        )
+    });
     let larger = larger_cases()
         .step_by(STRIDE)
-        .map(|grid| (reference(&grid), grid));
-    for (expected, grid) in small.chain(larger) {
-        assert_exact(&solver, &grid, expected);
+        .map(|grid| (reference(&grid), rectangle_stack(&grid), grid));
+    for ((square, rectangle, grid), solver) in small.chain(larger).zip(solvers.iter().cycle()) {
+        assert_exact(solver, &grid, square, rectangle);
     }
 }
 
@@ -172,6 +250,21 @@ fn a_side_may_pass_sixteen_bits() {
     (0..top).for_each(|_| stream.push_bytes(&vec![0; cols]));
     (0..side).for_each(|_| stream.push_bits(ones.row(0)));
     assert_eq!(stream.finish(), Some(Square { side, top, left }));
+}
+
+#[test]
+fn a_rectangle_may_pass_sixteen_bits_either_way() {
+    let solver = Bitscan::new(None, 1).unwrap();
+    for (height, width) in [(65_540, 2), (2, 65_540)] {
+        let grid = Grid::from_fn(height + 3, width + 70, |row, col| row >= 3 && col >= 70);
+        let expected = Rectangle {
+            height,
+            width,
+            top: 3,
+            left: 70,
+        };
+        assert_eq!(solver.solve_rectangle(&grid), Some(expected));
+    }
 }
 
 #[test]

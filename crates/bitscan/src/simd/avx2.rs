@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{Simd, Task};
+use super::{Placement, Simd, Task};
 
 pub(super) fn detected() -> bool {
     is_x86_feature_detected!("avx2")
@@ -14,13 +14,13 @@ pub(super) fn detected() -> bool {
 
 #[inline(never)]
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-pub(super) fn run<T: Task>(task: T) -> T::Output {
-    task.run(Avx2)
+pub(super) fn run<T: Task>(task: T, placement: Placement) -> T::Output {
+    task.run(Avx2(placement))
 }
 
 /// Made only by [`run`].
 #[derive(Clone, Copy)]
-struct Avx2;
+struct Avx2(Placement);
 
 impl Simd for Avx2 {
     type Vector = __m256i;
@@ -29,7 +29,12 @@ impl Simd for Avx2 {
     #[inline(always)]
     fn call<T: Task>(self, task: T) -> T::Output {
         // SAFETY: `self` proves the instructions.
-        unsafe { run(task) }
+        unsafe { run(task, self.0) }
+    }
+
+    #[inline(always)]
+    fn call_placed<T: Task>(self, task: T) -> T::Output {
+        self.0.call(self, task)
     }
 
     #[inline(always)]
@@ -57,6 +62,12 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
+    fn xor(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm256_xor_si256(a, b) }
+    }
+
+    #[inline(always)]
     fn add(self, a: __m256i, b: __m256i) -> __m256i {
         // SAFETY: `self` proves the instructions.
         unsafe { _mm256_add_epi64(a, b) }
@@ -66,6 +77,12 @@ impl Simd for Avx2 {
     fn shift(self, vector: __m256i, bits: u32) -> __m256i {
         // SAFETY: `self` proves the instructions.
         unsafe { _mm256_srl_epi64(vector, _mm_cvtsi32_si128(bits as i32)) }
+    }
+
+    #[inline(always)]
+    fn shift_left(self, vector: __m256i, bits: u32) -> __m256i {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm256_sll_epi64(vector, _mm_cvtsi32_si128(bits as i32)) }
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{Simd, Task};
+use super::{Placement, Simd, Task};
 
 pub(super) fn detected() -> bool {
     super::avx2::detected()
@@ -13,13 +13,13 @@ pub(super) fn detected() -> bool {
 
 #[inline(never)]
 #[target_feature(enable = "avx512f,avx512bw,avx512vl,bmi1,bmi2,lzcnt,popcnt")]
-pub(super) fn run<T: Task>(task: T) -> T::Output {
-    task.run(Avx512)
+pub(super) fn run<T: Task>(task: T, placement: Placement) -> T::Output {
+    task.run(Avx512(placement))
 }
 
 /// Made only by [`run`].
 #[derive(Clone, Copy)]
-struct Avx512;
+struct Avx512(Placement);
 
 impl Simd for Avx512 {
     type Vector = __m512i;
@@ -28,7 +28,12 @@ impl Simd for Avx512 {
     #[inline(always)]
     fn call<T: Task>(self, task: T) -> T::Output {
         // SAFETY: `self` proves the instructions.
-        unsafe { run(task) }
+        unsafe { run(task, self.0) }
+    }
+
+    #[inline(always)]
+    fn call_placed<T: Task>(self, task: T) -> T::Output {
+        self.0.call(self, task)
     }
 
     #[inline(always)]
@@ -56,6 +61,12 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
+    fn xor(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm512_xor_si512(a, b) }
+    }
+
+    #[inline(always)]
     fn add(self, a: __m512i, b: __m512i) -> __m512i {
         // SAFETY: `self` proves the instructions.
         unsafe { _mm512_add_epi64(a, b) }
@@ -65,6 +76,12 @@ impl Simd for Avx512 {
     fn shift(self, vector: __m512i, bits: u32) -> __m512i {
         // SAFETY: `self` proves the instructions.
         unsafe { _mm512_srl_epi64(vector, _mm_cvtsi32_si128(bits as i32)) }
+    }
+
+    #[inline(always)]
+    fn shift_left(self, vector: __m512i, bits: u32) -> __m512i {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm512_sll_epi64(vector, _mm_cvtsi32_si128(bits as i32)) }
     }
 
     #[inline(always)]

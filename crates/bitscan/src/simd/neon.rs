@@ -2,17 +2,17 @@
 
 use std::arch::aarch64::*;
 
-use super::{Simd, Task};
+use super::{Placement, Simd, Task};
 
 #[inline(never)]
 #[target_feature(enable = "neon")]
-pub(super) fn run<T: Task>(task: T) -> T::Output {
-    task.run(Neon)
+pub(super) fn run<T: Task>(task: T, placement: Placement) -> T::Output {
+    task.run(Neon(placement))
 }
 
 /// Made only by [`run`].
 #[derive(Clone, Copy)]
-struct Neon;
+struct Neon(Placement);
 
 impl Simd for Neon {
     type Vector = uint64x2_t;
@@ -21,7 +21,12 @@ impl Simd for Neon {
     #[inline(always)]
     fn call<T: Task>(self, task: T) -> T::Output {
         // SAFETY: `self` proves the instructions.
-        unsafe { run(task) }
+        unsafe { run(task, self.0) }
+    }
+
+    #[inline(always)]
+    fn call_placed<T: Task>(self, task: T) -> T::Output {
+        self.0.call(self, task)
     }
 
     #[inline(always)]
@@ -49,6 +54,12 @@ impl Simd for Neon {
     }
 
     #[inline(always)]
+    fn xor(self, a: uint64x2_t, b: uint64x2_t) -> uint64x2_t {
+        // SAFETY: `self` proves the instructions.
+        unsafe { veorq_u64(a, b) }
+    }
+
+    #[inline(always)]
     fn add(self, a: uint64x2_t, b: uint64x2_t) -> uint64x2_t {
         // SAFETY: `self` proves the instructions.
         unsafe { vaddq_u64(a, b) }
@@ -58,6 +69,12 @@ impl Simd for Neon {
     fn shift(self, vector: uint64x2_t, bits: u32) -> uint64x2_t {
         // SAFETY: `self` proves the instructions.
         unsafe { vshlq_u64(vector, vdupq_n_s64(-i64::from(bits))) }
+    }
+
+    #[inline(always)]
+    fn shift_left(self, vector: uint64x2_t, bits: u32) -> uint64x2_t {
+        // SAFETY: `self` proves the instructions.
+        unsafe { vshlq_u64(vector, vdupq_n_s64(i64::from(bits))) }
     }
 
     #[inline(always)]

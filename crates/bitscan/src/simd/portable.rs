@@ -41,6 +41,11 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
+    fn xor(self, a: u64, b: u64) -> u64 {
+        a ^ b
+    }
+
+    #[inline(always)]
     fn add(self, a: u64, b: u64) -> u64 {
         a.wrapping_add(b)
     }
@@ -48,6 +53,11 @@ impl Simd for Portable {
     #[inline(always)]
     fn shift(self, vector: u64, bits: u32) -> u64 {
         vector >> bits
+    }
+
+    #[inline(always)]
+    fn shift_left(self, vector: u64, bits: u32) -> u64 {
+        vector << bits
     }
 
     #[inline(always)]

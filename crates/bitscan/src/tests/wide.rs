@@ -3,9 +3,11 @@
 use std::array::from_fn;
 
 use maxsq_grid::{BitGrid, Grid, locate, random};
+use maxsq_shapes::rectangle_stack;
 
 use crate::cells::{Bits, Bytes, Cells};
 use crate::passes::ReadPass;
+use crate::rectangle::Largest;
 use crate::search::{Advance, Scratch, Search};
 use crate::simd::{Simd, Task};
 
@@ -36,12 +38,20 @@ impl Simd for Wide {
         from_fn(|lane| a[lane] | b[lane])
     }
 
+    fn xor(self, a: [u64; 8], b: [u64; 8]) -> [u64; 8] {
+        from_fn(|lane| a[lane] ^ b[lane])
+    }
+
     fn add(self, a: [u64; 8], b: [u64; 8]) -> [u64; 8] {
         from_fn(|lane| a[lane].wrapping_add(b[lane]))
     }
 
     fn shift(self, vector: [u64; 8], bits: u32) -> [u64; 8] {
         vector.map(|word| word >> bits)
+    }
+
+    fn shift_left(self, vector: [u64; 8], bits: u32) -> [u64; 8] {
+        vector.map(|word| word << bits)
     }
 
     fn is_zero(self, vector: [u64; 8]) -> bool {
@@ -70,6 +80,7 @@ fn eight_lanes_are_exact() {
             let grid = random(120, cols, density, cols as u32);
             assert_exact(Bytes::from(&grid), &grid);
             assert_exact(Bits::from(&BitGrid::from(&grid)), &grid);
+            assert_eq!(Largest(&grid).run(Wide), rectangle_stack(&grid));
             let ones = grid.cells().iter().map(|&cell| u64::from(cell)).sum();
             assert_eq!(ReadPass(grid.cells()).run(Wide), ones);
         }

@@ -2,5 +2,6 @@
 
 mod interface;
 mod linear;
+mod sources;
 #[cfg(target_endian = "little")]
 mod wide;

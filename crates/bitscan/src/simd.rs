@@ -11,9 +11,11 @@ mod avx2;
 mod avx512;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
+mod placement;
 mod portable;
 
 use crate::{Error, Path};
+pub(crate) use placement::{Placed, Placement};
 
 /// The most words in a vector on any path.
 pub(crate) const MAX_LANES: usize = 8;
@@ -26,14 +28,21 @@ pub(crate) trait Simd: Copy {
 
     /// Runs `task` in a function of its own, where a hot loop has all the registers.
     fn call<T: Task>(self, task: T) -> T::Output;
+    /// [`Simd::call`] for the hottest loops. Vector paths compile them once for each [`Placement`].
+    #[inline(always)]
+    fn call_placed<T: Task>(self, task: T) -> T::Output {
+        self.call(task)
+    }
     /// One vector, in the CPU's byte order.
     fn load_bytes(self, bytes: &[u8]) -> Self::Vector;
     fn store(self, vector: Self::Vector, words: &mut [u64]);
     fn and(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn or(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn xor(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     /// Shifts each word right by fewer than 64 bits.
     fn shift(self, vector: Self::Vector, bits: u32) -> Self::Vector;
+    fn shift_left(self, vector: Self::Vector, bits: u32) -> Self::Vector;
     fn is_zero(self, vector: Self::Vector) -> bool;
     /// Bit `i` says whether `cells[i]` is non-zero.
     fn pack(self, cells: &[u8; 64]) -> u64;
@@ -41,6 +50,11 @@ pub(crate) trait Simd: Copy {
     #[inline(always)]
     fn load(self, words: &[u64]) -> Self::Vector {
         self.load_bytes(bytemuck::cast_slice(&words[..Self::LANES]))
+    }
+
+    #[inline(always)]
+    fn splat(self, word: u64) -> Self::Vector {
+        self.load(&[word; MAX_LANES])
     }
 
     /// The vector that starts fewer than 8 `bytes` into `words`, counted from the lowest bit.
@@ -57,16 +71,20 @@ pub(crate) trait Task {
     fn run<V: Simd>(self, simd: V) -> Self::Output;
 }
 
-/// A [`Path`] that this CPU has.
+/// A [`Path`] that this CPU has, and which copy of its hot code runs.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Cpu(Path);
+pub(crate) struct Cpu(Path, Placement);
 
 impl Cpu {
     pub(crate) fn new(path: Option<Path>) -> Result<Self, Error> {
         match path.unwrap_or_else(Path::best) {
-            path if cpu_has(path) => Ok(Self(path)),
+            path if cpu_has(path) => Ok(Self(path, Placement::default())),
             path => Err(Error::MissingPath(path)),
         }
+    }
+
+    pub(crate) fn placed(self, placement: Placement) -> Self {
+        Self(self.0, placement)
     }
 
     pub(crate) fn path(self) -> Path {
@@ -77,13 +95,13 @@ impl Cpu {
         match self.0 {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: `new` found the path's features.
-            Path::Avx512 => unsafe { avx512::run(task) },
+            Path::Avx512 => unsafe { avx512::run(task, self.1) },
             #[cfg(target_arch = "x86_64")]
             // SAFETY: `new` found the path's features.
-            Path::Avx2 => unsafe { avx2::run(task) },
+            Path::Avx2 => unsafe { avx2::run(task, self.1) },
             #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
             // SAFETY: `new` found the path's features.
-            Path::Neon => unsafe { neon::run(task) },
+            Path::Neon => unsafe { neon::run(task, self.1) },
             _ => portable::Portable.call(task),
         }
     }

@@ -1,0 +1,186 @@
+//! The largest rectangle, row by row.
+//!
+//! A largest rectangle cannot grow downwards, so it is looked for only above a zero. Its height
+//! lies in one of the ranges 1, 2 to 3, 4 to 7 and so on. For each range the best area so far gives
+//! a least width, and one test of the whole row finds the runs of columns that are tall and wide
+//! enough. The few that it finds are split by the remaining bits of their heights.
+
+mod best;
+mod floor;
+mod heights;
+mod runs;
+mod split;
+mod stream;
+
+use maxsq_grid::Grid;
+use maxsq_shapes::Rectangle;
+
+use crate::passes::{PackRows, STREAMS};
+use crate::simd::{MAX_LANES, Simd, Task};
+use crate::work;
+use best::Best;
+use floor::Floor;
+use heights::{HeightRange, Heights};
+use runs::{mark_long_runs, next_one, run_around};
+use split::{Split, Splitter};
+pub use stream::RectangleStream;
+
+/// Ranges are halved for the whole row only below this height, which bounds the tests of a row.
+const MAX_HALVED_HEIGHT: usize = 256;
+
+/// The length of a row of `words` with the zeros after it, for vectors to run into.
+fn padded(words: usize) -> usize {
+    words.next_multiple_of(MAX_LANES) + MAX_LANES
+}
+
+/// A search that has taken some rows.
+#[derive(Debug)]
+struct Sweep {
+    cols: usize,
+    heights: Heights,
+    floor: Floor,
+    best: Best,
+    /// The columns that reach the range of heights under test.
+    tall: Vec<u64>,
+    /// Where the runs of `tall` start that are wide enough.
+    marks: Vec<u64>,
+    splitter: Splitter,
+}
+
+impl Sweep {
+    fn new(cols: usize) -> Self {
+        let words = cols.div_ceil(64);
+        Self {
+            cols,
+            heights: Heights::new(words),
+            floor: Floor::new(words),
+            best: Best::default(),
+            tall: vec![0; padded(words)],
+            marks: vec![0; padded(words)],
+            splitter: Splitter::default(),
+        }
+    }
+
+    /// Offers every rectangle that stands on the floor and may be the best.
+    #[inline(always)]
+    fn search<V: Simd>(&mut self, simd: V) {
+        let words = self.cols.div_ceil(64);
+        let mut range = HeightRange::FIRST;
+        // Ranges rise, so no later run is longer than the longest of an earlier range.
+        let (mut longest, mut selected) = (self.cols, 0);
+        while range.low <= self.heights.limit() {
+            let high = range.high().min(self.heights.limit());
+            if self.best.may_lose_to(high, longest) {
+                if selected != range.low {
+                    selected = range.low;
+                    self.heights.select(simd, range.low, &mut self.tall);
+                }
+                let width = self.best.least_width(high);
+                longest = longest.min(mark_long_runs(
+                    simd,
+                    &self.tall,
+                    words,
+                    width,
+                    &mut self.marks,
+                ));
+                if longest >= width {
+                    if range.bits > 0 && range.low < MAX_HALVED_HEIGHT && self.is_crowded(words) {
+                        range = range.halves()[0];
+                        continue;
+                    }
+                    simd.call(SplitMarked(self, range));
+                }
+            }
+            range = range.following();
+        }
+    }
+
+    /// Whether so many runs are marked that two more tests of the row cost less than their splits.
+    #[inline(always)]
+    fn is_crowded(&self, words: usize) -> bool {
+        let (mut marked, mut on_floor) = (0, 0);
+        let tall_and_floor = self.tall.iter().zip(self.floor.words());
+        for (marks, (tall, floor)) in self.marks[..words].iter().zip(tall_and_floor) {
+            marked += usize::from(*marks != 0);
+            on_floor += usize::from(tall & floor != 0);
+        }
+        marked.min(on_floor) > words / 4 + 2
+    }
+}
+
+/// Splits each marked run that touches the floor.
+struct SplitMarked<'a>(&'a mut Sweep, HeightRange);
+
+impl Task for SplitMarked<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Simd>(self, _: V) {
+        let Self(sweep, range) = self;
+        let (tall, marks, floor) = (&sweep.tall, &sweep.marks, sweep.floor.words());
+        let words = sweep.cols.div_ceil(64);
+        let mut split = Split {
+            heights: &sweep.heights,
+            floor: &sweep.floor,
+            best: &mut sweep.best,
+            buffers: &mut sweep.splitter,
+        };
+        let mut col = 0;
+        // The two searches leap over each other, so the rarer kind of bit sets the pace.
+        while let Some(marked) = next_one(col, words, |index| marks[index])
+            && let Some(inside) = next_one(marked, words, |index| tall[index] & floor[index])
+        {
+            let span = run_around(tall, inside);
+            split.search(span, range);
+            col = span.end;
+        }
+    }
+}
+
+/// Takes the next row, which is [`padded`] with zeros. A row of zeros ends the matrix.
+struct Push<'a>(&'a mut Sweep, &'a [u64]);
+
+impl Task for Push<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Simd>(self, simd: V) {
+        let Self(sweep, row) = self;
+        work::count(sweep.cols.div_ceil(64));
+        if sweep.floor.lay(row) {
+            sweep.search(simd);
+        }
+        sweep.heights.add_row(simd, row);
+        sweep.best.next_row();
+    }
+}
+
+/// Searches a whole matrix.
+pub(crate) struct Largest<'a>(pub(crate) &'a Grid);
+
+impl Task for Largest<'_> {
+    type Output = Option<Rectangle>;
+
+    #[inline(always)]
+    fn run<V: Simd>(self, simd: V) -> Option<Rectangle> {
+        let (cells, rows, cols) = (self.0.cells(), self.0.rows(), self.0.cols());
+        if cells.is_empty() {
+            return None;
+        }
+        let mut sweep = Sweep::new(cols);
+        let mut packed: [_; STREAMS] = std::array::from_fn(|_| vec![0; padded(cols.div_ceil(64))]);
+        for first in (0..rows).step_by(STREAMS) {
+            simd.call_placed(PackRows {
+                rows: std::array::from_fn(|row| &cells[(first + row).min(rows - 1) * cols..]),
+                cols,
+                words: packed.each_mut().map(Vec::as_mut_slice),
+            });
+            for row in packed.iter().take(rows - first) {
+                simd.call_placed(Push(&mut sweep, row));
+            }
+        }
+        packed[0].fill(0);
+        simd.call_placed(Push(&mut sweep, &packed[0]));
+        sweep.best.found()
+    }
+}

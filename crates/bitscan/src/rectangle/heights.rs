@@ -1,0 +1,148 @@
+//! Each column's run of ones up from the last row, counted for a vector of columns at once.
+
+use super::padded;
+use crate::simd::Simd;
+use crate::work;
+
+/// The heights that differ from `low` only in their lowest `bits` bits, which are 0 in `low`.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct HeightRange {
+    pub(super) low: usize,
+    pub(super) bits: usize,
+}
+
+impl HeightRange {
+    pub(super) const FIRST: Self = Self { low: 1, bits: 0 };
+
+    #[inline(always)]
+    pub(super) fn high(self) -> usize {
+        self.low + ((1 << self.bits) - 1)
+    }
+
+    /// The lower half, then the upper.
+    #[inline(always)]
+    pub(super) fn halves(self) -> [Self; 2] {
+        let (low, bits) = (self.low, self.bits - 1);
+        [
+            Self { low, bits },
+            Self {
+                low: low + (1 << bits),
+                bits,
+            },
+        ]
+    }
+
+    /// The largest range that starts just above this one.
+    #[inline(always)]
+    pub(super) fn following(self) -> Self {
+        let low = self.high() + 1;
+        Self {
+            low,
+            bits: low.trailing_zeros() as usize,
+        }
+    }
+}
+
+/// Plane `i` is a row of bits that holds bit `i` of every column's height.
+#[derive(Debug)]
+pub(super) struct Heights {
+    words: usize,
+    /// Those from `depth` on are all zeros.
+    planes: Vec<Vec<u64>>,
+    depth: usize,
+    limit: usize,
+}
+
+impl Heights {
+    pub(super) fn new(words: usize) -> Self {
+        Self {
+            words,
+            planes: Vec::new(),
+            depth: 0,
+            limit: 0,
+        }
+    }
+
+    /// No column is taller.
+    #[inline(always)]
+    pub(super) fn limit(&self) -> usize {
+        self.limit
+    }
+
+    #[inline(always)]
+    pub(super) fn plane(&self, bit: usize) -> &[u64] {
+        &self.planes[bit]
+    }
+
+    /// Adds one to the height under each one of `row`, and clears the others.
+    #[inline(always)]
+    pub(super) fn add_row<V: Simd>(&mut self, simd: V, row: &[u64]) {
+        self.limit += 1;
+        self.depth += self.limit >> self.depth;
+        if self.planes.len() < self.depth {
+            self.add_plane();
+        }
+        work::count(self.depth * self.words);
+        let planes = &mut self.planes[..self.depth];
+        for at in (0..self.words).step_by(V::LANES) {
+            let ones = simd.load(&row[at..]);
+            let mut carry = ones;
+            for plane in &mut *planes {
+                let plane = &mut plane[at..at + V::LANES];
+                let kept = simd.and(simd.load(plane), ones);
+                simd.store(simd.xor(kept, carry), plane);
+                carry = simd.and(carry, kept);
+            }
+        }
+        while self.depth > 0 && is_empty(simd, &self.planes[self.depth - 1]) {
+            self.depth -= 1;
+            self.limit = (1 << self.depth) - 1;
+        }
+    }
+
+    #[cold]
+    fn add_plane(&mut self) {
+        self.planes.push(vec![0; padded(self.words)]);
+    }
+
+    /// Sets `tall` to the columns of at least `height`, which is from 1 to the limit.
+    #[inline(always)]
+    pub(super) fn select<V: Simd>(&self, simd: V, height: usize, tall: &mut [u64]) {
+        let lowest = height.trailing_zeros() as usize;
+        work::count((self.depth - lowest) * self.words);
+        let (first, higher) = (&self.planes[lowest], &self.planes[lowest + 1..self.depth]);
+        for at in (0..self.words).step_by(V::LANES) {
+            let (mut reaches, mut bits) = (simd.load(&first[at..]), height >> lowest);
+            for plane in higher {
+                let plane = simd.load(&plane[at..at + V::LANES]);
+                bits >>= 1;
+                reaches = if bits & 1 == 1 {
+                    simd.and(reaches, plane)
+                } else {
+                    simd.or(reaches, plane)
+                };
+            }
+            simd.store(reaches, &mut tall[at..]);
+        }
+    }
+
+    /// The columns of word `index` whose heights lie in `range`.
+    #[inline(always)]
+    pub(super) fn within(&self, range: HeightRange, index: usize) -> u64 {
+        work::count(self.depth - range.bits);
+        (range.bits..self.depth).fold(u64::MAX, |columns, bit| {
+            let flip = ((range.low >> bit & 1) as u64).wrapping_sub(1);
+            columns & (self.planes[bit][index] ^ flip)
+        })
+    }
+}
+
+#[inline(always)]
+fn is_empty<V: Simd>(simd: V, plane: &[u64]) -> bool {
+    for words in plane.chunks_exact(V::LANES) {
+        if !simd.is_zero(simd.load(words)) {
+            return false;
+        }
+    }
+    true
+}

@@ -1,0 +1,52 @@
+//! The forms in which a stream takes a row.
+
+use crate::passes::{PackRows, unpack_pbm};
+use crate::simd::{Simd, Task};
+
+#[derive(Clone, Copy)]
+pub(crate) enum Row<'a> {
+    Bytes(&'a [u8]),
+    Bits(&'a [u64]),
+    /// With whether a stored 0 is a one.
+    Pbm(&'a [u8], bool),
+}
+
+impl Row<'_> {
+    pub(crate) fn assert_width(self, cols: usize) {
+        let (length, cols_each, rule) = match self {
+            Self::Bytes(cells) => (cells.len(), 1, "one byte for each column"),
+            Self::Bits(words) => (words.len(), 64, "one word for 64 columns"),
+            Self::Pbm(bytes, _) => (bytes.len(), 8, "one byte for 8 columns"),
+        };
+        assert_eq!(length, cols.div_ceil(cols_each), "a row has {rule}");
+    }
+}
+
+/// Writes a row of this many columns as words.
+pub(crate) struct Convert<'a>(
+    pub(crate) Row<'a>,
+    pub(crate) usize,
+    pub(crate) &'a mut [u64],
+);
+
+impl Task for Convert<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Simd>(self, simd: V) {
+        let Self(row, cols, words) = self;
+        match row {
+            Row::Bytes(cells) => PackRows {
+                rows: [cells],
+                cols,
+                words: [words],
+            }
+            .run(simd),
+            Row::Bits(row) => words.copy_from_slice(row),
+            Row::Pbm(bytes, invert) => unpack_pbm(bytes, invert, words),
+        }
+        if !cols.is_multiple_of(64) {
+            words[cols / 64] &= (1 << (cols % 64)) - 1;
+        }
+    }
+}
