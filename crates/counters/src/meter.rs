@@ -89,8 +89,8 @@ impl Meter {
         let mut ids = extra_threads.to_vec();
         ids.sort_unstable();
         ids.dedup();
-        let own = affinity::thread_id();
-        ids.retain(|&thread| thread != own);
+        let caller = affinity::thread_id();
+        ids.retain(|&thread| thread != caller);
 
         let mut threads = Threads::new();
         for &thread in &ids {
@@ -198,10 +198,10 @@ impl Pass {
 
     fn collect(&mut self) -> Result<Vec<u64>, String> {
         // Every thread is read, even after a failure, so that nothing spills into the next call.
-        let own = self.groups.len().saturating_sub(1);
+        let caller = self.groups.len().saturating_sub(1);
         let tallies = self.groups.iter_mut().enumerate();
         let readings: Vec<_> = tallies
-            .map(|(index, tally)| tally.take(index != own))
+            .map(|(index, tally)| tally.take(index != caller))
             .collect();
         let mut totals = Vec::new();
         for counts in readings {

@@ -59,8 +59,8 @@ impl Processor {
     pub(crate) fn read(kernel: &dyn Kernel, cpu: usize) -> Self {
         let info = kernel.file("/proc/cpuinfo").unwrap_or_default();
         let mut blocks = info.split("\n\n");
-        let own = blocks.find(|block| field(block, "processor") == Some(&cpu.to_string()));
-        let block = own.unwrap_or(&info);
+        let of_cpu = blocks.find(|block| field(block, "processor") == Some(&cpu.to_string()));
+        let block = of_cpu.unwrap_or(&info);
 
         let pmus = core_pmus(kernel).unwrap_or_default();
         let hybrid = pmus.len() > 1;

@@ -9,7 +9,7 @@ use crate::Processor;
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Table {
+pub struct EventTable {
     pub name: String,
     /// Glob patterns of processor ids.
     pub ids: Vec<String>,
@@ -31,17 +31,17 @@ pub struct Entry {
     pub scope: Option<String>,
 }
 
-pub fn all() -> Vec<Table> {
+pub fn all() -> Vec<EventTable> {
     #[derive(Deserialize)]
     struct File {
-        table: Vec<Table>,
+        table: Vec<EventTable>,
     }
     let file: File = toml::from_str(include_str!("tables.toml")).expect("a test parses the tables");
     file.table
 }
 
 /// The first table that fits. There is none without a PMU's name, which tells the core type.
-pub fn find(processor: &Processor) -> Option<Table> {
+pub fn find(processor: &Processor) -> Option<EventTable> {
     let (id, pmu) = (processor.id.as_ref()?, &processor.pmu.as_ref()?.name);
     let fits = |patterns: &[String], text: &str| {
         let mut patterns = patterns.iter().flat_map(|pattern| Pattern::new(pattern));

@@ -5,7 +5,7 @@ use crate::catalog::{FALLBACK, PORTABLE, Request};
 use crate::kernel::{Code, Kernel};
 use crate::meter::ATTEMPTS;
 use crate::processor::core_pmus;
-use crate::table::{self, Table};
+use crate::table::{self, EventTable};
 use crate::tally::Tally;
 use crate::{Cache, Event, Obstacle, ObstacleKind, Processor, Status, cache};
 
@@ -38,7 +38,7 @@ pub fn survey(kernel: &dyn Kernel, requests: Option<Vec<Request>>) -> Survey {
 struct Probe<'a> {
     kernel: &'a dyn Kernel,
     processor: Processor,
-    table: Option<Table>,
+    table: Option<EventTable>,
     caches: Vec<Cache>,
     kernel_mode: bool,
     most_groups: usize,
