@@ -67,14 +67,25 @@ pub const PORTABLE: [KnownEvent; 12] = [
 /// In a generic cache event: reads that miss.
 const READ_MISS: u64 = 1 << 16;
 
-/// What a processor without a table gets by default.
+/// The default set adds each generic event where the portable metric beside it is not counted.
 #[rustfmt::skip]
-pub const FALLBACK: [KnownEvent; 4] = [
-    generic("L1-dcache-load-misses", Check::SomeCache, Code::CACHE, READ_MISS),
-    generic("LLC-load-misses", Check::SomeCache, Code::CACHE, READ_MISS | 2),
-    generic("cache-misses", Check::SomeCache, Code::HARDWARE, 3),
-    generic("dTLB-load-misses", Check::TlbMisses, Code::CACHE, READ_MISS | 3),
+pub const FALLBACK: [(&str, KnownEvent); 4] = [
+    ("l1d_misses", generic("L1-dcache-load-misses", Check::SomeCache, Code::CACHE, READ_MISS)),
+    ("llc_demand_misses", generic("LLC-load-misses", Check::SomeCache, Code::CACHE, READ_MISS | 2)),
+    ("llc_misses", generic("cache-misses", Check::SomeCache, Code::HARDWARE, 3)),
+    ("dtlb_misses", generic("dTLB-load-misses", Check::TlbMisses, Code::CACHE, READ_MISS | 3)),
 ];
+
+/// Each is the portable metric without the suffix, less kernel mode, and has that metric's check.
+#[rustfmt::skip]
+const USER_MODE: [KnownEvent; 5] = [
+    portable("cycles_user", Check::None, "`cycles` in user mode alone"),
+    portable("instructions_user", Check::None, "`instructions` in user mode alone"),
+    portable("branch_misses_user", Check::None, "`branch_misses` in user mode alone"),
+    portable("l1d_misses_user", Check::None, "`l1d_misses` in user mode alone"),
+    portable("llc_misses_user", Check::None, "`llc_misses` in user mode alone"),
+];
+const USER_SUFFIX: &str = "_user";
 
 #[rustfmt::skip]
 const ON_REQUEST: [KnownEvent; 10] = [
@@ -92,7 +103,8 @@ const ON_REQUEST: [KnownEvent; 10] = [
 
 /// Every event that has a name. Raw codes such as `r01d1` are accepted too.
 pub fn known_events() -> Vec<KnownEvent> {
-    [&PORTABLE[..], &FALLBACK, &ON_REQUEST].concat()
+    let generic = FALLBACK.map(|(_, event)| event);
+    [&PORTABLE[..], &USER_MODE, &generic, &ON_REQUEST].concat()
 }
 
 /// Tells whether `name` is a known event or a raw code, whatever this machine can count.
@@ -112,12 +124,32 @@ pub struct Request {
 
 impl From<&KnownEvent> for Request {
     fn from(event: &KnownEvent) -> Self {
+        let plain = event.name.strip_suffix(USER_SUFFIX);
+        let metric = PORTABLE.into_iter().find(|it| Some(it.name) == plain);
+        let metric = metric.unwrap_or(*event);
         Self {
             name: event.name.to_owned(),
-            meaning: event.meaning,
-            code: event.code,
-            check: event.check,
+            meaning: metric.meaning,
+            code: metric.code,
+            check: metric.check,
         }
+    }
+}
+
+impl Request {
+    /// The name without its mode.
+    pub fn metric(&self) -> &str {
+        self.name.strip_suffix(USER_SUFFIX).unwrap_or(&self.name)
+    }
+
+    pub fn is_user_only(&self) -> bool {
+        self.name.ends_with(USER_SUFFIX)
+    }
+
+    /// The same metric in user mode alone, if that has a name.
+    pub fn in_user_mode(&self) -> Option<Self> {
+        let mut requests = USER_MODE.iter().map(Self::from);
+        requests.find(|request| request.metric() == self.name)
     }
 }
 

@@ -11,6 +11,9 @@ use crate::workload::Workload;
 pub struct Code {
     pub kind: u32,
     pub config: u64,
+    /// Leaves kernel mode out, even in a group that counts it.
+    #[serde(default)]
+    pub user_only: bool,
 }
 
 impl Code {
@@ -20,7 +23,11 @@ impl Code {
     pub const RAW: u32 = 4;
 
     pub const fn new(kind: u32, config: u64) -> Self {
-        Self { kind, config }
+        Self {
+            kind,
+            config,
+            user_only: false,
+        }
     }
 }
 

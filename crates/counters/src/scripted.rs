@@ -1,6 +1,8 @@
 //! A kernel that follows a script, to meet surveys and meters with the faults of real machines.
 
 mod faults;
+mod hierarchy;
+mod machines;
 
 use std::collections::BTreeMap;
 use std::io;
@@ -9,9 +11,13 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use crate::kernel::{Code, Group, Kernel, Reading};
 use crate::processor::{CPU_DIR, PMU_DIR};
 use crate::workload::Workload;
+use crate::{Event, Survey};
+
+use hierarchy::Geometry;
 
 const STEPS: u64 = 1_000_000;
 const TICK_NS: u64 = 1000;
+const ZEN_4: Geometry = [(32, 8), (1024, 8), (32768, 16)];
 
 /// How the machine behaves. Tests may change it at any time.
 pub struct Script {
@@ -25,7 +31,7 @@ pub struct Script {
     pub free_counters: usize,
     pub descriptors: usize,
     /// An event's count for each step of a workload.
-    pub rate: fn(Code, Workload) -> f64,
+    rate: Box<dyn Fn(Code, Workload) -> f64 + Send>,
     /// The time running that is reported for the coming runs, each enabled for `TICK_NS`.
     pub running_ns: Vec<u64>,
     /// Every code that was opened.
@@ -47,26 +53,34 @@ impl Scripted {
             counters: 6,
             free_counters: 6,
             descriptors: 1024,
-            rate: zen4_rate,
+            rate: Box::new(zen4_rate),
             running_ns: Vec::new(),
             opened: Vec::new(),
             workload: None,
         })));
-        kernel.identify("AuthenticAMD", 25, 17);
+        kernel.identify("AuthenticAMD-25-11");
         kernel.write(&format!("{PMU_DIR}/cpu/type"), "4");
         kernel.write(&format!("{PMU_DIR}/software/type"), "1");
-        for (level, size) in [("1", "32K"), ("2", "1024K"), ("3", "32768K")] {
+        kernel.list_caches(ZEN_4);
+        kernel
+    }
+
+    pub fn list_caches(&self, geometry: Geometry) {
+        for (level, (kib, ways)) in (1..).zip(geometry) {
             for (name, text) in [
-                ("level", level),
-                ("size", size),
-                ("type", "Unified"),
-                ("ways_of_associativity", "8"),
-                ("coherency_line_size", "64"),
+                ("level", format!("{level}")),
+                ("size", format!("{kib}K")),
+                ("type", "Unified".into()),
+                ("ways_of_associativity", format!("{ways}")),
+                ("coherency_line_size", "64".into()),
             ] {
-                kernel.write(&format!("{CPU_DIR}/cpu0/cache/index{level}/{name}"), text);
+                self.write(&format!("{CPU_DIR}/cpu0/cache/index{level}/{name}"), &text);
             }
         }
-        kernel
+    }
+
+    pub fn set_rate(&self, rate: impl Fn(Code, Workload) -> f64 + Send + 'static) {
+        self.script().rate = Box::new(rate);
     }
 
     pub fn script(&self) -> MutexGuard<'_, Script> {
@@ -81,28 +95,48 @@ impl Scripted {
         self.script().files.retain(|path, _| !path.contains(part));
     }
 
-    pub fn identify(&self, vendor: &str, family: u32, model: u32) {
-        let info = format!(
-            "processor\t: 0\nvendor_id\t: {vendor}\ncpu family\t: {family}\nmodel\t\t: {model}\n\
-             flags\t\t: fpu hypervisor"
-        );
+    /// Takes an id as [`Processor`](crate::Processor) gives it.
+    pub fn identify(&self, id: &str) {
+        let fields = match id.split('-').collect::<Vec<_>>()[..] {
+            ["arm", implementer, part] => {
+                self.remove("devices/cpu/");
+                self.write(&format!("{PMU_DIR}/armv8_pmuv3_0/type"), "8");
+                self.write(&format!("{PMU_DIR}/armv8_pmuv3_0/cpus"), "0");
+                format!("CPU implementer\t: {implementer}\nCPU part\t: {part}")
+            }
+            [vendor, family, model] => {
+                let model = u32::from_str_radix(model, 16).unwrap();
+                format!("vendor_id\t: {vendor}\ncpu family\t: {family}\nmodel\t\t: {model}")
+            }
+            _ => panic!("{id} is no id"),
+        };
+        let info = format!("processor\t: 0\n{fields}\nflags\t\t: fpu hypervisor");
         self.write("/proc/cpuinfo", &info);
     }
+}
+
+fn survey(kernel: &Scripted, events: &[&str]) -> Survey {
+    let events: Vec<_> = events.iter().map(|&name| name.to_owned()).collect();
+    Survey::run_on(kernel, &events).unwrap()
+}
+
+fn event<'a>(survey: &'a Survey, name: &str) -> &'a Event {
+    survey.events().iter().find(|it| it.name == name).unwrap()
 }
 
 /// What Zen 4's events would count, from their definitions.
 pub fn zen4_rate(code: Code, workload: Workload) -> f64 {
     use Workload::*;
-    // The level that serves the workload's loads; 4 is memory.
-    let served_by = match workload {
-        Chase { bytes } => 1 + u32::from(bytes > 32 << 10) + u32::from(bytes > 1 << 20),
-        ColdChase | ColdStream => 4,
-        _ => 1,
+    // The share of the workload's loads that miss a level.
+    let beyond = |level: usize| match workload {
+        Chase { bytes } => (1.0 - (ZEN_4[level - 1].0 << 10) as f64 / bytes as f64).max(0.0),
+        ColdChase | ColdStream => 1.0,
+        _ => 0.0,
     };
-    let beyond = |level| f64::from(served_by > level);
     let demand = if workload == ColdStream { 0.05 } else { 1.0 };
     match (code.kind, code.config & 0xffff_ffff) {
         (Code::HARDWARE, 0) => 1.0,
+        (Code::HARDWARE, 1) if workload == NewPages && !code.user_only => 1500.0,
         (Code::HARDWARE, 1) => 2.0,
         (Code::HARDWARE, 4) => 1.0 + f64::from(workload == RandomBranches),
         (Code::HARDWARE, 5) => 0.5 * f64::from(workload == RandomBranches),

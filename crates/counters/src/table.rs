@@ -1,13 +1,14 @@
 //! Raw codes of the portable metrics, by processor. The data is in `tables.toml`.
 
 use std::collections::BTreeMap;
+use std::sync::LazyLock;
 
 use glob::Pattern;
 use serde::Deserialize;
 
 use crate::Processor;
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct EventTable {
     pub name: String,
@@ -21,7 +22,7 @@ pub struct EventTable {
 }
 
 /// One metric: the sum of its codes.
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Entry {
     pub codes: Vec<u64>,
@@ -29,16 +30,22 @@ pub struct Entry {
     pub from: String,
     /// What the vendor's definition adds to the metric's meaning.
     pub scope: Option<String>,
+    /// Glob patterns of the table's processors on which the codes mean something else, or nothing.
+    #[serde(default)]
+    pub except: Vec<String>,
+    /// Whether the system's design decides which level is counted, so that only a trial tells.
+    #[serde(default)]
+    pub level_varies: bool,
 }
 
-pub fn all() -> Vec<EventTable> {
+static TABLES: LazyLock<Vec<EventTable>> = LazyLock::new(|| {
     #[derive(Deserialize)]
     struct File {
         table: Vec<EventTable>,
     }
     let file: File = toml::from_str(include_str!("tables.toml")).expect("a test parses the tables");
     file.table
-}
+});
 
 /// The first table that fits. There is none without a PMU's name, which tells the core type.
 pub fn find(processor: &Processor) -> Option<EventTable> {
@@ -47,9 +54,10 @@ pub fn find(processor: &Processor) -> Option<EventTable> {
         let mut patterns = patterns.iter().flat_map(|pattern| Pattern::new(pattern));
         patterns.any(|pattern| pattern.matches(text))
     };
-    all()
-        .into_iter()
-        .find(|table| fits(&table.ids, id) && fits(&table.pmus, pmu))
+    let suits = |table: &&EventTable| fits(&table.ids, id) && fits(&table.pmus, pmu);
+    let mut table = TABLES.iter().find(suits)?.clone();
+    table.events.retain(|_, entry| !fits(&entry.except, id));
+    Some(table)
 }
 
 #[cfg(test)]
@@ -58,10 +66,24 @@ mod tests {
     use crate::catalog::PORTABLE;
     use crate::processor::Pmu;
 
+    fn table_of(id: &str, pmu: &str) -> Option<EventTable> {
+        let processor = Processor {
+            id: Some(id.to_owned()),
+            pmu: Some(Pmu {
+                name: pmu.to_owned(),
+                kind: 4,
+                cpus: Vec::new(),
+            }),
+            ..Processor::default()
+        };
+        find(&processor)
+    }
+
     #[test]
     fn tables_hold_valid_patterns_and_portable_metrics() {
-        for table in all() {
-            for pattern in table.ids.iter().chain(&table.pmus) {
+        for table in TABLES.iter() {
+            let exceptions = table.events.values().flat_map(|entry| &entry.except);
+            for pattern in table.ids.iter().chain(&table.pmus).chain(exceptions) {
                 Pattern::new(pattern).unwrap();
             }
             for (name, entry) in &table.events {
@@ -74,14 +96,18 @@ mod tests {
     #[test]
     fn processors_find_their_tables() {
         for (id, pmu, expected) in [
-            ("AuthenticAMD-23-01", "cpu", None),
-            ("AuthenticAMD-23-31", "cpu", Some("Zen 2")),
+            ("AuthenticAMD-21-02", "cpu", None),
+            ("AuthenticAMD-23-01", "cpu", Some("Zen 1")),
+            ("AuthenticAMD-23-08", "cpu", Some("Zen 1")),
+            ("AuthenticAMD-23-31", "cpu", Some("Zen 1 and 2")),
             ("AuthenticAMD-25-01", "cpu", Some("Zen 3")),
             ("AuthenticAMD-25-11", "cpu", Some("Zen 4")),
             ("AuthenticAMD-25-61", "cpu", Some("Zen 4")),
             ("AuthenticAMD-26-44", "cpu", Some("Zen 5")),
             ("AuthenticAMD-26-50", "cpu", None),
-            ("GenuineIntel-6-4F", "cpu", None),
+            ("GenuineIntel-6-3E", "cpu", None),
+            ("GenuineIntel-6-3C", "cpu", Some("Haswell")),
+            ("GenuineIntel-6-4F", "cpu", Some("Broadwell")),
             ("GenuineIntel-6-55", "cpu", Some("Skylake")),
             ("GenuineIntel-6-8F", "cpu", Some("Golden Cove")),
             ("GenuineIntel-6-B7", "cpu_core", Some("Golden Cove")),
@@ -93,19 +119,32 @@ mod tests {
             ("arm-0xc0-0xac3", "armv8_pmuv3_0", Some("PMUv3")),
             ("arm-0x61-0x023", "apple_firestorm_pmu", None),
         ] {
-            let processor = Processor {
-                id: Some(id.to_owned()),
-                pmu: Some(Pmu {
-                    name: pmu.to_owned(),
-                    kind: 4,
-                    cpus: Vec::new(),
-                }),
-                ..Processor::default()
-            };
-            match (find(&processor).map(|table| table.name), expected) {
+            match (table_of(id, pmu).map(|table| table.name), expected) {
                 (Some(name), Some(part)) => assert!(name.contains(part), "{id}: {name}"),
                 (found, _) => assert_eq!(found.as_deref(), expected, "{id}"),
             }
+        }
+    }
+
+    #[test]
+    fn arm_refills_that_omit_prefetches_are_not_offered_with_them() {
+        let (a55, a72, a75, a76, a78) = ("d05", "d08", "d0a", "d0b", "d41");
+        let (n1, n3, v1, v3) = ("d0c", "d8e", "d40", "d84");
+        for (metric, offered, withheld) in [
+            ("l1d_misses", &[a72, a75][..], &[a55, a76, a78, n3, v3][..]),
+            ("l1d_demand_misses", &[a55, a76, a78, n3, v3], &[a75]),
+            ("l2_misses", &[a55, n1, n3], &[a76, a78, v1]),
+            ("branches", &[a55, v1], &[a72]),
+            ("load_stall_cycles", &[a78, v1, v3], &[a55, a76, n1]),
+        ] {
+            let has = |part: &&str| {
+                let table = table_of(&format!("arm-0x41-0x{part}"), "armv8_pmuv3_0");
+                table.unwrap().events.contains_key(metric)
+            };
+            assert!(
+                offered.iter().all(has) && !withheld.iter().any(has),
+                "{metric}"
+            );
         }
     }
 }

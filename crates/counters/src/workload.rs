@@ -1,9 +1,9 @@
 //! Short programs whose effect on the hardware is known.
 
 pub mod instructions;
+pub mod walk;
 
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
+use std::collections::{HashMap, VecDeque};
 use std::hint::black_box;
 use std::{fmt, io};
 
@@ -12,26 +12,28 @@ use memmap2::MmapMut;
 use crate::kernel::Group;
 use crate::os;
 
+use instructions::ADDITIONS_PER_STEP;
 pub use instructions::LOOP_INSTRUCTIONS;
+pub use walk::LINE;
+use walk::Walk;
 
-const LINE: usize = 64;
 const LOOP_STEPS: u64 = 1_000_000;
+const ADDITIONS: u64 = 4_000_000;
 const BRANCH_STEPS: u64 = 200_000;
-const CHASE_STEPS: u64 = 100_000;
-const STREAM_BYTES: usize = 4 << 20;
 const NEW_PAGES: usize = 256;
-/// More pages than any TLB holds, too far apart to share an entry or a prefetch. Only one page of
-/// each stride is touched.
-const COLD_BYTES: usize = 256 << 20;
-const COLD_STRIDE: usize = 32 << 10;
+/// The kernel hands out the pages that were freed last. Holding a few buffers back gives each try
+/// other pages, which collide differently in the caches.
+const HELD_BUFFERS: usize = 3;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Workload {
     /// A counted loop with one branch and no memory access.
     Loop,
+    /// Each step is an addition that waits for the one before.
+    Additions,
     /// Each step has one branch that goes either way at random.
     RandomBranches,
-    /// Dependent loads in random order over a warm buffer.
+    /// Dependent loads of random lines of a warm buffer.
     Chase { bytes: usize },
     /// Dependent loads of lines that are in no cache, each on its own page.
     ColdChase,
@@ -45,6 +47,7 @@ impl fmt::Display for Workload {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Loop => write!(out, "turn of a {LOOP_INSTRUCTIONS}-instruction loop"),
+            Self::Additions => write!(out, "dependent addition"),
             Self::RandomBranches => write!(out, "turn with a random branch"),
             Self::Chase { bytes } => write!(out, "load within {} KiB", bytes >> 10),
             Self::ColdChase => write!(out, "load from memory"),
@@ -54,10 +57,12 @@ impl fmt::Display for Workload {
     }
 }
 
-/// Runs workloads, and keeps their buffers for the next event.
+/// Runs workloads, and keeps the cold ones' buffers for the next event.
 #[derive(Default)]
 pub struct Runner {
-    chains: HashMap<Workload, Chain>,
+    runs: u64,
+    cold: HashMap<Workload, MmapMut>,
+    held: VecDeque<MmapMut>,
 }
 
 impl Runner {
@@ -68,120 +73,84 @@ impl Runner {
             work(steps);
             group.disable().map(|()| steps)
         };
+        let page = os::page_bytes().ok_or(io::ErrorKind::Unsupported)? as usize;
         match workload {
             Workload::Loop => {
                 instructions::supported()?;
                 counted(LOOP_STEPS, &mut instructions::counted_loop)
+            }
+            Workload::Additions => {
+                instructions::supported()?;
+                counted(ADDITIONS, &mut |additions| {
+                    instructions::dependent_additions(additions / ADDITIONS_PER_STEP as u64);
+                })
             }
             Workload::RandomBranches => {
                 instructions::supported()?;
                 counted(BRANCH_STEPS, &mut instructions::random_branches)
             }
             Workload::NewPages => {
-                let page = os::page_bytes().ok_or(io::ErrorKind::Unsupported)? as usize;
                 let mut map = os::base_pages(NEW_PAGES * page)?;
                 counted(NEW_PAGES as u64, &mut |_| {
                     map.iter_mut().step_by(page).for_each(|byte| *byte = 1);
                     black_box(&map);
                 })
             }
-            Workload::Chase { bytes } => {
-                let chain = self.chain(workload, || Chain::shuffled(bytes / LINE, LINE))?;
-                chain.follow(2 * chain.nodes.len() as u64);
-                counted(CHASE_STEPS, &mut |steps| chain.follow(steps))
-            }
-            Workload::ColdChase | Workload::ColdStream => {
-                instructions::supported()?;
-                let stride = COLD_STRIDE.max(os::page_bytes().unwrap_or(0) as usize);
-                let chain = self.chain(workload, || match workload {
-                    Workload::ColdChase => Chain::shuffled(COLD_BYTES / stride, stride),
-                    _ => Chain::link((0..STREAM_BYTES).step_by(LINE).collect(), STREAM_BYTES),
-                })?;
-                // Flushing needs no cache sizes, and no buffer beyond the largest last level.
-                instructions::flush(chain.nodes.iter().map(|&node| &chain.memory[node]));
-                counted(chain.nodes.len() as u64, &mut |steps| chain.follow(steps))
+            Workload::Chase { .. } | Workload::ColdChase | Workload::ColdStream => {
+                self.runs += 1;
+                let walk = Walk::of(workload, page, self.runs).ok_or(io::ErrorKind::Unsupported)?;
+                let memory = match self.cold.remove(&workload) {
+                    Some(memory) => memory,
+                    None => filled(&walk)?,
+                };
+                if walk.is_cold() {
+                    instructions::supported()?;
+                    instructions::flush(walk.counted().map(|offset| &memory[offset]));
+                }
+                follow(&memory, walk.warm_up());
+                let steps = walk.counted().len() as u64;
+                let outcome = counted(steps, &mut |_| follow(&memory, walk.counted()));
+                if walk.is_cold() {
+                    self.cold.insert(workload, memory);
+                } else {
+                    self.held.push_front(memory);
+                    self.held.truncate(HELD_BUFFERS);
+                }
+                outcome
             }
         }
-    }
-
-    fn chain(
-        &mut self,
-        workload: Workload,
-        build: impl FnOnce() -> io::Result<Chain>,
-    ) -> io::Result<&Chain> {
-        Ok(match self.chains.entry(workload) {
-            Entry::Occupied(entry) => entry.into_mut(),
-            Entry::Vacant(entry) => entry.insert(build()?),
-        })
     }
 }
 
-/// A cycle of nodes, each holding the offset of the next.
-struct Chain {
-    memory: MmapMut,
-    nodes: Vec<usize>,
+/// A buffer in which each line of the walk starts with 1.
+fn filled(walk: &Walk) -> io::Result<MmapMut> {
+    let mut memory = os::base_pages(walk.bytes)?;
+    walk.lines().for_each(|offset| memory[offset] = 1);
+    Ok(memory)
 }
 
-impl Chain {
-    fn shuffled(count: usize, stride: usize) -> io::Result<Self> {
-        let mut state = 0x9e37_79b9_7f4a_7c15_u64;
-        let mut below = |bound: usize| {
-            state = state
-                .wrapping_mul(6_364_136_223_846_793_005)
-                .wrapping_add(1);
-            (state >> 33) as usize % bound
-        };
-        // A random line of each stride spreads the nodes over the cache's sets.
-        let mut nodes: Vec<_> = (0..count)
-            .map(|node| node * stride + below(stride / LINE) * LINE)
-            .collect();
-        for last in (1..count).rev() {
-            nodes.swap(last, below(last + 1));
-        }
-        Self::link(nodes, count * stride)
-    }
-
-    fn link(nodes: Vec<usize>, bytes: usize) -> io::Result<Self> {
-        let mut memory = os::base_pages(bytes)?;
-        for (&node, next) in nodes.iter().zip(nodes.iter().cycle().skip(1)) {
-            memory[node..][..size_of::<usize>()].copy_from_slice(&next.to_ne_bytes());
-        }
-        Ok(Self { memory, nodes })
-    }
-
-    fn follow(&self, steps: u64) {
-        let (words, _) = self.memory.as_chunks();
-        let mut node = self.nodes[0];
-        for _ in 0..steps {
-            node = usize::from_ne_bytes(words[node / size_of::<usize>()]);
-        }
-        black_box(node);
-    }
+/// Each address depends on the byte loaded before, so no two loads overlap.
+fn follow(memory: &[u8], offsets: impl Iterator<Item = usize>) {
+    let memory = black_box(memory);
+    black_box(offsets.fold(1, |one, offset| usize::from(memory[offset + one - 1])));
 }
 
 #[cfg(all(test, target_os = "linux"))]
 mod tests {
     use super::*;
+    use crate::kernel::Kernel;
+    use crate::scripted::Scripted;
 
     #[test]
-    fn a_chain_visits_every_stride_once_before_it_closes() {
-        let chain = Chain::shuffled(500, 256).unwrap();
-        let (words, _) = chain.memory.as_chunks();
-        let mut node = chain.nodes[0];
-        let mut strides = Vec::new();
-        for _ in 0..500 {
-            node = usize::from_ne_bytes(words[node / size_of::<usize>()]);
-            strides.push(node / 256);
+    fn walks_run_on_real_memory_and_each_try_has_other_pages() {
+        let mut group = Scripted::zen4().open(&[], 0, false).unwrap();
+        let mut runner = Runner::default();
+        let mut run = |workload| runner.run(workload, &mut *group).unwrap();
+        assert_eq!(run(Workload::ColdStream), 65_536);
+        assert_eq!(run(Workload::ColdChase), run(Workload::ColdChase));
+        for _ in 0..5 {
+            assert_eq!(run(Workload::Chase { bytes: 96 << 10 }), 100_000);
         }
-        assert_eq!(node, chain.nodes[0]);
-        assert!(
-            strides
-                .windows(2)
-                .filter(|pair| pair[1] == pair[0] + 1)
-                .count()
-                < 10
-        );
-        strides.sort_unstable();
-        assert!(strides.into_iter().eq(0..500));
+        assert_eq!(runner.held.len() + 1, crate::check::TRIES);
     }
 }

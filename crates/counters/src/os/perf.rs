@@ -20,11 +20,30 @@ struct PerfGroup {
 }
 
 pub fn open_group(codes: &[Code], thread: i32, kernel_mode: bool) -> io::Result<Box<dyn Group>> {
+    excluding_guests_if_refused(|exclude_guest| open(codes, thread, kernel_mode, exclude_guest))
+}
+
+/// Apple's PMU refuses to count guests on older kernels, while others refuse any exclusion.
+fn excluding_guests_if_refused<T>(open: impl Fn(bool) -> io::Result<T>) -> io::Result<T> {
+    match open(false) {
+        Err(error) if error.raw_os_error() == Some(libc::EOPNOTSUPP) => open(true),
+        outcome => outcome,
+    }
+}
+
+fn open(
+    codes: &[Code],
+    thread: i32,
+    kernel_mode: bool,
+    exclude_guest: bool,
+) -> io::Result<Box<dyn Group>> {
     let describe = |code: &Code| {
+        let kernel_mode = kernel_mode && !code.user_only;
         let mut builder = Builder::new().observe_pid(thread);
         builder.exclude_kernel(!kernel_mode);
         // With kernel mode nothing is excluded, which suits PMUs that cannot filter by mode.
         builder.exclude_hv(!kernel_mode);
+        builder.exclude_guest(exclude_guest);
         let format =
             ReadFormat::GROUP | ReadFormat::TOTAL_TIME_ENABLED | ReadFormat::TOTAL_TIME_RUNNING;
         let attributes = builder.attrs_mut();
@@ -88,5 +107,24 @@ impl Group for PerfGroup {
                 counts: words.split_off(HEADER_WORDS),
             }),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn guests_are_excluded_only_for_a_pmu_that_insists() {
+        let refusing = |refused: bool, errno| {
+            let outcome = excluding_guests_if_refused(|excluded| match excluded == refused {
+                true => Err(io::Error::from_raw_os_error(errno)),
+                false => Ok(excluded),
+            });
+            outcome.map_err(|error| error.raw_os_error())
+        };
+        assert_eq!(refusing(false, libc::EOPNOTSUPP), Ok(true));
+        assert_eq!(refusing(true, libc::EINVAL), Ok(false));
+        assert_eq!(refusing(false, libc::EACCES), Err(Some(libc::EACCES)));
     }
 }

@@ -2,24 +2,15 @@
 
 use libc::{EACCES, EINVAL, ENOENT, ENOSYS, EOPNOTSUPP, EPERM};
 
-use super::{Scripted, zen4_rate};
+use super::{Scripted, event, survey, zen4_rate};
 use crate::ObstacleKind::{self, *};
 use crate::kernel::Code;
 use crate::processor::{CPU_DIR, PMU_DIR};
 use crate::workload::Workload;
-use crate::{Error, Event, Measurement, Meter, Status, Survey, affinity, cache};
+use crate::{Error, Measurement, Meter, Status, Survey, affinity, cache};
 
 const PARANOID: &str = "/proc/sys/kernel/perf_event_paranoid";
 const WATCHDOG: &str = "/proc/sys/kernel/nmi_watchdog";
-
-fn survey(kernel: &Scripted, events: &[&str]) -> Survey {
-    let events: Vec<_> = events.iter().map(|&name| name.to_owned()).collect();
-    Survey::run_on(kernel, &events).unwrap()
-}
-
-fn event<'a>(survey: &'a Survey, name: &str) -> &'a Event {
-    survey.events().iter().find(|it| it.name == name).unwrap()
-}
 
 /// Also returns how often the region ran.
 fn measure(meter: &mut Meter) -> (Measurement, usize) {
@@ -31,6 +22,14 @@ fn measure(meter: &mut Meter) -> (Measurement, usize) {
 
 fn measure_once(kernel: &Scripted, survey: &Survey) -> (Measurement, usize) {
     measure(&mut Meter::open_on(kernel, survey, &[]).unwrap())
+}
+
+/// A sound Zen 4 on which only user mode may be counted.
+fn unprivileged() -> Scripted {
+    let kernel = Scripted::zen4();
+    kernel.write(PARANOID, "2");
+    kernel.script().refuse = |_, kernel_mode| kernel_mode.then_some(EACCES);
+    kernel
 }
 
 fn limits(survey: &Survey) -> Vec<ObstacleKind> {
@@ -60,7 +59,7 @@ fn assert_blocked(kernel: &Scripted, kind: ObstacleKind, remedy: &str) -> Survey
 }
 
 #[test]
-fn a_sound_machine_counts_the_whole_default_set_in_three_calls() {
+fn a_sound_machine_counts_the_whole_default_set_in_four_calls() {
     let kernel = Scripted::zen4();
     let survey = survey(&kernel, &[]);
     for event in survey.events() {
@@ -69,7 +68,7 @@ fn a_sound_machine_counts_the_whole_default_set_in_three_calls() {
     assert_eq!((survey.obstacle(), limits(&survey)), (None, vec![]));
     let sent: Survey = serde_json::from_str(&serde_json::to_string(&survey).unwrap()).unwrap();
     let (measured, calls) = measure_once(&kernel, &sent);
-    assert_eq!(calls, 3);
+    assert_eq!(calls, 4);
     assert_eq!(measured.get("l1d_misses"), Some(0xff45));
     assert_eq!(measured.get("llc_misses"), Some(0xdc45 + 0x1f73));
     assert_eq!(survey.empty_region()["instructions"], 2.0);
@@ -86,12 +85,12 @@ fn groups_shrink_when_the_watchdog_holds_a_counter() {
     for event in survey.events() {
         assert!(measured.get(&event.name).unwrap() > 0);
     }
-    assert_eq!((calls, limits(&survey)), (3, vec![NmiWatchdog]));
+    assert_eq!((calls, limits(&survey)), (5, vec![NmiWatchdog]));
 }
 
 #[test]
 fn only_the_default_set_is_cut_to_three_groups() {
-    let kernel = Scripted::zen4();
+    let kernel = unprivileged();
     kernel.script().counters = 1;
     let default = survey(&kernel, &[]);
     assert_eq!(default.group_count(), 3);
@@ -139,9 +138,9 @@ fn partial_counts_are_retried_then_missing_and_never_carried_over() {
 
 #[test]
 fn a_virtual_pmu_that_counts_nothing_or_a_few_hundred_is_caught() {
-    for rate in [|_, _| 0.0, |_, _| 0.0003, |_, _| 1e9] {
+    for rate in [0.0, 0.0003, 1e9] {
         let kernel = Scripted::zen4();
-        kernel.script().rate = rate;
+        kernel.set_rate(move |_, _| rate);
         assert!(!survey(&kernel, &["r01d1"]).counts("r01d1"));
         let survey = assert_blocked(&kernel, BrokenPmu, "hypervisor");
         assert!(
@@ -156,13 +155,13 @@ fn a_virtual_pmu_that_counts_nothing_or_a_few_hundred_is_caught() {
 #[test]
 fn events_with_the_wrong_meaning_fail_while_the_rest_count() {
     let kernel = Scripted::zen4();
-    kernel.script().rate = |code, workload| match code.config {
+    kernel.set_rate(|code, workload| match code.config {
         // No prefetches, L2 misses for L3 misses, and taken branches only.
         0xff44 => zen4_rate(Code::new(code.kind, 0xff43), workload),
         0xdc43 => zen4_rate(Code::new(code.kind, 0xde43), workload),
         4 if workload == Workload::RandomBranches => 1.5,
         _ => zen4_rate(code, workload),
-    };
+    });
     let survey = survey(&kernel, &[]);
     let (measured, _) = measure_once(&kernel, &survey);
     let failed = survey
@@ -170,7 +169,14 @@ fn events_with_the_wrong_meaning_fail_while_the_rest_count() {
         .iter()
         .filter(|it| it.status == Status::FailedCheck);
     let failed: Vec<_> = failed.map(|it| &*it.name).collect();
-    assert_eq!(failed, ["branches", "l1d_misses", "llc_demand_misses"]);
+    let wrong = ["branches", "l1d_misses", "llc_demand_misses"];
+    // This PMU has no generic event for the last.
+    assert_eq!(failed, [&wrong[..], &["LLC-load-misses"]].concat());
+    assert!(survey.counts("L1-dcache-load-misses") && !survey.counts("cache-misses"));
+    assert_eq!(
+        event(&survey, "branches").detail,
+        "1.50 per turn with a random branch (expected 2.00, allowed 1.96 to 2.10)"
+    );
     assert!(failed.iter().all(|name| measured.get(name).is_none()));
     assert!(survey.obstacle().is_none() && survey.counts("l2_misses"));
 }
@@ -189,7 +195,7 @@ fn an_unsupported_event_is_empty_and_spares_its_group() {
 #[test]
 fn an_unknown_processor_gets_generic_events_under_generic_names() {
     let kernel = Scripted::zen4();
-    kernel.identify("CentaurHauls", 7, 59);
+    kernel.identify("CentaurHauls-7-3B");
     let survey = survey(&kernel, &[]);
     assert!(survey.counts("cache-misses") && survey.counts("instructions"));
     assert!(
@@ -203,7 +209,7 @@ fn an_unknown_processor_gets_generic_events_under_generic_names() {
 #[test]
 fn a_hybrid_processor_counts_on_the_pmu_of_the_pinned_core() {
     let kernel = Scripted::zen4();
-    kernel.identify("GenuineIntel", 6, 0x97);
+    kernel.identify("GenuineIntel-6-97");
     kernel.remove("devices/cpu/");
     for (name, kind, cpus) in [("cpu_core", "4", "0-3"), ("cpu_atom", "10", "4-7")] {
         kernel.write(&format!("{PMU_DIR}/{name}/type"), kind);
@@ -264,16 +270,77 @@ fn paranoid_levels_get_their_remedy() {
 
 #[test]
 fn user_mode_counts_are_labelled() {
-    let kernel = Scripted::zen4();
-    assert!(survey(&kernel, &["cycles"]).kernel_counted());
-    kernel.write(PARANOID, "2");
-    kernel.script().refuse = |_, kernel_mode| kernel_mode.then_some(EACCES);
-    let survey = survey(&kernel, &["cycles"]);
+    assert!(survey(&Scripted::zen4(), &["cycles"]).kernel_counted());
+    let survey = survey(&unprivileged(), &[]);
+    assert_eq!((survey.events().len(), survey.group_count()), (12, 3));
     assert_eq!(
         (survey.kernel_counted(), limits(&survey)),
         (false, vec![Paranoid])
     );
     assert_eq!(event(&survey, "cycles").meaning, "Core cycles; user mode");
+}
+
+#[test]
+fn each_count_in_user_mode_shares_a_call_with_its_plain_event() {
+    for counters in [4, 5, 6] {
+        let kernel = Scripted::zen4();
+        kernel.script().free_counters = counters;
+        let first = survey(&kernel, &[]);
+        // A resumed run names the events that the first survey counted.
+        let names = first.events().iter().map(|event| &*event.name);
+        let again = survey(
+            &kernel,
+            &names.filter(|it| first.counts(it)).collect::<Vec<_>>(),
+        );
+        for survey in [&first, &again] {
+            for plain in [
+                "cycles",
+                "instructions",
+                "branch_misses",
+                "l1d_misses",
+                "llc_misses",
+            ] {
+                let user = format!("{plain}_user");
+                let find = |name: &str| {
+                    let mut groups = survey.groups.iter().enumerate();
+                    let found = groups.find_map(|(index, group)| {
+                        let event = group.iter().find(|event| event.name == name)?;
+                        Some((index, event.codes.clone()))
+                    });
+                    found.unwrap()
+                };
+                let (group, mut codes) = find(plain);
+                assert!(codes.iter().all(|code| !code.user_only));
+                codes.iter_mut().for_each(|code| code.user_only = true);
+                assert_eq!(find(&user), (group, codes));
+                assert!(
+                    event(survey, plain)
+                        .meaning
+                        .ends_with("; user and kernel mode")
+                );
+                assert!(event(survey, &user).meaning.ends_with("; user mode"));
+            }
+        }
+    }
+}
+
+#[test]
+fn modes_that_fit_no_group_together_are_counted_apart() {
+    let kernel = Scripted::zen4();
+    kernel.script().free_counters = 3;
+    let survey = survey(&kernel, &["llc_misses", "llc_misses_user"]);
+    let (measured, calls) = measure_once(&kernel, &survey);
+    assert_eq!((calls, measured.missing().count()), (2, 0));
+}
+
+#[test]
+fn a_pmu_that_ignores_modes_gives_no_counts_in_user_mode() {
+    let kernel = Scripted::zen4();
+    kernel.set_rate(|code, workload| zen4_rate(Code::new(code.kind, code.config), workload));
+    for event in survey(&kernel, &[]).events() {
+        let has_failed = event.status == Status::FailedCheck;
+        assert_eq!(has_failed, event.name.ends_with("_user"), "{event:?}");
+    }
 }
 
 #[test]
@@ -296,7 +363,7 @@ fn the_descriptor_limit_is_no_permission_problem() {
     kernel.write(PARANOID, "4");
     kernel.script().descriptors = 4;
     let partial = survey(&kernel, &[]);
-    assert!(partial.counts("branch_misses") && !partial.counts("l1d_misses"));
+    assert!(partial.counts("instructions_user") && !partial.counts("branches"));
     assert_eq!(limits(&partial), [DescriptorLimit]);
 
     kernel.script().descriptors = 0;
@@ -312,6 +379,7 @@ fn missing_cache_sizes_leave_the_checks_that_need_none() {
     kernel.remove("index3/size");
     assert_eq!(cache::listed(&kernel, 0), None);
     let survey = survey(&kernel, &["llc_misses"]);
-    assert!(event(&survey, "llc_misses").detail.contains("from memory"));
+    let detail = &event(&survey, "llc_misses").detail;
+    assert!(detail.contains("from memory") && detail.contains("level not verified"));
     assert!(survey.counts("llc_misses"));
 }

@@ -2,27 +2,35 @@
 
 use super::{Counted, Survey, codes_of};
 use crate::catalog::{FALLBACK, PORTABLE, Request};
+use crate::check::Check;
 use crate::kernel::{Code, Kernel};
 use crate::meter::ATTEMPTS;
 use crate::processor::core_pmus;
-use crate::table::{self, EventTable};
+use crate::table::{self, Entry, EventTable};
 use crate::tally::Tally;
 use crate::{Cache, Event, Obstacle, ObstacleKind, Processor, Status, cache};
 
 /// Each group repeats the measured call, so the default set stops here.
 const DEFAULT_GROUPS: usize = 3;
+/// With this many, the counts in user mode alone push no other event out.
+const DEFAULT_GROUPS_WITH_MODES: usize = 5;
 
 /// `None` asks for the default set.
 pub fn survey(kernel: &dyn Kernel, requests: Option<Vec<Request>>) -> Survey {
     let cpu = kernel.cpu().unwrap_or(0);
     let processor = Processor::read(kernel, cpu);
     let task_clock = [Code::new(Code::SOFTWARE, 1)];
+    let kernel_mode = kernel.open(&task_clock, 0, true).is_ok();
     let mut probe = Probe {
         kernel,
         table: table::find(&processor),
         caches: cache::listed(kernel, cpu).unwrap_or_default(),
-        kernel_mode: kernel.open(&task_clock, 0, true).is_ok(),
-        most_groups: requests.as_ref().map_or(DEFAULT_GROUPS, Vec::len),
+        kernel_mode,
+        most_groups: match &requests {
+            Some(requests) => requests.len(),
+            None if kernel_mode => DEFAULT_GROUPS_WITH_MODES,
+            None => DEFAULT_GROUPS,
+        },
         processor,
         groups: Vec::new(),
         obstacles: Vec::new(),
@@ -51,36 +59,49 @@ struct Probe<'a> {
 
 impl Probe<'_> {
     fn add_defaults(&mut self) -> Vec<Event> {
-        let mut events: Vec<_> = PORTABLE.iter().map(|it| self.add(&it.into())).collect();
-        if self.table.is_none() && !self.groups.is_empty() {
-            events.extend(FALLBACK.iter().map(|it| self.add(&it.into())));
+        let mut events = Vec::new();
+        for request in PORTABLE.iter().map(Request::from) {
+            events.push(self.add(&request));
+            if self.kernel_mode && self.counts(&request.name) {
+                events.extend(request.in_user_mode().map(|request| self.add(&request)));
+            }
+        }
+        for (metric, generic) in &FALLBACK {
+            if !self.groups.is_empty() && !self.counts(metric) {
+                events.push(self.add(&generic.into()));
+            }
         }
         events
     }
 
-    fn add(&mut self, request: &Request) -> Event {
-        let entry = self
-            .table
-            .as_ref()
-            .and_then(|it| it.events.get(&request.name));
-        let codes: Vec<_> = match entry {
-            Some(entry) => entry
-                .codes
-                .iter()
-                .map(|&raw| Code::new(Code::RAW, raw))
-                .collect(),
+    fn counts(&self, name: &str) -> bool {
+        self.groups.iter().flatten().any(|event| event.name == name)
+    }
+
+    fn entry(&self, request: &Request) -> Option<&Entry> {
+        self.table.as_ref()?.events.get(request.metric())
+    }
+
+    fn encode(&self, request: &Request) -> Vec<Code> {
+        let raw = |&config| Code::new(Code::RAW, config);
+        let codes: Vec<_> = match self.entry(request) {
+            Some(entry) => entry.codes.iter().map(raw).collect(),
             None => request.code.into_iter().collect(),
         };
-        let software = codes.iter().any(|code| code.kind == Code::SOFTWARE);
-        let codes: Vec<_> = codes
-            .into_iter()
-            .map(|it| self.processor.target(it))
-            .collect();
+        let aim = |code| Code {
+            user_only: request.is_user_only(),
+            ..self.processor.target(code)
+        };
+        codes.into_iter().map(aim).collect()
+    }
 
+    fn add(&mut self, request: &Request) -> Event {
+        let codes = self.encode(request);
+        let software = codes.iter().any(|code| code.kind == Code::SOFTWARE);
         let describe = |code: &Code| format!("type={},config={:#x}", code.kind, code.config);
         let mut encoding = codes.iter().map(describe).collect::<Vec<_>>().join(" + ");
         let mut meaning = request.meaning.to_owned();
-        if let Some(entry) = entry {
+        if let Some(entry) = self.entry(request) {
             encoding += &format!(" ({})", entry.from);
             meaning.extend(entry.scope.iter().map(|scope| format!(" ({scope})")));
         }
@@ -89,7 +110,7 @@ impl Probe<'_> {
         if !software {
             self.hardware.push(status);
             if status.is_counted() {
-                meaning += if self.kernel_mode {
+                meaning += if self.kernel_mode && !request.is_user_only() {
                     "; user and kernel mode"
                 } else {
                     "; user mode"
@@ -116,16 +137,24 @@ impl Probe<'_> {
         if !is_scheduled(&mut tally) {
             return self.meet(Obstacle::never_scheduled(self.kernel));
         }
-        let (status, detail) = request.check.run(self.kernel, &mut tally, &self.caches);
+        let (mut status, detail) = request.check.run(self.kernel, &mut tally, &self.caches);
         drop(tally);
         // An event with no check of its own would pass a dead PMU's zeros on.
         if status == Status::Unchecked && codes[0].kind != Code::SOFTWARE && self.is_dead() {
             let why = "the PMU miscounts both cycles and instructions";
             return (Status::FailedCheck, why.to_owned());
         }
+        if status == Status::Ok && request.is_user_only() && self.ignores_modes() {
+            let why = "the PMU counts kernel mode even when told not to";
+            return (Status::FailedCheck, why.to_owned());
+        }
+        let level_varies = self.entry(request).is_some_and(|it| it.level_varies);
+        if status == Status::Ok && level_varies && request.check.skips_a_level_trial(&self.caches) {
+            status = Status::Unchecked;
+        }
         let name = request.name.clone();
         if status.is_counted()
-            && let Err(refused) = self.place(Counted { name, codes })
+            && let Err(refused) = self.place(Counted { name, codes }, request.metric())
         {
             return refused;
         }
@@ -133,18 +162,20 @@ impl Probe<'_> {
     }
 
     fn is_dead(&self) -> bool {
-        PORTABLE[..2].iter().all(|event| {
-            let codes: Vec<_> = event
-                .code
-                .iter()
-                .map(|&code| self.processor.target(code))
-                .collect();
-            self.kernel
-                .open(&codes, 0, self.kernel_mode)
-                .is_ok_and(|group| {
-                    let (status, _) = event.check.run(self.kernel, &mut Tally::new(group), &[]);
-                    status == Status::FailedCheck
-                })
+        let mut basics = PORTABLE[..2].iter();
+        basics.all(|event| self.fails(&event.into(), event.check))
+    }
+
+    fn ignores_modes(&self) -> bool {
+        let instructions = Request::from(&PORTABLE[1]).in_user_mode();
+        instructions.is_some_and(|it| self.fails(&it, Check::InstructionsWithoutKernel))
+    }
+
+    fn fails(&self, request: &Request, check: Check) -> bool {
+        let group = self.kernel.open(&self.encode(request), 0, self.kernel_mode);
+        group.is_ok_and(|group| {
+            let (status, _) = check.run(self.kernel, &mut Tally::new(group), &[]);
+            status == Status::FailedCheck
         })
     }
 
@@ -168,10 +199,9 @@ impl Probe<'_> {
         (Status::Unavailable, cause)
     }
 
-    /// Puts the event in the first group that still runs with it. A group that opens may yet
-    /// never be scheduled, so only a trial tells. That is no obstacle: Arm's driver opens groups
-    /// that are one event too large.
-    fn place(&mut self, event: Counted) -> Result<(), (Status, String)> {
+    /// Finds the event a group. One in user mode alone goes with the `plain` event where the two
+    /// fit, so that their difference is the kernel's part of a single call.
+    fn place(&mut self, event: Counted, plain: &str) -> Result<(), (Status, String)> {
         // A meter holds every group open at once, and so needs this many descriptors.
         let all = self.groups.iter().map(|group| codes_of(group));
         let held: Result<Vec<_>, _> = all
@@ -181,22 +211,42 @@ impl Probe<'_> {
         if let Err(error) = held.map(drop) {
             return Err(self.meet(Obstacle::from_error(self.kernel, &error)));
         }
-        for index in 0..self.groups.len() {
-            let codes = [codes_of(&self.groups[index]), event.codes.clone()].concat();
-            let Ok(group) = self.kernel.open(&codes, 0, self.kernel_mode) else {
-                continue;
-            };
-            if is_scheduled(&mut Tally::new(group)) {
-                self.groups[index].push(event);
-                return Ok(());
-            }
-        }
-        if self.groups.len() >= self.most_groups {
-            let why = "it works, but the default set has no room for it: ask for it by name";
-            return Err((Status::Unavailable, why.to_owned()));
-        }
-        self.groups.push(vec![event]);
+        let mut others = self.groups.clone();
+        let mut pair: Vec<_> = others
+            .iter_mut()
+            .flat_map(|group| group.extract_if(.., |placed| placed.name == plain))
+            .collect();
+        others.retain(|group| !group.is_empty());
+        pair.push(event.clone());
+        let together = (pair.len() == 2 && self.run_together(&pair))
+            .then(|| self.first_fit(others, pair))
+            .flatten();
+        let groups = together.or_else(|| self.first_fit(self.groups.clone(), vec![event]));
+        let why = "it works, but the default set has no room for it: ask for it by name";
+        self.groups = groups.ok_or((Status::Unavailable, why.to_owned()))?;
         Ok(())
+    }
+
+    /// `groups` with `events` in the first that still runs with them, or else in a new one.
+    fn first_fit(
+        &self,
+        mut groups: Vec<Vec<Counted>>,
+        events: Vec<Counted>,
+    ) -> Option<Vec<Vec<Counted>>> {
+        let fits = |group: &Vec<Counted>| self.run_together(&[&group[..], &events].concat());
+        match groups.iter().position(fits) {
+            Some(index) => groups[index].extend(events),
+            None if groups.len() < self.most_groups => groups.push(events),
+            None => return None,
+        }
+        Some(groups)
+    }
+
+    /// A group that opens may yet never be scheduled, so only a trial tells. That is no obstacle:
+    /// Arm's driver opens groups that are one event too large.
+    fn run_together(&self, events: &[Counted]) -> bool {
+        let group = self.kernel.open(&codes_of(events), 0, self.kernel_mode);
+        group.is_ok_and(|group| is_scheduled(&mut Tally::new(group)))
     }
 
     fn finish(mut self, events: Vec<Event>) -> Survey {
