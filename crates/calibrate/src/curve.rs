@@ -13,8 +13,10 @@ type Word = [u8; 8];
 const LINE: usize = 64;
 const WORDS_PER_LINE: usize = LINE / size_of::<Word>();
 const SMALLEST_SET: usize = 4 << 10;
-const TIMED_LOADS: usize = 16_384;
-const TIMED_CHASES: usize = 3;
+/// A timing takes one lap within these limits. Short ones fit into a neighbour's pauses.
+const FEWEST_LOADS: usize = 2048;
+const MOST_LOADS: usize = 16_384;
+const LOADS_PER_SET: usize = 3 * MOST_LOADS;
 const LEAST_BYTES_READ: usize = 2 << 20;
 /// Two laps settle the caches. A set that takes longer than this is far beyond them.
 const LONGEST_WARM_UP: Duration = Duration::from_millis(20);
@@ -45,8 +47,9 @@ impl Curve {
             let timings = self.0.entry(bytes).or_default();
             chain.grow(bytes / LINE);
             chain.warm_up();
-            for _ in 0..TIMED_CHASES {
-                timings.load.time(TIMED_LOADS, || chain.follow(TIMED_LOADS));
+            let loads = chain.lines.clamp(FEWEST_LOADS, MOST_LOADS);
+            for _ in 0..LOADS_PER_SET / loads {
+                timings.load.time(loads, || chain.follow(loads));
             }
             let laps = LEAST_BYTES_READ.div_ceil(bytes);
             let read = || (0..laps).for_each(|_| chain.read_in_order());
@@ -101,9 +104,9 @@ impl<'a> Chain<'a> {
 
     fn warm_up(&mut self) {
         let start = Instant::now();
-        let stretches = 0..(2 * self.lines).div_ceil(TIMED_LOADS);
+        let stretches = 0..(2 * self.lines).div_ceil(FEWEST_LOADS);
         for _ in stretches.take_while(|_| start.elapsed() < LONGEST_WARM_UP) {
-            self.follow(TIMED_LOADS);
+            self.follow(FEWEST_LOADS);
         }
     }
 

@@ -3,7 +3,7 @@
 use maxsq_record::{CurvePoint, MeasuredCache};
 
 /// A plateau rises by no more than this over three points, which is a doubling of the working set.
-const PLATEAU_RISE: f64 = 1.35;
+const PLATEAU_RISE: f64 = 1.6;
 /// A level is at least this much slower than the one before. Missing the first TLB costs less.
 const LEVEL_STEP: f64 = 2.0;
 /// A level holds no working set that is this much slower than it, however slow the next level is.
@@ -30,12 +30,13 @@ pub fn find(curve: &[CurvePoint]) -> (Vec<MeasuredCache>, Option<f64>) {
             latency_ns: median(pair[0], last),
         }
     });
-    let memory = plateaus.last().filter(|&&at| latency[at] >= MEMORY_NS);
-    let memory_ns = memory.map(|&at| median(at, latency.len() - 1));
-    (caches.collect(), memory_ns)
+    let caches: Vec<_> = caches.take_while(|it| it.latency_ns < MEMORY_NS).collect();
+    let beyond = plateaus.get(caches.len());
+    let beyond_ns = beyond.map(|&at| median(at, latency.len() - 1));
+    (caches, beyond_ns.filter(|&ns| ns >= MEMORY_NS))
 }
 
-/// The first point inside each level, up to memory. A curve's last point stands for a level that
+/// The first point inside each level. A curve's last point stands for a level that
 /// it was still climbing to.
 fn plateaus(latency: &[f64]) -> Vec<usize> {
     let mut found = Vec::<usize>::new();
@@ -43,7 +44,7 @@ fn plateaus(latency: &[f64]) -> Vec<usize> {
         let inner = found.last().map_or(0.0, |&inner| latency[inner]);
         let next = latency.get(at + 1);
         let is_flat = next.is_none_or(|&next| next <= PLATEAU_RISE * latency[at - 1]);
-        if is_flat && inner < MEMORY_NS && latency[at] >= LEVEL_STEP * inner {
+        if is_flat && latency[at] >= LEVEL_STEP * inner {
             found.push(at);
         }
     }
@@ -129,6 +130,24 @@ mod tests {
             point.latency_ns += 2.3 * missed(256 << 10) + 180.0 * missed(48 << 20);
         }
         assert_found(&curve, guest, 1.4);
+    }
+
+    #[test]
+    fn a_guests_narrow_share_of_the_last_level_is_found() {
+        let guest: Hierarchy = (&[(32, 2.1), (512, 5.5), (2048, 17.0)], 150.0);
+        // Measured on an EPYC guest, from 384 KiB to 6 MiB.
+        for slope in [
+            [7.0, 10.7, 13.9, 15.9, 18.9, 34.8, 38.7, 94.2, 160.3],
+            [7.7, 9.8, 14.1, 16.0, 20.9, 21.9, 80.9, 92.6, 124.6],
+            [7.4, 10.5, 14.0, 15.8, 20.0, 36.5, 87.9, 97.4, 131.6],
+        ] {
+            let mut curve = curve(guest, LRU);
+            let points = curve.iter_mut().filter(|point| point.bytes >= 384 << 10);
+            points
+                .zip(slope)
+                .for_each(|(point, ns)| point.latency_ns = ns);
+            assert_found(&curve, guest, 1.25);
+        }
     }
 
     #[test]

@@ -18,10 +18,6 @@ use costs::Costs;
 use curve::Curve;
 
 const LARGEST_SET: u64 = 256 << 20;
-/// Most passes stop at this working set. They are cheap, so the inner levels get many chances of
-/// a moment without a neighbour on the core.
-const SHORT_PASS_BYTES: usize = 4 << 20;
-const PASSES_PER_FULL_PASS: usize = 8;
 /// No pass starts after this time.
 const USUAL_TIME: Duration = Duration::from_secs(2);
 /// No working set starts after this time, so a very slow machine gets a shorter curve.
@@ -39,14 +35,10 @@ pub fn measure(available_bytes: Option<u64>) -> Measured {
     for pass in (0..).take_while(|&pass| pass == 0 || start.elapsed() < USUAL_TIME) {
         costs.sample();
         let Some(arena) = &mut arena else { continue };
-        let memory = if pass % PASSES_PER_FULL_PASS == 0 {
-            arena.memory()
-        } else {
-            // Other physical pages collide differently in the caches.
-            let stretches = (bytes / SHORT_PASS_BYTES).max(1);
-            let rest = &mut arena.memory()[pass % stretches * SHORT_PASS_BYTES..];
-            &mut rest[..SHORT_PASS_BYTES.min(bytes)]
-        };
+        // Other physical pages collide differently in the caches, so short passes move along.
+        let reach = reach(pass).min(bytes);
+        let offset = pass % (bytes / reach.max(1)).max(1) * reach;
+        let memory = &mut arena.memory()[offset..][..reach];
         let touched = curve.sample(memory, start + LONGEST_TIME);
         if pass == 0 {
             huge_pages = arena.is_on_huge_pages(touched);
@@ -63,5 +55,17 @@ pub fn measure(available_bytes: Option<u64>) -> Measured {
         clock_ghz: costs.clock_ghz(),
         huge_pages,
         curve,
+    }
+}
+
+/// The largest working set of a pass. Short passes are cheap, so the inner levels get many chances
+/// of a moment without a neighbour on the core.
+fn reach(pass: usize) -> usize {
+    if pass.is_multiple_of(48) {
+        LARGEST_SET as usize
+    } else if pass.is_multiple_of(6) {
+        4 << 20
+    } else {
+        256 << 10
     }
 }
