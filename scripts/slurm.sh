@@ -37,8 +37,23 @@ mkdir -p -- "$out/logs"
 [ -x "$out/maxsq" ] || cp -- "$maxsq" "$out/maxsq"
 
 submit() { sbatch --parsable --chdir="$(realpath -- "$out")" --open-mode=append "$@" | cut -d';' -f1; }
-array=$(submit --job-name=maxsq --array="1-$shards" --nodes=1 --exclusive --mem=0 --requeue \
-    --output=logs/shard-%a.log "$@" "$0" --task "$experiment" "$shards" "${flags[@]}")
+options=("$@")
+submit_array() {
+    submit --job-name=maxsq --array="1-$shards" --nodes=1 --exclusive --requeue --output=logs/shard-%a.log \
+        "$@" ${options[@]+"${options[@]}"} "$0" --task "$experiment" "$shards" "${flags[@]}"
+}
+is_accepted() { submit_array --test-only "$@" >/dev/null 2>&1; }
+
+# An exclusive job gets all of a node's memory only with --mem=0. But that is fatal beside
+# --mem-per-cpu, overrides the environment's request, and is refused by some sites.
+memory=(--mem=0)
+if [ -n "${SBATCH_MEM_PER_NODE-}${SBATCH_MEM_PER_CPU-}${SBATCH_MEM_PER_GPU-}" ]; then
+    memory=()
+elif ! is_accepted --mem=0 && is_accepted; then
+    echo "Slurm refuses --mem=0 here, so the tasks get the memory of your options or the site's default." >&2
+    memory=()
+fi
+array=$(submit_array ${memory[@]+"${memory[@]}"})
 # After any end, not only a good one: the merge then names the shards that are unfinished.
 merge=$(submit --job-name=maxsq-merge --dependency="afterany:$array" --output=logs/merge.log "$@" "$0" --merge)
 echo "Submitted $shards shards as job $array, and their merge as job $merge."
