@@ -13,7 +13,7 @@ use tempfile::TempDir;
 use crate::support::{assert_contains, workspace};
 
 const DESIGN: &str = "densities = [0.5]\nseeds = 1\niterations = 2\nsimulate_seconds = 0";
-const SCALING: &str = "solvers = ['frequency', 'dp-rolling']\nsizes = [200, 400]";
+const SCALING: &str = "solvers = ['frequency', 'dp-rolling', 'dp-full']\nsizes = [200, 400]";
 const SMALL: &str = "solvers = ['frequency']\nsizes = [200]";
 /// Nine spellings of Arm's code for instructions, which take a counter each.
 const MANY_EVENTS: [&str; 9] = [
@@ -116,6 +116,56 @@ fn instructions_scale_with_the_cell_count() {
 
 #[test]
 #[ignore = "needs QEMU and an AArch64 linker"]
+fn kernel_mode_is_the_difference_and_holds_the_page_faults() {
+    let (run, samples) = record("scaling");
+    assert!(run.counters.kernel_counted);
+    for (plain, user) in [
+        ("instructions", "instructions_user"),
+        ("cycles", "cycles_user"),
+    ] {
+        for (name, mode) in [(plain, "; user and kernel mode"), (user, "; user mode")] {
+            let event = run.event(name, Source::Native).unwrap();
+            assert_eq!(event.status, EventStatus::Ok, "{event:?}");
+            assert_contains(&event.meaning, mode);
+        }
+        for sample in &samples {
+            let count = |name| sample.metric(name).unwrap();
+            let (kernel, faults) = (count(plain) - count(user), count("page_faults"));
+            // Even a call without faults has the kernel stop the counters.
+            assert!(
+                kernel > 100.0 * faults,
+                "{plain}: {kernel} for {faults} faults"
+            );
+        }
+    }
+    let most_faults = samples.iter().filter_map(|it| it.metric("page_faults"));
+    assert!(most_faults.reduce(f64::max) > Some(50.0));
+}
+
+#[test]
+#[ignore = "needs QEMU and an AArch64 linker"]
+fn counts_in_user_mode_are_those_of_an_unprivileged_run() {
+    let (both, user_only) = (record("scaling").0, record("remedied").0);
+    assert!(
+        user_only
+            .event("instructions_user", Source::Native)
+            .is_none()
+    );
+    let empty = |run: &Run, name: &str| run.counters.empty_region[name];
+    let expected = empty(&user_only, "instructions");
+    let (plain, user) = (
+        empty(&both, "instructions"),
+        empty(&both, "instructions_user"),
+    );
+    assert!(
+        (user / expected - 1.0).abs() < 0.1,
+        "{user}, not {expected}"
+    );
+    assert!(plain > 1.5 * expected, "{plain} beside {expected}");
+}
+
+#[test]
+#[ignore = "needs QEMU and an AArch64 linker"]
 fn more_events_than_counters_give_whole_counts() {
     let whole = instructions(&record("scaling").1, |it| &*it.solver == "frequency");
     for sample in record("many").1 {
@@ -133,9 +183,10 @@ fn more_events_than_counters_give_whole_counts() {
 #[ignore = "needs QEMU and an AArch64 linker"]
 fn unsupported_and_dead_events_are_empty() {
     let (run, samples) = record("scaling");
-    // The driver refuses the first. It opens the second, which QEMU never counts.
+    // The driver refuses the first. It opens the others, which QEMU never counts.
     for (name, status) in [
-        ("branch_misses", EventStatus::Unavailable),
+        ("branches", EventStatus::Unavailable),
+        ("branch_misses", EventStatus::FailedCheck),
         ("l1d_misses", EventStatus::FailedCheck),
     ] {
         assert_eq!(run.event(name, Source::Native).unwrap().status, status);
