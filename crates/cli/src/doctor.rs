@@ -1,4 +1,4 @@
-//! `maxsq doctor`: what this machine can count, and what disturbs its timings.
+//! `maxsq doctor`: what this machine is like, what it can count, and what disturbs its timings.
 
 mod noise;
 mod text;
@@ -6,7 +6,7 @@ mod text;
 use std::collections::BTreeMap;
 
 use maxsq_counters::{Event, Obstacle, Survey, affinity, callgrind};
-use maxsq_record::Machine;
+use maxsq_record::{Machine, Measured};
 use serde::Serialize;
 
 #[derive(clap::Args)]
@@ -25,11 +25,18 @@ pub struct Args {
 /// The JSON output. Its fields are a stable interface, which `Survey`'s own are not.
 #[derive(Serialize)]
 struct Findings<'a> {
-    machine: Machine,
+    machine: MeasuredMachine,
     cpu: Option<usize>,
     counters: Counters<'a>,
     valgrind: Valgrind,
     noise: Vec<noise::Source>,
+}
+
+#[derive(Serialize)]
+struct MeasuredMachine {
+    #[serde(flatten)]
+    listed: Machine,
+    measured: Measured,
 }
 
 #[derive(Serialize)]
@@ -61,10 +68,14 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     };
     let machine = maxsq_harness::machine::describe(cpu);
     let noise = noise::sources(&machine, noise::load());
+    let measured = maxsq_calibrate::measure(maxsq_harness::machine::available_memory());
     let survey = Survey::run(&args.events)?;
     let valgrind = callgrind::available();
     let findings = Findings {
-        machine,
+        machine: MeasuredMachine {
+            listed: machine,
+            measured,
+        },
         cpu,
         counters: Counters {
             pmu: survey.pmu(),

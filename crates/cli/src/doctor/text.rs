@@ -1,6 +1,8 @@
 //! The doctor's findings for a terminal.
 
+use maxsq_analysis::text::{bytes, duration, number};
 use maxsq_counters::{Obstacle, Status};
+use maxsq_record::{Cache, CurvePoint, Machine, Measured};
 
 use super::{Counters, Findings};
 
@@ -10,7 +12,9 @@ const TEXT_WIDTH: usize = 75;
 
 pub fn render(findings: &Findings) -> String {
     let mut page = Page::default();
-    machine(&mut page, findings);
+    let listed = &findings.machine.listed;
+    machine(&mut page, listed, findings.cpu);
+    measured(&mut page, &findings.machine.measured, &listed.caches);
     counters(&mut page, &findings.counters);
     events(&mut page, &findings.counters);
 
@@ -28,20 +32,17 @@ pub fn render(findings: &Findings) -> String {
     page.0.join("\n")
 }
 
-fn machine(page: &mut Page, findings: &Findings) {
-    let machine = &findings.machine;
+fn machine(page: &mut Page, machine: &Machine, cpu: Option<usize>) {
     page.heading("Machine");
-    page.row(
-        "processor",
-        &format!("{}, {} CPUs", machine.cpu, machine.cpus),
-    );
+    // A hypervisor may show any processor and any caches.
+    let hedge = machine.hypervisor.as_ref().map_or("", |_| "reported as ");
+    let processor = format!("{hedge}{}, {} CPUs", machine.cpu, machine.cpus);
+    page.row("processor", &processor);
     let core = machine
         .core_type
         .as_ref()
         .map(|kind| format!(" ({kind} core)"));
-    let pinned = findings
-        .cpu
-        .map(|cpu| format!("CPU {cpu}{}", core.unwrap_or_default()));
+    let pinned = cpu.map(|cpu| format!("CPU {cpu}{}", core.unwrap_or_default()));
     page.row(
         "pinned to",
         pinned
@@ -54,15 +55,53 @@ fn machine(page: &mut Page, findings: &Findings) {
         machine.huge_pages.as_deref().unwrap_or(UNKNOWN),
     );
     for cache in &machine.caches {
-        let (kib, ways, line) = (cache.bytes >> 10, cache.ways, cache.line_bytes);
-        let geometry = format!("{kib} KiB, {ways}-way, {line}-byte lines");
+        let (size, ways, line) = (bytes(cache.bytes), cache.ways, cache.line_bytes);
+        let geometry = format!("{hedge}{size}, {ways}-way, {line}-byte lines");
         page.row(&format!("L{} cache", cache.level), &geometry);
     }
     if machine.caches.is_empty() {
-        page.row(
-            "caches",
-            "not reported; give the simulators `caches` in the experiment",
-        );
+        page.row("caches", UNKNOWN);
+    }
+}
+
+fn measured(page: &mut Page, measured: &Measured, listed: &[Cache]) {
+    page.heading("Measured by the clock");
+    // The bandwidth is that of the working set whose latency is nearest.
+    let speed = |latency_ns: f64| {
+        let distance = |point: &&CurvePoint| (point.latency_ns - latency_ns).abs();
+        let points = measured.curve.iter();
+        let nearest = points.min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let reading =
+            nearest.map(|it| format!(", {} GB/s read in order", number(it.read_gb_per_s)));
+        format!(
+            "{} a load{}",
+            duration(latency_ns),
+            reading.unwrap_or_default()
+        )
+    };
+    for cache in &measured.caches {
+        let text = format!("about {}; {}", bytes(cache.bytes), speed(cache.latency_ns));
+        page.row(&format!("L{} cache", cache.level), &text);
+    }
+    for (label, figure) in [
+        ("memory", measured.memory_latency_ns.map(speed)),
+        ("page fault", measured.page_fault_ns.map(duration)),
+        ("zeroing a page", measured.page_zeroing_ns.map(duration)),
+        ("mispredicted branch", measured.branch_miss_ns.map(duration)),
+        ("clock", measured.clock_ghz.map(|ghz| number(ghz) + " GHz")),
+    ] {
+        page.row(label, figure.as_deref().unwrap_or("not measured"));
+    }
+    if let Some(largest) = measured.curve.last() {
+        let pages = match measured.huge_pages {
+            true => "huge pages",
+            false => "base pages, so latencies include TLB misses",
+        };
+        let text = format!("up to {}, on {pages}", bytes(largest.bytes));
+        page.row("working sets", &text);
+    }
+    for warning in measured.disagreements(listed) {
+        page.row("warning", &warning);
     }
 }
 
@@ -86,9 +125,9 @@ fn counters(page: &mut Page, counters: &Counters) {
         page.row(
             "modes",
             if counters.kernel_counted {
-                "user and kernel"
+                "user and kernel mode; an event less its `_user` twin is the kernel's part"
             } else {
-                "user"
+                "user mode only, so no count includes the handling of page faults"
             },
         );
         page.row("calls for a sample", &counters.groups.to_string());
@@ -119,7 +158,11 @@ fn events(page: &mut Page, counters: &Counters) {
             Status::FailedCheck => "FAILED its check",
             Status::Unavailable => "unavailable",
         };
-        page.row(&event.name, &format!("{status}: {}", event.detail));
+        // The meaning of a counted hardware event ends with its mode.
+        let ending = event.meaning.rsplit("; ").next();
+        let mode = ending.filter(|ending| ending.ends_with(" mode"));
+        let mode = mode.map(|mode| format!(", in {mode}")).unwrap_or_default();
+        page.row(&event.name, &format!("{status}{mode}: {}", event.detail));
     }
     let names: Vec<_> = blocked.iter().map(|event| &*event.name).collect();
     page.row("unavailable", &names.join(", "));
@@ -160,4 +203,57 @@ fn wrap(text: &str) -> Vec<String> {
         }
     }
     lines
+}
+
+#[cfg(test)]
+mod tests {
+    use maxsq_record::MeasuredCache;
+
+    use super::*;
+
+    fn words(fill: impl FnOnce(&mut Page)) -> String {
+        let mut page = Page::default();
+        fill(&mut page);
+        let lines = page.0.iter().flat_map(|line| line.split_whitespace());
+        lines.collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn only_a_guests_processor_is_reported_as() {
+        for (hypervisor, expected) in [(None, "processor EPYC"), (Some("KVM"), "reported as EPYC")]
+        {
+            let listed = Machine {
+                cpu: "EPYC".into(),
+                hypervisor: hypervisor.map(String::from),
+                ..Machine::default()
+            };
+            assert!(words(|page| machine(page, &listed, None)).contains(expected));
+        }
+    }
+
+    #[test]
+    fn gaps_and_disagreements_in_the_measurements_are_shown() {
+        let found = Measured {
+            caches: vec![MeasuredCache {
+                level: 1,
+                bytes: 16 << 10,
+                latency_ns: 1.5,
+            }],
+            ..Measured::default()
+        };
+        let listed = Cache {
+            level: 1,
+            bytes: 64 << 10,
+            ways: 8,
+            line_bytes: 64,
+        };
+        let text = words(|page| measured(page, &found, &[listed]));
+        for expected in [
+            "L1 cache about 16 KiB",
+            "page fault not measured",
+            "warning The system lists 64 KiB of L1",
+        ] {
+            assert!(text.contains(expected), "{text}");
+        }
+    }
 }

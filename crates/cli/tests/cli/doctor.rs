@@ -31,6 +31,12 @@ fn json_gives_either_counters_or_a_remedy() {
     );
     assert!(counters["empty_region"]["wall_ns"].is_number());
     assert!(findings["machine"]["cpus"].as_u64() > Some(0));
+    let measured = &findings["machine"]["measured"];
+    assert_eq!(measured["curve"][0]["bytes"], 4096);
+    assert!(measured["caches"].is_array());
+    if cfg!(target_os = "linux") {
+        assert!(measured["page_fault_ns"].as_f64() > Some(0.0));
+    }
 }
 
 #[test]
@@ -39,6 +45,8 @@ fn text_covers_events_caches_and_noise() {
     for topic in [
         "branch_misses",
         "cache",
+        "page fault",
+        "mispredicted branch",
         "governor",
         "turbo",
         "smt",
