@@ -2,127 +2,167 @@
 //!
 //! `cargo run --release -p maxsq-bitscan --example targets -- [SECTION]... [FILE.map]...`
 //!
-//! The sections are `random`, `hard`, `threads` and `stream`; naming none runs all. Files are
-//! MovingAI maps. Input is pushed out of the caches before every call.
+//! The sections are `random`, `large`, `hard`, `threads`, `rectangles` and `stream`; naming none
+//! runs all. Files are MovingAI maps. Input is pushed out of the caches before every call, and the
+//! rounds take bitscan's placements in turn. Each figure is a geometric mean over the rounds, with
+//! its 95% interval.
 
 use std::error::Error;
 use std::hint::black_box;
 use std::time::Instant;
 
 use maxsq_bitscan::{Bitscan, Stream, hard};
-use maxsq_grid::{Grid, random};
+use maxsq_grid::placement::OFFSETS;
+use maxsq_grid::structured::Pattern;
+use maxsq_grid::{Grid, Square, random};
+use maxsq_shapes::{Rectangle, rectangle_frequency, rectangle_stack};
 
 const N: usize = 5000;
 const DENSITIES: [f64; 5] = [0.1, 0.3, 0.5, 0.7, 0.9];
 
-type Contender<'a> = &'a dyn Fn() -> usize;
+const ROUNDS: usize = 2 * OFFSETS.len();
+
+/// The 97.5% point of Student's t for that many rounds.
+const STUDENT_T: f64 = 2.365;
+
+/// The logarithm of a time or a ratio, in each round.
+type Logs = [f64; ROUNDS];
+
+/// Takes solvers of one and of two threads, and returns its answer if it has one.
+type Contender<'a> = &'a dyn Fn(&[Bitscan; 2]) -> Option<usize>;
+
+type Section = fn(&Bench);
 
 struct Bench {
-    one: Bitscan,
-    two: Bitscan,
+    placed: Vec<[Bitscan; 2]>,
     /// Larger than the last-level cache of most CPUs.
     evictor: Grid,
 }
 
 impl Bench {
-    /// Each contender's median nanoseconds a cell. Those with a side must agree on it.
-    fn race<const K: usize>(
-        &self,
-        cells: usize,
-        rounds: usize,
-        contenders: [Contender; K],
-    ) -> [f64; K] {
-        let mut times = [const { Vec::new() }; K];
+    /// Each contender's seconds. Those with an answer must agree on it.
+    fn race<const K: usize>(&self, contenders: [Contender; K]) -> [Logs; K] {
+        let mut times = [[0.0; ROUNDS]; K];
         let mut agreed = None;
-        for round in 0..rounds {
+        for (round, solvers) in (0..ROUNDS).zip(self.placed.iter().cycle()) {
             // The order reverses, because a call trains the branch predictor for the next.
-            for turn in (0..K).map(|turn| [turn, K - 1 - turn][round % 2]) {
-                black_box(self.one.read_pass(black_box(&self.evictor)));
+            let is_reversed = (round + round / OFFSETS.len()) % 2 == 1;
+            for turn in (0..K).map(|turn| if is_reversed { K - 1 - turn } else { turn }) {
+                black_box(solvers[0].read_pass(black_box(&self.evictor)));
                 let start = Instant::now();
-                let side = black_box(contenders[turn]());
-                times[turn].push(start.elapsed().as_secs_f64() * 1e9 / cells as f64);
-                assert!(
-                    side == 0 || side == *agreed.get_or_insert(side),
-                    "the sides differ"
-                );
+                let answer = black_box(contenders[turn](solvers));
+                times[turn][round] = start.elapsed().as_secs_f64().ln();
+                if let Some(answer) = answer {
+                    assert_eq!(answer, *agreed.get_or_insert(answer), "the answers differ");
+                }
             }
         }
-        times.map(|mut times| {
-            times.sort_by(f64::total_cmp);
-            times[(rounds - 1) / 2].midpoint(times[rounds / 2])
-        })
+        times
     }
 
-    /// Nanoseconds a cell for frequency, read-pass, bitscan, bitscan-packed and packing.
-    fn solvers(&self, grid: &Grid) -> [f64; 5] {
-        let bits = self.one.pack(grid);
-        self.race(
-            grid.cells().len(),
-            4,
-            [
-                &|| maxsq_frequency::largest_side(grid),
-                &|| no_side(self.one.read_pass(grid)),
-                &|| side(self.one.solve(grid)),
-                &|| side(self.one.solve_packed(&bits)),
-                &|| no_side(self.one.pack(grid)),
-            ],
-        )
+    fn squares(&self, grid: &Grid) -> [Logs; 3] {
+        let bits = self.placed[0][0].pack(grid);
+        let [frequency, read, bytes, packed] = self.race([
+            &|_| Some(maxsq_frequency::largest_side(grid)),
+            &|[one, _]| no_answer(one.read_pass(grid)),
+            &|[one, _]| Some(side(one.solve(grid))),
+            &|[one, _]| Some(side(one.solve_packed(&bits))),
+        ]);
+        [
+            over(bytes, read),
+            over(frequency, bytes),
+            over(frequency, packed),
+        ]
     }
 
     fn random(&self) {
-        print_heading("5000x5000, seeds 1 to 3");
-        let all = DENSITIES.map(|density| {
-            let seeds = [1, 2, 3].map(|seed| self.solvers(&random(N, N, density, seed)));
-            print_row(&format!("density {density}"), geometric_mean(&seeds));
-            geometric_mean(&seeds)
+        print_heading("5000x5000, seeds 1 and 2", &SQUARE_COLUMNS);
+        print_densities(|density| {
+            mean(&[1, 2].map(|seed| self.squares(&random(N, N, density, seed))))
         });
-        print_row("geometric mean", geometric_mean(&all));
+    }
+
+    fn large(&self) {
+        print_heading("16000x16000", &SQUARE_COLUMNS[..1]);
+        print_densities(|density| {
+            let grid = random(16_000, 16_000, density, 1);
+            let [read, bytes] = self
+                .race([&|[one, _]| no_answer(one.read_pass(&grid)), &|[one, _]| {
+                    Some(side(one.solve(&grid)))
+                }]);
+            [over(bytes, read)]
+        });
     }
 
     fn hard(&self) {
-        print_heading("25 million cells");
+        print_heading("25 million cells", &SQUARE_COLUMNS);
         for (name, make) in hard::INPUTS {
-            print_row(name, self.solvers(&make(N)));
+            print_row(name, &self.squares(&make(N)));
         }
     }
 
     fn threads(&self) {
-        println!(
-            "\n{:<28}{:>10}{:>10}",
-            "one thread / two threads", "bitscan", "packed"
-        );
+        print_heading("one thread / two threads", &["bitscan", "packed"]);
         let compare = |name: &str, grid: &Grid| {
-            let bits = self.one.pack(grid);
-            let [one, two, packed_one, packed_two] = self.race(
-                grid.cells().len(),
-                8,
-                [
-                    &|| side(self.one.solve(grid)),
-                    &|| side(self.two.solve(grid)),
-                    &|| side(self.one.solve_packed(&bits)),
-                    &|| side(self.two.solve_packed(&bits)),
-                ],
-            );
-            println!(
-                "{name:<28}{:>10.2}{:>10.2}",
-                one / two,
-                packed_one / packed_two
-            );
+            let bits = self.placed[0][0].pack(grid);
+            let [one, two, packed_one, packed_two] = self.race([
+                &|[one, _]| Some(side(one.solve(grid))),
+                &|[_, two]| Some(side(two.solve(grid))),
+                &|[one, _]| Some(side(one.solve_packed(&bits))),
+                &|[_, two]| Some(side(two.solve_packed(&bits))),
+            ]);
+            print_row(name, &[over(one, two), over(packed_one, packed_two)]);
         };
         for n in [500, N, 2 * N] {
             compare(&format!("density 0.5, {n}x{n}"), &random(n, n, 0.5, 1));
         }
         for (name, make) in hard::INPUTS {
-            if name.starts_with("near") || name.starts_with("lattice") {
-                compare(name, &make(N));
-            }
+            compare(name, &make(N));
         }
     }
 
-    /// Streams a 50,000 × 50,000 PBM that repeats a few rows, as a reader's buffer is reused.
+    fn rectangles(&self) {
+        const SIDE: usize = 3000;
+        print_heading(
+            "rectangles, 3000x3000",
+            &[
+                "stack / bitscan",
+                "frequency / bitscan",
+                "bitscan / read-pass",
+            ],
+        );
+        let compare = |name: &str, grid: &Grid| {
+            let [stack, frequency, bitscan, read] = self.race([
+                &|_| Some(area(rectangle_stack(grid))),
+                &|_| Some(area(rectangle_frequency(grid))),
+                &|[one, _]| Some(area(one.solve_rectangle(grid))),
+                &|[one, _]| no_answer(one.read_pass(grid)),
+            ]);
+            print_row(
+                name,
+                &[
+                    over(stack, bitscan),
+                    over(frequency, bitscan),
+                    over(bitscan, read),
+                ],
+            );
+        };
+        for pattern in [Pattern::Random, Pattern::Blobs, Pattern::Rooms] {
+            for density in [0.1, 0.5, 0.9] {
+                let grid = pattern.generate(SIDE, SIDE, density, 1);
+                compare(&format!("{} {density}", pattern.name()), &grid);
+            }
+        }
+        for (name, make) in hard::INPUTS {
+            compare(name, &make(SIDE));
+        }
+    }
+
+    /// Streams a PBM that repeats a few rows, as a reader's buffer is reused.
     fn stream(&self) {
         const SIDE: usize = 50_000;
-        println!("\n{:<28}{:>10}", "stream of PBM rows", "GB/s");
+        const ROWS: usize = 10_000;
+        print_heading("stream of PBM rows", &["GB/s"]);
         let noise = [0.5, 0.9, 0.99, 0.999, 1.0]
             .map(|density| (format!("density {density}"), random(500, SIDE, density, 1)));
         let discs = Grid::from_fn(500, SIDE, |row, col| {
@@ -131,68 +171,81 @@ impl Bench {
         for (name, grid) in noise.into_iter().chain([("discs".to_owned(), discs)]) {
             let byte = |cells: &[u8]| cells.iter().fold(0, |byte, cell| byte << 1 | cell);
             let pbm: Vec<u8> = grid.cells().chunks(8).map(byte).collect();
-            let [time] = self.race(
-                SIDE * SIDE / 8,
-                3,
-                [&|| {
-                    let mut stream =
-                        Stream::new(SIDE, None).expect("the width is within the limit");
-                    for row in pbm.chunks(SIDE / 8).cycle().take(SIDE) {
-                        stream.push_pbm(row, false);
-                    }
-                    side(stream.finish())
-                }],
-            );
-            println!("{name:<28}{:>10.1}", 1.0 / time);
+            let [time] = self.race([&|_| {
+                let mut stream = Stream::new(SIDE, None).expect("the width is within the limit");
+                for row in pbm.chunks(SIDE / 8).cycle().take(ROWS) {
+                    stream.push_pbm(row, false);
+                }
+                Some(side(stream.finish()))
+            }]);
+            let gigabytes = (ROWS * SIDE / 8) as f64 / 1e9;
+            print_row(&name, &[over([gigabytes.ln(); ROUNDS], time)]);
         }
     }
 }
 
-fn side(square: Option<maxsq_grid::Square>) -> usize {
+const SQUARE_COLUMNS: [&str; 3] = [
+    "bitscan / read-pass",
+    "frequency / bitscan",
+    "frequency / packed",
+];
+
+fn side(square: Option<Square>) -> usize {
     square.map_or(0, |square| square.side)
 }
 
-fn no_side<T>(result: T) -> usize {
+fn area(rectangle: Option<Rectangle>) -> usize {
+    rectangle.map_or(0, |rectangle| rectangle.area())
+}
+
+fn no_answer<T>(result: T) -> Option<usize> {
     black_box(result);
-    0
+    None
 }
 
-fn geometric_mean(rows: &[[f64; 5]]) -> [f64; 5] {
-    let mean_log =
-        |column| rows.iter().map(|row| f64::ln(row[column])).sum::<f64>() / rows.len() as f64;
-    std::array::from_fn(|column| mean_log(column).exp())
+fn over(numerator: Logs, denominator: Logs) -> Logs {
+    std::array::from_fn(|round| numerator[round] - denominator[round])
 }
 
-fn print_heading(title: &str) {
-    println!(
-        "\n{:<28}{:^50}{:^20}{:>10}",
-        "", "ns a cell", "times frequency", "bitscan /"
-    );
-    let columns = [
-        "frequency",
-        "read-pass",
-        "bitscan",
-        "packed",
-        "packing",
-        "bitscan",
-        "packed",
-        "read-pass",
-    ];
-    println!(
-        "{title:<28}{}",
-        columns.map(|column| format!("{column:>10}")).concat()
-    );
+/// The geometric mean over `inputs`, for each column and round.
+fn mean<const K: usize>(inputs: &[[Logs; K]]) -> [Logs; K] {
+    std::array::from_fn(|column| {
+        std::array::from_fn(|round| {
+            inputs.iter().map(|input| input[column][round]).sum::<f64>() / inputs.len() as f64
+        })
+    })
 }
 
-fn print_row(name: &str, times: [f64; 5]) {
-    let [frequency, floor, bytes, bits, _] = times;
-    let times = times.map(|time| format!("{time:>10.4}")).concat();
-    println!(
-        "{name:<28}{times}{:>10.1}{:>10.1}{:>10.2}",
-        frequency / bytes,
-        frequency / bits,
-        bytes / floor
-    );
+fn print_densities<const K: usize>(measure: impl Fn(f64) -> [Logs; K]) {
+    let all = DENSITIES.map(|density| {
+        let ratios = measure(density);
+        print_row(&format!("density {density}"), &ratios);
+        ratios
+    });
+    print_row("geometric mean", &mean(&all));
+}
+
+fn print_heading(title: &str, columns: &[&str]) {
+    print!("\n{title:<26}");
+    columns.iter().for_each(|column| print!("{column:>24}"));
+    println!();
+}
+
+fn print_row(name: &str, columns: &[Logs]) {
+    print!("{name:<26}");
+    for logs in columns {
+        let rounds = ROUNDS as f64;
+        let mean = logs.iter().sum::<f64>() / rounds;
+        let variance = logs.iter().map(|log| (log - mean).powi(2)).sum::<f64>() / (rounds - 1.0);
+        let margin = STUDENT_T * (variance / rounds).sqrt();
+        let [value, low, high] = [mean, mean - margin, mean + margin].map(f64::exp);
+        let digits = usize::from(value < 10.0) + usize::from(value < 100.0);
+        print!(
+            "{:>24}",
+            format!("{value:.digits$} ({low:.digits$} to {high:.digits$})")
+        );
+    }
+    println!();
 }
 
 fn read_map(path: &str) -> Result<Grid, String> {
@@ -214,34 +267,42 @@ fn read_map(path: &str) -> Result<Grid, String> {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    const SECTIONS: [&str; 4] = ["random", "hard", "threads", "stream"];
+    const SECTIONS: [(&str, Section); 6] = [
+        ("random", Bench::random),
+        ("large", Bench::large),
+        ("hard", Bench::hard),
+        ("threads", Bench::threads),
+        ("rectangles", Bench::rectangles),
+        ("stream", Bench::stream),
+    ];
     let (named, paths): (Vec<_>, Vec<_>) = std::env::args()
         .skip(1)
-        .partition(|arg| SECTIONS.contains(&arg.as_str()));
+        .partition(|arg| SECTIONS.iter().any(|(name, _)| name == arg));
     let maps = paths
         .iter()
         .map(|path| read_map(path))
         .collect::<Result<Vec<_>, _>>()?;
-    let bench = Bench {
-        one: Bitscan::new(None, 1)?,
-        two: Bitscan::new(None, 2)?,
+    let mut bench = Bench {
+        placed: Vec::new(),
         evictor: Grid::new(8192, 8192, vec![1; 1 << 26]),
     };
-    println!("path {}", bench.one.path());
-    for (name, section) in
-        SECTIONS
-            .into_iter()
-            .zip([Bench::random, Bench::hard, Bench::threads, Bench::stream])
-    {
+    for offset in OFFSETS {
+        let solvers = [Bitscan::new(None, 1)?, Bitscan::new(None, 2)?];
+        bench
+            .placed
+            .push(solvers.map(|solver| solver.placed(offset)));
+    }
+    println!("path {}", bench.placed[0][0].path());
+    for (name, section) in SECTIONS {
         if named.is_empty() || named.iter().any(|arg| arg == name) {
             section(&bench);
         }
     }
     if !maps.is_empty() {
-        print_heading("maps");
+        print_heading("maps", &SQUARE_COLUMNS);
     }
     for (path, map) in paths.iter().zip(&maps) {
-        print_row(path.rsplit('/').next().unwrap_or(path), bench.solvers(map));
+        print_row(path.rsplit('/').next().unwrap_or(path), &bench.squares(map));
     }
     Ok(())
 }

@@ -4,6 +4,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use maxsq_grid::Square;
 use rayon::ThreadPool;
@@ -12,6 +13,43 @@ use crate::search::{Search, better};
 
 /// How often the caller looks whether the helpers are done, before it sleeps.
 const SPINS: usize = 20_000;
+
+/// Less work than this is done before sleeping threads could help.
+const MIN_SHARED_TIME: Duration = Duration::from_micros(300);
+
+/// With fewer rows than this many sides, threads would mostly read each other's rows.
+const MIN_SHARED_SIDES: usize = 8;
+
+/// Searches short bands on the calling thread, until their time shows that the rest is worth
+/// sharing. The search that is returned has no rows left if it never does.
+pub(crate) fn start_alone(
+    rows: usize,
+    threads: usize,
+    advance: impl Fn(Search) -> Search,
+) -> Search {
+    let mut search = Search::new(0..rows, None);
+    let mut height = rows.div_ceil(64 * threads);
+    let is_roomy = |search: &Search| search.top + MIN_SHARED_SIDES * search.side <= rows;
+    while search.top < rows {
+        let top = search.top;
+        let end = if is_roomy(&search) {
+            rows.min(top + height.max(2 * search.side))
+        } else {
+            rows
+        };
+        let start = Instant::now();
+        search = advance(Search { end, ..search });
+        (search.top, search.end) = (search.top.clamp(end, rows), rows);
+        let time_left =
+            start.elapsed().as_secs_f64() * (rows - search.top) as f64 / (search.top - top) as f64;
+        // The first band starts from the smallest side, so it says little about the others.
+        if top > 0 && is_roomy(&search) && time_left > MIN_SHARED_TIME.as_secs_f64() {
+            break;
+        }
+        height *= 2;
+    }
+    search
+}
 
 /// The rows that no thread has taken yet, and the best square of the finished bands.
 pub(crate) struct Bands {
@@ -22,12 +60,12 @@ pub(crate) struct Bands {
 }
 
 impl Bands {
-    pub(crate) fn new(rows: usize, threads: usize) -> Self {
+    pub(crate) fn new(rest: Search, threads: usize) -> Self {
         Self {
-            next: 0,
-            rows,
+            next: rest.top,
+            rows: rest.end,
             threads,
-            best: None,
+            best: rest.best,
         }
     }
 
@@ -55,17 +93,17 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Runs `search` on bands of `rows` rows, on the calling thread and on all `helpers`.
+/// Finishes a search in bands, on the calling thread and on all `helpers`.
 pub(crate) fn share(
     helpers: &ThreadPool,
-    rows: usize,
-    search: impl Fn(Search) -> Option<Square> + Sync,
+    rest: Search,
+    advance: impl Fn(Search) -> Search + Sync,
 ) -> Option<Square> {
-    let bands = Mutex::new(Bands::new(rows, helpers.current_num_threads() + 1));
+    let bands = Mutex::new(Bands::new(rest, helpers.current_num_threads() + 1));
     let take = || lock(&bands).take();
     let work = || {
         while let Some(band) = take() {
-            let found = search(band);
+            let found = advance(band).best;
             lock(&bands).finish(found);
         }
     };

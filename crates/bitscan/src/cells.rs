@@ -17,6 +17,11 @@ pub(crate) trait Cells: Copy + Sync {
     fn cols(self) -> usize;
     /// The 64 cells from `col`, the first in the lowest bit.
     fn window<V: Simd>(self, simd: V, row: usize, col: usize) -> u64;
+    /// A window from `first` that is right only up to `last`, for less traffic with memory.
+    #[inline(always)]
+    fn between<V: Simd>(self, simd: V, row: usize, [first, _last]: [usize; 2]) -> u64 {
+        self.window(simd, row, first)
+    }
     /// The window at column `64 * index`.
     fn word<V: Simd>(self, simd: V, row: usize, index: usize) -> u64;
     /// Whether the [`BLOCK`] cells from column `64 * index` are known, cheaply, to be all ones.
@@ -33,35 +38,13 @@ pub(crate) trait Cells: Copy + Sync {
     }
     /// Asks for the cache line of a cell, which need not exist.
     fn prefetch(self, row: usize, col: usize);
-    /// Packs `rows` into `cache`, if they need that.
-    fn prepare<V: Simd, const N: usize>(self, simd: V, rows: [usize; N], cache: &mut RowCache);
-    /// The words of the rows from `row` on, if the matrix is stored so.
-    #[inline(always)]
-    fn packed_from(&self, _row: usize) -> &[u64] {
-        &[]
-    }
-    /// A row that is prepared, in the form of [`BitGrid::row`].
-    fn packed<'a>(&'a self, row: usize, cache: &'a RowCache) -> &'a [u64];
+    fn storage(&self) -> Storage<'_>;
 }
 
-/// The packed form of recent rows. Rows fewer than [`RowCache::SLOTS`] apart never collide.
-#[derive(Debug, Default)]
-pub(crate) struct RowCache {
-    held: [Option<usize>; Self::SLOTS],
-    slots: [Vec<u64>; Self::SLOTS],
-}
-
-impl RowCache {
-    pub(crate) const SLOTS: usize = 32;
-
-    #[inline(always)]
-    pub(crate) fn holds(&self, row: usize) -> bool {
-        self.held[row % Self::SLOTS] == Some(row)
-    }
-
-    pub(crate) fn clear(&mut self) {
-        self.held = Default::default();
-    }
+/// All rows of a matrix, as they lie in memory.
+pub(crate) enum Storage<'a> {
+    Bytes(&'a [u8]),
+    Bits(&'a [u64]),
 }
 
 /// One byte a cell.
@@ -112,27 +95,18 @@ impl Cells for Bytes<'_> {
     }
 
     #[inline(always)]
-    fn prepare<V: Simd, const N: usize>(self, simd: V, rows: [usize; N], cache: &mut RowCache) {
-        let slots = rows.map(|row| row % RowCache::SLOTS);
-        for (row, slot) in rows.into_iter().zip(slots) {
-            cache.held[slot] = Some(row);
-            cache.slots[slot].resize(self.cols.div_ceil(64), 0);
-        }
-        let words = cache
-            .slots
-            .get_disjoint_mut(slots)
-            .expect("near rows never collide");
-        simd.call_placed(passes::PackRows {
-            rows: rows.map(|row| &self.cells[row * self.cols..]),
-            cols: self.cols,
-            words: words.map(Vec::as_mut_slice),
-        });
+    fn between<V: Simd>(self, simd: V, row: usize, [first, last]: [usize; 2]) -> u64 {
+        work::count(1);
+        let at = row * self.cols + first;
+        // Reading from the start of the cache line keeps out of the next, if the cells allow it.
+        let into_line = self.cells.as_ptr().addr().wrapping_add(at) % 64;
+        let back = into_line.min(63 - (last - first)).min(at);
+        passes::pack_first(simd, &self.cells[at - back..]) >> back
     }
 
     #[inline(always)]
-    fn packed<'a>(&'a self, row: usize, cache: &'a RowCache) -> &'a [u64] {
-        debug_assert!(cache.holds(row));
-        &cache.slots[row % RowCache::SLOTS]
+    fn storage(&self) -> Storage<'_> {
+        Storage::Bytes(self.cells)
     }
 }
 
@@ -200,11 +174,6 @@ impl Cells for Bits<'_> {
     }
 
     #[inline(always)]
-    fn packed_from(&self, row: usize) -> &[u64] {
-        &self.words[self.words.len().min(row * self.pitch)..]
-    }
-
-    #[inline(always)]
     fn is_full_block(self, row: usize, index: usize) -> bool {
         work::count(BLOCK / 64);
         let words = &self.words[row * self.pitch + index..][..BLOCK / 64];
@@ -220,10 +189,7 @@ impl Cells for Bits<'_> {
     }
 
     #[inline(always)]
-    fn prepare<V: Simd, const N: usize>(self, _: V, _: [usize; N], _: &mut RowCache) {}
-
-    #[inline(always)]
-    fn packed<'a>(&'a self, row: usize, _: &'a RowCache) -> &'a [u64] {
-        &self.words[row * self.pitch..][..self.pitch]
+    fn storage(&self) -> Storage<'_> {
+        Storage::Bits(self.words)
     }
 }

@@ -11,15 +11,20 @@
 //! ```
 
 mod bands;
+mod block;
 mod cells;
 mod comb;
 mod error;
+mod intersect;
 mod lists;
+mod lookahead;
+mod packing;
 mod passes;
 mod path;
 mod pivot;
 mod rectangle;
 mod row;
+mod runs;
 mod search;
 mod sieve;
 mod simd;
@@ -52,19 +57,23 @@ macro_rules! sources {
 #[doc(hidden)]
 pub const SOURCES: &[(&str, &str)] = sources![
     "bands.rs",
+    "block.rs",
     "cells.rs",
     "comb.rs",
+    "intersect.rs",
     "lists.rs",
+    "lookahead.rs",
+    "packing.rs",
     "passes.rs",
     "pivot.rs",
     "rectangle.rs",
     "rectangle/best.rs",
     "rectangle/floor.rs",
     "rectangle/heights.rs",
-    "rectangle/runs.rs",
     "rectangle/split.rs",
     "rectangle/stream.rs",
     "row.rs",
+    "runs.rs",
     "search.rs",
     "sieve.rs",
     "simd.rs",

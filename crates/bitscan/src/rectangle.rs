@@ -8,29 +8,52 @@
 mod best;
 mod floor;
 mod heights;
-mod runs;
 mod split;
 mod stream;
 
 use maxsq_grid::Grid;
 use maxsq_shapes::Rectangle;
 
-use crate::passes::{PackRows, STREAMS};
+use crate::packing::{Layout, PackBlock};
+use crate::passes::STREAMS;
+use crate::runs::{mark_long_runs, next_one, run_around};
 use crate::simd::{MAX_LANES, Simd, Task};
 use crate::work;
 use best::Best;
 use floor::Floor;
 use heights::{HeightRange, Heights};
-use runs::{mark_long_runs, next_one, run_around};
 use split::{Split, Splitter};
 pub use stream::RectangleStream;
 
 /// Ranges are halved for the whole row only below this height, which bounds the tests of a row.
 const MAX_HALVED_HEIGHT: usize = 256;
 
+/// A matrix in memory is packed about this many words at a time.
+const BLOCK_WORDS: usize = 2048;
+
 /// The length of a row of `words` with the zeros after it, for vectors to run into.
 fn padded(words: usize) -> usize {
     words.next_multiple_of(MAX_LANES) + MAX_LANES
+}
+
+/// Spares a range of heights its test on rows where it is known to fail.
+#[derive(Debug, Default, Clone, Copy)]
+struct Rest {
+    /// The number of rows at which the next test is due.
+    until: usize,
+    /// How many rows that test looks ahead.
+    lead: usize,
+}
+
+impl Rest {
+    #[inline(always)]
+    fn after_miss(self, rows: usize, range: HeightRange) -> Self {
+        let lead = (2 * self.lead).max(range.low / 8).min(range.low / 2);
+        Self {
+            until: rows + self.lead + 1,
+            lead,
+        }
+    }
 }
 
 /// A search that has taken some rows.
@@ -40,6 +63,8 @@ struct Sweep {
     heights: Heights,
     floor: Floor,
     best: Best,
+    /// For each power of two, the rest of the range that starts there.
+    rests: [Rest; usize::BITS as usize],
     /// The columns that reach the range of heights under test.
     tall: Vec<u64>,
     /// Where the runs of `tall` start that are wide enough.
@@ -55,41 +80,58 @@ impl Sweep {
             heights: Heights::new(words),
             floor: Floor::new(words),
             best: Best::default(),
+            rests: [Rest::default(); _],
             tall: vec![0; padded(words)],
             marks: vec![0; padded(words)],
             splitter: Splitter::default(),
         }
     }
 
-    /// Offers every rectangle that stands on the floor and may be the best.
+    /// Offers every rectangle that stands on the floor and may be the best. No run of the last row
+    /// is longer than `longest`.
     #[inline(always)]
-    fn search<V: Simd>(&mut self, simd: V) {
-        let words = self.cols.div_ceil(64);
+    fn search<V: Simd>(&mut self, simd: V, mut longest: usize) {
+        let (words, limit) = (self.cols.div_ceil(64), self.heights.limit());
         let mut range = HeightRange::FIRST;
-        // Ranges rise, so no later run is longer than the longest of an earlier range.
-        let (mut longest, mut selected) = (self.cols, 0);
-        while range.low <= self.heights.limit() {
-            let high = range.high().min(self.heights.limit());
-            if self.best.may_lose_to(high, longest) {
-                if selected != range.low {
-                    selected = range.low;
-                    self.heights.select(simd, range.low, &mut self.tall);
+        let mut selected = 0;
+        while range.low <= limit {
+            // A test that lets in columns `lead` rows too short holds for that many more rows.
+            let is_whole = range.low == 1 << range.bits;
+            let rest = if is_whole {
+                self.rests[range.bits]
+            } else {
+                Rest::default()
+            };
+            let high = range.high().min(limit + rest.lead);
+            if rest.until > self.best.rows() || !self.best.may_lose_to(high, longest) {
+                range = range.following();
+                continue;
+            }
+            if selected != range.low - rest.lead {
+                selected = range.low - rest.lead;
+                self.heights.select(simd, selected, &mut self.tall);
+            }
+            let width = self.best.least_width(high);
+            // Ranges rise, so no later run is longer than the longest of an earlier range.
+            longest = longest.min(mark_long_runs(
+                simd,
+                &self.tall,
+                words,
+                width,
+                &mut self.marks,
+            ));
+            if longest < width {
+                if is_whole {
+                    self.rests[range.bits] = rest.after_miss(self.best.rows(), range);
                 }
-                let width = self.best.least_width(high);
-                longest = longest.min(mark_long_runs(
-                    simd,
-                    &self.tall,
-                    words,
-                    width,
-                    &mut self.marks,
-                ));
-                if longest >= width {
-                    if range.bits > 0 && range.low < MAX_HALVED_HEIGHT && self.is_crowded(words) {
-                        range = range.halves()[0];
-                        continue;
-                    }
-                    simd.call(SplitMarked(self, range));
-                }
+            } else if rest.lead > 0 {
+                self.rests[range.bits].lead = rest.lead / 2;
+                continue;
+            } else if range.bits > 0 && range.low < MAX_HALVED_HEIGHT && self.is_crowded(words) {
+                range = range.halves()[0];
+                continue;
+            } else {
+                simd.call(SplitMarked(self, range));
             }
             range = range.following();
         }
@@ -117,6 +159,7 @@ impl Task for SplitMarked<'_> {
     #[inline(always)]
     fn run<V: Simd>(self, _: V) {
         let Self(sweep, range) = self;
+        sweep.floor.count();
         let (tall, marks, floor) = (&sweep.tall, &sweep.marks, sweep.floor.words());
         let words = sweep.cols.div_ceil(64);
         let mut split = Split {
@@ -147,8 +190,8 @@ impl Task for Push<'_> {
     fn run<V: Simd>(self, simd: V) {
         let Self(sweep, row) = self;
         work::count(sweep.cols.div_ceil(64));
-        if sweep.floor.lay(row) {
-            sweep.search(simd);
+        if let Some(longest) = sweep.floor.lay(row) {
+            sweep.search(simd, longest.min(sweep.cols));
         }
         sweep.heights.add_row(simd, row);
         sweep.best.next_row();
@@ -168,19 +211,24 @@ impl Task for Largest<'_> {
             return None;
         }
         let mut sweep = Sweep::new(cols);
-        let mut packed: [_; STREAMS] = std::array::from_fn(|_| vec![0; padded(cols.div_ceil(64))]);
-        for first in (0..rows).step_by(STREAMS) {
-            simd.call_placed(PackRows {
-                rows: std::array::from_fn(|row| &cells[(first + row).min(rows - 1) * cols..]),
+        let pitch = padded(cols.div_ceil(64));
+        let block = (BLOCK_WORDS / pitch + 1).next_multiple_of(STREAMS);
+        let mut packed = Vec::new();
+        for first in (0..rows).step_by(block) {
+            let outputs = block.min(rows - first);
+            simd.call_placed(PackBlock {
+                bytes: &cells[first * cols..],
                 cols,
-                words: packed.each_mut().map(Vec::as_mut_slice),
+                layout: Layout::every_row(outputs),
+                pitch,
+                words: &mut packed,
             });
-            for row in packed.iter().take(rows - first) {
+            for row in packed.chunks_exact(pitch).take(outputs) {
                 simd.call_placed(Push(&mut sweep, row));
             }
         }
-        packed[0].fill(0);
-        simd.call_placed(Push(&mut sweep, &packed[0]));
+        packed.fill(0);
+        simd.call_placed(Push(&mut sweep, &packed[..pitch]));
         sweep.best.found()
     }
 }

@@ -1,21 +1,25 @@
-//! Finds the windows in which a row of bits has a run of ones.
+//! Finds the runs of ones in a row of bits.
 
-use crate::simd::{MAX_LANES, Simd, Task, prefetch};
-use crate::window::{STEP, Window};
+use std::hint::select_unpredictable;
+
+use crate::lookahead::Lookahead;
+use crate::simd::{MAX_LANES, Simd, Task};
+use crate::window::STEP;
 use crate::work;
+
+/// The words that are read after the end of a row. They may hold anything.
+pub(crate) const OVERRUN: usize = MAX_LANES + 1;
 
 /// A cache line of words, and the word that a run may reach into.
 type Line = [u64; MAX_LANES + 1];
 
-/// Appends to `live` each window in which a run of `side` ones starts.
+/// Sets a bit of `hits` for each cache line of `words` in which a run of `side` ones may start.
 pub(crate) struct Sieve<'a> {
-    /// The row, and [`MAX_LANES`] words of zeros.
-    pub(crate) common: &'a [u64],
+    /// Whole lines, and one more word.
+    pub(crate) words: &'a [u64],
     pub(crate) side: usize,
-    pub(crate) live: &'a mut Vec<Window>,
-    /// Words to prefetch, `pace` lines for each line of `common`, so that memory stays busy.
-    pub(crate) later: &'a [u64],
-    pub(crate) pace: usize,
+    pub(crate) hits: &'a mut [u64],
+    pub(crate) lookahead: Lookahead<'a>,
 }
 
 impl Task for Sieve<'_> {
@@ -23,7 +27,7 @@ impl Task for Sieve<'_> {
 
     #[inline(always)]
     fn run<V: Simd>(self, simd: V) {
-        work::count(self.common.len() - MAX_LANES);
+        work::count(self.words.len());
         match self.side as u32 {
             side @ ..=2 => self.scan(simd, Eroder::<0>(side)),
             side @ 3..=4 => self.scan(simd, Eroder::<1>(side)),
@@ -35,21 +39,26 @@ impl Task for Sieve<'_> {
 }
 
 impl Sieve<'_> {
+    // Hits are too irregular for a branch. Nor are they appended to a list: where a CPU may not
+    // guess that a load misses an earlier store, each line would wait for the one before it.
     #[inline(always)]
     fn scan<V: Simd, const DOUBLINGS: u32>(self, simd: V, eroder: Eroder<DOUBLINGS>) {
-        let (mut rest, mut asked) = (self.common, 0);
-        while let Some(line) = rest.first_chunk() {
-            // A prefetch past the end could walk the page tables in vain, again and again.
-            let end = self.later.len().min(asked + self.pace * MAX_LANES);
-            while asked < end {
-                prefetch(self.later, asked);
-                asked += MAX_LANES;
+        let Self {
+            mut words,
+            hits,
+            mut lookahead,
+            ..
+        } = self;
+        for hits in hits {
+            let (mut found, mut bit) = (0, 1_u64);
+            while bit != 0
+                && let Some(line) = words.first_chunk()
+            {
+                lookahead.ask();
+                found |= select_unpredictable(eroder.may_find(simd, line), bit, 0);
+                (words, bit) = (&words[MAX_LANES..], bit << 1);
             }
-            if eroder.may_find(simd, line) {
-                let col = 64 * (self.common.len() - rest.len());
-                eroder.list(simd, line, col, self.live);
-            }
-            rest = &rest[MAX_LANES..];
+            *hits = found;
         }
     }
 }
@@ -80,36 +89,39 @@ impl<const DOUBLINGS: u32> Eroder<DOUBLINGS> {
             } else if index % 2 == 0 {
                 // A run of up to 16 stays within 16 bits of a seam, so two seams share a word.
                 let [low, high] = [[0xffff_ffff; MAX_LANES], [0xffff_ffff << 32; MAX_LANES]];
-                let own = simd.and(simd.load_after(words, 6), simd.load(&low));
+                let first = simd.and(simd.load_after(words, 6), simd.load(&low));
                 let next = simd.and(simd.load_after(&words[V::LANES..], 2), simd.load(&high));
-                any = simd.or(any, self.starts(simd, simd.or(own, next)));
+                any = simd.or(any, self.starts(simd, simd.or(first, next)));
             }
         }
         !simd.is_zero(any)
     }
+}
 
-    /// Appends the windows of `line`, which starts at column `col`, in which a run starts.
-    #[inline(always)]
-    fn list<V: Simd>(self, simd: V, line: &Line, col: usize, live: &mut Vec<Window>) {
-        let mut halves = [[0; MAX_LANES]; 2];
-        for (half, starts) in halves.iter_mut().enumerate() {
-            for (index, starts) in starts.chunks_exact_mut(V::LANES).enumerate() {
-                let ones = simd.load_after(&line[index * V::LANES..], 4 * half);
-                simd.store(self.starts(simd, ones), starts);
-            }
-        }
-        let starts = |window: usize| halves[window % 2][window / 2] as u32;
-        let mut windows = 0_u32;
-        for window in 0..2 * MAX_LANES {
-            windows |= u32::from(starts(window) != 0) << window;
-        }
-        while windows != 0 {
-            let window = windows.trailing_zeros() as usize;
-            live.push(Window {
-                col: col + STEP * window,
-                starts: starts(window),
-            });
-            windows &= windows - 1;
-        }
+/// The columns of the first line of `words` at which a run of `side` ones starts.
+#[inline(always)]
+pub(crate) fn starts_in_line<V: Simd>(simd: V, words: &[u64], side: usize) -> [u64; MAX_LANES] {
+    let line = &words[..OVERRUN];
+    // A run that starts in the low half of a word ends in that word. The high halves get a view
+    // that starts half a word later.
+    let mut views = [[simd.splat(0); 2]; MAX_LANES];
+    let views = &mut views[..MAX_LANES / V::LANES];
+    for (index, view) in views.iter_mut().enumerate() {
+        let words = &line[index * V::LANES..];
+        *view = [simd.load(words), simd.load_after(words, STEP / 8)];
     }
+    let mut length = 1;
+    while length < side {
+        let bits = length.min(side - length);
+        for view in views.as_flattened_mut() {
+            *view = simd.and(*view, simd.shift(*view, bits as u32));
+        }
+        length += bits;
+    }
+    let mut starts = [0; MAX_LANES];
+    for (&[low, high], words) in views.iter().zip(starts.chunks_exact_mut(V::LANES)) {
+        let low = simd.and(low, simd.splat(u32::MAX.into()));
+        simd.store(simd.or(low, simd.shift_left(high, STEP as u32)), words);
+    }
+    starts
 }

@@ -57,6 +57,29 @@ pub(crate) trait Simd: Copy {
         self.load(&[word; MAX_LANES])
     }
 
+    /// The first [`MAX_LANES`] words, in as many vectors as they fill.
+    #[inline(always)]
+    fn load_line(self, words: &[u64]) -> [Self::Vector; MAX_LANES] {
+        let mut line = [self.splat(0); MAX_LANES];
+        for (vector, words) in line
+            .iter_mut()
+            .zip(words[..MAX_LANES].chunks_exact(Self::LANES))
+        {
+            *vector = self.load(words);
+        }
+        line
+    }
+
+    #[inline(always)]
+    fn store_line(self, line: &[Self::Vector; MAX_LANES], words: &mut [u64]) {
+        for (&vector, words) in line
+            .iter()
+            .zip(words[..MAX_LANES].chunks_exact_mut(Self::LANES))
+        {
+            self.store(vector, words);
+        }
+    }
+
     /// The vector that starts fewer than 8 `bytes` into `words`, counted from the lowest bit.
     #[inline(always)]
     fn load_after(self, words: &[u64], bytes: usize) -> Self::Vector {

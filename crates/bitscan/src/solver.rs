@@ -3,15 +3,16 @@
 use std::sync::Mutex;
 
 use maxsq_grid::{BitGrid, Grid, Square};
-use maxsq_shapes::Rectangle;
+use maxsq_shapes::{Rectangle, rectangle_frequency};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::bands::{lock, share};
+use crate::bands::{lock, share, start_alone};
 use crate::cells::{Bits, Bytes, Cells};
 use crate::passes::{Pack, ReadPass};
 use crate::rectangle::Largest;
 use crate::search::{Advance, Scratch, Search};
 use crate::simd::{Cpu, Placed, Placement};
+use crate::teeth::Spacing;
 use crate::{Error, Path};
 
 /// The most threads that a solver takes.
@@ -20,13 +21,16 @@ pub const MAX_THREADS: usize = 1024;
 /// Input of fewer bytes is solved before a sleeping thread could help.
 const MIN_SHARED_BYTES: usize = 1 << 20;
 
+/// In narrower rows, the fixed cost of the vector tests is more than that of visiting each cell.
+const MIN_RECTANGLE_COLS: usize = 48;
+
 /// Finds the largest all-ones square or rectangle. Keep one for many matrices: it holds threads
 /// and buffers.
 #[derive(Debug)]
 pub struct Bitscan {
     cpu: Cpu,
     helpers: Option<ThreadPool>,
-    min_shared_bytes: usize,
+    always_shares: bool,
     idle_scratch: Mutex<Vec<Scratch>>,
 }
 
@@ -48,7 +52,7 @@ impl Bitscan {
         Ok(Self {
             cpu,
             helpers,
-            min_shared_bytes: MIN_SHARED_BYTES,
+            always_shares: false,
             idle_scratch: Mutex::default(),
         })
     }
@@ -57,7 +61,7 @@ impl Bitscan {
     #[doc(hidden)]
     pub fn sharing_small_input(self) -> Self {
         Self {
-            min_shared_bytes: 0,
+            always_shares: true,
             ..self
         }
     }
@@ -107,6 +111,9 @@ impl Bitscan {
     /// # Ok::<(), maxsq_bitscan::Error>(())
     /// ```
     pub fn solve_rectangle(&self, grid: &Grid) -> Option<Rectangle> {
+        if grid.cols() < MIN_RECTANGLE_COLS {
+            return rectangle_frequency(grid);
+        }
         self.cpu.run(Largest(grid))
     }
 
@@ -122,17 +129,28 @@ impl Bitscan {
     }
 
     fn search(&self, cells: impl Cells, bytes: usize) -> Option<Square> {
-        let search_band = |band| {
+        let advance = |band| {
             let mut scratch = lock(&self.idle_scratch).pop().unwrap_or_default();
-            let found = self.cpu.run(Advance(cells, band, &mut scratch)).best;
+            let search = self.cpu.run(Advance(cells, band, &mut scratch));
             lock(&self.idle_scratch).push(scratch);
-            found
+            search
         };
+        // What the last matrix taught must not change the time of this one.
+        for scratch in lock(&self.idle_scratch).iter_mut() {
+            scratch.comb.spacing = Spacing::default();
+        }
+        let whole = Search::new(0..cells.rows(), None);
         match &self.helpers {
-            Some(helpers) if bytes >= self.min_shared_bytes => {
-                share(helpers, cells.rows(), search_band)
+            Some(helpers) if self.always_shares => share(helpers, whole, advance),
+            Some(helpers) if bytes >= MIN_SHARED_BYTES => {
+                let rest = start_alone(cells.rows(), helpers.current_num_threads() + 1, advance);
+                if rest.is_open(cells.rows(), cells.cols()) {
+                    share(helpers, rest, advance)
+                } else {
+                    rest.best
+                }
             }
-            _ => search_band(Search::new(0..cells.rows(), None)),
+            _ => advance(whole).best,
         }
     }
 }

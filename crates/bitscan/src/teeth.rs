@@ -1,61 +1,99 @@
-//! Which rows a comb tests.
+//! Which rows a comb tests, and how that follows the input.
 
 use crate::cells::Cells;
 
-/// Bit `i` of `mask` stands for row `top + i`.
-#[derive(Clone, Copy)]
+/// The rows shared by the squares of `side` that start on a comb's first tooth or on the
+/// `step - 1` rows over it. First teeth are the multiples of `step`, wherever a search starts, so
+/// that all threads meet a periodic input in the same phase.
+#[derive(Debug, Clone, Copy)]
 pub(crate) struct Teeth {
-    pub(crate) top: usize,
-    mask: u32,
+    pub(crate) side: usize,
+    pub(crate) step: usize,
 }
 
 impl Teeth {
-    /// Half of a square's rows. Side by side they rule out the most rows for one test, which is
-    /// best for bits. Spread out, each serves many tests and the rest stay unread.
     #[inline(always)]
-    pub(crate) fn new<C: Cells>(top: usize, side: usize) -> Self {
-        let mask = match C::PACKED {
-            true => u32::MAX << (32 - side.div_ceil(2)),
-            false => 0xaaaa_aaaa & u32::MAX << (32 - side.max(2) / 2 * 2),
-        };
-        Self {
-            top,
-            mask: mask >> (32 - side),
+    pub(crate) fn count(self) -> usize {
+        self.side + 1 - self.step
+    }
+
+    /// The rows just over and under the teeth, if each square contains one of them.
+    #[inline(always)]
+    pub(crate) fn probes(self, first_tooth: usize, rows: usize) -> Option<[usize; 2]> {
+        let (over, under) = (first_tooth.checked_sub(1)?, first_tooth + self.count());
+        (self.step > 1 && under < rows).then_some([over, under])
+    }
+}
+
+/// The excess cost, in words of combs, that is put down to chance.
+const TOLERATED_DEBT: usize = 256;
+
+/// Chooses the step. A long one reads little but leaves many windows to test, and a step of 1
+/// leaves only those that hold a square.
+#[derive(Debug, Default)]
+pub(crate) struct Spacing {
+    side: usize,
+    step: usize,
+    /// The step that did well before this one was tried.
+    fallback: Option<usize>,
+    /// The blocks that have passed at this step, and how many must before a longer one is tried.
+    passed: usize,
+    patience: usize,
+    /// By how much the tests of windows have lately cost more than a shorter step would.
+    debt: usize,
+}
+
+impl Spacing {
+    /// The teeth for the next block.
+    #[inline(always)]
+    pub(crate) fn teeth(&mut self, side: usize) -> Teeth {
+        if side != self.side {
+            (self.side, self.patience, self.fallback) = (side, 2, None);
+            self.restart(self.step.max(side / 2 + 1));
+        } else if self.step < side && self.passed >= self.patience {
+            self.fallback = Some(self.step);
+            self.restart(self.step + 1 + self.step / 16);
+        }
+        Teeth {
+            side,
+            step: self.step,
         }
     }
 
-    /// The comb for the squares that start below this one's first tooth.
     #[inline(always)]
-    pub(crate) fn following<C: Cells>(self, side: usize) -> Self {
-        let top = self.first() + 1;
-        let mask = match C::PACKED {
-            true => self.mask,
-            false => self.mask >> (top - self.top) | 1 << (side - 1),
+    pub(crate) fn passed(&self) -> usize {
+        self.passed
+    }
+
+    #[inline(always)]
+    pub(crate) fn pass_block(&mut self, words: usize) {
+        self.passed += 1;
+        self.debt = self.debt.saturating_sub(words);
+    }
+
+    /// Whether a block of `words` can afford that many more probes. If not, the step shortens.
+    #[inline(always)]
+    pub(crate) fn affords<C: Cells>(&mut self, probes: usize, words: usize) -> bool {
+        // A step that is one shorter costs about a probe for this many words.
+        let words_per_probe = if C::PACKED { 32 } else { 8 };
+        self.debt += probes * words_per_probe;
+        if self.step == 1 || self.debt <= words + TOLERATED_DEBT {
+            return true;
+        }
+        let is_far_off = probes * words_per_probe > words + TOLERATED_DEBT;
+        self.patience = self.patience.saturating_mul(4);
+        let shorter = if is_far_off {
+            2 * self.step / 3
+        } else {
+            self.step - 1
         };
-        Self { top, mask }
+        let step = self.fallback.take().unwrap_or(shorter);
+        self.restart(step);
+        false
     }
 
     #[inline(always)]
-    pub(crate) fn first(self) -> usize {
-        self.top + self.mask.trailing_zeros() as usize
+    fn restart(&mut self, step: usize) {
+        (self.step, self.passed, self.debt) = (step.min(self.side), 0, 0);
     }
 }
-
-impl Iterator for Teeth {
-    type Item = usize;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<usize> {
-        let row = (self.mask != 0).then_some(self.first());
-        self.mask &= self.mask.wrapping_sub(1);
-        row
-    }
-
-    #[inline(always)]
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        let count = self.mask.count_ones() as usize;
-        (count, Some(count))
-    }
-}
-
-impl ExactSizeIterator for Teeth {}

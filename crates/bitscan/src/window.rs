@@ -4,6 +4,7 @@ use maxsq_grid::Square;
 
 use crate::cells::Cells;
 use crate::simd::Simd;
+use crate::teeth::Teeth;
 
 /// Windows start this far apart, and each answers for the squares that start before the next.
 pub(crate) const STEP: usize = 32;
@@ -22,11 +23,48 @@ fn run_starts(mut cells: u64, side: usize) -> u32 {
     (cells & cells >> (side - length)) as u32
 }
 
-/// The 64 columns from `col`, and those of the first [`STEP`] at which a square may still start.
+/// The 64 columns from `col` of one comb, and those of the first [`STEP`] at which a
+/// square may still start.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Window {
+    pub(crate) first_tooth: usize,
     pub(crate) col: usize,
     pub(crate) starts: u32,
+}
+
+impl Window {
+    /// The first and the last column of the squares that may start here.
+    #[inline(always)]
+    fn reach(self, side: usize) -> [usize; 2] {
+        [
+            self.starts.trailing_zeros() as usize,
+            self.starts.ilog2() as usize + side - 1,
+        ]
+        .map(|offset| self.col + offset)
+    }
+
+    /// Asks for the lines that [`Window::passes_probes`] reads.
+    #[inline(always)]
+    pub(crate) fn prefetch<C: Cells>(self, cells: C, teeth: Teeth) {
+        if let Some([over, under]) = teeth.probes(self.first_tooth, cells.rows()) {
+            for col in self.reach(teeth.side) {
+                cells.prefetch(over, col);
+                cells.prefetch(under, col);
+            }
+        }
+    }
+
+    /// False if the two rows beside the teeth rule out every square.
+    #[inline(always)]
+    pub(crate) fn passes_probes<V: Simd, C: Cells>(self, simd: V, cells: C, teeth: Teeth) -> bool {
+        let Some([over, under]) = teeth.probes(self.first_tooth, cells.rows()) else {
+            return true;
+        };
+        let reach = self.reach(teeth.side);
+        let starts = run_starts(cells.between(simd, over, reach), teeth.side)
+            | run_starts(cells.between(simd, under, reach), teeth.side);
+        starts & self.starts >> self.starts.trailing_zeros() != 0
+    }
 }
 
 /// The squares of `side` that start on a row from `top` to `last_top`. All contain `last_top`, and
@@ -39,40 +77,16 @@ pub(crate) struct Batch {
 }
 
 impl Batch {
-    /// Whether all the squares contain the row below `last_top`.
-    #[inline(always)]
-    fn shares_next_row(self) -> bool {
-        self.last_top + 1 < self.top + self.side
-    }
-
-    /// Asks for the lines that rule out most windows of a comb with spread teeth.
-    #[inline(always)]
-    pub(crate) fn prefetch<C: Cells>(self, cells: C, window: Window) {
-        for col in [window.col, window.col + 63] {
-            cells.prefetch(self.last_top + 1, col);
-            if !self.shares_next_row() {
-                cells.prefetch(self.last_top.wrapping_sub(1), col);
-            }
-        }
-    }
-
-    /// The best square in `window`, up to the side that a window holds. `rival` was
+    /// The best square in the window at `col`, up to the side that a window holds. `rival` was
     /// found further left, and squares that cannot beat it may be passed over.
     #[inline(always)]
     pub(crate) fn check<V: Simd, C: Cells>(
         mut self,
         simd: V,
         cells: C,
-        window: Window,
+        col: usize,
         rival: Option<Square>,
     ) -> Option<Square> {
-        let Window { col, starts } = window;
-        if !C::PACKED && self.shares_next_row() {
-            let between_teeth = cells.window(simd, self.last_top + 1, col);
-            if starts & run_starts(between_teeth, self.side) == 0 {
-                return None;
-            }
-        }
         if let Some(rival) = rival {
             if rival.top == self.top && rival.side > MAX_SIDE {
                 return None;
@@ -92,7 +106,7 @@ impl Batch {
             next += 1;
         }
         // `above[i]` is the AND of the shared rows and the `i` rows over them.
-        let mut above = [0; MAX_SIDE / 2 + 1];
+        let mut above = [0; MAX_SIDE];
         let (mut tops, mut mask) = (0, below);
         while run_starts(mask, side) != 0 {
             above[tops] = mask;

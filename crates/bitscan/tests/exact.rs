@@ -8,10 +8,10 @@ use maxsq_grid::structured::Pattern;
 use maxsq_grid::{BitGrid, Grid, RandomCells, Square, locate, random, suite};
 use maxsq_shapes::{Rectangle, rectangle_stack};
 
-/// Debug builds for AArch64 also run under an emulator, so they take only every third matrix. That
-/// still leaves several at each width.
+/// Debug builds for AArch64 also run under an emulator, so they take only every fifth matrix. That
+/// still leaves two at each width.
 const STRIDE: usize = if cfg!(all(target_arch = "aarch64", debug_assertions)) {
-    3
+    5
 } else {
     1
 };
@@ -256,12 +256,12 @@ fn a_side_may_pass_sixteen_bits() {
 fn a_rectangle_may_pass_sixteen_bits_either_way() {
     let solver = Bitscan::new(None, 1).unwrap();
     for (height, width) in [(65_540, 2), (2, 65_540)] {
-        let grid = Grid::from_fn(height + 3, width + 70, |row, col| row >= 3 && col >= 70);
+        let grid = Grid::from_fn(height + 3, width + 50, |row, col| row >= 3 && col >= 50);
         let expected = Rectangle {
             height,
             width,
             top: 3,
-            left: 70,
+            left: 50,
         };
         assert_eq!(solver.solve_rectangle(&grid), Some(expected));
     }
@@ -299,5 +299,14 @@ fn threads_find_the_same_square() {
             assert_eq!(solver.solve(&grid), expected);
             assert_eq!(solver.solve_packed(&bits), expected);
         }
+    }
+}
+
+#[test]
+fn threads_take_over_from_a_search_that_starts_alone() {
+    let solver = Bitscan::new(None, 2).unwrap();
+    for (seed, side) in (0..).zip([3, 12, 30, 70, 200, 600]).step_by(STRIDE) {
+        let grid = patches(3000, 1200, side, seed);
+        assert_eq!(solver.solve(&grid), reference(&grid), "side {side}");
     }
 }

@@ -21,6 +21,12 @@ impl Best {
         self.found
     }
 
+    /// The rows that were taken.
+    #[inline(always)]
+    pub(super) fn rows(&self) -> usize {
+        self.rows
+    }
+
     #[inline(always)]
     pub(super) fn next_row(&mut self) {
         self.rows += 1;

@@ -1,5 +1,6 @@
 //! The columns in which a one lies above a zero of the next row.
 
+use super::padded;
 use crate::spans::Span;
 
 /// A rectangle that touches none of these columns can grow downwards.
@@ -7,29 +8,45 @@ use crate::spans::Span;
 pub(super) struct Floor {
     last_row: Vec<u64>,
     words: Vec<u64>,
-    /// The number of floor columns before each word, and one more entry for the end.
+    /// The number of floor columns before each word.
     before: Vec<u32>,
+    is_counted: bool,
 }
 
 impl Floor {
     pub(super) fn new(words: usize) -> Self {
         Self {
-            last_row: vec![0; words + 1],
-            words: vec![0; words + 1],
-            before: vec![0; words + 1],
+            last_row: vec![0; padded(words)],
+            words: vec![0; padded(words)],
+            before: vec![0; padded(words)],
+            is_counted: false,
         }
     }
 
-    /// Finds the floor between the last row and `row`, and says whether there is any.
+    /// Finds the floor between the last row and `row`. If there is any, returns a length that no
+    /// run of the last row passes.
     #[inline(always)]
-    pub(super) fn lay(&mut self, row: &[u64]) -> bool {
-        let mut count = 0;
-        let outputs = self.words.iter_mut().zip(&mut self.before);
-        for ((above, &below), (floor, before)) in self.last_row.iter_mut().zip(row).zip(outputs) {
-            (*floor, *above, *before) = (*above & !below, below, count);
-            count += floor.count_ones();
+    pub(super) fn lay(&mut self, row: &[u64]) -> Option<usize> {
+        let (mut any, mut full) = (0, 0);
+        for ((above, &below), floor) in self.last_row.iter_mut().zip(row).zip(&mut self.words) {
+            full += usize::from(*above == u64::MAX);
+            (*floor, *above) = (*above & !below, below);
+            any |= *floor;
         }
-        count > 0
+        self.is_counted = false;
+        (any != 0).then_some(64 * full + 2 * 63)
+    }
+
+    /// Prepares [`Floor::touches`], which most rows never need.
+    #[inline(always)]
+    pub(super) fn count(&mut self) {
+        if !std::mem::replace(&mut self.is_counted, true) {
+            let mut count = 0;
+            for (before, floor) in self.before.iter_mut().zip(&self.words) {
+                *before = count;
+                count += floor.count_ones();
+            }
+        }
     }
 
     #[inline(always)]

@@ -1,7 +1,7 @@
 //! Each column's run of ones up from the last row, counted for a vector of columns at once.
 
 use super::padded;
-use crate::simd::Simd;
+use crate::simd::{MAX_LANES, Simd};
 use crate::work;
 
 /// The heights that differ from `low` only in their lowest `bits` bits, which are 0 in `low`.
@@ -47,8 +47,10 @@ impl HeightRange {
 #[derive(Debug)]
 pub(super) struct Heights {
     words: usize,
+    /// The words from one plane to the next.
+    pitch: usize,
     /// Those from `depth` on are all zeros.
-    planes: Vec<Vec<u64>>,
+    planes: Vec<u64>,
     depth: usize,
     limit: usize,
 }
@@ -57,6 +59,7 @@ impl Heights {
     pub(super) fn new(words: usize) -> Self {
         Self {
             words,
+            pitch: padded(words),
             planes: Vec::new(),
             depth: 0,
             limit: 0,
@@ -71,7 +74,7 @@ impl Heights {
 
     #[inline(always)]
     pub(super) fn plane(&self, bit: usize) -> &[u64] {
-        &self.planes[bit]
+        &self.planes[bit * self.pitch..][..self.pitch]
     }
 
     /// Adds one to the height under each one of `row`, and clears the others.
@@ -79,30 +82,27 @@ impl Heights {
     pub(super) fn add_row<V: Simd>(&mut self, simd: V, row: &[u64]) {
         self.limit += 1;
         self.depth += self.limit >> self.depth;
-        if self.planes.len() < self.depth {
-            self.add_plane();
-        }
+        let (pitch, end) = (self.pitch, self.depth * self.pitch);
+        self.planes.resize(end.max(self.planes.len()), 0);
         work::count(self.depth * self.words);
-        let planes = &mut self.planes[..self.depth];
-        for at in (0..self.words).step_by(V::LANES) {
-            let ones = simd.load(&row[at..]);
-            let mut carry = ones;
-            for plane in &mut *planes {
-                let plane = &mut plane[at..at + V::LANES];
-                let kept = simd.and(simd.load(plane), ones);
-                simd.store(simd.xor(kept, carry), plane);
-                carry = simd.and(carry, kept);
+        let planes = &mut self.planes[..end];
+        for index in (0..self.words).step_by(MAX_LANES) {
+            let ones = simd.load_line(&row[index..]);
+            let (mut carries, mut at) = (ones, index);
+            while let Some(line) = planes.get_mut(at..at + MAX_LANES) {
+                let line = line.chunks_exact_mut(V::LANES);
+                for ((bits, carry), &ones) in line.zip(&mut carries).zip(&ones) {
+                    let kept = simd.and(simd.load(bits), ones);
+                    simd.store(simd.xor(kept, *carry), bits);
+                    *carry = simd.and(*carry, kept);
+                }
+                at += pitch;
             }
         }
-        while self.depth > 0 && is_empty(simd, &self.planes[self.depth - 1]) {
+        while self.depth > 0 && is_empty(simd, self.plane(self.depth - 1)) {
             self.depth -= 1;
             self.limit = (1 << self.depth) - 1;
         }
-    }
-
-    #[cold]
-    fn add_plane(&mut self) {
-        self.planes.push(vec![0; padded(self.words)]);
     }
 
     /// Sets `tall` to the columns of at least `height`, which is from 1 to the limit.
@@ -110,19 +110,24 @@ impl Heights {
     pub(super) fn select<V: Simd>(&self, simd: V, height: usize, tall: &mut [u64]) {
         let lowest = height.trailing_zeros() as usize;
         work::count((self.depth - lowest) * self.words);
-        let (first, higher) = (&self.planes[lowest], &self.planes[lowest + 1..self.depth]);
-        for at in (0..self.words).step_by(V::LANES) {
-            let (mut reaches, mut bits) = (simd.load(&first[at..]), height >> lowest);
-            for plane in higher {
-                let plane = simd.load(&plane[at..at + V::LANES]);
-                bits >>= 1;
-                reaches = if bits & 1 == 1 {
-                    simd.and(reaches, plane)
+        let planes = &self.planes[lowest * self.pitch..self.depth * self.pitch];
+        for index in (0..self.words).step_by(MAX_LANES) {
+            let (mut reaches, mut bits) = (simd.load_line(&planes[index..]), height >> lowest);
+            let mut at = index + self.pitch;
+            while let Some(line) = planes.get(at..at + MAX_LANES) {
+                (bits, at) = (bits >> 1, at + self.pitch);
+                let pairs = reaches.iter_mut().zip(line.chunks_exact(V::LANES));
+                if bits & 1 == 1 {
+                    for (reaches, plane) in pairs {
+                        *reaches = simd.and(*reaches, simd.load(plane));
+                    }
                 } else {
-                    simd.or(reaches, plane)
-                };
+                    for (reaches, plane) in pairs {
+                        *reaches = simd.or(*reaches, simd.load(plane));
+                    }
+                }
             }
-            simd.store(reaches, &mut tall[at..]);
+            simd.store_line(&reaches, &mut tall[index..]);
         }
     }
 
@@ -132,7 +137,7 @@ impl Heights {
         work::count(self.depth - range.bits);
         (range.bits..self.depth).fold(u64::MAX, |columns, bit| {
             let flip = ((range.low >> bit & 1) as u64).wrapping_sub(1);
-            columns & (self.planes[bit][index] ^ flip)
+            columns & (self.planes[bit * self.pitch + index] ^ flip)
         })
     }
 }

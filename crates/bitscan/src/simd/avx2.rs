@@ -95,10 +95,11 @@ impl Simd for Avx2 {
     fn pack(self, cells: &[u8; 64]) -> u64 {
         // SAFETY: `self` proves the instructions.
         unsafe {
-            let zero = _mm256_setzero_si256();
-            let low = _mm256_movemask_epi8(_mm256_cmpeq_epi8(self.load_bytes(cells), zero));
-            let high = _mm256_movemask_epi8(_mm256_cmpeq_epi8(self.load_bytes(&cells[32..]), zero));
-            !(u64::from(low as u32) | u64::from(high as u32) << 32)
+            // The sum saturates, and reaches the top bit unless the cell is zero.
+            let lift = _mm256_set1_epi8(127);
+            let low = _mm256_movemask_epi8(_mm256_adds_epu8(self.load_bytes(cells), lift));
+            let high = _mm256_movemask_epi8(_mm256_adds_epu8(self.load_bytes(&cells[32..]), lift));
+            u64::from(low as u32) | u64::from(high as u32) << 32
         }
     }
 }

@@ -1,10 +1,12 @@
 //! What callers are told, and which threads run.
 
 use std::thread;
+use std::time::Duration;
 
 use maxsq_grid::{MAX_SIDE, random};
 
-use crate::bands::Bands;
+use crate::bands::{Bands, start_alone};
+use crate::search::Search;
 use crate::{Bitscan, Error, MAX_THREADS, Path, Stream};
 
 #[test]
@@ -81,8 +83,33 @@ fn small_input_is_left_to_the_caller() {
 }
 
 #[test]
+fn a_slow_search_is_shared_unless_its_square_spans_the_bands() {
+    let finish_band = |band: Search| Search {
+        top: band.end,
+        ..band
+    };
+    let slowly = |band| {
+        thread::sleep(Duration::from_millis(1));
+        finish_band(band)
+    };
+    let rest = start_alone(1280, 2, slowly);
+    assert_eq!((rest.top, rest.end), (30, 1280));
+    let find_a_large_square = |band| Search {
+        side: 500,
+        ..slowly(band)
+    };
+    assert_eq!(start_alone(1280, 2, find_a_large_square).top, 1280);
+}
+
+#[test]
+#[should_panic(expected = "one that is sampled")]
+fn an_offset_without_a_copy_is_refused() {
+    let _ = Bitscan::new(None, 1).unwrap().placed(8);
+}
+
+#[test]
 fn bands_follow_each_other_to_the_last_row() {
-    let mut bands = Bands::new(1000, 2);
+    let mut bands = Bands::new(Search::new(0..1000, None), 2);
     let mut next = 0;
     while let Some(band) = bands.take() {
         assert!(band.top == next && band.end - band.top <= 250);

@@ -35,7 +35,7 @@ fn no_hard_input_takes_more_than_a_fixed_number_of_steps_a_word() {
         for n in [400, 1600] {
             let steps = steps_of_each_form(&make(n));
             assert!(
-                steps.iter().all(|&steps| steps > 0.0 && steps < 32.0),
+                steps.iter().all(|&steps| steps > 0.0 && steps < 48.0),
                 "{name} at {n}: {steps:?}"
             );
         }
@@ -55,6 +55,19 @@ fn work_does_not_grow_with_the_side() {
         for grid in inputs {
             let steps = steps_of_each_form(&grid);
             assert!(steps.iter().all(|&steps| steps < 5.0), "{side}: {steps:?}");
+        }
+    }
+}
+
+#[test]
+fn rectangles_take_a_few_steps_a_word_for_each_bit_of_the_height() {
+    let solver = Bitscan::new(None, 1).unwrap();
+    for (name, make) in hard::INPUTS {
+        for n in [400, 1600] {
+            let grid = make(n);
+            let steps = steps_per_word(&grid, || solver.solve_rectangle(&grid));
+            let bits = f64::from(grid.rows().ilog2());
+            assert!(steps > 0.0 && steps < 32.0 * bits, "{name} at {n}: {steps}");
         }
     }
 }

@@ -10,7 +10,7 @@ use crate::work;
 /// `row`, and no column outside those runs. Returns a length that no run passes, which is less than
 /// `width` if there is no such run.
 #[inline(always)]
-pub(super) fn mark_long_runs<V: Simd>(
+pub(crate) fn mark_long_runs<V: Simd>(
     simd: V,
     row: &[u64],
     words: usize,
@@ -66,7 +66,7 @@ fn mark_across_words(row: &[u64], width: usize, marks: &mut [u64]) -> usize {
 
 /// The first one from `col` on, in a row of `words` words that `word` gives by index.
 #[inline(always)]
-pub(super) fn next_one(col: usize, words: usize, word: impl Fn(usize) -> u64) -> Option<usize> {
+pub(crate) fn next_one(col: usize, words: usize, word: impl Fn(usize) -> u64) -> Option<usize> {
     let mut wanted = u64::MAX << (col % 64);
     for index in col / 64..words {
         work::count(1);
@@ -81,7 +81,7 @@ pub(super) fn next_one(col: usize, words: usize, word: impl Fn(usize) -> u64) ->
 
 /// The whole run that holds the one at `col`.
 #[inline(always)]
-pub(super) fn run_around(row: &[u64], col: usize) -> Span {
+pub(crate) fn run_around(row: &[u64], col: usize) -> Span {
     let end = next_one(col, row.len(), |index| !row[index]).expect("zeros follow the row");
     let mut index = col / 64;
     let mut zeros = !row[index] & ((1 << (col % 64)) - 1);

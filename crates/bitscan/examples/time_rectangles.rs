@@ -6,15 +6,11 @@ use std::hint::black_box;
 use std::io::{Read, stdin};
 use std::time::Instant;
 
+use maxsq_bitscan::Bitscan;
 use maxsq_grid::Grid;
 use maxsq_shapes::{Rectangle, rectangle_frequency, rectangle_stack};
 
-type Solver = fn(&Grid) -> Option<Rectangle>;
-
-const SOLVERS: [(&str, Solver); 2] = [
-    ("rectangle-stack", rectangle_stack),
-    ("rectangle-frequency", rectangle_frequency),
-];
+type Solver<'a> = &'a dyn Fn(&Grid) -> Option<Rectangle>;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Result<Vec<usize>, _> = std::env::args().skip(1).map(|n| n.parse()).collect();
@@ -27,8 +23,14 @@ fn main() -> Result<(), Box<dyn Error>> {
         return Err(format!("{} cells do not fill rows of {cols}", cells.len()).into());
     }
     let grid = Grid::new(cells.len() / cols, cols, cells);
+    let bitscan = Bitscan::new(None, 1)?;
+    let solvers: [(&str, Solver); 3] = [
+        ("rectangle-stack", &rectangle_stack),
+        ("rectangle-frequency", &rectangle_frequency),
+        ("rectangle-bitscan", &|grid| bitscan.solve_rectangle(grid)),
+    ];
     for _ in 0..calls {
-        for (name, solver) in SOLVERS {
+        for (name, solver) in solvers {
             let start = Instant::now();
             let found = black_box(solver(black_box(&grid)));
             let seconds = start.elapsed().as_secs_f64();
