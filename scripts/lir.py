@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 WORKSPACE = Path(__file__).resolve().parent.parent
-TIMER = ["cargo", "run", "-q", "--release", "-p", "maxsq-shapes", "--example", "time_rectangles"]
+TIMER = ["cargo", "run", "-q", "--release", "-p", "maxsq-bitscan", "--example", "time_rectangles"]
 
 Mask = NDArray[np.bool_]
 

@@ -28,6 +28,7 @@ pub(crate) fn start_alone(
     advance: impl Fn(Search) -> Search,
 ) -> Search {
     let mut search = Search::new(0..rows, None);
+    search.may_overrun = true;
     let mut height = rows.div_ceil(64 * threads);
     let is_roomy = |search: &Search| search.top + MIN_SHARED_SIDES * search.side <= rows;
     while search.top < rows {
@@ -39,7 +40,13 @@ pub(crate) fn start_alone(
         };
         let start = Instant::now();
         search = advance(Search { end, ..search });
-        (search.top, search.end) = (search.top.clamp(end, rows), rows);
+        // A search stops short of its end only when no better square fits.
+        search.top = if search.top < end {
+            rows
+        } else {
+            search.top.min(rows)
+        };
+        search.end = rows;
         let time_left =
             start.elapsed().as_secs_f64() * (rows - search.top) as f64 / (search.top - top) as f64;
         // The first band starts from the smallest side, so it says little about the others.

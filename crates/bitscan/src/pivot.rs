@@ -35,7 +35,12 @@ impl Pivot {
             let last_top = self.climb(runs, pivot, search.side);
             search.top = (pivot + 1 - self.above.len()).min(last_top + 1);
             if search.top <= last_top {
+                let end = search.end;
+                if search.may_overrun {
+                    search.end = runs.rows();
+                }
                 self.descend(runs, pivot, last_top, search);
+                search.end = end;
             }
         }
     }

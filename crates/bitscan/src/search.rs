@@ -17,6 +17,8 @@ pub(crate) struct Search {
     pub(crate) top: usize,
     /// The row before which it must start.
     pub(crate) end: usize,
+    /// Whether a pivot may go on past `end`, since no other thread has the rows there.
+    pub(crate) may_overrun: bool,
     /// The side that it must have.
     pub(crate) side: usize,
     /// The last square found.
@@ -29,6 +31,7 @@ impl Search {
         Self {
             top: tops.start,
             end: tops.end,
+            may_overrun: false,
             side: known.map_or(0, |square| square.side) + 1,
             best: None,
         }
