@@ -11,10 +11,12 @@
 //! assert_eq!((cube.side, cube.origin), (2, [0, 0, 0]));
 //! ```
 
+mod all;
 mod cube;
 mod rectangle;
 mod scratch;
 
+pub use all::{Ties, all_cubes, all_rectangles, all_squares};
 pub use cube::{Cube, cube_dp, cube_dp_with, cube_frequency, cube_frequency_with};
 pub use rectangle::{
     Rectangle, rectangle_frequency, rectangle_frequency_with, rectangle_stack, rectangle_stack_with,
