@@ -16,16 +16,21 @@ const MAX_PATTERN_CELLS: usize = 1 << 30;
 #[derive(clap::Args)]
 pub struct Args {
     /// The number of rows
-    #[arg(long, value_name = "R", value_parser = side())]
+    #[arg(long, value_name = "R", value_parser = side(), allow_negative_numbers = true)]
     rows: usize,
     /// The number of columns
-    #[arg(long, value_name = "C", value_parser = side())]
+    #[arg(long, value_name = "C", value_parser = side(), allow_negative_numbers = true)]
     cols: usize,
     /// The share of cells that are ones, from 0 to 1
-    #[arg(long, value_name = "D", default_value_t = 0.5, value_parser = density, allow_negative_numbers = true)]
+    #[arg(long, value_name = "D", default_value_t = 0.5, value_parser = density, allow_hyphen_values = true)]
     density: f64,
     /// The seed of MT19937, from 0 to 4294967295
-    #[arg(long, value_name = "S", default_value_t = 1)]
+    #[arg(
+        long,
+        value_name = "S",
+        default_value_t = 1,
+        allow_negative_numbers = true
+    )]
     seed: u32,
     /// The kind of matrix
     #[arg(long, default_value = "random", value_parser = pattern(), ignore_case = true)]

@@ -2,12 +2,14 @@
 
 mod answer;
 mod method;
+mod ties;
 
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use maxsq_formats::{Delimiter, Input, Matrix, NewFile, Options, Reading, Want, write_overlay};
+use maxsq_shapes::Ties;
 
 use self::answer::Answer;
 use self::method::{Method, Shape, SquareSink};
@@ -15,15 +17,24 @@ use crate::{Usage, note};
 
 const ONES: &str = "Which cells are ones";
 const LAYOUT: &str = "Where the file leaves it open";
+const MAX_LIMIT: i64 = 1_000_000;
+/// Up to this many cells, looking for rectangles that tie takes no time that anyone would notice.
+const QUICK_CELLS: usize = 1 << 20;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A text grid, CSV, TSV, JSON, MovingAI map, PBM, PGM, PPM, PNG, TIFF or .npy file; - for
-    /// standard input
+    /// Text (a grid, CSV, JSON, pasted code, a map, an ESRI grid), an image (PNG, TIFF, JPEG, BMP,
+    /// GIF, WebP, PBM, PGM, PPM) or an array (.npy, .npz, NIfTI), also in gzip; - for standard input
     file: PathBuf,
     /// Print the answer as JSON
     #[arg(long)]
     json: bool,
+    /// Count the largest answers, and list them up to the limit
+    #[arg(long)]
+    all: bool,
+    /// The most answers that --all lists
+    #[arg(long, value_name = "N", default_value_t = 1000, requires = "all", allow_negative_numbers = true, value_parser = clap::value_parser!(u32).range(0..=MAX_LIMIT))]
+    limit: u32,
     /// What to find [default: square, or what the solver finds]
     #[arg(long, value_enum, ignore_case = true)]
     shape: Option<Shape>,
@@ -40,37 +51,60 @@ pub struct Args {
     #[arg(long, value_name = "OUT.png")]
     overlay: Option<PathBuf>,
 
-    /// Those of value T or more
-    #[arg(long, value_name = "T", value_parser = number, allow_negative_numbers = true, help_heading = ONES)]
+    /// Those of stored value T or more
+    #[arg(long, value_name = "T", value_parser = number, allow_hyphen_values = true, help_heading = ONES)]
     threshold: Option<f64>,
-    /// Those of value V; in a palette image, of index V
-    #[arg(long, value_name = "V", value_parser = number, allow_negative_numbers = true, conflicts_with = "threshold", help_heading = ONES)]
+    /// Those of stored value V; in a palette image, of index V
+    #[arg(long, value_name = "V", value_parser = number, allow_hyphen_values = true, conflicts_with = "threshold", help_heading = ONES)]
     value: Option<f64>,
     /// Swap ones and zeros, last
     #[arg(long, help_heading = ONES)]
     invert: bool,
 
     /// Lines above a table's data, not counting blank lines and comments
-    #[arg(long, value_name = "N", help_heading = LAYOUT)]
+    #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = LAYOUT)]
     skip_rows: Option<usize>,
     /// Columns left of a table's data
-    #[arg(long, value_name = "N", help_heading = LAYOUT)]
+    #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = LAYOUT)]
     skip_cols: Option<usize>,
     /// What parts a table's cells: comma, semicolon, tab, bar, space, or none for one cell a digit
     #[arg(long, value_name = "NAME", help_heading = LAYOUT)]
     delimiter: Option<Delimiter>,
     /// Read one slice of a volume or page of a TIFF, counted from 0
-    #[arg(long, value_name = "N", help_heading = LAYOUT)]
+    #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = LAYOUT)]
     slice: Option<usize>,
+    /// Read one channel, band or time point, counted from 0
+    #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = LAYOUT)]
+    channel: Option<usize>,
+    /// Read this array of an .npz file, or key of a JSON object
+    #[arg(long, value_name = "NAME", help_heading = LAYOUT)]
+    array: Option<String>,
 }
 
 fn number(text: &str) -> Result<f64, &'static str> {
-    let parsed = text.parse().ok().filter(|number: &f64| !number.is_nan());
+    // Text that is copied from a page may have the minus sign of print.
+    let parsed = text
+        .trim()
+        .replace('−', "-")
+        .parse()
+        .ok()
+        .filter(|number: &f64| !number.is_nan());
     parsed.ok_or("give a number, such as 128 or 0.5")
 }
 
+/// The lines that have gone to standard error.
+#[derive(Default)]
+struct Notes(Vec<String>);
+
+impl Notes {
+    fn say(&mut self, line: String) {
+        note(&line);
+        self.0.push(line);
+    }
+}
+
 impl Args {
-    fn options(&self) -> Options {
+    fn options(&self, shape: Shape) -> Options {
         Options {
             threshold: self.threshold,
             value: self.value,
@@ -79,15 +113,18 @@ impl Args {
             skip_cols: self.skip_cols,
             delimiter: self.delimiter,
             slice: self.slice,
+            channel: self.channel,
+            array: self.array.clone(),
+            as_volume: shape == Shape::Cube,
         }
     }
 
-    fn input(&self) -> Result<Input> {
+    fn input(&self, notes: &mut Notes) -> Result<Input> {
         if self.file.as_os_str() != "-" {
             return Ok(Input::open(&self.file)?);
         }
         if io::stdin().is_terminal() {
-            note("reading the matrix from the terminal; end it with Ctrl-D");
+            notes.say("reading the matrix from the terminal; end it with Ctrl-D".to_owned());
         }
         Ok(Input::new("standard input", io::stdin(), None)?)
     }
@@ -110,39 +147,88 @@ impl Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let method = Method::choose(args.solver.as_deref(), args.shape, args.threads, args.path)?;
+    let mut notes = Notes::default();
+    let solver = args.solver.as_deref();
+    let method = Method::choose(solver, args.shape, args.threads, args.path, &mut notes)?;
     let overlay = args.overlay_file()?;
-    let input = args.input()?;
+    let input = args.input(&mut notes)?;
     let name = input.name().to_owned();
     let mut sink = SquareSink::new(args.path);
     let want = match method {
         _ if overlay.is_some() => Want::Picture,
-        Method::Bitscan(_) => Want::Rows(&mut sink),
+        Method::Bitscan(_) if !args.all => Want::Rows(&mut sink),
         _ => Want::Cells,
     };
-    let reading = input.read(&args.options(), want)?;
-    for text in &reading.notes {
-        note(&format!("note: {text}"));
+    let reading = input.read(&args.options(method.shape()), want)?;
+    for (kind, texts) in [("note", &reading.notes), ("warning", &reading.warnings)] {
+        for text in texts {
+            notes.say(format!("{kind}: {text}"));
+        }
     }
-    note(&format!("one-cells: {}", reading.rule));
+    notes.say(format!("one-cells: {}", reading.rule));
 
     let answer = match &reading.matrix {
         Some(matrix) => method.solve(matrix).map_err(|error| error.context(name))?,
         None => {
             if args.threads > Some(1) {
-                note("note: solved on one thread, as the rows were read");
+                notes.say("note: solved on one thread, as the rows were read".to_owned());
             }
             Answer::Square(sink.finish())
         }
     };
+    if let (None, Some(advice)) = (answer.footprint(), &reading.advice) {
+        notes.say(format!(
+            "warning: there is no one-cell, yet the file is not blank: {advice}"
+        ));
+    }
+    let ties = find_ties(&args, &reading, &answer, &mut notes);
+    let drawn = overlay
+        .map(|file| draw(file, &reading, &answer))
+        .transpose();
+    if let Ok(Some(message)) = &drawn {
+        notes.say(message.clone());
+    }
+    // The answer is worth having even if its picture failed.
     crate::print(&match args.json {
-        true => answer.json(&reading.sides)?,
-        false => answer.text(&reading.sides),
+        true => answer.json(&reading.sides, ties.as_ref(), &notes.0)?,
+        false => answer.text(&reading.sides, ties.as_ref()),
     })?;
-    overlay.map_or(Ok(()), |file| draw(file, &reading, &answer))
+    drawn.map(drop)
 }
 
-fn draw(file: NewFile, reading: &Reading, answer: &Answer) -> Result<()> {
+/// The list for `--all`. Without that flag, only notes that other rectangles are as large.
+fn find_ties(
+    args: &Args,
+    reading: &Reading,
+    answer: &Answer,
+    notes: &mut Notes,
+) -> Option<Ties<Answer>> {
+    let matrix = reading.matrix.as_ref()?;
+    if args.all {
+        let ties = ties::find(matrix, answer, args.limit as usize);
+        if ties.count > args.limit.into() {
+            notes.say(format!(
+                "note: listed the first {} of {} answers; --limit N lists up to {MAX_LIMIT}",
+                args.limit, ties.count
+            ));
+        }
+        return Some(ties);
+    }
+    if matches!(answer, Answer::Rectangle(Some(_)))
+        && reading.sides.iter().product::<usize>() <= QUICK_CELLS
+    {
+        let count = ties::find(matrix, answer, 0).count;
+        if count > 1 {
+            notes.say(format!(
+                "note: {count} rectangles have this area; --all lists them"
+            ));
+        }
+    }
+    None
+}
+
+/// Returns the line that tells of the new file.
+fn draw(file: NewFile, reading: &Reading, answer: &Answer) -> Result<String> {
     let (sides, cells) = match reading.matrix.as_ref().expect("a picture keeps its cells") {
         Matrix::Flat(grid) => ([grid.rows(), grid.cols()], grid.cells()),
         Matrix::Volume(volume) => ([volume.rows(), volume.cols()], volume.cells()),
@@ -162,6 +248,5 @@ fn draw(file: NewFile, reading: &Reading, answer: &Answer) -> Result<()> {
     if zoom > 1 {
         message += &format!(", at {zoom}×{zoom} pixels a cell");
     }
-    note(&message);
-    Ok(())
+    Ok(message)
 }

@@ -2,14 +2,13 @@
 
 use maxsq_grid::{Grid, MAX_SIDE, Volume};
 
-use crate::error::{Error, Result, counted, fail};
-use crate::rule::{Rule, Scale};
-use crate::sample::{Sample, Stored, unpack};
-use crate::{Matrix, Options, check_size, check_width};
+use crate::error::{Result, counted, fail};
+use crate::rule::{Gaps, Rule, Scale};
+use crate::sample::{Sample, unpack};
+use crate::{Matrix, Options, axes, check_size, check_width};
 
-/// Marks a transparent pixel among the kept cells, so that a change of rule passes it by.
-const TRANSPARENT: u8 = 2;
-const TRANSPARENT_SHADE: u8 = 96;
+/// How a transparent or nodata pixel is drawn.
+const GAP_SHADE: u8 = 96;
 
 /// Takes a matrix row by row.
 pub trait RowSink {
@@ -54,51 +53,40 @@ pub struct Reading {
     pub rule: String,
     /// What was skipped or assumed.
     pub notes: Vec<String>,
+    /// Where the file could mean something else, and the flags that settle it.
+    pub warnings: Vec<String>,
+    /// The file's levels and the flags that choose among them, unless it is blank.
+    pub advice: Option<String>,
 }
 
 pub(crate) struct Cells<'a> {
-    rule: Rule,
-    invert: bool,
+    pub rule: Rule,
+    options: Options,
     want: Want<'a>,
-    /// The values that show as black and as white, if the file is a picture.
-    shades: Option<(f64, f64)>,
+    /// Whether the picture shows 0 as white.
+    pub is_negative: bool,
     picture: Vec<u8>,
-    /// Not yet inverted.
     kept: Vec<u8>,
     row: Vec<u8>,
     rows: usize,
-    transparent: usize,
-    missing: usize,
     pub notes: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 impl<'a> Cells<'a> {
     pub fn new(scale: Scale, options: &Options, want: Want<'a>) -> Self {
         Self {
             rule: Rule::new(scale, options),
-            invert: options.invert,
+            options: options.clone(),
             want,
-            shades: if let Scale::Grey(white) = scale {
-                Some((0.0, white))
-            } else {
-                None
-            },
+            is_negative: false,
             picture: Vec::new(),
             kept: Vec::new(),
             row: Vec::new(),
             rows: 0,
-            transparent: 0,
-            missing: 0,
             notes: Vec::new(),
+            warnings: Vec::new(),
         }
-    }
-
-    pub fn round_to(&mut self, stored: Stored) {
-        self.rule.round_to(stored);
-    }
-
-    pub fn show_one_as_black(&mut self) {
-        self.shades = Some((1.0, 0.0));
     }
 
     /// Refuses the sides in a header if they are past the limits.
@@ -109,45 +97,37 @@ impl<'a> Cells<'a> {
         }
     }
 
-    /// Adds a row. `place` names a column's position in the file.
-    pub fn push<T: Sample>(&mut self, values: &[T], place: &dyn Fn(usize) -> String) -> Result<()> {
-        self.push_masked(values, &[], place)
+    /// Has `push_rows` add every row, and again if the rule that the first row suggested proves
+    /// wrong for the whole. Every reader of an image or raster must add its rows this way.
+    pub fn fill(&mut self, mut push_rows: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
+        push_rows(self)?;
+        if self.rule.settle()? {
+            self.rows = 0;
+            self.kept.clear();
+            self.picture.clear();
+            push_rows(self)?;
+        }
+        Ok(())
     }
 
-    /// Adds a row of an image. `transparent` is empty, or has an entry for each value; a sink
-    /// cannot take such rows.
-    pub fn push_masked<T: Sample>(
-        &mut self,
-        values: &[T],
-        transparent: &[bool],
-        place: &dyn Fn(usize) -> String,
-    ) -> Result<()> {
-        let hidden = transparent.iter().filter(|&&hidden| hidden).count();
-        let revised = if hidden > 0 && self.rule.is_watching() {
-            // The colour under a transparent pixel is arbitrary, and is no level.
-            let visible = values
-                .iter()
-                .zip(transparent)
-                .filter(|(_, hidden)| !**hidden);
-            let visible: Vec<T> = visible.map(|(&value, _)| value).collect();
-            self.rule.observe(&visible, place)?
-        } else {
-            self.rule.observe(values, place)?
-        };
-        if let Some(one) = revised {
-            self.refill(one, values.len());
+    /// Adds a row. `place` names a column's position in the file.
+    pub fn push<T: Sample>(&mut self, values: &[T], place: &dyn Fn(usize) -> String) -> Result<()> {
+        self.rule.expect_binary(values, place)?;
+        self.push_pixels(values, Gaps::default())
+    }
+
+    /// Adds a row of an image or raster.
+    pub fn push_pixels<T: Sample>(&mut self, values: &[T], gaps: Gaps) -> Result<()> {
+        self.rule.observe(values, gaps);
+        self.rule.classify(values, gaps, &mut self.row);
+        if self.options.invert {
+            self.row.iter_mut().for_each(|cell| *cell ^= 1);
         }
-        self.transparent += hidden;
-        self.missing += values
-            .iter()
-            .filter(|&value| value.partial_cmp(value).is_none())
-            .count();
-        self.rule.classify(values, &mut self.row);
-        for (cell, &hidden) in self.row.iter_mut().zip(transparent) {
-            *cell = if hidden { TRANSPARENT } else { *cell };
+        for (cell, &is_nodata) in self.row.iter_mut().zip(gaps.nodata) {
+            *cell &= u8::from(!is_nodata);
         }
         if matches!(self.want, Want::Picture) {
-            self.paint(values);
+            self.paint(values, gaps);
         }
         self.deliver()
     }
@@ -161,34 +141,35 @@ impl<'a> Cells<'a> {
             if self.rows == 0 {
                 sink.start(cols);
             }
-            sink.push_pbm(bytes, one_is_one == self.invert);
+            sink.push_pbm(bytes, one_is_one == self.options.invert);
             self.rows += 1;
             return Ok(());
         }
         let mut bits = Vec::new();
         unpack(bytes, 1, cols, &mut bits);
-        self.push(&bits, &|_| String::new())
+        self.push_pixels(&bits, Gaps::default())
     }
 
-    fn paint<T: Sample>(&mut self, values: &[T]) {
-        let Some((black, white)) = self.shades else {
-            return;
+    fn paint<T: Sample>(&mut self, values: &[T], gaps: Gaps) {
+        let (white, palette) = match &self.rule.evidence.scale {
+            Scale::Grey(white) => (*white, None),
+            Scale::Palette(greys) => (255.0, Some(greys)),
+            Scale::Bits(_) if self.is_negative => (1.0, None),
+            _ => return,
         };
-        let step = 255.0 / (white - black);
-        let shade = |(&value, &cell): (&T, &u8)| match cell {
-            TRANSPARENT => TRANSPARENT_SHADE,
-            _ => ((value.into() - black) * step) as u8,
+        let (step, flip) = (255.0 / white, if self.is_negative { 255 } else { 0 });
+        let shade = |(col, &value): (usize, &T)| match palette {
+            _ if gaps.hides(col) => GAP_SHADE,
+            Some(greys) => greys[value.into() as usize],
+            None => (value.into() * step) as u8 ^ flip,
         };
-        self.picture.extend(values.iter().zip(&self.row).map(shade));
+        self.picture.extend(values.iter().enumerate().map(shade));
     }
 
     fn deliver(&mut self) -> Result<()> {
         if let Want::Rows(sink) = &mut self.want {
             if self.rows == 0 {
                 sink.start(self.row.len());
-            }
-            if self.invert {
-                self.row.iter_mut().for_each(|cell| *cell ^= 1);
             }
             sink.push_bytes(&self.row);
         } else if self.kept.try_reserve(self.row.len()).is_ok() {
@@ -203,60 +184,81 @@ impl<'a> Cells<'a> {
         Ok(())
     }
 
-    /// Gives every cell so far the same value.
-    fn refill(&mut self, one: bool, cols: usize) {
-        if let Want::Rows(sink) = &mut self.want {
-            let row = vec![u8::from(one != self.invert); cols];
-            sink.start(cols);
-            (0..self.rows).for_each(|_| sink.push_bytes(&row));
-        }
-        for cell in self.kept.iter_mut().filter(|cell| **cell != TRANSPARENT) {
-            *cell = u8::from(one);
-        }
+    /// Rearranges the cells of a file that stores its first axis fastest.
+    pub fn leave_fortran_order(&mut self, sides: &[usize]) {
+        self.kept = axes::to_c_order(&self.kept, sides);
     }
 
-    /// Rearranges the kept cells, for a file that stores them in another order.
-    pub fn reorder(&mut self, reordered: impl FnOnce(&[u8]) -> Vec<u8>) {
-        self.kept = reordered(&self.kept);
+    pub fn finish(self, sides: &[usize]) -> Result<Reading> {
+        self.finish_array(sides, None)
     }
 
-    pub fn finish(mut self, sides: &[usize]) -> Result<Reading> {
-        self.expect(sides)?;
-        for (count, noun) in [
-            (self.transparent, "transparent pixel"),
-            (self.missing, "missing value"),
-        ] {
-            if count > 0 {
-                let cell = u8::from(self.invert);
-                self.notes
-                    .push(format!("took {} as {cell}", counted(count, noun)));
-            }
+    /// Ends an array that may have channels, and axes of length one.
+    pub fn finish_array(
+        mut self,
+        stored: &[usize],
+        channel_axis: Option<usize>,
+    ) -> Result<Reading> {
+        if self.options.array.is_some() {
+            fail!("--array is for .npz files and JSON objects; leave it out");
         }
-        let invert = self.invert;
-        self.kept
-            .iter_mut()
-            .for_each(|cell| *cell = u8::from((*cell == 1) != invert));
-        let matrix = match (&self.want, sides) {
+        let mut sides = axes::spatial(stored, channel_axis, &self.options)?;
+        self.expect(&sides)?;
+        let channels = channel_axis.map_or(1, |axis| stored[axis]);
+        let channel = self.options.channel_of(channels)?;
+        if let Some(axis) = channel_axis {
+            self.keep_channel(stored, axis, channel);
+        }
+        if sides.len() < stored.len() {
+            let (stored, sides) = (axes::size(stored), axes::size(&sides));
+            self.notes
+                .push(format!("read the array of {stored} as {sides}"));
+        }
+        if let Some(index) = self.options.slice {
+            self.keep_slice(&sides, index)?;
+            sides.remove(0);
+        }
+        let rule = self.rule.explain(&mut self.notes, &mut self.warnings)?;
+        let matrix = match (&self.want, &sides[..]) {
             (Want::Rows(_), _) => None,
-            (_, &[rows, cols]) => Some(Matrix::Flat(Grid::new(rows, cols, self.kept))),
             (_, &[depth, rows, cols]) => {
                 Some(Matrix::Volume(Volume::new(depth, rows, cols, self.kept)))
             }
-            _ => return Err(wrong_dimensions(sides.len())),
+            _ => Some(Matrix::Flat(Grid::new(sides[0], sides[1], self.kept))),
         };
+        let evidence = &self.rule.evidence;
         Ok(Reading {
-            sides: sides.to_vec(),
+            sides,
             matrix,
             picture: (!self.picture.is_empty()).then_some(self.picture),
-            rule: self.rule.describe()?,
+            rule,
             notes: self.notes,
+            warnings: self.warnings,
+            advice: (!evidence.is_blank()).then(|| evidence.advice()),
         })
     }
-}
 
-pub(crate) fn wrong_dimensions(dimensions: usize) -> Error {
-    let dimensions = counted(dimensions, "dimension");
-    Error(format!(
-        "the array has {dimensions}; reshape it to 2, or to 3 for a volume"
-    ))
+    fn keep_channel(&mut self, sides: &[usize], axis: usize, channel: usize) {
+        let chosen = axes::select(&self.kept, sides, axis, channel);
+        let differs = |other| axes::select(&self.kept, sides, axis, other) != chosen;
+        if self.options.channel.is_none() && (1..sides[axis]).any(differs) {
+            self.warnings.push(format!(
+                "axis {axis} holds {} channels that differ, and channel 0 was read; choose one                  with --channel N",
+                sides[axis]
+            ));
+        }
+        self.kept = chosen;
+    }
+
+    fn keep_slice(&mut self, sides: &[usize], index: usize) -> Result<()> {
+        let &[depth, _, _] = sides else {
+            fail!("the matrix has two dimensions; leave out --slice");
+        };
+        if index >= depth {
+            let slices = counted(depth, "slice");
+            fail!("there is no slice {index}: the volume has {slices}, counted from 0");
+        }
+        self.kept = axes::select(&self.kept, sides, 0, index);
+        Ok(())
+    }
 }

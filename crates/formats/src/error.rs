@@ -46,6 +46,22 @@ pub(crate) fn quoted(text: &str) -> String {
     format!("`{start}{rest}`")
 }
 
+/// The error for data that a decoder gave up on. Decoders' own words hold Rust's debug text.
+pub(crate) fn damaged(what: &str) -> Error {
+    Error(format!(
+        "the {what} is cut short or damaged; copy or save it again"
+    ))
+}
+
+/// A number as a user would type it, with an exponent if it is very large or small.
+pub(crate) fn spelled(value: f64) -> String {
+    if value == 0.0 || (1e-6..1e16).contains(&value.abs()) {
+        value.to_string()
+    } else {
+        format!("{value:e}")
+    }
+}
+
 /// "1 row" or "2 rows".
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

@@ -1,18 +1,21 @@
-//! Reads and writes binary matrices as text, images and NumPy arrays.
+//! Reads and writes binary matrices as text, images and arrays.
 //!
 //! Internal to maxsq: anything here may change between releases.
 #![doc(hidden)]
 
+mod array;
+mod axes;
 mod cells;
 mod detect;
 mod encoding;
 mod error;
 mod image;
 mod input;
-mod npy;
 mod options;
+mod ros;
 mod rule;
 mod sample;
+mod source;
 mod text;
 mod write;
 
@@ -46,7 +49,7 @@ pub struct Loaded {
     pub matrix: Matrix,
     /// Which cells became ones.
     pub rule: String,
-    /// What was skipped or assumed.
+    /// What was skipped or assumed, then the warnings.
     pub notes: Vec<String>,
 }
 

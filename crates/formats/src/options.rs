@@ -2,7 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Result, fail};
+use crate::error::{Result, counted, fail};
+
+/// The names under which an archive or object is taken to hold its matrix. pandas uses the first.
+pub(crate) const USUAL_NAMES: [&str; 4] = ["data", "matrix", "grid", "mask"];
 
 /// Which cells are ones, and what a text file leaves open. The default goes by the content.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -22,12 +25,40 @@ pub struct Options {
     pub delimiter: Option<Delimiter>,
     /// The one slice of a volume, or page of a TIFF, to read, counted from 0.
     pub slice: Option<usize>,
+    /// The one channel, band or time point to read, counted from 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub channel: Option<usize>,
+    /// The name of the array to read from an `.npz` file or a JSON object.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub array: Option<String>,
+    /// Keeps three axes as a volume, even if one is so short that it looks like channels.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub as_volume: bool,
 }
 
 impl Options {
     /// Whether the user chose the one-cells, so that any value may be data.
     pub(crate) fn has_rule(&self) -> bool {
         self.threshold.is_some() || self.value.is_some()
+    }
+
+    pub(crate) fn wants_volume(&self) -> bool {
+        self.as_volume || self.slice.is_some()
+    }
+
+    pub(crate) fn describes_table(&self) -> bool {
+        self.skip_rows.is_some() || self.skip_cols.is_some() || self.delimiter.is_some()
+    }
+
+    /// The channel to read, of `channels`.
+    pub(crate) fn channel_of(&self, channels: usize) -> Result<usize> {
+        match self.channel.unwrap_or(0) {
+            channel if channel < channels => Ok(channel),
+            channel => fail!(
+                "there is no channel {channel}: the file has {}, counted from 0",
+                counted(channels, "channel")
+            ),
+        }
     }
 
     pub(crate) fn check(&self) -> Result<()> {
@@ -42,7 +73,7 @@ impl Options {
 
     /// Refuses the options of text tables for a file of another `kind`.
     pub(crate) fn expect_no_table(&self, kind: &str) -> Result<()> {
-        if self.skip_rows.is_some() || self.skip_cols.is_some() || self.delimiter.is_some() {
+        if self.describes_table() {
             fail!("this is {kind}; --skip-rows, --skip-cols and --delimiter are for text tables");
         }
         Ok(())

@@ -1,189 +1,197 @@
-//! Decides which values are ones, in one pass over a file.
+//! Decides which values are ones.
 //!
-//! The default rules depend on every value in the file. But whenever a new value changes the
-//! rule, all earlier cells become equal under the new one, so none of them need be kept.
+//! Without a flag, the rule for an image depends on all its levels. The first row gives a guess,
+//! and the file is read again only if the guess puts some level on the wrong side.
 
+mod census;
+mod choice;
+mod evidence;
+mod shades;
+
+use self::choice::{Choice, Ones, Remark};
+use self::evidence::Evidence;
 use crate::Options;
-use crate::error::{Result, fail};
-use crate::sample::{Sample, Stored};
+use crate::error::{Result, counted, fail, spelled};
+use crate::sample::{Kind, Sample, Stored};
 
 const CHOOSE: &str = "choose the one-cells with --threshold T (at least T) or --value V";
 
 /// What a file's values mean.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Scale {
-    /// Entries of a table or array.
+    /// Entries of a table or array, which must be 0 and one other value.
     Numbers,
     /// Brightness from 0 to this white.
     Grey(f64),
-    /// Brightness with no natural range: floats and signed or wide integers.
+    /// Indices into these greys, which run from 0 to 255.
+    Palette(Vec<u8>),
+    /// Pixels with no natural range: floats and signed or wide integers.
     Unbounded,
-    /// Palette indices, which only `--value` reads.
-    Index,
     /// 0 or 1, where 1 has this description.
-    Bits(&'static str),
+    Bits(String),
+}
+
+/// The pixels of a row that show nothing. Each list is empty, or has an entry for each pixel.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Gaps<'a> {
+    pub alphas: &'a [u16],
+    pub nodata: &'a [bool],
+}
+
+impl Gaps<'_> {
+    pub fn hides(self, col: usize) -> bool {
+        self.alphas.get(col) == Some(&0) || self.nodata.get(col) == Some(&true)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    /// A flag or the format gives the rule.
+    Given,
+    BeforeFirstRow,
+    Guessed,
+    /// Every value has been counted.
+    Settled,
 }
 
 pub(crate) struct Rule {
-    scale: Scale,
-    options: Options,
-    /// The values that are ones, ends included.
-    ones: (f64, f64),
-    /// The distinct values so far, and where each first stood. Three settle any rule.
-    levels: Vec<(f64, String)>,
-    watching: bool,
+    pub evidence: Evidence,
+    choice: Choice,
+    stage: Stage,
+    invert: bool,
+    must_be_binary: bool,
+    /// The one value besides 0 that binary numbers have, and where it first stood.
+    non_zero: Option<(f64, String)>,
 }
 
 impl Rule {
     pub fn new(scale: Scale, options: &Options) -> Self {
-        let ones = match (options.threshold, options.value, scale) {
-            (Some(threshold), ..) => (threshold, f64::INFINITY),
-            (_, Some(value), _) => (value, value),
-            (.., Scale::Grey(white)) => (white / 2.0, f64::INFINITY),
-            _ => (1.0, 1.0),
-        };
+        let given = Choice::given(&scale, options);
         Self {
-            scale,
-            options: options.clone(),
-            ones,
-            levels: Vec::new(),
-            watching: !options.has_rule() && !matches!(scale, Scale::Bits(_)),
+            stage: given
+                .as_ref()
+                .map_or(Stage::BeforeFirstRow, |_| Stage::Given),
+            choice: given.unwrap_or_default(),
+            invert: options.invert,
+            must_be_binary: scale == Scale::Numbers && !options.has_rule(),
+            non_zero: None,
+            evidence: Evidence::new(scale),
         }
     }
 
     /// Compares in the precision of the file.
     pub fn round_to(&mut self, stored: Stored) {
-        self.ones = (stored.rounded(self.ones.0), stored.rounded(self.ones.1));
+        self.evidence.is_single_precision = stored.kind == Kind::Float && stored.bytes <= 4;
+        if let Ones::Within(low, high) = self.choice.ones {
+            self.choice.ones = Ones::Within(stored.rounded(low), stored.rounded(high));
+        }
     }
 
-    /// Whether a further value could still change the rule.
-    pub fn is_watching(&self) -> bool {
-        self.watching
+    /// Whether the rule is known before any value is, so that one reading is enough.
+    pub fn is_given(&self) -> bool {
+        self.stage == Stage::Given
     }
 
     pub fn is_one(&self, value: f64) -> bool {
-        (self.ones.0..=self.ones.1).contains(&value)
+        self.choice.ones.holds(value)
     }
 
-    /// Learns from a row. If that changes the earlier rows, returns what all their cells now are.
-    pub fn observe<T: Sample>(
+    /// Refuses a row of numbers that brings a second value besides 0.
+    pub fn expect_binary<T: Sample>(
         &mut self,
         values: &[T],
         place: &dyn Fn(usize) -> String,
-    ) -> Result<Option<bool>> {
-        let known = self.levels.len();
-        let meaning = |rule: &Self, level: usize| rule.is_one(rule.levels[level].0);
-        let before = [0, 1].map(|level| level < known && meaning(self, level));
-        while self.watching {
-            let Some(col) = self.first_unknown(values) else {
+    ) -> Result<()> {
+        while self.must_be_binary {
+            let usual = self.non_zero.as_ref().map_or(0.0, |(value, _)| *value);
+            let usual = T::within(usual, usual);
+            let is_new = |&value: &T| (value != T::ZERO) & !value.is_in(usual);
+            // The search stops early and so is not vectorised; the fold is.
+            let any = values.iter().fold(false, |any, value| any | is_new(value));
+            let Some(col) = any.then(|| values.iter().position(is_new)).flatten() else {
                 break;
             };
-            self.levels.push((values[col].into(), place(col)));
-            self.revise()?;
-        }
-        let changed = (0..known.min(2)).any(|level| before[level] != meaning(self, level));
-        Ok(changed.then(|| meaning(self, 0)))
-    }
-
-    fn first_unknown<T: Sample>(&self, values: &[T]) -> Option<usize> {
-        let (Some((first, _)), Some((last, _))) = (self.levels.first(), self.levels.last()) else {
-            return (!values.is_empty()).then_some(0);
-        };
-        let (first, last) = (T::within(*first, *first), T::within(*last, *last));
-        let is_unknown = |&value: &T| !(value.is_in(first) | value.is_in(last));
-        // The search stops early and so is not vectorised; the fold is.
-        let any = values
-            .iter()
-            .fold(false, |any, value| any | is_unknown(value));
-        any.then(|| values.iter().position(is_unknown))?
-    }
-
-    fn revise(&mut self) -> Result<()> {
-        let (newest, place) = &self.levels[self.levels.len() - 1];
-        if newest.is_nan() {
-            fail!("{place}: the value is missing (NaN); {CHOOSE}, and it counts as 0");
-        }
-        match (self.scale, &self.levels[..]) {
-            (Scale::Numbers, levels) => {
-                let mut others = levels.iter().filter(|(value, _)| *value != 0.0);
-                match (others.next(), others.next()) {
-                    (Some(first), Some(second)) => {
-                        let ((odd, place), (usual, _)) = if second.0 == 1.0 {
-                            (first, second)
-                        } else {
-                            (second, first)
-                        };
-                        fail!("{place}: the value {odd} is neither 0 nor {usual}; {CHOOSE}");
-                    }
-                    (Some(&(value, _)), None) => self.ones = (value, value),
-                    _ => {}
-                }
+            let new: (f64, String) = (values[col].into(), place(col));
+            if new.0.is_nan() {
+                let place = new.1;
+                fail!("{place}: the value is missing (NaN); {CHOOSE}, and it counts as 0");
             }
-            (_, [_]) => {}
-            (_, [(first, _), (second, _)]) => self.ones = (first.max(*second), f64::INFINITY),
-            (Scale::Grey(white), _) => {
-                self.ones = (white / 2.0, f64::INFINITY);
-                self.watching = false;
+            if let Some(old) = self.non_zero.take() {
+                let ((odd, place), (usual, _)) = if new.0 == 1.0 { (old, new) } else { (new, old) };
+                let (odd, usual) = (self.evidence.spell(odd), self.evidence.spell(usual));
+                fail!("{place}: the value {odd} is neither 0 nor {usual}; {CHOOSE}");
             }
-            _ => fail!(
-                "{place}: {newest} is a third level, in an image with no fixed range; {CHOOSE}"
-            ),
+            self.non_zero = Some(new);
         }
         Ok(())
     }
 
-    /// Writes 1 for each one and 0 for the rest, before any `--invert`.
-    pub fn classify<T: Sample>(&self, values: &[T], cells: &mut Vec<u8>) {
-        let ones = T::within(self.ones.0, self.ones.1);
-        cells.clear();
-        cells.extend(values.iter().map(|value| u8::from(value.is_in(ones))));
+    pub fn observe<T: Sample>(&mut self, values: &[T], gaps: Gaps) {
+        if self.stage != Stage::Settled {
+            self.evidence.add(values, gaps);
+        }
+        if self.stage == Stage::BeforeFirstRow {
+            self.choice = Choice::by_levels(&self.evidence).unwrap_or_default();
+            self.stage = Stage::Guessed;
+        }
     }
 
-    /// The rule in words, once all values are in.
-    pub fn describe(&self) -> Result<String> {
-        let noun = match self.scale {
-            Scale::Grey(_) | Scale::Unbounded => "grey",
-            Scale::Index => "palette index",
-            Scale::Numbers | Scale::Bits(_) => "value",
+    /// Writes 1 for each one and 0 for the rest, before any `--invert`.
+    pub fn classify<T: Sample>(&self, values: &[T], gaps: Gaps, cells: &mut Vec<u8>) {
+        cells.clear();
+        self.choice.ones.classify(values, gaps.alphas, cells);
+        for (cell, &alpha) in cells.iter_mut().zip(gaps.alphas) {
+            *cell &= u8::from(alpha != 0);
+        }
+    }
+
+    /// Chooses the rule, once all values are in. Returns whether the rows must be read again.
+    pub fn settle(&mut self) -> Result<bool> {
+        if self.is_given() {
+            return Ok(false);
+        }
+        let guess = std::mem::replace(&mut self.choice, Choice::by_levels(&self.evidence)?);
+        self.stage = Stage::Settled;
+        Ok(!guess.ones.agrees_with(&self.choice.ones, &self.evidence))
+    }
+
+    /// The rule in words. Adds what it assumed to `notes`, and its doubts to `warnings`.
+    pub fn explain(&self, notes: &mut Vec<String>, warnings: &mut Vec<String>) -> Result<String> {
+        assert!(self.stage != Stage::Guessed, "a guess is never the answer");
+        let evidence = &self.evidence;
+        for (count, noun, cell) in [
+            (evidence.transparent, "transparent pixel", self.invert),
+            (evidence.values.missing, "missing value", self.invert),
+            (evidence.nodata, "nodata cell", false),
+        ] {
+            if count > 0 {
+                let (count, cell) = (counted(count, noun), u8::from(cell));
+                notes.push(format!("took {count} as {cell}"));
+            }
+        }
+        for remark in &self.choice.remarks {
+            match remark {
+                Remark::Assumed(what) => notes.push(format!("{what}; {}", evidence.advice())),
+                Remark::Doubt(why) => warnings.push(format!("{why}; {}", evidence.advice())),
+            }
+        }
+        let rule = match &self.non_zero {
+            Some((value, place)) if *value != 1.0 => {
+                let value = spelled(*value);
+                if evidence.values.levels().counts.len() == 1 {
+                    fail!(
+                        "{place}: the value {value} is neither 0 nor 1, and every cell has it; \
+                         {CHOOSE}"
+                    );
+                }
+                format!("{value}, the only value besides 0")
+            }
+            _ => self.choice.words.clone(),
         };
-        let range = match self.scale {
-            Scale::Grey(white) => format!(", on a scale of 0 to {white}"),
-            Scale::Bits(one) => format!(", where 1 is {one}"),
-            _ => String::new(),
-        };
-        let rule = match (self.options.threshold, self.options.value) {
-            (Some(threshold), _) => format!("{noun} at least {threshold}{range}"),
-            (_, Some(value)) => format!("{noun} equal to {value}{range}"),
-            _ => self.describe_default()?,
-        };
-        Ok(if self.options.invert {
+        Ok(if self.invert {
             format!("all but: {rule}")
         } else {
             rule
-        })
-    }
-
-    fn describe_default(&self) -> Result<String> {
-        let one = self.ones.0;
-        Ok(match (self.scale, &self.levels[..]) {
-            (Scale::Bits(one), _) => one.to_owned(),
-            (Scale::Numbers | Scale::Unbounded, [(value, place)])
-                if ![0.0, 1.0].contains(value) =>
-            {
-                fail!(
-                    "{place}: the value {value} is neither 0 nor 1, and every cell has it; {CHOOSE}"
-                )
-            }
-            (Scale::Numbers, _) if one == 1.0 => "1 or true".to_owned(),
-            (Scale::Numbers, _) => format!("{one}, the only value besides 0"),
-            (_, [_, _]) => format!("grey {one}, the brighter of two levels"),
-            (Scale::Grey(white), _) => {
-                format!(
-                    "grey at least {}, half the range of 0 to {white}",
-                    one.ceil()
-                )
-            }
-            _ => "grey 1".to_owned(),
         })
     }
 }

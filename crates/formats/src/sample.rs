@@ -2,6 +2,11 @@
 
 /// A type that rows are classified in. Narrow ones keep the loops vectorised.
 pub(crate) trait Sample: Copy + PartialOrd + Into<f64> {
+    const ZERO: Self;
+
+    /// The value, if it is a whole number from 0 to 65535.
+    fn as_index(self) -> Option<usize>;
+
     /// The least and greatest values of this type within `low..=high`.
     fn within(low: f64, high: f64) -> (Self, Self);
 
@@ -11,6 +16,12 @@ pub(crate) trait Sample: Copy + PartialOrd + Into<f64> {
 }
 
 impl Sample for f64 {
+    const ZERO: Self = 0.0;
+
+    fn as_index(self) -> Option<usize> {
+        (f64::from(self as u16) == self).then_some(usize::from(self as u16))
+    }
+
     fn within(low: f64, high: f64) -> (Self, Self) {
         (low, high)
     }
@@ -19,6 +30,12 @@ impl Sample for f64 {
 macro_rules! unsigned_sample {
     ($($type:ty),*) => {$(
         impl Sample for $type {
+            const ZERO: Self = 0;
+
+            fn as_index(self) -> Option<usize> {
+                Some(self.into())
+            }
+
             fn within(low: f64, high: f64) -> (Self, Self) {
                 let (low, high) = (low.ceil(), high.floor());
                 if low <= high && low <= f64::from(Self::MAX) && high >= 0.0 {
@@ -77,6 +94,22 @@ impl Stored {
         }
     }
 
+    /// The bytes that hold `value`.
+    pub fn encode(self, value: f64) -> Vec<u8> {
+        let bits = match (self.kind, self.bytes) {
+            (Kind::Float, 2) => half::f16::from_f64(value).to_bits().into(),
+            (Kind::Float, 4) => (value as f32).to_bits().into(),
+            (Kind::Float, _) => value.to_bits(),
+            (Kind::Signed, _) => value as i64 as u64,
+            (Kind::Unsigned, _) => value as u64,
+        };
+        let mut bytes = bits.to_le_bytes()[..self.bytes].to_vec();
+        if self.big_endian {
+            bytes.reverse();
+        }
+        bytes
+    }
+
     /// `value` as this type would hold it. A stored 0.7f32 is below 0.7, yet meets a threshold
     /// of 0.7, as in NumPy.
     pub fn rounded(self, value: f64) -> f64 {
@@ -85,6 +118,23 @@ impl Stored {
             (Kind::Float, 4) => (value as f32).into(),
             _ => value,
         }
+    }
+}
+
+/// Whether `value` is the one that a file declares as nodata.
+pub(crate) fn is_nodata(value: f64, nodata: f64) -> bool {
+    // The ends of the range of floats are often declared with too few digits.
+    let is_extreme = nodata.abs() > 1e38 && (value / nodata - 1.0).abs() < 1e-5;
+    value == nodata || is_extreme || value.is_nan() && nodata.is_nan()
+}
+
+/// The unsigned integer in up to 8 bytes.
+pub(crate) fn unsigned(bytes: &[u8], big_endian: bool) -> u64 {
+    let append = |sum: u64, &byte: &u8| sum << 8 | u64::from(byte);
+    if big_endian {
+        bytes.iter().fold(0, append)
+    } else {
+        bytes.iter().rfold(0, append)
     }
 }
 

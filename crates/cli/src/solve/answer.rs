@@ -2,8 +2,8 @@
 
 use maxsq_formats::Area;
 use maxsq_grid::Square;
-use maxsq_shapes::{Cube, Rectangle};
-use serde::Serializer;
+use maxsq_shapes::{Cube, Rectangle, Ties};
+use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Value, json};
 
 /// Each is `None` when there is no one-cell.
@@ -55,37 +55,62 @@ impl Answer {
         fields
     }
 
-    pub fn json(&self, sides: &[usize]) -> anyhow::Result<String> {
+    pub fn json(
+        &self,
+        sides: &[usize],
+        ties: Option<&Ties<Self>>,
+        notes: &[String],
+    ) -> anyhow::Result<String> {
         let size = match sides {
             [rows, cols] => vec![("rows", json!(rows)), ("cols", json!(cols))],
             _ => Vec::new(),
         };
         let mut out = serde_json::Serializer::new(Vec::new());
-        out.collect_map(size.into_iter().chain(self.fields()))?;
+        let mut map = out.serialize_map(None)?;
+        for (key, value) in size.into_iter().chain(self.fields()) {
+            map.serialize_entry(key, &value)?;
+        }
+        if let Some(ties) = ties {
+            map.serialize_entry("count", &ties.count)?;
+            map.serialize_entry("all", &ties.first)?;
+        }
+        map.serialize_entry("notes", notes)?;
+        map.end()?;
         Ok(String::from_utf8(out.into_inner())?)
     }
 
-    pub fn text(&self, sides: &[usize]) -> String {
+    fn words(&self) -> String {
+        let fields = self.fields().into_iter();
+        let known = fields.filter(|(_, value)| !value.is_null());
+        let words: Vec<String> = known.map(|(key, value)| format!("{key} {value}")).collect();
+        words.join(", ")
+    }
+
+    pub fn text(&self, sides: &[usize], ties: Option<&Ties<Self>>) -> String {
         let shape = match self {
             Self::Square(_) => "square",
             Self::Rectangle(_) => "rectangle",
             Self::Cube(_) => "cube",
         };
-        let known = self
-            .fields()
-            .into_iter()
-            .filter(|(_, value)| !value.is_null());
-        let fields: Vec<String> = known.map(|(key, value)| format!("{key} {value}")).collect();
         let why = if self.footprint().is_none() {
             " (there is no one-cell)"
         } else {
             ""
         };
-        format!(
-            "largest {shape} in {}: {}{why}",
-            size(sides),
-            fields.join(", ")
-        )
+        let mut text = format!("largest {shape} in {}: {}{why}", size(sides), self.words());
+        if let Some(ties) = ties {
+            text += &format!("\ncount {}", ties.count);
+            for answer in &ties.first {
+                text += &format!("\n  {}", answer.words());
+            }
+        }
+        text
+    }
+}
+
+impl Serialize for Answer {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        out.collect_map(self.fields())
     }
 }
 

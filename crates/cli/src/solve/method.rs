@@ -7,6 +7,7 @@ use maxsq_grid::{Grid, Square, Volume};
 use maxsq_harness::registry;
 use maxsq_shapes::{Cube, Rectangle};
 
+use super::Notes;
 use super::answer::{Answer, size};
 use crate::Usage;
 
@@ -50,6 +51,7 @@ impl Method {
         shape: Option<Shape>,
         threads: Option<u16>,
         path: Option<Path>,
+        notes: &mut Notes,
     ) -> Result<Self> {
         let name = solver
             .unwrap_or(shape.unwrap_or(Shape::Square).fastest_solver())
@@ -86,7 +88,7 @@ impl Method {
                 )));
             }
             if threads > Some(1) {
-                crate::note(&format!(
+                notes.say(format!(
                     "note: {name} runs on one thread; --threads is for bitscan"
                 ));
             }
@@ -94,7 +96,7 @@ impl Method {
         Ok(method)
     }
 
-    fn shape(&self) -> Shape {
+    pub fn shape(&self) -> Shape {
         match self {
             Self::Rectangle(_) => Shape::Rectangle,
             Self::Cube(_) => Shape::Cube,
@@ -109,8 +111,8 @@ impl Method {
             }
             (Self::Cube(_), Matrix::Volume(_)) => Answer::Cube(None),
             (Self::Cube(_), Matrix::Flat(_)) => bail!(
-                "a cube needs three dimensions, and this has two; give a 3-D .npy or JSON array, \
-                 or a TIFF of several pages"
+                "a cube needs three dimensions, and this has two; give a 3-D array, a NIfTI \
+                 volume or a TIFF of several slices"
             ),
             (_, Matrix::Volume(volume)) => bail!(
                 "this is a volume of {} cells; give --shape cube, or choose a slice with --slice N",

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use assert_cmd::assert::Assert;
-use serde_json::Value;
+use serde_json::{Value, json};
 use tempfile::tempdir;
 
 use crate::support::{assert_contains, maxsq, stderr, stdout};
@@ -49,8 +49,72 @@ fn json_has_the_keys_of_each_shape() {
         ("[[[0]]]", "cube", r#"{"side":0,"volume":0,"origin":null}"#),
     ] {
         let outcome = solve(input, &format!("--json --shape {shape}")).success();
-        assert_eq!(stdout(&outcome).trim_end(), expected);
+        let notes = json!(stderr(&outcome).lines().collect::<Vec<_>>());
+        let keys = expected.trim_end_matches('}');
+        assert_eq!(stdout(&outcome), format!("{keys},\"notes\":{notes}}}\n"));
     }
+}
+
+#[test]
+fn all_lists_the_ties_up_to_the_limit_and_counts_them_all() {
+    let ties = "11100\n11100\n11000\n00011\n00011\n00011\n";
+    let listed = |input, flags: &str| {
+        let outcome = solve(input, &format!("--all --json {flags}")).success();
+        let answer: Value = serde_json::from_str(&stdout(&outcome)).unwrap();
+        (answer["count"].clone(), answer["all"].clone())
+    };
+    let rectangle = |height, width, corner| json!({"height": height, "width": width, "area": 6, "top": corner, "left": corner});
+    let rectangles = json!([rectangle(2, 3, 0), rectangle(3, 2, 0), rectangle(3, 2, 3)]);
+    assert_eq!(listed(ties, "--shape rectangle"), (json!(3), rectangles));
+    let square = json!({"side": 2, "area": 4, "top": 0, "left": 0});
+    assert_eq!(listed(ties, "--limit 1"), (json!(5), json!([square])));
+    let cube = json!({"side": 2, "volume": 8, "origin": [1, 0, 1]});
+    assert_eq!(listed(VOLUME, "--shape cube"), (json!(1), json!([cube])));
+    assert_eq!(listed("0 0", ""), (json!(0), json!([])));
+
+    let capped = solve("1".repeat(1200), "--all").success();
+    assert_contains(
+        &stdout(&capped),
+        "count 1200\n  side 1, area 1, top 0, left 0\n",
+    );
+    assert_eq!(stdout(&capped).lines().count(), 1002);
+    assert_contains(&stderr(&capped), "the first 1000 of 1200");
+    let one = solve(ties, "--shape rectangle").success();
+    assert_contains(&stderr(&one), "3 rectangles have this area");
+}
+
+#[test]
+fn no_one_cell_comes_with_advice_unless_the_file_is_blank() {
+    for (input, flags, levels) in [
+        (
+            "P2 4 1 255 0 0 3 9",
+            "--value 5",
+            "0 (50.0%), 3 (25.0%), 9 (25.0%)",
+        ),
+        (
+            "P2 4 1 255 20 20 30 40",
+            "",
+            "20 (50.0%), 30 (25.0%), 40 (25.0%)",
+        ),
+        ("0.25 0.5", "--threshold 1", "0.25 (50.0%), 0.5 (50.0%)"),
+    ] {
+        let said = stderr(&solve(input, flags).success());
+        assert_contains(
+            &said,
+            &format!("not blank: the levels are {levels}; choose"),
+        );
+    }
+    assert!(!stderr(&solve("P2 2 1 255 0 0", "").success()).contains("warning"));
+}
+
+#[test]
+fn negative_numbers_are_flag_values_in_any_spelling() {
+    for number in ["-0.5", "-.5", "-5e-1", "-5E-01", "-0.05e+1", "−0.5"] {
+        let outcome = solve("3 -0.5 7", &format!("--value {number}")).success();
+        assert_contains(&stdout(&outcome), "top 0, left 1");
+    }
+    let outcome = solve("-7 -2\n-1 -9", "--threshold -inf").success();
+    assert_contains(&stdout(&outcome), "side 2");
 }
 
 #[test]
@@ -118,6 +182,9 @@ fn bad_input_exits_with_1_and_wrong_usage_with_2() {
         ),
         (GRID, "--threshold 1 --value 1", 2, "cannot be used with"),
         (GRID, "--threshold nan", 2, "give a number"),
+        (GRID, "--limit 3", 2, "--all"),
+        (GRID, "--channel 1", 1, "has 1 channel"),
+        (GRID, "--array mask", 1, "--array is for .npz"),
         (GRID, "--threads 0", 2, "--threads"),
         (GRID, "--overlay out.jpg", 2, ".png"),
     ] {
@@ -184,7 +251,7 @@ fn nothing_is_overwritten() {
 }
 
 #[test]
-#[ignore = "needs Python with NumPy, Pillow and pandas"]
+#[ignore = "needs Python with NumPy, Pillow, pandas, tifffile, rasterio and nibabel"]
 fn files_from_python_give_the_answers_of_their_arrays() {
     let dir = tempdir().unwrap();
     let mut python = assert_cmd::Command::new("python3");
@@ -197,7 +264,8 @@ fn files_from_python_give_the_answers_of_their_arrays() {
     for line in listing.lines() {
         let (args, expected): (Vec<String>, Value) = serde_json::from_str(line).unwrap();
         let outcome = run(dir.path(), &format!("solve --json {}", args.join(" "))).success();
-        let answer: Value = serde_json::from_str(&stdout(&outcome)).unwrap();
+        let mut answer: Value = serde_json::from_str(&stdout(&outcome)).unwrap();
+        answer.as_object_mut().unwrap().remove("notes");
         assert_eq!(answer, expected, "{args:?}");
     }
 }

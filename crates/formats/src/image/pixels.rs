@@ -1,27 +1,36 @@
-//! Rows of stored pixels to grey levels.
+//! How an image stores its pixels.
 
+use super::Request;
+use super::converter::Converter;
+use crate::Reading;
 use crate::cells::Cells;
 use crate::error::{Result, fail};
 use crate::rule::Scale;
-use crate::sample::{Kind, Stored, unpack};
-use crate::{Options, Want};
+use crate::sample::{Kind, Stored};
 
 /// What a pixel's samples mean.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Colour {
-    Grey,
+    /// The sample with this number is the level.
+    Channel(usize),
     Rgb,
-    /// Each index's grey, from 0 to 255, and whether it is transparent.
-    Palette(Vec<(u8, bool)>),
+    /// Each index's red, green, blue and alpha.
+    Palette(Vec<[u8; 4]>),
+}
+
+impl Colour {
+    pub const GREY: Self = Self::Channel(0);
 }
 
 /// How a row of an image is stored.
 #[derive(Debug, Clone, PartialEq)]
-pub(super) struct Layout {
+pub(super) struct PixelFormat {
     pub cols: usize,
     pub colour: Colour,
-    /// Samples in a pixel. One more than the colour needs is alpha.
+    /// Samples in a pixel.
     pub channels: usize,
+    /// The sample that is alpha.
+    pub alpha: Option<usize>,
     /// Bits in a sample.
     pub bits: usize,
     pub kind: Kind,
@@ -30,6 +39,9 @@ pub(super) struct Layout {
     pub white: Option<u16>,
     /// The samples of the one colour that is transparent.
     pub colour_key: Option<Vec<u16>>,
+    /// A pixel whose colour samples all have this value holds no data.
+    pub nodata: Option<f64>,
+    pub is_lossy: bool,
 }
 
 /// ITU-R 601 luma, rounded as Pillow rounds it.
@@ -38,18 +50,21 @@ pub(super) fn luma(red: u16, green: u16, blue: u16) -> u16 {
     ((sum + 0x8000) >> 16) as u16
 }
 
-impl Layout {
-    /// Unsigned big-endian samples, all opaque unless `channels` holds alpha.
+impl PixelFormat {
+    /// Unsigned big-endian samples. One more than the colour needs is alpha.
     pub fn new(cols: usize, colour: Colour, channels: usize, bits: usize) -> Self {
         Self {
             cols,
             colour,
             channels,
+            alpha: matches!(channels, 2 | 4).then(|| channels - 1),
             bits,
             kind: Kind::Unsigned,
             big_endian: true,
             white: None,
             colour_key: None,
+            nodata: None,
+            is_lossy: false,
         }
     }
 
@@ -64,11 +79,7 @@ impl Layout {
         self.kind == Kind::Unsigned && self.bits <= 16
     }
 
-    fn has_alpha(&self) -> bool {
-        self.channels.is_multiple_of(2)
-    }
-
-    fn stored(&self) -> Stored {
+    pub fn stored(&self) -> Stored {
         Stored {
             kind: self.kind,
             bytes: self.bits.div_ceil(8),
@@ -76,139 +87,93 @@ impl Layout {
         }
     }
 
-    /// The place for this image's cells.
-    pub fn cells<'a>(&self, options: &Options, want: Want<'a>) -> Cells<'a> {
-        let scale = match &self.colour {
-            Colour::Palette(_) if options.value.is_some() => Scale::Index,
-            Colour::Palette(_) => Scale::Grey(255.0),
+    fn scale(&self) -> Scale {
+        let grey = |entry: &[u8; 4]| luma(entry[0].into(), entry[1].into(), entry[2].into()) as u8;
+        match &self.colour {
+            Colour::Palette(entries) => Scale::Palette(entries.iter().map(grey).collect()),
             _ if !self.is_bounded() => Scale::Unbounded,
             _ => Scale::Grey(self.white.unwrap_or(u16::MAX >> (16 - self.bits)).into()),
-        };
-        let may_hide = self.has_alpha()
-            || self.colour_key.is_some()
-            || matches!(&self.colour, Colour::Palette(entries) if entries.iter().any(|entry| entry.1));
-        let mut cells = Cells::new(scale, options, want.kept_if(may_hide));
-        cells.round_to(self.stored());
-        if self.colour == Colour::Rgb {
-            cells
-                .notes
-                .push("took grey as 0.299 red + 0.587 green + 0.114 blue".to_owned());
         }
-        cells
+    }
+
+    /// The converter for this image's rows, and the place for its cells.
+    pub fn open<'a>(
+        mut self,
+        sides: &[usize],
+        mut request: Request<'a>,
+    ) -> Result<(Converter, Cells<'a>)> {
+        let channel = request.options.channel_of(self.channels)?;
+        if request.options.channel.take().is_some() && self.channels > 1 {
+            self.colour = Colour::Channel(channel);
+            self.alpha = self.alpha.filter(|&alpha| alpha != channel);
+        }
+        request.note_if(
+            self.colour == Colour::Rgb,
+            "took grey as 0.299 red + 0.587 green + 0.114 blue",
+        );
+        request.note_if(
+            self.is_lossy,
+            "the compression is lossy, so levels differ a little from those that were saved",
+        );
+        let want = request.want.kept_if(sides.len() > 2);
+        let mut cells = Cells::new(self.scale(), &request.options, want);
+        cells.expect(sides)?;
+        (cells.notes, cells.warnings) = (request.notes, request.warnings);
+        cells.rule.round_to(self.stored());
+        let evidence = &mut cells.rule.evidence;
+        evidence.opaque = match (self.scale(), self.alpha) {
+            (Scale::Palette(_), _) => 255.0,
+            (Scale::Grey(white), Some(_)) => white,
+            _ => 1.0,
+        };
+        evidence.alpha_channel = self.alpha;
+        evidence.zero_is_nodata = self.nodata == Some(0.0);
+        evidence.is_lossy = self.is_lossy;
+        evidence.ros = request.ros;
+        self.nodata = self.nodata.map(|nodata| self.stored().rounded(nodata));
+        Ok((Converter::new(self, &request.options), cells))
+    }
+
+    /// Reads an image whose rows `fill_row(index, bytes)` gives in any order.
+    pub fn read(
+        self,
+        rows: usize,
+        request: Request<'_>,
+        mut fill_row: impl FnMut(usize, &mut Vec<u8>),
+    ) -> Result<Reading> {
+        let (sides, mut bytes) = ([rows, self.cols], Vec::new());
+        let (mut converter, mut cells) = self.open(&sides, request)?;
+        cells.fill(|cells| {
+            (0..rows).try_for_each(|row| {
+                bytes.clear();
+                fill_row(row, &mut bytes);
+                converter.push(row, &bytes, cells)
+            })
+        })?;
+        cells.finish(&sides)
+    }
+
+    /// Reads an image that is decoded whole.
+    pub fn read_decoded(self, pixels: &[u8], request: Request<'_>) -> Result<Reading> {
+        let row_bytes = self.row_bytes().max(1);
+        self.read(pixels.len() / row_bytes, request, |row, bytes| {
+            bytes.extend_from_slice(&pixels[row * row_bytes..][..row_bytes]);
+        })
     }
 }
 
-/// Converts rows, reusing its buffers.
-#[derive(Default)]
-pub(super) struct Converter {
-    narrow: Vec<u8>,
-    wide: Vec<u16>,
-    floats: Vec<f64>,
-    greys: Vec<u16>,
-    transparent: Vec<bool>,
-    by_index: bool,
-}
-
-impl Converter {
-    pub fn new(options: &Options) -> Self {
-        Self {
-            by_index: options.value.is_some(),
-            ..Self::default()
-        }
+/// The palette of these colours, with the alphas that `alpha(index)` gives.
+pub(super) fn palette(colours: &[u8], alpha: impl Fn(usize) -> u8) -> Result<Colour> {
+    let entry = |(index, &[red, green, blue]): (usize, &[u8; 3])| [red, green, blue, alpha(index)];
+    let entries: Vec<[u8; 4]> = colours
+        .as_chunks()
+        .0
+        .iter()
+        .enumerate()
+        .map(entry)
+        .collect();
+    if !(1..=1 << 16).contains(&entries.len()) {
+        fail!("the palette is missing or damaged; save the image again");
     }
-
-    pub fn push(
-        &mut self,
-        layout: &Layout,
-        row: usize,
-        bytes: &[u8],
-        cells: &mut Cells,
-    ) -> Result<()> {
-        let place = |col| format!("row {row}, column {col}");
-        if !layout.is_bounded() {
-            layout.stored().decode(bytes, &mut self.floats);
-            return cells.push(&self.floats, &place);
-        }
-        let mut wide = std::mem::take(&mut self.wide);
-        wide.clear();
-        if layout.bits == 16 {
-            let pairs = bytes.as_chunks().0.iter();
-            match layout.big_endian {
-                true => wide.extend(pairs.map(|&pair| u16::from_be_bytes(pair))),
-                false => wide.extend(pairs.map(|&pair| u16::from_le_bytes(pair))),
-            }
-        } else {
-            let samples = if layout.bits == 8 {
-                bytes
-            } else {
-                unpack(
-                    bytes,
-                    layout.bits,
-                    layout.cols * layout.channels,
-                    &mut self.narrow,
-                );
-                &self.narrow
-            };
-            let is_plain_grey = layout.colour == Colour::Grey && layout.channels == 1;
-            if is_plain_grey && layout.colour_key.is_none() && layout.white.is_none() {
-                self.wide = wide;
-                return cells.push(samples, &place);
-            }
-            wide.extend(samples.iter().map(|&sample| u16::from(sample)));
-        }
-        let outcome = self.push_samples(layout, row, &wide, cells);
-        self.wide = wide;
-        outcome
-    }
-
-    pub fn push_samples(
-        &mut self,
-        layout: &Layout,
-        row: usize,
-        samples: &[u16],
-        cells: &mut Cells,
-    ) -> Result<()> {
-        let place = |col| format!("row {row}, column {col}");
-        let (limit, bound) = match &layout.colour {
-            Colour::Palette(entries) => {
-                (Some((entries.len() - 1) as u16), "the palette's last index")
-            }
-            _ => (layout.white, "the header's maximum"),
-        };
-        if let Some(limit) = limit
-            && samples.iter().copied().max() > Some(limit)
-            && let Some(at) = samples.iter().position(|&sample| sample > limit)
-        {
-            let (place, sample) = (place(at / layout.channels), samples[at]);
-            fail!("{place}: {sample} is above {bound}, {limit}; save the image again");
-        }
-        let pixels = samples.chunks_exact(layout.channels);
-        self.transparent.clear();
-        if layout.has_alpha() {
-            self.transparent
-                .extend(pixels.clone().map(|pixel| pixel.last() == Some(&0)));
-        } else if let Some(key) = &layout.colour_key {
-            self.transparent
-                .extend(pixels.clone().map(|pixel| pixel == key));
-        }
-        self.greys.clear();
-        match &layout.colour {
-            Colour::Grey if layout.channels == 1 => self.greys.extend(samples),
-            Colour::Grey => self.greys.extend(pixels.map(|pixel| pixel[0])),
-            Colour::Rgb => self
-                .greys
-                .extend(pixels.map(|rgb| luma(rgb[0], rgb[1], rgb[2]))),
-            Colour::Palette(entries) => {
-                let shown = samples.iter().map(|&index| entries[usize::from(index)]);
-                if entries.iter().any(|entry| entry.1) {
-                    self.transparent.extend(shown.clone().map(|entry| entry.1));
-                }
-                match self.by_index {
-                    true => self.greys.extend(samples),
-                    false => self.greys.extend(shown.map(|entry| u16::from(entry.0))),
-                }
-            }
-        }
-        cells.push_masked(&self.greys, &self.transparent, &place)
-    }
+    Ok(Colour::Palette(entries))
 }

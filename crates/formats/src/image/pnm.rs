@@ -1,10 +1,15 @@
 //! Netpbm images: PBM, PGM and PPM, plain and raw.
 
-use super::pixels::{Colour, Converter, Layout};
+use super::Request;
+use super::pixels::{Colour, PixelFormat};
 use crate::cells::Cells;
 use crate::error::{Result, fail, quoted};
+use crate::ros::RosMap;
 use crate::rule::Scale;
-use crate::{Input, Options, Reading, Want};
+use crate::{Input, Reading};
+
+/// The comments with which ROS signs its maps.
+const ROS_CREATORS: [&str; 2] = ["# CREATOR: map_saver", "# CREATOR: Map_generator"];
 
 /// Whether this is the start of a Netpbm file, and not of a table with columns `P1 P2`.
 pub(crate) fn starts(head: &[u8]) -> bool {
@@ -15,8 +20,11 @@ pub(crate) fn starts(head: &[u8]) -> bool {
     *gap == b'#' || gap.is_ascii_whitespace() && !next.is_some_and(u8::is_ascii_alphabetic)
 }
 
-pub(crate) fn read(input: &mut Input, options: &Options, want: Want<'_>) -> Result<Reading> {
-    options.expect_no_table("a Netpbm image")?;
+pub(crate) fn read(input: &mut Input, mut request: Request<'_>) -> Result<Reading> {
+    let head = String::from_utf8_lossy(input.head());
+    if ROS_CREATORS.iter().any(|creator| head.contains(creator)) {
+        request.ros.get_or_insert(RosMap::USUAL);
+    }
     let variant = input.up_to(2)?[1];
     let mut scanner = Scanner {
         input,
@@ -27,8 +35,10 @@ pub(crate) fn read(input: &mut Input, options: &Options, want: Want<'_>) -> Resu
     let rows = scanner.number(|| "the height".to_owned())?;
     let is_plain = variant <= b'3';
     let mut cells = if matches!(variant, b'1' | b'4') {
-        let mut cells = Cells::new(Scale::Bits("black (stored bit 1)"), options, want);
-        cells.show_one_as_black();
+        scanner.input.read_once();
+        let scale = Scale::Bits("black (stored bit 1)".to_owned());
+        let mut cells = Cells::new(scale, &request.options, request.want);
+        cells.is_negative = true;
         cells.expect(&[rows, cols])?;
         if is_plain {
             scanner.plain_rows(rows, cols, true, |_, bits| {
@@ -42,26 +52,29 @@ pub(crate) fn read(input: &mut Input, options: &Options, want: Want<'_>) -> Resu
         }
         cells
     } else {
-        let layout = layout(
-            variant,
-            cols,
-            scanner.number(|| "the maximum grey".to_owned())?,
-        )?;
-        let mut cells = layout.cells(options, want);
-        cells.expect(&[rows, cols])?;
-        let mut converter = Converter::new(options);
-        if is_plain {
-            scanner.plain_rows(rows, cols * layout.channels, false, |row, samples| {
-                converter.push_samples(&layout, row, samples, &mut cells)
-            })?;
-        } else {
+        let white = scanner.number(|| "the maximum grey".to_owned())?;
+        let format = pixel_format(variant, cols, white)?;
+        let (row_samples, row_bytes) = (cols.saturating_mul(format.channels), format.row_bytes());
+        let (mut converter, mut cells) = format.open(&[rows, cols], request)?;
+        if !is_plain {
             scanner.end_header()?;
-            scanner
-                .input
-                .each_row(rows, layout.row_bytes(), |row, bytes| {
-                    converter.push(&layout, row, bytes, &mut cells)
-                })?;
         }
+        if cells.rule.is_given() {
+            scanner.input.read_once();
+        }
+        let (start, line) = (scanner.input.position(), scanner.line);
+        cells.fill(|cells| {
+            scanner.input.seek(start)?;
+            scanner.line = line;
+            if is_plain {
+                scanner.plain_rows(rows, row_samples, false, |row, samples| {
+                    converter.push_samples(row, samples, cells)
+                })
+            } else {
+                let push = |row, bytes: &[u8]| converter.push(row, bytes, cells);
+                scanner.input.each_row(rows, row_bytes, push)
+            }
+        })?;
         cells
     };
     scanner.skip_blanks(is_plain)?;
@@ -78,18 +91,18 @@ pub(crate) fn read(input: &mut Input, options: &Options, want: Want<'_>) -> Resu
     cells.finish(&[rows, cols])
 }
 
-fn layout(variant: u8, cols: usize, white: usize) -> Result<Layout> {
+fn pixel_format(variant: u8, cols: usize, white: usize) -> Result<PixelFormat> {
     let Ok(white @ 1..) = u16::try_from(white) else {
         fail!("the header's maximum grey is {white}; it must be from 1 to 65535");
     };
     let bits = if white < 256 { 8 } else { 16 };
-    let mut layout = match variant {
-        b'2' | b'5' => Layout::new(cols, Colour::Grey, 1, bits),
-        _ => Layout::new(cols, Colour::Rgb, 3, bits),
+    let mut format = match variant {
+        b'2' | b'5' => PixelFormat::new(cols, Colour::GREY, 1, bits),
+        _ => PixelFormat::new(cols, Colour::Rgb, 3, bits),
     };
     // A raw byte cannot pass 255, so the commonest case needs no check.
-    layout.white = (variant != b'5' || white != 255).then_some(white);
-    Ok(layout)
+    format.white = (variant != b'5' || white != 255).then_some(white);
+    Ok(format)
 }
 
 /// Reads the text parts of a file.

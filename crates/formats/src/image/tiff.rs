@@ -1,257 +1,259 @@
-//! TIFF, a band of strips or tiles at a time. Several pages make a volume.
+//! TIFF, with what GDAL, ImageJ and tifffile write into it. Several pages make a volume.
 
-use std::io::Cursor;
+mod description;
+mod file;
+mod plane;
+mod stack;
 
-use tiff::decoder::Limits;
+use std::path::Path;
+
 use tiff::tags::Tag;
-use tiff::{ColorType, TiffError};
 
-use super::pixels::{Colour, Converter, Layout, luma};
-use super::png::DEFLATE_EXPANSION;
-use super::{expect_room, tiff_patch, zeroed};
+use self::description::Description;
+use self::file::{Directory, MASK, PALETTE, RGB, TiffFile, WHITE_IS_ZERO};
+use self::plane::{Decoder, Plane};
+use self::stack::Slice;
+use super::Request;
+use super::converter::Converter;
+use super::pixels::{Colour, PixelFormat, palette};
 use crate::cells::Cells;
-use crate::error::{Error, Result, counted, fail};
-use crate::sample::Kind;
-use crate::{Options, Reading, Want, check_size};
-
-type Decoder<'a> = tiff::decoder::Decoder<Cursor<&'a [u8]>>;
+use crate::error::{Result, damaged, fail, quoted};
+use crate::sample::{Kind, unpack};
+use crate::{Input, Reading, check_size};
 
 const CONVERT: &str = "convert it to PNG, or to a grey TIFF with LZW, Deflate or Group 4";
-/// The bits of NewSubfileType that mark a preview and a transparency mask.
-const NOT_A_PAGE: u32 = 0b101;
+const IMAGE_DEPTH: Tag = Tag::Unknown(32997);
+const FAX_COMPRESSION: usize = 4;
+const JPEG_COMPRESSION: usize = 7;
 
-impl From<TiffError> for Error {
-    fn from(error: TiffError) -> Self {
-        Self(match error {
-            TiffError::UnsupportedError(cause) => {
-                format!("this TIFF is not read ({cause}); {CONVERT}")
-            }
-            _ => format!("the TIFF is cut short or damaged ({error}); copy or save it again"),
-        })
-    }
+pub(crate) fn starts(head: &[u8]) -> bool {
+    matches!(
+        head,
+        [b'I', b'I', b'*' | b'+', 0, ..] | [b'M', b'M', 0, b'*' | b'+', ..]
+    )
 }
 
-pub(crate) fn read(mut bytes: Vec<u8>, options: &Options, want: Want<'_>) -> Result<Reading> {
-    let palettes = tiff_patch::patch(&mut bytes);
-    let mut limits = Limits::default();
-    limits.intermediate_buffer_size = usize::MAX;
-    let mut decoder = Decoder::new(Cursor::new(&bytes[..]))?.with_limits(limits);
-    let mut notes = Vec::new();
-    let pages = choose_pages(&mut decoder, options, &mut notes)?;
+/// The orientation in a JPEG's Exif data, which is laid out as a TIFF.
+pub(super) fn orientation(exif: &[u8]) -> Option<usize> {
+    let file = starts(exif).then(|| TiffFile::new(exif.to_vec()))?;
+    file.directories().next()?.first(Tag::Orientation)
+}
 
-    let describe = |decoder: &mut Decoder, page: usize| -> Result<(usize, Layout)> {
-        decoder.seek_to_image(page)?;
-        Ok((
-            decoder.dimensions()?.1 as usize,
-            layout(decoder, palettes.contains(&page))?,
-        ))
-    };
-    let first = describe(&mut decoder, pages[0])?;
-    let (rows, layout) = &first;
-    if decoder
-        .find_tag_unsigned(Tag::Orientation)?
-        .unwrap_or(1_u16)
-        != 1
-    {
-        notes.push(
-            "ignored the orientation tag: positions are those of the stored pixels".to_owned(),
-        );
-    }
-    let sides = [pages.len(), *rows, layout.cols];
-    let sides = &sides[usize::from(pages.len() == 1)..];
-    check_size(sides)?;
-    let mut cells = layout.cells(options, want.kept_if(pages.len() > 1));
-    cells.notes.extend(notes);
-    for (slice, &page) in pages.iter().enumerate() {
-        if describe(&mut decoder, page)? != first {
-            fail!("page {slice} differs from page 0 in size or colours; choose one with --slice N");
+pub(crate) fn read(input: &mut Input, mut request: Request<'_>) -> Result<Reading> {
+    let mut file = TiffFile::new(input.whole()?);
+    let first = file.directories().next().ok_or_else(|| damaged("TIFF"))?;
+    let description = first.text(Tag::ImageDescription);
+    let description = description.and_then(|text| Description::parse(&text));
+    let first_nodata = nodata(first)?;
+    // In a scientist's array or a raster, the numbers count, and not how they are shown.
+    let holds_data = description.is_some()
+        || first_nodata.is_some()
+        || first.first(Tag::GeoKeyDirectoryTag).is_some()
+        || first
+            .text(Tag::Software)
+            .is_some_and(|name| name.starts_with("tifffile"));
+    let has_rule = request.options.has_rule();
+    let reads_as_shown = !holds_data && (!has_rule || first.compression() == FAX_COMPRESSION);
+    file.prepare(reads_as_shown);
+    let mut decoder = Decoder::new(&file)?;
+    let mut slices = stack::choose(&file, description.as_ref(), &mut request)?;
+
+    let directory = slices[0].directory;
+    choose_band(&mut slices, &mut request)?;
+    let mut format = pixel_format(slices[0], holds_data)?;
+    for (index, &slice) in slices.iter().enumerate() {
+        if slice.directory.sides() != directory.sides()
+            || pixel_format(slice, holds_data)? != format
+        {
+            fail!("page {index} differs from page 0 in size or colours; choose one with --slice N");
         }
-        expect_page(&mut decoder, *rows, layout, bytes.len())?;
-        read_page(&mut decoder, *rows, layout, options, &mut cells).map_err(|error| {
-            if pages.len() > 1 {
-                error.at(format!("page {slice}"))
-            } else {
-                error
-            }
-        })?;
     }
+    format.nodata = nodata(directory)?.or(first_nodata);
+    request.note_orientation(directory.first(Tag::Orientation));
+    let is_white_zero = directory.photometric() == Some(WHITE_IS_ZERO);
+    let is_negative = is_white_zero && !holds_data && !reads_as_shown;
+    request.note_if(
+        is_white_zero && !reads_as_shown,
+        "took the stored values, although the TIFF shows 0 as white",
+    );
+    request.note_if(
+        is_white_zero && reads_as_shown,
+        "took the TIFF as a scan: white, which it stores as 0, is the brightest grey",
+    );
+    let sidecar = input.path().map(mask_beside).transpose()?.flatten();
+    let mut mask_decoder = None;
+    if let (Some(sidecar), [slice]) = (&sidecar, &mut slices[..])
+        && slice.mask.is_none()
+    {
+        slice.mask = sidecar.directories().next();
+        mask_decoder = Some(Decoder::new(sidecar)?);
+        request.note_if(true, "read the validity mask in the .msk file beside it");
+    } else if slices.iter().any(|slice| slice.mask.is_some()) {
+        mask_decoder = Some(Decoder::new(&file)?);
+    }
+
+    let [rows, cols] = directory.sides();
+    let sides = &[slices.len(), rows, cols][usize::from(slices.len() == 1)..];
+    check_size(sides)?;
+    let (mut converter, mut cells) = format.clone().open(sides, request)?;
+    cells.is_negative = is_negative;
+    cells.fill(|cells| {
+        slices.iter().enumerate().try_for_each(|(index, &slice)| {
+            let decoders = (&mut decoder, mask_decoder.as_mut());
+            push_slice(slice, &format, decoders, &mut converter, cells).map_err(
+                |error| match slices.len() {
+                    1 => error,
+                    _ => error.at(format!("page {index}")),
+                },
+            )
+        })
+    })?;
     cells.finish(sides)
 }
 
-fn choose_pages(
-    decoder: &mut Decoder,
-    options: &Options,
-    notes: &mut Vec<String>,
-) -> Result<Vec<usize>> {
-    let (mut pages, mut images) = (Vec::new(), 0);
-    loop {
-        if decoder
-            .find_tag_unsigned(Tag::NewSubfileType)?
-            .unwrap_or(0_u32)
-            & NOT_A_PAGE
-            == 0
-        {
-            pages.push(images);
-        }
-        images += 1;
-        if !decoder.more_images() {
-            break;
-        }
-        decoder.next_image()?;
-    }
-    if pages.is_empty() {
-        pages.push(0);
-    }
-    if images > pages.len() {
-        notes.push(format!(
-            "skipped {}",
-            counted(images - pages.len(), "preview or mask image")
-        ));
-    }
-    match options.slice {
-        None => Ok(pages),
-        Some(slice) if slice < pages.len() => Ok(vec![pages[slice]]),
-        Some(slice) => {
-            let pages = counted(pages.len(), "page");
-            fail!("there is no slice {slice}: the TIFF has {pages}, counted from 0")
-        }
+fn nodata(directory: Directory) -> Result<Option<f64>> {
+    let text = directory.text(Tag::GdalNodata).unwrap_or_default();
+    match text.trim() {
+        "" => Ok(None),
+        // As old Windows programs print NaN.
+        text if text.contains("#QNAN") || text.contains("#IND") => Ok(Some(f64::NAN)),
+        text => match text.replace(',', ".").parse() {
+            Ok(nodata) => Ok(Some(nodata)),
+            Err(_) => fail!(
+                "the nodata value {} is no number; set it again",
+                quoted(text)
+            ),
+        },
     }
 }
 
-fn layout(decoder: &mut Decoder, is_palette: bool) -> Result<Layout> {
-    let mut first = |tag| -> Result<Option<u16>> {
-        Ok(decoder
-            .find_tag_unsigned_vec(tag)?
-            .and_then(|values| values.first().copied()))
+/// The file in which GDAL keeps a validity mask, unless it is inside the TIFF.
+fn mask_beside(path: &Path) -> Result<Option<TiffFile>> {
+    let mut name = path.as_os_str().to_owned();
+    name.push(".msk");
+    if !Path::new(&name).is_file() {
+        return Ok(None);
+    }
+    let bytes = Input::open(Path::new(&name))?.whole()?;
+    if !starts(&bytes) {
+        return Err(damaged(".msk file beside it"));
+    }
+    let mut file = TiffFile::new(bytes);
+    file.prepare(false);
+    Ok(Some(file))
+}
+
+/// Warns of bands that are not read, and spares the decoding of their planes.
+fn choose_band(slices: &mut [Slice], request: &mut Request) -> Result<()> {
+    let directory = slices[0].directory;
+    let bands = directory.samples() - usize::from(directory.alpha().is_some());
+    if bands < 2 || slices[0].sample.is_some() || directory.photometric() == Some(RGB) {
+        return Ok(());
+    }
+    if request.options.channel.is_none() {
+        let warning = format!("read the first of {bands} bands; choose one with --channel N");
+        request.warnings.push(warning);
+    }
+    if directory.is_planar() && directory.alpha().is_none() {
+        let band = request.options.channel_of(bands)?;
+        request.options.channel = None;
+        for slice in slices {
+            slice.sample = Some(band);
+        }
+    }
+    Ok(())
+}
+
+fn pixel_format(slice: Slice, holds_data: bool) -> Result<PixelFormat> {
+    let (directory, bits) = (slice.directory, slice.directory.bits());
+    let channels = slice.sample.map_or(directory.samples(), |_| 1);
+    let colour = match directory.photometric() {
+        Some(RGB) if channels >= 3 => Colour::Rgb,
+        Some(PALETTE) if !holds_data && channels == 1 => colour_map(directory)?,
+        Some(PALETTE) if !holds_data => fail!("a palette with alpha is not read; {CONVERT}"),
+        Some(..=MASK) => Colour::GREY,
+        _ => fail!("a TIFF in CMYK, YCbCr or Lab colours is not read; {CONVERT}"),
     };
-    let has_alpha = matches!(first(Tag::ExtraSamples)?, Some(1 | 2));
-    let is_planar = first(Tag::PlanarConfiguration)? == Some(2);
-    let kind = match first(Tag::SampleFormat)? {
-        Some(2) => Kind::Signed,
-        Some(3) => Kind::Float,
-        _ => Kind::Unsigned,
+    let (kind, least_bits, noun) = match directory.first(Tag::SampleFormat) {
+        None | Some(1 | 4) => (Kind::Unsigned, 1, "integers"),
+        Some(2) => (Kind::Signed, 8, "signed integers"),
+        Some(3) => (Kind::Float, 16, "floats"),
+        _ => fail!("a TIFF of complex numbers is not read; {CONVERT}"),
     };
-    let stored = decoder.colortype()?;
-    let (colour, channels, bits) = match stored {
-        ColorType::Gray(bits @ ..=16) if is_palette => (palette(decoder, bits)?, 1, bits),
-        ColorType::Gray(bits) => (Colour::Grey, 1, bits),
-        ColorType::Multiband {
-            bit_depth,
-            num_samples: 2,
-        } if has_alpha && !is_palette => (Colour::Grey, 2, bit_depth),
-        ColorType::RGB(bits) => (Colour::Rgb, 3, bits),
-        ColorType::RGBA(bits) => (Colour::Rgb, 4, bits),
-        _ => fail!("a TIFF of {stored:?} pixels is not read; {CONVERT}"),
-    };
-    let layout = Layout {
+    let format = PixelFormat {
+        alpha: directory.alpha().filter(|_| channels > 1),
         kind,
         big_endian: cfg!(target_endian = "big"),
-        ..Layout::new(
-            decoder.dimensions()?.0 as usize,
-            colour,
-            channels,
-            bits.into(),
-        )
-    };
-    let least_bits = match kind {
-        Kind::Unsigned if channels == 1 => 1,
-        Kind::Unsigned | Kind::Signed => 8,
-        Kind::Float => 16,
+        is_lossy: directory.compression() == JPEG_COMPRESSION,
+        ..PixelFormat::new(directory.sides()[1], colour, channels, bits)
     };
     if !bits.is_power_of_two()
         || !(least_bits..=64).contains(&bits)
-        || (channels > 1 || is_palette) && !layout.is_bounded()
+        || bits < 8 && channels > 1 && directory.is_planar()
+        || matches!(format.colour, Colour::Palette(_)) && !format.is_bounded()
     {
-        fail!("a TIFF of {stored:?} pixels ({kind:?}) is not read; {CONVERT}");
+        fail!("a TIFF of {bits}-bit {noun}, {channels} to a pixel, is not read; {CONVERT}");
     }
-    if is_planar && channels > 1 {
-        fail!("a TIFF with each colour in a plane of its own is not read; {CONVERT}");
+    if directory.first(IMAGE_DEPTH).is_some_and(|depth| depth > 1) {
+        fail!("a TIFF with a volume in one page is not read; save one page for each slice");
     }
-    Ok(layout)
+    Ok(format)
 }
 
-fn palette(decoder: &mut Decoder, bits: u8) -> Result<Colour> {
-    let map = decoder.get_tag_u16_vec(Tag::ColorMap)?;
+fn colour_map(directory: Directory) -> Result<Colour> {
+    let map: Vec<usize> = directory.values(Tag::ColorMap).take(4 << 16).collect();
     let size = map.len() / 3;
-    if !(1..=1 << 16).contains(&size) {
-        fail!("the palette of this {bits}-bit TIFF is damaged; save it again");
-    }
     // Some writers leave the 16-bit entries at 8 bits, which libtiff also allows for.
-    let shift = if map.iter().all(|&entry| entry < 256) {
-        0
-    } else {
-        8
-    };
-    let entry = |index| {
-        let [red, green, blue] = [0, 1, 2].map(|plane| map[plane * size + index] >> shift);
-        (luma(red, green, blue) as u8, false)
-    };
-    Ok(Colour::Palette((0..size).map(entry).collect()))
+    let shift = 8 * usize::from(map.iter().any(|&entry| entry > 255));
+    let entry = |index| [0, 1, 2].map(|plane| (map[plane * size + index] >> shift) as u8);
+    palette(&(0..size).flat_map(entry).collect::<Vec<u8>>(), |_| u8::MAX)
 }
 
-fn expect_page(
-    decoder: &mut Decoder,
-    rows: usize,
-    layout: &Layout,
-    file_bytes: usize,
-) -> Result<()> {
-    let expansion = match decoder
-        .find_tag_unsigned(Tag::Compression)?
-        .unwrap_or(1_u16)
-    {
-        1 => 1,
-        2 | 3 => fail!("a TIFF with Group 3 fax compression is not read; {CONVERT}"),
-        4 if layout.bits * layout.channels > 1 => {
-            fail!("the TIFF's header is damaged; save it again")
-        }
-        // Group 4 takes as little as one bit for a row of 65,535 pixels.
-        4 => 1 << 16,
-        // LZW and JPEG reach a few times what Deflate does.
-        _ => 4 * DEFLATE_EXPANSION,
-    };
-    // Tiles may reach past the image, but the decoder allocates whole rows of them.
-    let tile_cols = decoder.chunk_dimensions().0 as u128;
-    let tile_row_bytes = tile_cols * (layout.channels * layout.bits) as u128 / 8;
-    let page_bytes = rows as u128 * layout.row_bytes() as u128;
-    expect_room(page_bytes.max(tile_row_bytes), file_bytes, expansion)
-}
-
-fn read_page(
-    decoder: &mut Decoder,
-    rows: usize,
-    layout: &Layout,
-    options: &Options,
+fn push_slice(
+    slice: Slice,
+    format: &PixelFormat,
+    (decoder, mask_decoder): (&mut Decoder, Option<&mut Decoder>),
+    converter: &mut Converter,
     cells: &mut Cells,
 ) -> Result<()> {
-    let (chunk_cols, chunk_rows) = decoder.chunk_dimensions();
-    let (chunk_cols, chunk_rows) = (chunk_cols as usize, (chunk_rows as usize).min(rows));
-    let pixel_bits = layout.channels * layout.bits;
-    let is_split = chunk_cols < layout.cols;
-    if chunk_cols == 0
-        || chunk_rows == 0
-        || is_split && !(chunk_cols * pixel_bits).is_multiple_of(8)
-    {
-        fail!("the TIFF's strips or tiles have an impossible size; save it again");
-    }
-    let mut band = Vec::new();
-    for left in (0..layout.cols).step_by(chunk_cols) {
-        let row_bytes = (chunk_cols.min(layout.cols - left) * pixel_bits).div_ceil(8);
-        band.push((row_bytes, zeroed(row_bytes * chunk_rows)?));
-    }
-    let (mut converter, mut joined, mut index) = (Converter::new(options), Vec::new(), 0);
-    for top in (0..rows).step_by(chunk_rows) {
-        for (_, chunk) in &mut band {
-            let decoded = decoder.read_chunk_bytes(index, chunk);
-            decoded.map_err(|error| Error::from(error).at(format!("row {top}")))?;
-            index += 1;
+    let (directory, sides @ [rows, cols]) = (slice.directory, slice.directory.sides());
+    decoder.seek(directory, slice.shift)?;
+    let samples = match slice.sample {
+        Some(sample) => sample..sample + 1,
+        None if directory.is_planar() => 0..format.channels,
+        None => 0..1,
+    };
+    let planes = samples.map(|sample| Plane::new(decoder, directory, sample, format));
+    let mut planes = planes.collect::<Result<Vec<_>>>()?;
+    let mut validity = None;
+    if let (Some(mask), Some(decoder)) = (slice.mask, mask_decoder) {
+        let is_plain = mask.samples() == 1 || mask.is_planar();
+        if mask.sides() != sides || !matches!(mask.bits(), 1 | 8) || !is_plain {
+            fail!("the validity mask does not fit the image; write it again, or remove it");
         }
-        for row in 0..chunk_rows.min(rows - top) {
-            joined.clear();
-            for (row_bytes, chunk) in &band {
-                joined.extend_from_slice(&chunk[row * row_bytes..][..*row_bytes]);
+        decoder.seek(mask, 0)?;
+        let format = PixelFormat::new(cols, Colour::GREY, 1, mask.bits());
+        validity = Some((Plane::new(decoder, mask, 0, &format)?, decoder, mask.bits()));
+    }
+    let (mut joined, sample_bytes) = (Vec::new(), format.stored().bytes);
+    converter.valid.clear();
+    for row in 0..rows {
+        if let Some((plane, decoder, bits)) = &mut validity {
+            unpack(plane.row(decoder, row)?, *bits, cols, &mut converter.valid);
+        }
+        if let [plane] = &mut planes[..] {
+            converter.push(row, plane.row(decoder, row)?, cells)?;
+            continue;
+        }
+        for (index, plane) in planes.iter_mut().enumerate() {
+            let samples = plane.row(decoder, row)?.chunks_exact(sample_bytes);
+            joined.resize(format.row_bytes(), 0);
+            let slots = joined.chunks_exact_mut(sample_bytes).skip(index);
+            for (slot, sample) in slots.step_by(format.channels).zip(samples) {
+                slot.copy_from_slice(sample);
             }
-            converter.push(layout, top + row, &joined, cells)?;
         }
+        converter.push(row, &joined, cells)?;
     }
     Ok(())
 }

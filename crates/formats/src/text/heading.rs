@@ -3,7 +3,7 @@
 use super::fields::{cell, counting, has_word, is_bit, size_line};
 use super::index;
 use super::lines::Line;
-use super::table::Table;
+use super::table::TextTable;
 use crate::Delimiter;
 use crate::error::{Result, counted, fail, quoted};
 
@@ -20,7 +20,7 @@ pub(super) struct Heading<'a> {
     pub notes: Vec<String>,
 }
 
-pub(super) fn find<'a>(table: &Table<'a>) -> Result<Heading<'a>> {
+pub(super) fn find<'a>(table: &TextTable<'a>) -> Result<Heading<'a>> {
     let mut heading = Heading::default();
     let mut seen_names = false;
     // The last line is data, or else an error.
@@ -68,7 +68,7 @@ pub(super) fn find<'a>(table: &Table<'a>) -> Result<Heading<'a>> {
     Ok(heading)
 }
 
-fn ambiguous<T>(table: &Table, line: Line, what: &str) -> Result<T> {
+fn ambiguous<T>(table: &TextTable, line: Line, what: &str) -> Result<T> {
     let above = table
         .lines
         .iter()
@@ -84,7 +84,7 @@ fn ambiguous<T>(table: &Table, line: Line, what: &str) -> Result<T> {
 }
 
 /// Whether a line is a title or names, and not a row with a label or a slip of the finger.
-fn is_words(table: &Table, line: Line, fields: &[&str]) -> bool {
+fn is_words(table: &TextTable, line: Line, fields: &[&str]) -> bool {
     let bits = fields.iter().filter(|field| is_bit(field)).count();
     let mut cells = fields.iter().filter(|field| cell(field).is_some());
     if table.delimiter == Delimiter::None {
@@ -99,7 +99,7 @@ fn is_words(table: &Table, line: Line, fields: &[&str]) -> bool {
     bits * 2 <= fields.len() && has_word(line.text) || !line.text.contains(char::is_alphanumeric)
 }
 
-fn is_size(table: &Table, line: Line, size: Option<&[usize]>, below: &[Line]) -> Result<bool> {
+fn is_size(table: &TextTable, line: Line, size: Option<&[usize]>, below: &[Line]) -> Result<bool> {
     let Some(size) = size else { return Ok(false) };
     let could_be_row = table.fields(line).count() == table.width
         && table.fields(line).all(|field| cell(field).is_some())
@@ -124,7 +124,7 @@ fn is_size(table: &Table, line: Line, size: Option<&[usize]>, below: &[Line]) ->
 
 /// Whether a line numbers the columns, as pandas does by default.
 fn is_numbering(
-    table: &Table,
+    table: &TextTable,
     line: Line,
     fields: &[&str],
     below: &[Line],
@@ -177,7 +177,7 @@ fn is_numbering(
 
 /// Whether `labels` head every column but the first, with `corner` above that one.
 fn labels_above_index(
-    table: &Table,
+    table: &TextTable,
     line: Line,
     corner: Option<&str>,
     labels: &[&str],
@@ -221,7 +221,7 @@ fn labels_above_index(
 
 /// Decides on a line that has the look of a heading and the width of a row: it is a heading if its
 /// values cannot be data.
-fn settle(table: &Table, line: Line, below: &[Line], what: &str) -> Result<bool> {
+fn settle(table: &TextTable, line: Line, below: &[Line], what: &str) -> Result<bool> {
     let is_labelled = index::Column::of(table, below).is_evident();
     let rest = || {
         below
@@ -237,7 +237,7 @@ fn settle(table: &Table, line: Line, below: &[Line], what: &str) -> Result<bool>
 
 impl<'a> Heading<'a> {
     /// The heading that `--skip-rows` has taken off a table. It may still show an index.
-    pub fn given(table: &Table, lines: &[Line<'a>]) -> Self {
+    pub fn given(table: &TextTable, lines: &[Line<'a>]) -> Self {
         let Some(&last) = lines.last() else {
             return Self::default();
         };

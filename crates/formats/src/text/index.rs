@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::fields::{cell, counting, is_bit};
 use super::lines::Line;
-use super::table::Table;
+use super::table::TextTable;
 use crate::Delimiter;
 use crate::error::{Result, fail};
 
@@ -23,7 +23,7 @@ pub(super) struct Column {
 }
 
 impl Column {
-    pub fn of(table: &Table, rows: &[Line]) -> Self {
+    pub fn of(table: &TextTable, rows: &[Line]) -> Self {
         let labels = || {
             rows.iter()
                 .map(|&row| table.fields(row).next().unwrap_or_default())
@@ -57,7 +57,7 @@ pub(super) fn is_index_name(name: &str) -> bool {
 
 /// Why the first column is not data, if it is not. `names` is the line that may head the columns.
 pub(super) fn find(
-    table: &Table,
+    table: &TextTable,
     names: Option<Line>,
     rows: &[Line],
 ) -> Result<Option<&'static str>> {

@@ -16,6 +16,11 @@ pub(super) struct Line<'a> {
 }
 
 impl Line<'_> {
+    /// Where it starts in the `text` that it was cut from.
+    pub fn offset_in(&self, text: &str) -> usize {
+        self.text.as_ptr().addr() - text.as_ptr().addr()
+    }
+
     /// The note for a line that is not data.
     pub fn skipped(&self, what: &str) -> String {
         format!(

@@ -1,5 +1,6 @@
 //! Maps of the MovingAI pathfinding benchmarks.
 
+use super::characters::Legend;
 use super::lines::Line;
 use crate::cells::Cells;
 use crate::error::{Result, counted, fail, quoted};
@@ -38,7 +39,11 @@ pub(super) fn read(header: &[Line], rows: &[Line], options: &Options) -> Result<
         }
     };
     let (height, width) = (side("height")?, side("width")?);
-    let mut cells = Cells::new(Scale::Bits("passable ground (. G S)"), options, Want::Cells);
+    let mut cells = Cells::new(
+        Scale::Bits("passable ground (. G S)".to_owned()),
+        options,
+        Want::Cells,
+    );
     cells.expect(&[height, width])?;
     let is_known = |line: &&Line| {
         ["type", "height", "width"]
@@ -51,27 +56,11 @@ pub(super) fn read(header: &[Line], rows: &[Line], options: &Options) -> Result<
     cells
         .notes
         .extend(titles.map(|line| line.skipped("a title")));
-    let mut passable = Vec::new();
-    for Line { number, text } in rows {
-        passable.clear();
-        for (terrain, col) in text.trim().chars().zip(1..) {
-            passable.push(match terrain {
-                '.' | 'G' | 'S' => 1_u8,
-                '@' | 'O' | 'T' | 'W' => 0,
-                _ => fail!(
-                    "line {number}, column {col}: {} is no terrain; use one of . G S @ O T W",
-                    quoted(&terrain.to_string())
-                ),
-            });
-        }
-        if passable.len() != width {
-            let found = counted(passable.len(), "cell");
-            fail!(
-                "line {number}: the row has {found}, but the width is {width}; correct one of them"
-            );
-        }
-        cells.push(&passable, &|_| String::new())?;
-    }
+    let legend = Legend {
+        free: ".GS".to_owned(),
+        blocked: "@OTW".to_owned(),
+    };
+    legend.push_rows(rows, width, &mut cells)?;
     if rows.len() != height {
         let last = rows.last().or(header.last()).map_or(0, |line| line.number);
         let found = counted(rows.len(), "row");

@@ -12,7 +12,7 @@ use crate::{Delimiter, Options, Reading, Want};
 /// Enough lines that the rows among them outnumber the titles.
 const WIDTH_SAMPLE_LINES: usize = 9;
 
-pub(super) struct Table<'a> {
+pub(super) struct TextTable<'a> {
     pub lines: &'a [Line<'a>],
     pub delimiter: Delimiter,
     /// The usual number of fields in a row, labels included.
@@ -21,7 +21,7 @@ pub(super) struct Table<'a> {
     pub options: &'a Options,
 }
 
-impl<'a> Table<'a> {
+impl<'a> TextTable<'a> {
     pub fn fields<'b>(&self, line: Line<'b>) -> impl Iterator<Item = &'b str> + Clone + use<'b> {
         self.delimiter.split(line.text)
     }
@@ -70,7 +70,7 @@ pub(super) fn read(lines: &[Line], named_as_table: bool, options: &Options) -> R
     let delimiter = options
         .delimiter
         .map_or_else(|| delimiter::detect(rest), Ok)?;
-    let table = Table::new(rest, delimiter, named_as_table, options);
+    let table = TextTable::new(rest, delimiter, named_as_table, options);
     let mut heading = match options.skip_rows {
         None => heading::find(&table)?,
         Some(_) => Heading::given(&table, skipped),
@@ -120,7 +120,7 @@ pub(super) fn read(lines: &[Line], named_as_table: bool, options: &Options) -> R
 }
 
 /// Of two rows that differ, the first is taken to be right.
-fn usual_width(table: &Table, rows: &[Line]) -> usize {
+fn usual_width(table: &TextTable, rows: &[Line]) -> usize {
     if rows.len() > 2 {
         table.width
     } else {
@@ -129,7 +129,7 @@ fn usual_width(table: &Table, rows: &[Line]) -> usize {
 }
 
 /// Empty fields at the end of every row are padding, unless the header names them.
-fn check_names(table: &Table, names: Line, row: Line, width: usize) -> Result<()> {
+fn check_names(table: &TextTable, names: Line, row: Line, width: usize) -> Result<()> {
     let named = table.fields(names).count();
     let delimiters = |byte| row.text.bytes().filter(|&other| other == byte).count();
     if named > width && table.delimiter.byte().map(delimiters) == Some(named - 1) {

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::NewFile;
+use crate::array::npy::MAGIC;
 use crate::error::Result;
-use crate::npy::MAGIC;
 
 /// A format that can be written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

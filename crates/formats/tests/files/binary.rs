@@ -18,7 +18,7 @@ fn netpbm() {
         (b"P5\n2 1\n255\n\x00\x01", "", "01"),
         (b"P5\n2 1\n255\n\xff\xfe", "", "10"),
         (b"P5\n2 1\n255\n\xff\xff", "", "11"),
-        (b"P5\n2 1\n255\n\x01\x01", "", "00"),
+        (b"P5\n2 1\n255\n\x01\x01", "", "11"),
         (b"P5\r\n2 1\r\n255\r\n\xff\x20", "", "10"),
         (b"P5\n3 1\n1000\n\x01\xf3\x01\xf4\x00\xff", "", "010"),
         (b"P6\n3 1\n255\n\xff\0\0\0\xff\0\0\0\xff", "", "010"),
@@ -33,7 +33,7 @@ fn netpbm() {
         (b"P4\n50000 50000\n\0", "", "!cut short"),
         (b"P4\n2000000000 1\n\0", "", "!past the limit"),
         (b"P4\n99999999999999999999999 1\n", "", "!past the limit"),
-        (b"\xff\xd8\xff\xe0\0", "", "!JPEG"),
+        (b"\xff\xd8\xff\xe0\0", "", "!JPEG is cut short"),
         (b"\x7fELF\0\0\x01\x02", "", "!format is unknown"),
     ]);
 }

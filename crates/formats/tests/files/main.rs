@@ -1,7 +1,12 @@
 //! Files as people and programs write them.
 
+mod arrays;
 mod binary;
+mod levels;
 mod mutation;
+mod pasted;
+mod pictures;
+mod rasters;
 mod streaming;
 mod support;
 mod tables;

@@ -6,6 +6,7 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::support::{load, npy, png, spell, tiff};
+use crate::{arrays, pictures, rasters};
 
 pub fn seeded(cases: u32) -> Config {
     Config {
@@ -26,6 +27,11 @@ fn samples() -> Vec<Vec<u8>> {
         "[\"01\",[1,0]]",
         "type octile\nheight 2\nwidth 2\nmap\n.@\nT.\n",
         "P1\n# c\n2 2\n1 0\n01\n",
+        "2.ox\n.o\nx.\n",
+        "Input: m = np.array([[1, 0], # c\n [np.int64(1), '1']])\nOutput: 4",
+        "A = [1 0; ...\n0, 1]\n",
+        "A =\nColumns 1 through 2\n1 0\nColumn 3\n1\n>>",
+        "ncols 2\nnrows 1\nNODATA_value -1\n-1 3\n",
         "P2 2 1 9 3 9\n",
         "P4\n9 2\nabcd",
         "P5\n2 1\n300\n\x01\x01\0\0",
@@ -45,17 +51,25 @@ fn samples() -> Vec<Vec<u8>> {
             &[1, 2, 3],
         ),
     ];
-    texts.map(Vec::from).into_iter().chain(binary).collect()
+    let others = [arrays::samples(), pictures::samples(), rasters::samples()].concat();
+    texts
+        .map(Vec::from)
+        .into_iter()
+        .chain(binary)
+        .chain(others)
+        .collect()
 }
 
 fn byte() -> impl Strategy<Value = u8> {
     prop_oneof![3 => select(&b"0129 ,;\t\n\r\"#[].-e\0\x01\x02\x03"[..]), 1 => any::<u8>()]
 }
 
-const OPTIONS: [&str; 7] = [
+const OPTIONS: [&str; 9] = [
     "",
     "",
     r#""threshold":1"#,
+    r#""channel":1"#,
+    r#""as_volume":true"#,
     r#""skip_rows":1"#,
     r#""skip_cols":1,"invert":true"#,
     r#""delimiter":"none""#,
@@ -63,7 +77,7 @@ const OPTIONS: [&str; 7] = [
 ];
 
 proptest! {
-    #![proptest_config(seeded(4000))]
+    #![proptest_config(seeded(8000))]
 
     #[test]
     fn any_damage_is_survived(
@@ -81,7 +95,8 @@ proptest! {
             }
         }
         if let Err(error) = load(&bytes, options) {
-            prop_assert!(error.to_string().starts_with("sample: "));
+            let message = error.to_string();
+            prop_assert!(message.starts_with("sample: ") && !message.contains(" { "), "{}", message);
         }
     }
 

@@ -1,4 +1,4 @@
-//! Rules that depend on the whole file, applied in one pass.
+//! Rules that depend on the whole file, applied to rows that are not kept.
 
 use std::io::Cursor;
 
@@ -6,7 +6,7 @@ use maxsq_formats::{Input, Matrix, Options, RowSink, Want};
 use proptest::prelude::*;
 
 use crate::mutation::seeded;
-use crate::support::{input, npy};
+use crate::support::{gzip, input, npy};
 
 #[derive(Default)]
 struct Collected {
@@ -71,12 +71,16 @@ proptest! {
     #![proptest_config(seeded(1000))]
 
     #[test]
-    fn one_pass_agrees_with_two(values in values(), invert: bool) {
+    fn a_guess_from_the_first_row_never_shows(values in values(), invert: bool) {
         let options = Options { invert, ..Options::default() };
         let rows = values.len() / 2;
         let levels = Vec::from_iter(std::collections::BTreeSet::from_iter(values.clone()));
 
-        let least_bright = if levels.len() == 2 { levels[1] } else { 128 };
+        let least_bright = match levels[..] {
+            [_, brighter] => brighter,
+            [_] | [0 | 1, _, ..128] => 1,
+            _ => 128,
+        };
         let pgm = [format!("P5 2 {rows} 255\n").as_bytes(), &values].concat();
         let bright = expected(&values, invert, |value| value >= least_bright);
         prop_assert_eq!(both_ways(&pgm, &options), Some(bright));
@@ -104,4 +108,17 @@ fn a_pbm_of_many_blocks_streams_under_every_rule() {
         assert!(both_ways(&pbm, &options) == Some(expected(&bits, invert, |bit| bit == value)));
     }
     assert_eq!(both_ways(&pbm[..pbm.len() - 1], &Options::default()), None);
+}
+
+#[test]
+fn a_pipe_too_long_for_memory_is_read_again_when_its_last_pixel_changes_the_rule() {
+    let mut greys = [0, 205].repeat(2_200_000);
+    let pgm = |greys: &[u8]| [b"P5 2200 2000 255\n", greys].concat();
+    let ones = |bytes: &[u8]| {
+        let cells = both_ways(bytes, &Options::default()).unwrap();
+        cells.iter().filter(|&&cell| cell == 1).count()
+    };
+    greys[4_399_999] = 254;
+    assert_eq!(ones(&pgm(&greys)), 1);
+    assert_eq!(ones(&gzip(b"P5 2 2 255\n\0\xcd\xcd\xfe")), 1);
 }

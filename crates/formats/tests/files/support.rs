@@ -1,6 +1,7 @@
 //! Reads bytes as a file would be read, and spells matrices as `"110 011"`.
 
-use std::io::Cursor;
+use std::collections::BTreeMap;
+use std::io::{Cursor, Write};
 
 use maxsq_formats::{Error, Input, Loaded, Matrix, Options};
 
@@ -58,6 +59,18 @@ pub fn check<B: AsRef<[u8]>>(cases: &[(B, &str, &str)]) {
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
 }
 
+/// The notes and warnings on a file, one a line.
+#[track_caller]
+pub fn remarks(bytes: impl AsRef<[u8]>, flags: &str) -> String {
+    load(bytes, flags).unwrap().notes.join("\n")
+}
+
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
 pub fn npy(descr: &str, fortran: bool, shape: &str, data: &[u8]) -> Vec<u8> {
     let order = if fortran { "True" } else { "False" };
     let header =
@@ -86,40 +99,81 @@ pub fn png(
     bytes
 }
 
-/// An uncompressed TIFF of one strip. `tags` add to, replace or, when empty, remove those of
-/// 8-bit grey.
-pub fn tiff([rows, cols]: [u16; 2], tags: &[(u16, &[u16])], data: &[u8]) -> Vec<u8> {
-    let length = data.len() as u16;
-    let usual = [
-        (256, cols),
-        (257, rows),
-        (258, 8),
-        (262, 1),
-        (273, 8),
-        (278, rows),
-        (279, length),
-    ];
-    let mut all = std::collections::BTreeMap::from(usual.map(|(tag, value)| (tag, vec![value])));
-    all.extend(tags.iter().map(|(tag, values)| (*tag, values.to_vec())));
-    all.retain(|_, values| !values.is_empty());
-    let mut bytes = [b"II*\0\0\0\0\0", data].concat();
-    let mut directory = vec![all.len() as u16];
-    for (tag, values) in all {
-        directory.extend([tag, 3, values.len() as u16, 0]);
-        if values.len() <= 2 {
-            directory.extend([values[0], *values.get(1).unwrap_or(&0)]);
-        } else {
-            directory.extend([bytes.len() as u16, 0]);
-            bytes.extend(values.iter().flat_map(|value| value.to_le_bytes()));
+/// An uncompressed TIFF of one page.
+pub fn tiff(sides: [u16; 2], tags: &[(u16, &[u16])], data: &[u8]) -> Vec<u8> {
+    tiff_of(&[Page::new(sides, data).with(tags)])
+}
+
+/// A page of 8-bit grey in one strip, until its tags say otherwise.
+#[derive(Clone)]
+pub struct Page {
+    tags: BTreeMap<u16, Vec<u16>>,
+    texts: BTreeMap<u16, String>,
+    data: Vec<u8>,
+}
+
+impl Page {
+    pub fn new([rows, cols]: [u16; 2], data: &[u8]) -> Self {
+        let usual = [
+            (256, cols),
+            (257, rows),
+            (258, 8),
+            (262, 1),
+            (278, rows),
+            (279, data.len() as u16),
+        ];
+        Self {
+            tags: usual.map(|(tag, value)| (tag, vec![value])).into(),
+            texts: BTreeMap::new(),
+            data: data.to_vec(),
         }
     }
-    let start = (bytes.len() as u32).to_le_bytes();
-    bytes[4..8].copy_from_slice(&start);
-    bytes.extend(
-        directory
-            .iter()
-            .chain(&[0, 0])
-            .flat_map(|value| value.to_le_bytes()),
-    );
+
+    /// Adds, replaces or, where they are empty, removes tags.
+    pub fn with(mut self, tags: &[(u16, &[u16])]) -> Self {
+        self.tags
+            .extend(tags.iter().map(|(tag, values)| (*tag, values.to_vec())));
+        self
+    }
+
+    pub fn with_text(mut self, tag: u16, text: &str) -> Self {
+        self.texts.insert(tag, format!("{text}\0"));
+        self
+    }
+}
+
+/// The first page's data starts at byte 8.
+pub fn tiff_of(pages: &[Page]) -> Vec<u8> {
+    let (mut bytes, mut link) = (b"II*\0\0\0\0\0".to_vec(), 4);
+    for page in pages {
+        let mut tags = page.tags.clone();
+        tags.entry(273).or_insert(vec![bytes.len() as u16]);
+        tags.retain(|_, values| !values.is_empty());
+        bytes.extend(&page.data);
+        let mut fields = BTreeMap::new();
+        for (tag, values) in tags {
+            let stored = values.iter().flat_map(|value| value.to_le_bytes());
+            fields.insert(tag, (3, values.len(), stored.collect::<Vec<u8>>()));
+        }
+        for (&tag, text) in &page.texts {
+            fields.insert(tag, (2, text.len(), text.clone().into_bytes()));
+        }
+        let mut directory = (fields.len() as u16).to_le_bytes().to_vec();
+        for (tag, (kind, count, mut stored)) in fields {
+            directory.extend([tag, kind, count as u16, 0].map(u16::to_le_bytes).concat());
+            if stored.len() > 4 {
+                directory.extend((bytes.len() as u32).to_le_bytes());
+                bytes.extend(stored);
+            } else {
+                stored.resize(4, 0);
+                directory.extend(stored);
+            }
+        }
+        let start = (bytes.len() as u32).to_le_bytes();
+        bytes[link..link + 4].copy_from_slice(&start);
+        bytes.extend(directory);
+        link = bytes.len();
+        bytes.extend([0; 4]);
+    }
     bytes
 }

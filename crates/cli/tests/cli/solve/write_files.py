@@ -1,20 +1,26 @@
-"""Writes seeded masks with NumPy, Pillow and pandas into the folder given.
+"""Writes seeded masks with the libraries that people use into the folder given.
 
 Prints one JSON line for each file: its name, the flags it needs, and the answer for the array
 that it came from.
 """
 
+import gzip
 import json
 import os
+import pprint
 import struct
 import sys
+import warnings
 import zlib
 from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
+import nibabel as nib
 import numpy as np
 import pandas as pd  # type: ignore[import-untyped, unused-ignore]
+import rasterio  # type: ignore[import-untyped, unused-ignore]
+import tifffile
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from PIL import Image
@@ -48,6 +54,125 @@ def arrays(mask: Mask) -> Files:
     with open(f"{mask.ndim}d.json", "w") as out:
         json.dump(mask.tolist(), out, indent=1)
     yield [out.name]
+
+
+def archives(mask: Mask) -> Files:
+    stem = f"{mask.ndim}d"
+    np.savez(f"{stem}.npz", mask)
+    np.savez_compressed(f"{stem}-many.npz", other=~mask, wanted=mask, spacing=np.ones(3))
+    with gzip.open(f"{stem}.npy.gz", "wb") as out:
+        np.save(out, mask)
+    yield from ([f"{stem}.npz"], [f"{stem}-many.npz", "--array=wanted"], [f"{stem}.npy.gz"])
+    shaped = [mask[..., None], mask[None], mask[None, ..., None], np.stack([mask] * 3, -1)]
+    for (number, array), order in product(enumerate(shaped), "CF"):
+        name = f"{stem}-axes-{number}-{order}.npy"
+        np.save(name, np.asfortranarray(array) if order == "F" else np.ascontiguousarray(array))
+        yield [name]
+
+
+def printed(mask: Mask) -> Files:
+    with np.printoptions(threshold=sys.maxsize):
+        arrays = [mask.astype(dtype) for dtype in ["?", "u1", "f4", "i8"]]
+        texts = [show(array) for array, show in product(arrays, [str, repr])]
+        texts += [pprint.pformat(mask.tolist()), repr(list(arrays[1]))]
+        if mask.ndim == 2:
+            texts += ["\n".join(map(str, arrays[1])), repr([list(row) for row in arrays[1]])]
+    for number, text in enumerate(texts):
+        with open(f"{mask.ndim}d-printed-{number}.txt", "w") as out:
+            print(text, file=out)
+        yield [out.name]
+
+
+def scientific(mask: Mask, labels: NDArray[np.int64]) -> Files:
+    """TIFF from tifffile and NIfTI from nibabel."""
+    stem = f"{mask.ndim}d-{len(mask)}"
+    styles: list[dict[str, Any]] = [
+        {},
+        {"compression": "zlib", "tile": (16, 16)},
+        {"byteorder": ">", "bigtiff": True, "rowsperstrip": 5},
+    ]
+    arrays = [mask, mask[..., None], *(labels.astype(t) for t in ["u1", "u2", "i4", "f4"])]
+    cases = list(product(arrays, styles))
+    axes, grey = "ZYX"[-mask.ndim :], labels.astype("u1")
+    cases += [
+        (grey, {"truncate": True, "photometric": "minisblack"}),
+        (grey, {"photometric": "miniswhite"}),
+        (grey, {"imagej": True, "metadata": {"axes": axes}}),
+        (labels.astype(">u2"), {"imagej": True, "truncate": True, "metadata": {"axes": axes}}),
+        (np.stack([grey * 80] * 3, -1), {"photometric": "rgb"}) if mask.ndim == 2 else (grey, {}),
+    ]
+    for number, (array, style) in enumerate(cases):
+        tifffile.imwrite(f"{stem}-{number}.tif", array, **style)
+        yield [f"{stem}-{number}.tif", *(["--threshold=1"] if array.max() > 127 else [])]
+    for kind in ["imagej", "ome", "shaped"]:
+        metadata = {"axes": axes.replace("Y", "CY")}
+        channels = np.stack([~mask, mask], -3).astype("u1")
+        options: dict[str, Any] = {kind: True, "metadata": metadata}
+        tifffile.imwrite(f"{stem}-{kind}.tif", channels, **options)
+        yield [f"{stem}-{kind}.tif", "--channel=1"]
+    kinds = product([nib.Nifti1Image, nib.Nifti2Image], ["u1", ">i2", "f4"], ["nii", "nii.gz"])
+    for number, (image, dtype, extension) in enumerate(kinds):
+        header = image.header_class(endianness=">" if ">" in dtype else "<")
+        name = f"{stem}-{number}.{extension}"
+        image(labels.astype(dtype), np.eye(4), header, dtype=dtype).to_filename(name)
+        yield [name]
+    nib.Nifti1Image(mask * 0.75, np.eye(4), dtype="i2").to_filename(f"{stem}-scaled.nii")
+    yield [f"{stem}-scaled.nii"]
+
+
+def rasters(mask: Mask) -> Files:
+    """Rasters whose other cells are nodata, or are ruled out by a validity mask."""
+
+    def create(name: str, dtype: str, **options: Any) -> Any:
+        size = {"height": mask.shape[0], "width": mask.shape[1], "count": 1}
+        place = rasterio.Affine(1, 0, 0, 0, -1, 50)
+        return rasterio.open(name, "w", dtype=dtype, transform=place, **(size | options))
+
+    tiles = {"tiled": True, "blockxsize": 16, "blockysize": 16}
+    styles: list[dict[str, Any]] = [
+        {},
+        {"compress": "lzw", "predictor": 2, "sparse_ok": True, **tiles},
+        {"compress": "deflate", "sparse_ok": True, "blockysize": 1},
+        {"driver": "AAIGrid"},
+    ]
+    gaps = [("uint8", 255), ("int16", -9999), ("float32", np.nan), ("float32", -3.4028235e38)]
+    for number, ((dtype, nodata), style) in enumerate(product(gaps, styles)):
+        name = f"raster-{number}.{'asc' if 'driver' in style else 'tif'}"
+        with create(name, dtype, nodata=nodata, **style) as out:
+            out.write(np.where(mask, 7, nodata).astype(dtype), 1)
+        yield from ([name], [name, "--value=0", "--invert"])
+    for internal in [True, False]:
+        name = f"validity-{internal}.tif"
+        with rasterio.Env(GDAL_TIFF_INTERNAL_MASK=internal), create(name, "uint8", **tiles) as out:
+            out.write(np.full(mask.shape, 200, "uint8"), 1)
+            out.write_mask(mask)
+            out.build_overviews([2])
+        yield [name]
+    for interleave, dtype in product(["band", "pixel"], ["uint8", "float32"]):
+        name = f"bands-{interleave}-{dtype}.tif"
+        with create(name, dtype, count=3, interleave=interleave, compress="lzw", **tiles) as out:
+            out.write(np.stack([~mask, ~mask, mask]).astype(dtype))
+        yield [name, "--channel=2"]
+
+
+def pictures(mask: Mask, labels: NDArray[np.int64]) -> Files:
+    bilevel, labelled = Image.fromarray(mask), Image.fromarray(labels.astype("u1"))
+    grey = bilevel.convert("L")
+    in_alpha = Image.merge("RGBA", [Image.new("L", grey.size)] * 3 + [grey])
+    coloured = labelled.convert("P")
+    coloured.putpalette([0, 0, 0, 128, 0, 0, 0, 255, 0, 0, 0, 255])
+    kinds = [bilevel, grey, grey.convert("RGB"), labelled, in_alpha, coloured]
+    for (number, picture), extension in product(enumerate(kinds), ["png", "bmp", "gif", "webp"]):
+        picture.save(f"picture-{number}.{extension}", lossless=True)
+        yield [f"picture-{number}.{extension}"]
+    for mode, progressive in product(["L", "RGB", "CMYK"], [False, True]):
+        name = f"{mode}-{progressive}.jpg"
+        grey.convert(mode).save(name, quality=95, progressive=progressive)
+        yield [name]
+    grey.save("lossy.webp", quality=95)
+    grey.convert("RGB").save("lossy.tif", compression="jpeg", quality=95)
+    bilevel.save("fax.tif", compression="group4", tiffinfo={262: 0})
+    yield from (["lossy.webp"], ["lossy.tif"], ["fax.tif", "--value=1"])
 
 
 def tables(mask: Mask) -> Files:
@@ -142,15 +267,21 @@ def main() -> None:
     mask = rng.random((37, 53)) < 0.85
     volume = rng.random((7, 9, 11)) < 0.95
     noise = rng.integers(0, 128, mask.shape)
-    for array, flags, files in [
-        (
-            mask,
-            [],
-            [*arrays(mask), *tables(mask), *images(mask, noise), *interlaced(mask)],
-        ),
-        (volume, ["--shape=cube"], [*arrays(volume), *stack(volume)]),
-    ]:
-        expected = answer(array)
+    # Whole strips and tiles are empty, so that a sparse file leaves them out.
+    mask[:16, :16] = mask[20] = False
+    # tifffile warns that it stores three or four slices as colours.
+    warnings.simplefilter("ignore")
+    for array in [mask, volume, volume[:3], volume[:4]]:
+        labels = array * rng.integers(1, 4, array.shape)
+        files = [*scientific(array, labels)]
+        if array is mask or array is volume:
+            files += [*arrays(array), *archives(array), *printed(array)]
+        if array is mask:
+            files += [*tables(mask), *images(mask, noise), *interlaced(mask)]
+            files += [*pictures(mask, labels), *rasters(mask)]
+        if array is volume:
+            files += stack(volume)
+        flags, expected = ["--shape=cube"] * (array.ndim - 2), answer(array)
         for file in files:
             print(json.dumps([file + flags, expected]))
 

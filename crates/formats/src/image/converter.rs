@@ -1,0 +1,182 @@
+//! Rows of stored pixels to levels.
+
+use super::pixels::{Colour, PixelFormat, luma};
+use crate::Options;
+use crate::cells::Cells;
+use crate::error::{Result, fail};
+use crate::rule::Gaps;
+use crate::sample::{Sample, is_nodata, unpack};
+
+/// Converts rows, reusing its buffers.
+pub(super) struct Converter {
+    format: PixelFormat,
+    /// The least grey of a colour other than black. At 1, a label such as (1, 0, 0) is not lost.
+    least_colour: u16,
+    /// The next row of a validity mask, where 0 marks nodata; or nothing.
+    pub valid: Vec<u8>,
+    narrow: Vec<u8>,
+    wide: Vec<u16>,
+    floats: Vec<f64>,
+    greys: Vec<u16>,
+    alphas: Vec<u16>,
+    nodata: Vec<bool>,
+}
+
+impl Converter {
+    pub fn new(format: PixelFormat, options: &Options) -> Self {
+        Self {
+            format,
+            least_colour: u16::from(!options.has_rule()),
+            valid: Vec::new(),
+            narrow: Vec::new(),
+            wide: Vec::new(),
+            floats: Vec::new(),
+            greys: Vec::new(),
+            alphas: Vec::new(),
+            nodata: Vec::new(),
+        }
+    }
+
+    pub fn push(&mut self, row: usize, bytes: &[u8], cells: &mut Cells) -> Result<()> {
+        let format = &self.format;
+        if !format.is_bounded() {
+            return self.push_unbounded(bytes, cells);
+        }
+        let mut wide = std::mem::take(&mut self.wide);
+        wide.clear();
+        if format.bits == 16 {
+            let pairs = bytes.as_chunks().0.iter();
+            match format.big_endian {
+                true => wide.extend(pairs.map(|&pair| u16::from_be_bytes(pair))),
+                false => wide.extend(pairs.map(|&pair| u16::from_le_bytes(pair))),
+            }
+        } else {
+            let samples = if format.bits == 8 {
+                bytes
+            } else {
+                let count = format.cols * format.channels;
+                unpack(bytes, format.bits, count, &mut self.narrow);
+                &self.narrow
+            };
+            let is_plain_grey = format.colour == Colour::GREY && format.channels == 1;
+            if is_plain_grey && format.colour_key.is_none() && format.white.is_none() {
+                find_nodata(format, samples, &self.valid, &mut self.nodata);
+                let (alphas, nodata) = (&[], &self.nodata);
+                return cells.push_pixels(samples, Gaps { alphas, nodata });
+            }
+            wide.extend(samples.iter().map(|&sample| u16::from(sample)));
+        }
+        let outcome = self.push_samples(row, &wide, cells);
+        self.wide = wide;
+        outcome
+    }
+
+    fn push_unbounded(&mut self, bytes: &[u8], cells: &mut Cells) -> Result<()> {
+        let format = &self.format;
+        format.stored().decode(bytes, &mut self.floats);
+        find_nodata(format, &self.floats, &self.valid, &mut self.nodata);
+        self.alphas.clear();
+        if format.channels > 1 {
+            let pixels = self.floats.chunks_exact(format.channels);
+            if let Some(alpha) = format.alpha {
+                let is_visible = |pixel: &[f64]| u16::from(pixel[alpha] > 0.0);
+                self.alphas.extend(pixels.clone().map(is_visible));
+            }
+            let level = |pixel: &[f64]| match format.colour {
+                Colour::Channel(channel) => pixel[channel],
+                _ if is_coloured(pixel) => 0.299 * pixel[0] + 0.587 * pixel[1] + 0.114 * pixel[2],
+                _ => pixel[0],
+            };
+            self.floats = pixels.map(level).collect();
+        }
+        let (alphas, nodata) = (&self.alphas, &self.nodata);
+        cells.push_pixels(&self.floats, Gaps { alphas, nodata })
+    }
+
+    pub fn push_samples(&mut self, row: usize, samples: &[u16], cells: &mut Cells) -> Result<()> {
+        self.check_range(row, samples)?;
+        let format = &self.format;
+        find_nodata(format, samples, &self.valid, &mut self.nodata);
+        let pixels = samples.chunks_exact(format.channels);
+        self.alphas.clear();
+        if let Some(alpha) = format.alpha {
+            self.alphas.extend(pixels.clone().map(|pixel| pixel[alpha]));
+        } else if let Some(key) = &format.colour_key {
+            self.alphas
+                .extend(pixels.clone().map(|pixel| u16::from(pixel != key)));
+        } else if let Colour::Palette(entries) = &format.colour
+            && entries.iter().any(|entry| entry[3] < u8::MAX)
+        {
+            let alpha = |&index: &u16| u16::from(entries[usize::from(index)][3]);
+            self.alphas.extend(samples.iter().map(alpha));
+        }
+        let (alphas, nodata) = (&self.alphas, &self.nodata);
+        let gaps = Gaps { alphas, nodata };
+        let shows_colour = |(col, pixel): (usize, &[u16])| match &format.colour {
+            Colour::Palette(entries) => is_coloured(&entries[usize::from(pixel[0])]),
+            _ => is_coloured(pixel),
+        } && !gaps.hides(col);
+        let evidence = &mut cells.rule.evidence;
+        if !evidence.is_coloured && !matches!(format.colour, Colour::Channel(_)) {
+            evidence.is_coloured = pixels.clone().enumerate().any(shows_colour);
+        }
+        self.greys.clear();
+        match format.colour {
+            _ if format.channels == 1 => return cells.push_pixels(samples, gaps),
+            Colour::Channel(channel) => self.greys.extend(pixels.map(|pixel| pixel[channel])),
+            _ => self.greys.extend(pixels.map(|rgb| {
+                let least = (rgb[0] | rgb[1] | rgb[2]).min(self.least_colour);
+                luma(rgb[0], rgb[1], rgb[2]).max(least)
+            })),
+        }
+        cells.push_pixels(&self.greys, gaps)
+    }
+
+    fn check_range(&self, row: usize, samples: &[u16]) -> Result<()> {
+        let (limit, bound) = match &self.format.colour {
+            Colour::Palette(entries) => {
+                (Some((entries.len() - 1) as u16), "the palette's last index")
+            }
+            _ => (self.format.white, "the header's maximum"),
+        };
+        if let Some(limit) = limit
+            && samples.iter().copied().max() > Some(limit)
+            && let Some(at) = samples.iter().position(|&sample| sample > limit)
+        {
+            let (col, sample) = (at / self.format.channels, samples[at]);
+            fail!(
+                "row {row}, column {col}: {sample} is above {bound}, {limit}; save the image again"
+            );
+        }
+        Ok(())
+    }
+}
+
+/// Marks the pixels that the nodata value or a validity mask rules out.
+fn find_nodata<T: Sample>(
+    format: &PixelFormat,
+    samples: &[T],
+    valid: &[u8],
+    marks: &mut Vec<bool>,
+) {
+    marks.clear();
+    if let Some(nodata) = format.nodata {
+        let read = match format.colour {
+            Colour::Channel(channel) => channel..channel + 1,
+            _ => 0..format.channels.min(3),
+        };
+        let is_missing = |&sample: &T| is_nodata(sample.into(), nodata);
+        let pixels = samples.chunks_exact(format.channels);
+        marks.extend(pixels.map(|pixel| pixel[read.clone()].iter().all(is_missing)));
+    }
+    if !valid.is_empty() {
+        marks.resize(format.cols, false);
+        for (mark, &valid) in marks.iter_mut().zip(valid) {
+            *mark |= valid == 0;
+        }
+    }
+}
+
+fn is_coloured<T: PartialEq>(rgb: &[T]) -> bool {
+    rgb[0] != rgb[1] || rgb[1] != rgb[2]
+}

@@ -1,0 +1,121 @@
+//! The rule that an image's levels suggest, and the doubts that come with it.
+
+use std::fs;
+
+use maxsq_formats::{Options, read_path};
+use png::ColorType::{GrayscaleAlpha, Indexed, Rgb, Rgba};
+
+use crate::support::{cells, check, png, remarks, spell};
+
+fn pgm(greys: &[u8]) -> Vec<u8> {
+    [format!("P5 {} 1 255\n", greys.len()).as_bytes(), greys].concat()
+}
+
+#[test]
+fn each_kind_of_grey_image_has_its_rule_and_warns_only_in_doubt() {
+    for (greys, expected, warns) in [
+        (&[0, 1, 2][..], "011", false),
+        (&[0, 50, 100], "011", true),
+        (&[1, 2, 3], "111", true),
+        (&[0, 1, 255], "001", true),
+        (&[0, 255], "01", false),
+        (&[1, 2], "01", true),
+        (&[0, 0], "00", false),
+        (&[1, 1], "11", false),
+        (&[90, 90], "11", true),
+        (&[0, 205, 254], "001", false),
+        (&[0, 205, 254, 255], "0011", true),
+    ] {
+        assert_eq!(cells(pgm(greys), ""), expected, "{greys:?}");
+        assert_eq!(
+            remarks(pgm(greys), "").contains("warning"),
+            warns,
+            "{greys:?}"
+        );
+    }
+    let outlined = remarks(pgm(&[0, 1, 1, 255]), "");
+    assert!(
+        outlined.contains("0 (25.0%), 1 (50.0%), 255 (25.0%)") && outlined.contains("--value 1")
+    );
+}
+
+#[test]
+fn many_levels_are_labels_in_regions_and_shades_in_a_photograph() {
+    let regions = (0..=200).flat_map(|label| vec![label; if label == 0 { 20 } else { 8 }]);
+    let expected = "0".repeat(20) + &"1".repeat(1600);
+    assert_eq!(cells(pgm(&regions.collect::<Vec<u8>>()), ""), expected);
+    let photograph = pgm(&Vec::from_iter(0..=255));
+    assert_eq!(cells(&photograph, ""), "0".repeat(128) + &"1".repeat(128));
+    assert_eq!(remarks(&photograph, ""), "");
+    let dark = pgm(&Vec::from_iter(0..100));
+    assert_eq!(cells(&dark, ""), "0".repeat(100));
+    assert!(remarks(&dark, "").contains("100 from 0 to 99"));
+}
+
+#[test]
+fn masks_in_alpha_and_in_colours() {
+    let image = |cols, colour, data: &[u8]| png([1, cols], colour, 8, data, |_| {});
+    let indexed = |palette: &'static [u8]| {
+        png([1, 3], Indexed, 8, &[0, 1, 2], |encoder| {
+            encoder.set_palette(palette)
+        })
+    };
+    let cut_out = image(3, GrayscaleAlpha, &[200, 0, 20, 255, 200, 255]);
+    assert!(remarks(&cut_out, "").contains("--channel 1 reads alpha"));
+    check(&[
+        (image(2, Rgba, &[0, 0, 0, 0, 0, 0, 0, 255]), "", "01"),
+        (image(2, Rgba, &[0, 0, 0, 255, 0, 0, 0, 255]), "", "00"),
+        (
+            image(4, GrayscaleAlpha, &[9, 0, 9, 60, 9, 190, 9, 255]),
+            "",
+            "0011",
+        ),
+        (cut_out.clone(), "", "001"),
+        (cut_out.clone(), r#""channel":1"#, "011"),
+        (cut_out, r#""channel":2"#, "!has 2 channels"),
+        (image(3, Rgb, &[0, 0, 0, 1, 0, 0, 2, 0, 0]), "", "011"),
+        (image(3, Rgb, &[0, 0, 0, 255, 0, 0, 0, 255, 0]), "", "011"),
+        (indexed(&[0, 0, 0, 128, 0, 0, 0, 255, 0]), "", "011"),
+        (indexed(&[0; 9]), "", "011"),
+    ]);
+}
+
+#[test]
+fn a_ros_map_follows_its_signature_and_its_yaml() {
+    assert_eq!(
+        cells(
+            b"P5\n# CREATOR: map_saver.cpp 0.050 m/pix\n2 1\n255\n\0\xcd",
+            ""
+        ),
+        "00"
+    );
+    let dir = tempfile::tempdir().unwrap();
+    let (image, yaml) = (dir.path().join("map.pgm"), dir.path().join("site.yaml"));
+    fs::write(&image, pgm(&[0, 150, 205, 230, 254])).unwrap();
+    for (keys, expected, warns) in [
+        ("map.pgm\nnegate: 0\nfree_thresh: 0.196", "00011", false),
+        (
+            "/home/robot/map.pgm\nfree_thresh: 0.05 # strict",
+            "00001",
+            false,
+        ),
+        (
+            "'./map.pgm'\r\nnegate: true\r\nfree_thresh: 0.196",
+            "10000",
+            false,
+        ),
+        ("map.pgm\nmode: trinary\nfree_thresh: 0.25", "00011", true),
+        ("map.pgm\nfree_thresh: 0.5", "01111", true),
+        ("map.pgm\nmode: raw\nfree_thresh: 0.25", "10000", false),
+    ] {
+        fs::write(&yaml, format!("image: {keys}\n")).unwrap();
+        for path in [&image, &yaml] {
+            let loaded = read_path(path, &Options::default()).unwrap();
+            assert_eq!(spell(&loaded.matrix), expected, "{keys}");
+            assert_eq!(loaded.notes[0].starts_with("warning"), warns, "{keys}");
+        }
+    }
+    fs::write(&yaml, "image: other.pgm\nnegate: 1\nfree_thresh: 0.196\n").unwrap();
+    let loaded = read_path(&image, &Options::default()).unwrap();
+    assert_eq!(spell(&loaded.matrix), "01111");
+}
