@@ -89,7 +89,7 @@ fn legend_line(line: &str) -> Option<(usize, [char; 3])> {
     let mut fields = line
         .split([' ', '\t', ',', ';', '|'])
         .filter(|field| !field.is_empty());
-    let is_data = fields.all(|field| cell(field).is_some())
+    let is_data = !is_digits(line) && fields.all(|field| cell(field).is_some())
         || size_line(line).is_some_and(|size| size.len() == 2);
     let count = count
         .parse()
@@ -115,6 +115,13 @@ pub(super) fn find(text: &str) -> Option<CharacterMap<'_>> {
     let (first, legend) = loop {
         let line = lines.next()?;
         let legend = legend_line(line.text).or_else(|| legend_line(line.text.trim()));
+        // `3012` may as well be a size or a row, so the lines below must bear it out.
+        let legend = legend.filter(|&(rows, named)| {
+            let legend = legend_of(named);
+            let is_row = |row: Line| legend.spells(&row) && row.text.len() != line.text.len();
+            !is_digits(line.text.trim())
+                || lines.clone().all(is_row) && lines.clone().count() == rows
+        });
         // A row with a slip in it is still mostly cells.
         let (cells, others): (Vec<char>, Vec<char>) = usual
             .symbols(&line)

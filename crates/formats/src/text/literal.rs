@@ -4,7 +4,7 @@ mod parser;
 mod scanner;
 
 use self::parser::{Parser, SHAPE};
-use self::scanner::Scanner;
+use self::scanner::{OPENERS, Scanner};
 use super::fields::has_word;
 use super::lines::Line;
 use crate::axes::guess_channels;
@@ -22,20 +22,13 @@ pub(super) fn find(text: &str, lines: &[Line]) -> Option<usize> {
 }
 
 fn find_after(text: &str, lines: &[Line], least: usize) -> Option<usize> {
-    let has_bracket = |line: &&Line| {
-        ['[', '{', '(']
-            .iter()
-            .any(|&opener| line.text.contains(opener))
-    };
-    lines.iter().filter(has_bracket).find_map(|line| {
-        let start = line.offset_in(text);
-        let brackets = line
-            .text
-            .match_indices(['[', '{', '('])
-            .map(|(at, _)| start + at);
-        brackets
-            .filter(|&at| at >= least)
-            .find(|&at| Scanner { text, at }.form().is_some())
+    lines.iter().find_map(|line| {
+        let start = line.offset_in(text).max(least);
+        let rest = line.text.get(start - line.offset_in(text)..)?;
+        // One character is found far faster than any of three.
+        OPENERS.iter().find(|&&opener| rest.contains(opener))?;
+        let mut brackets = rest.match_indices(OPENERS).map(|(at, _)| start + at);
+        brackets.find(|&at| Scanner { text, at }.form().is_some())
     })
 }
 

@@ -105,9 +105,11 @@ fn is_echo(text: &str) -> bool {
     text.starts_with(">>") || text.ends_with('=') || states_type
 }
 
-/// Whether a console printed this below one: a prompt, or pandas' `[3 rows x 4 columns]`.
+/// Whether this follows one: a prompt, pandas' `[3 rows x 4 columns]`, or a problem's `Return 4.`
 fn is_footer(text: &str) -> bool {
-    text.starts_with(">>") || text.starts_with('[') && text.ends_with(" columns]")
+    text.starts_with(">>")
+        || text.starts_with('[') && text.ends_with(" columns]")
+        || text.starts_with("Return ") && (text.ends_with('.') || text.split(' ').count() == 2)
 }
 
 /// The first and last columns in a line such as `Columns 1 through 13`.

@@ -13,6 +13,7 @@ fn spellings_of_one_matrix_agree() {
         "Input: 110\n011\nOutput:\n1",
         "grid = [\n  ['1', '1', '0'],  # first\n  ['0', '1', '1'],\n]\nprint(solve(grid))",
         ">>> m = [[1, 1, 0],\n... [0, 1, 1]]\n>>> ",
+        "[[1, 1, 0,], [0,1,\n1, ]]",
         "m = [“110”, “011”]",
         "((True, True, False), (False, True, True))",
         "[1, 1, 0]\n[0, 1, 1]\n",
@@ -34,6 +35,8 @@ fn spellings_of_one_matrix_agree() {
         "2\n..o\no..\n",
         "2.ox\r\n..o\r\no..\r\n",
         "2 . o x\n..o\no..",
+        "2012\n001\n100",
+        "For example, given the following matrix:\n1 1 0\n0 1 1\nReturn 1.",
         "201x\n001\n100",
         "2 #x\n  #\n#  \n",
         "2 3\n..*\n*..",
@@ -80,6 +83,10 @@ fn a_size_is_no_legend_and_a_second_example_is_named() {
         "",
         packed.replace('\n', " ").trim_end(),
     )]);
+    check(&[
+        ("A = [1 0 1]", "", "101"),
+        ("1012\n2012", r#""delimiter":"none","value":2"#, "0001 1001"),
+    ]);
     let examples = "Input: m = [[1,0]]\nOutput: 1\nInput: m = [[0]]\nOutput: 0";
     assert!(
         remarks(examples, "")

@@ -112,6 +112,12 @@ impl<'a> Parser<'a> {
         let mut has_commas = None;
         self.scanner.skip_blanks();
         while !self.scanner.eat(closer) {
+            if has_commas == Some(true) && self.cell_depth == Some(self.path.len()) {
+                self.single_digits();
+                if self.scanner.eat(closer) {
+                    break;
+                }
+            }
             self.element(nesting + 1)?;
             self.scanner.skip_blanks();
             let holds_rows = self.cell_depth != Some(self.path.len());
@@ -125,6 +131,19 @@ impl<'a> Parser<'a> {
             }
         }
         self.close()
+    }
+
+    /// The fast path, for the middle of a row such as `0, 1, 1, 0`.
+    fn single_digits(&mut self) {
+        let (mut rest, known) = (self.scanner.rest().as_bytes(), self.row.len());
+        while let [digit @ b'0'..=b'9', b',', after @ ..] = rest {
+            self.row.push(f64::from(digit - b'0'));
+            rest = after.strip_prefix(b" ").unwrap_or(after);
+        }
+        self.scanner.at = self.scanner.text.len() - rest.len();
+        self.scanner.skip_blanks();
+        let depth = self.path.len() - 1;
+        self.path[depth] += self.row.len() - known;
     }
 
     fn rows(&mut self) -> Result<()> {

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::text::fields::cell;
 
-const OPENERS: [char; 3] = ['[', '{', '('];
+pub(super) const OPENERS: [char; 3] = ['[', '{', '('];
 const QUOTES: [char; 6] = ['"', '\'', '“', '”', '‘', '’'];
 
 /// How an array is written.
@@ -210,6 +210,7 @@ impl<'a> Scanner<'a> {
         let mut broken_lines = body.trim().split('\n').rev().skip(1);
         let has_rows =
             body.contains(';') || broken_lines.any(|line| !line.trim_end().ends_with(','));
-        (opener == '[' && has_rows).then_some(Form::Matlab)
+        let is_one_row = before.ends_with('=') && body.trim().contains(' ') && !body.contains(',');
+        (opener == '[' && (has_rows || is_one_row)).then_some(Form::Matlab)
     }
 }
