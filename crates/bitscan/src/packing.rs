@@ -28,7 +28,7 @@ impl Layout {
 }
 
 /// Writes rows `pitch` words apart, with room after them for a sieve to run into. Words between
-/// the rows stay as they were, or start as zeros.
+/// the rows stay as they were, or become zeros.
 pub(crate) struct PackBlock<'a> {
     /// The matrix from the first row to read.
     pub(crate) bytes: &'a [u8],
@@ -58,7 +58,10 @@ impl Task for PackBlock<'_> {
         } = layout;
         work::count(outputs * merged * cols.div_ceil(64));
         let band = outputs.div_ceil(STREAMS);
-        words.resize(words.len().max(STREAMS * band * pitch + OVERRUN), 0);
+        let length = STREAMS * band * pitch + OVERRUN;
+        if words.len() < length {
+            *words = vec![0; length];
+        }
         let mut rest = words.as_mut_slice();
         let mut bands: [&mut [u64]; STREAMS] = Default::default();
         for words in &mut bands {

@@ -2,8 +2,8 @@
 
 use maxsq_grid::{BitGrid, Grid};
 
+use crate::packing::{Layout, PackBlock};
 use crate::simd::{MAX_LANES, Simd, Task, prefetch};
-use crate::work;
 
 /// One core reads memory much faster from several places at once than from one.
 pub(crate) const STREAMS: usize = 4;
@@ -25,44 +25,6 @@ fn padded<const N: usize>(bytes: &[u8]) -> [u8; N] {
     let mut padded = [0; N];
     padded[..bytes.len()].copy_from_slice(bytes);
     padded
-}
-
-/// Packs the first `cols` cells of several rows, side by side.
-pub(crate) struct PackRows<'a, const N: usize> {
-    pub(crate) rows: [&'a [u8]; N],
-    pub(crate) cols: usize,
-    pub(crate) words: [&'a mut [u64]; N],
-}
-
-impl<const N: usize> Task for PackRows<'_, N> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<V: Simd>(self, simd: V) {
-        let Self {
-            rows,
-            cols,
-            mut words,
-        } = self;
-        work::count(N * cols.div_ceil(64));
-        let (whole, rest) = (cols / 64, cols % 64);
-        let mut lines: [&[[u8; 64]]; N] = [&[]; N];
-        for row in 0..N {
-            lines[row] = &rows[row].as_chunks().0[..whole];
-            assert!(words[row].len() >= whole);
-        }
-        for index in 0..whole {
-            for (lines, words) in lines.iter().zip(&mut words) {
-                prefetch(&lines[index], AHEAD);
-                words[index] = simd.pack(&lines[index]);
-            }
-        }
-        if rest > 0 {
-            for (cells, words) in rows.iter().zip(&mut words) {
-                words[whole] = pack_first(simd, &cells[64 * whole..]) & ((1 << rest) - 1);
-            }
-        }
-    }
 }
 
 /// Turns a raw PBM row, whose first cell is a byte's highest bit, into words.
@@ -87,19 +49,16 @@ impl Task for Pack<'_> {
     fn run<V: Simd>(self, simd: V) -> BitGrid {
         let (cells, rows, cols) = (self.0.cells(), self.0.rows(), self.0.cols());
         let pitch = cols.div_ceil(64);
-        let mut words = vec![0; rows * pitch];
-        let band = rows / STREAMS;
-        let (bands, rest) = words.split_at_mut(STREAMS * band * pitch);
-        for row in 0..band {
-            let rows: [_; STREAMS] = std::array::from_fn(|stream| stream * band + row);
-            let words = bands.get_disjoint_mut(rows.map(|row| row * pitch..(row + 1) * pitch));
-            let words = words.expect("the bands are disjoint");
-            let rows = rows.map(|row| &cells[row * cols..]);
-            PackRows { rows, cols, words }.run(simd);
-        }
-        for (row, words) in (STREAMS * band..).zip(rest.chunks_exact_mut(pitch.max(1))) {
-            let (rows, words) = ([&cells[row * cols..]], [words]);
-            PackRows { rows, cols, words }.run(simd);
+        let mut words = Vec::new();
+        if !cells.is_empty() {
+            simd.call_placed(PackBlock {
+                bytes: cells,
+                cols,
+                layout: Layout::every_row(rows),
+                pitch,
+                words: &mut words,
+            });
+            words.truncate(rows * pitch);
         }
         BitGrid::new(rows, cols, words)
     }

@@ -1,6 +1,6 @@
 //! The forms in which a stream takes a row.
 
-use crate::passes::{PackRows, unpack_pbm};
+use crate::passes::{pack_first, unpack_pbm};
 use crate::simd::{Simd, Task};
 
 #[derive(Clone, Copy)]
@@ -36,12 +36,11 @@ impl Task for Convert<'_> {
     fn run<V: Simd>(self, simd: V) {
         let Self(row, cols, words) = self;
         match row {
-            Row::Bytes(cells) => PackRows {
-                rows: [cells],
-                cols,
-                words: [words],
+            Row::Bytes(cells) => {
+                for (word, cells) in words.iter_mut().zip(cells.chunks(64)) {
+                    *word = pack_first(simd, cells);
+                }
             }
-            .run(simd),
             Row::Bits(row) => words.copy_from_slice(row),
             Row::Pbm(bytes, invert) => unpack_pbm(bytes, invert, words),
         }
