@@ -19,7 +19,6 @@ fn main() {
             output(&variable("RUSTC"), &["--version"]).unwrap_or_default(),
         ),
         ("TARGET", variable("TARGET")),
-        ("OPT_LEVEL", variable("OPT_LEVEL")),
         ("FLAGS", flags.join("\x1f")),
         ("COMMIT", commit().unwrap_or_default()),
     ];

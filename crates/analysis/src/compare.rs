@@ -5,18 +5,17 @@ mod counts;
 mod matching;
 mod omissions;
 mod series;
-#[cfg(test)]
-mod tests;
+
 mod warnings;
 
 use maxsq_record::{Cache, GeometryOrigin, Run};
 
-pub use causes::Causes;
+pub use causes::{Causes, Difference};
 pub use counts::Count;
 pub use omissions::Omission;
 pub use series::{Configuration, Measure, Series, Summary};
 
-use crate::{Dataset, Verdict};
+use crate::{Dataset, Verdict, grouped};
 use omissions::Omissions;
 
 /// One run of a comparison.
@@ -58,16 +57,50 @@ impl Member {
         members
     }
 
+    /// Whether its intervals cover what changes from one run to the next.
+    pub fn is_repeated(&self) -> bool {
+        self.data.repeats() > 1
+    }
+
     /// Whether its simulated counts describe caches other than those it was timed on.
     pub fn is_modelled(&self) -> bool {
         !modelled_caches(self.data.run()).is_empty()
     }
 }
 
+/// Whether two whole runs are repeats on one machine: they have one label, and nothing but the
+/// time of day sets them apart.
+pub fn are_repeats(one: &Run, other: &Run) -> bool {
+    let is_whole = |run: &Run| run.complete && run.shard.is_none() && run.failures.is_empty();
+    let setting = |run: &Run| {
+        (
+            run.label.clone(),
+            run.machine.as_listed(),
+            run.counters.mode.clone(),
+        )
+    };
+    one.label.is_some()
+        && is_whole(one)
+        && is_whole(other)
+        && (one.started, one.seconds) != (other.started, other.seconds)
+        && setting(one) == setting(other)
+        && (&one.experiment, &one.solvers, &one.files, &one.build)
+            == (
+                &other.experiment,
+                &other.solvers,
+                &other.files,
+                &other.build,
+            )
+}
+
 /// The caches that `run` simulated in place of its machine's; none if it simulated nothing.
 pub fn modelled_caches(run: &Run) -> &[Cache] {
     let counters = &run.counters;
-    match counters.simulates() && counters.geometry_origin != GeometryOrigin::Sysfs {
+    match counters.simulates()
+        && !matches!(
+            counters.geometry_origin,
+            GeometryOrigin::Sysfs | GeometryOrigin::Measured
+        ) {
         true => &counters.geometry,
         false => &[],
     }
@@ -75,7 +108,7 @@ pub fn modelled_caches(run: &Run) -> &[Cache] {
 
 /// The series that share a part's name and a protocol.
 #[derive(Debug)]
-pub struct Design<'a> {
+pub struct SharedPart<'a> {
     /// Unique in the comparison.
     pub name: String,
     pub series: Vec<Series<'a>>,
@@ -85,7 +118,7 @@ pub struct Design<'a> {
 #[derive(Debug)]
 pub struct Comparison<'a> {
     pub members: &'a [Member],
-    pub designs: Vec<Design<'a>>,
+    pub parts: Vec<SharedPart<'a>>,
     pub counts: Vec<Count<'a>>,
     pub causes: Vec<Causes<'a>>,
     pub left_out: Vec<Omission>,
@@ -96,12 +129,12 @@ pub struct Comparison<'a> {
 impl<'a> Comparison<'a> {
     pub fn of(members: &'a [Member]) -> Self {
         let mut omissions = Omissions::default();
-        let designs = matching::designs(members, &mut omissions);
-        let counts = counts::alike(members, &designs, &mut omissions);
+        let parts = matching::shared_parts(members, &mut omissions);
+        let counts = counts::alike(members, &parts, &mut omissions);
         Self {
             members,
-            warnings: warnings::all(members, &designs),
-            designs,
+            warnings: warnings::all(members, &parts),
+            parts,
             counts,
             causes: causes::alike(members),
             left_out: omissions.finish(members),
@@ -122,16 +155,4 @@ fn most_widely_held<T>(items: impl IntoIterator<Item = (Vec<bool>, T)>) -> Optio
         (holders.iter().filter(|&&holds| holds).count(), shared.len())
     });
     widest.map(|(_, shared)| shared)
-}
-
-/// The distinct keys, in order of first appearance, each with its items.
-pub fn grouped<K: PartialEq, T>(keyed: impl IntoIterator<Item = (K, T)>) -> Vec<(K, Vec<T>)> {
-    let mut groups: Vec<(K, Vec<T>)> = Vec::new();
-    for (key, item) in keyed {
-        match groups.iter_mut().find(|group| group.0 == key) {
-            Some(group) => group.1.push(item),
-            None => groups.push((key, vec![item])),
-        }
-    }
-    groups
 }

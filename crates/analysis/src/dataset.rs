@@ -5,14 +5,19 @@ mod summary;
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 
 use foldhash::HashMap;
 use maxsq_record::{Estimator, Part, Run, Size, Solver, Source, metric, read_run, read_samples};
 
-use crate::{PerSeed, stats, text};
+use crate::per_seed::Unit;
+use crate::{Drift, PerSeed, stats, text};
 pub use summary::Summary;
+
+/// Where the machine changed speed, a run's seeds form this many clusters.
+const STRETCHES: usize = 4;
 
 /// Room for one seed's calls.
 type Calls = smallvec::SmallVec<[f64; 16]>;
@@ -50,6 +55,10 @@ pub struct Case {
 }
 
 impl Case {
+    pub fn is_random(&self) -> bool {
+        &*self.input == "random"
+    }
+
     /// Such as `1000×1000, density 0.5`, after the input's name unless that is `random`.
     pub fn label(&self) -> String {
         let configuration = text::configuration(self.size, self.density);
@@ -60,8 +69,8 @@ impl Case {
     }
 
     fn order(&self, input: &str, size: Size, density: f64) -> Ordering {
-        let own = (&*self.input, self.size.cells(), self.size);
-        own.cmp(&(input, size.cells(), size))
+        let ours = (&*self.input, self.size.cells(), self.size);
+        ours.cmp(&(input, size.cells(), size))
             .then(self.density.total_cmp(&density))
     }
 }
@@ -71,6 +80,7 @@ impl Case {
 struct Row {
     case: u32,
     solver: u32,
+    repeat: u32,
     seed: u32,
     iteration: u32,
     place: u32,
@@ -78,7 +88,7 @@ struct Row {
 
 /// The samples of one source.
 #[derive(Debug, Default)]
-struct Table {
+struct SourceRows {
     rows: Vec<Row>,
     /// Where each case's rows start, and where the last one's end.
     starts: Vec<u32>,
@@ -94,35 +104,15 @@ struct Column {
     in_part: Vec<bool>,
 }
 
-impl Column {
-    /// Visits each seed of `rows` that has values. `calls` is room to work in.
-    fn for_each_seed(
-        &self,
-        rows: &[Row],
-        calls: &mut Calls,
-        mut visit: impl FnMut(u32, &mut [f64]),
-    ) {
-        for rows in rows.chunk_by(|a, b| a.seed == b.seed) {
-            let values = rows
-                .iter()
-                .filter_map(|row| self.values.get(row.place as usize).copied());
-            calls.clear();
-            calls.extend(values.filter(|value| !value.is_nan()));
-            if !calls.is_empty() {
-                visit(rows[0].seed, calls);
-            }
-        }
-    }
-}
-
 /// A run with its samples. Samples flagged `no-huge-pages` are counted but give no figures.
 #[derive(Debug)]
 pub struct Dataset {
     run: Run,
     solver_index: HashMap<String, u32>,
     cases: Vec<Case>,
-    tables: [Table; Source::ALL.len()],
+    tables: [SourceRows; Source::ALL.len()],
     flags: BTreeMap<Arc<str>, u64>,
+    drift: Drift,
 }
 
 impl Dataset {
@@ -130,6 +120,55 @@ impl Dataset {
     pub fn read(dir: &Path) -> Result<Self, Error> {
         let run = read_run(dir)?;
         Self::fold(run.clone(), &mut read_samples(dir, &run)?)
+    }
+
+    /// Reads runs of one experiment as the repeats of a single run. Of each, `repeats` are taken.
+    /// Simulated counts come from the first.
+    pub fn read_repeats(runs: &[(&Path, RangeInclusive<u32>)]) -> Result<Self, Error> {
+        let records = runs
+            .iter()
+            .map(|(dir, _)| read_run(dir))
+            .collect::<Result<Vec<Run>, _>>()?;
+        let (mut streams, mut before) = (Vec::new(), 0);
+        for ((dir, repeats), run) in runs.iter().zip(&records) {
+            let (first, last) = (
+                *repeats.start(),
+                run.repeats.unwrap_or(1).min(*repeats.end()),
+            );
+            let renumbered = move |mut sample: maxsq_record::Sample| {
+                if sample.source != Source::Native {
+                    return (before == 0).then_some(sample);
+                }
+                sample.repeat = (first..=last)
+                    .contains(&sample.repeat)
+                    .then(|| before + 1 + sample.repeat - first)?;
+                Some(sample)
+            };
+            streams.push(
+                read_samples(dir, run)?
+                    .filter_map(move |sample| sample.map(renumbered).transpose()),
+            );
+            before += last + 1 - first;
+        }
+        let run = Run {
+            repeats: (before > 1).then_some(before),
+            ..records[0].clone()
+        };
+        Self::fold(run, &mut streams.into_iter().flatten())
+    }
+
+    /// How the machine's speed changed during the run.
+    pub fn drift(&self) -> &Drift {
+        &self.drift
+    }
+
+    /// The repeats that have samples.
+    pub fn repeats(&self) -> u32 {
+        let rows = self.tables[Source::Native as usize].rows.iter();
+        self.run
+            .repeats
+            .and_then(|_| rows.map(|row| row.repeat).max())
+            .unwrap_or(1)
     }
 
     pub fn run(&self) -> &Run {
@@ -221,16 +260,58 @@ impl Dataset {
         metric: &str,
         reduce: &dyn Fn(&mut [f64]) -> f64,
     ) -> PerSeed {
-        let Some(column) = self.column(source, metric) else {
-            return PerSeed::default();
+        let column = self.column(source, metric);
+        let reduced =
+            |column| self.reduce_rows(case, self.rows(case, solver, source), column, reduce);
+        column.map(reduced).unwrap_or_default()
+    }
+
+    fn reduce_rows(
+        &self,
+        case: &Case,
+        rows: &[Row],
+        column: &Column,
+        reduce: &dyn Fn(&mut [f64]) -> f64,
+    ) -> PerSeed {
+        let mut calls = Calls::new();
+        let of_seed = |rows: &[Row]| {
+            let values = rows
+                .iter()
+                .filter_map(|row| column.values.get(row.place as usize).copied());
+            calls.clear();
+            calls.extend(values.filter(|value| !value.is_nan()));
+            (!calls.is_empty()).then(|| (self.unit(case, rows[0]), reduce(&mut calls)))
         };
-        let mut figures = PerSeed::default();
-        column.for_each_seed(
-            self.rows(case, solver, source),
-            &mut Calls::new(),
-            |seed, calls| figures.push(seed, reduce(calls)),
-        );
-        figures
+        rows.chunk_by(|a, b| (a.repeat, a.seed) == (b.repeat, b.seed))
+            .filter_map(of_seed)
+            .collect()
+    }
+
+    /// Seeds follow one another in time, so where the machine drifted, neighbours are not independent.
+    fn unit(&self, case: &Case, row: Row) -> Unit {
+        let cluster = match self.run.repeats {
+            Some(_) => row.repeat as usize,
+            None if self.drift.has_changed => {
+                let seeds = &self.part_of(case).seeds;
+                let turn = seeds.binary_search(&row.seed).ok();
+                let turn = turn.or_else(|| seeds.iter().position(|&seed| seed == row.seed));
+                turn.unwrap_or(0) * STRETCHES / seeds.len().max(1)
+            }
+            None => 0,
+        };
+        ((cluster as u64) << 32) | u64::from(row.seed)
+    }
+
+    /// For each timed sample that has them all, the values of `metrics`.
+    pub(crate) fn timed_values<const N: usize>(&self, metrics: [&str; N]) -> Vec<[f64; N]> {
+        let columns = metrics.map(|metric| {
+            self.column(Source::Native, metric)
+                .map_or(&[][..], |column| &column.values)
+        });
+        let places = 0..columns.iter().map(|values| values.len()).min().unwrap_or(0);
+        let rows = places.map(|place| columns.map(|values| values[place]));
+        rows.filter(|values| values.iter().all(|value| !value.is_nan()))
+            .collect()
     }
 
     fn estimator(&self, case: &Case, metric: &str) -> Estimator {

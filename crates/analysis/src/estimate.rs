@@ -9,8 +9,9 @@ use rand_mt::Mt;
 use serde::Serialize;
 
 use crate::PerSeed;
+use crate::per_seed::{Unit, cluster};
 use crate::stats::{deviation, mean, t_critical};
-use crate::text::number;
+use crate::text::{self, number};
 
 const RESAMPLES: usize = 2000;
 const FEWEST_RESAMPLES: usize = 200;
@@ -63,6 +64,22 @@ impl Estimate {
         (count > 0).then(|| Self::around(mean(values), margin, count))
     }
 
+    /// Half the width of its interval.
+    pub fn margin(self) -> Option<f64> {
+        self.interval().map(|(low, high)| (high - low) / 2.0)
+    }
+
+    pub(crate) fn no_narrower_than(self, other: Self) -> Self {
+        let margin = self.margin().zip(other.margin()).map(|(a, b)| a.max(b));
+        Self::around(self.value, margin, self.seeds)
+    }
+
+    /// Whether both have intervals, and these do not overlap.
+    pub fn is_apart_from(self, other: Self) -> bool {
+        other.high.is_some_and(|end| self.above(end))
+            || other.low.is_some_and(|end| self.below(end))
+    }
+
     /// The least of several quantities. Its interval runs from the least lower end to the least
     /// upper end, so it lies above a bound just when all of theirs do.
     pub fn least(estimates: impl IntoIterator<Item = Self>) -> Option<Self> {
@@ -112,16 +129,18 @@ impl Estimate {
 
     /// Such as `2.31× [2.20, 2.42]`. The unit follows the value directly.
     pub fn show(self, unit: &str) -> String {
-        let value = number(self.value);
+        let Some((low, high)) = self.interval() else {
+            return format!("{}{unit}", number(self.value));
+        };
+        // The nearer end sets the digits, since a ratio's interval can be very lopsided.
+        let margin = (self.value - low).min(high - self.value);
+        let number = |figure: f64| text::within(figure, margin);
         // Two seeds that disagree can give an end with a dozen meaningless digits.
-        let number = |end: f64| match end > 1e4 * self.value.abs().max(1.0) {
+        let end = |end: f64| match end > 1e4 * self.value.abs().max(1.0) {
             true => format!("{end:.0e}"),
             false => number(end),
         };
-        match self.interval() {
-            Some((low, high)) => format!("{value}{unit} [{}, {}]", number(low), number(high)),
-            None => format!("{value}{unit}"),
-        }
+        format!("{}{unit} [{}, {}]", number(self.value), end(low), end(high))
     }
 }
 
@@ -132,16 +151,36 @@ impl Estimate {
 /// resample, there is no interval. For a ratio, return its logarithm and `map` the result.
 pub fn bootstrap(series: &[PerSeed], statistic: impl Fn(&[f64]) -> f64) -> Option<Estimate> {
     let seeds = PerSeed::shared_seeds(series);
-    let (width, groups) = (series.len(), seeds.len().min(GROUPS));
-    if groups == 0 {
-        return None;
+    let groups = seeds.len().min(GROUPS);
+    let of_seeds = (0..seeds.len()).map(|index| index * groups / seeds.len());
+    let over_seeds = resample(series, &seeds, &of_seeds.collect::<Vec<_>>(), &statistic)?;
+    let clusters = seeds
+        .chunk_by(|&a, &b| cluster(a) == cluster(b))
+        .enumerate();
+    let of_clusters: Vec<usize> = clusters
+        .flat_map(|(index, seeds)| seeds.iter().map(move |_| index))
+        .collect();
+    match of_clusters.last() {
+        Some(1..) => {
+            Some(over_seeds.no_narrower_than(resample(series, &seeds, &of_clusters, &statistic)?))
+        }
+        _ => Some(over_seeds),
     }
+}
+
+/// Draws whole groups. `group_of` numbers the group of each of `seeds`, rising from 0.
+fn resample(
+    series: &[PerSeed],
+    seeds: &[Unit],
+    group_of: &[usize],
+    statistic: &dyn Fn(&[f64]) -> f64,
+) -> Option<Estimate> {
+    let (width, groups) = (series.len(), group_of.last()? + 1);
     let (mut sums, mut members) = (vec![0.0; groups * width], vec![0_usize; groups]);
-    for (index, &seed) in seeds.iter().enumerate() {
-        let group = index * groups / seeds.len();
+    for (&seed, &group) in seeds.iter().zip(group_of) {
         members[group] += 1;
-        for (sum, own) in sums[group * width..].iter_mut().zip(series) {
-            *sum += own.get(seed)?;
+        for (sum, figures) in sums[group * width..].iter_mut().zip(series) {
+            *sum += figures.get(seed)?;
         }
     }
     let mut means = vec![0.0; width];

@@ -57,6 +57,17 @@ impl Dataset {
         }
     }
 
+    /// The column that has `metric` without the kernel's part, if the run has one. Simulators never
+    /// see the kernel, and its work on page faults is a cause of its own.
+    pub fn without_kernel(&self, metric: &str, source: Source) -> String {
+        let in_user_mode = metric::in_user_mode(metric);
+        let event = self.run().event(&in_user_mode, source);
+        match event.is_some_and(|event| event.status == EventStatus::Ok) {
+            true => in_user_mode,
+            false => metric.into(),
+        }
+    }
+
     /// The most direct trusted source that measured `metric` anywhere in `part`.
     pub fn best_source(&self, part: &str, metric: &str) -> Option<Source> {
         let usable =
@@ -64,10 +75,21 @@ impl Dataset {
         Source::ALL.into_iter().find(usable)
     }
 
-    /// [`Evidence::label`], with a warning where the simulated caches are not the machine's.
+    /// [`Evidence::label`], with the modes that hardware counted, and a warning where the simulated
+    /// caches are not the listed ones.
     pub fn source_label(&self, metric: &str, source: Source) -> String {
         let caveat = match (source, self.run().counters.geometry_origin) {
+            (Source::Native, _) if Evidence::of(metric, source) == Evidence::Hardware => {
+                let is_whole = self.run().counters.kernel_counted
+                    && !metric.ends_with(&metric::in_user_mode(""));
+                if is_whole {
+                    " (user and kernel mode)"
+                } else {
+                    " (user mode)"
+                }
+            }
             (Source::Native, _) | (_, GeometryOrigin::Sysfs) => "",
+            (_, GeometryOrigin::Measured) => " (measured cache sizes)",
             (_, GeometryOrigin::Experiment) => " (the experiment's caches, not this machine's)",
             (_, GeometryOrigin::Assumed) => " (assumed caches)",
         };

@@ -4,28 +4,37 @@
 #![doc(hidden)]
 
 pub mod compare;
+pub mod contrast;
+pub mod counts;
+pub mod coverage;
 mod dataset;
+mod drift;
 mod estimate;
 mod evidence;
 pub mod explain;
-#[doc(hidden)]
-pub mod made_up;
+mod group;
+pub mod ladder;
 mod overview;
 mod pairing;
 pub mod paper;
 mod per_seed;
+pub mod placement;
+pub mod ranking;
 pub mod stats;
+pub mod styles;
 pub mod text;
 mod verdict;
 
 use maxsq_record::Claims;
 
 pub use dataset::{AREA, Case, Dataset, Error, SIDE, Summary};
+pub use drift::Drift;
 pub use estimate::{Estimate, bootstrap};
 pub use evidence::Evidence;
+pub use group::{Group, grouped, spread};
 pub use overview::{Overview, Standing};
 pub use per_seed::PerSeed;
-pub use verdict::{Outcome, Quantity, Verdict};
+pub use verdict::{Claim, Outcome, Quantity, Verdict};
 
 /// A verdict on every claim that the experiment asks for.
 pub fn verdicts(data: &Dataset) -> Vec<Verdict> {
@@ -36,15 +45,6 @@ pub fn verdicts(data: &Dataset) -> Vec<Verdict> {
     }
     if claims.contains(&Claims::Explanation) {
         verdicts.extend(explain::verdicts(data));
-    }
-    // verdicts.json is read without the report's warning.
-    let is_void =
-        |verdict: &&mut Verdict| data.run().build.debug && verdict.verdict != Outcome::NotTested;
-    for verdict in verdicts.iter_mut().filter(is_void) {
-        verdict.verdict = Outcome::Inconclusive;
-        verdict
-            .sentence
-            .insert_str(0, "Void, because a debug build measured it. ");
     }
     verdicts
 }

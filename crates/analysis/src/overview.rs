@@ -30,11 +30,18 @@ pub struct Standing<'a> {
     pub faster: usize,
 }
 
+impl Standing<'_> {
+    /// In percent, the furthest that one case's ratio lies from 1.
+    pub fn widest_gap(&self) -> f64 {
+        100.0 * (1.0 / self.least.1.value).max(self.greatest.1.value) - 100.0
+    }
+}
+
 /// The geometric mean of `series`. Where they share no seed, as in a shard, it has no interval.
 pub(crate) fn geometric_mean(series: impl Iterator<Item = PerSeed>) -> Option<Estimate> {
     let (mut sums, mut means): (Option<PerSeed>, Vec<f64>) = (None, Vec::new());
     for logs in series
-        .map(|own| own.map(ln))
+        .map(|figures| figures.map(ln))
         .filter(|logs| !logs.is_empty())
     {
         means.push(mean(logs.values()));
@@ -77,9 +84,7 @@ impl Dataset {
     ) -> Option<Standing<'a>> {
         let mut standing: Option<Standing> = None;
         let ratios = cases.iter().filter_map(|case| {
-            let ratios = self
-                .time(case, &solver.name)
-                .zip(&self.time(case, &reference.name), |own, other| own / other);
+            let ratios = &self.time(case, &solver.name) / &self.time(case, &reference.name);
             let ratio = ratios.geometric_mean()?;
             let here = (case, ratio);
             let first = Standing {

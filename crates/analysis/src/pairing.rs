@@ -1,6 +1,6 @@
 //! Which solver is compared with which.
 
-use maxsq_record::{Part, Role, Solver, Source, metric};
+use maxsq_record::{Factor, Layout, Part, Role, Solver, Source, metric};
 
 use crate::{Case, Dataset, Estimate, PerSeed};
 
@@ -27,17 +27,91 @@ impl Dataset {
             return self.solver(original);
         }
         let reference = self.solver(&part.reference)?;
-        let is_form = |own: &&Solver| {
-            own.build == solver.build
-                && own.base == reference.base
-                && own.role == reference.role
-                && (own.ring, own.spacing, own.cell_bits)
-                    == (reference.ring, reference.spacing, reference.cell_bits)
+        let is_form = |other: &&Solver| {
+            other.build == solver.build && other.is_same_but(reference, &[Factor::Build])
         };
         let form =
             (solver.build != reference.build).then(|| self.solvers(part).into_iter().find(is_form));
         let form = form.flatten().unwrap_or(reference);
         (form.name != solver.name && form.shape == solver.shape).then_some(form)
+    }
+
+    /// The solver that is `base` as it comes, in `build`; or else why there is none to judge.
+    pub fn plain(&self, base: &str, build: &str) -> Result<&Solver, String> {
+        let mut solvers = self.run().solvers.iter();
+        let solver = solvers
+            .find(|solver| solver.base == base && solver.build == build && solver.is_plain());
+        let solver = solver.ok_or(format!("the experiment has no {base} in this build"))?;
+        let failure = self.run().failure(&solver.name);
+        failure.map_or(Ok(solver), |kind| {
+            Err(format!("{} {}", solver.name, kind.describe()))
+        })
+    }
+
+    /// The builds that have one of the paper's solvers, those of contrasts first.
+    pub fn paper_builds(&self) -> Vec<&str> {
+        let (run, paper) = (self.run(), &self.run().experiment.paper);
+        let contrasted = run
+            .experiment
+            .contrasts
+            .iter()
+            .filter_map(|contrast| self.solver(&contrast.candidate));
+        let is_paper = |solver: &&Solver| {
+            [&paper.frequency, &paper.full, &paper.rolling].contains(&&solver.base)
+                && solver.is_plain()
+        };
+        let builds = contrasted
+            .chain(&run.solvers)
+            .filter(is_paper)
+            .map(|solver| (&*solver.build, ()));
+        crate::grouped(builds)
+            .into_iter()
+            .map(|(build, _)| build)
+            .collect()
+    }
+
+    /// The solvers that differ from `solver` in no factor but these, itself among them.
+    pub fn variants<'a>(
+        &'a self,
+        solver: &'a Solver,
+        factors: &'a [Factor],
+    ) -> impl Iterator<Item = &'a Solver> {
+        let solvers = self.run().solvers.iter();
+        solvers.filter(move |other| other.twin_of.is_none() && other.is_same_but(solver, factors))
+    }
+
+    /// Each strided solver of `part`, with the same one walked along its storage.
+    pub fn strided_pairs(&self, part: &Part) -> Vec<[&Solver; 2]> {
+        let solvers = self.solvers(part);
+        let walked = |strided: &Solver, layout: Layout| {
+            solvers.iter().copied().find(|other| {
+                other.layout == layout && other.is_same_but(strided, &[Factor::Layout])
+            })
+        };
+        let strided = solvers
+            .iter()
+            .filter(|solver| solver.layout == Layout::Strided);
+        strided
+            .filter_map(|&strided| {
+                Some([
+                    strided,
+                    walked(strided, Layout::ColMajor).or(walked(strided, Layout::RowMajor))?,
+                ])
+            })
+            .collect()
+    }
+
+    /// The first solver's `metric` over the second's, from the part's most direct source.
+    pub fn count_ratio(
+        &self,
+        case: &Case,
+        solvers: [&Solver; 2],
+        metric: &str,
+    ) -> Option<Estimate> {
+        let source = self.best_source(&self.part_of(case).name, metric)?;
+        let [first, second] =
+            solvers.map(|solver| self.per_seed(case, &solver.name, source, metric));
+        first.ratio(&second)
     }
 
     /// Wall time in nanoseconds for each call.

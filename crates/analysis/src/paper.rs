@@ -1,30 +1,29 @@
 //! Verdicts on the paper's results, P1–P8. docs/paper.md states the rules.
 
-mod check;
-mod design;
 mod levels;
+mod replication;
 mod stated;
 mod trends;
 
 use crate::stats::ln;
-use crate::{Dataset, Evidence, Outcome, Verdict};
-use check::Finding;
-use maxsq_record::Size;
+use crate::verdict::{Finding, Trial};
+use crate::{Dataset, Estimate, Verdict};
+use maxsq_record::{Claims, Size};
 
-pub use check::{LITTLE_VARIATION, TOLERANCE};
-pub use design::{Build, Contest, Design, Speedups};
+pub use replication::{Build, Contest, Replication, Speedups};
 pub use stated::{STATED, Stated};
 
+/// Figures agree within this share of the paper's.
+pub const TOLERANCE: f64 = 0.15;
+/// A ratio must pass this to count as faster or as a rise. Less is a tie.
+pub(crate) const MARGIN: f64 = 1.02;
+/// A step between neighbours that is clearly below this breaks a rise.
+const FALL: f64 = 0.95;
+/// A coefficient of variation below this many percent is little. The paper gives no number.
+pub const LITTLE_VARIATION: f64 = 10.0;
+
 /// One of P1–P8.
-pub struct Claim {
-    pub id: &'static str,
-    /// What is claimed, without its numbers.
-    pub summary: &'static str,
-    /// The numbers that the paper gives for it.
-    pub stated: String,
-    pub rule: String,
-    judge: fn(&Build) -> Result<Finding, String>,
-}
+pub type Claim = crate::Claim<fn(&Build) -> Result<Trial, String>>;
 
 pub fn claims() -> [Claim; 8] {
     [
@@ -41,42 +40,24 @@ pub fn claims() -> [Claim; 8] {
 
 /// A verdict for each claim and build.
 pub(crate) fn verdicts(data: &Dataset) -> Vec<Verdict> {
-    let design = Design::of(data);
-    let of_claim = |claim: &Claim| {
-        design
-            .builds
-            .iter()
-            .map(|build| judge(claim, build))
-            .collect::<Vec<_>>()
+    let builds = Replication::of(data).builds;
+    let judged = |claim: &Claim, build: &Build| {
+        claim.verdict(data.run(), Claims::Paper, build.name, (claim.judge)(build))
     };
-    claims().iter().flat_map(of_claim).collect()
+    claims()
+        .iter()
+        .flat_map(|claim| builds.iter().map(move |build| judged(claim, build)))
+        .collect()
 }
 
-fn judge(claim: &Claim, build: &Build) -> Verdict {
-    let (verdict, figures, evidence, sentence) = match (claim.judge)(build) {
-        Ok(finding) => (
-            finding.outcome(),
-            finding.figures.clone(),
-            vec![Evidence::Timing],
-            finding.sentence(),
-        ),
-        Err(reason) => (
-            Outcome::NotTested,
-            Vec::new(),
-            Vec::new(),
-            format!("Not tested: {reason}."),
-        ),
-    };
-    Verdict {
-        id: claim.id.into(),
-        verdict,
-        build: Some(build.name.into()),
-        claim: format!("{}: {}", claim.summary, claim.stated),
-        figures,
-        rule: claim.rule.clone(),
-        evidence,
-        sentence,
-    }
+/// Whether `estimate` agrees with the paper's figure; `None` if its interval cannot tell.
+pub fn agrees(estimate: Estimate, paper: f64) -> Option<bool> {
+    let finding = Finding::between(
+        estimate,
+        paper * (1.0 - TOLERANCE),
+        paper * (1.0 + TOLERANCE),
+    );
+    (finding != Finding::Open).then_some(finding == Finding::Holds)
 }
 
 /// The side k at which a random matrix is expected to hold one all-ones square:

@@ -1,21 +1,31 @@
 //! One figure for each seed: the unit that intervals are drawn from.
 
+use std::ops::{Add, Div, Sub};
+
 use smallvec::SmallVec;
 
 use crate::stats::{exp, ln, mean};
 use crate::{Estimate, bootstrap};
 
+/// A seed in the low half. The high half is its cluster: the repeat or the stretch of the run whose
+/// seeds met the machine in one state, or 0 if seeds are independent.
+pub(crate) type Unit = u64;
+
+pub(crate) fn cluster(unit: Unit) -> u64 {
+    unit >> 32
+}
+
 /// Finite values by seed. It is empty where nothing was measured.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct PerSeed {
     // A record with very many configurations has few seeds for each, and then nothing is allocated.
-    seeds: SmallVec<[u32; 4]>,
+    seeds: SmallVec<[Unit; 4]>,
     values: SmallVec<[f64; 4]>,
 }
 
-impl FromIterator<(u32, f64)> for PerSeed {
+impl FromIterator<(Unit, f64)> for PerSeed {
     /// Values that are not finite are left out.
-    fn from_iter<I: IntoIterator<Item = (u32, f64)>>(pairs: I) -> Self {
+    fn from_iter<I: IntoIterator<Item = (Unit, f64)>>(pairs: I) -> Self {
         let mut figures = Self::default();
         pairs
             .into_iter()
@@ -30,8 +40,7 @@ impl FromIterator<(u32, f64)> for PerSeed {
 }
 
 impl PerSeed {
-    /// The caller keeps the seeds in rising order.
-    pub(crate) fn push(&mut self, seed: u32, value: f64) {
+    fn push(&mut self, seed: Unit, value: f64) {
         if value.is_finite() {
             self.seeds.push(seed);
             self.values.push(value);
@@ -51,11 +60,11 @@ impl PerSeed {
         &self.values
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (u32, f64)> + '_ {
+    pub fn iter(&self) -> impl Iterator<Item = (Unit, f64)> + '_ {
         self.seeds.iter().copied().zip(self.values.iter().copied())
     }
 
-    pub fn get(&self, seed: u32) -> Option<f64> {
+    pub fn get(&self, seed: Unit) -> Option<f64> {
         self.seeds
             .binary_search(&seed)
             .ok()
@@ -73,7 +82,7 @@ impl PerSeed {
         if self.seeds == other.seeds {
             let pairs = self.iter().zip(other.values());
             return pairs
-                .map(|((seed, own), &other)| (seed, function(own, other)))
+                .map(|((seed, value), &other)| (seed, function(value, other)))
                 .collect();
         }
         let paired = |(seed, value)| Some((seed, function(value, other.get(seed)?)));
@@ -83,7 +92,10 @@ impl PerSeed {
     /// A function of many figures, for each seed that has them all.
     pub fn combine(series: &[Self], function: impl Fn(&[f64]) -> f64) -> Self {
         let of_seed = |seed| {
-            let values: Vec<f64> = series.iter().filter_map(|own| own.get(seed)).collect();
+            let values: Vec<f64> = series
+                .iter()
+                .filter_map(|figures| figures.get(seed))
+                .collect();
             (seed, function(&values))
         };
         Self::shared_seeds(series)
@@ -97,20 +109,29 @@ impl PerSeed {
         Self::combine(series, mean)
     }
 
-    pub(crate) fn shared_seeds(series: &[Self]) -> Vec<u32> {
+    pub(crate) fn shared_seeds(series: &[Self]) -> Vec<Unit> {
         let seeds = series
             .iter()
             .take(1)
             .flat_map(|first| &first.seeds)
             .copied();
         seeds
-            .filter(|&seed| series.iter().all(|own| own.get(seed).is_some()))
+            .filter(|&seed| series.iter().all(|figures| figures.get(seed).is_some()))
             .collect()
     }
 
-    /// The mean of a quantity of either sign, such as a difference.
+    /// The mean of a quantity of either sign, such as a difference. Its interval is the wider of
+    /// that over seeds and that over clusters.
     pub fn mean(&self) -> Option<Estimate> {
-        Estimate::of_mean(&self.values)
+        let over_seeds = Estimate::of_mean(&self.values)?;
+        if cluster(self.seeds[0]) == cluster(self.seeds[self.len() - 1]) {
+            return Some(over_seeds);
+        }
+        let pairs: Vec<(Unit, f64)> = self.iter().collect();
+        let clusters = pairs.chunk_by(|a, b| cluster(a.0) == cluster(b.0));
+        let means = clusters
+            .map(|seeds| seeds.iter().map(|(_, value)| value).sum::<f64>() / seeds.len() as f64);
+        Some(over_seeds.no_narrower_than(Estimate::of_mean(&means.collect::<Vec<_>>())?))
     }
 
     /// The mean of a time or a count, whose interval stops at 0.
@@ -126,7 +147,7 @@ impl PerSeed {
 
     /// The mean of the paired differences `self` − `other`.
     pub fn difference(&self, other: &Self) -> Option<Estimate> {
-        self.zip(other, |own, other| own - other).mean()
+        (self - other).mean()
     }
 
     /// The geometric mean of the paired ratios `self` / `other`. Where a count is 0 it is the
@@ -138,8 +159,23 @@ impl PerSeed {
             .chain(&other.values)
             .all(|&value| value > 0.0)
         {
-            return self.zip(other, |own, other| own / other).geometric_mean();
+            return (self / other).geometric_mean();
         }
         bootstrap(&[self.clone(), other.clone()], |means| means[0] / means[1])
     }
 }
+
+/// Arithmetic pairs figures by seed, and leaves out a seed that only one has.
+macro_rules! paired {
+    ($($operator:ident $method:ident),*) => {$(
+        impl $operator for &PerSeed {
+            type Output = PerSeed;
+
+            fn $method(self, other: Self) -> PerSeed {
+                self.zip(other, $operator::$method)
+            }
+        }
+    )*};
+}
+
+paired!(Add add, Sub sub, Div div);

@@ -1,6 +1,6 @@
 //! Numbers and lists as a reader wants them.
 
-use maxsq_record::Size;
+use maxsq_record::{RUST_BUILD, Size};
 
 /// Three significant digits, or a whole number with its thousands grouped.
 pub fn number(value: f64) -> String {
@@ -25,6 +25,27 @@ pub fn number(value: f64) -> String {
         .and_then(|(_, exponent)| exponent.parse().ok());
     let decimals = (2 - exponent.unwrap_or(0_i32)).max(0) as usize;
     format!("{sign}{size:.decimals$}")
+}
+
+/// [`number`], without the digits that mean nothing in a figure known to within `margin`.
+pub fn within(value: f64, margin: f64) -> String {
+    let full = number(value);
+    let decimals = |text: &str| {
+        text.split_once('.')
+            .map_or(0, |(_, fraction)| fraction.len())
+    };
+    let meaningful = decimals(&number(margin)).saturating_sub(1);
+    if margin < 1e-5 || !full.contains('e') && decimals(&full) <= meaningful {
+        return full;
+    }
+    let digits = format!("{:.meaningful$}", value.abs());
+    let is_negative = value < 0.0 && digits.contains(|digit| ('1'..='9').contains(&digit));
+    format!("{}{digits}", if is_negative { "−" } else { "" })
+}
+
+/// A build as a sentence names it.
+pub fn build(name: &str) -> &str {
+    if name == RUST_BUILD { "Rust" } else { name }
 }
 
 /// Such as `1,234,567`.

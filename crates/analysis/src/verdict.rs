@@ -1,8 +1,14 @@
 //! The entries of verdicts.json.
 
+mod finding;
+mod trial;
+
 use serde::{Serialize, Serializer};
 
-use crate::{Estimate, Evidence};
+use crate::{Estimate, Evidence, text};
+pub(crate) use finding::{Finding, percentage, settled, share_rule};
+pub use trial::Claim;
+pub(crate) use trial::{Stated, Trial};
 
 /// What a run says of one claim.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -21,6 +27,69 @@ pub struct Verdict {
     pub evidence: Vec<Evidence>,
     /// The finding in plain words.
     pub sentence: String,
+    /// For a verdict that spans builds, the verdict in each.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub by_build: Option<Vec<Verdict>>,
+}
+
+impl Verdict {
+    /// Those under `by_build`, or else this one.
+    pub fn of_each_build(self) -> Vec<Self> {
+        self.by_build.clone().unwrap_or_else(|| vec![self])
+    }
+
+    /// The verdict over all builds, of which there is at least one. It is mixed where they disagree,
+    /// and otherwise inconclusive if over a third of them are.
+    pub(crate) fn over_builds(by_build: Vec<Self>) -> Self {
+        let tested: Vec<&Self> = by_build
+            .iter()
+            .filter(|each| each.verdict != Outcome::NotTested)
+            .collect();
+        let outcomes = tested.iter().map(|each| each.verdict);
+        let decided: Vec<Outcome> = outcomes
+            .filter(|&outcome| outcome != Outcome::Inconclusive)
+            .collect();
+        let verdict = match decided.first() {
+            _ if tested.is_empty() => Outcome::NotTested,
+            Some(first) if decided.iter().any(|other| other != first) => Outcome::Mixed,
+            Some(&first) if first == Outcome::Mixed || 3 * decided.len() >= 2 * tested.len() => {
+                first
+            }
+            _ => Outcome::Inconclusive,
+        };
+        let (mut figures, mut evidence, mut sentences) = (Vec::new(), Vec::new(), Vec::new());
+        for each in &tested {
+            let build = text::build(each.build.as_deref().unwrap_or_default());
+            let named = |figure: &Quantity| Quantity {
+                name: format!("{}, {build}", figure.name),
+                ..figure.clone()
+            };
+            figures.extend(each.figures.iter().map(named));
+            evidence.extend(&each.evidence);
+            sentences.push(format!(
+                "With {build}: {}. {}",
+                each.verdict.name(),
+                each.sentence
+            ));
+        }
+        evidence.sort();
+        evidence.dedup();
+        let first = by_build[0].clone();
+        let sentence = if tested.is_empty() {
+            first.sentence.clone()
+        } else {
+            sentences.join(" ")
+        };
+        Self {
+            verdict,
+            build: None,
+            figures,
+            evidence,
+            sentence,
+            by_build: Some(by_build),
+            ..first
+        }
+    }
 }
 
 /// One figure of a verdict.

@@ -8,9 +8,9 @@ use maxsq_dp_rolling::DpRolling;
 use maxsq_frequency::Frequency;
 use maxsq_grid::Grid;
 use maxsq_grid::kernel::{Kernel, contiguous};
-use maxsq_grid::plane::{Layout, Plane, Step};
+use maxsq_grid::plane::{Plane, Step, Strides};
 
-fn measure<K: Kernel, S: Step>(name: &str, grid: &Grid, arrange: fn(usize, usize) -> Layout<S>) {
+fn measure<K: Kernel, S: Step>(name: &str, grid: &Grid, arrange: fn(usize, usize) -> Strides<S>) {
     let levels = [(32, 8), (512, 8), (8192, 16)].map(|(kib, ways)| Level {
         bytes: kib << 10,
         ways,
@@ -35,6 +35,6 @@ fn main() {
     measure::<DpFull, _>("dp-full", &grid, contiguous);
     measure::<DpRolling, _>("dp-rolling", &grid, contiguous);
     measure::<Frequency, _>("frequency", &grid, contiguous);
-    measure::<DpFull, _>("dp-full-strided", &grid, Layout::interleaved);
-    measure::<Frequency, _>("frequency-strided", &grid, Layout::interleaved);
+    measure::<DpFull, _>("dp-full-strided", &grid, Strides::interleaved);
+    measure::<Frequency, _>("frequency-strided", &grid, Strides::interleaved);
 }

@@ -6,7 +6,7 @@ mod text;
 use std::collections::BTreeMap;
 
 use maxsq_counters::{Event, Obstacle, Survey, affinity, callgrind};
-use maxsq_record::{Machine, Measured};
+use maxsq_record::Machine;
 use serde::Serialize;
 
 #[derive(clap::Args)]
@@ -25,18 +25,11 @@ pub struct Args {
 /// The JSON output. Its fields are a stable interface, which `Survey`'s own are not.
 #[derive(Serialize)]
 struct Findings<'a> {
-    machine: MeasuredMachine,
+    machine: Machine,
     cpu: Option<usize>,
     counters: Counters<'a>,
     valgrind: Valgrind,
     noise: Vec<noise::Source>,
-}
-
-#[derive(Serialize)]
-struct MeasuredMachine {
-    #[serde(flatten)]
-    listed: Machine,
-    measured: Measured,
 }
 
 #[derive(Serialize)]
@@ -68,13 +61,13 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     };
     let machine = maxsq_harness::machine::describe(cpu);
     let noise = noise::sources(&machine, noise::load());
-    let measured = maxsq_calibrate::measure(maxsq_harness::machine::available_memory());
+    let measured = maxsq_harness::machine::measure();
     let survey = Survey::run(&args.events)?;
     let valgrind = callgrind::available();
     let findings = Findings {
-        machine: MeasuredMachine {
-            listed: machine,
-            measured,
+        machine: Machine {
+            measured: Some(measured),
+            ..machine
         },
         cpu,
         counters: Counters {

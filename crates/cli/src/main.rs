@@ -1,6 +1,7 @@
 //! The `maxsq` command: arguments, progress and messages.
 
 mod compare;
+mod coverage;
 mod doctor;
 mod generate;
 mod list;
@@ -8,7 +9,9 @@ mod merge;
 mod profile;
 mod progress;
 mod report;
+mod running;
 mod solve;
+mod why;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -29,10 +32,14 @@ struct Cli {
 enum Command {
     /// Run an experiment, and write its record and report
     Profile(profile::Args),
+    /// Say why one solver is slower than another, by cause and by source line
+    Why(why::Args),
     /// Rebuild the analysis and the report from a run's record
     Report(report::Args),
     /// Write one report on runs from several machines
     Compare(compare::Args),
+    /// Show how often the intervals and verdicts of repeated runs agree
+    Coverage(coverage::Args),
     /// Join the shards of one plan into one run
     Merge(merge::Args),
     /// Find the largest square, rectangle or cube of ones in a file
@@ -90,6 +97,8 @@ fn main() -> ExitCode {
     }
     let outcome = match Cli::parse().command {
         Command::Profile(args) => profile::run(args),
+        Command::Why(args) => why::run(args),
+        Command::Coverage(args) => coverage::run(args),
         Command::Report(args) => report::run(args),
         Command::Merge(args) => merge::run(args),
         Command::List => list::run(),

@@ -7,7 +7,7 @@ use maxsq_dp_rolling::DpRolling;
 use maxsq_frequency::Frequency;
 use maxsq_grid::ColMajorGrid;
 use maxsq_grid::kernel::{Kernel, contiguous, solve};
-use maxsq_grid::plane::{Adjacent, Layout, Plane, Step};
+use maxsq_grid::plane::{Adjacent, Plane, Step, Strides};
 
 /// The order in which cells are visited.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -20,7 +20,7 @@ pub enum Walk {
 
 /// The largest square's side by full-table dynamic programming. The table is column-major too.
 pub fn dp_full(grid: &ColMajorGrid, walk: Walk) -> usize {
-    run::<DpFull, _>(grid, walk, Layout::interleaved)
+    run::<DpFull, _>(grid, walk, Strides::interleaved)
 }
 
 /// The largest square's side by one-row dynamic programming.
@@ -42,13 +42,13 @@ pub fn down_columns(cells: &[u8], rows: usize, cols: usize) -> Plane<'_, u8, Adj
 /// The column-major `cells` of a `rows` × `cols` matrix, with each row as a line.
 #[doc(hidden)]
 pub fn along_rows(cells: &[u8], rows: usize, cols: usize) -> Plane<'_, u8, usize> {
-    Plane::new(cells, Layout::interleaved(rows, cols))
+    Plane::new(cells, Strides::interleaved(rows, cols))
 }
 
 fn run<K: Kernel, T: Step>(
     grid: &ColMajorGrid,
     walk: Walk,
-    strided_table: fn(usize, usize) -> Layout<T>,
+    strided_table: fn(usize, usize) -> Strides<T>,
 ) -> usize {
     let (cells, rows, cols) = (grid.cells(), grid.rows(), grid.cols());
     match walk {

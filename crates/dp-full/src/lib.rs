@@ -10,6 +10,10 @@ use maxsq_grid::kernel::{Entry, Kernel, solve_grid};
 use maxsq_grid::plane::{Plane, Step};
 use maxsq_grid::probe::{Branch, Operand, Probe};
 
+/// This file, for reports that annotate it.
+#[doc(hidden)]
+pub const SOURCES: &[(&str, &str)] = &[("dp-full/src/lib.rs", include_str!("lib.rs"))];
+
 /// The side of the largest all-ones square, using four bytes of table for each cell.
 pub fn largest_side(grid: &Grid) -> usize {
     solve_grid::<DpFull>(grid)
@@ -17,28 +21,28 @@ pub fn largest_side(grid: &Grid) -> usize {
 
 /// The textbook form, which branches on each cell.
 #[doc(hidden)]
-pub type DpFull = Table<true, true>;
+pub type DpFull = FullTable<true, true>;
 
 /// Takes the minimum under every cell, and masks it.
 #[doc(hidden)]
-pub type DpFullBranchless = Table<false, true>;
+pub type DpFullBranchless = FullTable<false, true>;
 
 /// `top + 1` in place of the minimum. It is no solver: it finds the longest vertical run.
 #[doc(hidden)]
-pub type DpFullNoMin = Table<true, false>;
+pub type DpFullNoMin = FullTable<true, false>;
 
 /// The recurrence. A table of fewer lines than [`Kernel::table_size`], but at least two, is used
 /// as a ring: the instructions stay the same and only the addresses change.
 #[doc(hidden)]
-pub struct Table<const BRANCHING: bool, const MINIMUM: bool>;
+pub struct FullTable<const BRANCHING: bool, const MINIMUM: bool>;
 
-impl<const BRANCHING: bool, const MINIMUM: bool> Kernel for Table<BRANCHING, MINIMUM> {
+impl<const BRANCHING: bool, const MINIMUM: bool> Kernel for FullTable<BRANCHING, MINIMUM> {
     fn table_size(lines: usize, len: usize) -> (usize, usize) {
         // A border of zeros above and to the left spares the loop its edge cases.
         (lines + 1, len + 1)
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn run<E: Entry, I: Step, T: Step>(
         input: &Plane<'_, u8, I>,
         table: &Plane<'_, Cell<E>, T>,

@@ -11,6 +11,10 @@ use maxsq_grid::kernel::{Entry, Kernel, solve_grid};
 use maxsq_grid::plane::{Plane, Step};
 use maxsq_grid::probe::{Branch, Operand, Probe};
 
+/// This file, for reports that annotate it.
+#[doc(hidden)]
+pub const SOURCES: &[(&str, &str)] = &[("frequency/src/lib.rs", include_str!("lib.rs"))];
+
 /// The side of the largest all-ones square, using four bytes of table for each column.
 pub fn largest_side(grid: &Grid) -> usize {
     solve_grid::<Frequency>(grid)
@@ -34,7 +38,7 @@ impl<const BRANCHING: bool> Kernel for Runs<BRANCHING> {
         (1, len)
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn run<E: Entry, I: Step, T: Step>(
         input: &Plane<'_, u8, I>,
         table: &Plane<'_, Cell<E>, T>,

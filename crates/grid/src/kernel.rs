@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use crate::Grid;
-use crate::plane::{Adjacent, Layout, Plane, Step};
+use crate::plane::{Adjacent, Plane, Step, Strides};
 use crate::probe::{NoProbe, Probe};
 
 /// How a table entry is stored. Kernels compute in `u32` whatever the width.
@@ -40,6 +40,8 @@ pub trait Kernel {
 
     /// The side of the largest square. What `table` holds beforehand does not matter; `input` has
     /// at most [`Entry::MAX`] lines.
+    ///
+    /// Mark it `#[inline(always)]`, so that each [placement](crate::placement) gets its own copy.
     fn run<E: Entry, I: Step, T: Step>(
         input: &Plane<'_, u8, I>,
         table: &Plane<'_, Cell<E>, T>,
@@ -50,7 +52,7 @@ pub trait Kernel {
 /// Runs `K` with a table of its own, which `arrange(lines, len)` lays out.
 pub fn solve<K: Kernel, I: Step, T: Step>(
     input: &Plane<'_, u8, I>,
-    arrange: impl FnOnce(usize, usize) -> Layout<T>,
+    arrange: impl FnOnce(usize, usize) -> Strides<T>,
 ) -> usize {
     let (lines, len) = K::table_size(input.lines(), input.line_len());
     let layout = arrange(lines, len);
@@ -59,8 +61,8 @@ pub fn solve<K: Kernel, I: Step, T: Step>(
 }
 
 /// The layout of `lines` lines of `len` adjacent values.
-pub fn contiguous(lines: usize, len: usize) -> Layout<Adjacent> {
-    Layout::line_by_line(lines, len, Adjacent)
+pub fn contiguous(lines: usize, len: usize) -> Strides<Adjacent> {
+    Strides::line_by_line(lines, len, Adjacent)
 }
 
 /// Runs `K` along the rows of `grid`.

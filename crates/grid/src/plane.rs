@@ -53,7 +53,7 @@ impl Step for usize {
 
 /// Where each value lies: value `j` of line `i` is at `i * pitch + j * step`.
 #[derive(Debug, Clone, Copy)]
-pub struct Layout<S> {
+pub struct Strides<S> {
     /// The number of lines.
     pub lines: usize,
     /// The number of values in a line.
@@ -64,7 +64,7 @@ pub struct Layout<S> {
     pub step: S,
 }
 
-impl<S: Step> Layout<S> {
+impl<S: Step> Strides<S> {
     /// One line after another, with `step` between the values of each.
     pub fn line_by_line(lines: usize, len: usize, step: S) -> Self {
         let pitch = len * step.get();
@@ -85,7 +85,7 @@ impl<S: Step> Layout<S> {
     }
 }
 
-impl Layout<usize> {
+impl Strides<usize> {
     /// Lines that run across the storage order: neighbours in a line are `lines` apart.
     pub fn interleaved(lines: usize, len: usize) -> Self {
         Self {
@@ -97,16 +97,16 @@ impl Layout<usize> {
     }
 }
 
-/// A slice with a [`Layout`].
+/// A slice with a [`Strides`].
 #[derive(Debug)]
 pub struct Plane<'a, T, S> {
     values: &'a [T],
-    layout: Layout<S>,
+    layout: Strides<S>,
 }
 
 impl<'a, T, S: Step> Plane<'a, T, S> {
     /// Lays `layout` over `values`.
-    pub fn new(values: &'a [T], layout: Layout<S>) -> Self {
+    pub fn new(values: &'a [T], layout: Strides<S>) -> Self {
         Self { values, layout }
     }
 
@@ -138,7 +138,7 @@ impl<'a, T, S: Step> Plane<'a, T, S> {
 
 impl<'a, T, S: Step> Plane<'a, Cell<T>, S> {
     /// Lays `layout` over `values`, for reading and writing.
-    pub fn writable(values: &'a mut [T], layout: Layout<S>) -> Self {
+    pub fn writable(values: &'a mut [T], layout: Strides<S>) -> Self {
         Self::new(Cell::from_mut(values).as_slice_of_cells(), layout)
     }
 }
@@ -205,7 +205,7 @@ mod tests {
 
     #[test]
     fn an_interleaved_line_takes_every_nth_value() {
-        let layout = Layout::interleaved(2, 3);
+        let layout = Strides::interleaved(2, 3);
         assert_eq!(layout.span(), 6);
         let lane = Plane::new(&[0, 1, 2, 3, 4, 5], layout).lane(1, 3);
         assert_eq!(
@@ -217,6 +217,6 @@ mod tests {
     #[test]
     #[should_panic(expected = "out of range")]
     fn a_lane_past_the_slice_is_refused() {
-        Plane::new(&[0_u8; 5], Layout::interleaved(2, 3)).lane(1, 3);
+        Plane::new(&[0_u8; 5], Strides::interleaved(2, 3)).lane(1, 3);
     }
 }

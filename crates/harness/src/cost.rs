@@ -3,10 +3,10 @@
 use std::hint::black_box;
 use std::time::Instant;
 
-use maxsq_record::{Layout, Part, RUST_BUILD, Shape, Size, Solver, Source, Table};
+use maxsq_record::{Heap, Layout, Part, Shape, Size, Solver, Source, TablePages};
+use maxsq_solvers::registry;
 
 use crate::machine;
-use crate::runner::table_layout;
 
 /// The cells that a branch predictor is taken to forget a matrix after.
 const FORGETTING_CELLS: u64 = 1 << 19;
@@ -33,21 +33,14 @@ pub(crate) fn decoys(part: &Part, size: Size) -> u64 {
 
 /// The nominal seconds of one call.
 pub(crate) fn call_seconds(solver: &Solver, size: Size, source: Source) -> f64 {
-    let unoptimised = solver.build != RUST_BUILD
-        && solver
-            .build
-            .split(' ')
-            .rfind(|flag| flag.starts_with("-O"))
-            .is_none_or(|level| level == "-O0")
-        && solver.build != "library";
     let mut ns = match source {
-        Source::Native if solver.table == Some(Table::New) => 1.6 * NOMINAL_NS,
+        Source::Native if solver.table == Some(TablePages::New) => 1.6 * NOMINAL_NS,
         Source::Native => NOMINAL_NS,
         Source::Valgrind => 400.0,
         Source::Model => 80.0,
     };
-    if unoptimised {
-        ns *= 4.0;
+    if !solver.is_optimised() {
+        ns *= if solver.style.is_some() { 6.0 } else { 4.0 };
     }
     if source == Source::Native && (solver.layout == Layout::Strided || solver.spacing > Some(1)) {
         ns *= 2.5;
@@ -95,7 +88,10 @@ pub(crate) fn memory(solvers: &[&Solver], size: Size, matrices: u64) -> f64 {
     // Finding the expected answer takes a line of counters.
     let mut passing = 8.0 * size.cols as f64;
     for solver in solvers {
-        let (lines, len) = table_layout(solver, size);
+        let entry = registry::find(&solver.base);
+        let (lines, len) = entry
+            .and_then(|entry| entry.table_size(solver, size))
+            .unwrap_or((1, size.cols as usize));
         let entry =
             f64::from(solver.cell_bits.unwrap_or(32) / 8) * solver.spacing.unwrap_or(1) as f64;
         let table = match solver.shape {
@@ -104,7 +100,15 @@ pub(crate) fn memory(solvers: &[&Solver], size: Size, matrices: u64) -> f64 {
             Shape::Cube => 16.0 * size.rows as f64 * size.cols as f64,
         };
         match (solver.table, solver.external.is_some()) {
-            (Some(Table::New | Table::Huge), _) => passing = passing.max(table),
+            // Whole huge pages take at most twice the table.
+            (Some(TablePages::Huge), _) if solver.heap == Heap::Returned => {
+                passing = passing.max(2.0 * table)
+            }
+            (Some(TablePages::New), is_external)
+                if is_external || solver.heap == Heap::Returned =>
+            {
+                passing = passing.max(table)
+            }
             (_, true) => kept += table * matrices as f64,
             (_, false) => kept += table,
         }

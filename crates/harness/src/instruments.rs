@@ -5,13 +5,15 @@ use std::process::Command;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use maxsq_counters::{Status, Survey, affinity, callgrind};
-use maxsq_record::{Cache, Counters, Event, EventStatus, GeometryOrigin, Machine, Source, metric};
+use maxsq_record::{
+    Cache, Counters, Event, EventStatus, GeometryOrigin, Machine, Measured, Source, metric,
+};
 
-use crate::experiment::Design;
+use crate::experiment::Study;
 use crate::{machine, model, scratch};
 
 /// The counts that a simulator stands in for.
-const SIMULATED: [&str; 5] = [
+pub(crate) const SIMULATED: [&str; 5] = [
     metric::INSTRUCTIONS,
     metric::BRANCHES,
     metric::BRANCH_MISSES,
@@ -20,7 +22,7 @@ const SIMULATED: [&str; 5] = [
 ];
 
 /// For a machine that lists no caches.
-const TYPICAL_CACHES: [Cache; 3] = [
+pub(crate) const TYPICAL_CACHES: [Cache; 3] = [
     Cache {
         level: 1,
         bytes: 32 << 10,
@@ -78,6 +80,16 @@ impl Mode {
     }
 }
 
+/// What is done with a timing of the machine itself.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Timing {
+    Skipped,
+    /// Shards must simulate the same caches, whatever each of them measures.
+    Recorded,
+    /// Its cache sizes are simulated too, if the system lists none.
+    Used,
+}
+
 /// The instruments of a run.
 pub(crate) struct Instruments {
     pub survey: Survey,
@@ -92,7 +104,12 @@ pub(crate) struct Instruments {
 
 impl Instruments {
     /// A resumed run keeps the instruments in `earlier`, whatever a new survey would find.
-    pub fn choose(design: &Design, mode: Mode, earlier: Option<&Counters>) -> Result<Self> {
+    pub fn choose(
+        study: &Study,
+        mode: Mode,
+        earlier: Option<&Counters>,
+        timing: Timing,
+    ) -> Result<Self> {
         let cpu = affinity::preferred();
         let spare_cpus = affinity::allowed()
             .into_iter()
@@ -100,7 +117,7 @@ impl Instruments {
             .collect();
         let earlier = earlier.filter(|earlier| earlier.mode == mode.name());
         let survey = on_cpu(cpu, || match (mode, earlier) {
-            (Mode::Auto | Mode::Perf, None) => Ok(Survey::run(&design.experiment.events)?),
+            (Mode::Auto | Mode::Perf, None) => Ok(Survey::run(&study.experiment.events)?),
             (Mode::Auto | Mode::Perf, Some(earlier)) => survey_again(earlier),
             _ => Ok(Survey::software_only()),
         })?;
@@ -114,7 +131,11 @@ impl Instruments {
         };
         match earlier {
             Some(earlier) => {
-                if earlier.simulator == Some(Source::Valgrind) {
+                if earlier
+                    .events
+                    .iter()
+                    .any(|event| event.source == Source::Valgrind)
+                {
                     callgrind::available().context("cannot resume a run that used Valgrind")?;
                 }
                 chosen.counters = Counters {
@@ -122,7 +143,12 @@ impl Instruments {
                     ..earlier.clone()
                 };
             }
-            None => chosen.describe(design, mode)?,
+            None => {
+                if timing != Timing::Skipped {
+                    chosen.machine.measured = Some(on_cpu(cpu, || Ok(machine::measure()))?);
+                }
+                chosen.describe(study, mode, timing)?;
+            }
         }
         Ok(chosen)
     }
@@ -141,10 +167,25 @@ impl Instruments {
         Ok(callgrind::command(&for_callgrind(&self.counters.geometry), dumps)?.0)
     }
 
-    fn describe(&mut self, design: &Design, mode: Mode) -> Result<()> {
-        let simulator = self.pick_simulator(mode, &design.experiment.events)?;
-        let curves = mode != Mode::None && design.experiment.parts.iter().any(|part| part.model);
-        let (geometry, geometry_origin) = geometry(&design.experiment.caches, &self.machine.caches);
+    fn describe(&mut self, study: &Study, mode: Mode, timing: Timing) -> Result<()> {
+        let simulator = self.pick_simulator(mode, &study.experiment.events)?;
+        let curves = mode != Mode::None && study.experiment.parts.iter().any(|part| part.model);
+        let measured = self
+            .machine
+            .measured
+            .as_ref()
+            .filter(|_| timing == Timing::Used);
+        let (geometry, geometry_origin) =
+            geometry(&study.experiment.caches, &self.machine.caches, measured);
+        let wants_lines = study.experiment.parts.iter().any(|part| part.lines);
+        let counts_lines = wants_lines
+            && !matches!(mode, Mode::Model | Mode::None)
+            && callgrind::available().is_ok();
+        if wants_lines && !counts_lines {
+            self.notes.push(
+                "Counts by function and source line need Valgrind, so this run has none.".into(),
+            );
+        }
         if geometry_origin == GeometryOrigin::Assumed && (simulator.is_some() || curves) {
             self.notes.push("This machine lists no usable cache sizes, so typical ones are simulated; `caches` in the experiment sets others.".into());
         }
@@ -154,7 +195,7 @@ impl Instruments {
             .iter()
             .map(|event| recorded(event, Source::Native))
             .collect();
-        if simulator == Some(Source::Valgrind) {
+        if simulator == Some(Source::Valgrind) || counts_lines {
             let detail = format!("simulated by Callgrind {}", callgrind::available()?);
             events.extend(callgrind::events().iter().map(|event| Event {
                 detail: detail.clone(),
@@ -264,11 +305,29 @@ fn survey_again(earlier: &Counters) -> Result<Survey> {
     Ok(survey)
 }
 
-fn geometry(named: &[Cache], own: &[Cache]) -> (Vec<Cache>, GeometryOrigin) {
+fn geometry(
+    named: &[Cache],
+    listed: &[Cache],
+    measured: Option<&Measured>,
+) -> (Vec<Cache>, GeometryOrigin) {
+    // Timing shows sizes alone, so ways and lines stay typical.
+    let sized = |measured: &Measured| -> Vec<Cache> {
+        let levels = TYPICAL_CACHES.iter().zip(&measured.caches);
+        let nearest_power = |bytes: u64| (bytes / 4 * 3).next_power_of_two();
+        levels
+            .map(|(typical, found)| Cache {
+                bytes: nearest_power(found.bytes),
+                ..*typical
+            })
+            .collect()
+    };
+    let is_usable = |caches: &[Cache]| caches.len() >= 2 && model::check(caches).is_ok();
     if !named.is_empty() {
         (named.to_vec(), GeometryOrigin::Experiment)
-    } else if own.len() >= 2 && model::check(own).is_ok() {
-        (own.to_vec(), GeometryOrigin::Sysfs)
+    } else if is_usable(listed) {
+        (listed.to_vec(), GeometryOrigin::Sysfs)
+    } else if let Some(sized) = measured.map(sized).filter(|sized| is_usable(sized)) {
+        (sized, GeometryOrigin::Measured)
     } else {
         (TYPICAL_CACHES.into(), GeometryOrigin::Assumed)
     }
@@ -294,5 +353,36 @@ fn recorded(event: &maxsq_counters::Event, source: Source) -> Event {
             Status::Unavailable => EventStatus::Unavailable,
         },
         detail: event.detail.clone(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use maxsq_record::MeasuredCache;
+
+    use super::*;
+
+    #[test]
+    fn measured_sizes_are_simulated_only_where_none_are_listed() {
+        let level = |level, kib: u64| MeasuredCache {
+            level,
+            bytes: kib << 10,
+            latency_ns: 1.0,
+        };
+        let measured = Measured {
+            caches: vec![level(1, 38), level(2, 450), level(3, 6000)],
+            ..Measured::default()
+        };
+        let (caches, origin) = geometry(&[], &[], Some(&measured));
+        let kib: Vec<u64> = caches.iter().map(|cache| cache.bytes >> 10).collect();
+        assert_eq!(
+            (kib, origin),
+            (vec![32, 512, 8192], GeometryOrigin::Measured)
+        );
+        assert_eq!(
+            geometry(&[], &TYPICAL_CACHES, Some(&measured)).1,
+            GeometryOrigin::Sysfs
+        );
+        assert_eq!(geometry(&[], &[], None).1, GeometryOrigin::Assumed);
     }
 }

@@ -1,29 +1,35 @@
-//! Experiment files, solver registry, plan and measuring loop of maxsq.
+//! Experiment files,  plan and measuring loop of maxsq.
 //!
 //! This crate serves the `maxsq` command, and its interface may change between releases.
 #![doc(hidden)]
 
 mod compile;
 mod cost;
+mod cpp;
+mod differences;
+mod environment;
 mod experiment;
 mod hash;
 mod instruments;
-mod likeness;
+mod library;
+mod lines;
 pub mod machine;
-mod matrix;
+
 mod merge;
 mod model;
 mod plan;
 pub mod registry;
-mod runner;
+
 mod scratch;
 mod session;
 mod suggest;
 mod system;
+pub mod why;
 pub mod worker;
 
 pub use cost::in_units;
-pub use experiment::{Design, builtin_experiments};
+pub use experiment::{Study, builtin_experiments};
 pub use instruments::Mode;
+pub use maxsq_solvers::OPT_LEVEL;
 pub use merge::merge;
 pub use session::{Observer, Preview, Settings, preview, profile};

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use maxsq_counters::{Processor, affinity};
-use maxsq_record::{Cache, Machine};
+use maxsq_record::{Cache, Machine, Measured};
 
 /// The machine as seen from `cpu`, or else from the CPU that a run would be pinned to.
 pub fn describe(cpu: Option<usize>) -> Machine {
@@ -32,7 +32,14 @@ pub fn describe(cpu: Option<usize>) -> Machine {
         smt: system.smt(),
         huge_pages: system.huge_pages(),
         hypervisor: system.hypervisor(),
+        environment: Some(crate::environment::describe()),
+        measured: None,
     }
+}
+
+/// Times the memory hierarchy on the calling thread, which should be pinned.
+pub fn measure() -> Measured {
+    maxsq_calibrate::measure(available_memory())
 }
 
 /// The bytes that this process can still allocate: the least that the system, its control groups
@@ -93,7 +100,7 @@ impl System {
     }
 
     fn hypervisor(&self) -> Option<String> {
-        const SIGNS: [(&str, &str); 8] = [
+        const SIGNS: [(&str, &str); 15] = [
             ("kvm", "KVM"),
             ("xen", "Xen"),
             ("hyperv", "Hyper-V"),
@@ -102,6 +109,14 @@ impl System {
             ("qemu", "QEMU"),
             ("dummy-virt", "QEMU"),
             ("virtual machine", "Hyper-V"),
+            // On Arm no processor flag gives a guest away, and only the firmware's names do.
+            ("amazon ec2", "Amazon EC2"),
+            ("google compute engine", "Google Compute Engine"),
+            ("openstack", "OpenStack"),
+            ("kubevirt", "KubeVirt"),
+            ("apple virtualization", "Apple Virtualization"),
+            ("parallels", "Parallels"),
+            ("bhyve", "bhyve"),
         ];
         let clues = [
             "sys/hypervisor/type",
@@ -112,7 +127,11 @@ impl System {
         ];
         let clues: String = clues.iter().filter_map(|path| self.text(path)).collect();
         let clues = clues.to_lowercase();
-        let named = SIGNS.iter().find(|(sign, _)| clues.contains(sign));
+        // Clouds put the same vendor on their bare-metal machines, and mark the product.
+        let is_metal = clues.contains(".metal") || clues.contains("-metal");
+        let named = SIGNS
+            .iter()
+            .find(|(sign, _)| !is_metal && clues.contains(sign));
         let info = self.text("proc/cpuinfo").unwrap_or_default();
         let flagged = info.split_whitespace().any(|flag| flag == "hypervisor");
         let name = named
@@ -208,6 +227,32 @@ mod tests {
             ("proc/self/status", "VmSize:\t1 kB\n"),
         ];
         assert_eq!(room(&rlimit), Some(4096));
+    }
+
+    #[test]
+    fn an_arm_guest_is_known_by_its_firmware() {
+        let hypervisor = |vendor, product| {
+            let files = [
+                ("sys/class/dmi/id/sys_vendor", vendor),
+                ("sys/class/dmi/id/product_name", product),
+            ];
+            with_files(&files, System::hypervisor)
+        };
+        assert_eq!(hypervisor("Amazon EC2", "c7g.large").unwrap(), "Amazon EC2");
+        assert_eq!(hypervisor("Amazon EC2", "c7g.metal"), None);
+        assert_eq!(
+            hypervisor("Google", "Google Compute Engine").unwrap(),
+            "Google Compute Engine"
+        );
+        assert_eq!(
+            hypervisor("OpenStack Foundation", "OpenStack Nova").unwrap(),
+            "OpenStack"
+        );
+        assert_eq!(
+            hypervisor("Apple Inc.", "Apple Virtualization Generic Platform").unwrap(),
+            "Apple Virtualization"
+        );
+        assert_eq!(hypervisor("Apple Inc.", "MacBookPro16,1"), None);
     }
 
     #[test]

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use maxsq_record::{EventStatus, Run, Shard, Writer, read_run, read_samples};
+use maxsq_record::{EventStatus, FORMAT, Run, Shard, Writer, read_run, read_samples};
 
-use crate::likeness;
+use crate::differences;
 
 struct Piece<'a> {
     dir: &'a Path,
@@ -89,14 +89,15 @@ fn piece(dir: &Path) -> Result<Piece<'_>> {
 
 fn check_alike(first: &Piece<'_>, other: &Piece<'_>) -> Result<()> {
     let both = format!("{} and {}", first.dir.display(), other.dir.display());
-    if let Some(difference) = likeness::machine_differences(&first.run.machine, &other.run.machine)
+    if let Some(difference) =
+        differences::machine_differences(&first.run.machine, &other.run.machine)
     {
         bail!(
             "{both} ran on different hardware, which is never pooled: {difference}. Run every shard on like nodes; `maxsq compare` puts different machines side by side"
         );
     }
-    let mut differences = likeness::study_differences(&first.run, &other.run);
-    differences.extend(likeness::difference(
+    let mut differences = differences::study_differences(&first.run, &other.run);
+    differences.extend(differences::difference(
         "the number of shards",
         &first.shard.count,
         &other.shard.count,
@@ -148,6 +149,7 @@ fn check_whole(pieces: &[Piece<'_>]) -> Result<()> {
 fn joined(pieces: &[Piece<'_>]) -> Run {
     let runs = || pieces.iter().map(|piece| &piece.run);
     let mut whole = Run {
+        format: FORMAT,
         shard: None,
         complete: false,
         missed_samples: 0,
@@ -172,9 +174,17 @@ fn joined(pieces: &[Piece<'_>]) -> Run {
             }
         }
         // An event is trusted only if every node trusted it.
-        for (kept, event) in whole.counters.events.iter_mut().zip(&run.counters.events) {
-            if kept.status == EventStatus::Ok {
-                *kept = event.clone();
+        for event in &run.counters.events {
+            let mut kept = whole.counters.events.iter_mut();
+            match kept.find(|kept| (&kept.name, kept.source) == (&event.name, event.source)) {
+                Some(kept) if kept.status == EventStatus::Ok => *kept = event.clone(),
+                Some(_) => {}
+                None => whole.counters.events.push(event.clone()),
+            }
+        }
+        for profile in &run.profiles {
+            if whole.profile(&profile.solver).is_none() {
+                whole.profiles.push(profile.clone());
             }
         }
     }

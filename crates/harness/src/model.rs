@@ -141,9 +141,9 @@ pub(crate) fn predictions(solver: &Solver, job: &Job, geometry: &[Cache]) -> Vec
     let case = Case {
         family,
         layout: match solver.layout {
-            Layout::RowMajor | Layout::Packed => closed_form::Layout::RowMajor,
-            Layout::ColMajor => closed_form::Layout::ColMajor,
-            Layout::Strided => closed_form::Layout::Strided,
+            Layout::RowMajor | Layout::Packed => closed_form::Walk::RowMajor,
+            Layout::ColMajor => closed_form::Walk::ColMajor,
+            Layout::Strided => closed_form::Walk::Strided,
         },
         rows: size.rows,
         cols: size.cols,

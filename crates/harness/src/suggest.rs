@@ -3,13 +3,13 @@
 /// "did you mean `x`?" for the known name nearest to `name`.
 pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let name = name.to_lowercase();
-    let likeness = |candidate: &&str| {
+    let similarity = |candidate: &&str| {
         strsim::jaro_winkler(&name, candidate)
             + strsim::normalized_damerau_levenshtein(&name, candidate)
     };
     match known
         .into_iter()
-        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+        .max_by(|a, b| similarity(a).total_cmp(&similarity(b)))
     {
         Some(nearest) => format!("did you mean `{nearest}`?"),
         None => "there are none".into(),

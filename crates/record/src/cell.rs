@@ -2,6 +2,9 @@
 
 use std::borrow::Cow;
 
+/// The last column, which format 1 lacks.
+pub(crate) const REPEAT: &str = "repeat";
+
 /// The columns before the metrics.
 pub(crate) const LEADING: [&str; 8] = [
     "solver",

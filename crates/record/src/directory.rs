@@ -34,7 +34,11 @@ pub fn read_run(dir: &Path) -> Result<Run, Error> {
     if found > FORMAT.into() {
         return Err(Error::Newer { path, found });
     }
-    serde_json::from_str(&text).map_err(damaged)
+    let mut run: Run = serde_json::from_str(&text).map_err(damaged)?;
+    if run.format == 1 {
+        run.experiment.fill_implied(&run.solvers);
+    }
+    Ok(run)
 }
 
 pub(crate) fn write_run(dir: &Path, run: &Run) -> Result<(), Error> {

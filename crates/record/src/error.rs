@@ -29,6 +29,11 @@ pub enum Error {
     NotEmpty(PathBuf),
     #[error("another maxsq is writing to {}; wait for it to end, or choose another --out", .0.display())]
     Locked(PathBuf),
+    #[error(
+        "{} exists, so another maxsq is writing there, or one was killed on a file system without locks; if none is running, remove that file and try again",
+        .0.display()
+    )]
+    LockFile(PathBuf),
 }
 
 fn write_remedy(cause: &io::Error) -> &'static str {

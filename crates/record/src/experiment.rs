@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Cache;
+use crate::{Cache, Contrast};
 
 /// What a run set out to measure.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -27,6 +27,47 @@ pub struct Experiment {
     pub timeout_seconds: f64,
     /// Its designs; an experiment without `[[part]]` tables has one, named `main`.
     pub parts: Vec<Part>,
+    /// The part that the report leads with.
+    #[serde(default)]
+    pub lead: String,
+    /// The solvers that the paper's claims speak of.
+    #[serde(default)]
+    pub paper: PaperSolvers,
+    /// The pairs whose gap is split by cause.
+    #[serde(default)]
+    pub contrasts: Vec<Contrast>,
+    /// Orders of speed that are tested on input other than noise, and for other shapes.
+    #[serde(default)]
+    pub rankings: Vec<Ranking>,
+}
+
+impl Experiment {
+    /// Its parts, with the leading one first.
+    pub fn parts_from_lead(&self) -> Vec<&Part> {
+        let mut parts: Vec<&Part> = self.parts.iter().collect();
+        parts.sort_by_key(|part| part.name != self.lead);
+        parts
+    }
+}
+
+/// The paper's three algorithms, each by its solver's [`base`](crate::Solver::base).
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PaperSolvers {
+    /// The algorithm that it proposes.
+    pub frequency: String,
+    /// DP on a full table.
+    pub full: String,
+    /// DP in memory proportional to the width.
+    pub rolling: String,
+}
+
+/// A claimed order of speed.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Ranking {
+    /// The subject of a sentence, such as "the paper's ranking".
+    pub name: String,
+    /// Their bases, the fastest first.
+    pub solvers: Vec<String>,
 }
 
 /// A set of claims.
@@ -75,6 +116,12 @@ pub struct Part {
     pub simulate_seconds: f64,
     /// Whether the cache model runs even where counters work, for misses by operand.
     pub model: bool,
+    /// The most seeds that are simulated; `None` for as many as fit the time.
+    #[serde(default)]
+    pub simulate_seeds: Option<u32>,
+    /// Whether Callgrind counts by function and source line, even where counters work.
+    #[serde(default)]
+    pub lines: bool,
 }
 
 /// The size of an input.

@@ -9,6 +9,11 @@ pub const NO_HUGE_PAGES: &str = "no-huge-pages";
 /// A batch of calls on one file's matrix, which the branch predictor may have learnt.
 pub const REPEATED: &str = "repeated-matrix";
 
+/// An earlier attempt spent most of its time off the CPU, and was thrown away.
+pub const RETAKEN: &str = "retaken";
+/// Every attempt spent most of its time off the CPU, as a solver does that sleeps or waits.
+pub const DESCHEDULED: &str = "descheduled";
+
 /// Says why a metric that the run counts is empty in this sample.
 pub fn missing(metric: &str, reason: &str) -> String {
     format!("missing {metric}: {reason}")

@@ -4,16 +4,21 @@
 #![doc(hidden)]
 
 mod cell;
-mod design;
+mod contrast;
 mod directory;
 mod error;
 mod experiment;
+mod factor;
 pub mod flag;
+mod implied;
 mod lines;
+mod lock;
 mod machine;
 mod measured;
 pub mod metric;
 mod number;
+mod planned;
+mod profile;
 mod read;
 mod run;
 mod sample;
@@ -21,16 +26,21 @@ mod solver;
 mod write;
 
 pub use cell::escape_cell;
+pub use contrast::{Cause, Contrast, Step};
 pub use directory::{read_run, stream_atomically, write_atomically};
 pub use error::Error;
-pub use experiment::{Claims, Estimator, Experiment, Iterations, Part, Size};
-pub use machine::{Build, Cache, Machine};
+pub use experiment::{
+    Claims, Estimator, Experiment, Iterations, PaperSolvers, Part, Ranking, Size,
+};
+pub use factor::{Factor, SPELLINGS};
+pub use machine::{Build, Cache, Environment, Machine};
 pub use measured::{CurvePoint, Measured, MeasuredCache};
+pub use profile::{Costs, FunctionCosts, LineCosts, Profile};
 pub use read::{Samples, read_samples};
 pub use run::{
     Counters, Event, EventStatus, FORMAT, Failure, FailureKind, GeometryOrigin, InputFile, Run,
     Shard,
 };
 pub use sample::{Sample, SampleKey, Source};
-pub use solver::{External, Layout, RUST_BUILD, Role, Shape, Solver, Table};
+pub use solver::{External, Heap, Layout, RUST_BUILD, Role, Shape, Solver, TablePages};
 pub use write::Writer;

@@ -1,11 +1,15 @@
 //! The machine and the build that a run was made with. Nothing here names a host or a user.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
+
+use crate::Measured;
 
 /// The hardware and system settings. What could not be read is `None`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Machine {
-    /// The processor's name.
+    /// The processor's name, which a hypervisor may have made up.
     pub cpu: String,
     /// Its vendor, family and model, or implementer and part.
     pub cpu_id: Option<String>,
@@ -33,6 +37,35 @@ pub struct Machine {
     pub huge_pages: Option<String>,
     /// The hypervisor, if one was detected.
     pub hypervisor: Option<String>,
+    /// The software around the solvers.
+    #[serde(default)]
+    pub environment: Option<Environment>,
+    /// What timing shows of it.
+    #[serde(default)]
+    pub measured: Option<Measured>,
+}
+
+impl Machine {
+    /// What the system says of itself, which is the same from one run to the next.
+    pub fn as_listed(&self) -> Self {
+        Self {
+            measured: None,
+            ..self.clone()
+        }
+    }
+}
+
+/// What changes a solver's speed without changing its code or the hardware.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Environment {
+    /// The file names of preloaded libraries.
+    pub preloaded: Vec<String>,
+    /// The variables that tune the allocator or the loader, without any folder.
+    pub settings: BTreeMap<String, String>,
+    /// The C library and its version.
+    pub c_library: Option<String>,
+    /// The kernel's answer to each flaw that affects this processor.
+    pub mitigations: BTreeMap<String, String>,
 }
 
 /// One level of data cache.

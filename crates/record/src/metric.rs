@@ -33,6 +33,36 @@ pub const LLC_MISSES: &str = "llc_misses";
 /// Loads and stores. Simulated samples only.
 pub const ACCESSES: &str = "accesses";
 
+/// Loads that missed the L1 data cache. Valgrind's samples only.
+pub const L1D_READ_MISSES: &str = "l1d_read_misses";
+/// Cycles stalled while a load waits for its data.
+pub const LOAD_STALL_CYCLES: &str = "load_stall_cycles";
+
+/// When the sample's block began, in seconds since 1970.
+pub const UNIX_TIME: &str = "unix_time";
+/// Where the solver's code lay within the cache line, in bytes.
+pub const CODE_OFFSET: &str = "code_offset";
+/// Where the stack lay within 4 KiB, in bytes.
+pub const STACK_OFFSET: &str = "stack_offset";
+/// The time of a fixed amount of arithmetic, as the block began.
+pub const REFERENCE_ARITHMETIC_NS: &str = "reference_arithmetic_ns";
+/// The time of one page fault, as the block began.
+pub const REFERENCE_FAULT_NS: &str = "reference_fault_ns";
+
+/// The columns that hold the conditions of a timed call, and no figure of it. Format 1 has none.
+pub const CONDITIONS: [&str; 5] = [
+    UNIX_TIME,
+    CODE_OFFSET,
+    STACK_OFFSET,
+    REFERENCE_ARITHMETIC_NS,
+    REFERENCE_FAULT_NS,
+];
+
+/// The hardware's count of `metric` in user mode alone, where `metric` includes the kernel.
+pub fn in_user_mode(metric: &str) -> String {
+    format!("{metric}_user")
+}
+
 /// The metric columns that every samples.csv has, in order.
 pub const FIXED: [&str; 8] = [
     WALL_NS,

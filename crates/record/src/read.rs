@@ -10,10 +10,10 @@ use encoding_rs_io::DecodeReaderBytes;
 use flate2::read::MultiGzDecoder;
 use foldhash::HashSet;
 
-use crate::cell::{FLAG_SEPARATOR, FURTHER, LEADING, unescape_cell};
-use crate::design::Design;
+use crate::cell::{FLAG_SEPARATOR, FURTHER, LEADING, REPEAT, unescape_cell};
 use crate::directory::{COMPRESSED_SAMPLES_FILE, SAMPLES_FILE};
 use crate::lines::WholeLines;
+use crate::planned::PlannedSamples;
 use crate::{Error, Run, Sample, Size, Source, metric, number};
 
 /// The longest header that is looked through for its delimiter.
@@ -22,7 +22,7 @@ const MAX_HEADER_BYTES: u64 = 1 << 20;
 /// The samples of a run, in the order they were taken.
 pub struct Samples<'a> {
     run: &'a Run,
-    design: Design<'a>,
+    planned: PlannedSamples<'a>,
     path: PathBuf,
     csv: csv::Reader<WholeLines>,
     row: StringRecord,
@@ -30,6 +30,7 @@ pub struct Samples<'a> {
     leading: [usize; LEADING.len()],
     further: [usize; FURTHER.len()],
     metrics: Vec<usize>,
+    repeat: Option<usize>,
     texts: HashSet<Arc<str>>,
     rows_read: u64,
     failed: bool,
@@ -78,10 +79,10 @@ pub fn read_samples<'a>(dir: &Path, run: &'a Run) -> Result<Samples<'a>, Error> 
         .map_err(|error| Error::damaged(&path, csv_problem(&error)))?;
     let header: Vec<Arc<str>> = names.iter().map(|name| column_name(name, run)).collect();
 
-    let position = |name: &str| match header.iter().filter(|own| &***own == name).count() {
+    let position = |name: &str| match header.iter().filter(|cell| &***cell == name).count() {
         1 => Ok(header
             .iter()
-            .position(|own| &**own == name)
+            .position(|cell| &**cell == name)
             .unwrap_or_default()),
         0 => Err(Error::damaged(
             &path,
@@ -100,17 +101,23 @@ pub fn read_samples<'a>(dir: &Path, run: &'a Run) -> Result<Samples<'a>, Error> 
     {
         *index = position(name)?;
     }
+    // Only a header that was never finished may lack a column of its format.
+    let optional = |name: &str, is_due: bool| {
+        let is_wanted = run.complete && is_due || header.iter().any(|cell| **cell == *name);
+        is_wanted.then(|| position(name)).transpose()
+    };
     let mut metrics = Vec::new();
     for name in metric::columns(run) {
-        // Only a header that was never finished may lack a metric.
-        if run.complete || header.iter().any(|own| **own == *name) {
-            metrics.push(position(name)?);
-        }
+        metrics.extend(optional(name, true)?);
     }
+    for name in metric::CONDITIONS {
+        metrics.extend(optional(name, run.format > 1)?);
+    }
+    let repeat = optional(REPEAT, run.format > 1)?;
     let (row, texts) = (StringRecord::new(), HashSet::default());
     Ok(Samples {
         run,
-        design: Design::of(run),
+        planned: PlannedSamples::of(run),
         path,
         csv,
         row,
@@ -118,6 +125,7 @@ pub fn read_samples<'a>(dir: &Path, run: &'a Run) -> Result<Samples<'a>, Error> 
         leading,
         further,
         metrics,
+        repeat,
         texts,
         rows_read: 0,
         failed: false,
@@ -130,9 +138,11 @@ fn column_name(cell: &str, run: &Run) -> Arc<str> {
     let mut known = LEADING
         .into_iter()
         .chain(FURTHER)
-        .chain(metric::columns(run));
+        .chain(metric::columns(run))
+        .chain(metric::CONDITIONS)
+        .chain([REPEAT]);
     known
-        .find(|own| own.eq_ignore_ascii_case(name))
+        .find(|known| known.eq_ignore_ascii_case(name))
         .unwrap_or(name)
         .into()
 }
@@ -232,6 +242,7 @@ impl Samples<'_> {
             density: self.number(density)?.ok_or("density is empty")?,
             seed: self.required(seed)?,
             iteration: self.required(iteration)?,
+            repeat: self.repeat.map_or(Ok(1), |column| self.required(column))?,
             source,
             side: self.whole(side)?,
             area: self.whole(area)?,
@@ -239,7 +250,7 @@ impl Samples<'_> {
             flags,
             metrics,
         };
-        self.design.admit(sample)
+        self.planned.admit(sample)
     }
 
     fn number(&self, column: usize) -> Result<Option<f64>, String> {

@@ -4,15 +4,15 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Build, Cache, Experiment, Machine, Part, Size, Solver, Source};
+use crate::{Build, Cache, Experiment, Machine, Part, Profile, Size, Solver, Source};
 
 /// The format version that this release writes.
-pub const FORMAT: u32 = 1;
+pub const FORMAT: u32 = 2;
 
 /// Everything about a run but its samples.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Run {
-    /// The format version.
+    /// The format version that it was stored in.
     pub format: u32,
     /// The user's name for the machine.
     pub label: Option<String>,
@@ -27,6 +27,9 @@ pub struct Run {
     /// The planned rows that a complete run lacks, because their solvers failed.
     #[serde(default)]
     pub missed_samples: u64,
+    /// How often the timed part of the plan is run; `None` for once.
+    #[serde(default)]
+    pub repeats: Option<u32>,
     /// The share of the plan that this directory holds.
     pub shard: Option<Shard>,
     /// The experiment as resolved.
@@ -45,6 +48,9 @@ pub struct Run {
     pub failures: Vec<Failure>,
     /// What a reader should know: a missing PMU, sizes left unsimulated and the like.
     pub notes: Vec<String>,
+    /// Counts by function and source line, at most one for each solver.
+    #[serde(default)]
+    pub profiles: Vec<Profile>,
 }
 
 impl Run {
@@ -57,6 +63,22 @@ impl Run {
     /// The solver with this name.
     pub fn solver(&self, name: &str) -> Option<&Solver> {
         self.solvers.iter().find(|solver| solver.name == name)
+    }
+
+    /// How the solver with this name failed, if it did.
+    pub fn failure(&self, solver: &str) -> Option<FailureKind> {
+        let found = self
+            .failures
+            .iter()
+            .find(|failure| failure.solver == solver);
+        found.map(|failure| failure.kind)
+    }
+
+    /// The profile of the solver with this name.
+    pub fn profile(&self, solver: &str) -> Option<&Profile> {
+        self.profiles
+            .iter()
+            .find(|profile| profile.solver == solver)
     }
 
     /// The part with this name.
@@ -119,7 +141,9 @@ pub struct Counters {
 impl Counters {
     /// Whether any count is simulated. If none is, `geometry` describes nothing.
     pub fn simulates(&self) -> bool {
-        self.events.iter().any(|own| own.source != Source::Native)
+        self.events
+            .iter()
+            .any(|event| event.source != Source::Native)
     }
 }
 
@@ -132,6 +156,8 @@ pub enum GeometryOrigin {
     Sysfs,
     /// The experiment's: simulated counts describe a machine other than the one that was timed.
     Experiment,
+    /// The sizes that were measured, because the machine lists none.
+    Measured,
     /// A typical one, because the machine lists none.
     Assumed,
 }
@@ -194,6 +220,8 @@ pub enum FailureKind {
     Hang,
     /// It answered wrongly.
     WrongAnswer,
+    /// It changed the matrix that it was given.
+    WroteInput,
 }
 
 impl FailureKind {
@@ -206,6 +234,7 @@ impl FailureKind {
             Self::Crash => "crashed",
             Self::Hang => "hung",
             Self::WrongAnswer => "answered wrongly",
+            Self::WroteInput => "wrote to its input",
         }
     }
 }

@@ -52,6 +52,8 @@ pub struct Sample {
     pub seed: u32,
     /// From 1.
     pub iteration: u32,
+    /// Which of the run's [repeats](crate::Run::repeats) it belongs to, from 1.
+    pub repeat: u32,
     /// The instrument.
     pub source: Source,
     /// The side of the square or cube found; `None` for rectangles, probes and floors.
@@ -76,6 +78,7 @@ pub struct SampleKey {
     density_bits: u64,
     seed: u32,
     iteration: u32,
+    repeat: u32,
     source: Source,
 }
 
@@ -88,7 +91,7 @@ impl Sample {
 
     /// Whether it carries `flag`.
     pub fn flagged(&self, flag: &str) -> bool {
-        self.flags.iter().any(|own| &**own == flag)
+        self.flags.iter().any(|carried| &**carried == flag)
     }
 
     /// Its identity.
@@ -101,6 +104,7 @@ impl Sample {
             density_bits: self.density.to_bits(),
             seed: self.seed,
             iteration: self.iteration,
+            repeat: self.repeat,
             source: self.source,
         }
     }

@@ -1,5 +1,7 @@
 //! A measured solver, described by its factors so that analysis need not parse names.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 /// The build of the solvers that are compiled into maxsq.
@@ -27,7 +29,7 @@ pub struct Solver {
     /// How its input is stored and walked.
     pub layout: Layout,
     /// The state of a full table's pages; `None` if it has no full table.
-    pub table: Option<Table>,
+    pub table: Option<TablePages>,
     /// The rows in a ring that stands in for the full table.
     pub ring: Option<u64>,
     /// Table entries are this many entries apart. Every spacing, 1 included, shares one machine code.
@@ -40,8 +42,55 @@ pub struct Solver {
     pub threads: u32,
     /// The instruction set it ran with, where that is chosen at run time.
     pub path: Option<String>,
+    /// What the allocator does with freed memory between calls.
+    #[serde(default)]
+    pub heap: Heap,
+    /// The manner in which its C++ is written, such as `author`; `None` for the plain one.
+    #[serde(default)]
+    pub style: Option<String>,
+    /// The [choices](crate::SPELLINGS) in which it departs from that manner.
+    #[serde(default)]
+    pub spelling: BTreeMap<String, String>,
     /// Where its code came from, if not from maxsq's own binary.
     pub external: Option<External>,
+}
+
+impl Solver {
+    /// Whether a compiler optimised it. The last flag that sets a level counts.
+    pub fn is_optimised(&self) -> bool {
+        let level = self.build.split(' ').rfind(|word| sets_level(word));
+        match level {
+            Some(level) => !level.ends_with('0'),
+            None => [RUST_BUILD, "library"].contains(&&*self.build),
+        }
+    }
+
+    /// Whether the two builds differ in nothing but their level of optimisation.
+    pub fn shares_compiler_with(&self, other: &Self) -> bool {
+        let [ours, theirs] =
+            [self, other].map(|solver| solver.build.split(' ').filter(|word| !sets_level(word)));
+        ours.eq(theirs)
+    }
+
+    /// The name that it is reported under: a twin goes by its original's.
+    pub fn original(&self) -> &str {
+        self.twin_of.as_deref().unwrap_or(&self.name)
+    }
+}
+
+fn sets_level(flag: &str) -> bool {
+    flag.starts_with("-O") || flag.contains("opt-level=")
+}
+
+/// What becomes of freed memory between two calls.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Heap {
+    /// It goes back to the kernel, so whatever a call allocates is on new pages.
+    #[default]
+    Returned,
+    /// It stays with the process, as in a loop that calls the solver again and again.
+    Kept,
 }
 
 /// Why a solver is in an experiment.
@@ -90,7 +139,7 @@ pub enum Layout {
 /// The state of a table's pages when a call starts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Table {
+pub enum TablePages {
     /// Mapped, faulted in and released inside the call.
     New,
     /// Already faulted in.

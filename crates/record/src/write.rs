@@ -1,21 +1,23 @@
 //! Appends to a run directory as the run goes.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 
-use crate::cell::{FLAG_SEPARATOR, FURTHER, LEADING, escape_cell};
+use crate::cell::{FLAG_SEPARATOR, FURTHER, LEADING, REPEAT, escape_cell};
 use crate::directory::{
     COMPRESSED_SAMPLES_FILE, RUN_FILE, SAMPLES_FILE, UNFINISHED_SUFFIX, write_run,
 };
+use crate::lock::{LOCK_FILE, Lock};
 use crate::{Error, Run, Sample, metric};
 
-/// The only writer of a run directory. Its lock ends with the process, however that ends.
+/// The only writer of a run directory.
 #[derive(Debug)]
 pub struct Writer {
     dir: PathBuf,
     samples: File,
     further_metrics: Vec<String>,
+    _lock: Lock,
 }
 
 impl Writer {
@@ -41,6 +43,7 @@ impl Writer {
         let leftover = |entry: fs::DirEntry| {
             let name = entry.file_name();
             name == format!("{RUN_FILE}{UNFINISHED_SUFFIX}").as_str()
+                || name == LOCK_FILE
                 || name == SAMPLES_FILE && entry.metadata().is_ok_and(|file| file.len() == 0)
         };
         match fs::read_dir(dir) {
@@ -98,17 +101,18 @@ impl Writer {
             .create(true)
             .open(&path);
         let samples = opened.map_err(Error::writing(&path))?;
-        match samples.try_lock() {
-            Ok(()) => {}
-            Err(TryLockError::WouldBlock) => return Err(Error::Locked(dir.into())),
-            Err(TryLockError::Error(cause)) => return Err(Error::Write { path, cause }),
-        }
+        let lock = Lock::take(dir, &samples)?;
         let further = metric::columns(run).split_off(metric::FIXED.len());
-        let further_metrics = further.into_iter().map(String::from).collect();
+        let further_metrics = further
+            .into_iter()
+            .chain(metric::CONDITIONS)
+            .map(String::from)
+            .collect();
         Ok(Self {
             dir: dir.into(),
             samples,
             further_metrics,
+            _lock: lock,
         })
     }
 
@@ -135,7 +139,9 @@ impl Writer {
             .chain(&metric::FIXED)
             .chain(&FURTHER)
             .copied();
-        let names = known.chain(self.further_metrics.iter().map(String::as_str));
+        let names = known
+            .chain(self.further_metrics.iter().map(String::as_str))
+            .chain([REPEAT]);
         csv_lines([names.map(|name| escape_cell(name).into_owned()).collect()])
     }
 
@@ -177,6 +183,7 @@ impl Writer {
             text(&sample.flags.join(FLAG_SEPARATOR)),
         ]);
         row.extend(self.further_metrics.iter().map(|name| value(name)));
+        row.push(sample.repeat.to_string());
         assert_eq!(
             written,
             sample.metrics.len(),

@@ -3,8 +3,8 @@
 mod design;
 mod setup;
 
-use maxsq_analysis::Dataset;
 use maxsq_analysis::text::{count, counted, duration, list};
+use maxsq_analysis::{Dataset, grouped};
 use maxsq_record::{EventStatus, FailureKind, Run, Source, flag};
 
 use crate::document::{Section, Table};
@@ -12,19 +12,15 @@ use crate::document::{Section, Table};
 const MOST_FLAGS: usize = 20;
 
 pub(crate) fn subtitle(run: &Run) -> String {
+    let cpu = match run.machine.hypervisor {
+        Some(_) => format!("virtual machine, reported as {}", run.machine.cpu),
+        None => run.machine.cpu.clone(),
+    };
     let machine = run
         .label
         .iter()
-        .fold(run.machine.cpu.clone(), |cpu, label| {
-            format!("{label}: {cpu}")
-        });
-    let guest = run
-        .machine
-        .hypervisor
-        .as_ref()
-        .map(|_| "virtual machine".into());
-    let facts = [Some(machine), guest, Some(date(run.started))];
-    facts.into_iter().flatten().collect::<Vec<_>>().join(" · ")
+        .fold(cpu, |cpu, label| format!("{label}: {cpu}"));
+    format!("{machine} · {}", date(run.started))
 }
 
 /// The UTC date, such as `2025-03-24`.
@@ -66,22 +62,34 @@ pub(crate) fn warnings(data: &Dataset) -> Vec<String> {
             shard.index, shard.count
         ));
     }
-    if let Some(whole) = &run.experiment.cut_of {
-        warnings.push(format!("This is a cut of the experiment {whole}, not its full protocol. `maxsq profile {whole}` runs that."));
-    }
-    let mut kinds: Vec<FailureKind> = Vec::new();
-    run.failures
-        .iter()
-        .for_each(|failure| kinds.extend((!kinds.contains(&failure.kind)).then_some(failure.kind)));
-    for kind in kinds {
-        let names: Vec<_> = run
-            .failures
+    for (kind, failures) in grouped(run.failures.iter().map(|failure| (failure.kind, failure))) {
+        let builds = failures
             .iter()
-            .filter(|failure| failure.kind == kind)
-            .map(|failure| &failure.solver)
-            .collect();
-        let each = if names.len() > 1 { "Each of " } else { "" };
-        warnings.push(format!("{each}{} {}.", list(names), kind.describe()));
+            .filter_map(|failure| run.solver(&failure.solver))
+            .filter(|solver| solver.name.contains('@'));
+        let builds = grouped(builds.map(|solver| (&solver.build, ())));
+        warnings.push(match kind {
+            FailureKind::NoCompiler
+                if builds
+                    .iter()
+                    .map(|(_, solvers)| solvers.len())
+                    .sum::<usize>()
+                    == failures.len() =>
+            {
+                format!(
+                    "Left out, because the compiler is missing: {}.",
+                    list(builds.iter().map(|(build, _)| build))
+                )
+            }
+            _ => {
+                let each = if failures.len() > 1 { "Each of " } else { "" };
+                format!(
+                    "{each}{} {}.",
+                    list(failures.iter().map(|failure| &failure.solver)),
+                    kind.describe()
+                )
+            }
+        });
     }
     warnings
 }
@@ -97,10 +105,15 @@ pub(crate) fn stamp(run: &Run) -> Option<&'static str> {
 
 pub(crate) fn failures(run: &Run) -> Section {
     let mut section = Section::new("Failures");
-    for failure in &run.failures {
-        section.paragraph(format!("{} {}.", failure.solver, failure.kind.describe()));
-        if !failure.detail.trim().is_empty() {
-            section.preformatted(&failure.detail);
+    for ((kind, detail), solvers) in grouped(
+        run.failures
+            .iter()
+            .map(|failure| ((failure.kind, &failure.detail), &failure.solver)),
+    ) {
+        let each = if solvers.len() > 1 { "Each of " } else { "" };
+        section.paragraph(format!("{each}{} {}.", list(solvers), kind.describe()));
+        if !detail.trim().is_empty() {
+            section.preformatted(detail);
         }
     }
     section
@@ -109,6 +122,11 @@ pub(crate) fn failures(run: &Run) -> Section {
 pub(crate) fn section(data: &Dataset) -> Section {
     let run = data.run();
     let mut section = Section::new("The run");
+    if let Some(whole) = &run.experiment.cut_of {
+        section.opening(format!(
+            "This is a cut of the experiment {whole}; `maxsq profile {whole}` runs it in full."
+        ));
+    }
     if !run.experiment.description.is_empty() {
         section.paragraph(&run.experiment.description);
     }
@@ -161,6 +179,12 @@ fn flags(data: &Dataset) -> Section {
             flag::SWITCHED => "The thread was switched out during the call. The sample is kept.",
             flag::MIGRATED => {
                 "The thread moved to another CPU during the call. The sample is kept."
+            }
+            flag::RETAKEN => {
+                "An attempt spent most of its time off the CPU, so the call was made again."
+            }
+            flag::DESCHEDULED => {
+                "Every attempt spent most of its time off the CPU. The last one is kept."
             }
             flag::NO_HUGE_PAGES => {
                 "The table did not get huge pages. The sample is left out of every figure."

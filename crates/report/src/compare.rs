@@ -10,11 +10,13 @@ mod verdicts;
 
 use std::path::{Path, PathBuf};
 
-use maxsq_analysis::compare::{Comparison, Member};
+use maxsq_analysis::compare::{Comparison, Member, are_repeats};
 use maxsq_analysis::{Dataset, Estimate, text};
 
+use maxsq_record::{Run, read_run};
+
 use crate::Written;
-use crate::document::{Document, Section, Table};
+use crate::document::{Document, Section, Table, stacked};
 
 /// Columns of figures that fit a laptop's page beside a column of names.
 const TABLE_COLUMNS: usize = 6;
@@ -44,7 +46,7 @@ pub fn write(dirs: &[PathBuf], out: &Path) -> Result<Written, Error> {
         return Err(Error::Occupied(out.into()));
     }
     let comparison = Comparison::of(&members);
-    if comparison.designs.is_empty() {
+    if comparison.parts.is_empty() {
         return Err(Error::NothingInCommon(first_omissions(&comparison)));
     }
     files::write(&comparison, out)?;
@@ -57,22 +59,48 @@ pub fn write(dirs: &[PathBuf], out: &Path) -> Result<Written, Error> {
 
 fn read(dirs: &[PathBuf]) -> Result<Vec<Member>, Error> {
     let mut places: Vec<PathBuf> = Vec::new();
-    let mut runs = Vec::new();
+    let mut machines: Vec<(Run, Vec<&PathBuf>)> = Vec::new();
     for dir in dirs {
         let place = dir.canonicalize().unwrap_or_else(|_| dir.clone());
         if let Some(earlier) = places.iter().position(|other| *other == place) {
             return Err(Error::SameRun(dirs[earlier].clone(), dir.clone()));
         }
-        let data = Dataset::read(dir).map_err(|error| Error::Unreadable(dir.clone(), error))?;
+        places.push(place);
+        let run = read_run(dir).map_err(|error| Error::Unreadable(dir.clone(), error.into()))?;
+        match machines
+            .iter_mut()
+            .find(|(first, _)| are_repeats(first, &run))
+        {
+            Some((_, repeats)) => repeats.push(dir),
+            None => machines.push((run, vec![dir])),
+        }
+    }
+    // The runs of a single machine are compared with one another.
+    let groups: Vec<Vec<&PathBuf>> = match machines.len() {
+        1 => dirs.iter().map(|dir| vec![dir]).collect(),
+        _ => machines.into_iter().map(|(_, repeats)| repeats).collect(),
+    };
+    let member = |repeats: Vec<&PathBuf>| {
+        let (dir, whole) = (
+            repeats[0],
+            repeats.iter().map(|dir| (dir.as_path(), 1..=u32::MAX)),
+        );
+        let data = Dataset::read_repeats(&whole.collect::<Vec<_>>())
+            .map_err(|error| Error::Unreadable(dir.clone(), error))?;
         // The rest of a path may hold a user's name.
+        let place = dir.canonicalize().unwrap_or_default();
         let name = dir.file_name().or(place.file_name());
-        runs.push((
+        Ok((
             name.map_or("run".into(), |name| name.to_string_lossy().into()),
             data,
-        ));
-        places.push(place);
-    }
-    Ok(Member::all(runs))
+        ))
+    };
+    Ok(Member::all(
+        groups
+            .into_iter()
+            .map(member)
+            .collect::<Result<_, Error>>()?,
+    ))
 }
 
 fn first_omissions(comparison: &Comparison) -> String {
@@ -88,13 +116,13 @@ fn document(comparison: &Comparison) -> Document {
     let experiments = members
         .iter()
         .map(|member| (&member.data.run().experiment.name, ()));
-    let experiments = maxsq_analysis::compare::grouped(experiments);
+    let experiments = maxsq_analysis::grouped(experiments);
     let mut document = Document::new(format!(
         "maxsq: {} compared",
         text::counted(members.len(), "run")
     ));
     document.subtitle = format!(
-        "Experiment: {}. Brackets and error bars are 95% intervals over seeds.",
+        "Experiment: {}. Brackets and error bars are 95% intervals: between runs where a machine has repeats, and else within its one run.",
         text::list(experiments.iter().map(|(name, _)| name))
     );
     document.warnings = comparison.warnings.clone();
@@ -104,6 +132,7 @@ fn document(comparison: &Comparison) -> Document {
     document.sections.extend(speed);
     document.sections.extend([
         causes::section(comparison),
+        machines::measured(members),
         counts::section(comparison),
         left_out(comparison),
     ]);
@@ -146,7 +175,7 @@ fn add_tables(section: &mut Section, names: &[String], columns: &[Column], unit:
     let is_narrow = columns.len() <= TABLE_COLUMNS / 2;
     let cell = |estimate: Option<Estimate>| match estimate {
         Some(estimate) if is_narrow => estimate.show(unit),
-        Some(estimate) => estimate.show(unit).replacen(" [", "\n[", 1),
+        Some(estimate) => stacked(estimate, unit),
         None => "–".into(),
     };
     for columns in columns.chunks(TABLE_COLUMNS) {
@@ -174,7 +203,7 @@ fn ranked<'a, T>(
 ) -> Vec<(&'a str, &'a T)> {
     let named = members.iter().zip(figures);
     let mut named: Vec<_> = named
-        .filter_map(|(member, own)| Some((&*member.name, own.as_ref()?)))
+        .filter_map(|(member, figure)| Some((&*member.name, figure.as_ref()?)))
         .collect();
     named.sort_by(|a, b| value(a.1).total_cmp(&value(b.1)));
     named
@@ -187,9 +216,16 @@ fn marked_name(member: &Member, is_simulated: bool) -> String {
     }
 }
 
-/// Whether both have intervals, and these do not overlap.
-fn are_apart(one: Estimate, other: Estimate) -> bool {
-    let is_above =
-        |upper: Estimate, lower: Estimate| lower.high.is_some_and(|end| upper.above(end));
-    is_above(one, other) || is_above(other, one)
+/// What a gap between these members is worth. Only repeats show how far one machine's runs differ.
+fn caveat(members: &[Member], names: [&str; 2]) -> &'static str {
+    match members
+        .iter()
+        .filter(|member| names.contains(&&*member.name))
+        .all(Member::is_repeated)
+    {
+        true => " That is clearly more than either machine's runs differ.",
+        false => {
+            " A single run cannot show that this is more than runs differ; `profile --repeat 3` can."
+        }
+    }
 }

@@ -5,6 +5,7 @@ mod html;
 mod markdown;
 mod plain;
 
+use maxsq_analysis::Estimate;
 use serde::Serialize;
 
 use crate::chart::Figure;
@@ -76,6 +77,18 @@ impl Table {
     }
 }
 
+/// An estimate, or that there is none.
+pub(crate) fn shown(estimate: impl Into<Option<Estimate>>, unit: &str) -> String {
+    estimate
+        .into()
+        .map_or("not measured".into(), |estimate| estimate.show(unit))
+}
+
+/// The same with the value over its interval, which keeps a column narrow.
+pub(crate) fn stacked(estimate: impl Into<Option<Estimate>>, unit: &str) -> String {
+    shown(estimate, unit).replacen(" [", "\n[", 1)
+}
+
 fn strings<T: ToString>(items: impl IntoIterator<Item = T>) -> Vec<String> {
     items.into_iter().map(|item| item.to_string()).collect()
 }
@@ -131,6 +144,12 @@ impl Section {
     pub fn folded(&mut self, mut detail: Section) -> &mut Self {
         self.opening.append(&mut detail.opening);
         self.add_if(!detail.is_empty(), Block::Folded(detail))
+    }
+
+    /// Adds the blocks of `detail` under a heading.
+    pub fn unfolded(&mut self, mut detail: Section) -> &mut Self {
+        self.heading(detail.title).blocks.append(&mut detail.blocks);
+        self
     }
 
     /// Whether it has no blocks.
@@ -189,7 +208,7 @@ impl Document {
 }
 
 /// `text` without the control characters that a terminal would obey or XML would refuse.
-pub(crate) fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     let shown = |character: char| match character {
         '\n' | '\t' => Some(character),
         '\r' => None,

@@ -31,14 +31,14 @@ pub(crate) struct General<'a> {
 
 impl<'a> General<'a> {
     pub fn of(data: &'a Dataset) -> Self {
-        let mut parts: Vec<_> = data
+        let parts = data
             .run()
             .experiment
-            .parts
-            .iter()
+            .parts_from_lead()
+            .into_iter()
             .filter_map(|part| PartOverview::of(data, part))
             .collect();
-        parts.sort_by_key(|overview| overview.part.name != "main");
+
         Self { data, parts }
     }
 
@@ -66,7 +66,7 @@ impl<'a> General<'a> {
         ]
     }
 
-    /// Claims bring figures of their own, and so do layouts.
+    /// Claims and contrasts bring figures of their own, and so do layouts.
     fn drawn_parts(&self) -> impl Iterator<Item = &'a Part> {
         let is_layouts = |part: &Part| {
             self.data
@@ -74,7 +74,8 @@ impl<'a> General<'a> {
                 .iter()
                 .any(|solver| solver.layout == Layout::Strided)
         };
-        let has_claims = !self.data.run().experiment.claims.is_empty();
+        let experiment = &self.data.run().experiment;
+        let has_claims = !(experiment.claims.is_empty() && experiment.contrasts.is_empty());
         let parts = self.parts.iter().map(|overview| overview.part).enumerate();
         parts
             .filter(move |&(index, part)| index == 0 || !(has_claims || is_layouts(part)))
@@ -136,14 +137,4 @@ impl<'a> General<'a> {
         }
         section
     }
-}
-
-/// At most `most` of `items`, evenly spread from the first to the last.
-pub(crate) fn spread<T: Copy>(items: &[T], most: usize) -> Vec<T> {
-    if items.len() <= most {
-        return items.into();
-    }
-    (0..most)
-        .map(|index| items[(index * (items.len() - 1) + (most - 1) / 2) / (most - 1)])
-        .collect()
 }

@@ -9,13 +9,17 @@ pub mod compare;
 pub mod document;
 mod explain;
 mod general;
+mod machine;
 mod paper;
 mod speed;
 mod structured;
+mod styles;
 mod summary;
+mod why;
 
 use std::path::{Path, PathBuf};
 
+use maxsq_analysis::contrast::{Split, splits};
 use maxsq_analysis::{Dataset, Verdict};
 use maxsq_record::{Claims, write_atomically};
 
@@ -40,50 +44,78 @@ pub struct Written {
     pub text: String,
 }
 
-/// Rebuilds summary.csv, verdicts.json, report.html, README.md and figures/ in `dir` from the
+/// Rebuilds summary.csv, verdicts.json, contrasts.json, report.html, README.md and figures/ in `dir` from the
 /// record there.
 pub fn write(dir: &Path) -> Result<Written, Error> {
     let data = Dataset::read(dir)?;
+    let splits = splits(&data);
     let describe = || {
         let (verdicts, general) =
             rayon::join(|| maxsq_analysis::verdicts(&data), || General::of(&data));
-        (document(&data, &verdicts, &general), verdicts)
+        (document(&data, &verdicts, &splits, &general), verdicts)
     };
     let ((mut document, verdicts), summarised) =
         rayon::join(describe, || summary::write(&data, dir));
     summarised?;
-    let mut json = serde_json::to_vec_pretty(&verdicts).expect("verdicts have only string keys");
-    json.push(b'\n');
-    write_atomically(&dir.join("verdicts.json"), &json)?;
+    write_json(&dir.join("verdicts.json"), &verdicts)?;
+    write_json(
+        &dir.join("contrasts.json"),
+        &splits.iter().map(Split::as_json).collect::<Vec<_>>(),
+    )?;
     Ok(Written {
         path: document.write(dir)?,
         text: document.plain_text(),
     })
 }
 
-fn document(data: &Dataset, verdicts: &[Verdict], general: &General) -> Document {
+fn write_json(path: &Path, value: &impl serde::Serialize) -> Result<(), Error> {
+    let mut json = serde_json::to_vec_pretty(value).expect("a result has only string keys");
+    json.push(b'\n');
+    Ok(write_atomically(path, &json)?)
+}
+
+fn document(data: &Dataset, verdicts: &[Verdict], splits: &[Split], general: &General) -> Document {
     let run = data.run();
     let [judges_paper, explains] =
         [Claims::Paper, Claims::Explanation].map(|claims| run.experiment.claims.contains(&claims));
+    let splits: Vec<&Split> = splits
+        .iter()
+        .filter(|split| !split.contrast.control)
+        .collect();
     let (on_paper, on_explanation) = rayon::join(
         || judges_paper.then(|| paper::sections(data, verdicts)),
-        || explains.then(|| explain::sections(data, verdicts)),
+        || explains.then(|| explain::sections(data, verdicts, &splits)),
     );
     let mut sections: Vec<Section> = on_paper
         .into_iter()
         .chain(on_explanation)
         .flatten()
         .collect();
-    // The paper's sections state the same speed-ups already.
-    if !judges_paper {
+    if !explains {
+        sections.extend([
+            why::answer(&splits),
+            why::detail(&splits),
+            why::source(&splits),
+        ]);
+    }
+    let styles = styles::section(data);
+    // Any of the others states the speed-ups already.
+    let leads_with_times = !judges_paper && splits.is_empty() && styles.is_empty();
+    if leads_with_times {
         let mut answer = Section::default();
         answer.opening(general.answer().unwrap_or("Nothing has been timed.".into()));
         sections.push(answer);
     }
+    sections.push(styles);
     sections.extend(speed::sections(data));
     sections.extend(structured::sections(data));
     sections.extend(general.sections());
-    sections.extend([about::failures(run), about::section(data)]);
+    sections.extend([
+        machine::steadiness(data),
+        machine::hierarchy(data),
+        about::failures(run),
+        about::section(data),
+    ]);
 
     let mut document = Document {
         title: format!("maxsq: {}", run.experiment.name),
@@ -92,7 +124,8 @@ fn document(data: &Dataset, verdicts: &[Verdict], general: &General) -> Document
         sections,
         terminal_table: match judges_paper {
             true => Some(paper::short_table(verdicts)),
-            false => general.terminal_table(),
+            false if leads_with_times => general.terminal_table(),
+            false => Some(why::short_table(&splits)),
         },
     };
     if let Some(stamp) = about::stamp(run) {

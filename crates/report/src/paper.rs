@@ -4,26 +4,20 @@ mod assumptions;
 mod figures;
 mod tables;
 
-use maxsq_analysis::paper::{Build, Design, STATED, TOLERANCE, claims};
-use maxsq_analysis::text::{list, number};
-use maxsq_analysis::{Dataset, Outcome, Verdict};
+use maxsq_analysis::paper::{Build, Replication, STATED, TOLERANCE, agrees, claims};
+use maxsq_analysis::text::{self, list, number};
+use maxsq_analysis::{Dataset, Verdict, grouped};
+use maxsq_record::Solver;
 
 use crate::document::{Section, Table};
 
 pub(crate) fn sections(data: &Dataset, verdicts: &[Verdict]) -> Vec<Section> {
-    let design = Design::of(data);
+    let replication = Replication::of(data);
     let mut answer = Section::new("The paper's claims");
-    answer.opening(format!(
-        "The paper ({}) reports that its frequency algorithm is on average {}× as fast as full DP and {}× as fast as rolling DP, \
-         without saying how its C++ was optimised.{}",
-        STATED.source, STATED.full.mean, STATED.rolling.mean, headline(&design, verdicts)
-    ));
-    for build in &design.builds {
-        answer.opening(build_answer(build, verdicts));
-    }
-    answer.table(claim_table(&design, verdicts));
+    answer.opening(headline(&replication));
+    answer.table(claim_table(&replication, verdicts));
     answer.paragraph(format!(
-        "Source: wall-clock timing. Brackets are 95% bootstrap intervals over seeds. A claim is reproduced if its direction holds and its \
+        "Source: wall-clock timing. Brackets are 95% bootstrap  intervals. A claim is reproduced if its direction holds and its \
          figures agree within {}%, direction-only if they do not, and inconclusive if an interval spans a boundary of its rule. \
          The mean is arithmetic, over single matrices; least and greatest range over \
          configurations, each a geometric mean of its seeds; a rise is the last speed-up over the first, and a step the ratio of neighbours.",
@@ -32,8 +26,8 @@ pub(crate) fn sections(data: &Dataset, verdicts: &[Verdict]) -> Vec<Section> {
     answer.folded(reasons(verdicts));
     answer
         .heading("Assumptions where the paper is silent")
-        .list(assumptions::assumed(data, &design));
-    let departures = assumptions::departures(data, &design);
+        .list(assumptions::assumed(data, &replication));
+    let departures = assumptions::departures(data, &replication);
     if !departures.is_empty() {
         answer
             .heading("Departures from what it states")
@@ -41,77 +35,95 @@ pub(crate) fn sections(data: &Dataset, verdicts: &[Verdict]) -> Vec<Section> {
     }
 
     let mut evidence = Section::new("The paper's figures, from this run");
-    for figure in figures::all(data.run(), &design) {
+    for figure in figures::all(data.run(), &replication) {
         evidence.figure(figure);
     }
-    for build in &design.builds {
+    for build in &replication.builds {
         evidence.folded(tables::deviations(build));
     }
-    vec![answer, evidence, tables::sides(data, &design)]
+    vec![answer, evidence, tables::sides(&replication)]
 }
 
-/// What became of the paper's main figure, P2, in plain words.
-fn headline(design: &Design, verdicts: &[Verdict]) -> String {
-    let findings = [
-        (
-            Outcome::Reproduced,
-            "that speed-up over full DP is reproduced",
-        ),
-        (
-            Outcome::DirectionOnly,
-            "frequency is faster than full DP on average, but not by the paper's figures",
-        ),
-        (
-            Outcome::NotReproduced,
-            "frequency is no faster than full DP on average",
-        ),
-        (
-            Outcome::Inconclusive,
-            "the run does not settle the paper's figures for full DP",
-        ),
-    ];
-    let clauses = findings.into_iter().filter_map(|(outcome, finding)| {
-        let has_outcome = |build: &&Build| {
-            find(verdicts, "P2", build).is_some_and(|verdict| verdict.verdict == outcome)
+/// Whether the paper's two means come back, in which build, and what optimising does to them.
+fn headline(replication: &Replication) -> String {
+    let mut text = format!(
+        "The paper ({}) reports that its frequency algorithm is on average {}× as fast as full DP and {}× as fast as rolling DP.",
+        STATED.source, STATED.full.mean, STATED.rolling.mean
+    );
+    let mut unoptimised: Vec<&Solver> = Vec::new();
+    for build in &replication.builds {
+        let contests = [
+            (&build.full, "full DP", STATED.full.mean),
+            (&build.rolling, "rolling DP", STATED.rolling.mean),
+        ];
+        let means: Vec<_> = contests
+            .into_iter()
+            .filter_map(|(contest, name, paper)| Some((contest.as_ref().ok()?, name, paper)))
+            .collect();
+        let Some(solver) = means.first().map(|(contest, ..)| contest.frequency) else {
+            text += &format!(
+                " {} is not tested: {}.",
+                text::build(build.name),
+                build.full.as_ref().err().map_or("", String::as_str)
+            );
+            continue;
         };
-        let builds = list(
-            design
-                .builds
+        let means: Vec<_> = means
+            .into_iter()
+            .map(|(contest, name, paper)| (contest.mean_of(|speedup| speedup), name, paper))
+            .collect();
+        let setting = match (solver.is_optimised(), &solver.style) {
+            (false, Some(_)) => format!(
+                "In C++ that is written and built as its author's was, without optimisation ({})",
+                build.name
+            ),
+            (false, None) => format!("Without optimisation ({})", build.name),
+            _ if unoptimised
                 .iter()
-                .filter(has_outcome)
-                .map(|build| build.name),
+                .any(|other| other.shares_compiler_with(solver)) =>
+            {
+                format!("With the same source optimised ({})", build.name)
+            }
+            _ => format!("With {}", text::build(build.name)),
+        };
+        unoptimised.extend((!solver.is_optimised()).then_some(solver));
+        let findings = grouped(
+            means
+                .iter()
+                .map(|&(mean, name, paper)| (agrees(mean, paper), name)),
         );
-        (!builds.is_empty()).then(|| format!(" Here, with {builds}, {finding}."))
-    });
-    clauses.collect()
-}
-
-fn build_answer(build: &Build, verdicts: &[Verdict]) -> String {
-    let contests = [(&build.full, "full DP"), (&build.rolling, "rolling DP")];
-    let speedups = contests.iter().filter_map(|(contest, name)| {
-        Some(format!(
-            "{} as fast as {name}",
-            contest.as_ref().ok()?.mean_of(|speedup| speedup).show("×")
-        ))
-    });
-    let speedups = list(speedups);
-    if let (Err(reason), "") = (&build.full, &*speedups) {
-        return format!("Build {} is not tested: {reason}.", build.name);
-    }
-    let tally = Outcome::ALL.into_iter().filter_map(|outcome| {
-        let ids = claims().map(|claim| claim.id).into_iter();
-        let ids = ids.filter(|id| {
-            find(verdicts, id, build).is_some_and(|verdict| verdict.verdict == outcome)
+        let findings = findings.iter().map(|(agrees, names)| {
+            let (tolerance, is_both) = (100.0 * TOLERANCE, names.len() > 1);
+            match (agrees, is_both) {
+                (Some(true), true) => {
+                    format!("both of the paper's means come back, within {tolerance}%")
+                }
+                (Some(true), false) => {
+                    format!("its mean for {} comes back, within {tolerance}%", names[0])
+                }
+                (Some(false), true) => "neither of its means comes back".into(),
+                (Some(false), false) => format!("its mean for {} does not come back", names[0]),
+                (None, _) => format!(
+                    "this run cannot tell whether it is within {tolerance}% of the paper for {}",
+                    list(names)
+                ),
+            }
         });
-        Some(ids.collect::<Vec<_>>().join(", "))
-            .filter(|ids| !ids.is_empty())
-            .map(|ids| format!("{} {ids}", outcome.name()))
-    });
-    format!(
-        "With {}, frequency is {speedups}. Verdicts: {}.",
-        build.name,
-        tally.collect::<Vec<_>>().join("; ")
-    )
+        let reversed = means
+            .iter()
+            .filter(|(mean, ..)| mean.below(1.0))
+            .map(|(_, name, _)| format!("{name} is the faster"));
+        let speedups = list(
+            means
+                .iter()
+                .map(|(mean, name, _)| format!("{} as fast as {name}", mean.show("×"))),
+        );
+        text += &format!(
+            " {setting}, it is {speedups}: {}.",
+            findings.chain(reversed).collect::<Vec<_>>().join(", and ")
+        );
+    }
+    text
 }
 
 fn find<'a>(verdicts: &'a [Verdict], id: &str, build: &Build) -> Option<&'a Verdict> {
@@ -121,11 +133,11 @@ fn find<'a>(verdicts: &'a [Verdict], id: &str, build: &Build) -> Option<&'a Verd
 }
 
 /// Each claim's verdicts, with a row under them for each of its figures.
-fn claim_table(design: &Design, verdicts: &[Verdict]) -> Table {
-    let builds = design.builds.iter().map(|build| build.name);
+fn claim_table(replication: &Replication, verdicts: &[Verdict]) -> Table {
+    let builds = replication.builds.iter().map(|build| build.name);
     let mut table = Table::new(["claim", "the paper"].into_iter().chain(builds));
     for claim in claims() {
-        let ours: Vec<&Verdict> = design
+        let ours: Vec<&Verdict> = replication
             .builds
             .iter()
             .filter_map(|build| find(verdicts, claim.id, build))
@@ -145,8 +157,8 @@ fn claim_table(design: &Design, verdicts: &[Verdict]) -> Table {
                 .paper
                 .map(|value| format!("{}{}", number(value), figure.unit));
             let values = ours.iter().map(|verdict| {
-                let own = verdict.figures.iter().find(|own| own.name == figure.name);
-                own.map(|own| own.estimate.show(&own.unit))
+                let ours = verdict.figures.iter().find(|ours| ours.name == figure.name);
+                ours.map(|ours| ours.estimate.show(&ours.unit))
                     .unwrap_or_default()
             });
             table.row(

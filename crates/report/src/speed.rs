@@ -1,25 +1,22 @@
 //! Every solver against the read pass, and the counts behind each step towards it.
 
-mod ladder;
 #[cfg(test)]
 mod tests;
 
+use maxsq_analysis::Dataset;
+use maxsq_analysis::counts::COUNTS;
+use maxsq_analysis::ladder::{Ladder, NOTABLE, Rung, Tally};
 use maxsq_analysis::text::{counted, list, number};
-use maxsq_analysis::{Dataset, Estimate};
-use maxsq_record::{Role, Source, metric};
+use maxsq_record::{Source, metric};
 
 use crate::chart::{Axis, Colour, Figure, Panel, Style};
-use crate::document::{Section, Table};
-use ladder::{Count, Ladder, Rung};
+use crate::document::{Section, Table, shown};
 
 /// The most parts that are shown, and the most panels in a figure.
 const PARTS: usize = 6;
 const PANELS: usize = 6;
 
-/// A count is named as part of a step when it changes by at least this factor.
-const NOTABLE: f64 = 1.5;
-
-/// No sections unless a part has timed `read-pass` and a solver.
+/// No sections unless a part has timed a floor and a solver.
 pub(crate) fn sections(data: &Dataset) -> Vec<Section> {
     let parts = data.run().experiment.parts.iter();
     let ladders: Vec<_> = parts
@@ -31,14 +28,14 @@ pub(crate) fn sections(data: &Dataset) -> Vec<Section> {
     };
     let mut section = Section::new("Against the read pass");
     section.opening(headline(first)).paragraph(
-        "read-pass reads every byte of the matrix once, on one thread, and solves nothing. A solver \
+        "The read pass reads every byte of the matrix once, on one thread, and solves nothing. A solver \
          can beat it only by skipping cells, by taking packed input (an eighth of the bytes; packing \
          is not timed) or with more threads. Times are geometric means over configurations, and \
          counts plain means; brackets hold 95% intervals over seeds.",
     );
     for ladder in &ladders {
         section
-            .heading(format!("Part {}", ladder.part.name))
+            .heading(format!("Part {}", ladder.group.part().name))
             .paragraph(headline(ladder))
             .figure(time_figure(data, ladder))
             .table(time_table(ladder))
@@ -50,25 +47,21 @@ pub(crate) fn sections(data: &Dataset) -> Vec<Section> {
     vec![section]
 }
 
-fn show(estimate: Option<Estimate>, unit: &str) -> String {
-    estimate.map_or_else(|| "not measured".into(), |estimate| estimate.show(unit))
-}
-
 fn headline(ladder: &Ladder) -> String {
     let floor = ladder.floor();
-    let solvers: Vec<_> = ladder.solvers().collect();
+    let solvers: Vec<_> = ladder.solvers().into_iter().map(|(_, rung)| rung).collect();
     // The slowest, and the fastest few.
     let named = (0..solvers.len()).filter(|&index| index == 0 || index + 2 >= solvers.len());
     let clauses = named.map(|index| {
-        let ratio = show(solvers[index].time.ratio(&floor.time), "×");
+        let ratio = shown(solvers[index].over(floor), "×");
         format!("{} {ratio}", solvers[index].solver.name)
     });
     format!(
         "Over {} of part {}, {} takes {} a cell. As multiples of that time: {}.",
-        counted(ladder.cases.len(), "configuration"),
-        ladder.part.name,
+        counted(ladder.group.cases.len(), "configuration"),
+        ladder.group.part().name,
         floor.solver.name,
-        show(floor.time.geometric_mean(), " ns"),
+        shown(floor.ns_per_cell, " ns"),
         list(clauses),
     )
 }
@@ -77,7 +70,7 @@ fn time_table(ladder: &Ladder) -> Table {
     let reference = ladder
         .rungs
         .iter()
-        .find(|rung| rung.solver.name == ladder.part.reference);
+        .find(|rung| rung.solver.name == ladder.group.part().reference);
     let reference = reference.unwrap_or(ladder.floor());
     let mut table = Table::new([
         "solver",
@@ -88,13 +81,13 @@ fn time_table(ladder: &Ladder) -> Table {
     ]);
     let ratio = |a: &Rung, b: &Rung| match a.solver.name == b.solver.name {
         true => "1".into(),
-        false => show(a.time.ratio(&b.time), "×"),
+        false => shown(a.over(b), "×"),
     };
     for rung in &ladder.rungs {
         table.row([
             rung.solver.name.clone(),
             rung.solver.path.clone().unwrap_or_default(),
-            show(rung.time.geometric_mean(), ""),
+            shown(rung.ns_per_cell, ""),
             ratio(rung, ladder.floor()),
             ratio(reference, rung),
         ]);
@@ -104,6 +97,7 @@ fn time_table(ladder: &Ladder) -> Table {
 
 fn time_figure(data: &Dataset, ladder: &Ladder) -> Figure {
     let groups = ladder
+        .group
         .cases
         .chunk_by(|a, b| (&a.input, a.size) == (&b.input, b.size));
     let left_out = groups.clone().count().saturating_sub(PANELS);
@@ -125,7 +119,7 @@ fn time_figure(data: &Dataset, ladder: &Ladder) -> Figure {
     if left_out > 0 {
         caption += &format!(" summary.csv has {} more.", counted(left_out, "input"));
     }
-    let name = &ladder.part.name;
+    let name = &ladder.group.part().name;
     let title = format!("Solvers against the read pass, part {name}");
     let source = data.source_label(metric::WALL_NS, Source::Native);
     Figure::new(&format!("speed-{name}"), title, source)
@@ -134,23 +128,27 @@ fn time_figure(data: &Dataset, ladder: &Ladder) -> Figure {
         .share_y()
 }
 
-fn source(data: &Dataset, count: &Count) -> String {
-    data.source_label(count.metric, count.source)
+fn source(data: &Dataset, tally: &Tally) -> String {
+    data.source_label(tally.count.metric, tally.source)
 }
 
 fn counts_note(data: &Dataset, ladder: &Ladder) -> String {
     let mut note = "Counts are for 1,000 cells. They show what differs between solvers, which is \
                     not proof of what causes the difference in time."
         .to_owned();
-    for count in ladder
-        .counts
+    for tally in ladder
+        .tallies
         .iter()
-        .filter(|count| count.cases < ladder.cases.len())
+        .filter(|tally| tally.cases < ladder.group.cases.len())
     {
-        let (source, cases) = (source(data, count), counted(count.cases, "configuration"));
-        note += &format!(" The {} ({source}) cover {cases} only.", count.label);
+        let (source, cases) = (source(data, tally), counted(tally.cases, "configuration"));
+        note += &format!(" The {} ({source}) cover {cases} only.", tally.count.name);
     }
-    let missing: Vec<_> = ladder.missing_counts().collect();
+    let missing: Vec<_> = COUNTS
+        .iter()
+        .filter(|event| ladder.tallies.iter().all(|tally| tally.count != **event))
+        .map(|event| event.name)
+        .collect();
     if !missing.is_empty() {
         note += &format!(" Not measured in this part: {}.", list(missing));
     }
@@ -158,22 +156,22 @@ fn counts_note(data: &Dataset, ladder: &Ladder) -> String {
 }
 
 fn count_table(data: &Dataset, ladder: &Ladder) -> Table {
-    let heading = |count: &Count| format!("{} ({})", count.label, source(data, count));
+    let heading = |tally: &Tally| format!("{} ({})", tally.count.name, source(data, tally));
     let mut table = Table::new(
         ["solver".into()]
             .into_iter()
-            .chain(ladder.counts.iter().map(heading)),
+            .chain(ladder.tallies.iter().map(heading)),
     );
     for (index, rung) in ladder
         .rungs
         .iter()
         .enumerate()
-        .filter(|_| !ladder.counts.is_empty())
+        .filter(|_| !ladder.tallies.is_empty())
     {
         let cells = ladder
-            .counts
+            .tallies
             .iter()
-            .map(|count| show(count.per_thousand[index].level(), ""));
+            .map(|tally| shown(tally.at(index), ""));
         table.row([rung.solver.name.clone()].into_iter().chain(cells));
     }
     table
@@ -181,17 +179,17 @@ fn count_table(data: &Dataset, ladder: &Ladder) -> Table {
 
 fn count_figure(data: &Dataset, ladder: &Ladder) -> Figure {
     // One count alone is as clear in the table.
-    let counts = ladder.counts.iter().filter(|_| ladder.counts.len() > 1);
-    let panels = counts.map(|count| {
+    let counts = ladder.tallies.iter().filter(|_| ladder.tallies.len() > 1);
+    let panels = counts.map(|tally| {
         let names = ladder.rungs.iter().map(|rung| &rung.solver.name);
-        let title = format!("{} ({})", count.label, source(data, count));
+        let title = format!("{} ({})", tally.count.name, source(data, tally));
         let axis = Axis::linear("per 1,000 cells").including(0.0);
-        let values = count.per_thousand.iter().map(|values| values.level());
+        let values = (0..ladder.rungs.len()).map(|rung| tally.at(rung));
         let rungs = ladder.rungs.iter();
         let colours = rungs.map(|rung| Colour::solver(data.run(), rung.solver));
         Panel::bars(title, names, axis).coloured(colours.zip(values))
     });
-    let name = &ladder.part.name;
+    let name = &ladder.group.part().name;
     let title = format!("Counts from the slowest solver to the fastest, part {name}");
     Figure::new(
         &format!("speed-counts-{name}"),
@@ -205,32 +203,21 @@ fn count_figure(data: &Dataset, ladder: &Ladder) -> Figure {
 
 /// A sentence for each solver and the next faster one.
 fn steps(data: &Dataset, ladder: &Ladder) -> Vec<String> {
-    let solvers: Vec<_> = ladder
-        .rungs
-        .iter()
-        .enumerate()
-        .filter(|(_, rung)| rung.solver.role == Role::Solver)
-        .collect();
     let step = |pair: &[(usize, &Rung)]| {
         let [(from, slower), (to, faster)] = *pair else {
             return None;
         };
-        let gain = slower.time.ratio(&faster.time)?;
-        let changes = ladder.counts.iter().filter_map(|count| {
-            let (before, after) = (&count.per_thousand[from], &count.per_thousand[to]);
-            let (a, b) = (before.level()?.value, after.level()?.value);
-            let change = before.difference(after)?;
-            let is_clear = change.interval().is_none() || change.above(0.0) || change.below(0.0);
-            (is_clear && a.max(b) > NOTABLE * a.min(b)).then(|| {
-                let verb = if b < a { "fall" } else { "rise" };
-                let source = source(data, count);
-                format!(
-                    "{} {verb} from {} to {} ({source})",
-                    count.label,
-                    number(a),
-                    number(b)
-                )
-            })
+        let gain = slower.over(faster)?;
+        let changes = ladder.tallies.iter().filter_map(|tally| {
+            let [before, after] = tally.change(from, to)?;
+            let verb = if after < before { "fall" } else { "rise" };
+            Some(format!(
+                "{} {verb} from {} to {} ({})",
+                tally.count.name,
+                number(before),
+                number(after),
+                source(data, tally)
+            ))
         });
         let changes: Vec<_> = changes.collect();
         let counts = match changes.is_empty() {
@@ -246,5 +233,5 @@ fn steps(data: &Dataset, ladder: &Ladder) -> Vec<String> {
             slower.solver.name, faster.solver.name
         ))
     };
-    solvers.windows(2).filter_map(step).collect()
+    ladder.solvers().windows(2).filter_map(step).collect()
 }

@@ -1,29 +1,10 @@
 //! Whether the paper's ranking holds on input that is not noise, and for other shapes.
 
-mod input;
-
-use std::collections::BTreeMap;
-
-use maxsq_analysis::compare::grouped;
-use maxsq_analysis::{Case, Dataset, Evidence, PerSeed, text};
-use maxsq_record::{Part, Role, Solver};
+use maxsq_analysis::ranking::{Ranking, STANDINGS, rankings, standing};
+use maxsq_analysis::{Dataset, Evidence, grouped, text};
 
 use crate::chart::{Axis, Colour, Figure, Panel};
-use crate::document::{Section, Table};
-use input::{Input, Standing};
-
-/// Solvers from fastest to slowest, as the paper ranks them or as its idea would.
-const RANKINGS: [(&str, &[&str]); 3] = [
-    (
-        "the paper's ranking",
-        &["frequency", "dp-rolling", "dp-full"],
-    ),
-    (
-        "the ranking for rectangles",
-        &["rectangle-frequency", "rectangle-stack"],
-    ),
-    ("the ranking for cubes", &["cube-frequency", "cube-dp"]),
-];
+use crate::document::{Section, Table, shown};
 
 const LISTED_ROWS: usize = 200;
 const DRAWN_INPUTS: usize = 24;
@@ -31,13 +12,7 @@ const DRAWN_INPUTS: usize = 24;
 /// No sections unless the run has something to show here.
 pub(crate) fn sections(data: &Dataset) -> Vec<Section> {
     let mut section = Section::new("Beyond random squares");
-    let rankings: Vec<Ranking> = data
-        .run()
-        .experiment
-        .parts
-        .iter()
-        .flat_map(|part| rankings(data, part))
-        .collect();
+    let rankings = rankings(data);
     if rankings.is_empty() {
         return Vec::new();
     }
@@ -48,180 +23,123 @@ pub(crate) fn sections(data: &Dataset) -> Vec<Section> {
          Source: wall-clock timing.",
     );
     for ranking in &rankings {
-        ranking.add_to(&mut section);
+        add(&mut section, data, ranking);
     }
     vec![section]
 }
 
-fn rankings<'a>(data: &'a Dataset, part: &'a Part) -> Vec<Ranking<'a>> {
-    let cases = data.cases(&part.name);
-    // Under claims, stripes are a control for the branch predictor and not a study of inputs.
-    let has_claims = !data.run().experiment.claims.is_empty();
-    let is_structured =
-        |case: &Case| &*case.input != "random" && !(has_claims && &*case.input == "periodic");
-    let solvers = data
-        .solvers(part)
-        .into_iter()
-        .filter(|solver| solver.role == Role::Solver);
-    let mut rankings = Vec::new();
-    for (_, solvers) in grouped(solvers.map(|solver| (&solver.build, solver))) {
-        for (name, order) in RANKINGS {
-            let as_published = |base: &&str| {
-                let mut forms = solvers
-                    .iter()
-                    .copied()
-                    .filter(|solver| solver.base == *base);
-                forms.find(|own| {
-                    own.ring.is_none() && own.spacing.is_none() && own.cell_bits != Some(16)
-                })
-            };
-            let solvers: Vec<&Solver> = order.iter().filter_map(as_published).collect();
-            let is_for_squares = order[0] == "frequency";
-            if solvers.len() >= 2 && (!is_for_squares || cases.iter().any(is_structured)) {
-                let inputs = cases.chunk_by(|a, b| a.input == b.input);
-                let inputs = inputs.filter_map(|cases| Input::new(data, cases, &solvers));
-                let mut inputs: Vec<Input> = inputs.collect();
-                let order: BTreeMap<&str, usize> =
-                    part.patterns.iter().map(String::as_str).zip(0..).collect();
-                inputs.sort_by_key(|input| order.get(input.name).copied().unwrap_or(usize::MAX));
-                if !inputs.is_empty() {
-                    rankings.push(Ranking {
-                        name,
-                        data,
-                        part,
-                        solvers,
-                        inputs,
-                    });
-                }
-            }
-        }
-    }
-    rankings
-}
-
-/// Solvers of one build in one part, in the order that is under test.
-struct Ranking<'a> {
-    name: &'static str,
-    data: &'a Dataset,
-    part: &'a Part,
-    solvers: Vec<&'a Solver>,
-    inputs: Vec<Input<'a>>,
-}
-
-impl Ranking<'_> {
-    fn add_to(&self, section: &mut Section) {
-        let order: Vec<&str> = self.solvers.iter().map(|solver| &*solver.name).collect();
-        let order = order.join(" before ");
-        let findings = grouped(
-            self.inputs
-                .iter()
-                .map(|input| (input.finding(), input.name)),
-        );
-        let findings: Vec<String> = findings
+fn add(section: &mut Section, data: &Dataset, ranking: &Ranking) {
+    let order: Vec<&str> = ranking.solvers.iter().map(|solver| &*solver.name).collect();
+    let order = order.join(" before ");
+    let findings = grouped(
+        ranking
+            .inputs
             .iter()
-            .map(|(finding, inputs)| format!("{finding} on {}", text::list(inputs)))
-            .collect();
-        section
-            .opening(format!(
-                "In part {}, {} ({order}) {}.",
-                self.part.name,
-                self.name,
-                findings.join("; it ")
-            ))
-            .heading(format!("Part {}: {order}", self.part.name))
-            .table(self.by_input());
-        if self.inputs.len() > LISTED_ROWS {
-            section.paragraph(format!(
-                "These are the first {LISTED_ROWS} inputs; summary.csv has all."
-            ));
-        }
-        section
-            .figure(self.figure())
-            .folded(self.by_configuration());
+            .map(|input| (input.finding(), input.name)),
+    );
+    let findings: Vec<String> = findings
+        .iter()
+        .map(|(finding, inputs)| format!("{finding} on {}", text::list(inputs)))
+        .collect();
+    section
+        .opening(format!(
+            "In part {}, {} ({order}) {}.",
+            ranking.part.name,
+            ranking.name,
+            findings.join("; it ")
+        ))
+        .heading(format!("Part {}: {order}", ranking.part.name))
+        .table(by_input(ranking));
+    if ranking.inputs.len() > LISTED_ROWS {
+        section.paragraph(format!(
+            "These are the first {LISTED_ROWS} inputs; summary.csv has all."
+        ));
     }
+    section
+        .figure(figure(data, ranking))
+        .folded(by_configuration(ranking));
+}
 
-    fn table(&self, leading: &[&str]) -> Table {
-        let steps = self
-            .solvers
-            .windows(2)
-            .map(|pair| format!("{} ÷ {}", pair[1].name, pair[0].name));
-        Table::new(leading.iter().map(|&title| title.to_owned()).chain(steps))
-    }
+fn steps_table(ranking: &Ranking, leading: &[&str]) -> Table {
+    let steps = ranking
+        .solvers
+        .windows(2)
+        .map(|pair| format!("{} ÷ {}", pair[1].name, pair[0].name));
+    Table::new(leading.iter().map(|&title| title.to_owned()).chain(steps))
+}
 
-    fn by_input(&self) -> Table {
-        let mut table = self.table(&["input", "holds", "fails", "unresolved"]);
-        for input in self.inputs.iter().take(LISTED_ROWS) {
-            let counts = [Standing::Holds, Standing::Fails, Standing::Unresolved]
-                .map(|own| input.count(own).to_string());
-            let step = |pair: &[PerSeed]| {
-                pair[1]
-                    .ratio(&pair[0])
-                    .map_or("–".into(), |step| step.show("×"))
-            };
-            table.row(
-                [input.name.to_owned()]
-                    .into_iter()
-                    .chain(counts)
-                    .chain(input.times.windows(2).map(step)),
-            );
-        }
-        table
-    }
-
-    fn by_configuration(&self) -> Section {
-        let mut table = self.table(&["configuration", "ranking"]);
-        let cases = || self.inputs.iter().flat_map(|input| &input.cases);
-        for (case, steps) in cases().take(LISTED_ROWS) {
-            let leading = [
-                format!(
-                    "{}, {}",
-                    case.input,
-                    text::configuration(case.size, case.density)
-                ),
-                Standing::of(steps).name().into(),
-            ];
-            table.row(
-                leading
-                    .into_iter()
-                    .chain(steps.iter().map(|step| step.show("×"))),
-            );
-        }
-        let mut section = Section::new(match cases().count() > LISTED_ROWS {
-            true => format!("The first {LISTED_ROWS} configurations"),
-            false => "Each configuration".into(),
-        });
-        section.table(table);
-        section
-    }
-
-    /// With one input there is nothing to set side by side, and the figure is empty.
-    fn figure(&self) -> Figure {
-        let inputs = &self.inputs[..self.inputs.len().min(DRAWN_INPUTS)];
-        let mut panel = Panel::bars(
-            "",
-            inputs.iter().map(|input| input.name),
-            Axis::linear("ns per cell"),
+fn by_input(ranking: &Ranking) -> Table {
+    let mut table = steps_table(ranking, &[&["input"], &STANDINGS[..]].concat());
+    for input in ranking.inputs.iter().take(LISTED_ROWS) {
+        let counts = input.tally().map(|cases| cases.to_string());
+        table.row(
+            [input.name.to_owned()]
+                .into_iter()
+                .chain(counts)
+                .chain(input.steps.iter().map(|&step| shown(step, "×"))),
         );
-        for (index, solver) in self.solvers.iter().enumerate().filter(|_| inputs.len() > 1) {
-            let times = inputs
-                .iter()
-                .map(|input| input.times[index].geometric_mean());
-            panel = panel.grouped(&solver.name, Colour::solver(self.data.run(), solver), times);
-        }
-        let title = format!("Part {}: time per cell by input", self.part.name);
-        Figure::new(
-            &format!("inputs {}", self.part.name),
-            title,
-            Evidence::Timing.label(),
-        )
-        .caption("Geometric means over each input's sizes and densities.")
-        .panel(panel)
     }
+    table
+}
+
+fn by_configuration(ranking: &Ranking) -> Section {
+    let mut table = steps_table(ranking, &["configuration", "ranking"]);
+    let cases = || ranking.inputs.iter().flat_map(|input| &input.cases);
+    for (case, steps) in cases().take(LISTED_ROWS) {
+        let leading = [
+            format!(
+                "{}, {}",
+                case.input,
+                text::configuration(case.size, case.density)
+            ),
+            standing(steps).into(),
+        ];
+        table.row(
+            leading
+                .into_iter()
+                .chain(steps.iter().map(|step| step.show("×"))),
+        );
+    }
+    let mut section = Section::new(match cases().count() > LISTED_ROWS {
+        true => format!("The first {LISTED_ROWS} configurations"),
+        false => "Each configuration".into(),
+    });
+    section.table(table);
+    section
+}
+
+/// With one input there is nothing to set side by side, and the figure is empty.
+fn figure(data: &Dataset, ranking: &Ranking) -> Figure {
+    let inputs = &ranking.inputs[..ranking.inputs.len().min(DRAWN_INPUTS)];
+    let mut panel = Panel::bars(
+        "",
+        inputs.iter().map(|input| input.name),
+        Axis::linear("ns per cell"),
+    );
+    for (index, solver) in ranking
+        .solvers
+        .iter()
+        .enumerate()
+        .filter(|_| inputs.len() > 1)
+    {
+        let times = inputs.iter().map(|input| input.times[index]);
+        panel = panel.grouped(&solver.name, Colour::solver(data.run(), solver), times);
+    }
+    let title = format!("Part {}: time per cell by input", ranking.part.name);
+    Figure::new(
+        &format!("inputs {}", ranking.part.name),
+        title,
+        Evidence::Timing.label(),
+    )
+    .caption("Geometric means over each input's sizes and densities.")
+    .panel(panel)
 }
 
 #[cfg(test)]
 mod tests {
-    use maxsq_analysis::made_up::{MadeUp, design, solver};
+    use maxsq_made_up::{MadeUp, design, solver};
+
+    use maxsq_record::Part;
 
     use super::*;
     use crate::document::Document;

@@ -22,3 +22,10 @@ pub use rectangle::{
     Rectangle, rectangle_frequency, rectangle_frequency_with, rectangle_stack, rectangle_stack_with,
 };
 pub use scratch::Scratch;
+
+/// Each file of solver code, as the end of its path and its text, for reports to annotate.
+#[doc(hidden)]
+pub const SOURCES: &[(&str, &str)] = &[
+    ("shapes/src/cube.rs", include_str!("cube.rs")),
+    ("shapes/src/rectangle.rs", include_str!("rectangle.rs")),
+];

@@ -2,12 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use super::matching::{identity, protocol};
-use super::{Member, grouped, most_widely_held};
-use crate::Case;
-use crate::explain::{Split, splits};
+use maxsq_record::{Cause, Contrast};
 
-/// One build's split, by member. Two or more have one.
+use super::matching::{protocol, same_code};
+use super::{Member, most_widely_held};
+use crate::Case;
+use crate::contrast::{Split, price, splits};
+use crate::counts::COUNTS;
+
+/// One contrast's split, by member. Two or more have one.
 #[derive(Debug)]
 pub struct Causes<'a> {
     pub splits: Vec<Option<Split<'a>>>,
@@ -21,17 +24,76 @@ impl<'a> Causes<'a> {
     }
 }
 
-/// For each build that members split with the same solvers and protocol.
+/// How one cause differs between two machines.
+#[derive(Debug)]
+pub struct Difference {
+    pub cause: Cause,
+    /// What it adds to the second machine's ratio, less what it adds to the first's.
+    pub change: f64,
+    /// The measured nanoseconds of one such event on each, and the part of the change that those
+    /// prices alone would give.
+    pub priced: Option<([f64; 2], f64)>,
+}
+
+impl Difference {
+    /// The causes whose intervals do not overlap, the largest change first.
+    pub fn between(splits: [&Split; 2]) -> Vec<Self> {
+        let difference = |cause: Cause| {
+            let [first, second] = splits.map(|split| split.added_to_ratio(split.share(cause)?));
+            let (first, second) = first
+                .zip(second)
+                .filter(|(first, second)| first.is_apart_from(*second))?;
+            let event = COUNTS.iter().rfind(|count| count.cause == cause)?.metric;
+            let prices =
+                splits.map(|split| price(split.group.data.run().machine.measured.as_ref()?, event));
+            // The first machine's events, at the second one's price and against its baseline.
+            let priced = prices[0].zip(prices[1]).map(|(from, to)| {
+                let scale = to / from * splits[0].times[0].value / splits[1].times[0].value;
+                ([from, to], first.value * (scale - 1.0))
+            });
+            Some(Self {
+                cause,
+                change: second.value - first.value,
+                priced,
+            })
+        };
+        let mut found: Vec<Self> = Cause::ALL.into_iter().filter_map(difference).collect();
+        found.sort_by(|a, b| b.change.abs().total_cmp(&a.change.abs()));
+        found
+    }
+}
+
+/// For each contrast that members split with the same solvers, steps and protocol.
 pub(super) fn alike(members: &[Member]) -> Vec<Causes<'_>> {
-    let all = members.iter().enumerate().flat_map(|(index, member)| {
-        splits(&member.data).into_iter().map(move |split| {
-            let code: Vec<_> = split.solvers().map(identity).collect();
-            ((protocol(split.lineup.part), code), (index, split))
-        })
-    });
-    let groups = grouped(all).into_iter();
+    let is_alike = |one: &Split, other: &Split| {
+        let [ours, theirs] = [one, other].map(|split| {
+            let Contrast { input, steps, .. } = split.contrast;
+            let steps: Vec<_> = steps
+                .iter()
+                .map(|step| (step.cause, &step.solvers, &step.input))
+                .collect();
+            (protocol(split.group.part()), input, steps)
+        });
+        ours == theirs && (0..2).all(|side| same_code(one.solvers[side], other.solvers[side]))
+    };
+    let mut groups: Vec<Vec<(usize, Split)>> = Vec::new();
+    for (index, member) in members.iter().enumerate() {
+        for split in splits(&member.data)
+            .into_iter()
+            .filter(|split| !split.contrast.control)
+        {
+            match groups
+                .iter_mut()
+                .find(|group| is_alike(&group[0].1, &split))
+            {
+                Some(group) => group.push((index, split)),
+                None => groups.push(vec![(index, split)]),
+            }
+        }
+    }
     groups
-        .filter_map(|(_, found)| on_shared_cases(members.len(), &found))
+        .iter()
+        .filter_map(|found| on_shared_cases(members.len(), found))
         .collect()
 }
 
@@ -39,16 +101,17 @@ fn on_shared_cases<'a>(members: usize, found: &[(usize, Split<'a>)]) -> Option<C
     let input = |case: &Case| (case.size, case.density.to_bits());
     let mut holders = BTreeMap::new();
     for (member, split) in found {
-        for (case, _) in &split.cases {
-            let own = holders.entry(input(case));
-            own.or_insert_with(|| vec![false; members])[*member] = true;
+        for case in &split.group.cases {
+            holders
+                .entry(input(case))
+                .or_insert_with(|| vec![false; members])[*member] = true;
         }
     }
     let shared = most_widely_held(holders.into_iter().map(|(input, holders)| (holders, input)))?;
     let mut splits = vec![None; members];
     for (member, split) in found {
         let narrowed = split.over(|case| shared.binary_search(&input(case)).is_ok());
-        splits[*member] = narrowed.filter(|own| own.cases.len() == shared.len());
+        splits[*member] = narrowed.filter(|split| split.group.cases.len() == shared.len());
     }
     (splits.iter().flatten().count() >= 2).then_some(Causes { splits })
 }

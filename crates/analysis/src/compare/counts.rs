@@ -3,7 +3,7 @@
 use maxsq_record::{Event, EventStatus, Machine, Source, metric};
 
 use super::omissions::Omissions;
-use super::{Design, Measure, Member, grouped};
+use super::{Measure, Member, SharedPart, grouped};
 use crate::{Evidence, text};
 
 /// An event that two or more members counted alike.
@@ -24,7 +24,10 @@ impl Count<'_> {
 
     /// Whether it has every member that `other` has.
     pub fn covers(&self, other: &Self) -> bool {
-        other.members.iter().all(|own| self.members.contains(own))
+        other
+            .members
+            .iter()
+            .all(|member| self.members.contains(member))
     }
 }
 
@@ -34,7 +37,7 @@ fn name(metric: &str, source: Source) -> String {
 
 pub(super) fn alike<'a>(
     members: &'a [Member],
-    designs: &[Design],
+    parts: &[SharedPart],
     omissions: &mut Omissions,
 ) -> Vec<Count<'a>> {
     let trusted = members.iter().enumerate().flat_map(|(index, member)| {
@@ -55,7 +58,7 @@ pub(super) fn alike<'a>(
             continue;
         }
         let mut alone = vec![0; members.len()];
-        for series in designs.iter().flat_map(|design| &design.series) {
+        for series in parts.iter().flat_map(|part| &part.series) {
             for configuration in &series.configurations {
                 let values = series.measured(configuration, Measure::Count(count));
                 let holders: Vec<usize> = (0..values.len())

@@ -2,10 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use maxsq_record::{Estimator, InputFile, Part, Role, Solver, Source};
+use maxsq_record::{Estimator, Factor, InputFile, Part, Role, Solver, Source};
 
 use super::omissions::{Omissions, Reason};
-use super::{Configuration, Design, Member, Series};
+use super::{Configuration, Member, Series, SharedPart};
 use crate::{Case, Dataset, text};
 
 /// The keys of a part that change what a figure means, not just how precise it is.
@@ -23,25 +23,16 @@ pub(super) fn protocol(part: &Part) -> Protocol {
     ]
 }
 
-/// A solver's source code, flags and factors. The instruction set chosen at run time belongs to
-/// the machine, and a compiler's version to the build.
-pub(super) fn identity(solver: &Solver) -> impl PartialEq {
-    let external = solver.external.as_ref();
-    (
-        (&solver.name, &solver.base, &solver.build),
-        (solver.role, solver.shape, solver.layout, solver.table),
-        (
-            solver.ring,
-            solver.spacing,
-            solver.cell_bits,
-            solver.threads,
-        ),
-        external.map(|external| (&external.sha256, &external.flags)),
-    )
-}
-
+/// Whether their source code, flags and factors are equal. The instruction set chosen at run time
+/// belongs to the machine, and a compiler's version to the build.
 pub(super) fn same_code(one: &Solver, other: &Solver) -> bool {
-    identity(one) == identity(other)
+    let [ours, theirs] = [one, other].map(|solver| {
+        solver
+            .external
+            .as_ref()
+            .map(|code| (&code.sha256, &code.flags))
+    });
+    one.name == other.name && one.is_same_but(other, &[Factor::Path]) && ours == theirs
 }
 
 /// A run, ready for look-ups.
@@ -119,22 +110,25 @@ impl<'a> Index<'a> {
                 return Ok(case);
             }
             let keys = wanted.protocol.iter().zip(protocol);
-            let differing = keys.filter(|(own, other)| own != other);
-            reason = Reason::OtherProtocol(text::list(differing.map(|(own, _)| own)));
+            let differing = keys.filter(|(ours, theirs)| ours != theirs);
+            reason = Reason::OtherProtocol(text::list(differing.map(|(ours, _)| ours)));
         }
         Err(reason)
     }
 }
 
 /// Every configuration that two or more members measured alike.
-pub(super) fn designs<'a>(members: &'a [Member], omissions: &mut Omissions) -> Vec<Design<'a>> {
+pub(super) fn shared_parts<'a>(
+    members: &'a [Member],
+    omissions: &mut Omissions,
+) -> Vec<SharedPart<'a>> {
     let indexes: Vec<Index> = members
         .iter()
         .map(|member| Index::new(&member.data))
         .collect();
-    let mut designs: Vec<((&str, &Protocol), Vec<Series>)> = Vec::new();
+    let mut shared_parts: Vec<((&str, &Protocol), Vec<Series>)> = Vec::new();
     let mut matched: HashSet<(*const Case, &str)> = HashSet::new();
-    for (own, index) in indexes.iter().enumerate() {
+    for (holder, index) in indexes.iter().enumerate() {
         let data = index.data;
         for (part, protocol) in data.run().experiment.parts.iter().zip(&index.protocols) {
             let solvers = data.solvers(part).into_iter();
@@ -152,7 +146,7 @@ pub(super) fn designs<'a>(members: &'a [Member], omissions: &mut Omissions) -> V
                         case,
                         file,
                     };
-                    let Some(shared) = look_around(&indexes, own, &wanted, omissions) else {
+                    let Some(shared) = look_around(&indexes, holder, &wanted, omissions) else {
                         continue;
                     };
                     let cases = shared.cases.iter().flatten();
@@ -162,36 +156,43 @@ pub(super) fn designs<'a>(members: &'a [Member], omissions: &mut Omissions) -> V
                 if configurations.is_empty() {
                     continue;
                 }
-                let design = (&*part.name, protocol);
-                let (_, series) =
-                    found_or_added(&mut designs, |own| own.0 == design, (design, Vec::new()));
+                let key = (&*part.name, protocol);
+                let (_, series) = found_or_added(
+                    &mut shared_parts,
+                    |(known, _)| *known == key,
+                    (key, Vec::new()),
+                );
                 let empty = Series::new(members, solver, data.reference(part, solver));
-                let series = found_or_added(series, |own| same_code(own.solver, solver), empty);
+                let series =
+                    found_or_added(series, |series| same_code(series.solver, solver), empty);
                 series.configurations.append(&mut configurations);
             }
         }
     }
-    // As in a run's own report, `main` leads.
-    designs.sort_by_key(|((name, _), _)| *name != "main");
-    let names: Vec<&str> = designs.iter().map(|((name, _), _)| *name).collect();
-    let named = |((name, protocol), series): ((&str, &Protocol), _)| Design {
+    // As in a run's own report, its leading part comes first.
+    let lead = members
+        .first()
+        .map(|member| &*member.data.run().experiment.lead);
+    shared_parts.sort_by_key(|((name, _), _)| Some(*name) != lead);
+    let names: Vec<&str> = shared_parts.iter().map(|((name, _), _)| *name).collect();
+    let named = |((name, protocol), series): ((&str, &Protocol), _)| SharedPart {
         name: match names.iter().filter(|&&other| other == name).count() {
             1 => name.into(),
             _ => format!("{name} ({})", protocol.join("; ")),
         },
         series,
     };
-    designs.into_iter().map(named).collect()
+    shared_parts.into_iter().map(named).collect()
 }
 
-/// What member `own` measured, with its counterparts; `None` if it has none.
+/// What member `holder` measured, with its counterparts; `None` if it has none.
 fn look_around<'a>(
     indexes: &[Index<'a>],
-    own: usize,
+    holder: usize,
     wanted: &Wanted<'a, '_>,
     omissions: &mut Omissions,
 ) -> Option<Configuration<'a>> {
-    let find = |(member, index): (usize, &Index<'a>)| match member == own {
+    let find = |(member, index): (usize, &Index<'a>)| match member == holder {
         true => Ok(wanted.case),
         false => index.find(wanted),
     };
@@ -200,7 +201,7 @@ fn look_around<'a>(
         omissions.configuration(member, reason, wanted.part, wanted.solver, wanted.case);
     };
     if found.iter().flatten().count() < 2 {
-        omit(own, found.into_iter().filter_map(Result::err).max()?);
+        omit(holder, found.into_iter().filter_map(Result::err).max()?);
         return None;
     }
     // A member that measured it in another way is told so when its own turn comes.

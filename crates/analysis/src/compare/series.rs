@@ -38,7 +38,10 @@ impl Measure<'_> {
         if let Self::Count(_) = self {
             return PerSeed::average(configurations).level();
         }
-        let logs: Vec<PerSeed> = configurations.iter().map(|own| own.map(ln)).collect();
+        let logs: Vec<PerSeed> = configurations
+            .iter()
+            .map(|figures| figures.map(ln))
+            .collect();
         PerSeed::average(&logs).map(exp).geometric_mean()
     }
 }
@@ -52,7 +55,7 @@ pub struct Configuration<'a> {
     pub(super) cases: Vec<Option<&'a Case>>,
 }
 
-/// One solver on the inputs of one design.
+/// One solver on the inputs of one part.
 #[derive(Debug)]
 pub struct Series<'a> {
     pub solver: &'a Solver,
@@ -103,16 +106,17 @@ impl<'a> Series<'a> {
     /// comes from easier inputs than another's. `None` unless two or more have one.
     pub fn summary(&self, measure: Measure) -> Option<Summary> {
         let holders = |values: &[PerSeed]| -> Vec<bool> {
-            values.iter().map(|own| !own.is_empty()).collect()
+            values.iter().map(|figures| !figures.is_empty()).collect()
         };
         let all = self
             .configurations
             .iter()
-            .map(|own| self.measured(own, measure));
+            .map(|configuration| self.measured(configuration, measure));
         let shared = most_widely_held(all.map(|values| (holders(&values), values)))?;
         let estimate = |member: usize| {
-            let own: Vec<PerSeed> = shared.iter().map(|values| values[member].clone()).collect();
-            measure.across(&own)
+            let figures: Vec<PerSeed> =
+                shared.iter().map(|values| values[member].clone()).collect();
+            measure.across(&figures)
         };
         Some(Summary {
             configurations: shared.len(),
@@ -130,10 +134,8 @@ impl<'a> Series<'a> {
                 Measure::Speedup => {
                     let reference = self.reference?;
                     data.solver(&reference.name)
-                        .filter(|own| same_code(own, reference))?;
-                    let reference_time = data.time(case, &reference.name);
-                    data.time(case, solver)
-                        .zip(&reference_time, |own, reference| own / reference)
+                        .filter(|namesake| same_code(namesake, reference))?;
+                    &data.time(case, solver) / &data.time(case, &reference.name)
                 }
                 Measure::Count(count) if count.members.contains(&member) => {
                     data.per_cell(case, solver, count.source, count.metric)

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use maxsq_record::{Machine, Part, Run};
+use maxsq_record::{Environment, Machine, Part, Run};
 
-use super::{Design, Member, grouped};
+use super::{Member, SharedPart, grouped};
 use crate::text;
 
 /// A property's name, and how to read it.
@@ -18,6 +18,29 @@ const BUILD: [Property<Run>; 5] = [
     ("Rust compiler", |run| run.build.compiler.clone()),
     ("opt-level", |run| run.build.opt_level.clone()),
     ("flags", |run| run.build.flags.join(" ")),
+];
+
+const ENVIRONMENT: [Property<Environment>; 4] = [
+    ("preloaded libraries", |around| around.preloaded.join(", ")),
+    ("allocator and loader settings", |around| {
+        text::list(
+            around
+                .settings
+                .iter()
+                .map(|(name, value)| format!("{name}={value}")),
+        )
+    }),
+    ("C library", |around| {
+        around.c_library.clone().unwrap_or_default()
+    }),
+    ("mitigations", |around| {
+        text::list(around.mitigations.iter().map(|(flaw, state)| {
+            format!(
+                "{flaw} ({})",
+                state.split([':', ';']).next().unwrap_or_default()
+            )
+        }))
+    }),
 ];
 
 const PART: [Property<Part>; 12] = [
@@ -43,7 +66,7 @@ const PART: [Property<Part>; 12] = [
     ("estimator", |part| format!("{:?}", part.estimator)),
 ];
 
-pub(super) fn all(members: &[Member], designs: &[Design]) -> Vec<String> {
+pub(super) fn all(members: &[Member], parts: &[SharedPart]) -> Vec<String> {
     let mut warnings = Vec::new();
     let mut warn_of = |applies: &dyn Fn(usize, &Run) -> bool, topic: &str, consequence: &str| {
         let concerned = members
@@ -56,10 +79,10 @@ pub(super) fn all(members: &[Member], designs: &[Design]) -> Vec<String> {
         }
     };
     let is_compared = |member: usize| {
-        let series = designs.iter().flat_map(|design| &design.series);
+        let series = parts.iter().flat_map(|part| &part.series);
         series
             .flat_map(|series| &series.configurations)
-            .any(|own| own.cases[member].is_some())
+            .any(|configuration| configuration.cases[member].is_some())
     };
     warn_of(
         &|_, run| run.build.debug,
@@ -102,6 +125,7 @@ pub(super) fn all(members: &[Member], designs: &[Design]) -> Vec<String> {
     );
     warnings.extend(like_machines(members));
     warnings.extend(builds(members));
+    warnings.extend(environments(members));
     warnings.extend(experiments(members));
     warnings
 }
@@ -113,16 +137,18 @@ fn like_machines(members: &[Member]) -> Option<String> {
         // Like nodes report slightly different amounts of memory.
         let machine = Machine {
             memory_bytes: None,
-            ..member.data.run().machine.clone()
+            ..member.data.run().machine.as_listed()
         };
         (machine, &member.name)
     });
-    let groups = grouped(kinds).into_iter().filter(|own| own.1.len() > 1);
+    let groups = grouped(kinds)
+        .into_iter()
+        .filter(|(_, names)| names.len() > 1);
     let groups: Vec<String> = groups.map(|(_, names)| text::names(names)).collect();
     (!groups.is_empty()).then(|| {
         format!(
             "The same processor and settings: {}. A gap in their times may be no more than the \
-             variation from run to run.",
+             variation from run to run. Runs of one experiment with one --label are pooled as repeats.",
             groups.join("; ")
         )
     })
@@ -185,6 +211,20 @@ fn builds(members: &[Member]) -> Option<String> {
     })
 }
 
+fn environments(members: &[Member]) -> Option<String> {
+    let differences = ENVIRONMENT.iter().filter_map(|(name, read)| {
+        Some(format!(
+            " Their {name}: {}.",
+            disagreement(members, |run| run.machine.environment.as_ref().map(read))?
+        ))
+    });
+    let differences =
+        Some(differences.collect::<String>()).filter(|differences| !differences.is_empty())?;
+    Some(format!(
+        "The software around the solvers differs, so a gap may not be the hardware's.{differences}"
+    ))
+}
+
 fn experiments(members: &[Member]) -> Option<String> {
     let (first, others) = members.split_first()?;
     let differing = others.iter().filter_map(|member| {
@@ -229,10 +269,10 @@ fn differing_keys(first: &Run, other: &Run) -> Vec<&'static str> {
         ("file contents", contents(first) != contents(other)),
     ];
     let by_part = PART.iter().map(|&(key, read)| {
-        let differs = |own: &Part| {
+        let differs = |part: &Part| {
             other
-                .part(&own.name)
-                .is_some_and(|other| read(own) != read(other))
+                .part(&part.name)
+                .is_some_and(|other| read(part) != read(other))
         };
         (key, first.experiment.parts.iter().any(differs))
     });

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use maxsq_record::{Run, Sample, Size, Source, flag};
 
-use super::{AREA, Case, Column, Dataset, Error, Row, SIDE, Table};
+use super::{AREA, Case, Column, Dataset, Error, Row, SIDE, SourceRows};
+use crate::Drift;
 
 /// While so many samples are filed, the next as many are read.
 const BATCH: usize = 2048;
@@ -21,7 +22,7 @@ struct Intake {
     /// By part, input, size and the density's bits.
     cases: HashMap<(u32, u32, Size, u64), u32>,
     answer_names: [Arc<str>; 2],
-    tables: [Table; Source::ALL.len()],
+    tables: [SourceRows; Source::ALL.len()],
     flags: BTreeMap<Arc<str>, u64>,
 }
 
@@ -57,6 +58,7 @@ impl Intake {
         table.rows.push(Row {
             case,
             solver,
+            repeat: sample.repeat,
             seed: sample.seed,
             iteration: sample.iteration,
             place,
@@ -119,6 +121,7 @@ impl Intake {
             cases,
             tables: self.tables,
             flags: self.flags,
+            drift: Drift::default(),
         }
     }
 }
@@ -142,7 +145,8 @@ impl Dataset {
             }
             Ok::<(), Error>(())
         })?;
-        let data = intake.sorted(run);
+        let mut data = intake.sorted(run);
+        data.drift = Drift::of(&data);
         data.doubled_sample()
             .map_or(Ok(data), |sample| Err(Error::Doubled(sample)))
     }
@@ -171,7 +175,7 @@ impl Dataset {
     }
 }
 
-impl Table {
+impl SourceRows {
     /// Samples mostly list their metrics in one order, so `expected` is tried first.
     fn column_index(&mut self, metric: &Arc<str>, expected: usize, parts: usize) -> usize {
         let count = self.columns.len();

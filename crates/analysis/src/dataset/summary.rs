@@ -2,7 +2,7 @@
 
 use maxsq_record::{Estimator, EventStatus, Source, metric};
 
-use super::{AREA, Calls, Case, Column, Dataset, SIDE};
+use super::{AREA, Case, Column, Dataset, SIDE};
 use crate::{Estimate, stats};
 
 /// Estimates for summary.csv. Events that failed their check have none; unchecked ones do.
@@ -41,15 +41,15 @@ impl<'a> Summary<'a> {
     /// The mean over seeds of each of [`metrics`](Self::metrics).
     pub fn estimates(&self, case: &Case, solver: &str, source: Source) -> Vec<Option<Estimate>> {
         let rows = self.data.rows(case, solver, source);
-        let (mut calls, mut figures) = (Calls::new(), Calls::new());
+
         let estimate = |column: &Option<&Column>| {
             let column = (*column)?;
             let estimator = self.data.estimator(case, &column.metric);
-            figures.clear();
-            column.for_each_seed(rows, &mut calls, |_, calls| {
-                figures.push(stats::summarise(calls, estimator))
-            });
-            Estimate::of_mean(&figures).map(|mean| mean.map(|value| value.max(0.0)))
+            self.data
+                .reduce_rows(case, rows, column, &|calls| {
+                    stats::summarise(calls, estimator)
+                })
+                .level()
         };
         self.columns[source as usize].iter().map(estimate).collect()
     }

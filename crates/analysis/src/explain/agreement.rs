@@ -2,7 +2,7 @@
 
 use maxsq_record::{Source, metric};
 
-use super::lineup::{LEVELS, Lineup};
+use crate::counts::LEVELS;
 use crate::stats::median;
 use crate::{Dataset, PerSeed};
 
@@ -25,23 +25,21 @@ pub struct Agreement {
 
 /// One entry for each source and level that shares a solver, input and seed with the model.
 pub fn agreements(data: &Dataset) -> Vec<Agreement> {
-    let lineups = Lineup::all(data);
     let compare = |source, (misses, level): (&str, &'static str)| {
         let theirs = if source == Source::Model {
             metric::closed_form(misses)
         } else {
-            misses.into()
+            data.without_kernel(misses, source)
         };
         let mut differences = Vec::new();
-        for lineup in lineups
-            .iter()
-            .filter(|own| data.has(&own.part.name, Source::Model, misses))
-        {
-            for case in data.cases(&lineup.part.name) {
-                for solver in &lineup.solvers {
+        let parts = data.run().experiment.parts.iter();
+        for part in parts.filter(|part| data.has(&part.name, Source::Model, misses)) {
+            for case in data.cases(&part.name) {
+                for solver in data.solvers(part) {
                     let model = data.per_cell(case, &solver.name, Source::Model, misses);
                     let other = data.per_cell(case, &solver.name, source, &theirs);
-                    differences.extend(difference(&model, &other).map(|own| (own, solver, case)));
+                    differences
+                        .extend(difference(&model, &other).map(|percent| (percent, solver, case)));
                 }
             }
         }
@@ -50,7 +48,12 @@ pub fn agreements(data: &Dataset) -> Vec<Agreement> {
             source,
             level,
             compared: differences.len(),
-            median: median(&mut differences.iter().map(|own| own.0).collect::<Vec<_>>()),
+            median: median(
+                &mut differences
+                    .iter()
+                    .map(|&(percent, ..)| percent)
+                    .collect::<Vec<_>>(),
+            ),
             worst,
             worst_at: format!("{}, {}", solver.name, case.label()),
         })

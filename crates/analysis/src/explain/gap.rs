@@ -1,172 +1,161 @@
-//! H4 and R1: the share of the gap that goes when one cause is taken away.
+//! H4 and R1: what goes from the gap when one cause is taken away.
 
-use maxsq_record::{Source, metric};
+use maxsq_record::Cause;
 
-use super::control::{Control, blindness};
-use super::lineup::{Form, Group, Lineup, minus};
-use super::rule::{Finding, Hypothesis, Trial, percentage, share_rule};
-use crate::text::count;
-use crate::{Case, Dataset, Estimate, Evidence, PerSeed, Verdict};
+use super::Claim;
+use super::control::doubt;
+use crate::contrast::{Kind, Share, Split};
+use crate::paper::STATED;
+use crate::text::{count, number};
+use crate::verdict::{Finding, Trial, share_rule};
+use crate::{Estimate, Evidence};
 
+/// A step is small when it is under this share of the lead that the paper reports.
+const SMALL: f64 = 0.1;
 /// What a column adds to a two-row ring's reuse distance: two entries and a cell.
 const RING_BYTES: u64 = 9;
 const USUAL_L1_BYTES: u64 = 32 << 10;
 
-/// Tests the step from `before` to `after` at each size. `amend` has the last word on a finding.
-fn remove(
-    data: &Dataset,
-    [before, after]: [Form; 2],
-    saying: &str,
-    mut amend: impl FnMut(&Group, Finding) -> Finding,
-) -> Trial {
-    let groups = Group::timed(data, &[Form::FULL, Form::FREQUENCY, before, after], false);
-    let mut trial = Trial::default();
-    trial.rests_on(Evidence::Timing);
-    let gap = |group: &Group| group.saving(Form::FULL, Form::FREQUENCY);
-    let mut shares = Vec::new();
-    for group in Group::leading(&groups) {
-        let (build, share) = (
-            group.lineup.name(),
-            percentage(&group.saving(before, after), &gap(group)),
-        );
-        trial.figure(format!("share of the gap, {build}"), share, "%");
-        shares.push((build, share));
-    }
-    trial.say_shares(saying, &shares);
-    for group in Group::by_size(&groups) {
-        let finding = Finding::of_share(&group.saving(before, after), &gap(&group));
-        trial.test(group.lineup.name(), group.size(), amend(&group, finding));
-    }
-    trial
+/// The most that a small step adds to the speed-up.
+fn small() -> f64 {
+    SMALL * (STATED.full.mean - 1.0)
 }
 
-pub(super) fn cache(data: &Dataset, controls: &[Control]) -> Verdict {
-    let l1 = data.run().machine.caches.first();
-    let widest = l1.map_or(USUAL_L1_BYTES, |cache| cache.bytes) / RING_BYTES;
-    let mut too_wide = false;
-    let saying = "The same instructions on a ring of two rows close the gap by";
-    let mut trial = remove(
-        data,
-        [Form::REUSED, Form::RING],
-        saying,
-        |group, finding| {
-            // A ring that outgrows L1 keeps some misses, so its share is only a lower bound.
-            let out_of_reach =
-                group.size().cols > widest && matches!(finding, Finding::Fails | Finding::Open);
-            too_wide |= out_of_reach;
-            if out_of_reach { Finding::Moot } else { finding }
-        },
+/// An estimate is no evidence of a cause, so only a timed step will do.
+fn step<'a>(split: &'a Split<'a>, cause: Cause) -> Option<&'a Share> {
+    split
+        .share(cause)
+        .filter(|share| share.kind == Kind::Intervention)
+}
+
+fn statement(split: &Split, share: &Share) -> String {
+    let lead = format!(
+        "Taking {} away saves {} a cell",
+        share.cause.words(),
+        share.ns_per_cell.show(" ns")
     );
-    if too_wide {
-        trial.say(format!(
-            "Past {} columns the ring outgrows L1, and cannot refute it.",
-            count(widest)
-        ));
+    match split.percent_of_gap(share) {
+        Some(percent) => format!(
+            "{lead}, {:.0}% of the gap of {} ns.",
+            percent.value,
+            number(split.gap.value)
+        )
+        .replace('-', "−"),
+        None => format!("{lead}, and full DP is not clearly the slower."),
     }
-    if let Some((name, slowdown)) = Lineup::all(data).iter().find_map(forced_misses) {
-        trial.figure(
-            format!("time with forced misses, {name}"),
-            Some(slowdown),
-            "×",
-        );
-    }
-    if let Some(reason) = blindness(controls, Evidence::Timing) {
-        trial.doubt(reason);
-    }
-    trial.verdict(Hypothesis {
+}
+
+/// The one estimator of H4, for the paper's pair and for its control alike.
+fn cache_finding(split: &Split) -> Option<Finding> {
+    let (step, gap) = (
+        &step(split, Cause::CacheMisses)?.per_seed,
+        split.gap_per_seed(),
+    );
+    let is_large = Finding::exceeds(step, small(), &split.group.time(split.solvers[0]));
+    Some(
+        match (Finding::exceeds(step, Finding::MAIN, &gap), is_large) {
+            (Finding::Holds, _) => Finding::Holds,
+            (_, Finding::Holds) => Finding::Partly,
+            (_, finding) => finding,
+        },
+    )
+}
+
+pub(super) fn h4() -> Claim {
+    Claim {
         id: "H4",
-        claim: "Cache misses cause the speed-up",
+        summary: "Cache misses cause the speed-up",
+        stated: String::new(),
         rule: format!(
-            "For each build and size: the time that a two-row ring saves over a reused table, as a share of the gap between full DP and frequency. {}",
-            share_rule()
+            "The cache step is the time saved by running the same instructions on a ring of two rows. It holds if that is clearly over {}% of the gap. Otherwise it fails if the step clearly adds under {:.2} to the speed-up, which is {}% of the paper's lead, and holds in part if it clearly adds more. It may fail only if it holds for a DP that is known to be cache-bound.",
+            100.0 * Finding::MAIN,
+            small(),
+            100.0 * SMALL
         ),
-        needs: "dp-full, dp-full-reused with and without ring = 2, and frequency in one part",
-    })
+        judge: |build| {
+            let split = build.split()?;
+            let found = step(split, Cause::CacheMisses).zip(cache_finding(split));
+            let (share, finding) = found
+                .ok_or("it takes a step that removes cache misses, such as a ring of two rows")?;
+            let widest = build
+                .data
+                .run()
+                .machine
+                .caches
+                .first()
+                .map_or(USUAL_L1_BYTES, |cache| cache.bytes)
+                / RING_BYTES;
+            let too_wide = split
+                .group
+                .cases
+                .iter()
+                .filter(|case| case.size.cols > widest)
+                .count();
+            let ring_misses = format!(
+                "Past {} columns the ring keeps its L1 misses.",
+                count(widest)
+            );
+            let control = build.splits.iter().find(|split| split.contrast.control);
+            let cannot_refute = match control.and_then(cache_finding) {
+                _ if too_wide == split.group.cases.len() => Some(ring_misses.clone()),
+                Some(Finding::Holds) => None,
+                Some(_) => Some("The method did not find the cache misses of a cache-bound DP, so it cannot rule them out.".into()),
+                None => Some("There is no cache-bound control, so cache misses cannot be ruled out: add a [[contrast]] with control = true.".into()),
+            };
+            let doubt = doubt(build.controls, Evidence::Timing)
+                .or(cannot_refute.filter(|_| finding == Finding::Fails));
+            let caveat = (too_wide > 0 && doubt.is_none()).then(|| format!(" {ring_misses}"));
+            let in_control = control
+                .and_then(|control| control.percent_of_gap(step(control, Cause::CacheMisses)?));
+            let steps = split
+                .interventions
+                .iter()
+                .filter(|taken| taken.step.cause == Cause::CacheMisses);
+            let stalls = steps
+                .filter_map(|taken| taken.stalls_spared())
+                .reduce(|a, b| Estimate::exact(a.value + b.value));
+            Ok(Trial::new(
+                finding,
+                statement(split, share) + &caveat.unwrap_or_default(),
+                doubt,
+            )
+            .showing("share of the gap", split.percent_of_gap(share), "%")
+            .showing("adds to the speed-up", split.added_to_ratio(share), "")
+            .showing("share in the cache-bound control", in_control, "%")
+            .showing("cache step", share.ns_per_cell, " ns")
+            .showing("stalls on loads that it removes", stalls, " ns")
+            .resting_on(
+                [Evidence::Timing]
+                    .into_iter()
+                    .chain(stalls.map(|_| Evidence::Hardware)),
+            ))
+        },
+    }
 }
 
-/// The widest spacing's time over that of adjacent entries, on the same machine code.
-fn forced_misses(lineup: &Lineup) -> Option<(String, Estimate)> {
-    let spaced = lineup.solvers.iter().filter(|own| own.spacing > Some(1));
-    let widest = spaced.max_by_key(|own| (own.family == "frequency", own.spacing))?;
-    let group = Group {
-        lineup: lineup.clone(),
-        cases: lineup.cases().collect(),
-    };
-    let adjacent = Form {
-        spacing: Some(1),
-        ..Form::of(widest)
-    };
-    Some((
-        widest.name.clone(),
-        group.time(Form::of(widest)).ratio(&group.time(adjacent))?,
-    ))
-}
-
-/// How much less of `metric` a reused table has than a new one.
-fn spared(group: &Group, metric: &str) -> PerSeed {
-    let [new, reused] =
-        [Form::FULL, Form::REUSED].map(|form| group.count(form, Source::Native, metric));
-    minus(&new, &reused)
-}
-
-pub(super) fn page_faults(data: &Dataset) -> Verdict {
-    let saying = "A table that is already faulted in closes the gap by";
-    let mut trial = remove(data, [Form::FULL, Form::REUSED], saying, |_, finding| {
-        finding
-    });
-    if let Some(group) =
-        Group::timed(data, &[Form::FULL, Form::HUGE, Form::FREQUENCY], false).first()
-    {
-        let share = percentage(
-            &group.saving(Form::FULL, Form::HUGE),
-            &group.saving(Form::FULL, Form::FREQUENCY),
-        );
-        trial.figure(
-            format!("share that huge pages close, {}", group.lineup.name()),
-            share,
-            "%",
-        );
-    }
-    if let Some(group) =
-        Group::timed(data, &[Form::FULL, Form::REUSED, Form::FREQUENCY], false).first()
-    {
-        let saving = group.saving(Form::FULL, Form::REUSED);
-        let faults = spared(group, metric::PAGE_FAULTS);
-        let per_fault = saving.zip(&faults, |time, faults| time / faults).mean();
-        trial.figure(
-            format!("time per fault, {}", group.lineup.name()),
-            per_fault,
-            " ns",
-        );
-        per_fault.inspect(|_| trial.rests_on(Evidence::OperatingSystem));
-    }
-    // Only long calls have a system time.
-    let is_split = |lineup: &Lineup, case: &Case| {
-        let seeds = |form| {
-            lineup
-                .count(case, form, Source::Native, metric::SYSTEM_NS)
-                .len()
-        };
-        seeds(Form::FULL).min(seeds(Form::REUSED)) == lineup.part.seeds.len()
-    };
-    if let Some(group) = Group::all(data, is_split).first() {
-        let share = percentage(
-            &spared(group, metric::SYSTEM_NS),
-            &group.saving(Form::FULL, Form::REUSED),
-        );
-        trial.figure(
-            format!("system time in the saving, {}", group.lineup.name()),
-            share,
-            "%",
-        );
-    }
-    trial.verdict(Hypothesis {
+pub(super) fn r1() -> Claim {
+    Claim {
         id: "R1",
-        claim: "Page faults on a new table cause the speed-up",
+        summary: "Page faults on a new table cause the speed-up",
+        stated: String::new(),
         rule: format!(
-            "For each build and size: the time that a reused table saves over a new one, as a share of the gap between full DP and frequency. {}",
+            "The time saved when the table's memory is kept between calls, as a share of the gap. {}",
             share_rule()
         ),
-        needs: "dp-full, dp-full-reused and frequency in one part",
-    })
+        judge: |build| {
+            let split = build.split()?;
+            let share = step(split, Cause::PageFaults)
+                .ok_or("it takes a step that removes page faults, such as a kept heap")?;
+            let trial = Trial::new(
+                Finding::of_share(&share.per_seed, &split.gap_per_seed()),
+                statement(split, share),
+                None,
+            )
+            .showing("share of the gap", split.percent_of_gap(share), "%")
+            .showing("page-fault step", share.ns_per_cell, " ns");
+            Ok(share.parts.iter().fold(trial, |trial, part| {
+                trial.showing(&part.name, part.ns_per_cell, " ns")
+            }))
+        },
+    }
 }

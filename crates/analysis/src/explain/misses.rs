@@ -1,230 +1,273 @@
 //! H1–H3: what misses the cache, from counts.
 
-use maxsq_record::metric::{L1D_MISSES, by_operand};
-use maxsq_record::{Layout, RUST_BUILD, Source};
+use maxsq_record::metric::{L1D_MISSES, L1D_READ_MISSES, by_operand};
+use maxsq_record::{Factor, Layout, Solver, Source};
 
-use super::control::{Control, gated};
-use super::lineup::{Form, Group, LEVELS};
-use super::rule::{Finding, Hypothesis, Trial, percentage, settled};
+use super::control::doubt;
+use super::{Build, Claim};
+use crate::counts::LEVELS;
+use crate::paper::STATED;
 use crate::text::{count, number};
-use crate::{Dataset, Evidence, Verdict};
+use crate::verdict::{Finding, Trial, percentage, settled};
+use crate::{Evidence, Group, PerSeed};
 
-/// The percentage of its L1 misses from which the table reads matter to full DP.
+/// The percentages of its L1 misses from which the table reads matter to full DP, and from which
+/// they weigh as much as the input or the stores.
 const READS_MATTER: f64 = 10.0;
-/// The L1 misses per cell from which a walk is hostile to the cache.
-const HOSTILE: f64 = 0.25;
+const READS_LEAD: f64 = 33.0;
+/// A walk is hostile to the cache from this percentage of misses beyond the compulsory ones.
+const HOSTILE: f64 = 25.0;
 /// The share of full DP's misses below which frequency has fewer.
 const FEWER: f64 = 0.8;
 /// Misses per cell that are too few to compare.
 const NEGLIGIBLE: f64 = 0.001;
 
-/// Each build and size at which all of `forms` have `metric`, from the first source that has it.
-fn counted<'a>(
-    data: &'a Dataset,
-    forms: &[Form],
-    sources: &[Source],
-    metric: &str,
-) -> Vec<(Group<'a>, Source)> {
-    let mut seen = std::collections::BTreeSet::new();
-    let mut found = Vec::new();
-    for &source in sources {
-        let groups = Group::all(data, |lineup, case| {
-            forms
-                .iter()
-                .all(|&form| !lineup.count(case, form, source, metric).is_empty())
-        });
-        let unseen = Group::by_size(&groups)
+/// Cases that one instrument counted, and why it may not be trusted.
+struct Counted<'a> {
+    group: Group<'a>,
+    source: Source,
+    doubt: Option<String>,
+}
+
+impl<'a> Counted<'a> {
+    /// From the most direct source that saw the positive control, or else from one that did not.
+    fn find(build: &Build<'a>, solvers: &[&Solver], metric: &str) -> Option<Self> {
+        let counted = |source: Source| {
+            let group = Group::richest(build.data, solvers, source, metric)?;
+            Some(Self {
+                group,
+                source,
+                doubt: doubt(build.controls, Evidence::of(L1D_MISSES, source)),
+            })
+        };
+        Source::ALL
             .into_iter()
-            .filter(|own| seen.insert((own.lineup.build, own.size())));
-        found.extend(unseen.map(|group| (group, source)));
+            .filter_map(counted)
+            .min_by_key(|counted| counted.doubt.is_some())
     }
-    found.sort_by_key(|(own, _)| (own.size().cols, own.size().rows));
-    found
+
+    fn trial(&self, finding: Finding, statement: String) -> Trial {
+        Trial::new(finding, statement, self.doubt.clone())
+            .resting_on([Evidence::of(L1D_MISSES, self.source)])
+    }
 }
 
-/// Where the report takes its figures from: the most cells, in Rust if it can.
-fn largest<'g, 'a>(groups: &'g [(Group<'a>, Source)]) -> Option<&'g (Group<'a>, Source)> {
-    groups.iter().max_by_key(|(own, _)| {
-        (
-            own.lineup.build == RUST_BUILD,
-            own.size().rows.min(own.size().cols),
-        )
-    })
+fn line_bytes(build: &Build) -> f64 {
+    build
+        .data
+        .run()
+        .counters
+        .geometry
+        .first()
+        .map_or(64.0, |cache| cache.line_bytes.into())
 }
 
-pub(super) fn table_reads(data: &Dataset, controls: &[Control]) -> Verdict {
-    let operands = ["top", "diagonal"].map(|operand| by_operand(L1D_MISSES, operand));
-    let trial = |sources: &[Source]| {
-        let mut trial = Trial::default();
-        trial.rests_on(Evidence::Model);
-        // New and reused tables are the same to the model.
-        let mut widths = Vec::new();
-        for form in [Form::FULL, Form::REUSED] {
-            for (group, source) in counted(data, &[form], sources, &operands[0]) {
-                let [top, diagonal] = operands
-                    .each_ref()
-                    .map(|own| group.count(form, source, own));
-                let share = percentage(
-                    &top.zip(&diagonal, |a, b| a + b),
-                    &group.count(form, source, L1D_MISSES),
-                );
-                widths.extend(share.map(|share| (group.size().cols, share)));
-            }
+/// One case for each width at which the table reads were counted, with their misses and all of
+/// full DP's. The model tells them by operand. Callgrind shows them as the loads that a ring of two
+/// rows misses beyond its input, since a ring reads each row as soon as the whole table does.
+fn table_reads<'a>(build: &Build<'a>) -> Option<(Source, Vec<(u64, [PerSeed; 2])>)> {
+    let data = build.data;
+    let ring = data
+        .variants(build.full, &[Factor::Table, Factor::Ring])
+        .find(|solver| solver.ring == Some(2));
+    let reads = |one: &Group, source: Source| match source {
+        Source::Model => {
+            let [top, diagonal] = ["top", "diagonal"]
+                .map(|operand| one.count(build.full, source, &by_operand(L1D_MISSES, operand)));
+            Some(&top + &diagonal)
         }
-        widths.sort_by_key(|own| own.0);
-        widths.dedup_by_key(|own| own.0);
-        let matter = |own: &(u64, crate::Estimate)| own.1.value >= READS_MATTER;
-        // Neighbouring widths that agree are one range.
-        for range in widths.chunk_by(|a, b| matter(a) == matter(b)) {
-            let (first, last) = (range[0], range[range.len() - 1]);
-            let place = match range.len() {
-                1 => format!("{} columns", count(first.0)),
-                _ => format!("{} to {} columns", count(first.0), count(last.0)),
+        _ => Some(
+            one.count(ring?, source, L1D_READ_MISSES)
+                .map(|misses| (misses - 1.0 / line_bytes(build)).max(0.0)),
+        ),
+    };
+    [Source::Model, Source::Valgrind]
+        .into_iter()
+        .find_map(|source| {
+            let widths = Group::random(data).filter_map(|group| {
+                let mut cases = group.having(&[build.full], source, L1D_MISSES)?.cases;
+                cases.sort_by_key(|case| {
+                    (case.size.cols, ((case.density - 0.5).abs() * 100.0) as u32)
+                });
+                cases.dedup_by_key(|case| case.size.cols);
+                let misses = cases.into_iter().filter_map(|case| {
+                    let one = Group {
+                        data,
+                        cases: vec![case],
+                    };
+                    let reads = reads(&one, source).filter(|reads| !reads.is_empty())?;
+                    Some((
+                        case.size.cols,
+                        [reads, one.count(build.full, source, L1D_MISSES)],
+                    ))
+                });
+                Some(misses.collect::<Vec<_>>()).filter(|widths| !widths.is_empty())
+            });
+            Some((
+                source,
+                widths.max_by_key(|widths| widths.last().map(|&(cols, _)| cols))?,
+            ))
+        })
+}
+
+pub(super) fn h1() -> Claim {
+    Claim {
+        id: "H1",
+        summary: "Row-major DP's top and diagonal reads miss the cache",
+        stated: String::new(),
+        rule: format!(
+            "The share of full DP's L1 misses that those reads cause, pooled over the widths up to the paper's {}. It fails under {READS_MATTER}%, holds from {READS_LEAD}%, and else holds in part.",
+            STATED.protocol.sides[1]
+        ),
+        judge: |build| {
+            let (source, widths) = table_reads(build).ok_or("it takes full DP under the cache model, or beside a ring of two rows under Valgrind")?;
+            let share = |widths: &[(u64, [PerSeed; 2])]| {
+                let [reads, all] = [0, 1].map(|index| {
+                    PerSeed::average(
+                        &widths
+                            .iter()
+                            .map(|(_, misses)| misses[index].clone())
+                            .collect::<Vec<_>>(),
+                    )
+                });
+                percentage(&reads, &all)
             };
-            trial.test(
-                "",
-                place,
-                if matter(&first) {
-                    Finding::Holds
-                } else {
-                    Finding::Fails
+            let in_range = widths.partition_point(|&(cols, _)| cols <= STATED.protocol.sides[1]);
+            let pooled = share(if in_range == 0 {
+                &widths
+            } else {
+                &widths[..in_range]
+            })
+            .ok_or("full DP has no L1 misses")?;
+            let finding = match pooled.value {
+                ..READS_MATTER => Finding::Fails,
+                READS_MATTER..READS_LEAD => Finding::Partly,
+                _ => Finding::Holds,
+            };
+            let matter = widths.chunks(1).find_map(|width| {
+                Some((
+                    width[0].0,
+                    share(width).filter(|share| share.value >= READS_MATTER)?,
+                ))
+            });
+            let onset = matter.map_or(
+                "They matter at no width that was counted.".into(),
+                |(cols, share)| {
+                    format!(
+                        "The narrowest matrix where they matter has {} columns, with {:.0}%.",
+                        count(cols),
+                        share.value
+                    )
                 },
             );
-            trial.figure(
-                format!("share of L1 misses at {} columns", count(last.0)),
-                Some(last.1),
-                "%",
+            let statement = format!(
+                "These reads cause {:.0}% of full DP's L1 misses. {onset}",
+                pooled.value
             );
-        }
-        if let (Some(first), Some(last)) = (widths.first(), widths.last()) {
-            let at = |own: &(u64, crate::Estimate)| {
-                format!("{}% at {} columns", number(own.1.value), count(own.0))
-            };
-            let ends = if first.0 == last.0 {
-                at(first)
-            } else {
-                format!("{} and {}", at(first), at(last))
-            };
-            trial.say(format!(
-                "Of full DP's L1 misses, the top and diagonal reads cause {ends}."
-            ));
-        }
-        trial
-    };
-    gated(controls, &[Source::Model], trial).verdict(Hypothesis {
-        id: "H1",
-        claim: "Row-major DP's top and diagonal reads miss the cache",
-        rule: format!("At each width, it holds if those reads cause {READS_MATTER}% or more of full DP's L1 misses."),
-        needs: "dp-full in a part with model = true",
-    })
+            let evidence = Evidence::of(L1D_MISSES, source);
+            Ok(
+                Trial::new(finding, statement, doubt(build.controls, evidence))
+                    .showing("share of L1 misses", pooled, "%")
+                    .resting_on([evidence]),
+            )
+        },
+    }
 }
 
-pub(super) fn both_layouts(data: &Dataset, controls: &[Control]) -> Verdict {
-    let walks = [
-        (Layout::RowMajor, "row-major"),
-        (Layout::ColMajor, "column-major"),
-        (Layout::Strided, "strided"),
-    ];
-    let [rows, columns, strided] = walks.map(|(layout, _)| Form::FULL.in_layout(layout));
-    let trial = |sources: &[Source]| {
-        let mut trial = Trial::default();
-        let groups = counted(data, &[rows, columns], sources, L1D_MISSES);
-        for (group, source) in &groups {
-            let hostile = |form| {
-                let misses = group.count(form, *source, L1D_MISSES).level();
-                misses.map_or(Finding::Open, |own| {
-                    Finding::of_excess(settled(own, *source), HOSTILE)
-                })
-            };
-            trial.test("", group.size(), hostile(rows).and(hostile(columns)));
-            trial.rests_on(Evidence::of(L1D_MISSES, *source));
-        }
-        if let Some((group, source)) = largest(&groups) {
-            let mut shown = Vec::new();
-            for (layout, name) in walks {
-                let misses = group
-                    .count(Form::FULL.in_layout(layout), *source, L1D_MISSES)
-                    .level();
-                trial.figure(format!("L1 misses per cell, {name}"), misses, "");
-                shown.extend(misses.map(|misses| format!("{} {name}", number(misses.value))));
-            }
-            trial.say(format!(
-                "At {}, full DP's L1 misses per cell are {}.",
-                group.size(),
-                crate::text::list(shown)
-            ));
-            for (form, name) in [(columns, "column-major"), (strided, "strided")] {
-                let ratio = group.time(form).ratio(&group.time(rows));
-                trial.figure(format!("time, {name} over row-major"), ratio, "×");
-                ratio.inspect(|_| trial.rests_on(Evidence::Timing));
-            }
-        }
-        trial
-    };
-    gated(controls, &Source::ALL, trial).verdict(Hypothesis {
+pub(super) fn h2() -> Claim {
+    Claim {
         id: "H2",
-        claim: "DP is cache-hostile in both layouts",
+        summary: "DP is cache-hostile in both layouts",
+        stated: String::new(),
         rule: format!(
-            "At each size, it holds if full DP, walking with the storage order, has over {HOSTILE} L1 misses per cell in both layouts."
+            "It holds if full DP, walking with the storage order, has over {HOSTILE}% more L1 misses than the compulsory ones in both layouts. The compulsory ones bring each line of the input and the table in once."
         ),
-        needs: "miss counts for dp-full and dp-full-colmajor in one part",
-    })
+        judge: |build| {
+            let mut layouts = build.data.variants(build.full, &[Factor::Layout]);
+            let columns = layouts
+                .find(|solver| solver.layout == Layout::ColMajor)
+                .ok_or("this build has no column-major form")?;
+            let counted = Counted::find(build, &[build.full, columns], L1D_MISSES)
+                .ok_or("it takes miss counts for both layouts in one part")?;
+            let compulsory =
+                f64::from(1 + build.full.cell_bits.unwrap_or(32) / 8) / line_bytes(build);
+            let beyond = |solver: &Solver| {
+                let misses = counted.group.count(
+                    solver,
+                    counted.source,
+                    &build.data.without_kernel(L1D_MISSES, counted.source),
+                );
+                misses
+                    .map(|misses| 100.0 * (misses / compulsory - 1.0))
+                    .mean()
+                    .ok_or("the layouts share no seed")
+            };
+            let [by_rows, by_columns] = [beyond(build.full)?, beyond(columns)?];
+            let [rows_finding, columns_finding] = [by_rows, by_columns]
+                .map(|excess| Finding::above(settled(excess, counted.source), HOSTILE));
+            let statement = format!(
+                "Beyond the compulsory {} L1 misses a cell, full DP has {:.0}% more by rows and {:.0}% more by columns ({}).",
+                number(compulsory),
+                by_rows.value.max(0.0),
+                by_columns.value.max(0.0),
+                counted.group.scope()
+            );
+            Ok(counted
+                .trial(rows_finding.min(columns_finding), statement)
+                .showing("L1 misses beyond the compulsory, row-major", by_rows, "%")
+                .showing(
+                    "L1 misses beyond the compulsory, column-major",
+                    by_columns,
+                    "%",
+                ))
+        },
+    }
 }
 
-pub(super) fn fewer_misses(data: &Dataset, controls: &[Control]) -> Verdict {
-    let trial = |sources: &[Source]| {
-        let mut trial = Trial::default();
-        for (metric, level) in LEVELS {
-            let groups = counted(data, &[Form::FULL, Form::FREQUENCY], sources, metric);
-            for (group, source) in &groups {
-                let [full, frequency] =
-                    [Form::FULL, Form::FREQUENCY].map(|form| group.count(form, *source, metric));
-                let margin = full
-                    .zip(&frequency, |full, frequency| FEWER * full - frequency)
-                    .mean();
-                let finding = match (full.mean(), margin) {
-                    (Some(full), _) if full.value < NEGLIGIBLE => Finding::Moot,
-                    (_, Some(margin)) => Finding::of_excess(settled(margin, *source), 0.0),
-                    _ => Finding::Open,
-                };
-                trial.test(
-                    &format!("{level} misses in {}", group.lineup.name()),
-                    group.size(),
-                    finding,
-                );
-                trial.rests_on(Evidence::of(metric, *source));
-            }
-            let Some((group, source)) = largest(&groups) else {
-                continue;
-            };
-            let mut shown = Vec::new();
-            for form in [Form::FULL, Form::ROLLING, Form::FREQUENCY] {
-                let misses = group.count(form, *source, metric).level();
-                trial.figure(
-                    format!("{level} misses per cell, {}, {}", form.family, group.size()),
-                    misses,
-                    "",
-                );
-                shown.extend(
-                    misses.map(|misses| format!("{} for {}", number(misses.value), form.family)),
-                );
-            }
-            if metric == L1D_MISSES {
-                trial.say(format!(
-                    "At {}, L1 misses per cell are {}.",
-                    group.size(),
-                    crate::text::list(shown)
-                ));
-            }
-        }
-        trial
-    };
-    gated(controls, &Source::ALL, trial).verdict(Hypothesis {
+pub(super) fn h3() -> Claim {
+    Claim {
         id: "H3",
-        claim: "Frequency has fewer cache misses than full DP",
+        summary: "Frequency has fewer cache misses than full DP",
+        stated: String::new(),
         rule: format!(
-            "At each size and level where full DP has {NEGLIGIBLE} misses per cell or more, it holds if frequency has under {FEWER} times as many."
+            "It holds if frequency has under {FEWER} times as many misses, at every level where full DP has {NEGLIGIBLE} per cell or more."
         ),
-        needs: "miss counts for dp-full and frequency in one part",
-    })
+        judge: |build| {
+            let pair = [build.full, build.frequency];
+            let counted = Counted::find(build, &pair, L1D_MISSES)
+                .ok_or("it takes miss counts for full DP and frequency in one part")?;
+            let (mut findings, mut figures) = (Vec::new(), Vec::new());
+            for (metric, level) in LEVELS {
+                let [full, frequency] =
+                    pair.map(|solver| counted.group.count(solver, counted.source, metric));
+                let margin = full.map(|misses| FEWER * misses).difference(&frequency);
+                let margin =
+                    margin.filter(|_| full.mean().is_some_and(|misses| misses.value >= NEGLIGIBLE));
+                findings.extend(
+                    margin.map(|margin| Finding::above(settled(margin, counted.source), 0.0)),
+                );
+                let named = pair.into_iter().zip([full, frequency]);
+                figures.extend(named.map(|(solver, misses)| {
+                    (
+                        format!("{level} misses per cell, {}", solver.base),
+                        misses.level(),
+                    )
+                }));
+            }
+            let finding = match (findings.iter().min(), findings.contains(&Finding::Holds)) {
+                (Some(Finding::Fails), true) => Finding::Partly,
+                (weakest, _) => weakest.copied().unwrap_or(Finding::Open),
+            };
+            let [full, frequency] = [0, 1].map(|index| {
+                figures[index]
+                    .1
+                    .map_or("–".into(), |misses| number(misses.value))
+            });
+            let source = build.data.source_label(L1D_MISSES, counted.source);
+            let trial = counted.trial(finding, format!("L1 misses per cell are {full} for full DP and {frequency} for frequency, by {source}."));
+            Ok(figures.into_iter().fold(trial, |trial, (name, misses)| {
+                trial.showing(&name, misses, "")
+            }))
+        },
+    }
 }

@@ -1,166 +1,182 @@
-//! Predicts the time of each size and density from costs that were fitted without either.
-
-use std::cmp::Reverse;
-use std::collections::BTreeSet;
+//! Predicts a solver's time from its counts and the machine's measured prices, without having
+//! timed it or any near copy of it.
 
 use maxsq_record::metric::{
-    ACCESSES, BRANCH_MISSES, BRANCHES, INSTRUCTIONS, L1D_MISSES, LLC_MISSES, PAGE_FAULTS,
+    ACCESSES, BRANCH_MISSES, INSTRUCTIONS, L1D_MISSES, LLC_MISSES, PAGE_FAULTS,
 };
-use maxsq_record::{Solver, Source};
+use maxsq_record::{Factor, Solver, Source};
 
-use super::lineup::{Form, Lineup};
-use crate::stats::median;
-use crate::{Case, Dataset};
+use crate::contrast::price;
+use crate::stats::{ln, median};
+use crate::{Case, Dataset, Group, spread};
 
-const SOLVERS: [Form; 5] = [
-    Form::FULL,
-    Form::REUSED,
-    Form::RING,
-    Form::ROLLING,
-    Form::FREQUENCY,
-];
-/// Each case is a fit of its own, so a large design is thinned to about this many.
-const MOST_CASES: usize = 200;
-/// A rarer miss is taken as none, or the fit would hang any price on a few strays.
-const FEWEST_MISSES: f64 = 0.001;
-const SWEEPS: usize = 5000;
+/// Each part is thinned to this many cases.
+const MOST_CASES: usize = 40;
+const FEWEST_SOLVERS: usize = 3;
+const SWEEPS: usize = 500;
+/// Solvers that differ in these alone are held out together.
+const NEAR_COPIES: [Factor; 4] = [Factor::Table, Factor::Heap, Factor::Ring, Factor::CellBits];
+/// The events that cost their whole measured price.
+const PRICED: [&str; 2] = [BRANCH_MISSES, PAGE_FAULTS];
 
-/// The held-out predictions of one build from one source of counts.
+/// The held-out predictions from one source of counts.
 #[derive(Debug, Clone)]
 pub struct Prediction<'a> {
-    pub lineup: Lineup<'a>,
     pub source: Source,
-    /// Each solver with a measured and a predicted time, in nanoseconds per cell.
-    pub points: Vec<(&'a Solver, f64, f64)>,
-    /// The cases that they come from.
-    pub cases: Vec<&'a Case>,
+    pub points: Vec<Point<'a>>,
+    /// The solvers that were held out in turn.
+    pub solvers: usize,
     /// Percentages of the measured time.
     pub median_error: f64,
-    pub worst_error: f64,
-    /// The median error of guessing the median time of the same calibration set.
-    pub blind_error: f64,
-    /// Each event's cost in nanoseconds, fitted to all cases.
-    pub costs: Vec<(&'static str, f64)>,
+    /// The solver that is predicted worst, with its median error.
+    pub worst: (&'a Solver, f64),
+    /// The median errors of guesses that need no counts.
+    pub baselines: [(&'static str, Option<f64>); 2],
+    /// For each event that overlaps with others, its measured price and the share of it that is paid.
+    pub costs: [(&'static str, f64, f64); 3],
 }
 
-struct Observation<'a> {
+/// One solver on one input, in nanoseconds per cell.
+#[derive(Debug, Clone)]
+pub struct Point<'a> {
+    pub solver: &'a Solver,
+    pub measured: f64,
+    pub predicted: f64,
     case: &'a Case,
-    solver: &'a Solver,
-    counts: Vec<f64>,
-    time: f64,
+    /// The time of the events in [`PRICED`].
+    known: f64,
+    /// The time that each other event would take if nothing overlapped.
+    bounds: [f64; 3],
 }
 
-/// For each build and source, the prediction from the part that has the most points.
+/// One for each source with enough counts. A run that did not measure its machine has none.
 pub fn predictions(data: &Dataset) -> Vec<Prediction<'_>> {
-    let lineups = Lineup::all(data);
-    let from = |source| {
-        lineups
-            .iter()
-            .filter_map(move |lineup| predict(lineup, source))
-    };
-    let mut all: Vec<Prediction> = Source::ALL.into_iter().flat_map(from).collect();
-    all.sort_by_key(|own| (own.source, Reverse(own.points.len())));
-    let mut seen = BTreeSet::new();
-    all.retain(|own| seen.insert((own.source, own.lineup.build)));
-    all
+    Source::ALL
+        .into_iter()
+        .filter_map(|source| predict(data, source))
+        .collect()
 }
 
-/// The events that a source has. Page faults always come from the operating system.
-fn events(lineup: &Lineup, source: Source) -> Vec<(&'static str, Source)> {
-    let work: &[&str] = if source == Source::Model {
-        &[ACCESSES, BRANCHES]
-    } else {
-        &[INSTRUCTIONS]
-    };
-    let counted = work
-        .iter()
-        .chain(&[BRANCH_MISSES, L1D_MISSES, LLC_MISSES])
-        .map(|&metric| (metric, source));
-    let is_there = |&(metric, source): &(&str, Source)| {
-        lineup.data.is_trusted(metric, source) && lineup.data.has(&lineup.part.name, source, metric)
-    };
-    let mut events: Vec<_> = counted.filter(is_there).collect();
-    if !events.is_empty() {
-        events.extend(Some((PAGE_FAULTS, Source::Native)).filter(is_there));
-    }
-    events
-}
-
-fn predict<'a>(lineup: &Lineup<'a>, source: Source) -> Option<Prediction<'a>> {
-    let events = Some(events(lineup, source)).filter(|events| !events.is_empty())?;
-    let observe = |case: &'a Case, form| {
-        let count = |&(metric, source): &(&str, Source)| {
-            let count = lineup.count(case, form, source, metric).mean()?.value;
-            Some(if metric != PAGE_FAULTS && count < FEWEST_MISSES {
-                0.0
-            } else {
-                count
-            })
+fn predict(data: &Dataset, source: Source) -> Option<Prediction<'_>> {
+    let machine = data.run().machine.measured.as_ref()?;
+    // The model sees no instructions, and its loads and stores stand in.
+    let events = [
+        if source == Source::Model {
+            ACCESSES
+        } else {
+            INSTRUCTIONS
+        },
+        L1D_MISSES,
+        LLC_MISSES,
+    ];
+    let prices = [
+        price(machine, events[0])?,
+        price(machine, events[1])?,
+        price(machine, events[2])?,
+    ];
+    let observe = |case, solver| {
+        let one = Group {
+            data,
+            cases: vec![case],
         };
-        Some(Observation {
+        let cost = |event: &str| {
+            let source = if event == PAGE_FAULTS {
+                Source::Native
+            } else {
+                source
+            };
+            Some(
+                one.count(solver, source, &data.without_kernel(event, source))
+                    .mean()?
+                    .value
+                    * price(machine, event)?,
+            )
+        };
+        let (known, bounds) = (
+            cost(PRICED[0])? + cost(PRICED[1])?,
+            [cost(events[0])?, cost(events[1])?, cost(events[2])?],
+        );
+        let measured = one
+            .time(solver)
+            .mean()
+            .filter(|time| time.value > 0.0)?
+            .value;
+        Some(Point {
+            solver,
+            measured,
+            predicted: 0.0,
             case,
-            solver: lineup.find(form)?,
-            counts: events.iter().map(count).collect::<Option<_>>()?,
-            time: lineup
-                .time(case, form)
-                .mean()
-                .filter(|time| time.value > 0.0)?
-                .value,
+            known,
+            bounds,
         })
     };
-    let of_case = |case| {
-        let forms = SOLVERS.into_iter();
-        forms.filter_map(move |form| observe(case, form))
-    };
-    let observed: Vec<&Case> = lineup
-        .cases()
-        .filter(|case| of_case(case).next().is_some())
-        .collect();
-    let kept: Vec<Vec<_>> = observed
-        .iter()
-        .step_by(observed.len().div_ceil(MOST_CASES).max(1))
-        .map(|case| of_case(case).collect())
-        .collect();
-    let all = || kept.iter().flat_map(|own| own.iter());
-
-    let (mut points, mut cases, mut blind) = (Vec::new(), Vec::new(), Vec::new());
-    for held_out in &kept {
-        let case = held_out[0].case;
-        let others: Vec<_> = all()
-            .filter(|own| own.case.size != case.size && own.case.density != case.density)
-            .collect();
-        if others.len() <= events.len() {
-            continue;
-        }
-        let costs = fit(&others);
-        let guess = median(&mut others.iter().map(|own| own.time).collect::<Vec<_>>());
-        for own in held_out.iter() {
-            let predicted = own
-                .counts
-                .iter()
-                .zip(&costs)
-                .map(|(count, cost)| count * cost)
-                .sum();
-            points.push((own.solver, own.time, predicted));
-            blind.push(error(own.time, guess));
-        }
-        cases.push(case);
+    let mut points: Vec<Point> = Vec::new();
+    for group in Group::random(data) {
+        let solvers = data
+            .solvers(group.part())
+            .into_iter()
+            .filter(|solver| solver.twin_of.is_none());
+        points.extend(solvers.flat_map(|solver| {
+            spread(&group.cases, MOST_CASES)
+                .into_iter()
+                .filter_map(move |case| observe(case, solver))
+        }));
     }
-    let mut errors: Vec<f64> = points
+    let mut held_out: Vec<&Solver> = Vec::new();
+    for point in &points {
+        held_out.extend(
+            held_out
+                .iter()
+                .all(|known| !known.is_same_but(point.solver, &NEAR_COPIES))
+                .then_some(point.solver),
+        );
+    }
+    (held_out.len() >= FEWEST_SOLVERS).then_some(())?;
+
+    let (mut predicted, mut by_solver, mut blind) = (Vec::new(), Vec::new(), Vec::new());
+    for &solver in &held_out {
+        let (unseen, seen): (Vec<&Point>, Vec<&Point>) = points
+            .iter()
+            .partition(|point| point.solver.is_same_but(solver, &NEAR_COPIES));
+        let (shares, guess) = (
+            fit(&seen),
+            median(&mut seen.iter().map(|point| point.measured).collect::<Vec<_>>()),
+        );
+        let first = predicted.len();
+        for point in unseen {
+            let fitted: f64 = point
+                .bounds
+                .iter()
+                .zip(shares)
+                .map(|(bound, share)| bound * share)
+                .sum();
+            predicted.push(Point {
+                predicted: point.known + fitted,
+                ..point.clone()
+            });
+            blind.push(error(point.measured, guess));
+        }
+        by_solver.push((solver, median_error(&predicted[first..])));
+    }
+    let mut nearest: Vec<f64> = points
         .iter()
-        .map(|&(_, measured, predicted)| error(measured, predicted))
+        .filter_map(|point| Some(error(point.measured, nearest_size(point, &points)?)))
         .collect();
-    let worst_error = errors.iter().copied().reduce(f64::max)?;
-    let costs = fit(&all().collect::<Vec<_>>());
+    let shares = fit(&points.iter().collect::<Vec<_>>());
     Some(Prediction {
-        lineup: lineup.clone(),
         source,
-        points,
-        cases,
-        median_error: median(&mut errors),
-        worst_error,
-        blind_error: median(&mut blind),
-        costs: events.iter().map(|event| event.0).zip(costs).collect(),
+        solvers: held_out.len(),
+        median_error: median_error(&predicted),
+        points: predicted,
+        worst: by_solver.into_iter().max_by(|a, b| a.1.total_cmp(&b.1))?,
+        baselines: [
+            ("the median of the other solvers", Some(median(&mut blind))),
+            (
+                "the same solver at the nearest size, which must have been timed",
+                (!nearest.is_empty()).then(|| median(&mut nearest)),
+            ),
+        ],
+        costs: [0, 1, 2].map(|index| (events[index], prices[index], shares[index])),
     })
 }
 
@@ -168,32 +184,52 @@ fn error(measured: f64, predicted: f64) -> f64 {
     100.0 * (predicted - measured).abs() / measured
 }
 
-/// The costs, none negative, with the least squared relative error: coordinate descent on the
-/// normal equations.
-fn fit(observations: &[&Observation]) -> Vec<f64> {
-    let events = 0..observations[0].counts.len();
-    let sum =
-        |term: &dyn Fn(&Observation) -> f64| observations.iter().map(|own| term(own)).sum::<f64>();
-    let product =
-        |i: usize, j: usize| sum(&|own| own.counts[i] * own.counts[j] / (own.time * own.time));
-    let products: Vec<Vec<f64>> = events
-        .clone()
-        .map(|i| events.clone().map(|j| product(i, j)).collect())
-        .collect();
-    let targets: Vec<f64> = events
-        .clone()
-        .map(|i| sum(&|own| own.counts[i] / own.time))
-        .collect();
-    let mut costs = vec![0.0; events.len()];
-    for _ in 0..SWEEPS {
-        for i in events.clone().filter(|&i| products[i][i] > 0.0) {
-            let fitted: f64 = products[i]
-                .iter()
-                .zip(&costs)
-                .map(|(product, cost)| product * cost)
-                .sum();
-            costs[i] = (costs[i] + (targets[i] - fitted) / products[i][i]).max(0.0);
-        }
+fn median_error(points: &[Point]) -> f64 {
+    median(
+        &mut points
+            .iter()
+            .map(|point| error(point.measured, point.predicted))
+            .collect::<Vec<_>>(),
+    )
+}
+
+/// The same solver's time at the same density and the nearest other size.
+fn nearest_size(point: &Point, points: &[Point]) -> Option<f64> {
+    let distance =
+        |other: &&Point| ln(other.case.size.cells() as f64 / point.case.size.cells() as f64).abs();
+    let others = points.iter().filter(|other| {
+        other.solver.name == point.solver.name
+            && other.case.density == point.case.density
+            && other.case.size != point.case.size
+    });
+    others
+        .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        .map(|other| other.measured)
+}
+
+/// The shares, none negative, with the least squared relative error, by coordinate descent.
+fn fit(points: &[&Point]) -> [f64; 3] {
+    let sum = |term: &dyn Fn(&Point) -> f64| {
+        points
+            .iter()
+            .map(|point| term(point) / (point.measured * point.measured))
+            .sum::<f64>()
+    };
+    let products =
+        [0, 1, 2].map(|i| [0, 1, 2].map(|j| sum(&|point| point.bounds[i] * point.bounds[j])));
+    let targets = [0, 1, 2].map(|i| sum(&|point| point.bounds[i] * (point.measured - point.known)));
+    let mut shares = [0.0; 3];
+    for i in (0..3)
+        .cycle()
+        .take(3 * SWEEPS)
+        .filter(|&i| products[i][i] > 0.0)
+    {
+        let fitted: f64 = products[i]
+            .iter()
+            .zip(shares)
+            .map(|(product, share)| product * share)
+            .sum();
+        shares[i] = (shares[i] + (targets[i] - fitted) / products[i][i]).max(0.0);
     }
-    costs
+    shares
 }

@@ -1,9 +1,9 @@
 //! The claims about how large the speed-up is: P1, P2, P6 and P7.
 
-use super::check::Stated::{About, AtLeast, AtMost};
-use super::check::{Check, Finding, MARGIN, TOLERANCE};
-use super::{Claim, STATED};
+use super::{Claim, MARGIN, STATED, TOLERANCE};
 use crate::text::{counted, number};
+use crate::verdict::Stated::{About, AtLeast, AtMost};
+use crate::verdict::{Finding, Trial};
 
 const MAJORITY: f64 = 50.0;
 
@@ -16,9 +16,9 @@ pub(super) fn p1() -> Claim {
         judge: |build| {
             let contest = build.full.as_ref()?;
             let all = &contest.configurations;
-            let with = |check| {
+            let with = |finding| {
                 all.iter()
-                    .filter(|own| Check::above(own.paired, MARGIN) == check)
+                    .filter(|speedups| Finding::above(speedups.paired, MARGIN) == finding)
                     .count()
             };
             let least = contest
@@ -26,19 +26,19 @@ pub(super) fn p1() -> Claim {
                 .expect("a contest has a configuration");
             let worst = all
                 .iter()
-                .find(|own| own.paired.value == least.value)
+                .find(|speedups| speedups.paired.value == least.value)
                 .unwrap_or(&all[0]);
             let statement = format!(
                 "Frequency is faster in {} of {}, not faster in {} and undecided in {}; the speed-up is least at {}: {}.",
-                with(Check::Holds),
+                with(Finding::Holds),
                 counted(all.len(), "configuration"),
-                with(Check::Fails),
-                with(Check::Open),
+                with(Finding::Fails),
+                with(Finding::Open),
                 worst.case.label(),
                 worst.paired.show("×"),
             );
             Ok(
-                Finding::new(Check::above(least, MARGIN), statement, contest.gap())
+                Trial::new(Finding::above(least, MARGIN), statement, contest.gap())
                     .showing("least", least, "×"),
             )
         },
@@ -67,7 +67,7 @@ pub(super) fn p2() -> Claim {
                 paper.mean
             );
             Ok(
-                Finding::new(Check::above(geometric, MARGIN), statement, contest.gap())
+                Trial::new(Finding::above(geometric, MARGIN), statement, contest.gap())
                     .against("mean", Some(mean), "×", About(paper.mean))
                     .showing("geometric mean", geometric, "×")
                     .against("least", contest.least(|_| true), "×", About(paper.least))
@@ -118,8 +118,8 @@ pub(super) fn p6() -> Claim {
                 |density| density <= bands.sparse_density,
                 |density| density >= bands.dense_density,
             );
-            Ok(Finding::new(
-                Check::above(won, MAJORITY).min(Check::above(geometric, MARGIN)),
+            Ok(Trial::new(
+                Finding::above(won, MAJORITY).min(Finding::above(geometric, MARGIN)),
                 statement,
                 contest.gap(),
             )
@@ -165,7 +165,7 @@ pub(super) fn p7() -> Claim {
                 return Err("only one of the two matrices was timed".into());
             };
             let direction =
-                Check::above(zeros.paired, MARGIN).min(Check::above(ones.paired, MARGIN));
+                Finding::above(zeros.paired, MARGIN).min(Finding::above(ones.paired, MARGIN));
             let statement = format!(
                 "The speed-up is {} on the all-zero {} matrix and {} on the all-one {} matrix.",
                 zeros.paired.show("×"),
@@ -173,7 +173,7 @@ pub(super) fn p7() -> Claim {
                 ones.paired.show("×"),
                 ones.case.size
             );
-            Ok(Finding::new(direction, statement, None)
+            Ok(Trial::new(direction, statement, None)
                 .showing("all-zero", zeros.paired, "×")
                 .showing("all-one", ones.paired, "×"))
         },

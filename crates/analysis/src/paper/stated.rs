@@ -12,6 +12,7 @@ pub static STATED: LazyLock<Stated> = LazyLock::new(|| {
 pub struct Stated {
     pub source: String,
     pub setup: String,
+    pub program: String,
     pub log_log_slope: f64,
     pub protocol: Protocol,
     pub bands: Bands,

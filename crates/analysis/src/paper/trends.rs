@@ -1,10 +1,10 @@
 //! The claims about how time and speed-up change: P3, P4, P5 and P8.
 
-use super::check::Stated::{About, AtLeast};
-use super::check::{Check, FALL, Finding, LITTLE_VARIATION, MARGIN, TOLERANCE};
-use super::{Claim, Contest, STATED, Speedups};
+use super::{Claim, Contest, FALL, LITTLE_VARIATION, MARGIN, STATED, Speedups, TOLERANCE};
 use crate::stats::{exp, ln, mean, slope};
 use crate::text::{counted, number};
+use crate::verdict::Stated::{About, AtLeast};
+use crate::verdict::{Finding, Trial};
 use crate::{Estimate, PerSeed, bootstrap};
 
 /// Time that grows no faster than this power of the side does not even have the paper's direction.
@@ -28,11 +28,11 @@ impl Rise {
         })
     }
 
-    fn check(&self) -> Check {
+    fn check(&self) -> Finding {
         if self.worst_step.below(FALL) {
-            Check::Fails
+            Finding::Fails
         } else {
-            Check::above(self.overall, MARGIN)
+            Finding::above(self.overall, MARGIN)
         }
     }
 }
@@ -53,7 +53,12 @@ pub(super) fn p3() -> Claim {
         judge: |build| {
             let (contest, paper) = (build.full.as_ref()?, &STATED.full);
             let rise = |size: &[Speedups]| {
-                Rise::of(&size.iter().map(|own| &own.per_seed).collect::<Vec<_>>())
+                Rise::of(
+                    &size
+                        .iter()
+                        .map(|speedups| &speedups.per_seed)
+                        .collect::<Vec<_>>(),
+                )
             };
             let rises: Vec<Rise> = contest.by_size().into_iter().filter_map(rise).collect();
             let least = Estimate::least(rises.iter().map(|rise| rise.overall));
@@ -62,14 +67,14 @@ pub(super) fn p3() -> Claim {
             let with = |check| rises.iter().filter(|rise| rise.check() == check).count();
             let statement = format!(
                 "The speed-up rises steadily with density at {} of {}, does not at {} and is undecided at {}.",
-                with(Check::Holds),
+                with(Finding::Holds),
                 counted(rises.len(), "size"),
-                with(Check::Fails),
-                with(Check::Open)
+                with(Finding::Fails),
+                with(Finding::Open)
             );
             let dense = contest.least(|density| density >= STATED.bands.dense_density);
-            Ok(Finding::new(
-                rises.iter().map(Rise::check).min().unwrap_or(Check::Open),
+            Ok(Trial::new(
+                rises.iter().map(Rise::check).min().unwrap_or(Finding::Open),
                 statement,
                 contest.gap(),
             )
@@ -86,7 +91,7 @@ fn mean_log(configurations: &[Speedups], figure: impl Fn(&Speedups) -> PerSeed) 
     PerSeed::average(
         &configurations
             .iter()
-            .map(|own| figure(own).map(ln))
+            .map(|speedups| figure(speedups).map(ln))
             .collect::<Vec<_>>(),
     )
 }
@@ -119,7 +124,7 @@ pub(super) fn p4() -> Claim {
             };
             let levels: Vec<PerSeed> = sizes
                 .iter()
-                .map(|size| mean_log(size, |own| own.per_seed.clone()).map(exp))
+                .map(|size| mean_log(size, |speedups| speedups.per_seed.clone()).map(exp))
                 .collect();
             let rise = Rise::of(&levels.iter().collect::<Vec<_>>()).ok_or(UNPAIRED)?;
             let statement = format!(
@@ -133,7 +138,7 @@ pub(super) fn p4() -> Claim {
                     "which leaves a rise undecided"
                 )
             );
-            Ok(Finding::new(rise.check(), statement, contest.gap())
+            Ok(Trial::new(rise.check(), statement, contest.gap())
                 .showing("rise", rise.overall, "×")
                 .showing("worst step", rise.worst_step, "×"))
         },
@@ -161,7 +166,7 @@ pub(super) fn p5() -> Claim {
             let slope_of = |solver: &str| {
                 let log_times: Vec<PerSeed> = sizes
                     .iter()
-                    .map(|size| mean_log(size, |own| contest.data.time(own.case, solver)))
+                    .map(|size| mean_log(size, |speedups| contest.data.time(speedups.case, solver)))
                     .collect();
                 PerSeed::combine(&log_times, |log_times| slope(&log_sides, log_times))
                     .mean()
@@ -176,8 +181,8 @@ pub(super) fn p5() -> Claim {
                 dp.show(""),
                 frequency.show("")
             );
-            Ok(Finding::new(
-                Check::above(dp, LINEAR).min(Check::above(frequency, LINEAR)),
+            Ok(Trial::new(
+                Finding::above(dp, LINEAR).min(Finding::above(frequency, LINEAR)),
                 statement,
                 contest.gap(),
             )
@@ -204,23 +209,24 @@ pub(super) fn p8() -> Claim {
         judge: |build| {
             let (contest, large) = (build.full.as_ref()?, STATED.bands.large_side);
             let all = &contest.configurations;
-            let small = all.partition_point(|own| own.case.size.rows < large);
+            let small = all.partition_point(|speedups| speedups.case.size.rows < large);
             if small == 0 || small == all.len() {
                 return Err(format!(
                     "it takes sizes both below side {large} and from there on"
                 ));
             }
-            let moments = all.iter().flat_map(|own| {
+            let moments = all.iter().flat_map(|speedups| {
                 [
-                    own.per_seed.clone(),
-                    own.per_seed.map(|value| value * value),
+                    speedups.per_seed.clone(),
+                    speedups.per_seed.map(|value| value * value),
                 ]
             });
             let moments: Vec<PerSeed> = moments.collect();
             let seeds = PerSeed::shared_seeds(&moments).len() as f64;
             let variation = |means: &[f64]| {
-                let each = means.chunks(2).map(|own| {
-                    ((own[1] - own[0] * own[0]).max(0.0) * seeds / (seeds - 1.0)).sqrt() / own[0]
+                let each = means.chunks(2).map(|pair| {
+                    ((pair[1] - pair[0] * pair[0]).max(0.0) * seeds / (seeds - 1.0)).sqrt()
+                        / pair[0]
                 });
                 100.0 * mean(&each.collect::<Vec<_>>())
             };
@@ -232,13 +238,13 @@ pub(super) fn p8() -> Claim {
                 variation(&means[..2 * small]) - variation(&means[2 * small..])
             })
             .ok_or(too_few)?;
-            let direction = Check::above(excess, 0.0);
+            let direction = Finding::above(excess, 0.0);
             let statement = format!(
                 "The speed-up varies between seeds by {}% on average, and {} for large matrices.",
                 number(overall.value),
                 direction.say("less", "more", "not clearly less or more")
             );
-            Ok(Finding::new(direction, statement, contest.gap())
+            Ok(Trial::new(direction, statement, contest.gap())
                 .limited("mean CV", overall, "%", LITTLE_VARIATION)
                 .showing("CV, small − large", excess, "%"))
         },

@@ -1,7 +1,7 @@
 //! From samples to each seed's figure.
 
-use maxsq_analysis::made_up::{MadeUp, built, design, solver};
 use maxsq_analysis::{Dataset, Error, Evidence};
+use maxsq_made_up::{MadeUp, built, design, solver};
 use maxsq_record::metric::{CPU_NS, L1D_MISSES, SYSTEM_NS, WALL_NS};
 use maxsq_record::{Estimator, EventStatus, Iterations, Part, Size, Source, flag};
 

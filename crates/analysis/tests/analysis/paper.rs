@@ -3,8 +3,8 @@
 use maxsq_analysis::Outcome::{
     self, DirectionOnly, Inconclusive, NotReproduced, NotTested, Reproduced,
 };
-use maxsq_analysis::made_up::{Call, MadeUp, built, design, solver};
 use maxsq_analysis::{Verdict, verdicts};
+use maxsq_made_up::{Call, MadeUp, built, design, solver};
 use maxsq_record::{Claims, Failure, FailureKind};
 
 const SIDES: [u64; 5] = [250, 1000, 1500, 3000, 5000];

@@ -1,4 +1,4 @@
-use maxsq_cache_model::closed_form::{Case, Family, Layout, Reuse, misses_per_cell, thresholds};
+use maxsq_cache_model::closed_form::{Case, Family, Reuse, Walk, misses_per_cell, thresholds};
 use maxsq_cache_model::{Counts, Level, Simulator};
 use maxsq_dp_full::DpFull;
 use maxsq_dp_rolling::DpRolling;
@@ -11,7 +11,7 @@ use crate::level;
 
 const FAMILIES: [Family; 3] = [Family::DpFull, Family::DpRolling, Family::Frequency];
 
-fn case(family: Family, layout: Layout, rows: u64, cols: u64) -> Case {
+fn case(family: Family, layout: Walk, rows: u64, cols: u64) -> Case {
     Case {
         family,
         layout,
@@ -60,13 +60,13 @@ fn trace<K: Kernel, E: Entry>(case: Case, levels: &[Level]) -> Counts {
         .ring
         .map_or(table_lines, |ring| table_lines.min(ring as usize));
     let (input, layout) = match case.layout {
-        Layout::Strided => (
-            plane::Layout::interleaved(lines, len),
-            plane::Layout::interleaved(table_lines, table_len),
+        Walk::Strided => (
+            plane::Strides::interleaved(lines, len),
+            plane::Strides::interleaved(table_lines, table_len),
         ),
         _ => (
-            plane::Layout::line_by_line(lines, len, 1),
-            plane::Layout::line_by_line(table_lines, table_len, case.spacing as usize),
+            plane::Strides::line_by_line(lines, len, 1),
+            plane::Strides::line_by_line(table_lines, table_len, case.spacing as usize),
         ),
     };
     let mut table = vec![E::default(); layout.span()];
@@ -152,7 +152,7 @@ fn every_family_and_layout_agrees_with_the_simulator() {
     ];
     let mut cases = Vec::new();
     for (rows, cols) in sizes {
-        for layout in [Layout::RowMajor, Layout::ColMajor, Layout::Strided] {
+        for layout in [Walk::RowMajor, Walk::ColMajor, Walk::Strided] {
             let warm = rows * cols < 100_000;
             cases.extend(FAMILIES.map(|family| Case {
                 warm,
@@ -171,7 +171,7 @@ fn rings_spacing_density_and_narrow_entries_agree_with_the_simulator() {
         for warm in [false, true] {
             let plain = Case {
                 warm,
-                ..case(Family::DpFull, Layout::RowMajor, rows, cols)
+                ..case(Family::DpFull, Walk::RowMajor, rows, cols)
             };
             for ring in [Some(2), Some(16), Some(4096), None] {
                 cases.extend([0.02, 0.9].map(|density| Case {
@@ -205,7 +205,7 @@ fn rings_spacing_density_and_narrow_entries_agree_with_the_simulator() {
 #[test]
 fn the_previous_line_leaves_32_kib_at_nine_or_five_bytes_a_column() {
     for (family, bytes) in FAMILIES.into_iter().zip([9.0, 5.0, 5.0]) {
-        let found = thresholds(case(family, Layout::RowMajor, 100, 100), &[level(32, 8)]);
+        let found = thresholds(case(family, Walk::RowMajor, 100, 100), &[level(32, 8)]);
         assert_eq!(found[0].reuse, Reuse::PreviousLine);
         assert!(
             (found[0].width * bytes / 32768.0 - 1.0).abs() < 0.01,
@@ -218,7 +218,7 @@ fn the_previous_line_leaves_32_kib_at_nine_or_five_bytes_a_column() {
 fn top_reads_miss_only_past_that_width() {
     let top_misses = |cols| {
         let counts = simulate(
-            case(Family::DpFull, Layout::RowMajor, 50, cols),
+            case(Family::DpFull, Walk::RowMajor, 50, cols),
             &[level(32, 8)],
         );
         counts.misses[0].of(Operand::Top) as f64 / (50 * cols) as f64
@@ -229,7 +229,7 @@ fn top_reads_miss_only_past_that_width() {
 
 #[test]
 fn it_says_nothing_of_what_it_does_not_model() {
-    let strided = case(Family::DpFull, Layout::Strided, 10, 10);
+    let strided = case(Family::DpFull, Walk::Strided, 10, 10);
     for unknown in [
         Case {
             ring: Some(2),

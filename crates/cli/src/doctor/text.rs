@@ -12,9 +12,11 @@ const TEXT_WIDTH: usize = 75;
 
 pub fn render(findings: &Findings) -> String {
     let mut page = Page::default();
-    let listed = &findings.machine.listed;
+    let listed = &findings.machine;
     machine(&mut page, listed, findings.cpu);
-    measured(&mut page, &findings.machine.measured, &listed.caches);
+    if let Some(found) = &listed.measured {
+        measured(&mut page, found, &listed.caches);
+    }
     counters(&mut page, &findings.counters);
     events(&mut page, &findings.counters);
 

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use assert_cmd::assert::Assert;
-use maxsq_analysis::made_up::{MadeUp, design, solver};
+use maxsq_made_up::{MadeUp, design, solver};
 use maxsq_record::metric::{L1D_MISSES, LLC_MISSES};
 use maxsq_record::{Claims, GeometryOrigin, Source};
 use serde_json::Value;

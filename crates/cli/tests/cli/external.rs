@@ -2,29 +2,11 @@
 #![cfg(target_os = "linux")]
 
 use std::fs;
-use std::path::Path;
 
 use maxsq_record::{FailureKind, Source, metric};
 use tempfile::tempdir;
 
 use crate::support::*;
-
-/// The example solver, with `fault` at the start of each call.
-fn write_solver(dir: &Path, name: &str, fault: &str) -> String {
-    let example =
-        fs::read_to_string(workspace().join("experiments/own-solver/two_rows.c")).unwrap();
-    let faulty = example.replace(
-        "    uint32_t best = 0;",
-        &format!("    uint32_t best = 0;\n{fault}"),
-    );
-    assert_ne!(faulty, example);
-    fs::write(
-        dir.join(format!("{name}.c")),
-        format!("#include <stdio.h>\n{faulty}"),
-    )
-    .unwrap();
-    format!("[[external]]\nname = '{name}'\nsource = '{name}.c'\n")
-}
 
 #[test]
 fn without_a_compiler_the_rust_part_runs_and_the_report_says_so() {

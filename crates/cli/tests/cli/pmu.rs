@@ -30,7 +30,7 @@ const MANY_EVENTS: [&str; 9] = [
 
 const STEPS: &str = r#"
 step() { sh -c "$2" >"$1.log" 2>&1; echo $? >"$1.status"; }
-profile='maxsq profile --allow-debug-build --no-report'
+profile='maxsq profile --allow-debug-build --skip-machine --no-report'
 for name in scaling many; do
     step $name "$profile $name.toml --counters perf --out $name"
 done

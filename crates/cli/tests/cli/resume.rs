@@ -127,6 +127,30 @@ fn ctrl_c_says_how_to_go_on_and_the_partial_report_says_that_it_is_partial() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_hang_up_ends_a_run_in_good_order_unless_it_is_ignored() {
+    // The tests may themselves run under nohup, which only `env` can undo.
+    for (setup, status) in [
+        ("set -- env --default-signal=HUP \"$@\";", 1),
+        ("trap '' HUP;", 0),
+    ] {
+        let dir = tempdir().unwrap();
+        let mut child = start(dir.path(), setup);
+        while rows(dir.path()) == 0 && child.try_wait().unwrap().is_none() {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        signal(&child, "HUP");
+        let ended = child.wait_with_output().unwrap();
+        assert_eq!(ended.status.code(), Some(status));
+        assert_eq!(
+            String::from_utf8_lossy(&ended.stderr).contains("--resume"),
+            status == 1
+        );
+        assert_eq!(record(&dir.path().join("run")).0.complete, status == 0);
+    }
+}
+
+#[test]
 fn a_file_that_cannot_grow_ends_the_run_in_good_order() {
     let dir = tempdir().unwrap();
     // 24 blocks of 512 bytes hold run.json and about half of the samples.

@@ -96,3 +96,24 @@ fn slurm_resumes_a_requeued_task_and_merges() {
     assert!(read("the study/merged/samples.csv").starts_with(&read("before.csv")));
     assert_whole(&dir.path().join("the study/merged"), 60 * 4 * 2);
 }
+
+#[test]
+#[ignore = "needs Slurm, munge and the right to make namespaces"]
+fn slurm_tasks_ask_for_all_memory_unless_told_otherwise() {
+    let dir = tempdir().unwrap();
+    fs::write(dir.path().join("e.toml"), "sizes = [20]\ndensities = [0.5]").unwrap();
+    let script = r#"
+        "$1" "$2" e.toml 1 all --hold
+        "$1" "$2" e.toml 1 option --hold --mem-per-cpu=10
+        SBATCH_MEM_PER_CPU=30 "$1" "$2" e.toml 1 environment --hold
+        squeue --noheader --name=maxsq --sort=i --format=%m >memory"#;
+    assert_cmd::Command::new(workspace().join(".ci/with-slurm"))
+        .current_dir(dir.path())
+        .args(["sh", "-ec", script, "sh"])
+        .arg(workspace().join("scripts/slurm.sh"))
+        .arg(env!("CARGO_BIN_EXE_maxsq"))
+        .assert()
+        .success();
+    let memory = fs::read_to_string(dir.path().join("memory")).unwrap();
+    assert_eq!(memory, "0\n10M\n30M\n");
+}

@@ -22,6 +22,7 @@ pub fn profile(dir: &Path, experiment: &str, out: &str) -> Command {
         "profile",
         "experiment.toml",
         "--allow-debug-build",
+        "--skip-machine",
         "--out",
         out,
     ]);
@@ -73,4 +74,32 @@ pub fn edit_run(dir: &Path, pointer: &str, value: impl Into<serde_json::Value>) 
         serde_json::from_slice(&std::fs::read(&path).unwrap()).unwrap();
     *run.pointer_mut(pointer).unwrap() = value.into();
     std::fs::write(path, run.to_string()).unwrap();
+}
+
+/// The example solver, with `fault` at the start of each call. Returns its `[[external]]` table.
+pub fn write_solver(dir: &Path, name: &str, fault: &str) -> String {
+    let example =
+        std::fs::read_to_string(workspace().join("experiments/own-solver/two_rows.c")).unwrap();
+    let faulty = example.replace(
+        "    uint32_t best = 0;",
+        &format!("    uint32_t best = 0;\n{fault}"),
+    );
+    assert_ne!(faulty, example);
+    std::fs::write(
+        dir.join(format!("{name}.c")),
+        format!("#include <stdio.h>\n{faulty}"),
+    )
+    .unwrap();
+    format!("[[external]]\nname = '{name}'\nsource = '{name}.c'\n")
+}
+
+pub fn json(path: &Path) -> serde_json::Value {
+    serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap()
+}
+
+/// The distinct places in the cache line that a solver's code was timed at.
+pub fn code_offsets(samples: &[Sample], solver: &str) -> HashSet<u64> {
+    let ours = samples.iter().filter(|sample| &*sample.solver == solver);
+    ours.filter_map(|sample| Some(sample.metric(maxsq_record::metric::CODE_OFFSET)? as u64))
+        .collect()
 }

@@ -21,13 +21,14 @@ const fn metric(name: &'static str, columns: &'static [&str], meaning: &'static 
 }
 
 #[rustfmt::skip]
-pub const METRICS: [Metric; 6] = [
+pub const METRICS: [Metric; 7] = [
     metric("instructions", &["Ir"], "Instructions executed; user mode"),
     metric("branches", &["Bc", "Bi"], "Conditional and indirect branches; user mode"),
     metric("branch_misses", &["Bcm", "Bim"], "Branches that Callgrind's simple predictor missed; user mode"),
     metric("l1d_misses", &["D1mr", "D1mw"], "Loads and stores that missed an LRU L1 with no prefetcher; user mode"),
     metric("llc_misses", &["DLmr", "DLmw"], "Loads and stores that missed an LRU last level with no prefetcher; user mode"),
     metric("accesses", &["Dr", "Dw"], "Loads and stores; user mode"),
+    metric("l1d_read_misses", &["D1mr"], "Loads that missed an LRU L1 with no prefetcher; user mode"),
 ];
 
 /// The simulated counts of a region. [`events`](super::events) describes them.
@@ -102,7 +103,7 @@ mod tests {
     fn data_events_are_summed_and_omitted_zeros_restored() {
         let text = format!("{HEAD}totals: 900 200 100 7 40 20 7 4 2 80 9\n");
         let (label, counts) = parse(&text).unwrap().unwrap();
-        assert_eq!((&*label, counts.0), ("a b", [900, 80, 9, 60, 6, 300]));
+        assert_eq!((&*label, counts.0), ("a b", [900, 80, 9, 60, 6, 300, 40]));
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::Design;
+use super::Study;
 
 /// Each name with its text.
 pub(super) const BUILTIN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/builtin.rs"));
@@ -10,10 +10,10 @@ pub(super) const BUILTIN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/
 /// The name and description of each built-in experiment.
 pub fn builtin_experiments() -> Vec<(&'static str, String)> {
     let describe = |name: &str, text: &str| {
-        let design = Design::parse(text, Path::new(name));
-        design.map_or_else(
+        let study = Study::parse(text, Path::new(name));
+        study.map_or_else(
             |error| error.to_string(),
-            |design| design.experiment.description,
+            |study| study.experiment.description,
         )
     };
     BUILTIN

@@ -4,17 +4,44 @@ use std::path::Path;
 
 use anyhow::Result;
 use maxsq_record::{External, Solver};
+use maxsq_solvers::registry;
 
+use super::solvers::Variant;
 use super::value::Value;
-use crate::compile::Recipe;
+use crate::compile::{Compilation, Recipe, SourceFile, is_rust};
 use crate::hash::sha256_of_file;
-use crate::registry;
 
 /// An `[[external]]` table.
 pub(super) struct ExternalSolver {
     pub solver: Solver,
     pub recipe: Recipe,
     pub place: String,
+}
+
+impl ExternalSolver {
+    pub fn variant(&self) -> Variant {
+        Variant {
+            solver: self.solver.clone(),
+            recipe: Some(self.recipe.clone()),
+        }
+    }
+}
+
+/// The compiler and the flag for a source that names none.
+fn usual_compiler(source: &Path) -> (&'static str, &'static str) {
+    match source.extension() {
+        _ if is_rust(source) => ("rustc", "-Copt-level=3"),
+        Some(ending) if ending == "c" => ("cc", "-O2"),
+        _ => ("c++", "-O2"),
+    }
+}
+
+/// A compiler behind any wrappers, word by word. A path with spaces in it is one word.
+fn program(written: &str, folder: &Path) -> Vec<String> {
+    match folder.join(written).is_file() {
+        true => vec![written.into()],
+        false => written.split_whitespace().map(String::from).collect(),
+    }
 }
 
 pub(super) fn externals(tables: &[Value<'_>], folder: &Path) -> Result<Vec<ExternalSolver>> {
@@ -32,8 +59,10 @@ pub(super) fn externals(tables: &[Value<'_>], folder: &Path) -> Result<Vec<Exter
                 written.expected("a name that no other solver has, without `[`, `@` or `(A/A)`")
             );
         }
+        let source = Path::new(keys.or("source", "", Value::text)?);
+        let (usual, usual_flag) = usual_compiler(source);
         let flags: Vec<String> = match keys.get("flags") {
-            None => vec!["-O2".into()],
+            None => vec![usual_flag.into()],
             Some(flags) if flags.is_list() => flags
                 .items()
                 .into_iter()
@@ -47,11 +76,14 @@ pub(super) fn externals(tables: &[Value<'_>], folder: &Path) -> Result<Vec<Exter
         };
         let (file, recipe, build, flags) = match (keys.get("source"), keys.get("library")) {
             (Some(file), None) => {
-                let source = Path::new(file.text()?);
-                let usual = if source.extension().is_some_and(|ending| ending == "c") { "cc" } else { "c++" };
                 let compiler = keys.or("compiler", usual, Value::name)?;
                 let build = [&[compiler.to_owned()], &flags[..]].concat().join(" ");
-                let recipe = Recipe::Source { folder: folder.into(), source: source.into(), compiler: compiler.into(), flags: flags.clone() };
+                let recipe = Recipe::Source(Compilation {
+                    folder: folder.into(),
+                    source: SourceFile::Named(source.into()),
+                    program: program(compiler, folder),
+                    flags: flags.clone(),
+                });
                 (file, recipe, build, flags)
             }
             (None, Some(file)) if keys.get("compiler").or(keys.get("flags")).is_none() => {

@@ -8,10 +8,10 @@ use maxsq_grid::structured::Pattern;
 use maxsq_record::InputFile;
 use serde::{Deserialize, Serialize};
 
-use super::Design;
+use super::Study;
 use super::value::Value;
 use crate::hash::sha256_of_file;
-use crate::matrix::Matrix;
+use maxsq_solvers::matrix::Matrix;
 
 /// Where an input file is, and how it is read.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -19,6 +19,13 @@ pub(crate) struct FileSource {
     path: PathBuf,
     options: Options,
     sha256: String,
+}
+
+fn as_input(matrix: maxsq_formats::Matrix, origin: String) -> Matrix {
+    match matrix {
+        maxsq_formats::Matrix::Flat(grid) => Matrix::flat(grid, origin),
+        maxsq_formats::Matrix::Volume(volume) => Matrix::solid(volume, origin),
+    }
 }
 
 impl FileSource {
@@ -30,7 +37,7 @@ impl FileSource {
             "{} has changed since the run began; restore it",
             self.path.display()
         );
-        Ok(Matrix::loaded(loaded.matrix, format!("the file {name}")))
+        Ok(as_input(loaded.matrix, format!("the file {name}")))
     }
 
     fn is_same(&self, path: &Path, options: &Options) -> bool {
@@ -38,7 +45,7 @@ impl FileSource {
     }
 }
 
-impl Design {
+impl Study {
     /// Reads every file that `items` match, so that a bad one is found before measuring starts.
     pub(super) fn add_files(&mut self, items: &[Value<'_>], folder: &Path) -> Result<Vec<String>> {
         let mut names = Vec::new();
@@ -69,7 +76,7 @@ impl Design {
         let name = self.unused_name(&path);
         self.notes
             .extend(loaded.notes.iter().map(|note| format!("{name}: {note}")));
-        let matrix = Matrix::loaded(loaded.matrix, String::new());
+        let matrix = as_input(loaded.matrix, String::new());
         ensure!(
             matrix.size().cells() > 0,
             "{} has no cells; leave it out",

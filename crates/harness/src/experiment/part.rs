@@ -7,11 +7,12 @@ use maxsq_grid::structured::Pattern;
 use maxsq_grid::{MAX_SIDE, checked_cells};
 use maxsq_record::{Estimator, Iterations, Layout, Part, Shape, Size, Solver};
 
-use super::Design;
+use super::Study;
 use super::external::ExternalSolver;
-use super::value::{Table, Value};
+use super::solvers::{self, Variant};
+use super::value::{Keys, Value};
 
-pub(super) const KEYS: [&str; 16] = [
+pub(super) const KEYS: [&str; 18] = [
     "solvers",
     "builds",
     "reference",
@@ -28,28 +29,57 @@ pub(super) const KEYS: [&str; 16] = [
     "trim",
     "simulate_seconds",
     "model",
+    "simulate_seeds",
+    "lines",
 ];
 
 /// The most seeds, iterations or warm-ups.
 const MAX_REPEATS: u32 = 1_000_000;
 
-impl Design {
-    pub(super) fn add_part(
+/// What a part has where its keys say nothing.
+pub(super) fn defaults() -> Part {
+    Part {
+        sizes: [250, 1000].map(|side| Size::flat(side, side)).into(),
+        densities: vec![0.1, 0.5, 0.9],
+        seeds: (1..=5).collect(),
+        iterations: Iterations::fixed(5),
+        warmups: 1,
+        simulate_seconds: 20.0,
+        ..Part::default()
+    }
+}
+
+impl Study {
+    /// Adds a part whose solvers are those under `solvers`.
+    pub(super) fn add_listed_part(
         &mut self,
         name: &str,
-        keys: &Table<'_>,
+        keys: &Keys<'_>,
         externals: &[ExternalSolver],
         folder: &Path,
     ) -> Result<()> {
-        let (solvers, reference) = self.add_solvers(keys, externals)?;
+        let chosen = solvers::listed(keys, externals)?;
+        let reference = solvers::reference(&chosen, keys.get("reference"))?;
+        let part = self.read_part(name, keys, defaults(), folder)?;
+        self.add_part(Part { reference, ..part }, chosen, keys)
+    }
+
+    /// A part without its solvers.
+    pub(super) fn read_part(
+        &mut self,
+        name: &str,
+        keys: &Keys<'_>,
+        defaults: Part,
+        folder: &Path,
+    ) -> Result<Part> {
         let files = self.add_files(&keys.items("files"), folder)?;
-        let default_sizes = [250, 1000].map(|side| Size::flat(side, side));
+
         let sizes = match keys.get("sizes") {
             Some(sizes) if files.is_empty() || !sizes.items().is_empty() => sizes.levels(size)?,
-            None if files.is_empty() => default_sizes.into(),
+            None if files.is_empty() => defaults.sizes,
             _ => Vec::new(),
         };
-        let mut densities = keys.or("densities", vec![0.1, 0.5, 0.9], |list| {
+        let mut densities = keys.or("densities", defaults.densities, |list| {
             list.levels(|density| density.number(0.0..=1.0))
         })?;
         let pattern = |name: Value<'_>| {
@@ -63,25 +93,56 @@ impl Design {
             densities.clear();
             patterns.clear();
         }
-        let part = Part {
+        Ok(Part {
             name: name.into(),
-            solvers,
-            reference,
             sizes,
             densities,
             patterns,
             files,
-            seeds: keys.or("seeds", (1..=5).collect(), seeds)?,
-            iterations: keys.or("iterations", Iterations::fixed(5), iterations)?,
-            warmups: keys.or("warmups", 1, |count| count.count(0..=MAX_REPEATS))?,
-            repeat_matrix: keys.or("repeat_matrix", false, Value::flag)?,
-            back_to_back: keys.or("back_to_back", false, Value::flag)?,
-            estimator: estimator(keys)?,
-            simulate_seconds: keys.or("simulate_seconds", 20.0, |seconds| {
-                seconds.number(0.0..=1e6)
+            seeds: keys.or("seeds", defaults.seeds, seeds)?,
+            iterations: keys.or("iterations", defaults.iterations, iterations)?,
+            warmups: keys.or("warmups", defaults.warmups, |count| {
+                count.count(0..=MAX_REPEATS)
             })?,
+            repeat_matrix: keys.or("repeat_matrix", false, Value::flag)?,
+            back_to_back: keys.or("back_to_back", defaults.back_to_back, Value::flag)?,
+            estimator: estimator(keys)?,
+            simulate_seconds: keys.or(
+                "simulate_seconds",
+                defaults.simulate_seconds,
+                |seconds| seconds.number(0.0..=1e6),
+            )?,
             model: keys.or("model", false, Value::flag)?,
-        };
+            simulate_seeds: keys
+                .optional("simulate_seeds", |seeds| seeds.count(1..=MAX_REPEATS))?
+                .or(defaults.simulate_seeds),
+            lines: keys.or("lines", defaults.lines, Value::flag)?,
+            ..Part::default()
+        })
+    }
+
+    /// Adds `part` with `chosen` and an A/A twin of its reference, which is among them.
+    pub(super) fn add_part(
+        &mut self,
+        mut part: Part,
+        mut chosen: Vec<Variant>,
+        keys: &Keys<'_>,
+    ) -> Result<()> {
+        let reference = chosen
+            .iter()
+            .find(|variant| variant.solver.name == part.reference);
+        chosen.extend(reference.map(Variant::twin));
+        part.solvers = chosen
+            .iter()
+            .map(|variant| variant.solver.name.clone())
+            .collect();
+        for Variant { solver, recipe } in chosen {
+            if self.solvers.iter().all(|known| known.name != solver.name) {
+                self.recipes
+                    .extend(recipe.map(|recipe| (solver.name.clone(), recipe)));
+                self.solvers.push(solver);
+            }
+        }
         let inputs = keys
             .get("sizes")
             .or(keys.get("files"))
@@ -191,7 +252,7 @@ fn iterations(value: Value<'_>) -> Result<Iterations> {
     })
 }
 
-fn estimator(keys: &Table<'_>) -> Result<Estimator> {
+fn estimator(keys: &Keys<'_>) -> Result<Estimator> {
     let kind = keys.or("estimator", "median", |kind| {
         kind.choice("estimator", &["median", "mean"])
     })?;

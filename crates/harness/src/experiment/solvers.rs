@@ -1,262 +1,252 @@
 //! Expands `solvers`, their factors and `builds` into the solvers of a part.
 
 use anyhow::Result;
-use maxsq_record::{Layout, RUST_BUILD, Role, Solver};
+use maxsq_record::{RUST_BUILD, Role, Solver};
+use maxsq_solvers::registry;
 
-use super::Design;
 use super::external::ExternalSolver;
-use super::value::{Table, Value};
-use crate::compile::{self, Recipe};
-use crate::registry::{self, Code};
+use super::factors;
+use super::value::{Keys, Value};
+use crate::compile::Recipe;
+use crate::cpp::{self, Build};
 
 const MAX_SOLVERS: usize = 500;
 const FAMILIES: [&str; 3] = ["dp-full", "dp-rolling", "frequency"];
-const FACTORS: [&str; 5] = ["ring", "spacing", "cell_bits", "threads", "path"];
 
-impl Design {
-    /// Adds a part's solvers and its A/A twin. Returns their names, and the reference's.
-    pub(super) fn add_solvers(
-        &mut self,
-        keys: &Table<'_>,
-        externals: &[ExternalSolver],
-    ) -> Result<(Vec<String>, String)> {
-        let builds = keys.or("builds", vec![RUST_BUILD.into()], |list| list.levels(build))?;
-        let listed = keys.get("solvers");
-        let place = listed.unwrap_or(keys.whole);
-        let mut chosen: Vec<(Solver, Option<Recipe>)> = Vec::new();
-        if listed.is_none() {
-            let families = FAMILIES.iter().filter_map(|name| registry::find(name));
-            chosen.extend(families.flat_map(|entry| in_builds(entry.solver(), &builds)));
-            chosen.extend(
-                externals
-                    .iter()
-                    .map(|external| (external.solver.clone(), Some(external.recipe.clone()))),
-            );
-        }
-        for item in keys.items("solvers") {
-            for (solver, recipe) in expand(item, externals, &builds)? {
-                if chosen.iter().any(|(other, _)| other.name == solver.name) {
-                    return Err(
-                        item.error(format!("`{}` is listed twice; remove one", solver.name))
-                    );
-                }
-                chosen.push((solver, recipe));
-            }
-            if chosen.len() > MAX_SOLVERS {
-                return Err(too_many(item));
-            }
-        }
-        if chosen.is_empty() {
-            return Err(place.expected("at least one solver"));
-        }
-        let twin = twin(&chosen, keys.get("reference"))?;
-        let reference = twin.0.twin_of.clone().unwrap_or_default();
-        chosen.push(twin);
+/// Flags for a word size that a 64-bit process cannot load.
+const NARROW: [&str; 3] = ["-m32", "-mx32", "-m16"];
 
-        let names = chosen
-            .iter()
-            .map(|(solver, _)| solver.name.clone())
-            .collect();
-        for (solver, recipe) in chosen {
-            if self.solvers.iter().all(|known| known.name != solver.name) {
-                self.recipes
-                    .extend(recipe.map(|recipe| (solver.name.clone(), recipe)));
-                self.solvers.push(solver);
-            }
+/// A solver with its factors set, and how to get it if it is not compiled in.
+#[derive(Debug, Clone)]
+pub(super) struct Variant {
+    pub solver: Solver,
+    pub recipe: Option<Recipe>,
+}
+
+impl Variant {
+    /// A second copy, which shows the noise.
+    pub fn twin(&self) -> Self {
+        let solver = Solver {
+            name: format!("{} (A/A)", self.solver.name),
+            role: Role::Control,
+            twin_of: Some(self.solver.name.clone()),
+            ..self.solver.clone()
+        };
+        Self {
+            solver,
+            recipe: self.recipe.clone(),
         }
-        Ok((names, reference))
     }
 }
 
-fn too_many(place: Value<'_>) -> anyhow::Error {
-    place.error(format!(
-        "a part may have {MAX_SOLVERS} solvers; use fewer levels, or more parts"
-    ))
+pub(super) fn known_names(externals: &[ExternalSolver]) -> Vec<&str> {
+    let built_in = registry::ENTRIES.iter().map(|entry| entry.name);
+    built_in
+        .chain(externals.iter().map(|external| &*external.solver.name))
+        .collect()
 }
 
-/// A second copy of the reference solver.
-fn twin(
-    chosen: &[(Solver, Option<Recipe>)],
-    reference: Option<Value<'_>>,
-) -> Result<(Solver, Option<Recipe>)> {
-    let names: Vec<&str> = chosen
+/// The solvers under `solvers`; without that key, the three families and every external one.
+pub(super) fn listed(keys: &Keys<'_>, externals: &[ExternalSolver]) -> Result<Vec<Variant>> {
+    let builds = builds(keys)?;
+    let Some(listed) = keys.get("solvers") else {
+        let families = FAMILIES.iter().filter_map(|name| registry::find(name));
+        let families = families.flat_map(|entry| in_builds(entry.solver(), &builds));
+        return Ok(families
+            .chain(externals.iter().map(ExternalSolver::variant))
+            .collect());
+    };
+    let mut chosen: Vec<Variant> = Vec::new();
+    for item in listed.items() {
+        for variant in expand(item, &[], externals, &builds)? {
+            let name = &variant.solver.name;
+            if chosen.iter().any(|other| other.solver.name == *name) {
+                return Err(item.error(format!("`{name}` is listed twice; remove one")));
+            }
+            chosen.push(variant);
+        }
+        check_count(chosen.len(), item)?;
+    }
+    if chosen.is_empty() {
+        return Err(listed.expected("at least one solver"));
+    }
+    Ok(chosen)
+}
+
+pub(super) fn check_count(solvers: usize, place: Value<'_>) -> Result<()> {
+    if solvers > MAX_SOLVERS {
+        return Err(place.error(format!(
+            "a part may have {MAX_SOLVERS} solvers; use fewer levels, or more parts"
+        )));
+    }
+    Ok(())
+}
+
+/// The solver that `written` names; without it, frequency or else the first.
+pub(super) fn reference(chosen: &[Variant], written: Option<Value<'_>>) -> Result<String> {
+    let names: Vec<&str> = chosen.iter().map(|variant| &*variant.solver.name).collect();
+    let Some(written) = written else {
+        let forms = names
+            .iter()
+            .filter(|name| name.split('@').next() == Some("frequency"));
+        return Ok((*forms
+            .min_by_key(|name| name.contains('@'))
+            .unwrap_or(&names[0]))
+        .into());
+    };
+    Ok(written
+        .choice("reference (it must be among the solvers)", &names)?
+        .into())
+}
+
+pub(super) fn builds(keys: &Keys<'_>) -> Result<Vec<Build>> {
+    keys.or("builds", vec![Build::rust()], |list| list.levels(build))
+}
+
+fn build(value: Value<'_>) -> Result<Build> {
+    let keys = value
+        .is_table()
+        .then(|| value.table(&["command", "style"]))
+        .transpose()?;
+    let command = keys
+        .as_ref()
+        .map_or(Ok(value), |keys| keys.require("command"))?;
+    let style = keys.and_then(|keys| keys.get("style"));
+    let mut style = style
+        .map(|style| style.choice("style", &cpp::STYLES))
+        .transpose()?;
+    let mut words: Vec<&str> = command.name()?.split_whitespace().collect();
+    // A build may also be written as the record names it.
+    if let Some(named) = cpp::STYLES
+        .into_iter()
+        .find(|name| words.len() > 1 && words.ends_with(&[&format!("({name})")]))
+    {
+        style = Some(named);
+        words.pop();
+    }
+    if let Some(flag) = words
         .iter()
-        .map(|(solver, _)| solver.name.as_str())
-        .collect();
-    let position = match reference {
-        Some(reference) => {
-            let name = reference.choice("reference (it must be among the solvers)", &names)?;
-            names.iter().position(|own| *own == name)
-        }
-        None => {
-            let frequency = |solver: &Solver| solver.name.split('@').next() == Some("frequency");
-            names
-                .iter()
-                .position(|name| *name == "frequency")
-                .or_else(|| chosen.iter().position(|(solver, _)| frequency(solver)))
-        }
-    };
-    let (original, recipe) = &chosen[position.unwrap_or(0)];
-    let twin = Solver {
-        name: format!("{} (A/A)", original.name),
-        role: Role::Control,
-        twin_of: Some(original.name.clone()),
-        ..original.clone()
-    };
-    Ok((twin, recipe.clone()))
-}
-
-fn build(value: Value<'_>) -> Result<String> {
-    let words: Vec<&str> = value.name()?.split_whitespace().collect();
+        .find(|word| cfg!(target_pointer_width = "64") && NARROW.contains(word))
+    {
+        return Err(command.error(format!(
+            "`{flag}` makes code that maxsq cannot load, because solvers run inside its own 64-bit process; remove the flag"
+        )));
+    }
     match words[..] {
-        [only] if only.eq_ignore_ascii_case(RUST_BUILD) => Ok(RUST_BUILD.into()),
+        [only] if only.eq_ignore_ascii_case(RUST_BUILD) && style.is_none() => Ok(Build::rust()),
         // A bare word that is no C++ compiler is far more likely a typo than a missing program.
         [first, ..]
-            if first.starts_with('-')
+            if first.starts_with(['-', '@'])
                 || first.eq_ignore_ascii_case(RUST_BUILD)
                 || words.len() == 1 && !first.contains("++") =>
         {
-            Err(value.expected("\"rust\", or a C++ compiler and its flags such as \"g++ -O2\""))
+            Err(command.expected("\"rust\", or a C++ compiler and its flags such as \"g++ -O2\""))
         }
-        _ => Ok(words.join(" ")),
+        _ => Ok(Build {
+            command: words.join(" "),
+            style,
+        }),
     }
 }
 
-/// The solvers that one item of `solvers` stands for.
-fn expand(
+/// The solvers that one name or table stands for. The table may also have the `further` keys.
+pub(super) fn expand(
     item: Value<'_>,
+    further: &[&'static str],
     externals: &[ExternalSolver],
-    builds: &[String],
-) -> Result<Vec<(Solver, Option<Recipe>)>> {
-    let keys = item
-        .is_table()
-        .then(|| item.table(&[&["name"], &FACTORS[..]].concat()))
-        .transpose()?;
+    builds: &[Build],
+) -> Result<Vec<Variant>> {
+    let known = [&["name", "build"], &factors::keys()[..], further].concat();
+    let keys = item.is_table().then(|| item.table(&known)).transpose()?;
+    let get = |key: &str| keys.as_ref()?.get(key);
     let written = keys
         .as_ref()
         .map_or(Ok(item), |keys| keys.require("name"))?;
-    let mut known = registry::names();
-    known.extend(
-        externals
-            .iter()
-            .map(|external| external.solver.name.as_str()),
-    );
-    let name = written.choice("solver", &known)?;
-    let factors = FACTORS
+    let name = written.choice("solver", &known_names(externals))?;
+    let external = externals
         .iter()
-        .filter_map(|&factor| Some((factor, keys.as_ref()?.get(factor)?)));
+        .find(|external| external.solver.name == name);
+    let plain = match external {
+        Some(external) => external.solver.clone(),
+        None => registry::find(name)
+            .expect("the name is a known one")
+            .solver(),
+    };
 
-    if let Some(external) = externals
-        .iter()
-        .find(|external| external.solver.name == name)
+    let mut solvers = vec![plain];
+    for (factor, levels) in factors::keys()
+        .into_iter()
+        .filter_map(|factor| Some((factor, get(factor)?)))
     {
-        if let Some((factor, levels)) = factors.clone().next() {
-            return Err(levels.error(format!(
-                "an external solver has no factors; remove `{factor}`"
-            )));
-        }
-        return Ok(vec![(
-            external.solver.clone(),
-            Some(external.recipe.clone()),
-        )]);
-    }
-    let entry = registry::find(name).expect("the name is a known one");
-    let mut variants = vec![(entry.solver(), Vec::new())];
-    for (factor, levels) in factors {
         if levels.items().is_empty() {
             return Err(levels.expected("at least one level"));
         }
-        let levels = levels.items();
-        if variants.len() * levels.len() > MAX_SOLVERS {
-            return Err(too_many(item));
-        }
+        check_count(solvers.len() * levels.items().len(), item)?;
         let mut crossed = Vec::new();
-        for (variant, settings) in &variants {
-            for &level in &levels {
-                let (mut variant, mut settings) = (variant.clone(), settings.clone());
-                settings.extend(
-                    set_factor(&mut variant, entry.code, factor, level)?
-                        .map(|shown| format!("{factor}={shown}")),
-                );
-                crossed.push((variant, settings));
+        for solver in &solvers {
+            for level in levels.items() {
+                let mut solver = solver.clone();
+                factors::set(&mut solver, factor, level)?;
+                crossed.push(solver);
             }
         }
-        variants = crossed;
+        solvers = crossed;
     }
-    let named = variants.into_iter().map(|(mut solver, settings)| {
-        if !settings.is_empty() {
-            solver.name = format!("{name}[{}]", settings.join(" "));
-        }
-        solver
-    });
-    Ok(named.flat_map(|solver| in_builds(solver, builds)).collect())
-}
 
-/// Sets one factor. Returns the level as the solver's name shows it, or `None` for a default.
-fn set_factor(
-    solver: &mut Solver,
-    code: Code,
-    factor: &str,
-    level: Value<'_>,
-) -> Result<Option<String>> {
-    Ok(match factor {
-        "ring" if solver.table.is_some() => {
-            Some(solver.ring.insert(level.whole(2..=1 << 31)?).to_string())
+    let only_build = get("build").map(build).transpose()?;
+    let mut variants = Vec::new();
+    for solver in solvers {
+        let forms = match external {
+            Some(external) => vec![Variant {
+                solver,
+                ..external.variant()
+            }],
+            None => in_builds(
+                solver,
+                only_build.as_ref().map_or(builds, std::slice::from_ref),
+            ),
+        };
+        if forms.is_empty() {
+            return Err(item.error("`min`, `best`, `zeros` and `rows` exist in C++ of the author's style; add a build such as { command = \"g++ -O0\", style = \"author\" }"));
         }
-        "spacing" if code == Code::Scalar && solver.layout != Layout::Strided => {
-            Some(solver.spacing.insert(level.whole(1..=1 << 20)?).to_string())
-        }
-        "cell_bits" if code == Code::Scalar => {
-            let bits = level
-                .count(16..=32)
-                .ok()
-                .filter(|bits| bits % 16 == 0)
-                .ok_or_else(|| level.expected("16 or 32"))?;
-            solver.cell_bits = Some(bits);
-            (bits != 32).then(|| bits.to_string())
-        }
-        "threads" if code == Code::Vector && solver.role == Role::Solver => {
-            solver.threads = level.count(1..=1024)?;
-            (solver.threads > 1).then(|| solver.threads.to_string())
-        }
-        "path" if code == Code::Vector => {
-            let path: maxsq_bitscan::Path = level
-                .name()?
-                .to_lowercase()
-                .parse()
-                .map_err(|error| level.error(error))?;
-            maxsq_bitscan::Bitscan::new(Some(path), 1).map_err(|error| level.error(error))?;
-            Some(solver.path.insert(path.name().into()).clone())
-        }
-        _ => {
-            return Err(level.error(format!(
-                "`{factor}` is no factor of `{}`; remove it",
-                solver.base
+        if let Some(build) = only_build
+            .as_ref()
+            .filter(|build| build.name() != forms[0].solver.build)
+        {
+            return Err(item.error(format!(
+                "`{}` does not exist in the build {}",
+                forms[0].solver.name,
+                build.name()
             )));
         }
-    })
+        variants.extend(forms);
+    }
+    Ok(variants)
 }
 
-/// `solver` once for each build if it has a C++ form, and else in Rust alone.
-fn in_builds(solver: Solver, builds: &[String]) -> Vec<(Solver, Option<Recipe>)> {
-    if !compile::has_cpp_form(&solver) {
-        return vec![(solver, None)];
-    }
-    let in_build = |build: &String| {
-        if build == RUST_BUILD {
-            return (solver.clone(), None);
-        }
-        let (recipe, external) = compile::cpp_form(&solver, build);
-        let name = format!("{}@{build}", solver.name);
-        (
-            Solver {
-                name,
-                build: build.clone(),
-                external: Some(external),
-                ..solver.clone()
-            },
-            Some(recipe),
-        )
+/// `solver` once for each build that can spell it if it has a C++ form, and else in Rust alone.
+fn in_builds(solver: Solver, builds: &[Build]) -> Vec<Variant> {
+    let in_rust = [Build::rust()];
+    let builds = if cpp::has_form(&solver) {
+        builds
+    } else {
+        &in_rust
     };
-    builds.iter().map(in_build).collect()
+    let able = builds
+        .iter()
+        .filter(|build| build.style.is_some() || solver.spelling.is_empty());
+    let in_build = |build: &Build| {
+        if build.command == RUST_BUILD {
+            return Variant {
+                solver: solver.clone(),
+                recipe: None,
+            };
+        }
+        let (solver, recipe) = cpp::form(&solver, build);
+        Variant {
+            solver,
+            recipe: Some(recipe),
+        }
+    };
+    able.map(in_build).collect()
 }

@@ -236,7 +236,7 @@ impl<'a> Value<'a> {
     }
 
     /// A table with no keys but those in `known`, in any letter case.
-    pub fn table(self, known: &[&'static str]) -> Result<Table<'a>> {
+    pub fn table(self, known: &[&'static str]) -> Result<Keys<'a>> {
         let table = self.value.get_ref().as_table().ok_or_else(|| {
             self.expected(format!("a table with keys from: {}", known.join(", ")))
         })?;
@@ -257,7 +257,7 @@ impl<'a> Value<'a> {
             }
             values.push(Value { key, value, ..self });
         }
-        Ok(Table {
+        Ok(Keys {
             whole: self,
             values,
         })
@@ -266,12 +266,12 @@ impl<'a> Value<'a> {
 
 /// A table whose keys have been checked.
 #[derive(Clone)]
-pub(super) struct Table<'a> {
+pub(super) struct Keys<'a> {
     pub whole: Value<'a>,
     values: Vec<Value<'a>>,
 }
 
-impl<'a> Table<'a> {
+impl<'a> Keys<'a> {
     pub fn get(&self, key: &str) -> Option<Value<'a>> {
         self.values.iter().copied().find(|value| value.key == key)
     }

@@ -1,11 +1,13 @@
 //! The work of one worker process.
 
-use maxsq_record::{Counters, Part, Role, Sample, Size, Solver, Source};
+use maxsq_grid::placement::OFFSETS;
+use maxsq_record::{Counters, GeometryOrigin, Part, Role, Sample, Size, Solver, Source};
+use maxsq_solvers::registry::{self, Kind};
 use serde::{Deserialize, Serialize};
 
 use crate::cost;
-use crate::experiment::Design;
-use crate::registry::{self, Code};
+use crate::experiment::Study;
+use crate::instruments::TYPICAL_CACHES;
 
 /// The inputs that one process measures together.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -17,8 +19,13 @@ pub(crate) struct Block {
     /// The input file; without one, each of the part's patterns.
     pub file: Option<String>,
     pub seed: u32,
-    /// Seeds its order of calls and its buffer offset.
+    pub repeat: u32,
+    /// Seeds its order of calls, and the offsets of its buffers and its stack.
     pub shuffle: u32,
+    /// The place of its seed among the part's.
+    pub turn: u32,
+    /// Random bits that all seeds of this input share.
+    pub rotation: u32,
 }
 
 impl Block {
@@ -26,6 +33,18 @@ impl Block {
         self.file
             .as_ref()
             .map_or(&part.patterns, std::slice::from_ref)
+    }
+
+    /// Which placement `solver` runs from. Seed by seed it goes round all of them, from a random
+    /// start. A family starts together, so that solvers that share code share its place too.
+    pub fn placement(&self, solver: &Solver) -> usize {
+        let mix = |digest: u32, byte: u8| {
+            (digest ^ u32::from(byte))
+                .wrapping_mul(0x9e37_79b1)
+                .rotate_left(13)
+        };
+        let start = solver.family.bytes().fold(self.rotation, mix);
+        (start as usize % OFFSETS.len() + self.turn as usize) % OFFSETS.len()
     }
 
     /// The matrices that its worker holds.
@@ -60,6 +79,7 @@ impl Job {
             size,
             density,
             seed,
+            repeat,
             ..
         } = self.block;
         let (part, solver, input) = (part.name.as_str().into(), solver.into(), input.into());
@@ -71,40 +91,45 @@ impl Job {
             density,
             seed,
             iteration,
+            repeat,
             source: self.source,
             batch: 1,
             ..Sample::default()
         }
     }
 
-    pub fn solvers<'a>(&self, design: &'a Design) -> Vec<&'a Solver> {
-        let names = &design.experiment.parts[self.block.part].solvers;
+    pub fn solvers<'a>(&self, study: &'a Study) -> Vec<&'a Solver> {
+        let names = &study.experiment.parts[self.block.part].solvers;
         names
             .iter()
-            .map(|name| design.solver(name))
+            .map(|name| study.solver(name))
             .filter(|solver| can_measure(self.source, solver))
             .collect()
     }
 
-    pub fn samples(&self, design: &Design) -> u64 {
-        let part = &design.experiment.parts[self.block.part];
-        (self.solvers(design).len() * self.block.inputs(part).len()) as u64
+    pub fn samples(&self, study: &Study) -> u64 {
+        let part = &study.experiment.parts[self.block.part];
+        (self.solvers(study).len() * self.block.inputs(part).len()) as u64
             * u64::from(self.iterations(part))
     }
 
     pub(super) fn new(
-        design: &Design,
+        study: &Study,
         block: &Block,
         source: Source,
         counters: &Counters,
         groups: usize,
     ) -> Self {
-        let part = &design.experiment.parts[block.part];
+        let part = &study.experiment.parts[block.part];
         // Input that could fit the last level must be found there, as it is natively.
-        let warm = counters
-            .geometry
-            .last()
-            .is_some_and(|last| block.size.cells() <= last.bytes);
+        let last = match counters.geometry_origin {
+            // A plan depends on no timing.
+            GeometryOrigin::Measured => TYPICAL_CACHES.last(),
+            _ => counters.geometry.last(),
+        };
+        // Counts by line start cold, to show where memory is first written.
+        let is_cold = part.lines && source == Source::Valgrind;
+        let warm = !is_cold && last.is_some_and(|last| block.size.cells() <= last.bytes);
         let mut job = Self {
             block: block.clone(),
             source,
@@ -119,7 +144,7 @@ impl Job {
             _ => 1 + u64::from(warm),
         };
         let round: f64 = job
-            .solvers(design)
+            .solvers(study)
             .iter()
             .map(|solver| cost::call_seconds(solver, block.size, source))
             .sum();
@@ -135,7 +160,7 @@ impl Job {
     }
 }
 
-pub(super) fn can_measure(source: Source, solver: &Solver) -> bool {
+pub(crate) fn can_measure(source: Source, solver: &Solver) -> bool {
     match source {
         Source::Native => true,
         // A simulator has no noise for a twin to show.
@@ -143,7 +168,7 @@ pub(super) fn can_measure(source: Source, solver: &Solver) -> bool {
         Source::Valgrind => solver.threads == 1 && solver.path.as_deref() != Some("avx512"),
         Source::Model => {
             solver.external.is_none()
-                && registry::find(&solver.base).is_some_and(|entry| entry.code == Code::Scalar)
+                && registry::find(&solver.base).is_some_and(|entry| entry.kind == Kind::Scalar)
         }
     }
 }

@@ -6,7 +6,7 @@ use maxsq_record::{Part, Role, Size, Solver, Source};
 
 use super::job::{Job, can_measure};
 use super::limits::sizes;
-use crate::experiment::Design;
+use crate::experiment::Study;
 
 /// Takes a size at all its densities or not at all: seed by seed, smallest first, while they fit.
 pub(super) fn within_budget(part: &Part, mut candidates: Vec<Job>) -> Vec<Job> {
@@ -26,12 +26,7 @@ pub(super) fn within_budget(part: &Part, mut candidates: Vec<Job>) -> Vec<Job> {
 }
 
 /// Says what a simulator leaves out of a part.
-pub(super) fn coverage(
-    design: &Design,
-    part: &Part,
-    source: Source,
-    chosen: &[Job],
-) -> Vec<String> {
+pub(super) fn coverage(study: &Study, part: &Part, source: Source, chosen: &[Job]) -> Vec<String> {
     if part.simulate_seconds == 0.0 {
         return Vec::new();
     }
@@ -43,7 +38,7 @@ pub(super) fn coverage(
     let solvers = part
         .solvers
         .iter()
-        .map(|name| design.solver(name))
+        .map(|name| study.solver(name))
         .filter(|solver| solver.role != Role::Control);
     let (able, unable): (Vec<&Solver>, Vec<&Solver>) =
         solvers.partition(|solver| can_measure(source, solver));
@@ -62,7 +57,7 @@ pub(super) fn coverage(
             part.name
         ));
     }
-    let all: BTreeSet<Size> = sizes(design, part).map(|(size, ..)| size).collect();
+    let all: BTreeSet<Size> = sizes(study, part).map(|(size, ..)| size).collect();
     let left_out: Vec<String> = all
         .iter()
         .filter(|&&size| chosen.iter().all(|job| job.block.size != size))

@@ -1,30 +1,34 @@
 //! Hands a plan's jobs to workers, and stores what they find.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
-use maxsq_record::{FailureKind, Part, Run, Solver, Source, Writer};
+use maxsq_record::{Factor, FailureKind, Part, Run, Sample, Solver, Source, Writer};
 
 use super::Observer;
 use super::resume::Stored;
-use crate::experiment::Design;
+use crate::experiment::Study;
 use crate::instruments::Instruments;
+use crate::lines;
 use crate::plan::{Job, Plan};
-use crate::worker::protocol::{Order, Task, Work};
-use crate::worker::supervise::{News, program, supervise};
+use crate::worker::protocol::{Libraries, Order, Task, Work};
+use crate::worker::supervise::{Interrupted, News, program, supervise};
 
 /// How much longer a call may take under Valgrind.
 const VALGRIND_SLOWDOWN: f64 = 100.0;
 
 pub(super) struct Executor<'a> {
-    pub design: &'a Design,
+    pub study: &'a Study,
     pub instruments: &'a Instruments,
     pub scratch: &'a Path,
-    pub libraries: BTreeMap<String, PathBuf>,
+    pub libraries: BTreeMap<String, Libraries>,
+    /// The solvers that Valgrind failed on, which are still timed.
+    pub beyond_valgrind: BTreeSet<String>,
+    pub pause: Duration,
     pub run: Run,
     pub writer: Writer,
     /// The samples that earlier attempts and the current job have stored.
@@ -36,9 +40,9 @@ pub(super) struct Executor<'a> {
 }
 
 /// What a job has and lacks.
-struct Standing {
-    stored: BTreeSet<(String, String, u32)>,
-    unfinished: Vec<Solver>,
+pub(super) struct Standing {
+    pub stored: BTreeSet<(String, String, u32)>,
+    pub unfinished: Vec<Solver>,
     missing: usize,
 }
 
@@ -69,31 +73,45 @@ impl Executor<'_> {
     }
 
     fn run_jobs(&mut self, plan: &Plan) -> Result<()> {
-        let design = self.design;
-        let per_sample = |job: &Job| job.seconds / job.samples(design) as f64;
+        let study = self.study;
+        let per_sample = |job: &Job| job.seconds / job.samples(study) as f64;
         let total: f64 = plan
             .jobs
             .iter()
             .map(|job| per_sample(job) * self.standing(job).missing as f64)
             .sum();
-        let mut done = 0.0;
+        let (mut done, mut last_repeat) = (0.0, None);
         for job in &plan.jobs {
-            let now = describe(job, &design.experiment.parts[job.block.part]);
+            let now = describe(job, &study.experiment.parts[job.block.part]);
             let mut standing = self.standing(job);
             let after = done + per_sample(job) * standing.missing as f64;
+            if standing.missing > 0
+                && last_repeat
+                    .replace(job.block.repeat)
+                    .is_some_and(|last| last < job.block.repeat)
+            {
+                self.observer
+                    .progress(done, total, "pausing between repeats");
+                self.wait()?;
+            }
             // A worker that a solver took down is replaced by one without that solver.
             while standing.missing > 0 {
                 self.observer.progress(done, total, &now);
                 let missing = standing.missing;
-                self.dispatch(
+                let outcome = self.dispatch(
                     self.task(job, standing.stored),
                     standing.unfinished,
                     |observer, samples| {
                         done += per_sample(job) * samples as f64;
                         observer.progress(done, total, &now);
                     },
-                )?;
+                );
+                self.keep_profiles(job)?;
                 standing = self.standing(job);
+                if let Err(error) = outcome {
+                    self.go_on_without(job, standing, error)?;
+                    break;
+                }
                 ensure!(
                     standing.missing < missing,
                     "a worker took no samples for {now}"
@@ -105,13 +123,22 @@ impl Executor<'_> {
         Ok(())
     }
 
+    fn wait(&self) -> Result<()> {
+        let start = Instant::now();
+        while let Some(left) = self.pause.checked_sub(start.elapsed()) {
+            ensure!(!self.stop.load(Ordering::Relaxed), Interrupted);
+            std::thread::sleep(left.min(Duration::from_millis(100)));
+        }
+        Ok(())
+    }
+
     /// Each sample of a job: its solver, input and iteration.
     fn slots<'s>(
-        design: &'s Design,
+        study: &'s Study,
         job: &'s Job,
     ) -> impl Iterator<Item = (&'s Solver, &'s String, u32)> {
-        let part = &design.experiment.parts[job.block.part];
-        let pairs = job.solvers(design).into_iter().flat_map(move |solver| {
+        let part = &study.experiment.parts[job.block.part];
+        let pairs = job.solvers(study).into_iter().flat_map(move |solver| {
             job.block
                 .inputs(part)
                 .iter()
@@ -123,18 +150,28 @@ impl Executor<'_> {
     }
 
     fn standing(&self, job: &Job) -> Standing {
-        let part = &self.design.experiment.parts[job.block.part];
+        let part = &self.study.experiment.parts[job.block.part];
         let mut standing = Standing {
             stored: BTreeSet::new(),
             unfinished: Vec::new(),
             missing: 0,
         };
+        let is_valgrind = job.source == Source::Valgrind;
+        let is_due = |solver: &Solver| {
+            !(self.has_failed(solver)
+                || is_valgrind && self.beyond_valgrind.contains(self.original(solver)))
+        };
         for (solver, input, iteration) in
-            Self::slots(self.design, job).filter(|(solver, ..)| !self.has_failed(solver))
+            Self::slots(self.study, job).filter(|(solver, ..)| is_due(solver))
         {
-            if self
-                .stored
-                .contains(&job.sample(part, &solver.name, input, iteration).key())
+            let sample = job.sample(part, &solver.name, input, iteration);
+            // The model may have stood in for Valgrind before a break.
+            let stand_in = || Sample {
+                source: Source::Model,
+                ..sample.clone()
+            };
+            if self.stored.contains(&sample.key())
+                || is_valgrind && !part.model && self.stored.contains(&stand_in().key())
             {
                 standing
                     .stored
@@ -155,15 +192,15 @@ impl Executor<'_> {
 
     /// Keeps memory from growing with the run.
     fn forget(&mut self, job: &Job) {
-        let part = &self.design.experiment.parts[job.block.part];
-        for (solver, input, iteration) in Self::slots(self.design, job) {
+        let part = &self.study.experiment.parts[job.block.part];
+        for (solver, input, iteration) in Self::slots(self.study, job) {
             self.stored
                 .remove(&job.sample(part, &solver.name, input, iteration).key());
         }
     }
 
-    fn task(&self, job: &Job, stored: BTreeSet<(String, String, u32)>) -> Task {
-        let part = &self.design.experiment.parts[job.block.part];
+    pub fn task(&self, job: &Job, stored: BTreeSet<(String, String, u32)>) -> Task {
+        let part = &self.study.experiment.parts[job.block.part];
         Task::Measure(Box::new(Work {
             job: job.clone(),
             part: part.clone(),
@@ -171,7 +208,7 @@ impl Executor<'_> {
                 .block
                 .file
                 .as_ref()
-                .map(|name| self.design.sources[name].clone()),
+                .map(|name| self.study.sources[name].clone()),
             survey: self.instruments.survey.clone(),
             counters: self.run.counters.clone(),
             stored,
@@ -186,11 +223,16 @@ impl Executor<'_> {
         solvers: Vec<Solver>,
         mut heard: impl FnMut(&mut dyn Observer, usize),
     ) -> Result<()> {
-        let mut seconds = self.design.experiment.timeout_seconds;
+        let mut seconds = self.study.experiment.timeout_seconds;
+        let is_valgrind =
+            matches!(&task, Task::Measure(work) if work.job.source == Source::Valgrind);
         let command = match &task {
-            Task::Measure(work) if work.job.source == Source::Valgrind => {
+            Task::Measure(work) if is_valgrind => {
                 seconds *= VALGRIND_SLOWDOWN;
                 let mut valgrind = self.instruments.valgrind(&work.dumps)?;
+                if work.part.lines {
+                    valgrind.args(lines::VALGRIND_OPTIONS);
+                }
                 valgrind.arg(program()?);
                 valgrind
             }
@@ -212,8 +254,11 @@ impl Executor<'_> {
             &order,
             Duration::from_secs_f64(seconds),
             self.stop,
-            |news| {
+            |mut news| {
                 let samples = news.samples.len();
+                if is_valgrind {
+                    self.blame_valgrind(&mut news)?;
+                }
                 self.take(news)?;
                 heard(self.observer, samples);
                 Ok(())
@@ -227,11 +272,11 @@ impl Executor<'_> {
         self.stored
             .extend(news.samples.iter().map(|sample| sample.key()));
         for mut failure in news.failures {
-            let solver = self.design.solver(&failure.solver);
+            let solver = self.study.solver(&failure.solver);
             if self.has_failed(solver) {
                 continue;
             }
-            failure.solver = original(solver).into();
+            failure.solver = self.original(solver).into();
             let is_repeat = failure.kind == FailureKind::NoCompiler
                 && self
                     .run
@@ -256,13 +301,18 @@ impl Executor<'_> {
         self.run
             .failures
             .iter()
-            .any(|failure| failure.solver == original(solver))
+            .any(|failure| failure.solver == self.original(solver))
     }
-}
 
-/// A twin fails with its original.
-fn original(solver: &Solver) -> &str {
-    solver.twin_of.as_deref().unwrap_or(&solver.name)
+    /// The name that `solver` fails under. A twin, and a variant with its heap kept, run the code
+    /// of another and fail with it.
+    pub fn original<'s>(&'s self, solver: &'s Solver) -> &'s str {
+        let solver = self.study.solver(solver.original());
+        let mut solvers = self.study.solvers.iter();
+        let first = solvers
+            .find(|other| other.base == solver.base && other.is_same_but(solver, &[Factor::Heap]));
+        &first.unwrap_or(solver).name
+    }
 }
 
 fn describe(job: &Job, part: &Part) -> String {

@@ -1,74 +1,84 @@
 //! Builds and checks the solvers that are not compiled in.
 
 use std::num::NonZero;
-use std::path::PathBuf;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::{Result, ensure};
-use maxsq_record::{Failure, Role, Solver};
+use maxsq_record::{Failure, Solver};
 
 use super::execute::Executor;
 use crate::compile::Recipe;
-use crate::worker::protocol::Task;
+use crate::worker::protocol::{Libraries, Task};
 use crate::worker::supervise::{Interrupted, News};
 
 impl Executor<'_> {
     pub(super) fn prepare_libraries(&mut self) -> Result<()> {
-        let (design, scratch) = (self.design, self.scratch);
-        let originals = design
+        let (study, scratch, stop) = (self.study, self.scratch, self.stop);
+        let originals = study
             .solvers
             .iter()
-            .filter(|solver| solver.role != Role::Control && !self.has_failed(solver));
-        let wanted: Vec<(&Solver, &Recipe, PathBuf)> = originals
-            .enumerate()
-            .filter_map(|(index, solver)| {
-                Some((
-                    solver,
-                    design.recipes.get(&solver.name)?,
-                    scratch.join(format!("solver-{index}.so")),
-                ))
-            })
+            .filter(|solver| self.original(solver) == solver.name && !self.has_failed(solver));
+        let wanted: Vec<(&Solver, &Recipe)> = originals
+            .filter_map(|solver| Some((solver, study.recipes.get(&solver.name)?)))
             .collect();
         if wanted.is_empty() {
             return Ok(());
         }
+        let plural = if wanted.len() == 1 { "" } else { "s" };
         self.observer.note(&format!(
-            "Building and checking {} external solver{}.",
-            wanted.len(),
-            if wanted.len() == 1 { "" } else { "s" }
+            "Building and checking {} external solver{plural}.",
+            wanted.len()
         ));
 
-        let mut failures: Vec<Failure> = Vec::new();
-        for chunk in wanted.chunks(std::thread::available_parallelism().map_or(1, NonZero::get)) {
-            std::thread::scope(|scope| {
-                let start = |(solver, recipe, library): &(&Solver, &Recipe, PathBuf)| {
-                    let (name, recipe, library) =
-                        (solver.name.clone(), (*recipe).clone(), library.clone());
-                    scope.spawn(move || recipe.build(&name, scratch, &library))
-                };
-                let builds: Vec<_> = chunk.iter().map(start).collect();
-                failures.extend(
-                    builds
-                        .into_iter()
-                        .filter_map(|build| build.join().expect("building does not panic").err()),
-                );
-            });
-            // Ctrl-C reaches the compiler too, and that is no fault of the source.
-            ensure!(!self.stop.load(Ordering::Relaxed), Interrupted);
-        }
-        self.take(News {
-            samples: Vec::new(),
-            failures,
-        })?;
+        let next = AtomicUsize::new(0);
+        let build_next = || {
+            let index = next.fetch_add(1, Ordering::Relaxed);
+            let (_, recipe) = wanted
+                .get(index)
+                .filter(|_| !stop.load(Ordering::Relaxed))?;
+            Some((index, recipe.build(scratch, &format!("solver-{index}"))))
+        };
+        let mut built: Vec<_> = std::thread::scope(|scope| {
+            let threads = 0..std::thread::available_parallelism().map_or(1, NonZero::get);
+            let start = |_| scope.spawn(|| std::iter::from_fn(&build_next).collect::<Vec<_>>());
+            let builders: Vec<_> = threads.map(start).collect();
+            builders
+                .into_iter()
+                .flat_map(|builder| builder.join().expect("building does not panic"))
+                .collect()
+        });
+        // Ctrl-C reaches the compiler too, and that is no fault of the source.
+        ensure!(!stop.load(Ordering::Relaxed), Interrupted);
+        built.sort_by_key(|(index, _)| *index);
 
-        for (solver, _, library) in wanted {
-            let users = design.solvers.iter().filter(|other| {
-                other.name == solver.name || other.twin_of.as_ref() == Some(&solver.name)
-            });
-            self.libraries
-                .extend(users.map(|user| (user.name.clone(), library.clone())));
-            if !self.has_failed(solver) {
-                self.dispatch(Task::Check, vec![solver.clone()], |_, _| {})?;
+        for ((solver, recipe), (_, outcome)) in wanted.into_iter().zip(built) {
+            match outcome {
+                Ok(paths) => {
+                    let libraries = Libraries {
+                        paths,
+                        is_foreign: recipe.is_foreign(),
+                    };
+                    let users = study
+                        .solvers
+                        .iter()
+                        .filter(|user| self.original(user) == solver.name);
+                    let users: Vec<_> = users
+                        .map(|user| (user.name.clone(), libraries.clone()))
+                        .collect();
+                    self.libraries.extend(users);
+                    self.dispatch(Task::Check, vec![solver.clone()], |_, _| {})?;
+                }
+                Err((kind, detail)) => {
+                    let failures = vec![Failure {
+                        solver: solver.name.clone(),
+                        kind,
+                        detail,
+                    }];
+                    self.take(News {
+                        samples: Vec::new(),
+                        failures,
+                    })?;
+                }
             }
         }
         Ok(())

@@ -4,8 +4,8 @@ use anyhow::Result;
 use maxsq_record::{Shard, Source};
 
 use crate::cost;
-use crate::experiment::Design;
-use crate::instruments::{Instruments, Mode};
+use crate::experiment::Study;
+use crate::instruments::{Instruments, Mode, Timing};
 use crate::plan::{self, Plan};
 
 /// The size of a plan.
@@ -21,19 +21,25 @@ pub struct Preview {
     pub notes: Vec<String>,
 }
 
-/// Plans `design` and times a short trial. It builds and runs no external solver.
-pub fn preview(design: &Design, mode: Mode, shard: Option<Shard>) -> Result<Preview> {
-    plan::check_size(design)?;
-    let peak_bytes = plan::peak_memory(design)?;
-    let instruments = Instruments::choose(design, mode, None)?;
-    let plan = Plan::new(design, &instruments.counters, instruments.groups(), shard);
+/// Plans `study` and times a short trial. It builds and runs no external solver.
+pub fn preview(study: &Study, mode: Mode, shard: Option<Shard>, repeats: u32) -> Result<Preview> {
+    plan::check_size(study, repeats)?;
+    let peak_bytes = plan::peak_memory(study)?;
+    let instruments = Instruments::choose(study, mode, None, Timing::Skipped)?;
+    let plan = Plan::new(
+        study,
+        &instruments.counters,
+        instruments.groups(),
+        shard,
+        repeats,
+    );
     let slowness = cost::slowness();
     let totals = Source::ALL.map(|source| {
-        let own = || plan.jobs.iter().filter(move |job| job.source == source);
+        let jobs = || plan.jobs.iter().filter(move |job| job.source == source);
         (
             source,
-            own().map(|job| job.samples(design)).sum(),
-            slowness * own().map(|job| job.seconds).sum::<f64>(),
+            jobs().map(|job| job.samples(study)).sum(),
+            slowness * jobs().map(|job| job.seconds).sum::<f64>(),
         )
     });
     Ok(Preview {

@@ -6,29 +6,29 @@ use std::path::Path;
 use anyhow::{Result, bail, ensure};
 use maxsq_record::{Run, SampleKey, Writer, read_run, read_samples};
 
-use crate::likeness;
+use crate::differences;
 
 /// The samples that a run directory holds.
 pub(super) type Stored = HashSet<SampleKey>;
 
 pub(super) fn reopen(dir: &Path, earlier: &Run, planned: &Run) -> Result<(Run, Writer, Stored)> {
-    let mut changes = likeness::study_differences(earlier, planned);
-    changes.extend(likeness::machine_differences(
+    let mut changes = differences::study_differences(earlier, planned);
+    changes.extend(differences::machine_differences(
         &earlier.machine,
         &planned.machine,
     ));
-    changes.extend(likeness::difference(
+    changes.extend(differences::difference(
         "the machine's kernel",
         &earlier.machine.kernel,
         &planned.machine.kernel,
     ));
-    changes.extend(likeness::difference(
+    changes.extend(differences::difference(
         "--shard",
         &earlier.shard,
         &planned.shard,
     ));
     if planned.label.is_some() {
-        changes.extend(likeness::difference(
+        changes.extend(differences::difference(
             "--label",
             &earlier.label,
             &planned.label,

@@ -4,10 +4,10 @@ use anyhow::Result;
 use maxsq_grid::structured::Pattern;
 use maxsq_grid::{Grid, suite};
 use maxsq_record::Size;
+use maxsq_solvers::matrix::Matrix;
 
 use super::protocol::{Journal, Order};
 use super::subjects::Subject;
-use crate::matrix::Matrix;
 
 pub(super) fn run(order: &Order, journal: &mut Journal) -> Result<()> {
     let tiny = suite::every_matrix(3)
@@ -20,11 +20,12 @@ pub(super) fn run(order: &Order, journal: &mut Journal) -> Result<()> {
             .map(|density| Matrix::generated(Pattern::Random, size, density, 1))
     });
     let matrices: Vec<Matrix> = tiny.chain(larger).collect();
-    for mut subject in Subject::all(order, &matrices, 0, journal)? {
+    for mut subject in Subject::all(order, &matrices, None, journal)? {
         for matrix in 0..matrices.len() {
             let answer = journal.guard(subject.solver, subject.origin(matrix), || {
                 subject.runner.call(matrix)
             })?;
+            subject.check_input(matrix..matrix + 1, journal)?;
             if !subject.check(matrix, answer, journal)? {
                 break;
             }

@@ -2,28 +2,33 @@
 
 use std::cell::RefCell;
 use std::hint::black_box;
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
 use anyhow::Result;
 use maxsq_counters::{Measurement, Meter};
-use maxsq_record::{Sample, flag, metric};
-use rand::seq::SliceRandom;
-use rand_mt::Mt;
+use maxsq_record::{Heap, Sample, flag, metric};
+use maxsq_solvers::reference;
 
 use super::protocol::{Journal, Message, Order, Work};
+use super::schedule::{Call, Pair, schedule};
 use super::subjects::{Subject, matrices};
-use crate::cost;
+use crate::{cost, system};
 
 /// A region lasts at least this many times as long as an empty one.
 const OVERHEAD_MARGIN: f64 = 100.0;
 
 const MAX_BATCH: u64 = 1 << 14;
 
+/// How often a call is made again when it spent most of its time off the CPU.
+const RETAKES: u32 = 3;
+
 /// How long a pair's unmeasured calls have taken.
 #[derive(Debug, Clone, Copy, Default)]
 struct Pace {
     calls: u32,
     fastest: Option<Duration>,
+    /// Whether no retake stayed on the CPU, so that waiting is part of this solver's work.
+    waits: bool,
 }
 
 impl Pace {
@@ -41,60 +46,25 @@ impl Pace {
     }
 }
 
-/// One solver on one input.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-struct Pair {
-    subject: usize,
-    input: usize,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Call {
-    WarmUp,
-    Measured { iteration: u32 },
-}
-
-/// Calls in a seeded random order: round by round, or with each pair's calls in a row.
-fn schedule(
-    mut pairs: Vec<Pair>,
-    warmups: u32,
-    iterations: u32,
-    back_to_back: bool,
-    seed: u32,
-) -> Box<dyn Iterator<Item = (Pair, Call)>> {
-    let mut random = Mt::new(seed);
-    let measured = (1..=iterations).map(|iteration| Call::Measured { iteration });
-    let calls = (0..warmups).map(|_| Call::WarmUp).chain(measured);
-    if back_to_back {
-        pairs.shuffle(&mut random);
-        return Box::new(
-            pairs
-                .into_iter()
-                .flat_map(move |pair| calls.clone().map(move |call| (pair, call))),
-        );
-    }
-    Box::new(calls.flat_map(move |call| {
-        pairs.shuffle(&mut random);
-        pairs.clone().into_iter().map(move |pair| (pair, call))
-    }))
-}
-
 pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<()> {
     let (part, block) = (&work.part, &work.job.block);
     let decoys = cost::decoys(part, block.size) as usize;
     let matrices = matrices(work, decoys as u64)?;
-    let mut subjects = Subject::all(order, &matrices, block.shuffle, journal)?;
+    let mut subjects = Subject::all(order, &matrices, Some(block), journal)?;
     let inputs = block.inputs(part);
+    let conditions = conditions();
+    let mut last_caller = None;
 
     // Solvers with helper threads have a meter of their own; the others share one.
     let mut shared = Meter::open(&work.survey, &[])?;
-    let own = |subject: &Subject<'_>| {
+    let for_helpers = |subject: &Subject<'_>| {
         let helpers = subject.runner.helpers();
         (!helpers.is_empty())
             .then(|| Meter::open(&work.survey, helpers))
             .transpose()
     };
-    let mut meters: Vec<Option<Meter>> = subjects.iter().map(own).collect::<Result<_, _>>()?;
+    let mut meters: Vec<Option<Meter>> =
+        subjects.iter().map(for_helpers).collect::<Result<_, _>>()?;
     let mut paces = vec![vec![Pace::default(); inputs.len()]; subjects.len()];
 
     let pairs = (0..subjects.len())
@@ -118,6 +88,7 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
             decoys,
         };
         let pace = &mut paces[pair.subject][pair.input];
+        system::set_heap(turn.subject.solver.heap);
         match call {
             Call::WarmUp => turn.warm_up(pace)?,
             Call::Measured { iteration }
@@ -125,22 +96,71 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
                     turn.subject.solver.name.clone(),
                     input.clone(),
                     iteration,
-                )) => {}
+                )) =>
+            {
+                continue;
+            }
             Call::Measured { iteration } => {
                 while cost::is_small(block.size) && pace.is_in_doubt() {
+                    turn.warm_up(pace)?;
+                }
+                // Another solver's turn has given the heap back.
+                let solver = turn.subject.solver;
+                if solver.heap == Heap::Kept
+                    && solver.external.is_some()
+                    && last_caller != Some(pair.subject)
+                {
                     turn.warm_up(pace)?;
                 }
                 let mut sample = work
                     .job
                     .sample(part, &turn.subject.solver.name, input, iteration);
                 sample.batch = turn.calls_needed(pace);
-                turn.measure(meters[pair.subject].as_mut().unwrap_or(&mut shared), sample)?;
+                let code_offset = turn
+                    .subject
+                    .runner
+                    .code_offset()
+                    .map(|offset| offset as f64);
+                let conditions = conditions
+                    .into_iter()
+                    .chain([(metric::CODE_OFFSET, code_offset)]);
+                sample
+                    .metrics
+                    .extend(conditions.filter_map(|(name, value)| Some((name.into(), value?))));
+                turn.measure(
+                    meters[pair.subject].as_mut().unwrap_or(&mut shared),
+                    sample,
+                    pace,
+                )?;
             }
         }
+        last_caller = Some(pair.subject);
     }
     subjects
         .into_iter()
         .try_for_each(|subject| subject.release(journal))
+}
+
+/// When this block runs, where its stack lies, and how fast the machine is just now.
+fn conditions() -> [(&'static str, Option<f64>); 4] {
+    let now = SystemTime::UNIX_EPOCH.elapsed().ok();
+    let on_the_stack = std::ptr::from_ref(black_box(&now)).addr();
+    [
+        (metric::UNIX_TIME, now.map(|now| now.as_secs() as f64)),
+        (metric::STACK_OFFSET, Some((on_the_stack % 4096) as f64)),
+        (metric::REFERENCE_ARITHMETIC_NS, reference::arithmetic_ns()),
+        (metric::REFERENCE_FAULT_NS, reference::page_fault_ns()),
+    ]
+}
+
+/// Whether a call was suspended or descheduled for most of its time. A coarse CPU clock can read 0
+/// for a short call, so that one must also have been switched out.
+fn was_mostly_away(measurement: &Measurement) -> bool {
+    const LONG_NS: u64 = 20_000_000;
+    let times = measurement
+        .get(metric::WALL_NS)
+        .zip(measurement.get(metric::CPU_NS));
+    times.is_some_and(|(wall, cpu)| 2 * cpu < wall && (measurement.switched() || wall > LONG_NS))
 }
 
 /// A subject's turn on one input.
@@ -165,6 +185,7 @@ impl Turn<'_, '_> {
                 (subject.runner.call(first), start.elapsed())
             })?;
         pace.add(took);
+        subject.check_input(first..first + 1, self.journal)?;
         subject.check(first, answer, self.journal).map(drop)
     }
 
@@ -201,7 +222,7 @@ impl Turn<'_, '_> {
         self.decoys > 0 && self.work.file.is_none()
     }
 
-    fn measure(&mut self, meter: &mut Meter, mut sample: Sample) -> Result<()> {
+    fn measure(&mut self, meter: &mut Meter, mut sample: Sample, pace: &mut Pace) -> Result<()> {
         let (first, step) = (self.first, usize::from(self.batch_varies()));
         let (solver, origin) = (self.subject.solver, self.subject.origin(first));
         let batch: Vec<usize> = (0..sample.batch as usize)
@@ -215,25 +236,39 @@ impl Turn<'_, '_> {
         // Every call is checked, in each counter group and retry, at the cost of one comparison.
         let mut wrong = None;
         let runner = RefCell::new(&mut self.subject.runner);
-        let measurement = self.journal.guard(solver, origin, || {
-            let prepare = || {
-                let mut runner = runner.borrow_mut();
-                for decoy in first + 1..=first + self.decoys {
-                    black_box(runner.call(decoy));
-                }
-                runner.reset();
-            };
-            let region = || {
-                let mut runner = runner.borrow_mut();
-                for &(matrix, expected) in &expected {
-                    let answer = runner.call(matrix);
-                    if answer != expected {
-                        wrong = Some((matrix, answer));
+        let mut attempt = || {
+            self.journal.guard(solver, origin, || {
+                let prepare = || {
+                    let mut runner = runner.borrow_mut();
+                    for decoy in first + 1..=first + self.decoys {
+                        black_box(runner.call(decoy));
                     }
-                }
-            };
-            meter.measure(prepare, region)
-        })?;
+                    runner.reset();
+                };
+                let region = || {
+                    let mut runner = runner.borrow_mut();
+                    for &(matrix, expected) in &expected {
+                        let answer = runner.call(matrix);
+                        if answer != expected {
+                            wrong = Some((matrix, answer));
+                        }
+                    }
+                };
+                meter.measure(prepare, region)
+            })
+        };
+        let (mut measurement, mut retakes) = (attempt()?, 0);
+        while was_mostly_away(&measurement) && !pace.waits && retakes < RETAKES {
+            (measurement, retakes) = (attempt()?, retakes + 1);
+        }
+        if was_mostly_away(&measurement) {
+            pace.waits = true;
+            sample.flags.push(flag::DESCHEDULED.into());
+        } else if retakes > 0 {
+            sample.flags.push(flag::RETAKEN.into());
+        }
+        self.subject
+            .check_input(first..first + 1 + self.decoys, self.journal)?;
         let (matrix, answer) = wrong.unwrap_or(expected[0]);
         if !self.subject.check(matrix, answer, self.journal)? {
             return Ok(());
@@ -272,51 +307,6 @@ fn fill_metrics(sample: &mut Sample, measurement: &Measurement) {
     ] {
         if happened {
             sample.flags.push(flag.into());
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn calls(back_to_back: bool, seed: u32) -> Vec<(Pair, Call)> {
-        let pairs = (0..5).map(|subject| Pair { subject, input: 0 }).collect();
-        schedule(pairs, 2, 6, back_to_back, seed).collect()
-    }
-
-    #[test]
-    fn each_round_calls_every_solver_once_in_a_new_order() {
-        let calls = calls(false, 1);
-        let rounds: Vec<Vec<usize>> = calls
-            .chunks(5)
-            .map(|round| round.iter().map(|(pair, _)| pair.subject).collect())
-            .collect();
-        assert_eq!(rounds.len(), 8);
-        assert!(
-            rounds
-                .iter()
-                .all(|round| (0..5).all(|subject| round.contains(&subject)))
-        );
-        assert!(rounds.iter().any(|round| *round != rounds[0]));
-        assert!(calls[..10].iter().all(|(_, call)| *call == Call::WarmUp));
-        assert_eq!(calls[39].1, Call::Measured { iteration: 6 });
-    }
-
-    #[test]
-    fn the_seed_alone_decides_the_order() {
-        assert_eq!(calls(false, 1), calls(false, 1));
-        assert_ne!(calls(false, 1), calls(false, 2));
-    }
-
-    #[test]
-    fn back_to_back_calls_start_with_their_own_warm_ups() {
-        for own in calls(true, 1).chunks(8) {
-            assert!(own.iter().all(|(pair, _)| *pair == own[0].0));
-            assert_eq!(
-                (own[1].1, own[2].1),
-                (Call::WarmUp, Call::Measured { iteration: 1 })
-            );
         }
     }
 }

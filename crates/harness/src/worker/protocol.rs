@@ -23,11 +23,20 @@ pub(super) const OWN_ERROR: u8 = 86;
 pub(crate) struct Order {
     pub task: Task,
     pub solvers: Vec<Solver>,
-    /// The library of each solver that is not compiled in.
-    pub libraries: BTreeMap<String, PathBuf>,
+    /// The code of each solver that is not compiled in.
+    pub libraries: BTreeMap<String, Libraries>,
     pub cpu: Option<usize>,
     pub spare_cpus: Vec<usize>,
     pub journal: PathBuf,
+}
+
+/// One solver's shared libraries.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Libraries {
+    /// One for each placement, or a single one.
+    pub paths: Vec<PathBuf>,
+    /// Whether a user wrote the code, so that its input needs watching.
+    pub is_foreign: bool,
 }
 
 #[derive(Serialize, Deserialize)]

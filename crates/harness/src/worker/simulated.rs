@@ -7,7 +7,7 @@ use maxsq_record::Source;
 
 use super::protocol::{Journal, Message, Order, Work};
 use super::subjects::{Subject, matrices};
-use crate::model;
+use crate::{lines, model, system};
 
 /// A call's answer and its counts.
 type Counted = (u64, Vec<(String, f64)>);
@@ -15,7 +15,7 @@ type Counted = (u64, Vec<(String, f64)>);
 pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<()> {
     let job = &work.job;
     let matrices = matrices(work, 0)?;
-    let mut subjects = Subject::all(order, &matrices, job.block.shuffle, journal)?;
+    let mut subjects = Subject::all(order, &matrices, Some(&job.block), journal)?;
     callgrind::instrument(true);
     for subject in &mut subjects {
         for (matrix, input) in job.block.inputs(&work.part).iter().enumerate() {
@@ -26,13 +26,15 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
             {
                 continue;
             }
+            system::set_heap(subject.solver.heap);
             let (answer, mut metrics) =
                 journal.guard(subject.solver, subject.origin(matrix), || {
                     match job.source {
-                        Source::Valgrind => under_callgrind(subject, matrix, job.warm),
+                        Source::Valgrind => under_callgrind(subject, matrix, work),
                         _ => under_model(subject, matrix, work),
                     }
                 })??;
+            subject.check_input(matrix..matrix + 1, journal)?;
             if !subject.check(matrix, answer, journal)? {
                 continue;
             }
@@ -45,6 +47,13 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
             }
             let mut sample = job.sample(&work.part, &subject.solver.name, input, 1);
             subject.fill_answer(&mut sample, answer);
+            // Where the model stands in for Valgrind, the record has no columns for its finer counts.
+            let events = &work.counters.events;
+            metrics.retain(|(name, _)| {
+                events
+                    .iter()
+                    .any(|event| event.source == job.source && event.name == *name)
+            });
             sample.metrics = metrics
                 .into_iter()
                 .map(|(name, value)| (name.into(), value))
@@ -58,13 +67,23 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
         .try_for_each(|subject| subject.release(journal))
 }
 
-fn under_callgrind(subject: &mut Subject<'_>, matrix: usize, warm: bool) -> Result<Counted> {
-    if warm {
+fn under_callgrind(subject: &mut Subject<'_>, matrix: usize, work: &Work) -> Result<Counted> {
+    if work.job.warm {
         subject.runner.call(matrix);
+    } else if subject.solver.external.is_some() {
+        // A first call may set things up. Unwatched it is quick, and leaves the caches empty.
+        callgrind::instrument(false);
+        subject.runner.call(matrix);
+        callgrind::instrument(true);
+    } else if work.part.lines {
+        callgrind::instrument(false);
+        callgrind::instrument(true);
     }
     subject.runner.reset();
     let mut answer = 0;
-    let counts = callgrind::region("call", || answer = subject.runner.call(matrix))?;
+    let counts = callgrind::region(&lines::label(subject.solver, matrix), || {
+        answer = subject.runner.call(matrix)
+    })?;
     Ok((
         answer,
         counts

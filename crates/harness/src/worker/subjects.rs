@@ -1,19 +1,32 @@
 //! The solvers and matrices of one worker.
 
 use std::mem::ManuallyDrop;
+use std::ops::Range;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use maxsq_grid::structured::Pattern;
 use maxsq_record::{Failure, FailureKind, Sample, Solver};
+use maxsq_solvers::matrix::{Matrix, Question};
+use maxsq_solvers::registry;
+use maxsq_solvers::runner::{Runner, Setup};
 use rand_mt::Mt;
 
 use super::protocol::{Journal, Message, Order, Work};
-use crate::matrix::{Matrix, Question};
-use crate::registry;
-use crate::runner::{Runner, Setup, library};
+use crate::library;
+use crate::plan::Block;
 
 const LINE_BYTES: usize = 64;
 const PAGE_BYTES: usize = 4096;
+
+/// A solver has changed a matrix, so nothing more can be measured on it.
+#[derive(Debug)]
+pub(super) struct Spoilt;
+
+impl std::fmt::Display for Spoilt {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str("a solver wrote to its input")
+    }
+}
 
 /// A solver, ready to be called.
 pub(super) struct Subject<'a> {
@@ -21,6 +34,9 @@ pub(super) struct Subject<'a> {
     /// It is dropped only by [`Subject::release`], since dropping can run foreign code.
     pub runner: ManuallyDrop<Box<dyn Runner + 'a>>,
     matrices: &'a [Matrix],
+    question: Question,
+    /// Each matrix's digest from before any call, for a solver that could change them.
+    checksums: Option<Vec<u64>>,
     pub failed: bool,
 }
 
@@ -30,23 +46,33 @@ impl<'a> Subject<'a> {
         order: &'a Order,
         solver: &'a Solver,
         matrices: &'a [Matrix],
-        shuffle: u32,
+        block: Option<&Block>,
         journal: &mut Journal,
     ) -> Result<Option<Self>> {
-        let offset = shuffle as usize % (PAGE_BYTES / LINE_BYTES) * LINE_BYTES;
+        let offset = block.map_or(0, |block| block.shuffle as usize) % (PAGE_BYTES / LINE_BYTES)
+            * LINE_BYTES;
         let setup = Setup {
             solver,
             matrices,
             offset,
+            placement: block.map_or(0, |block| block.placement(solver)),
             spare_cpus: &order.spare_cpus,
         };
-        let runner = match order.libraries.get(&solver.name) {
+        // Worked out now, so that no check between two calls has to.
+        let question = registry::question(solver);
+        for matrix in matrices {
+            matrix.answer(question);
+        }
+        let libraries = order.libraries.get(&solver.name);
+        let is_foreign = libraries.is_some_and(|libraries| libraries.is_foreign);
+        let checksums = is_foreign.then(|| matrices.iter().map(Matrix::checksum).collect());
+        let runner = match libraries {
             None => (registry::find(&solver.base)
                 .context("unknown solver")?
                 .factory)(&setup)?,
-            Some(path) => {
+            Some(libraries) => {
                 match journal.guard(solver, &format!("preparing {}", matrices[0].origin), || {
-                    library::load(path, &setup)
+                    library::load(&libraries.paths, &setup)
                 })? {
                     Ok(runner) => runner,
                     Err(error) => {
@@ -60,29 +86,30 @@ impl<'a> Subject<'a> {
                 }
             }
         };
-        // Worked out now, so that no check between two calls has to.
-        for matrix in matrices {
-            matrix.answer(solver);
-        }
-        Ok(Some(Self {
+        let runner = ManuallyDrop::new(runner);
+        let subject = Self {
             solver,
-            runner: ManuallyDrop::new(runner),
+            runner,
             matrices,
+            question,
+            checksums,
             failed: false,
-        }))
+        };
+        subject.check_input(0..matrices.len(), journal)?;
+        Ok(Some(subject))
     }
 
     /// Sets every solver of `order` up.
     pub fn all(
         order: &'a Order,
         matrices: &'a [Matrix],
-        shuffle: u32,
+        block: Option<&Block>,
         journal: &mut Journal,
     ) -> Result<Vec<Self>> {
         let subjects = order
             .solvers
             .iter()
-            .map(|solver| Self::new(order, solver, matrices, shuffle, journal).transpose());
+            .map(|solver| Self::new(order, solver, matrices, block, journal).transpose());
         subjects.flatten().collect()
     }
 
@@ -91,7 +118,29 @@ impl<'a> Subject<'a> {
     }
 
     pub fn expected(&self, matrix: usize) -> u64 {
-        self.matrices[matrix].answer(self.solver)
+        self.matrices[matrix].answer(self.question)
+    }
+
+    /// Checks that these matrices are as they were. If not, the journal is told, and the error is
+    /// [`Spoilt`].
+    pub fn check_input(&self, mut matrices: Range<usize>, journal: &mut Journal) -> Result<()> {
+        let Some(checksums) = &self.checksums else {
+            return Ok(());
+        };
+        let Some(changed) =
+            matrices.find(|&matrix| self.matrices[matrix].checksum() != checksums[matrix])
+        else {
+            return Ok(());
+        };
+        journal.write(&Message::Failed(Failure {
+            solver: self.solver.name.clone(),
+            kind: FailureKind::WroteInput,
+            detail: format!(
+                "`cells` is shared with the other solvers and must stay as it is; work on a copy. It changed {}",
+                self.origin(changed)
+            ),
+        }))?;
+        bail!(Spoilt)
     }
 
     /// Checks one answer. A wrong one goes to the journal, and ends this subject's calls.
@@ -119,7 +168,7 @@ impl<'a> Subject<'a> {
 
     /// Puts a checked answer in the column that it belongs in.
     pub fn fill_answer(&self, sample: &mut Sample, answer: u64) {
-        match Question::of(self.solver) {
+        match self.question {
             Question::Square | Question::Cube => sample.side = Some(answer),
             Question::Rectangle => sample.area = Some(answer),
             Question::LongestRun | Question::Ones => {}

@@ -39,11 +39,21 @@ impl std::fmt::Display for Interrupted {
 
 impl std::error::Error for Interrupted {}
 
+/// A worker ended before its work did, and not inside a solver.
+#[derive(Debug)]
+pub(crate) struct EndedEarly(String);
+
+impl std::fmt::Display for EndedEarly {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(&self.0)
+    }
+}
+
 /// This very binary, even if its file is replaced during the run.
 pub(crate) fn program() -> Result<PathBuf> {
-    let own = PathBuf::from(format!("/proc/{}/exe", std::process::id()));
-    if own.exists() {
-        Ok(own)
+    let running = PathBuf::from(format!("/proc/{}/exe", std::process::id()));
+    if running.exists() {
+        Ok(running)
     } else {
         std::env::current_exe().context("cannot find the maxsq binary")
     }
@@ -137,12 +147,12 @@ pub(crate) fn supervise(
             _ if stopped => bail!(Interrupted),
             Some(_) if journal.done => return Ok(()),
             Some(status) if status.code() == Some(OWN_ERROR.into()) => {
-                bail!("{}", printed.unwrap_or_default())
+                bail!(EndedEarly(printed.unwrap_or_default()))
             }
-            Some(status) => bail!(
+            Some(status) => bail!(EndedEarly(format!(
                 "a worker process ended early ({status}) {}",
                 printed.unwrap_or_default()
-            ),
+            ))),
             None => {}
         }
     }

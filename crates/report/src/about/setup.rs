@@ -1,5 +1,7 @@
 //! The machine, the builds and the instruments.
 
+use std::collections::BTreeMap;
+
 use maxsq_analysis::Evidence;
 use maxsq_analysis::text::{bytes, number};
 use maxsq_record::{Cache, EventStatus, GeometryOrigin, Run, Source};
@@ -27,6 +29,7 @@ pub(super) fn machine(run: &Run) -> Table {
         GeometryOrigin::Sysfs if counters.geometry == machine.caches => None,
         GeometryOrigin::Sysfs => Some("simulated caches"),
         GeometryOrigin::Experiment => Some("simulated caches, set by the experiment"),
+        GeometryOrigin::Measured => Some("simulated caches, from measured sizes"),
         GeometryOrigin::Assumed => Some("simulated caches, assumed"),
     };
     let joined = |facts: &[Option<&str>]| {
@@ -50,9 +53,29 @@ pub(super) fn machine(run: &Run) -> Table {
         build.opt_level,
         build.flags.join(" ")
     );
+    let around = machine.environment.as_ref();
+    let lines = |lines: Vec<String>| {
+        if lines.is_empty() {
+            "none".into()
+        } else {
+            lines.join("\n")
+        }
+    };
+    let settings = |settings: &BTreeMap<String, String>| {
+        lines(
+            settings
+                .iter()
+                .map(|(name, value)| format!("{name}: {value}"))
+                .collect(),
+        )
+    };
     let facts = [
         (
-            "CPU",
+            if machine.hypervisor.is_some() {
+                "CPU, as reported"
+            } else {
+                "CPU"
+            },
             joined(&[
                 Some(&machine.cpu),
                 machine.cpu_id.as_deref(),
@@ -63,10 +86,26 @@ pub(super) fn machine(run: &Run) -> Table {
             "logical CPUs",
             Some(format!("{} ({})", machine.cpus, machine.arch)),
         ),
-        ("data caches", caches(&machine.caches)),
+        ("data caches, as listed", caches(&machine.caches)),
         ("memory", machine.memory_bytes.map(bytes)),
         ("page size", machine.page_bytes.map(bytes)),
         ("kernel", machine.kernel.clone()),
+        (
+            "C library",
+            around.and_then(|around| around.c_library.clone()),
+        ),
+        (
+            "preloaded libraries",
+            around.map(|around| lines(around.preloaded.clone())),
+        ),
+        (
+            "allocator and loader settings",
+            around.map(|around| settings(&around.settings)),
+        ),
+        (
+            "mitigations",
+            around.map(|around| settings(&around.mitigations)),
+        ),
         ("governor", machine.governor.clone()),
         ("frequency boost", switch(machine.turbo)),
         ("SMT", switch(machine.smt)),

@@ -92,9 +92,10 @@ impl Canvas {
     }
 
     pub fn marker(&mut self, at: Position, style: Style) {
-        self.solid_marker(snap(at), style.marker, 1.0, style.colour);
+        let scale = if style.is_small { 0.5 } else { 1.0 };
+        self.solid_marker(snap(at), style.marker, scale, style.colour);
         if style.hollow {
-            self.solid_marker(snap(at), style.marker, 0.55, Colour::WHITE);
+            self.solid_marker(snap(at), style.marker, 0.55 * scale, Colour::WHITE);
         }
     }
 

@@ -8,7 +8,7 @@ use super::content::Mark;
 use super::font::Font;
 use super::marks::{DIAGONAL, Notes, rule_width};
 use super::plot::Plot;
-use super::{Colour, Figure, Style};
+use super::{Colour, Figure, Panel, Style};
 
 const WIDTH: f64 = 920.0;
 const MARGIN: f64 = 14.0;
@@ -87,19 +87,31 @@ fn draw_panels(canvas: &mut Canvas, figure: &Figure, mut y: f64, notes: &mut Not
         };
         figure.shares[axis].then(extent)
     });
+    let plot = |panel| {
+        let panel: &Panel = panel;
+        let scale = |axis: usize| match &shared[axis] {
+            Some(extent) => panel.axes[axis].fit(extent),
+            None => panel.axes[axis].fit(&panel.extent(axis)),
+        };
+        Plot {
+            panel,
+            scales: [0, 1].map(scale),
+            width: pitch - MARGIN,
+            margin: 0.0,
+        }
+    };
+    let stacked = panels.iter().filter(|_| columns == 1).map(plot);
+    let margin = stacked
+        .map(|plot| plot.needed_margin(plot.height()))
+        .fold(0.0, f64::max);
     for row in panels.chunks(columns) {
-        let plots = row.iter().map(|panel| {
-            let scale = |axis: usize| match &shared[axis] {
-                Some(extent) => panel.axes[axis].fit(extent),
-                None => panel.axes[axis].fit(&panel.extent(axis)),
-            };
-            Plot {
-                panel,
-                scales: [0, 1].map(scale),
-                width: pitch - MARGIN,
-            }
-        });
-        let plots: Vec<Plot> = plots.collect();
+        let plots: Vec<Plot> = row
+            .iter()
+            .map(|panel| Plot {
+                margin,
+                ..plot(panel)
+            })
+            .collect();
         let top = y + plots.iter().map(Plot::title_height).fold(0.0, f64::max) + 2.0;
         let height = plots.iter().map(Plot::height).fold(0.0, f64::max);
         for (column, plot) in plots.iter().enumerate() {

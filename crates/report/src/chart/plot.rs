@@ -17,6 +17,8 @@ pub(super) struct Plot<'a> {
     pub panel: &'a Panel,
     pub scales: [Scale<'a>; 2],
     pub width: f64,
+    /// The least room to the left of the plot area, which lines it up with the panels above and below.
+    pub margin: f64,
 }
 
 impl Plot<'_> {
@@ -40,6 +42,16 @@ impl Plot<'_> {
             .into_iter()
             .map(wrap)
             .collect()
+    }
+
+    /// The room that the y axis takes.
+    pub fn needed_margin(&self, height: f64) -> f64 {
+        let label = Font::LABEL.wrap(&self.panel.axes[1].label, height, 3).len() as f64
+            * Font::LABEL.line_height();
+        label
+            + Font::SMALL.widest(self.y_ticks(height).iter().flat_map(|tick| &tick.1))
+            + 2.0 * GAP
+            + TICK
     }
 
     /// The height that the plot area needs.
@@ -73,7 +85,7 @@ impl Plot<'_> {
     ) -> f64 {
         let (edge, top) = corner;
         let y_label = Font::LABEL.wrap(&self.panel.axes[1].label, height, 3);
-        let label_width = canvas.lines(
+        canvas.lines(
             &y_label,
             (edge, top + height / 2.0),
             Anchor::Upright,
@@ -81,8 +93,7 @@ impl Plot<'_> {
             Colour::BLACK,
         );
         let y_ticks = self.y_ticks(height);
-        let tick_width = Font::SMALL.widest(y_ticks.iter().flat_map(|tick| &tick.1));
-        let left = (edge + label_width + tick_width + 2.0 * GAP + TICK).round();
+        let left = (edge + self.needed_margin(height).max(self.margin)).round();
         let right = (edge + self.width - marks::value_column(self.panel).max(2.0 * GAP)).round();
         let area = Area {
             left,

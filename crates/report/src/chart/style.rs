@@ -1,7 +1,7 @@
 //! Colours, dashes and markers. The colours are Okabe and Ito's and Paul Tol's, which readers
 //! with any common colour blindness can tell apart.
 
-use maxsq_record::{Layout, RUST_BUILD, Role, Run, Solver, Table};
+use maxsq_record::{Layout, RUST_BUILD, Role, Run, Shape, Solver, TablePages};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Colour(pub u8, pub u8, pub u8);
@@ -58,8 +58,8 @@ impl Colour {
 
     /// This colour moved `share` of the way to `other`.
     pub fn mix(self, other: Self, share: f64) -> Self {
-        let channel = |own: u8, other: u8| {
-            (f64::from(own) * (1.0 - share) + f64::from(other) * share).round() as u8
+        let channel = |from: u8, to: u8| {
+            (f64::from(from) * (1.0 - share) + f64::from(to) * share).round() as u8
         };
         Self(
             channel(self.0, other.0),
@@ -70,27 +70,29 @@ impl Colour {
 
     /// The colour of `solver` in every report. Its builds, layouts and factors share it.
     pub fn solver(run: &Run, solver: &Solver) -> Self {
-        Self::built_in(solver).unwrap_or_else(|| {
+        Self::built_in(run, solver).unwrap_or_else(|| {
             let others = run
                 .solvers
                 .iter()
-                .filter(|own| Self::built_in(own).is_none());
+                .filter(|other| Self::built_in(run, other).is_none());
             let spare = [Self::INDIGO, Self::OLIVE, Self::SKY, Self::WINE];
-            spare[rank(others.map(|own| &*own.base), &solver.base) % spare.len()]
+            spare[rank(others.map(|other| &*other.base), &solver.base) % spare.len()]
         })
     }
 
-    fn built_in(solver: &Solver) -> Option<Self> {
-        Some(match (solver.role, &*solver.family, solver.table) {
-            (Role::Control, ..) => Self::GREY,
-            (Role::Floor, ..) => Self::BLACK,
-            (_, "dp-full", Some(Table::Reused)) => Self::ORANGE,
-            (_, "dp-full", Some(Table::Huge)) => Self::WINE,
-            (_, "dp-full", _) => Self::VERMILION,
-            (_, "dp-rolling", _) => Self::BLUE,
-            (_, "frequency", _) => Self::GREEN,
-            (_, "bitscan", _) if solver.layout == Layout::Packed => Self::INDIGO,
-            (_, "bitscan", _) => Self::PINK,
+    fn built_in(run: &Run, solver: &Solver) -> Option<Self> {
+        let paper = &run.experiment.paper;
+        let is_tuned = solver.path.is_some() && solver.shape == Shape::Square;
+        Some(match (solver.role, solver.table) {
+            (Role::Control, _) => Self::GREY,
+            (Role::Floor, _) => Self::BLACK,
+            (_, Some(TablePages::Reused)) => Self::ORANGE,
+            (_, Some(TablePages::Huge)) => Self::WINE,
+            (_, Some(TablePages::New)) => Self::VERMILION,
+            _ if solver.family == paper.rolling => Self::BLUE,
+            _ if solver.family == paper.frequency => Self::GREEN,
+            _ if is_tuned && solver.layout == Layout::Packed => Self::INDIGO,
+            _ if is_tuned => Self::PINK,
             _ => return None,
         })
     }
@@ -146,6 +148,8 @@ pub struct Style {
     pub dash: Dash,
     pub marker: Marker,
     pub hollow: bool,
+    /// For points that stand close together.
+    pub is_small: bool,
 }
 
 impl Style {
@@ -156,6 +160,7 @@ impl Style {
             dash: Dash::Solid,
             marker: Marker::Circle,
             hollow: false,
+            is_small: false,
         }
     }
 
@@ -169,14 +174,14 @@ impl Style {
     /// The look of `solver` throughout a report: its colour, a dash for its build, and a marker
     /// for its variant.
     pub fn solver(run: &Run, solver: &Solver) -> Self {
-        let builds = run.solvers.iter().map(|own| &*own.build);
+        let builds = run.solvers.iter().map(|other| &*other.build);
         let build = rank([RUST_BUILD].into_iter().chain(builds), &solver.build);
         let colour = Colour::solver(run, solver);
         let alike = run
             .solvers
             .iter()
-            .filter(|own| own.build == solver.build && Colour::solver(run, own) == colour);
-        let variant = rank(alike.map(|own| &*own.name), &solver.name);
+            .filter(|other| other.build == solver.build && Colour::solver(run, other) == colour);
+        let variant = rank(alike.map(|other| &*other.name), &solver.name);
         // Solvers start at different markers, so that they differ in grey print too.
         let first = match colour {
             Colour::BLUE | Colour::PINK => 1,
@@ -211,6 +216,13 @@ impl Style {
 
     pub const fn marker(self, marker: Marker) -> Self {
         Self { marker, ..self }
+    }
+
+    pub const fn small(self) -> Self {
+        Self {
+            is_small: true,
+            ..self
+        }
     }
 
     pub const fn hollow(self) -> Self {

@@ -1,33 +1,30 @@
 //! Why the speed-up differs between machines: the gap's causes, by machine.
 
-use maxsq_analysis::compare::{Causes, Comparison, Member};
-use maxsq_analysis::explain::{CAUSES, Split};
-use maxsq_analysis::text::{self, list, number};
+use maxsq_analysis::compare::{Causes, Comparison, Difference, Member};
+use maxsq_analysis::contrast::Split;
+use maxsq_analysis::text::{self, duration, list, number};
 use maxsq_analysis::{Estimate, Evidence};
+use maxsq_record::Cause;
 
-use super::{Column, add_tables, are_apart, names, ranked};
+use super::{Column, add_tables, caveat, names, ranked};
 use crate::chart::{Axis, Colour, Figure, Panel};
 use crate::document::Section;
-use crate::explain::waterfall::{COLOURS, extent};
+use crate::why;
 
 pub(super) fn section(comparison: &Comparison) -> Section {
     let mut section = Section::new("Causes");
     let Some((first, others)) = comparison.causes.split_first() else {
-        section.paragraph(
-            "Not compared. To say why machines differ, two runs must split the gap between full \
-             DP and frequency by cause on the same inputs, as the experiments default and explain do.",
-        );
+        section.paragraph("Not compared. To say why machines differ, two runs must have the same contrast on the same inputs, as runs of default or `why` do.");
         return section;
     };
     let members = comparison.members;
     section.opening(finding(members, first)).paragraph(
-        "Each cause is the time that goes from the gap between full DP and frequency when that \
-         cause is taken away. The figure divides it by frequency's time, which cancels a faster \
-         clock: 1 and a machine's five causes add up to about its speed-up.",
+        "Each cause is the time that goes from the gap between two solvers when that cause is taken away. The figure divides it \
+         by the baseline's time, which cancels a faster clock: 1 and a machine's causes add up to about its ratio.",
     );
     fill(&mut section, members, first);
     for causes in others {
-        let mut detail = Section::new(format!("Build {}", causes.first().lineup.name()));
+        let mut detail = Section::new(title(causes.first()));
         detail.paragraph(finding(members, causes));
         fill(&mut detail, members, causes);
         section.folded(detail);
@@ -35,47 +32,76 @@ pub(super) fn section(comparison: &Comparison) -> Section {
     section
 }
 
-fn by_member(causes: &Causes, read: impl Fn(&Split) -> Estimate) -> Vec<Option<Estimate>> {
-    let splits = causes.splits.iter();
-    splits.map(|split| split.as_ref().map(&read)).collect()
+fn title(split: &Split) -> String {
+    let [baseline, candidate] = why::names(split);
+    format!(
+        "the time of {candidate} over that of {baseline}, with {}",
+        text::build(&split.build())
+    )
+}
+
+fn by_member(causes: &Causes, read: impl Fn(&Split) -> Option<Estimate>) -> Vec<Option<Estimate>> {
+    causes
+        .splits
+        .iter()
+        .map(|split| read(split.as_ref()?))
+        .collect()
 }
 
 fn fill(section: &mut Section, members: &[Member], causes: &Causes) {
-    let build = causes.first().lineup.name();
-    let speedups = Panel::bars("speed-up", names(members), Axis::linear("speed-up (×)"))
-        .grouped("", Colour::VERMILION, by_member(causes, |own| own.speedup))
+    let first = causes.first();
+    let ratios = Panel::bars("ratio", names(members), Axis::linear("ratio of times (×)"))
+        .grouped(
+            "",
+            Colour::VERMILION,
+            by_member(causes, |split| Some(split.ratio)),
+        )
         .vertical("equal speed", 1.0);
-    let panels = CAUSES.into_iter().enumerate().map(|(index, cause)| {
-        let added = by_member(causes, |own| own.added_speedups[index]);
-        let axis = Axis::linear("adds to the speed-up");
-        Panel::bars(cause, names(members), axis).grouped("", COLOURS[index], added)
+    let panels = Cause::ALL.map(|cause| {
+        let added = by_member(causes, |split| split.added_to_ratio(split.share(cause)?));
+        Panel::bars(
+            cause.words(),
+            names(members),
+            Axis::linear("adds to the ratio"),
+        )
+        .grouped("", Colour::nth(cause as usize), added)
     });
     let figure = Figure::new(
-        &format!("causes {build}"),
-        format!("Frequency's speed-up over full DP by cause, {build}"),
+        &format!("causes {}", first.build()),
+        format!("By cause: {}", title(first)),
         Evidence::Timing.label(),
     );
-    let caption = format!("Means over {}.", extent(causes.first()));
     section.figure(
         figure
-            .caption(caption)
-            .panels([speedups].into_iter().chain(panels))
+            .caption(format!(
+                "Means over {}. Instructions are the remainder.",
+                first.group.scope()
+            ))
+            .panel(ratios)
+            .panels(panels)
             .share_x(),
     );
 
-    let column = |title: &str, read: &dyn Fn(&Split) -> Estimate| Column {
-        title: title.into(),
-        estimates: by_member(causes, read),
+    let gap = Column {
+        title: "gap".into(),
+        estimates: by_member(causes, |split| Some(split.gap)),
     };
-    let mut columns = vec![column("gap", &|own| own.overall.gap)];
-    for (index, cause) in CAUSES.into_iter().enumerate() {
-        columns.push(column(cause, &|own| own.overall.causes[index]));
-    }
+    let columns = Cause::ALL.map(|cause| Column {
+        title: cause.words().into(),
+        estimates: by_member(causes, |split| Some(split.share(cause)?.ns_per_cell)),
+    });
     section.paragraph("The gap and its causes, in nanoseconds a cell:");
-    add_tables(section, &names(members), &columns, "");
+    add_tables(
+        section,
+        &names(members),
+        &[gap].into_iter().chain(columns).collect::<Vec<_>>(),
+        "",
+    );
 
-    let lacking = members.iter().zip(&causes.splits);
-    let lacking = lacking.filter(|(_, split)| split.is_none());
+    let lacking = members
+        .iter()
+        .zip(&causes.splits)
+        .filter(|(_, split)| split.is_none());
     let lacking = text::names(lacking.map(|(member, _)| &member.name));
     if !lacking.is_empty() {
         section.paragraph(format!(
@@ -84,46 +110,52 @@ fn fill(section: &mut Section, members: &[Member], causes: &Causes) {
     }
 }
 
-/// What sets the machine with the greatest speed-up apart from the one with the least.
+/// What sets the machine with the greatest ratio apart from the one with the least.
 fn finding(members: &[Member], causes: &Causes) -> String {
-    let named = ranked(members, &causes.splits, |own| own.speedup.value);
+    let named = ranked(members, &causes.splits, |split| split.ratio.value);
     let ((low_name, low), (high_name, high)) = (named[0], named[named.len() - 1]);
     let lead = format!(
-        "In the split by cause for {}, the speed-up over full DP is least on {low_name} ({}) \
-         and greatest on {high_name} ({}).",
-        low.lineup.name(),
-        low.speedup.show("×"),
-        high.speedup.show("×"),
+        "As a ratio, {}, is least on {low_name} ({}) and greatest on {high_name} ({}).",
+        title(low),
+        low.ratio.show("×"),
+        high.ratio.show("×")
     );
-    let ends = low.added_speedups.into_iter().zip(high.added_speedups);
-    let ends: Vec<_> = CAUSES.into_iter().zip(ends).collect();
-    let lacks_interval = |split: &Split| split.speedup.interval().is_none();
-    if lacks_interval(low) || lacks_interval(high) {
+    if low.ratio.interval().and(high.ratio.interval()).is_none() {
         return format!("{lead} There are too few seeds to say why.");
     }
-    let mut differing: Vec<_> = ends
-        .into_iter()
-        .filter(|&(_, (low, high))| are_apart(low, high))
-        .map(|(cause, (low, high))| (cause, high.value - low.value))
-        .collect();
-    if differing.is_empty() {
+    let differences = Difference::between([low, high]);
+    if differences.is_empty() {
         return format!("{lead} No cause clearly differs between them.");
     }
-    differing.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
     let signed = |value: f64| format!("{}{}", if value > 0.0 { "+" } else { "" }, number(value));
-    let parts = differing
-        .iter()
-        .map(|&(cause, change)| format!("{cause} ({})", signed(change)));
+    let parts = list(differences.iter().map(|difference| {
+        format!(
+            "{} ({})",
+            difference.cause.words(),
+            signed(difference.change)
+        )
+    }));
+    let prices = differences.iter().filter_map(|difference| {
+        let ([from, to], change) = difference.priced?;
+        let event = ["A page fault", "A miss to memory", "A branch miss", "A cycle"][difference.cause as usize];
+        let [from, to] = [from, to].map(duration);
+        Some(format!(" {event} costs {from} on {low_name} and {to} on {high_name}, which against each machine's baseline accounts for {}.", signed(change)))
+    });
+    let (difference, caveat) = (
+        number(high.ratio.value - low.ratio.value),
+        caveat(members, [low_name, high_name]),
+    );
     format!(
-        "{lead} Of that difference of {}, these parts are clear: {}.",
-        number(high.speedup.value - low.speedup.value),
-        list(parts)
+        "{lead} Of that difference of {difference}, these parts stand out: {parts}.{caveat}{}",
+        prices.collect::<String>()
     )
 }
 
 #[cfg(test)]
 mod tests {
-    use maxsq_analysis::made_up::{MadeUp, design};
+    use maxsq_made_up::{MadeUp, design};
+
+    use maxsq_record::Measured;
 
     use super::*;
     use crate::explain::tests::record_of;
@@ -137,7 +169,10 @@ mod tests {
         let named = ["a", "b", "c"].map(String::from).into_iter();
         let members = Member::all(named.zip(runs.iter().map(MadeUp::dataset)).collect());
         let causes = Comparison::of(&members).causes;
-        causes.iter().map(|own| finding(&members, own)).collect()
+        causes
+            .iter()
+            .map(|causes| finding(&members, causes))
+            .collect()
     }
 
     #[test]
@@ -147,18 +182,51 @@ mod tests {
             (
                 run(&[1000], 3, 3.0, 0.5),
                 "least on a (1.75× [1.75, 1.75]) and greatest on b (2.75× [2.75, 2.75]). \
-                 Of that difference of 1.00, these parts are clear: page faults (+1.00).",
+                 Of that difference of 1.00, these parts stand out: page faults (+1.00). A single run cannot show",
             ),
             (
                 run(&[500, 1000], 3, 0.5, 4.5),
-                "these parts are clear: cache misses (+2.00) and page faults (−0.250).",
+                "these parts stand out: cache misses (+2.00) and page faults (−0.250).",
             ),
             (base(), "No cause clearly differs between them."),
             (run(&[1000], 1, 3.0, 0.5), "too few seeds to say why."),
         ] {
             let found = findings(&[base(), other]);
-            assert!(found[0].ends_with(ending), "{found:?}");
+            assert!(found[0].contains(ending), "{found:?}");
         }
+    }
+
+    #[test]
+    fn a_difference_is_clear_only_between_repeats_and_prices_account_for_it() {
+        let machine = |faults: f64, drift: f64| {
+            let slowness = |repeat: u32, solver: &str| {
+                if solver == "dp-full" {
+                    1.0 + drift * (f64::from(repeat) - 2.0)
+                } else {
+                    1.0
+                }
+            };
+            let mut record = run(&[1000], 3, faults, 0.5).repeated(3, slowness);
+            record.run.machine.measured = Some(Measured {
+                page_fault_ns: Some(1000.0 * faults),
+                ..Measured::default()
+            });
+            record
+        };
+        let found = findings(&[machine(1.0, 0.01), machine(3.0, 0.01)]).remove(0);
+        assert!(
+            found.contains("clearly more than either machine's runs differ"),
+            "{found}"
+        );
+        assert!(
+            found.contains("A page fault costs 1.00 µs on a and 3.00 µs on b")
+                && found.ends_with("accounts for +1.00."),
+            "{found}"
+        );
+        assert!(
+            findings(&[machine(1.0, 0.3), machine(3.0, 0.3)])[0]
+                .ends_with("No cause clearly differs between them.")
+        );
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! What the machines counted: miss curves, and events per cell.
 
-use maxsq_analysis::compare::{Comparison, Count, Design, Measure, Member};
+use maxsq_analysis::compare::{Comparison, Count, Measure, Member, SharedPart};
 use maxsq_analysis::{Estimate, text};
 use maxsq_record::Source;
 use maxsq_record::metric::{
@@ -39,8 +39,8 @@ pub(super) fn section(comparison: &Comparison) -> Section {
         )
     });
     let tabulated: Vec<&Count> = tabulated.collect();
-    for design in &comparison.designs {
-        section.folded(tables(comparison.members, design, &tabulated));
+    for part in &comparison.parts {
+        section.folded(tables(comparison.members, part, &tabulated));
     }
     if section.is_empty() {
         section.paragraph("No two runs counted a cache, branch or fault event alike.");
@@ -73,10 +73,10 @@ fn most_direct<'a>(mut counts: Vec<&'a Count<'a>>) -> Vec<&'a Count<'a>> {
     kept
 }
 
-fn tables(members: &[Member], design: &Design, counts: &[&Count]) -> Section {
+fn tables(members: &[Member], part: &SharedPart, counts: &[&Count]) -> Section {
     let mut section = Section::new(format!(
         "Part {}: events per {} cells",
-        design.name,
+        part.name,
         text::number(CELLS)
     ));
     let is_simulated = counts.iter().any(|count| count.source != Source::Native);
@@ -84,7 +84,7 @@ fn tables(members: &[Member], design: &Design, counts: &[&Count]) -> Section {
         .iter()
         .map(|member| marked_name(member, is_simulated))
         .collect();
-    for series in design.series.iter().take(TABULATED_SOLVERS) {
+    for series in part.series.iter().take(TABULATED_SOLVERS) {
         let column = |count: &&Count| {
             let summary = series.summary(Measure::Count(count))?;
             let scaled = |own: &Option<Estimate>| own.map(|own| own.map(|value| value * CELLS));
@@ -102,7 +102,7 @@ fn tables(members: &[Member], design: &Design, counts: &[&Count]) -> Section {
             add_tables(section.heading(&series.solver.name), &names, &columns, "");
         }
     }
-    if !section.is_empty() && design.series.len() > TABULATED_SOLVERS {
+    if !section.is_empty() && part.series.len() > TABULATED_SOLVERS {
         section.paragraph("comparison.csv has the other solvers.");
     }
     section

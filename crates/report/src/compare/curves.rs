@@ -7,9 +7,10 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use maxsq_analysis::compare::{Comparison, Count, Measure, Member, Series};
+use maxsq_analysis::counts;
 use maxsq_analysis::{Estimate, text};
 use maxsq_record::metric::{L1D_MISSES, L2_MISSES, LLC_MISSES};
-use maxsq_record::{Cache, Layout, RUST_BUILD, Role, Size, Solver, Source};
+use maxsq_record::{Cache, RUST_BUILD, Size, Solver, Source};
 
 use super::marked_name;
 use crate::chart::{Axis, Colour, Dash, Figure, Panel, Style};
@@ -31,20 +32,7 @@ enum Span {
 
 /// The bytes that `solver` touches in `span`; `None` where the record does not tell.
 fn working_set(solver: &Solver, size: Size, span: Span) -> Option<u64> {
-    let is_plain = solver.role == Role::Solver
-        && solver.layout == Layout::RowMajor
-        && solver.ring.is_none()
-        && solver.spacing.is_none();
-    let table_rows = match (&*solver.family, span) {
-        ("dp-full", Span::Call) => size.rows,
-        ("dp-full", Span::Row) => 2,
-        ("dp-rolling" | "frequency", _) => 1,
-        _ => return None,
-    };
-    let input_rows = if span == Span::Call { size.rows } else { 1 };
-    let entry_bytes = u64::from(solver.cell_bits.unwrap_or(32) / 8);
-    let per_column = input_rows.saturating_add(table_rows.saturating_mul(entry_bytes));
-    is_plain.then(|| size.cols.saturating_mul(per_column))
+    counts::working_set(solver, size, span == Span::Call)
 }
 
 /// The caches that `count` describes on `member`.
@@ -71,11 +59,11 @@ fn capacity(member: &Member, count: &Count) -> Option<u64> {
 /// Each member's misses per cell, by working set.
 type Curve = BTreeMap<u64, Vec<Option<Estimate>>>;
 
-/// The curves of one event, design, pattern and density.
+/// The curves of one event, part, pattern and density.
 struct Sweep<'a> {
     count: &'a Count<'a>,
     span: Span,
-    design: &'a str,
+    part: &'a str,
     input: &'a str,
     density: f64,
     curves: Vec<(&'a Series<'a>, Curve)>,
@@ -88,9 +76,9 @@ impl<'a> Sweep<'a> {
         let members = comparison.members.iter();
         let capacities: Vec<_> = members.map(|member| capacity(member, count)).collect();
         let mut sweeps = Vec::new();
-        for design in &comparison.designs {
+        for part in &comparison.parts {
             let mut by_input: BTreeMap<_, Vec<_>> = BTreeMap::new();
-            for series in &design.series {
+            for series in &part.series {
                 for (input, curve) in curves(series, count, span, &capacities) {
                     by_input.entry(input).or_default().push((series, curve));
                 }
@@ -105,7 +93,7 @@ impl<'a> Sweep<'a> {
                 sweeps.push(Self {
                     count,
                     span,
-                    design: &design.name,
+                    part: &part.name,
                     input,
                     density: f64::from_bits(density),
                     crossings: capacities.iter().enumerate().filter(crosses).count(),
@@ -184,7 +172,7 @@ impl<'a> Sweep<'a> {
         };
         let caption = format!(
             "Part {}; {} input of density {}. {definition}{short} The event: {}.",
-            self.design,
+            self.part,
             self.input,
             text::density(self.density),
             count.meaning
@@ -264,7 +252,7 @@ pub(super) fn figures(comparison: &Comparison) -> Vec<Figure> {
 
 #[cfg(test)]
 mod tests {
-    use maxsq_analysis::made_up::{MadeUp, design, solver};
+    use maxsq_made_up::{MadeUp, design, solver};
     use maxsq_record::Part;
 
     use super::*;

@@ -4,8 +4,9 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
-use maxsq_analysis::compare::{Comparison, Measure};
-use maxsq_record::{Error, Source, escape_cell, write_atomically};
+use maxsq_analysis::compare::{Comparison, Measure, Member};
+use maxsq_analysis::{Case, Estimate, Evidence};
+use maxsq_record::{Contrast, Error, escape_cell, write_atomically};
 use serde_json::{Value, json};
 
 const JSON_FILE: &str = "comparison.json";
@@ -62,32 +63,83 @@ fn as_json(comparison: &Comparison) -> Value {
     let machines = comparison.members.iter().map(|member| {
         let run = member.data.run();
         json!({
-            "name": member.name,
-            "experiment": run.experiment.name,
-            "complete": run.complete,
-            "modelled": member.is_modelled(),
-            "machine": run.machine,
-            "build": run.build,
-            "verdicts": member.verdicts,
-        })
+                   "name": member.name,
+                   "experiment": run.experiment.name,
+                   "complete": run.complete,
+                   "modelled": member.is_modelled(),
+                   "machine": run.machine,
+                   "build": run.build,
+                   "verdicts": member.verdicts,
+        "repeats": member.data.repeats(),
+               })
     });
-    json!({
-        "kind": KIND,
-        "format": FORMAT,
-        "machines": machines.collect::<Value>(),
-        "warnings": comparison.warnings,
-        "left_out": comparison.left_out,
-    })
+    let contrasts = comparison
+        .causes
+        .iter()
+        .flat_map(|causes| comparison.members.iter().zip(&causes.splits));
+    let contrasts = contrasts.filter_map(|(member, split)| {
+        let mut json = split.as_ref()?.as_json();
+        json["machine"] = json!(member.name);
+        Some(json)
+    });
+    json!({ "kind": KIND,
+           "format": FORMAT,
+           "machines": machines.collect::<Value>(),
+           "contrasts": contrasts.collect::<Value>(),
+    "warnings": comparison.warnings,
+           "left_out": comparison.left_out,
+       })
 }
 
-fn as_csv(comparison: &Comparison) -> csv::Result<Vec<u8>> {
+/// What a row of the CSV says of its figure.
+struct Meaning<'a> {
+    part: &'a str,
+    solver: &'a str,
+    metric: &'a str,
+    reference: &'a str,
+    evidence: Evidence,
+    meaning: &'a str,
+    unit: &'a str,
+}
+
+fn row(
+    member: &Member,
+    case: &Case,
+    about: &Meaning,
+    estimate: Estimate,
+) -> [String; COLUMNS.len()] {
     fn or_empty(value: Option<impl ToString>) -> String {
         value.map(|value| value.to_string()).unwrap_or_default()
     }
+    let text = |text: &str| escape_cell(text).into_owned();
+    let is_simulated = matches!(about.evidence, Evidence::Valgrind | Evidence::Model);
+    [
+        text(&member.name),
+        text(about.part),
+        text(about.solver),
+        text(&case.input),
+        or_empty(case.size.depth),
+        case.size.rows.to_string(),
+        case.size.cols.to_string(),
+        case.density.to_string(),
+        text(about.metric),
+        text(about.reference),
+        json!(about.evidence).as_str().unwrap_or_default().into(),
+        text(about.meaning),
+        (is_simulated && member.is_modelled()).to_string(),
+        estimate.value.to_string(),
+        or_empty(estimate.low),
+        or_empty(estimate.high),
+        estimate.seeds.to_string(),
+        about.unit.into(),
+    ]
+}
+
+fn as_csv(comparison: &Comparison) -> csv::Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(COLUMNS)?;
-    for design in &comparison.designs {
-        for (series, measure) in design
+    for part in &comparison.parts {
+        for (series, measure) in part
             .series
             .iter()
             .flat_map(|series| comparison.measures().map(move |measure| (series, measure)))
@@ -96,44 +148,63 @@ fn as_csv(comparison: &Comparison) -> csv::Result<Vec<u8>> {
                 Measure::Time => ("wall_ns", "", "", "per cell"),
                 Measure::Speedup => (
                     "speedup",
-                    series.reference.map_or("", |own| &own.name),
+                    series.reference.map_or("", |reference| &reference.name),
                     "",
                     "ratio",
                 ),
                 Measure::Count(count) => (count.metric, "", &*count.meaning, "per cell"),
             };
-            let is_simulated =
-                matches!(measure, Measure::Count(count) if count.source != Source::Native);
-            let evidence = json!(measure.evidence());
+            let about = Meaning {
+                part: &part.name,
+                solver: &series.solver.name,
+                metric,
+                reference,
+                evidence: measure.evidence(),
+                meaning,
+                unit,
+            };
             for configuration in &series.configurations {
-                let estimates = series.estimates(configuration, measure).unwrap_or_default();
-                for (member, estimate) in comparison.members.iter().zip(estimates) {
-                    let (Some(estimate), case) = (estimate, configuration.case) else {
-                        continue;
-                    };
-                    let cells: [&str; COLUMNS.len()] = [
-                        &member.name,
-                        &design.name,
-                        &series.solver.name,
-                        &case.input,
-                        &or_empty(case.size.depth),
-                        &case.size.rows.to_string(),
-                        &case.size.cols.to_string(),
-                        &case.density.to_string(),
-                        metric,
-                        reference,
-                        evidence.as_str().unwrap_or_default(),
-                        meaning,
-                        &(is_simulated && member.is_modelled()).to_string(),
-                        &estimate.value.to_string(),
-                        &or_empty(estimate.low),
-                        &or_empty(estimate.high),
-                        &estimate.seeds.to_string(),
-                        unit,
-                    ];
-                    // No figure here is negative, so none is taken for a formula.
-                    writer.write_record(cells.map(|cell| escape_cell(cell).into_owned()))?;
+                let estimates = comparison
+                    .members
+                    .iter()
+                    .zip(series.estimates(configuration, measure).unwrap_or_default());
+                for (member, estimate) in
+                    estimates.filter_map(|(member, estimate)| Some((member, estimate?)))
+                {
+                    writer.write_record(row(member, configuration.case, &about, estimate))?;
                 }
+            }
+        }
+    }
+    let splits = comparison
+        .causes
+        .iter()
+        .flat_map(|causes| comparison.members.iter().zip(&causes.splits));
+    for (member, split) in splits.filter_map(|(member, split)| Some((member, split.as_ref()?))) {
+        let Contrast {
+            part,
+            candidate: solver,
+            baseline: reference,
+            ..
+        } = split.contrast;
+        for &case in &split.group.cases {
+            for share in split
+                .over(|other| other == case)
+                .map(|alone| alone.causes)
+                .unwrap_or_default()
+            {
+                let kind = json!(share.kind);
+                let (metric, meaning) = (share.cause.name(), kind.as_str().unwrap_or_default());
+                let about = Meaning {
+                    part,
+                    solver,
+                    metric,
+                    reference,
+                    evidence: Evidence::Timing,
+                    meaning,
+                    unit: "ns per cell",
+                };
+                writer.write_record(row(member, case, &about, share.ns_per_cell))?;
             }
         }
     }

@@ -3,21 +3,25 @@
 use std::collections::BTreeSet;
 
 use maxsq_analysis::compare::{Member, modelled_caches};
-use maxsq_analysis::text;
+use maxsq_analysis::{Evidence, text};
 use maxsq_record::{Cache, Run};
 
 use super::TABLE_COLUMNS;
+use crate::chart::Figure;
 use crate::document::{Section, Table};
+use crate::machine::{curves, prices};
 
 /// A property's name, and how to read it.
 type Property = (&'static str, fn(&Run) -> Option<String>);
 
 const HARDWARE: [Property; 5] = [
-    ("processor", |run| Some(run.machine.cpu.clone())),
+    ("processor, as reported", |run| {
+        Some(run.machine.cpu.clone())
+    }),
     ("CPUs", |run| {
         Some(format!("{} ({})", run.machine.cpus, run.machine.arch))
     }),
-    ("data caches", |run| caches(&run.machine.caches)),
+    ("data caches, as listed", |run| caches(&run.machine.caches)),
     ("counts from", instruments),
     ("modelled caches", |run| match modelled_caches(run) {
         [] => Some("none".into()),
@@ -69,7 +73,7 @@ fn instruments(run: &Run) -> Option<String> {
         .iter()
         .filter(|event| event.status == maxsq_record::EventStatus::Ok);
     let kinds: BTreeSet<_> = trusted
-        .map(|event| maxsq_analysis::Evidence::of(&event.name, event.source))
+        .map(|event| Evidence::of(&event.name, event.source))
         .collect();
     Some(text::list(kinds.iter().map(|kind| kind.label())))
 }
@@ -94,7 +98,7 @@ pub(super) fn section(members: &[Member]) -> Section {
         let mut table = Table::new(
             ["machine"]
                 .into_iter()
-                .chain(properties.iter().map(|own| own.0)),
+                .chain(properties.iter().map(|&(name, _)| name)),
         );
         for (index, member) in members.iter().enumerate() {
             let cells = properties
@@ -111,5 +115,38 @@ pub(super) fn section(members: &[Member]) -> Section {
     if !common.is_empty() {
         section.paragraph(format!("The same on all: {}.", common.join("; ")));
     }
+    section
+}
+
+/// Each machine's latency curve over the others', and its prices.
+pub(super) fn measured(members: &[Member]) -> Section {
+    let mut section = Section::new("The machines, as measured");
+    let measured = members
+        .iter()
+        .filter_map(|member| Some((&*member.name, member.data.run().machine.measured.as_ref()?)));
+    let measured: Vec<_> = measured.collect();
+    let Some((_, first)) = measured.first() else {
+        return section;
+    };
+    let mut table = Table::new(
+        ["machine"]
+            .into_iter()
+            .chain(prices(first).map(|(name, _)| name)),
+    );
+    for (name, measured) in &measured {
+        table.row(
+            [(*name).into()]
+                .into_iter()
+                .chain(prices(measured).map(|(_, value)| value.unwrap_or("–".into()))),
+        );
+    }
+    let figure = Figure::new(
+        "machines",
+        "Latency and bandwidth against working set",
+        Evidence::Timing.label(),
+    );
+    section
+        .figure(figure.panels(curves(&measured)))
+        .table(table);
     section
 }

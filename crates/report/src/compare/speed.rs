@@ -3,25 +3,25 @@
 use std::collections::BTreeSet;
 
 use maxsq_analysis::compare::{
-    Comparison, Configuration, Design, Measure, Member, Series, Summary,
+    Comparison, Configuration, Measure, Member, Series, SharedPart, Summary,
 };
 use maxsq_analysis::{Evidence, text};
 
-use super::{Column, add_tables, are_apart, names, ranked};
+use super::{Column, add_tables, caveat, names, ranked};
 use crate::chart::{Axis, Colour, Figure, Panel, Style};
 use crate::document::{Section, Table};
 
 /// Tables and comparison.csv hold what these leave undrawn.
-const DRAWN_DESIGNS: usize = 6;
+const DRAWN_PARTS: usize = 6;
 const DRAWN_SOLVERS: usize = 6;
 const DRAWN_TRENDS: usize = 4;
 const OPENING_SOLVERS: usize = 3;
 
 type Summaries<'a> = Vec<(&'a Series<'a>, Summary)>;
 
-fn summaries<'a>(design: &'a Design<'a>, measure: Measure) -> Summaries<'a> {
+fn summaries<'a>(part: &'a SharedPart<'a>, measure: Measure) -> Summaries<'a> {
     let summarised = |series: &'a Series<'a>| Some((series, series.summary(measure)?));
-    design.series.iter().filter_map(summarised).collect()
+    part.series.iter().filter_map(summarised).collect()
 }
 
 fn title(series: &Series, measure: Measure) -> String {
@@ -40,8 +40,8 @@ pub(super) fn sections(comparison: &Comparison) -> ([Section; 2], Option<Table>)
     speedups.paragraph(
         "A speed-up compares two solvers on one machine, seed by seed. Bars and tables are \
          geometric means over the inputs that all machines shown have; comparison.csv has each input. \
-         Intervals cover the noise within a run, and not what changes from one run to the next, \
-         such as a neighbour's load.",
+         Without repeats, intervals cover the noise within a run, and not what changes from one run to \
+         the next, such as a neighbour's load.",
     );
     let mut times = Section::new("Time per cell");
     times.paragraph(
@@ -53,27 +53,27 @@ pub(super) fn sections(comparison: &Comparison) -> ([Section; 2], Option<Table>)
         (&mut times, Measure::Time),
     ] {
         let summarised = comparison
-            .designs
+            .parts
             .iter()
-            .map(|design| (design, summaries(design, measure)));
+            .map(|part| (part, summaries(part, measure)));
         let summarised: Vec<_> = summarised
             .filter(|(_, summaries)| !summaries.is_empty())
             .collect();
         if summarised.is_empty() {
             *section = Section::default();
         }
-        for (index, (design, summaries)) in summarised.iter().enumerate() {
+        for (index, (part, summaries)) in summarised.iter().enumerate() {
             if terminal_table.is_none() {
                 let leading = &summaries[..summaries.len().min(OPENING_SOLVERS)];
-                section.opening(opening(members, design, leading, measure));
+                section.opening(opening(members, part, leading, measure));
                 terminal_table = Some(brief_table(members, leading, measure));
             } else if index == 0 {
-                section.opening(opening(members, design, &summaries[..1], measure));
+                section.opening(opening(members, part, &summaries[..1], measure));
             }
             let fill = |section: &mut Section| {
-                if index < DRAWN_DESIGNS {
-                    section.figure(bars(members, design, summaries, measure));
-                    section.figure(trends(members, design, summaries, measure));
+                if index < DRAWN_PARTS {
+                    section.figure(bars(members, part, summaries, measure));
+                    section.figure(trends(members, part, summaries, measure));
                 }
                 let columns = summaries.iter().map(|(series, summary)| Column {
                     title: format!(
@@ -93,7 +93,7 @@ pub(super) fn sections(comparison: &Comparison) -> ([Section; 2], Option<Table>)
             if index == 0 {
                 fill(section);
             } else {
-                let mut detail = Section::new(format!("Part {}", design.name));
+                let mut detail = Section::new(format!("Part {}", part.name));
                 fill(&mut detail);
                 section.folded(detail);
             }
@@ -153,23 +153,23 @@ fn with_parity(panel: Panel, measure: Measure, draw: fn(Panel, &str, f64) -> Pan
 
 /// How far the machines lie apart on one solver.
 fn range(members: &[Member], (series, summary): &(&Series, Summary), measure: Measure) -> String {
-    let named = ranked(members, &summary.estimates, |own| own.value);
+    let named = ranked(members, &summary.estimates, |estimate| estimate.value);
     let ((low_name, &low), (high_name, &high)) = (named[0], named[named.len() - 1]);
     let subject = format!("{} of {}", quantity(measure), title(series, measure));
-    let estimates = || named.iter().map(|own| *own.1);
-    let have_intervals = estimates().all(|own| own.interval().is_some());
+    let estimates = || named.iter().map(|&(_, estimate)| *estimate);
+    let have_intervals = estimates().all(|estimate| estimate.interval().is_some());
     let unit = unit(measure);
-    if have_intervals && !estimates().any(|one| estimates().any(|other| are_apart(one, other))) {
-        let [low, high] = [low, high].map(|own| text::number(own.value));
+    if have_intervals && !estimates().any(|one| estimates().any(|other| one.is_apart_from(other))) {
+        let [low, high] = [low, high].map(|estimate| text::number(estimate.value));
         return format!("{subject} is {low}{unit} to {high}{unit}, and all intervals overlap.");
     }
-    let caveat = match low.interval().and(high.interval()) {
-        _ if are_apart(low, high) => "",
-        Some(_) => ", with intervals that overlap",
-        None => ", with too few seeds for intervals",
+    let ending = match low.interval().and(high.interval()) {
+        _ if low.is_apart_from(high) => format!(".{}", caveat(members, [low_name, high_name])),
+        Some(_) => ", with intervals that overlap.".into(),
+        None => ", with too few seeds for intervals.".into(),
     };
     format!(
-        "{subject} goes from {} on {low_name} to {} on {high_name}{caveat}.",
+        "{subject} goes from {} on {low_name} to {} on {high_name}{ending}",
         low.show(unit),
         high.show(unit),
     )
@@ -177,21 +177,27 @@ fn range(members: &[Member], (series, summary): &(&Series, Summary), measure: Me
 
 fn opening(
     members: &[Member],
-    design: &Design,
+    part: &SharedPart,
     summaries: &[(&Series, Summary)],
     measure: Measure,
 ) -> String {
-    let ranges = summaries.iter().map(|own| range(members, own, measure));
+    let ranges = summaries
+        .iter()
+        .map(|summary| range(members, summary, measure));
     let ranges: Vec<String> = ranges.collect();
-    let configurations = summaries.iter().flat_map(|own| &own.0.configurations);
-    let inputs: BTreeSet<&str> = configurations.map(|own| &*own.case.input).collect();
+    let configurations = summaries
+        .iter()
+        .flat_map(|(series, _)| &series.configurations);
+    let inputs: BTreeSet<&str> = configurations
+        .map(|configuration| &*configuration.case.input)
+        .collect();
     let inputs = match inputs.len() {
         1..=3 => format!("{} input", text::list(inputs)),
         many => format!("{many} kinds of input"),
     };
     format!(
         "In part {}, on {inputs}, the {}",
-        design.name,
+        part.name,
         ranges.join(" The ")
     )
 }
@@ -201,7 +207,7 @@ fn brief_table(members: &[Member], summaries: &[(&Series, Summary)], measure: Me
     let mut table = Table::new(["machine".into()].into_iter().chain(titles));
     for (index, member) in members.iter().enumerate() {
         let cell = |(_, summary): &(_, Summary)| {
-            summary.estimates[index].map_or("–".into(), |own| own.show(unit(measure)))
+            summary.estimates[index].map_or("–".into(), |estimate| estimate.show(unit(measure)))
         };
         table.row(
             [member.name.clone()]
@@ -213,7 +219,7 @@ fn brief_table(members: &[Member], summaries: &[(&Series, Summary)], measure: Me
 }
 
 fn figure(
-    design: &Design,
+    part: &SharedPart,
     measure: Measure,
     against: &str,
     drawn: usize,
@@ -221,8 +227,8 @@ fn figure(
 ) -> Figure {
     let what = format!("{} {against}", quantity(measure));
     let figure = Figure::new(
-        &format!("{what} {}", design.name),
-        format!("Part {}: {what}", design.name),
+        &format!("{what} {}", part.name),
+        format!("Part {}: {what}", part.name),
         Evidence::Timing.label(),
     );
     match solvers > drawn {
@@ -231,7 +237,7 @@ fn figure(
     }
 }
 
-fn bars(members: &[Member], design: &Design, summaries: &Summaries, measure: Measure) -> Figure {
+fn bars(members: &[Member], part: &SharedPart, summaries: &Summaries, measure: Measure) -> Figure {
     let panel = |(series, summary): &(&Series, Summary)| {
         let colour = Colour::solver(members[0].data.run(), series.solver);
         let panel = Panel::bars(title(series, measure), names(members), axis(measure));
@@ -242,19 +248,18 @@ fn bars(members: &[Member], design: &Design, summaries: &Summaries, measure: Mea
         )
     };
     let panels = summaries.iter().take(DRAWN_SOLVERS).map(panel);
-    figure(
-        design,
-        measure,
-        "by machine",
-        DRAWN_SOLVERS,
-        summaries.len(),
-    )
-    .panels(panels)
-    .share_x()
+    figure(part, measure, "by machine", DRAWN_SOLVERS, summaries.len())
+        .panels(panels)
+        .share_x()
 }
 
 /// A line for each machine: against density at one size, and against size at one density.
-fn trends(members: &[Member], design: &Design, summaries: &Summaries, measure: Measure) -> Figure {
+fn trends(
+    members: &[Member],
+    part: &SharedPart,
+    summaries: &Summaries,
+    measure: Measure,
+) -> Figure {
     let mut panels = Vec::new();
     for (series, _) in summaries.iter().take(DRAWN_TRENDS) {
         let mut draw = |held: String, x: Axis, points: Vec<(f64, &Configuration)>| {
@@ -312,7 +317,7 @@ fn trends(members: &[Member], design: &Design, summaries: &Summaries, measure: M
             sorted.iter().map(|&own| (x(own) as f64, own)).collect(),
         );
     }
-    figure(design, measure, "by input", DRAWN_TRENDS, summaries.len())
+    figure(part, measure, "by input", DRAWN_TRENDS, summaries.len())
         .panels(panels)
         .columns(2)
         .share_y()

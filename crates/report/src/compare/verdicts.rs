@@ -1,7 +1,7 @@
 //! Every verdict by machine.
 
-use maxsq_analysis::compare::{Member, grouped};
-use maxsq_analysis::{Outcome, Verdict, text};
+use maxsq_analysis::compare::Member;
+use maxsq_analysis::{Outcome, Verdict, grouped, text};
 
 use crate::document::{Section, Table};
 
@@ -18,22 +18,26 @@ struct Claim<'a> {
 impl Claim<'_> {
     /// The verdicts of the members that had the evidence to decide.
     fn decisions(&self) -> Vec<Outcome> {
-        let outcomes = self.verdicts.iter().flatten().map(|own| own.verdict);
+        let outcomes = self
+            .verdicts
+            .iter()
+            .flatten()
+            .map(|verdict| verdict.verdict);
         outcomes
-            .filter(|own| !matches!(own, Outcome::Inconclusive | Outcome::NotTested))
+            .filter(|outcome| !matches!(outcome, Outcome::Inconclusive | Outcome::NotTested))
             .collect()
     }
 
     /// Names the evidence too, where that is not the same for all.
     fn cell(&self, member: usize) -> String {
-        let Some(own) = self.verdicts[member] else {
+        let Some(verdict) = self.verdicts[member] else {
             return "–".into();
         };
         let mut tested = self.verdicts.iter().flatten();
         let differs =
-            tested.any(|other| !other.evidence.is_empty() && other.evidence != own.evidence);
-        let evidence = own.evidence.iter().filter(|_| differs);
-        let lines = [own.verdict.name()]
+            tested.any(|other| !other.evidence.is_empty() && other.evidence != verdict.evidence);
+        let evidence = verdict.evidence.iter().filter(|_| differs);
+        let lines = [verdict.verdict.name()]
             .into_iter()
             .chain(evidence.map(|kind| kind.label()));
         lines.collect::<Vec<_>>().join("\n")
@@ -42,10 +46,13 @@ impl Claim<'_> {
 
 fn claims(members: &[Member]) -> Vec<Claim<'_>> {
     let all = members.iter().enumerate().flat_map(|(index, member)| {
-        member
-            .verdicts
-            .iter()
-            .map(move |own| ((&own.id, &own.build), (index, own)))
+        let by_build = member.verdicts.iter().flat_map(|verdict| {
+            verdict
+                .by_build
+                .as_deref()
+                .unwrap_or(std::slice::from_ref(verdict))
+        });
+        by_build.map(move |verdict| ((&verdict.id, &verdict.build), (index, verdict)))
     });
     let mut groups = grouped(all);
     let ids: Vec<&String> = groups.iter().map(|((id, _), _)| *id).collect();
@@ -96,17 +103,23 @@ pub(super) fn section(members: &[Member]) -> Section {
     section.heading("The claims, and what each machine found");
     let by_id = claims.iter().flat_map(|claim| {
         let found = members.iter().zip(&claim.verdicts);
-        found.filter_map(|(member, &own)| Some(((&own?.id, claim.statement), (member, own?))))
+        found.filter_map(|(member, &verdict)| {
+            Some(((&verdict?.id, claim.statement), (member, verdict?)))
+        })
     });
     for ((id, statement), found) in grouped(by_id) {
         let mut table = Table::new(["machine", "verdict", "finding"]);
-        for (member, own) in found {
+        for (member, verdict) in found {
             let machine = format!(
                 "{}\n{}",
                 member.name,
-                own.build.as_deref().unwrap_or_default()
+                verdict.build.as_deref().unwrap_or_default()
             );
-            table.row([machine.trim_end(), own.verdict.name(), &own.sentence]);
+            table.row([
+                machine.trim_end(),
+                verdict.verdict.name(),
+                &verdict.sentence,
+            ]);
         }
         let mut detail = Section::new(format!("{id}: {statement}"));
         detail.table(table);
@@ -159,6 +172,7 @@ mod tests {
             rule: String::new(),
             evidence: Vec::new(),
             sentence: String::new(),
+            by_build: None,
         });
         let claim = |name: &str, picks: [usize; 3]| Claim {
             name: name.into(),

@@ -1,11 +1,12 @@
 //! Checks on the method: the positive control, what each intervention moved, and the model's error.
 
 use maxsq_analysis::Dataset;
-use maxsq_analysis::explain::{self, Change, Check};
+use maxsq_analysis::counts::{COUNTS, Change, Check};
+use maxsq_analysis::explain;
 use maxsq_analysis::text::{count, list, number};
 use maxsq_record::{Source, metric};
 
-use crate::document::{Section, Table};
+use crate::document::{Section, Table, stacked};
 
 pub(super) fn control(section: &mut Section, data: &Dataset) {
     let mut table = Table::new([
@@ -37,95 +38,78 @@ pub(super) fn control(section: &mut Section, data: &Dataset) {
     }
 }
 
-pub(super) fn checks(section: &mut Section, data: &Dataset) {
-    let header = [
-        "Intervention",
-        "Time",
-        "Instructions",
-        "Branch misses",
-        "L1 misses",
-        "Last-level misses",
-        "Page faults",
-        "Result",
-    ];
-    let (mut table, mut places) = (Table::new(header), Vec::new());
-    for check in explain::checks(data) {
-        let time = check.time.show("×").replacen(" [", "\n[", 1);
-        let changes = check.changes.map(|change| change.map_or("–".into(), show));
+pub(crate) fn checks<'a>(
+    section: &mut Section,
+    data: &Dataset,
+    checks: impl IntoIterator<Item = &'a Check<'a>>,
+) {
+    let header = ["before, after and input", "time"]
+        .into_iter()
+        .chain(COUNTS.map(|count| count.name));
+    let (mut table, mut sources) = (Table::new(header.chain(["result"])), Vec::new());
+    for check in checks {
+        let [(before, first), (after, second)] = check.subjects;
+        let arrow = |from: &str, to: &str| {
+            if from == to {
+                from.into()
+            } else {
+                format!("{from} → {to}")
+            }
+        };
+        let what = format!(
+            "{}\n{}",
+            arrow(&before.name, &after.name),
+            arrow(&first.label(), &second.label())
+        );
+        let changes = COUNTS.map(|count| {
+            check
+                .changes
+                .iter()
+                .find(|change| change.count == count)
+                .map_or("–".into(), show)
+        });
         table.row(
-            [check.intervention.into(), time]
+            [what, stacked(check.time, "×")]
                 .into_iter()
                 .chain(changes)
-                .chain([result(&check)]),
+                .chain([result(check)]),
         );
-        let [before, after] = check.solvers;
-        let solvers = if before == after {
-            before.into()
-        } else {
-            format!("{before} → {after}")
-        };
-        let source = check.source.map_or("no counts".into(), |source| {
-            data.source_label(metric::L1D_MISSES, source)
-        });
-        places.push(format!(
-            "{}: {solvers} at {}; {source}",
-            check.intervention,
-            check.case.label()
-        ));
+        sources.extend(check.changes.iter().map(|change| {
+            data.source_label(
+                &data.without_kernel(change.count.metric, change.source),
+                change.source,
+            )
+        }));
     }
-    if table.is_empty() {
-        return;
+    if !table.is_empty() {
+        let sources = Some(super::sources(sources))
+            .filter(|sources| !sources.is_empty())
+            .unwrap_or("none".into());
+        section
+            .heading("What each intervention moved")
+            .paragraph(format!("Time after over time before, and counts for 1,000 cells before → after. Source of the counts: {sources}."))
+            .table(table);
     }
-    let mut detail = Section::new("Solvers, input and source of each row");
-    detail.list(places);
-    let used = explain::checks(data)
-        .into_iter()
-        .filter_map(|check| check.source);
-    let used = used.map(|source| data.source_label(metric::L1D_MISSES, source));
-    section
-        .heading("What each one moved")
-        .paragraph(format!(
-            "Time after over time before, and counts per 1,000 cells before → after. Source: {}.",
-            super::sources(used.chain([data.source_label(metric::PAGE_FAULTS, Source::Native)]))
-        ))
-        .table(table)
-        .folded(detail);
 }
 
-fn show(change: Change) -> String {
+fn show(change: &Change) -> String {
     let [before, after] = [change.before, change.after].map(|per_cell| match per_cell * 1000.0 {
         tiny if tiny > 0.0 && tiny < 0.01 => "<0.01".into(),
         value => number(value),
     });
-    let note = if change.name == metric::ACCESSES {
-        "\n(accesses)"
-    } else {
-        ""
-    };
-    format!("{before} → {after}{note}")
+    format!("{before} → {after}")
 }
 
 fn result(check: &Check) -> String {
-    let changes = || check.changes.iter().flatten();
-    let Some(target) = changes().find(|own| own.is_target) else {
-        return "its target was not counted".into();
+    let target = check.cause.words();
+    let aim = match check.hit_target() {
+        Some(true) => format!("moved {target}"),
+        Some(false) => format!("did not move {target}"),
+        None => format!("{target} were not counted"),
     };
-    // Misses at one level bring misses at the next.
-    let follows =
-        |own: &Change| target.name.starts_with("L1") && own.name.starts_with("last-level");
-    let others = list(
-        changes()
-            .filter(|own| own.has_moved && !own.is_target && !follows(own))
-            .map(|own| own.name),
-    );
-    let verb = if target.has_moved {
-        "moved"
-    } else {
-        "did not move"
-    };
-    match others.is_empty() {
-        true => format!("{verb} {}", target.name),
-        false => format!("{verb} {}; also changed {others}", target.name),
+    match list(check.side_effects().map(|change| change.count.name)) {
+        others if others.is_empty() => aim,
+        others => format!("{aim}; also changed {others}"),
     }
 }
 
@@ -133,17 +117,17 @@ pub(super) fn agreement(section: &mut Section, data: &Dataset) {
     let mut table = Table::new([
         "Against", "Level", "Compared", "Median", "Worst", "Worst at",
     ]);
-    for own in explain::agreements(data) {
+    for agreement in explain::agreements(data) {
         table.row([
-            match own.source {
+            match agreement.source {
                 Source::Model => "the closed form".into(),
                 source => data.source_label(metric::L1D_MISSES, source),
             },
-            own.level.into(),
-            count(own.compared as u64),
-            format!("{:.1}%", own.median),
-            format!("{:.1}%", own.worst),
-            own.worst_at,
+            agreement.level.into(),
+            count(agreement.compared as u64),
+            format!("{:.1}%", agreement.median),
+            format!("{:.1}%", agreement.worst),
+            agreement.worst_at,
         ]);
     }
     if !table.is_empty() {

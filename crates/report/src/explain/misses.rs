@@ -1,11 +1,11 @@
 //! The cache model's figures: misses by operand, miss-ratio curves, and the closed form.
 
-use maxsq_analysis::explain::{Form, LEVELS, Lineup};
-use maxsq_analysis::{Case, Dataset, Evidence, text};
+use maxsq_analysis::counts::LEVELS;
+use maxsq_analysis::{Case, Dataset, Evidence, Group, spread, text};
 use maxsq_record::metric::{self, L1D_MISSES};
-use maxsq_record::{Layout, Solver, Source};
+use maxsq_record::{Factor, Layout, Solver, Source};
 
-use super::{sources, spread};
+use super::sources;
 use crate::chart::{Axis, Colour, Figure, Panel, Style};
 use crate::document::Section;
 
@@ -16,18 +16,21 @@ const VISIBLE: f64 = 1e-4;
 
 /// The cases of one part that the model traced, at one density and in order of width.
 struct Traced<'a> {
-    lineup: Lineup<'a>,
+    group: Group<'a>,
     solvers: Vec<&'a Solver>,
     cases: Vec<&'a Case>,
 }
 
 impl<'a> Traced<'a> {
-    fn of(lineup: Lineup<'a>) -> Option<Self> {
+    fn of(group: Group<'a>) -> Option<Self> {
+        let all = group.data.solvers(group.part());
         let is_traced =
-            |case: &Case, solver: &Solver| lineup.data.was_run(case, &solver.name, Source::Model);
-        let mut cases: Vec<&Case> = lineup
-            .cases()
-            .filter(|case| lineup.solvers.iter().any(|own| is_traced(case, own)))
+            |case: &Case, solver: &Solver| group.data.was_run(case, &solver.name, Source::Model);
+        let mut cases: Vec<&Case> = group
+            .cases
+            .iter()
+            .copied()
+            .filter(|case| all.iter().any(|solver| is_traced(case, solver)))
             .collect();
         let density = cases
             .iter()
@@ -38,15 +41,11 @@ impl<'a> Traced<'a> {
         cases.dedup_by_key(|case| case.size.cols);
         // New, reused and huge tables are one and the same to the model.
         let mut solvers: Vec<&Solver> = Vec::new();
-        for &solver in lineup.solvers.iter().filter(|own| is_traced(cases[0], own)) {
-            let traced_form = |own| Form {
-                table: None,
-                ..Form::of(own)
-            };
+        for &solver in all.iter().filter(|solver| is_traced(cases[0], solver)) {
             if solvers.len() < MOST_SOLVERS
                 && solvers
                     .iter()
-                    .all(|&own| traced_form(own) != traced_form(solver))
+                    .all(|known| !known.is_same_but(solver, &[Factor::Table, Factor::Heap]))
             {
                 solvers.push(solver);
             }
@@ -54,7 +53,7 @@ impl<'a> Traced<'a> {
         Some(Self {
             cases: spread(&cases, MOST_WIDTHS),
             solvers,
-            lineup,
+            group,
         })
     }
 
@@ -68,7 +67,7 @@ impl<'a> Traced<'a> {
 
     fn value(&self, case: &Case, solver: &Solver, metric: &str) -> Option<f64> {
         Some(
-            self.lineup
+            self.group
                 .data
                 .per_cell(case, &solver.name, Source::Model, metric)
                 .mean()?
@@ -79,26 +78,24 @@ impl<'a> Traced<'a> {
     fn strided(&self) -> usize {
         self.solvers
             .iter()
-            .filter(|own| own.layout == Layout::Strided)
+            .filter(|solver| solver.layout == Layout::Strided)
             .count()
     }
 }
 
 pub(super) fn add(section: &mut Section, data: &Dataset) {
-    let traced: Vec<Traced> = Lineup::all(data)
-        .into_iter()
-        .filter_map(Traced::of)
-        .collect();
-    let Some(widths) = traced.iter().rev().max_by_key(|own| own.cases.len()) else {
+    let traced: Vec<Traced> = Group::random(data).filter_map(Traced::of).collect();
+    let Some(widths) = traced.iter().rev().max_by_key(|traced| traced.cases.len()) else {
         return;
     };
     let layouts = traced
         .iter()
         .rev()
-        .max_by_key(|own| own.strided())
-        .filter(|own| own.strided() > 0);
-    let rings = traced.iter().find(|own| {
-        own.solvers
+        .max_by_key(|traced| traced.strided())
+        .filter(|traced| traced.strided() > 0);
+    let rings = traced.iter().find(|traced| {
+        traced
+            .solvers
             .iter()
             .filter(|solver| solver.ring.is_some() && solver.spacing.is_none())
             .count()
@@ -109,7 +106,7 @@ pub(super) fn add(section: &mut Section, data: &Dataset) {
     let by_width = widths
         .solvers
         .iter()
-        .find(|own| own.table.is_some())
+        .find(|solver| solver.table.is_some())
         .map(|&solver| {
             let rows = spread(&widths.cases, 9).into_iter().map(|case| {
                 (
@@ -120,12 +117,12 @@ pub(super) fn add(section: &mut Section, data: &Dataset) {
             });
             operands(widths, format!("{} by width", solver.name), rows.collect())
         });
-    let by_solver = [layouts.unwrap_or(widths)].map(|own| {
-        let rows = own
+    let by_solver = [layouts.unwrap_or(widths)].map(|traced| {
+        let rows = traced
             .solvers
             .iter()
-            .map(|&solver| (solver.name.clone(), own.largest(), solver));
-        operands(own, own.largest().label(), rows.collect())
+            .map(|&solver| (solver.name.clone(), traced.largest(), solver));
+        operands(traced, traced.largest().label(), rows.collect())
     });
     let figure = Figure::new("misses-by-operand", "L1 misses by operand", &source).caption(
         format!("Operands with under {VISIBLE} misses per cell are left out."),
@@ -134,7 +131,7 @@ pub(super) fn add(section: &mut Section, data: &Dataset) {
 
     let mut shown = vec![widths];
     for other in [layouts, rings].into_iter().flatten() {
-        if shown.iter().all(|own| !std::ptr::eq(*own, other)) {
+        if shown.iter().all(|traced| !std::ptr::eq(*traced, other)) {
             shown.push(other);
         }
     }
@@ -142,11 +139,11 @@ pub(super) fn add(section: &mut Section, data: &Dataset) {
         .caption("Each point is a single eight-way cache of that size. A curve drops where something that is reused begins to fit.");
     section.figure(
         figure
-            .panels(shown.iter().map(|own| curves(own)))
+            .panels(shown.iter().map(|traced| curves(traced)))
             .columns(shown.len().min(2)),
     );
-    for own in shown.into_iter().filter(|own| own.cases.len() > 1) {
-        section.figure(closed_form(own));
+    for traced in shown.into_iter().filter(|traced| traced.cases.len() > 1) {
+        section.figure(closed_form(traced));
     }
 }
 
@@ -170,12 +167,12 @@ fn operands(traced: &Traced, title: String, rows: Vec<(String, &Case, &Solver)>)
 }
 
 fn curves(traced: &Traced) -> Panel {
-    let (run, case) = (traced.lineup.data.run(), traced.largest());
+    let (run, case) = (traced.group.data.run(), traced.largest());
     let sizes: Vec<u64> = (0..20)
         .map(|power| 1 << power)
         .filter(|&kib| {
-            traced.lineup.data.has(
-                &traced.lineup.part.name,
+            traced.group.data.has(
+                &traced.group.part().name,
                 Source::Model,
                 &metric::misses_at(kib),
             )
@@ -194,7 +191,7 @@ fn curves(traced: &Traced) -> Panel {
     for solver in traced
         .solvers
         .iter()
-        .filter(|own| own.layout != Layout::ColMajor)
+        .filter(|solver| solver.layout != Layout::ColMajor)
     {
         let ratio = |kib| {
             Some(
@@ -216,7 +213,7 @@ fn curves(traced: &Traced) -> Panel {
 
 /// The closed form as lines, under the points of every source that counted, and the time beside.
 fn closed_form(traced: &Traced) -> Figure {
-    let (data, cases) = (traced.lineup.data, &traced.cases);
+    let (data, cases) = (traced.group.data, &traced.cases);
     let widths: Vec<f64> = cases.iter().map(|case| case.size.cols as f64).collect();
     // A power of two and its neighbours would fall on one spot of a scale.
     let (axis, places) = match cases.len() {
@@ -230,7 +227,7 @@ fn closed_form(traced: &Traced) -> Figure {
     let solvers: Vec<_> = traced
         .solvers
         .iter()
-        .filter(|own| own.layout != Layout::ColMajor)
+        .filter(|solver| solver.layout != Layout::ColMajor)
         .collect();
     let mut labels = vec![Evidence::Timing.label().to_string()];
     let mut panels = Vec::new();
@@ -271,11 +268,10 @@ fn closed_form(traced: &Traced) -> Figure {
         panels.push(panel);
     }
     let mut time = Panel::new("Time", axis, Axis::linear("ns per cell").including(0.0));
-    for solver in traced
-        .lineup
-        .solvers
-        .iter()
-        .filter(|own| own.layout != Layout::ColMajor)
+    for solver in data
+        .solvers(traced.group.part())
+        .into_iter()
+        .filter(|solver| solver.layout != Layout::ColMajor && solver.twin_of.is_none())
         .take(MOST_SOLVERS)
     {
         let points = along().map(|(x, case)| {
@@ -287,7 +283,7 @@ fn closed_form(traced: &Traced) -> Figure {
         });
         time = time.line(&solver.name, Style::solver(data.run(), solver), points);
     }
-    let part = &traced.lineup.part.name;
+    let part = &traced.group.part().name;
     let title = format!(
         "The closed form over counted misses: part {part}, density {}",
         text::density(cases[0].density)

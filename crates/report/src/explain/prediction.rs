@@ -1,98 +1,111 @@
-//! Predicted against measured time, for sizes and densities that the fit did not see.
+//! Predicted against measured time, for solvers that the fit did not see.
 
-use maxsq_analysis::explain::{Prediction, predictions, scope};
-use maxsq_analysis::text::{count, number};
-use maxsq_analysis::{Dataset, Estimate, Evidence};
+use maxsq_analysis::explain::{Prediction, predictions};
+use maxsq_analysis::text::{counted, number};
+use maxsq_analysis::{Dataset, Estimate, Evidence, grouped};
 use maxsq_record::metric;
 
 use super::sources;
 use crate::chart::{Axis, Figure, Panel, Style};
 use crate::document::{Section, Table};
 
-const MOST_PANELS: usize = 6;
-
 pub(super) fn section(data: &Dataset) -> Section {
     let mut section = Section::new("Predicting time from counts");
     let predictions = predictions(data);
     if predictions.is_empty() {
-        section.paragraph("A held-out prediction needs counts for several solvers at three or more sizes and densities in one part.");
+        section.paragraph("A prediction needs the machine's measured prices, and counts for three or more different solvers.");
         return section;
     }
-    let label = |own: &Prediction| data.source_label(metric::L1D_MISSES, own.source);
+    let label = |prediction: &Prediction| {
+        data.source_label(
+            &data.without_kernel(metric::L1D_MISSES, prediction.source),
+            prediction.source,
+        )
+    };
     let mut table = Table::new([
-        "Counts",
-        "Held out",
-        "Median error",
-        "Worst",
-        "Median without counts",
-        "Fitted ns per event",
+        "counts",
+        "held out",
+        "median error",
+        "median error without counts",
+        "worst solver",
+        "share of the price that is paid",
     ]);
-    for own in &predictions {
-        let costs: Vec<String> = own
-            .costs
+    for prediction in &predictions {
+        let guesses = prediction
+            .baselines
             .iter()
-            .map(|(event, cost)| format!("{event} {}", number(*cost)))
-            .collect();
+            .filter_map(|(guess, error)| Some(format!("{:.0}% from {guess}", (*error)?)));
+        let costs = prediction
+            .costs
+            .map(|(event, price, share)| format!("{event}: {share:.2} of {} ns", number(price)));
         table.row([
-            format!("{}, {}", label(own), own.lineup.name()),
+            label(prediction),
             format!(
-                "{} times\n{}",
-                count(own.points.len() as u64),
-                scope(&own.cases)
+                "{}\n{}",
+                counted(prediction.solvers, "solver"),
+                counted(prediction.points.len(), "time")
             ),
-            format!("{:.1}%", own.median_error),
-            format!("{:.1}%", own.worst_error),
-            format!("{:.1}%", own.blind_error),
+            format!("{:.0}%", prediction.median_error),
+            guesses.collect::<Vec<_>>().join("\n"),
+            format!("{}: {:.0}%", prediction.worst.0.name, prediction.worst.1),
             costs.join("\n"),
         ]);
     }
-    let others = [Evidence::Timing, Evidence::OperatingSystem].map(|own| own.label().to_string());
+    let others =
+        [Evidence::Timing, Evidence::OperatingSystem].map(|evidence| evidence.label().to_string());
     let figure = Figure::new(
         "prediction",
-        "Predicted and measured time",
+        "Predicted and measured time of unseen solvers",
         sources(predictions.iter().map(label).chain(others)),
     );
     section
         .paragraph(
-            "Time is modelled as counts times costs. Each point is predicted with costs fitted to configurations \
-             that share neither its size nor its density. Counts that move together share their cost arbitrarily, \
-             so the costs show no cause.",
+            "Time is predicted as counts times the prices measured on this machine. Branch misses and page faults cost their whole \
+             price. Instructions and cache misses overlap, so the share of the price that they pay is fitted, without the solver that \
+             is predicted or any near copy of it. Counts do not tell a miss that is prefetched from one that stalls, which is where \
+             the prediction fails most.",
         )
-        .figure(figure.panels(predictions.iter().take(MOST_PANELS).map(|own| panel(data, own))))
+        .figure(figure.panels(predictions.iter().map(panel)))
         .table(table);
     section
 }
 
-fn panel(data: &Dataset, prediction: &Prediction) -> Panel {
+fn panel(prediction: &Prediction) -> Panel {
     let source = Evidence::of(metric::L1D_MISSES, prediction.source).label();
-    let title = format!(
-        "{}, {source}: median error {:.0}%",
-        prediction.lineup.name(),
-        prediction.median_error
-    );
-    let highest = prediction
-        .points
-        .iter()
-        .map(|point| point.1.max(point.2))
-        .fold(0.0, f64::max);
-    let axis = |label| Axis::linear(label).including(0.0).including(highest);
-    let mut panel = Panel::new(
+    let title = format!("{source}: median error {:.0}%", prediction.median_error);
+    let times = || {
+        prediction
+            .points
+            .iter()
+            .flat_map(|point| [point.measured, point.predicted])
+            .filter(|&time| time > 0.0)
+    };
+    let axis = |label| {
+        Axis::log(label)
+            .including(times().fold(f64::INFINITY, f64::min))
+            .including(times().fold(0.0, f64::max))
+    };
+    let panel = Panel::new(
         title,
         axis("measured ns per cell"),
         axis("predicted ns per cell"),
     )
     .diagonal("exact");
-    for solver in &prediction.lineup.solvers {
-        let own = prediction
-            .points
-            .iter()
-            .filter(|point| point.0.name == solver.name);
-        let points: Vec<_> = own
-            .map(|point| (point.1, Some(Estimate::exact(point.2))))
-            .collect();
-        if !points.is_empty() {
-            panel = panel.points(&solver.name, Style::solver(data.run(), solver), points);
-        }
-    }
-    panel
+    let kinds = prediction.points.iter().map(|point| {
+        let kind = match point.solver {
+            solver if solver.layout == maxsq_record::Layout::Strided => (0, "strided"),
+            solver if solver.spacing > Some(1) => (2, "spaced"),
+            solver if !solver.is_optimised() => (3, "unoptimised"),
+            _ => (1, "other solvers"),
+        };
+        (
+            kind,
+            (point.measured, Some(Estimate::exact(point.predicted))),
+        )
+    });
+    grouped(kinds)
+        .into_iter()
+        .fold(panel, |panel, ((index, name), points)| {
+            panel.points(name, Style::nth(index), points)
+        })
 }

@@ -1,5 +1,5 @@
-use maxsq_analysis::made_up::{Call, MadeUp, design, solver};
-use maxsq_record::{Claims, Layout, Part, Solver, Table};
+use maxsq_made_up::{Call, MadeUp, design, solver};
+use maxsq_record::{Claims, Layout, Part, Solver, TablePages};
 
 use super::*;
 use crate::document::Document;
@@ -30,7 +30,7 @@ pub(crate) fn record_of(part: Part, faults: f64, misses: f64) -> MadeUp {
     let width = |call: &Call| call.size.cols as f64 / 1000.0;
     let time = |call: &Call| match (call.solver.layout, call.solver.table, call.solver.ring) {
         (Layout::Strided, ..) => 9.0,
-        (_, Some(Table::New), _) => 2.0 + (faults + misses) * width(call),
+        (_, Some(TablePages::New), _) => 2.0 + (faults + misses) * width(call),
         (_, Some(_), None) => 2.0 + misses * width(call),
         _ => 2.0,
     };
@@ -41,8 +41,13 @@ pub(crate) fn record_of(part: Part, faults: f64, misses: f64) -> MadeUp {
 
 fn document(record: &MadeUp) -> Document {
     let data = record.dataset();
+    let splits = maxsq_analysis::contrast::splits(&data);
     Document {
-        sections: sections(&data, &maxsq_analysis::verdicts(&data)),
+        sections: sections(
+            &data,
+            &maxsq_analysis::verdicts(&data),
+            &splits.iter().collect::<Vec<_>>(),
+        ),
         ..Document::default()
     }
 }
@@ -53,16 +58,27 @@ fn the_opening_follows_the_record() {
         (
             1.8,
             0.2,
-            "page faults make 1.80 ns, cache misses 0.20 ns,",
-            "is refuted here",
+            "2.00× [2.00, 2.00] the time of frequency; the largest cause is page faults.",
+            "this run cannot tell",
         ),
         (
             0.2,
             1.8,
-            "page faults make 0.20 ns, cache misses 1.80 ns,",
-            "is supported here",
+            "the largest cause is cache misses.",
+            "they are the cause",
         ),
-        (0.0, 0.0, "gap of 0.00 ns", "cannot be judged"),
+        (
+            2.0,
+            1.0,
+            "2.50× [2.50, 2.50]",
+            "they are a part of the cause",
+        ),
+        (
+            0.0,
+            0.0,
+            "neither is clearly faster",
+            "this run cannot tell",
+        ),
     ] {
         let mut document = document(&record(faults, misses));
         let opening = document.opening().join(" ");
@@ -80,12 +96,13 @@ fn a_record_without_samples_says_so_and_draws_nothing() {
         samples: Vec::new(),
         ..record(1.0, 1.0)
     });
-    assert!(document.opening()[0].contains("is not tested by this run"));
+    assert!(document.opening()[0].contains("this run does not test that"));
     assert!(document.figures().is_empty());
 }
 
 #[test]
 fn thinning_keeps_both_ends() {
+    use maxsq_analysis::spread;
     assert_eq!(spread(&[1, 2, 3, 4, 5, 6, 7], 3), [1, 4, 7]);
     assert_eq!(spread(&[1, 2], 3), [1, 2]);
 }

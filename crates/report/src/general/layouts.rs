@@ -5,44 +5,9 @@ use maxsq_analysis::{Case, Dataset, Estimate};
 use maxsq_record::{Layout, Part, Role, Solver, Source, metric};
 
 use crate::chart::{Axis, Colour, Figure, Panel};
-use crate::document::{Section, Table};
+use crate::document::{Section, Table, shown};
 
 const MOST_ROWS: usize = 36;
-
-/// A strided solver, and the same one walked along its storage.
-type Pair<'a> = (&'a Solver, &'a Solver);
-
-fn pairs<'a>(solvers: &[&'a Solver]) -> Vec<Pair<'a>> {
-    let matched = |strided: &'a Solver| {
-        let factors = |own: &'a Solver| {
-            (
-                &own.family,
-                &own.build,
-                own.role,
-                own.table,
-                own.ring,
-                own.spacing,
-                own.cell_bits,
-                own.branchless,
-            )
-        };
-        let walked = |layout| {
-            solvers
-                .iter()
-                .find(|own| own.layout == layout && factors(own) == factors(strided))
-        };
-        Some((
-            strided,
-            *walked(Layout::ColMajor).or_else(|| walked(Layout::RowMajor))?,
-        ))
-    };
-    solvers
-        .iter()
-        .copied()
-        .filter(|solver| solver.layout == Layout::Strided)
-        .filter_map(matched)
-        .collect()
-}
 
 pub(super) fn section(data: &Dataset) -> Section {
     let mut section = Section::new("Layouts");
@@ -52,12 +17,15 @@ pub(super) fn section(data: &Dataset) -> Section {
         data.solvers(part).iter().any(is_by_column) && !data.cases(&part.name).is_empty()
     };
     let parts = data.run().experiment.parts.iter().filter(has_layouts);
-    let Some(part) = parts.min_by_key(|part| part.name != "layouts") else {
+    let Some(part) = parts
+        .rev()
+        .max_by_key(|part| data.strided_pairs(part).len())
+    else {
         return section;
     };
     let mut solvers = data.solvers(part);
     solvers.retain(|solver| solver.role != Role::Control);
-    let pairs = pairs(&solvers);
+    let pairs = data.strided_pairs(part);
     let source = data.best_source(&part.name, metric::L1D_MISSES);
     let misses = |case: &Case, solver: &Solver| {
         source
@@ -65,7 +33,7 @@ pub(super) fn section(data: &Dataset) -> Section {
             .unwrap_or_default()
     };
     let miss_ratio =
-        |case: &Case, (strided, matched): Pair| misses(case, strided).ratio(&misses(case, matched));
+        |case: &Case, pair: [&Solver; 2]| data.count_ratio(case, pair, metric::L1D_MISSES);
     let source_label = source.map(|source| data.source_label(metric::L1D_MISSES, source));
 
     // The largest input with counts, at the most even density.
@@ -89,14 +57,14 @@ pub(super) fn section(data: &Dataset) -> Section {
          A -strided one walks the same storage along rows, against it.",
     );
     let stated =
-        |ratio: &dyn Fn(Pair) -> Option<Estimate>| {
+        |ratio: &dyn Fn([&Solver; 2]) -> Option<Estimate>| {
             list(pairs.iter().filter_map(|&pair| {
-                Some(format!("{} for {}", ratio(pair)?.show("×"), pair.0.family))
+                Some(format!("{} for {}", ratio(pair)?.show("×"), pair[0].family))
             }))
         };
     let (by_misses, by_time) = (
         stated(&|pair| miss_ratio(case, pair)),
-        stated(&|pair| data.speedup(case, &pair.0.name, &pair.1.name)),
+        stated(&|pair| data.speedup(case, &pair[0].name, &pair[1].name)),
     );
     if let Some(label) = source_label.as_ref().filter(|_| !by_misses.is_empty()) {
         section.paragraph(format!("At {}, the strided walk's L1 misses over the matched walk's are {by_misses} ({label}).", case.label()));
@@ -144,20 +112,18 @@ pub(super) fn section(data: &Dataset) -> Section {
         "L1 misses, strided over matched",
         "time, strided over matched",
     ]);
-    let show =
-        |ratio: Option<Estimate>| ratio.map_or("not measured".into(), |ratio| ratio.show("×"));
     for (case, &pair) in cases
         .iter()
         .flat_map(|case| pairs.iter().map(move |pair| (case, pair)))
         .take(MOST_ROWS)
     {
-        let time = data.speedup(case, &pair.0.name, &pair.1.name);
+        let time = data.speedup(case, &pair[0].name, &pair[1].name);
         table.row([
             &case.label(),
-            &pair.0.name,
-            &pair.1.name,
-            &show(miss_ratio(case, pair)),
-            &show(time),
+            &pair[0].name,
+            &pair[1].name,
+            &shown(miss_ratio(case, pair), "×"),
+            &shown(time, "×"),
         ]);
     }
     let mut detail = Section::new(format!(

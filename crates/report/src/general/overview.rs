@@ -2,7 +2,7 @@
 
 use maxsq_analysis::text::{count, counted, list, number};
 use maxsq_analysis::{Dataset, Overview, Standing};
-use maxsq_record::{FailureKind, Part, Role};
+use maxsq_record::{Part, Role};
 use rayon::prelude::*;
 
 use crate::document::{Section, Table};
@@ -34,17 +34,11 @@ impl<'a> PartOverview<'a> {
         })
     }
 
-    fn failure(&self, solver: &str) -> Option<FailureKind> {
-        self.data
-            .run()
-            .failures
-            .iter()
-            .find(|failure| failure.solver == solver)
-            .map(|failure| failure.kind)
-    }
-
     fn name(&self, overview: &Overview) -> String {
-        let remark = match (self.failure(&overview.solver.name), overview.solver.role) {
+        let remark = match (
+            self.data.run().failure(&overview.solver.name),
+            overview.solver.role,
+        ) {
             (Some(failure), _) => failure.describe(),
             (_, Role::Probe) => "a probe, not a solver",
             (_, Role::Floor) => "only reads",
@@ -62,14 +56,13 @@ impl<'a> PartOverview<'a> {
     }
 
     pub fn answer(&self, names_part: bool) -> String {
-        let is_sound = |name: &str| self.failure(name).is_none();
-        let solvers = self
-            .solvers
-            .iter()
-            .filter(|own| own.solver.role == Role::Solver && is_sound(&own.solver.name));
+        let is_sound = |name: &str| self.data.run().failure(name).is_none();
+        let solvers = self.solvers.iter().filter(|overview| {
+            overview.solver.role == Role::Solver && is_sound(&overview.solver.name)
+        });
         let compared = solvers
             .clone()
-            .filter_map(|own| Some((&own.solver.name, own.standing.as_ref()?)));
+            .filter_map(|overview| Some((&overview.solver.name, overview.standing.as_ref()?)));
         let compared: Vec<_> = compared
             .filter(|(_, standing)| is_sound(&standing.reference.name))
             .collect();
@@ -83,11 +76,11 @@ impl<'a> PartOverview<'a> {
             }
         );
         if compared.is_empty() {
-            let times = solvers.take(NAMED_SOLVERS).map(|own| {
+            let times = solvers.take(NAMED_SOLVERS).map(|overview| {
                 format!(
                     "{} takes {} a cell",
-                    own.solver.name,
-                    own.ns_per_cell.show(" ns")
+                    overview.solver.name,
+                    overview.ns_per_cell.show(" ns")
                 )
             });
             let times = list(times);
@@ -165,7 +158,7 @@ impl<'a> PartOverview<'a> {
             let standing = overview
                 .standing
                 .iter()
-                .flat_map(|own| [own.reference.name.clone(), own.mean.show("×")]);
+                .flat_map(|standing| [standing.reference.name.clone(), standing.mean.show("×")]);
             table.row(
                 [self.name(overview), number(overview.ns_per_cell.value)]
                     .into_iter()
@@ -177,11 +170,6 @@ impl<'a> PartOverview<'a> {
         }
         table
     }
-}
-
-/// In percent, the furthest that one configuration's ratio lies from 1.
-fn widest_gap(standing: &Standing) -> f64 {
-    100.0 * (1.0 / standing.least.1.value).max(standing.greatest.1.value) - 100.0
 }
 
 pub(super) fn noise(parts: &[PartOverview]) -> Section {
@@ -198,13 +186,13 @@ pub(super) fn noise(parts: &[PartOverview]) -> Section {
         .filter_map(|overview| Some((overview, overview.control()?)))
     {
         if table.is_empty() {
-            let advice = if widest_gap(control) > NOISY {
-                " That is very noisy: measure again on an idle machine."
-            } else {
-                ""
-            };
-            section.opening(format!("Noise floor: {} against itself gives {}, and differs by up to {}% in one configuration.{advice}", control.reference.name, control.mean.show("×"), number(widest_gap(control))
-            ));
+            if control.widest_gap() > NOISY {
+                section.opening(format!(
+                    "This machine is very noisy: {} differs from a copy of itself by up to {}%. Measure again when it is idle.",
+                    control.reference.name,
+                    number(control.widest_gap())
+                ));
+            }
             section.paragraph(
                 "Each part times its reference twice (A/A). The true ratio is 1, so a gap between solvers that is no wider \
                  than these means little. About one interval in twenty should exclude 1.",
@@ -218,7 +206,7 @@ pub(super) fn noise(parts: &[PartOverview]) -> Section {
             ),
             None => "too few seeds".into(),
         };
-        let gap = format!("{}%", number(widest_gap(control)));
+        let gap = format!("{}%", number(control.widest_gap()));
         table.row([
             &overview.part.name,
             &control.reference.name,

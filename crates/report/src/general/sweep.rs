@@ -3,10 +3,9 @@
 use std::collections::BTreeSet;
 
 use maxsq_analysis::text::{counted, density};
-use maxsq_analysis::{Case, Dataset, Estimate, Evidence};
+use maxsq_analysis::{Case, Dataset, Estimate, Evidence, spread};
 use maxsq_record::{Part, Role, Size, Solver, Source, metric};
 
-use super::spread;
 use crate::chart::{Axis, Colour, Figure, Panel, Style};
 
 const MOST_SOLVERS: usize = 14;
@@ -157,13 +156,13 @@ impl<'a> Sweep<'a> {
         let (solvers, values): (Vec<&Solver>, Vec<_>) = solvers
             .iter()
             .map(|&solver| (solver, values_of(solver)))
-            .filter(|own| !own.1.is_empty())
+            .filter(|(_, values)| !values.is_empty())
             .unzip();
         let values = values.concat();
         let (least, most) = values
             .iter()
-            .fold((f64::INFINITY, 0.0_f64), |(low, high), own| {
-                (low.min(own.value), high.max(own.value))
+            .fold((f64::INFINITY, 0.0_f64), |(low, high), estimate| {
+                (low.min(estimate.value), high.max(estimate.value))
             });
         let is_wide = least > 0.0 && most > WIDE_RANGE * least;
         let axis = match is_wide || quantity.is_ratio && !slices.is_empty() {

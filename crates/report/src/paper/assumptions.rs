@@ -1,15 +1,17 @@
 //! How this run filled the paper's gaps, and where it left the paper's protocol.
 
 use maxsq_analysis::Dataset;
-use maxsq_analysis::paper::{Design, LITTLE_VARIATION, STATED};
+use maxsq_analysis::paper::{LITTLE_VARIATION, Replication, STATED};
 use maxsq_analysis::text::{counted, list};
 use maxsq_record::{Estimator, RUST_BUILD};
 
-pub(super) fn assumed(data: &Dataset, design: &Design) -> Vec<String> {
-    let Some(part) = design.part else {
+pub(super) fn assumed(data: &Dataset, replication: &Replication) -> Vec<String> {
+    let Some(part) = replication.part else {
         return Vec::new();
     };
-    let (run, builds) = (data.run(), || design.builds.iter().map(|build| build.name));
+    let (run, builds) = (data.run(), || {
+        replication.builds.iter().map(|build| build.name)
+    });
     let storage = [
         builds()
             .any(|build| build != RUST_BUILD)
@@ -27,10 +29,20 @@ pub(super) fn assumed(data: &Dataset, design: &Design) -> Vec<String> {
         true => {
             "each solver makes its warm-ups and calls in a row, and the solvers follow in a seeded random order"
         }
-        false => "the solvers' calls are interleaved in a seeded random order",
+        false => "the solvers take turns, as in the author's program, in a seeded random order",
+    };
+    let styled = run.solvers.iter().find(|solver| solver.style.is_some());
+    let compiler = styled.and_then(|solver| solver.external.as_ref()?.compiler.as_deref());
+    let style = match compiler {
+        Some(compiler) => format!(
+            "Builds marked (author) follow the habits of that program, which has rolling DP and frequency. Their full table is our extrapolation from those habits, since the author's is not public. They still differ from it: they are {} code from {compiler}, and do not run on Windows.",
+            run.machine.arch
+        ),
+        None => "No build here follows the habits of that program, and without optimisation the way of writing decides the result.".into(),
     };
     vec![
-        format!("Optimisation level: none is assumed, and each build ({}) is judged by itself. The paper used {}; this is {}.", list(builds()), STATED.setup, run.machine.cpu),
+        format!("{}. {style}", STATED.program),
+        format!("Each build ({}) is judged by itself. The paper used {}; this processor is reported as {}.", list(builds()), STATED.setup, run.machine.cpu),
         format!("Sizes, with the timed calls for each seed: {schedule}."),
         "Allocation is timed: full DP allocates and frees its table inside the call.".into(),
         format!("Rows are stored as {}.", list(storage.into_iter().flatten())),
@@ -40,8 +52,8 @@ pub(super) fn assumed(data: &Dataset, design: &Design) -> Vec<String> {
     ]
 }
 
-pub(super) fn departures(data: &Dataset, design: &Design) -> Vec<String> {
-    let Some(part) = design.part else {
+pub(super) fn departures(data: &Dataset, replication: &Replication) -> Vec<String> {
+    let Some(part) = replication.part else {
         return Vec::new();
     };
     let paper = &STATED.protocol;
@@ -112,7 +124,7 @@ pub(super) fn departures(data: &Dataset, design: &Design) -> Vec<String> {
     let mut departures: Vec<_> = differing
         .map(|(name, ours, stated)| format!("{name}: {ours}, where the paper has {stated}."))
         .collect();
-    if !design
+    if !replication
         .builds
         .iter()
         .any(|build| build.name != RUST_BUILD && build.full.is_ok())

@@ -3,14 +3,14 @@
 mod by_density;
 mod distributions;
 
-use maxsq_analysis::paper::{Build, Contest, Design, STATED, Speedups};
+use maxsq_analysis::paper::{Build, Contest, Replication, STATED, Speedups};
 use maxsq_analysis::stats::{exp, ln};
 use maxsq_analysis::text::density;
-use maxsq_analysis::{Estimate, Evidence};
+use maxsq_analysis::{Estimate, Evidence, spread};
 use maxsq_record::Run;
 
 use crate::chart::{Axis, Colour, Dash, Figure, Marker, Panel, Style};
-use crate::general::{size_axis, spread};
+use crate::general::size_axis;
 use by_density::{full_by_density, rolling_by_density};
 use distributions::{histogram, variation};
 
@@ -22,10 +22,10 @@ const SPEEDUP: &str = "speed-up (×)";
 /// The builds in which a comparison was made, by name.
 type Contests<'a> = Vec<(&'a str, &'a Contest<'a>)>;
 
-pub(super) fn all(run: &Run, design: &Design) -> [Figure; 8] {
+pub(super) fn all(run: &Run, replication: &Replication) -> [Figure; 8] {
     let contests =
         |pick: for<'a> fn(&'a Build<'a>) -> &'a Result<Contest<'a>, String>| -> Contests {
-            design
+            replication
                 .builds
                 .iter()
                 .filter_map(|build| Some((build.name, pick(build).as_ref().ok()?)))
@@ -72,7 +72,8 @@ fn shown_densities(contest: &Contest) -> Vec<f64> {
 }
 
 fn at<'a>(size: &'a [Speedups], density: f64) -> Option<&'a Speedups<'a>> {
-    size.iter().find(|own| own.case.density == density)
+    size.iter()
+        .find(|speedups| speedups.case.density == density)
 }
 
 fn time_by_size(run: &Run, contests: &Contests) -> Figure {
@@ -85,10 +86,10 @@ fn time_by_size(run: &Run, contests: &Contests) -> Figure {
                 .collect::<Vec<_>>(),
         );
         let mut panel = Panel::new(build, axis, Axis::log("time for a call (ms)"));
-        let time = |own: &Speedups, solver: &str| {
+        let time = |speedups: &Speedups, solver: &str| {
             contest
                 .data
-                .time(own.case, solver)
+                .time(speedups.case, solver)
                 .map(|ns| ns / 1e6)
                 .level()
         };
@@ -97,7 +98,7 @@ fn time_by_size(run: &Run, contests: &Contests) -> Figure {
                 let points = sides.iter().zip(&sizes).map(|(&side, size)| {
                     (
                         side,
-                        at(size, level).and_then(|own| time(own, &solver.name)),
+                        at(size, level).and_then(|speedups| time(speedups, &solver.name)),
                     )
                 });
                 let style = Style::new(Colour::solver(run, solver)).variant(index);
@@ -110,7 +111,7 @@ fn time_by_size(run: &Run, contests: &Contests) -> Figure {
         }
         let largest = sizes[sizes.len() - 1]
             .iter()
-            .filter_map(|own| time(own, &contest.frequency.name));
+            .filter_map(|speedups| time(speedups, &contest.frequency.name));
         let anchor = Estimate::least(largest).map_or(f64::NAN, |time| time.value / 2.0);
         let guide = sides.iter().map(|&side| {
             (
@@ -154,7 +155,7 @@ fn heat_map(contests: &Contests) -> Figure {
         let sizes = spread(&contest.by_size(), MOST_SIZES);
         let sides: Vec<u64> = sizes.iter().map(|size| size[0].case.size.rows).collect();
         panel(build, &sides, &shown_densities(contest), &|row, level| {
-            at(sizes[row], level).map(|own| own.paired.value)
+            at(sizes[row], level).map(|speedups| speedups.paired.value)
         })
     });
     let (sides, points) = (STATED.protocol.sides, &STATED.full.points);
@@ -180,7 +181,7 @@ fn heat_map(contests: &Contests) -> Figure {
 
 fn edge_cases(run: &Run, contests: &Contests) -> Figure {
     let panel = |&(build, contest): &(&str, &Contest)| {
-        let cases = || contest.configurations.iter().map(|own| own.case);
+        let cases = || contest.configurations.iter().map(|speedups| speedups.case);
         let names = cases().map(|case| {
             format!(
                 "all-{} {}",

@@ -1,22 +1,20 @@
 //! The paper's own statistics beside ours, and the check of the generator.
 
-use maxsq_analysis::paper::{Build, Contest, Design, Speedups, predicted_side};
-use maxsq_analysis::stats::{deviation, mean};
+use maxsq_analysis::paper::{Build, Contest, Replication, Speedups, predicted_side};
 use maxsq_analysis::text::{counted, density, number};
-use maxsq_analysis::{Dataset, SIDE};
-use maxsq_record::Source;
+use maxsq_analysis::{Estimate, spread};
 
 use crate::document::{Section, Table};
-use crate::general::spread;
 
 const MOST_ROWS: usize = 70;
 const MOST_SIZES: usize = 12;
 const MOST_DENSITIES: usize = 9;
 
-fn plus_minus(mean: f64, deviation: Option<f64>) -> String {
-    deviation.map_or(number(mean), |deviation| {
-        format!("{} ± {}", number(mean), number(deviation))
-    })
+fn plus_minus(figure: Estimate) -> String {
+    let deviation = figure
+        .margin()
+        .map(|deviation| format!(" ± {}", number(deviation)));
+    number(figure.value) + &deviation.unwrap_or_default()
 }
 
 pub(super) fn deviations(build: &Build) -> Section {
@@ -36,14 +34,11 @@ pub(super) fn deviations(build: &Build) -> Section {
          ± their standard deviation, then the paired geometric mean with its 95% interval.",
     );
     section.list(contests.iter().map(|contest| {
-        let trials = contest.trials();
-        let [least, most] = [f64::min, f64::max]
-            .map(|pick| number(trials.iter().copied().reduce(pick).unwrap_or(f64::NAN)));
-        let spread = plus_minus(mean(&trials), deviation(&trials));
+        let (trials, ends) = contest.trials_in_brief();
+        let ([least, most], spread) = (ends.map(number), plus_minus(trials));
         format!(
             "Over {}, on single matrices ({}): {spread}, from {least}× to {most}×.",
-            contest.dp.base,
-            trials.len()
+            contest.dp.base, trials.seeds
         )
     }));
     let columns = contests
@@ -59,34 +54,26 @@ pub(super) fn deviations(build: &Build) -> Section {
         &first
             .configurations
             .iter()
-            .map(|own| own.case)
+            .map(|speedups| speedups.case)
             .collect::<Vec<_>>(),
         MOST_ROWS,
     ) {
-        let time = |solver: &str| {
-            let deviation = first.data.call_deviation(case, solver);
-            plus_minus(
-                mean(first.data.time(case, solver).values()) / 1e6,
-                deviation.map(|ns| ns / 1e6),
-            )
-        };
         let mut row = vec![
             case.size.rows.to_string(),
             density(case.density),
-            time(&first.frequency.name),
+            plus_minus(first.call_time(case, first.frequency)),
         ];
         for contest in &contests {
             let found = contest
                 .configurations
                 .iter()
-                .find(|own| std::ptr::eq(own.case, case));
+                .find(|speedups| std::ptr::eq(speedups.case, case));
             row.extend(
-                found.map_or([(); 3].map(|()| "not measured".into()), |own| {
-                    let speedups = own.per_seed.values();
+                found.map_or([(); 3].map(|()| "not measured".into()), |speedups| {
                     [
-                        time(&contest.dp.name),
-                        plus_minus(mean(speedups), deviation(speedups)),
-                        own.paired.show("×"),
+                        plus_minus(contest.call_time(case, contest.dp)),
+                        plus_minus(speedups.with_deviation()),
+                        speedups.paired.show("×"),
                     ]
                 }),
             );
@@ -97,9 +84,9 @@ pub(super) fn deviations(build: &Build) -> Section {
     section
 }
 
-pub(super) fn sides(data: &Dataset, design: &Design) -> Section {
+pub(super) fn sides(replication: &Replication) -> Section {
     let mut section = Section::new("The generator against theory");
-    let Some(contest) = design
+    let Some(contest) = replication
         .builds
         .iter()
         .flat_map(|build| [&build.full, &build.rolling])
@@ -108,19 +95,14 @@ pub(super) fn sides(data: &Dataset, design: &Design) -> Section {
     else {
         return section;
     };
-    let found =
-        |own: &Speedups| data.per_seed(own.case, &contest.frequency.name, Source::Native, SIDE);
-    let predicted = |own: &Speedups| predicted_side(own.case.size, own.case.density);
-    let (mut matrices, mut near) = (0, 0);
-    for own in &contest.configurations {
-        let (sides, expected) = (found(own), predicted(own).floor());
-        matrices += sides.len();
-        near += sides
-            .values()
-            .iter()
-            .filter(|&side| (side - expected).abs() <= 1.0)
-            .count();
-    }
+    let predicted = |speedups: &Speedups| predicted_side(speedups.case.size, speedups.case.density);
+    let found = contest
+        .configurations
+        .iter()
+        .filter_map(|speedups| contest.sides(speedups.case));
+    let (matrices, near) = found.fold((0, 0), |(matrices, near), (sides, more)| {
+        (matrices + sides.seeds, near + more)
+    });
     if matrices == 0 {
         return section;
     }
@@ -139,16 +121,16 @@ pub(super) fn sides(data: &Dataset, design: &Design) -> Section {
     );
     for size in spread(&contest.by_size(), MOST_SIZES) {
         let cell = |&level: &f64| {
-            let own = size.iter().find(|own| own.case.density == level)?;
-            let sides = found(own);
-            let [least, most] =
-                [f64::min, f64::max].map(|pick| sides.values().iter().copied().reduce(pick));
+            let speedups = size
+                .iter()
+                .find(|speedups| speedups.case.density == level)?;
+            let (sides, _) = contest.sides(speedups.case)?;
             Some(format!(
                 "{:.1} ({}–{})\nk = {:.2}",
-                mean(sides.values()),
-                least?,
-                most?,
-                predicted(own)
+                sides.value,
+                sides.low?,
+                sides.high?,
+                predicted(speedups)
             ))
         };
         let cells = densities

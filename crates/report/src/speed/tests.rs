@@ -1,4 +1,4 @@
-use maxsq_analysis::made_up::{MadeUp, design, solver};
+use maxsq_made_up::{MadeUp, design, solver};
 use maxsq_record::{Source, metric};
 
 use super::*;

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
-use maxsq_analysis::made_up::{MadeUp, design, solver};
 use maxsq_analysis::{Estimate, SIDE};
+use maxsq_made_up::{MadeUp, design, solver};
 use maxsq_record::metric::{L1D_MISSES, WALL_NS};
 use maxsq_record::{
     Claims, EventStatus, Failure, FailureKind, InputFile, Part, Shard, Size, Source, flag,

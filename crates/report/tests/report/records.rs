@@ -1,16 +1,16 @@
 //! Records shaped like those of the built-in experiments.
 
-use maxsq_analysis::made_up::{Call, MadeUp, built, design, solver};
 use maxsq_analysis::paper::predicted_side;
+use maxsq_made_up::{Call, MadeUp, built, design, solver};
 use maxsq_record::metric::{BRANCH_MISSES, L1D_MISSES, LLC_MISSES, PAGE_FAULTS, WALL_NS};
-use maxsq_record::{Claims, Layout, Solver, Source, Table};
+use maxsq_record::{Claims, Layout, Solver, Source, TablePages};
 
 pub const DENSITIES: [f64; 5] = [0.1, 0.3, 0.5, 0.7, 0.9];
 const FAMILIES: [&str; 3] = ["dp-full", "dp-rolling", "frequency"];
 
 fn native(call: &Call) -> Vec<(&'static str, f64)> {
     let Solver { table, layout, .. } = *call.solver;
-    let is_new = f64::from(u8::from(table == Some(Table::New)));
+    let is_new = f64::from(u8::from(table == Some(TablePages::New)));
     let mut time = 1.0 + 12.0 * call.density * (1.0 - call.density) + 2.0 * is_new;
     if call.solver.family != "frequency" {
         time += call.density

@@ -1,12 +1,11 @@
 //! Speed-up against density, over full and over rolling DP.
 
-use maxsq_analysis::Estimate;
 use maxsq_analysis::paper::{Contest, STATED, Speedups};
-use maxsq_analysis::stats::{deviation, mean};
+use maxsq_analysis::{Estimate, spread};
 
 use super::{Contests, MOST_SIZES, PAPER, SPEEDUP, at, figure, shown_densities};
 use crate::chart::{Axis, Colour, Dash, Figure, Panel, Style};
-use crate::general::{density_axis, spread};
+use crate::general::density_axis;
 
 /// One line for each size.
 fn by_density(build: &str, contest: &Contest, value: fn(&Speedups) -> Estimate) -> Panel {
@@ -58,7 +57,7 @@ fn density_bands() -> [f64; 4] {
 pub(super) fn full_by_density(contests: &Contests) -> Figure {
     let (paper, [least, _, dense, greatest]) = (&STATED.full, density_bands());
     let panel = |&(build, contest): &(&str, &Contest)| {
-        let mut panel = by_density(build, contest, |own| own.paired);
+        let mut panel = by_density(build, contest, |speedups| speedups.paired);
         panel = bound(
             panel,
             &format!("above {}×", paper.floor),
@@ -98,16 +97,9 @@ pub(super) fn full_by_density(contests: &Contests) -> Figure {
 
 pub(super) fn rolling_by_density(contests: &Contests) -> Figure {
     let (paper, [least, sparse, dense, greatest]) = (&STATED.rolling, density_bands());
-    let with_deviation = |own: &Speedups| {
-        Estimate::around(
-            mean(own.per_seed.values()),
-            deviation(own.per_seed.values()),
-            own.per_seed.len(),
-        )
-    };
     let panel = |&(build, contest): &(&str, &Contest)| {
         let name = format!("{}–{}× if sparse", paper.sparse[0], paper.sparse[1]);
-        let panel = by_density(build, contest, with_deviation);
+        let panel = by_density(build, contest, |speedups| speedups.with_deviation());
         let panel = paper.sparse.iter().fold(panel, |panel, &end| {
             bound(panel, &name, Dash::Dotted, end, [least, sparse])
         });

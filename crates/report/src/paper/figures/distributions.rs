@@ -1,8 +1,8 @@
 //! The histograms: of speed-ups, and of their variation.
 
 use maxsq_analysis::Evidence;
-use maxsq_analysis::paper::{Contest, LITTLE_VARIATION, Speedups};
-use maxsq_analysis::stats::mean;
+use maxsq_analysis::paper::{Contest, LITTLE_VARIATION};
+
 use maxsq_analysis::text::number;
 use maxsq_record::Run;
 
@@ -73,21 +73,14 @@ pub(super) fn histogram(
 }
 
 pub(super) fn variation(run: &Run, contests: &Contests) -> Figure {
-    let values = |contest: &Contest| {
-        contest
-            .configurations
-            .iter()
-            .filter_map(Speedups::variation)
-            .collect::<Vec<_>>()
-    };
     let range: Vec<f64> = contests
         .iter()
-        .flat_map(|(_, contest)| values(contest))
+        .flat_map(|(_, contest)| contest.variations().0)
         .chain([0.0, LITTLE_VARIATION])
         .collect();
     let panel = |&(build, contest): &(&str, &Contest)| {
-        let values = values(contest);
-        let title = format!("{build}: mean {}%", number(mean(&values)));
+        let (values, mean) = contest.variations();
+        let title = format!("{build}: mean {}%", number(mean));
         Panel::new(
             title,
             Axis::linear("coefficient of variation (%)"),
@@ -99,7 +92,7 @@ pub(super) fn variation(run: &Run, contests: &Contests) -> Figure {
             &values,
             &range,
         )
-        .vertical_in("our mean", OUR_MEAN, mean(&values))
+        .vertical_in("our mean", OUR_MEAN, mean)
         .vertical(
             &format!("our limit for “low”: {LITTLE_VARIATION}%"),
             LITTLE_VARIATION,

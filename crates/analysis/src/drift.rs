@@ -1,0 +1,59 @@
+//! Whether the machine changed speed during a run, from the reference workloads beside each block.
+
+use maxsq_record::metric::{REFERENCE_ARITHMETIC_NS, REFERENCE_FAULT_NS, UNIX_TIME};
+
+use crate::Dataset;
+use crate::stats::median;
+
+/// The run is cut into at most this many periods, of at least so many blocks.
+const PERIODS: usize = 8;
+const FEWEST_BLOCKS: usize = 6;
+/// Periods that differ by this factor show a change of speed.
+const CHANGED: f64 = 1.1;
+
+#[derive(Debug, Clone, Default)]
+pub struct Drift {
+    /// Each block's seconds since the first, and its time for each of [`Drift::WORKLOADS`] over the
+    /// run's median.
+    pub blocks: Vec<(f64, [f64; 2])>,
+    /// For each workload, the slowest period's median over the fastest's. `None` in a short run.
+    pub ranges: Option<[f64; 2]>,
+    pub has_changed: bool,
+}
+
+impl Drift {
+    pub const WORKLOADS: [&str; 2] = ["arithmetic", "a page fault"];
+
+    pub(crate) fn of(data: &Dataset) -> Self {
+        let mut found = data.timed_values([UNIX_TIME, REFERENCE_ARITHMETIC_NS, REFERENCE_FAULT_NS]);
+        // The samples of a block follow one another, and share these values.
+        found.dedup();
+        found.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        let medians = |blocks: &[[f64; 3]]| {
+            [1, 2].map(|column| {
+                median(&mut blocks.iter().map(|block| block[column]).collect::<Vec<_>>())
+            })
+        };
+        let periods = (found.len() / FEWEST_BLOCKS).min(PERIODS);
+        let period = |index: usize| {
+            medians(&found[index * found.len() / periods..(index + 1) * found.len() / periods])
+        };
+        let by_period: Vec<[f64; 2]> = (0..periods).map(period).collect();
+        let range = |workload: usize| {
+            let times = || by_period.iter().map(|period| period[workload]);
+            times().fold(0.0, f64::max) / times().fold(f64::INFINITY, f64::min)
+        };
+        let (usual, ranges) = (medians(&found), (periods > 1).then(|| [0, 1].map(range)));
+        let relative = |&[time, arithmetic, fault]: &[f64; 3]| {
+            (
+                time - found[0][0],
+                [arithmetic / usual[0], fault / usual[1]],
+            )
+        };
+        Self {
+            blocks: found.iter().map(relative).collect(),
+            has_changed: ranges.iter().flatten().any(|&range| range > CHANGED),
+            ranges,
+        }
+    }
+}

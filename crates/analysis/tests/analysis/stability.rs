@@ -1,0 +1,111 @@
+//! Drift, placement, repeats, and how often intervals cover.
+
+use maxsq_analysis::coverage::Coverage;
+use maxsq_analysis::placement::placements;
+use maxsq_analysis::{Dataset, Estimate};
+use maxsq_made_up::{Call, MadeUp, design, solver};
+use maxsq_record::Source;
+use maxsq_record::metric::*;
+
+fn two_solvers(values: impl Fn(&Call) -> Vec<(&'static str, f64)>) -> MadeUp {
+    let part = design("main", &[100, 200, 300], &[0.2, 0.5], 8);
+    MadeUp::new(&[])
+        .part(part, ["dp-full", "frequency"].map(solver))
+        .measured(Source::Native, values)
+}
+
+fn time(call: &Call, full: f64) -> (&'static str, f64) {
+    let per_cell = if call.solver.name == "dp-full" {
+        full
+    } else {
+        1.0
+    };
+    (WALL_NS, per_cell * call.cells() * call.noise(0.02))
+}
+
+fn speedup(data: &Dataset) -> Estimate {
+    data.speedup(&data.cases("main")[0], "dp-full", "frequency")
+        .unwrap()
+}
+
+#[test]
+fn a_change_of_speed_is_noticed_and_widens_the_interval() {
+    let record = |fault_ns: f64| {
+        two_solvers(|call| {
+            let (is_late, block) = (
+                call.seed > 4,
+                call.size.rows as f64 / 100.0 + 10.0 * call.density,
+            );
+            vec![
+                time(call, if is_late { 3.0 } else { 2.0 }),
+                (UNIX_TIME, f64::from(10 * call.seed) + block),
+                (REFERENCE_ARITHMETIC_NS, 1e5),
+                (REFERENCE_FAULT_NS, if is_late { fault_ns } else { 1000.0 }),
+            ]
+        })
+        .dataset()
+    };
+    let (steady, drifting) = (record(1050.0), record(1500.0));
+    assert!(!steady.drift().has_changed && drifting.drift().has_changed);
+    assert_eq!(
+        (drifting.drift().ranges, drifting.drift().blocks.len()),
+        (Some([1.0, 1.5]), 48)
+    );
+    assert!(speedup(&drifting).margin().unwrap() > 1.5 * speedup(&steady).margin().unwrap());
+}
+
+#[test]
+fn the_interval_of_repeats_is_between_runs() {
+    let once = || two_solvers(|call| vec![time(call, 2.0)]);
+    let slowness = |repeat: u32, solver: &str| {
+        if solver == "dp-full" {
+            [0.8, 1.0, 1.25][repeat as usize - 1]
+        } else {
+            1.0
+        }
+    };
+    let repeated = once().repeated(3, slowness).dataset();
+    let (low, high) = speedup(&repeated).interval().unwrap();
+    // Student's t for three runs, on logarithms that lie ln 1.25 apart.
+    let expected = 4.302_653 * 1.25_f64.ln() / 3_f64.sqrt();
+    assert!(
+        ((high / low).ln() / 2.0 - expected).abs() < 1e-3,
+        "{low} {high}"
+    );
+    assert_eq!(repeated.repeats(), 3);
+    assert!(speedup(&once().dataset()).margin().unwrap() < 0.05);
+}
+
+#[test]
+fn coverage_counts_the_intervals_that_hold_the_others_mean() {
+    let runs =
+        |fulls: [f64; 3]| fulls.map(|full| two_solvers(|call| vec![time(call, full)]).dataset());
+    let alike = Coverage::of(&runs([2.0; 3])).unwrap();
+    assert_eq!((alike.intervals, alike.percent_covering), (36, 100.0));
+    // Only the twins' intervals and the middle run's still cover.
+    assert_eq!(
+        Coverage::of(&runs([1.0, 2.0, 3.0]))
+            .unwrap()
+            .percent_covering,
+        100.0 * 24.0 / 36.0
+    );
+    assert!(Coverage::of(&runs([2.0; 3])[..1]).is_none());
+}
+
+#[test]
+fn placement_is_told_from_noise_and_from_code_that_did_not_move() {
+    let data = two_solvers(|call| {
+        let offset = f64::from(call.seed % 4 * 16);
+        let mut values = vec![time(call, if offset == 32.0 { 2.6 } else { 2.0 })];
+        values.extend((call.solver.name == "dp-full").then_some((CODE_OFFSET, offset)));
+        values
+    })
+    .dataset();
+    let found = placements(&data);
+    let range = found[0].range.unwrap();
+    assert!(
+        found[0].solver.name == "dp-full" && range.above(1.25) && range.below(1.35),
+        "{range:?}"
+    );
+    assert!(found.len() == 2 && found[1].range.is_none());
+}

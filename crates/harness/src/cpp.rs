@@ -1,0 +1,106 @@
+//! The paper's solvers in C++, which are compiled when a run starts.
+
+use maxsq_record::{External, RUST_BUILD, Solver, TablePages};
+
+use crate::compile::{Compilation, Recipe, SourceFile};
+use crate::hash::sha256;
+
+/// The styles that a build may name.
+pub(crate) const STYLES: [&str; 1] = ["author"];
+
+/// A file's name and its text.
+pub(crate) type Bundled = (&'static str, &'static str);
+
+const PLAIN: Bundled = ("paper.cpp", include_str!("../cpp/paper.cpp"));
+const AUTHOR: Bundled = ("author.cpp", include_str!("../cpp/author.cpp"));
+
+/// All that a compiler needs to find.
+pub(crate) const FILES: [Bundled; 3] = [("maxsq.h", include_str!("../cpp/maxsq.h")), PLAIN, AUTHOR];
+
+const SOLVERS: [&str; 5] = [
+    "dp-full",
+    "dp-full-reused",
+    "dp-full-no-min",
+    "dp-rolling",
+    "frequency",
+];
+
+/// One item of `builds`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Build {
+    /// [`RUST_BUILD`], or a compiler with its flags.
+    pub command: String,
+    pub style: Option<&'static str>,
+}
+
+impl Build {
+    pub fn rust() -> Self {
+        Self {
+            command: RUST_BUILD.into(),
+            style: None,
+        }
+    }
+
+    /// Its name in the record.
+    pub fn name(&self) -> String {
+        match self.style {
+            Some(style) => format!("{} ({style})", self.command),
+            None => self.command.clone(),
+        }
+    }
+}
+
+/// Whether the bundled sources have this solver with these factors.
+pub(crate) fn has_form(solver: &Solver) -> bool {
+    SOLVERS.contains(&solver.base.as_str())
+        && solver.spacing.is_none()
+        && solver.cell_bits == Some(32)
+        && (solver.ring.is_none() || solver.table == Some(TablePages::Reused))
+}
+
+/// Whether `solver` can be written with another level of one of the spellings. A row that is used
+/// again must have its zeros stored.
+pub(crate) fn can_spell(solver: &Solver, key: &str) -> bool {
+    solver.base == "dp-full" || solver.base == "dp-rolling" && key != "zeros"
+}
+
+/// The C++ form of `solver` in `build`.
+pub(crate) fn form(solver: &Solver, build: &Build) -> (Solver, Recipe) {
+    let words: Vec<String> = build.command.split_whitespace().map(String::from).collect();
+    // A wrapper such as ccache stands before the compiler.
+    let (program, chosen) = words.split_at(
+        words
+            .iter()
+            .take_while(|word| !word.starts_with(['-', '@']))
+            .count(),
+    );
+    let mut flags = [&["-std=c++14".to_owned()], chosen].concat();
+    flags.push(format!("-DMAXSQ_SOLVER={}", solver.base.replace('-', "_")));
+    flags.push(format!("-DMAXSQ_RING={}", solver.ring.unwrap_or(0)));
+    for (key, level) in &solver.spelling {
+        flags.push(format!(
+            "-DMAXSQ_{}",
+            format!("{key}_{level}").replace('-', "_").to_uppercase()
+        ));
+    }
+    let file = if build.style.is_some() { AUTHOR } else { PLAIN };
+    let solver = Solver {
+        name: format!("{}@{}", solver.name, build.name()),
+        build: build.name(),
+        style: build.style.map(String::from),
+        external: Some(External {
+            file: file.0.into(),
+            sha256: sha256(file.1.as_bytes()),
+            compiler: None,
+            flags: flags.clone(),
+        }),
+        ..solver.clone()
+    };
+    let compilation = Compilation {
+        folder: ".".into(),
+        source: SourceFile::Bundled(file),
+        program: program.into(),
+        flags,
+    };
+    (solver, Recipe::Source(compilation))
+}

@@ -1,0 +1,155 @@
+//! Turns a design into jobs: one worker process each.
+
+mod job;
+mod limits;
+mod simulation;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeSet;
+
+use maxsq_record::{Counters, Shard, Source};
+use rand::RngExt;
+use rand_mt::Mt;
+
+use crate::experiment::Study;
+pub(crate) use job::{Block, Job, can_measure};
+pub(crate) use limits::{check_size, peak_memory};
+use simulation::{coverage, within_budget};
+
+/// The jobs of a run, in order.
+#[derive(Debug)]
+pub(crate) struct Plan {
+    pub jobs: Vec<Job>,
+    /// What is simulated, and what is not.
+    pub notes: Vec<String>,
+}
+
+impl Plan {
+    /// `groups` is how often the hardware counters need each call repeated.
+    pub fn new(
+        study: &Study,
+        counters: &Counters,
+        groups: usize,
+        shard: Option<Shard>,
+        repeats: u32,
+    ) -> Self {
+        let mut random = Mt::new(study.experiment.order_seed);
+        let first = blocks(study, 1, &mut random);
+        let timed = |block: &Block| Job::new(study, block, Source::Native, counters, 1);
+        let mut jobs: Vec<Job> = first.iter().map(timed).collect();
+        let has_valgrind = counters
+            .events
+            .iter()
+            .any(|event| event.source == Source::Valgrind);
+        let mut notes = Vec::new();
+        for (index, part) in study.experiment.parts.iter().enumerate() {
+            let modelled = (part.model && counters.mode != "none").then_some(Source::Model);
+            for source in counters
+                .simulator
+                .into_iter()
+                .chain(modelled)
+                .chain((part.lines && has_valgrind).then_some(Source::Valgrind))
+                .collect::<BTreeSet<_>>()
+            {
+                let most = part.simulate_seeds.map_or(usize::MAX, |most| most as usize);
+                let seeds = &part.seeds[..part.seeds.len().min(most)];
+                let is_wanted = |block: &&Block| {
+                    block.part == index && (most == usize::MAX || seeds.contains(&block.seed))
+                };
+                let candidates = first
+                    .iter()
+                    .filter(is_wanted)
+                    .map(|block| Job::new(study, block, source, counters, 1));
+                let chosen = within_budget(
+                    part,
+                    candidates.filter(|job| job.samples(study) > 0).collect(),
+                );
+                notes.extend(coverage(study, part, source, &chosen));
+                jobs.extend(chosen);
+            }
+        }
+        // Simulated counts are the same each time, so later repeats only time.
+        for repeat in 2..=repeats {
+            jobs.extend(blocks(study, repeat, &mut random).iter().map(timed));
+        }
+        if let Some(shard) = shard {
+            jobs = share(jobs, shard);
+        }
+        // Shares are cut first, so that they do not depend on one node's counters.
+        for job in jobs.iter_mut().filter(|job| job.source == Source::Native) {
+            *job = Job::new(study, &job.block, job.source, counters, groups);
+        }
+        Self { jobs, notes }
+    }
+
+    pub fn samples(&self, study: &Study) -> u64 {
+        self.jobs.iter().map(|job| job.samples(study)).sum()
+    }
+}
+
+/// Every block of one repeat. Each part's seeds follow one another over the whole length of the run,
+/// in a random order within a seed. A slow spell of the machine then widens every interval instead
+/// of favouring a size or a part, and a partial run covers all of them.
+fn blocks(study: &Study, repeat: u32, random: &mut Mt) -> Vec<Block> {
+    let mut timed: Vec<(f64, Block)> = Vec::new();
+    for (index, part) in study.experiment.parts.iter().enumerate() {
+        let generated = part.sizes.iter().flat_map(|&size| {
+            part.densities
+                .iter()
+                .map(move |&density| (size, density, None))
+        });
+        let files = part
+            .files
+            .iter()
+            .map(|name| study.file(name))
+            .map(|file| (file.size, file.density, Some(file.name.clone())));
+        for (size, density, file) in generated.chain(files) {
+            let rotation = random.next_u32();
+            for (turn, &seed) in (0..).zip(&part.seeds) {
+                let moment = (f64::from(turn) + random.random::<f64>()) / part.seeds.len() as f64;
+                let (file, shuffle) = (file.clone(), random.next_u32());
+                timed.push((
+                    moment,
+                    Block {
+                        part: index,
+                        size,
+                        density,
+                        file,
+                        seed,
+                        repeat,
+                        shuffle,
+                        turn,
+                        rotation,
+                    },
+                ));
+            }
+        }
+    }
+    timed.sort_by(|a, b| a.0.total_cmp(&b.0));
+    timed.into_iter().map(|(_, block)| block).collect()
+}
+
+/// One shard's jobs. The longest job goes to the emptiest shard, native jobs first.
+fn share(jobs: Vec<Job>, shard: Shard) -> Vec<Job> {
+    let mut order: Vec<usize> = (0..jobs.len()).collect();
+    order.sort_by(|&a, &b| {
+        jobs[a]
+            .source
+            .cmp(&jobs[b].source)
+            .then(jobs[b].seconds.total_cmp(&jobs[a].seconds))
+    });
+    let mut loads = vec![0.0_f64; shard.count as usize];
+    let mut is_ours = vec![false; jobs.len()];
+    for index in order {
+        let emptiest = (0..loads.len())
+            .min_by(|&a, &b| loads[a].total_cmp(&loads[b]))
+            .unwrap_or(0);
+        loads[emptiest] += jobs[index].seconds;
+        is_ours[index] = emptiest + 1 == shard.index as usize;
+    }
+    jobs.into_iter()
+        .zip(is_ours)
+        .filter_map(|(job, ours)| ours.then_some(job))
+        .collect()
+}

@@ -1,0 +1,184 @@
+//! Runs an experiment from its file to a finished record.
+
+mod execute;
+mod libraries;
+mod preview;
+mod resume;
+mod simulators;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+use anyhow::{Context, Result};
+use maxsq_record::{Build, FORMAT, Run, Shard, Writer};
+
+use crate::experiment::Study;
+use crate::hash::sha256_of_file;
+use crate::instruments::{Instruments, Mode, Timing};
+use crate::plan::{self, Plan};
+use crate::worker::supervise::program;
+use crate::{compile, scratch};
+use execute::Executor;
+pub use preview::{Preview, preview};
+
+/// How to run an experiment.
+#[derive(Debug, Clone)]
+pub struct Settings {
+    /// The run directory.
+    pub out: PathBuf,
+    /// Where counts come from.
+    pub mode: Mode,
+    /// Whether to continue the run in `out`, if there is one.
+    pub resume: bool,
+    /// The share of the plan to run.
+    pub shard: Option<Shard>,
+    /// How often the timed part of the plan is run; `None` for once, or as the resumed run has it.
+    pub repeats: Option<u32>,
+    /// The wait before each repeat but the first.
+    pub pause: Duration,
+    /// Whether the machine's caches and other costs are timed first.
+    pub measures_machine: bool,
+    /// The user's name for this machine.
+    pub label: Option<String>,
+    /// How this binary was built. Its hash is filled in here.
+    pub build: Build,
+}
+
+/// Hears how a run is going. Measuring code prints nothing itself.
+pub trait Observer {
+    /// Something that the user should know now.
+    fn note(&mut self, text: &str);
+
+    /// `done` of `total` is finished, in units of nominal time, and `now` is under way.
+    fn progress(&mut self, done: f64, total: f64, now: &str);
+}
+
+/// Measures `study` into `settings.out`, until it is done or `stop` is set.
+pub fn profile(
+    study: &Study,
+    settings: &Settings,
+    observer: &mut dyn Observer,
+    stop: &AtomicBool,
+) -> Result<Run> {
+    plan::check_size(study, settings.repeats.unwrap_or(1))?;
+    plan::peak_memory(study)?;
+    let out = settings.out.as_path();
+    let earlier = (settings.resume && !Writer::is_unused(out))
+        .then(|| maxsq_record::read_run(out))
+        .transpose()?;
+    let repeats = settings
+        .repeats
+        .or(earlier.as_ref().and_then(|run| run.repeats))
+        .filter(|&repeats| repeats > 1);
+    let timing = match settings.shard {
+        _ if !settings.measures_machine || earlier.is_some() => Timing::Skipped,
+        Some(_) => Timing::Recorded,
+        None => Timing::Used,
+    };
+    let instruments = Instruments::choose(
+        study,
+        settings.mode,
+        earlier.as_ref().map(|run| &run.counters),
+        timing,
+    )?;
+    let plan = Plan::new(
+        study,
+        &instruments.counters,
+        instruments.groups(),
+        settings.shard,
+        repeats.unwrap_or(1),
+    );
+
+    let scratch = scratch::folder()?;
+    compile::unpack(scratch.path())?;
+    let planned = Run {
+        repeats,
+        ..describe(study, settings, &instruments, &plan, scratch.path())?
+    };
+    let (run, writer, stored) = match earlier {
+        Some(earlier) => resume::reopen(out, &earlier, &planned)?,
+        None => (
+            planned.clone(),
+            Writer::create(out, &planned)?,
+            resume::Stored::new(),
+        ),
+    };
+    for note in &instruments.notes {
+        observer.note(note);
+    }
+    let executor = Executor {
+        study,
+        instruments: &instruments,
+        scratch: scratch.path(),
+        libraries: Default::default(),
+        beyond_valgrind: Default::default(),
+        pause: settings.pause,
+        run,
+        writer,
+        rows: stored.len() as u64,
+        stored,
+        observer,
+        stop,
+    };
+    executor.execute(&plan).with_context(|| format!("the run in {} is unfinished; its samples are kept, and the same command with --resume continues it", out.display()))
+}
+
+/// The run.json of a run that is about to start.
+fn describe(
+    study: &Study,
+    settings: &Settings,
+    instruments: &Instruments,
+    plan: &Plan,
+    scratch: &Path,
+) -> Result<Run> {
+    let mut solvers = study.solvers.clone();
+    let mut versions = BTreeMap::new();
+    for solver in &mut solvers {
+        if let (Some(external), Some(recipe)) =
+            (&mut solver.external, study.recipes.get(&solver.name))
+        {
+            let key = (solver.build.clone(), external.file.clone());
+            external.compiler.clone_from(
+                versions
+                    .entry(key)
+                    .or_insert_with(|| recipe.compiler_version(scratch)),
+            );
+        }
+    }
+    let most_threads = solvers
+        .iter()
+        .map(|solver| solver.threads as usize)
+        .max()
+        .unwrap_or(1);
+    let cpus = 1 + instruments.spare_cpus.len();
+    let crowded = (most_threads > cpus).then(|| format!("Up to {most_threads} threads share {cpus} CPUs, so their times say little about parallel speed."));
+    Ok(Run {
+        format: FORMAT,
+        label: settings.label.clone(),
+        started: SystemTime::now()
+            .duration_since(UNIX_EPOCH)
+            .map_or(0, |since| since.as_secs()),
+        planned_samples: plan.samples(study),
+        shard: settings.shard,
+        experiment: study.experiment.clone(),
+        solvers,
+        files: study.files.clone(),
+        machine: instruments.machine.clone(),
+        build: Build {
+            binary_sha256: sha256_of_file(&program()?)?,
+            ..settings.build.clone()
+        },
+        counters: instruments.counters.clone(),
+        notes: instruments
+            .notes
+            .iter()
+            .chain(&study.notes)
+            .chain(&plan.notes)
+            .cloned()
+            .chain(crowded)
+            .collect(),
+        ..Run::default()
+    })
+}

@@ -1,0 +1,73 @@
+//! The process that does one job. Each has its own address space and physical pages, and a solver
+//! that crashes or hangs takes only its worker down.
+
+mod check;
+mod native;
+pub(crate) mod protocol;
+mod schedule;
+mod simulated;
+mod subjects;
+pub(crate) mod supervise;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use maxsq_record::Source;
+
+use crate::system;
+use protocol::{Journal, Message, OWN_ERROR, Order, Task};
+
+/// The hidden subcommand that runs [`serve`].
+pub const SUBCOMMAND: &str = "__worker";
+
+/// Frames take 16 bytes or more, so this many span a page.
+const MOST_FRAMES: u32 = 256;
+
+/// Carries out the order in the file at `path`.
+pub fn serve(path: &Path) -> ExitCode {
+    match carry_out(path) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("{error:#}");
+            ExitCode::from(OWN_ERROR)
+        }
+    }
+}
+
+fn carry_out(path: &Path) -> Result<()> {
+    system::end_with_parent();
+    system::fix_heap_thresholds();
+    let order: Order = serde_json::from_slice(&std::fs::read(path)?)?;
+    if let Some(cpu) = order.cpu {
+        maxsq_counters::affinity::pin(cpu).with_context(|| format!("cannot pin to CPU {cpu}"))?;
+    }
+    let mut journal = Journal::open(&order.journal)?;
+    let outcome = match &order.task {
+        Task::Check => check::run(&order, &mut journal),
+        Task::Measure(work) if work.job.source == Source::Native => {
+            let frames = (work.job.block.shuffle >> 8) % MOST_FRAMES;
+            lower_on_the_stack(frames, &mut || native::run(&order, work, &mut journal))
+        }
+        Task::Measure(work) => simulated::run(&order, work, &mut journal),
+    };
+    // The journal has the culprit, and the next worker starts from a new matrix.
+    outcome.or_else(|error| {
+        if error.is::<subjects::Spoilt>() {
+            Ok(())
+        } else {
+            Err(error)
+        }
+    })?;
+    journal.write(&Message::Done)
+}
+
+/// Runs `work` below so many more frames, which moves every later frame within the page.
+#[inline(never)]
+fn lower_on_the_stack(frames: u32, work: &mut dyn FnMut() -> Result<()>) -> Result<()> {
+    match frames {
+        0 => work(),
+        // Using the result keeps this from becoming a loop.
+        _ => std::hint::black_box(lower_on_the_stack(frames - 1, work)),
+    }
+}

@@ -1,0 +1,76 @@
+//! Solvers that are set up for a block's matrices, behind one call.
+//!
+//! The one indirect call, [`Runner::call`], is paid once for each matrix by every solver alike.
+
+pub(crate) mod pages;
+pub(crate) mod scalar;
+pub(crate) mod shapes;
+pub(crate) mod tuned;
+
+use anyhow::Result;
+use maxsq_cache_model::Simulator;
+use maxsq_grid::placement;
+use maxsq_record::Solver;
+
+use crate::matrix::Matrix;
+
+/// What a runner is made from.
+pub struct Setup<'a> {
+    pub solver: &'a Solver,
+    /// All of one size.
+    pub matrices: &'a [Matrix],
+    /// Where in its first page a table starts, in bytes.
+    pub offset: usize,
+    /// Which of the [placements](maxsq_grid::placement::OFFSETS) its code runs from.
+    pub placement: usize,
+    /// CPUs for further threads.
+    pub spare_cpus: &'a [usize],
+}
+
+impl<'a> Setup<'a> {
+    pub fn plain(solver: &'a Solver, matrices: &'a [Matrix]) -> Self {
+        Self {
+            solver,
+            matrices,
+            offset: 0,
+            placement: 0,
+            spare_cpus: &[],
+        }
+    }
+}
+
+/// The offset of `setup`'s placement, where code can be moved.
+fn code_offset(setup: &Setup<'_>) -> Option<usize> {
+    placement::IS_SUPPORTED.then(|| placement::OFFSETS[setup.placement])
+}
+
+/// Makes a runner, with every conversion and reusable allocation done.
+pub type Factory = for<'a> fn(&Setup<'a>) -> Result<Box<dyn Runner + 'a>>;
+
+pub trait Runner {
+    /// Solves one of the matrices. This is what is measured.
+    fn call(&mut self, matrix: usize) -> u64;
+
+    /// Puts memory in the state that the solver's name promises, just before a region.
+    fn reset(&mut self) {}
+
+    /// As [`Runner::call`], under the cache model; `None` if its source has no probe.
+    fn trace(&mut self, _matrix: usize, _simulator: &mut Simulator) -> Option<u64> {
+        None
+    }
+
+    /// Where its code lies within the cache line; `None` if it cannot be moved.
+    fn code_offset(&self) -> Option<usize> {
+        None
+    }
+
+    /// The ids of the threads that help the calling one.
+    fn helpers(&self) -> &[i32] {
+        &[]
+    }
+
+    /// Whether it asked for huge pages, and a call with so many page faults did not get them.
+    fn lacked_huge_pages(&self, _page_faults: Option<f64>) -> bool {
+        false
+    }
+}
