@@ -2,6 +2,7 @@
 
 mod answer;
 mod method;
+mod sink;
 mod ties;
 
 use std::io::{self, IsTerminal};
@@ -12,7 +13,8 @@ use maxsq_formats::{Delimiter, Input, Matrix, NewFile, Options, Reading, Want, w
 use maxsq_shapes::Ties;
 
 use self::answer::Answer;
-use self::method::{Method, Shape, SquareSink};
+use self::method::{Method, Shape};
+use self::sink::StreamSink;
 use crate::{Usage, note};
 
 const ONES: &str = "Which cells are ones";
@@ -153,13 +155,13 @@ pub fn run(args: Args) -> Result<()> {
     let overlay = args.overlay_file()?;
     let input = args.input(&mut notes)?;
     let name = input.name().to_owned();
-    let mut sink = SquareSink::new(args.path);
+    let mut sink = StreamSink::new(method.shape(), args.path);
     let want = match method {
         _ if overlay.is_some() => Want::Picture,
-        Method::Bitscan(_) if !args.all => Want::Rows(&mut sink),
+        Method::Bitscan(_) | Method::RectangleBitscan(_) if !args.all => Want::Rows(&mut sink),
         _ => Want::Cells,
     };
-    let reading = input.read(&args.options(method.shape()), want)?;
+    let mut reading = input.read(&args.options(method.shape()), want)?;
     for (kind, texts) in [("note", &reading.notes), ("warning", &reading.warnings)] {
         for text in texts {
             notes.say(format!("{kind}: {text}"));
@@ -173,7 +175,8 @@ pub fn run(args: Args) -> Result<()> {
             if args.threads > Some(1) {
                 notes.say("note: solved on one thread, as the rows were read".to_owned());
             }
-            Answer::Square(sink.finish())
+            reading.matrix = sink.take_small_matrix();
+            sink.finish()
         }
     };
     if let (None, Some(advice)) = (answer.footprint(), &reading.advice) {

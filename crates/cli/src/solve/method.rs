@@ -1,9 +1,9 @@
 //! Chooses a solver, and runs it.
 
 use anyhow::{Result, bail};
-use maxsq_bitscan::{Bitscan, Path, Stream};
-use maxsq_formats::{Matrix, RowSink};
-use maxsq_grid::{Grid, Square, Volume};
+use maxsq_bitscan::{Bitscan, Path};
+use maxsq_formats::Matrix;
+use maxsq_grid::{Grid, Volume};
 use maxsq_harness::registry;
 use maxsq_shapes::{Cube, Rectangle};
 
@@ -30,7 +30,7 @@ impl Shape {
     fn fastest_solver(self) -> &'static str {
         match self {
             Self::Square => "bitscan",
-            Self::Rectangle => "rectangle-frequency",
+            Self::Rectangle => "rectangle-bitscan",
             Self::Cube => "cube-frequency",
         }
     }
@@ -39,6 +39,7 @@ impl Shape {
 pub enum Method {
     Bitscan(Bitscan),
     BitscanPacked(Bitscan),
+    RectangleBitscan(Bitscan),
     /// A solver of the registry, which gives the side alone.
     Profiled(String),
     Rectangle(fn(&Grid) -> Option<Rectangle>),
@@ -60,13 +61,14 @@ impl Method {
         let method = match name.as_str() {
             "bitscan" => Self::Bitscan(bitscan()?),
             "bitscan-packed" => Self::BitscanPacked(bitscan()?),
+            "rectangle-bitscan" => Self::RectangleBitscan(bitscan()?),
             "rectangle-stack" => Self::Rectangle(maxsq_shapes::rectangle_stack),
             "rectangle-frequency" => Self::Rectangle(maxsq_shapes::rectangle_frequency),
             "cube-dp" => Self::Cube(maxsq_shapes::cube_dp),
             "cube-frequency" => Self::Cube(maxsq_shapes::cube_frequency),
             _ if name.starts_with("rect") || name.starts_with("cub") => bail!(Usage(format!(
-                "`{name}` is no solver; use rectangle-stack, rectangle-frequency, cube-dp or \
-                 cube-frequency"
+                "`{name}` is no solver; use rectangle-bitscan, rectangle-stack, \
+                 rectangle-frequency, cube-dp or cube-frequency"
             ))),
             // A trial on one cell refuses a wrong name before the file is read.
             _ => match registry::largest_side(&name, &Grid::new(1, 1, vec![1])) {
@@ -81,24 +83,23 @@ impl Method {
                 "{name} finds a {finds}; for a {wanted}, use --solver {other}"
             )));
         }
-        if !matches!(method, Self::Bitscan(_) | Self::BitscanPacked(_)) {
-            if path.is_some() {
-                bail!(Usage(format!(
-                    "--path is for bitscan and bitscan-packed; leave it out for {name}"
-                )));
-            }
-            if threads > Some(1) {
-                notes.say(format!(
-                    "note: {name} runs on one thread; --threads is for bitscan"
-                ));
-            }
+        let is_threaded = matches!(method, Self::Bitscan(_) | Self::BitscanPacked(_));
+        if path.is_some() && !is_threaded && !matches!(method, Self::RectangleBitscan(_)) {
+            bail!(Usage(format!(
+                "--path is for bitscan, bitscan-packed and rectangle-bitscan; leave it out for {name}"
+            )));
+        }
+        if threads > Some(1) && !is_threaded {
+            notes.say(format!(
+                "note: {name} runs on one thread; --threads is for bitscan"
+            ));
         }
         Ok(method)
     }
 
     pub fn shape(&self) -> Shape {
         match self {
-            Self::Rectangle(_) => Shape::Rectangle,
+            Self::Rectangle(_) | Self::RectangleBitscan(_) => Shape::Rectangle,
             Self::Cube(_) => Shape::Cube,
             _ => Shape::Square,
         }
@@ -119,11 +120,16 @@ impl Method {
                 size(&[volume.depth(), volume.rows(), volume.cols()])
             ),
             // One side of an empty array can be huge, and solvers size their tables by it.
-            (Self::Rectangle(_), Matrix::Flat(grid)) if grid.cells().is_empty() => {
+            (Self::Rectangle(_) | Self::RectangleBitscan(_), Matrix::Flat(grid))
+                if grid.cells().is_empty() =>
+            {
                 Answer::Rectangle(None)
             }
             (_, Matrix::Flat(grid)) if grid.cells().is_empty() => Answer::Square(None),
             (Self::Rectangle(solve), Matrix::Flat(grid)) => Answer::Rectangle(solve(grid)),
+            (Self::RectangleBitscan(solver), Matrix::Flat(grid)) => {
+                Answer::Rectangle(solver.solve_rectangle(grid))
+            }
             (Self::Bitscan(solver), Matrix::Flat(grid)) => Answer::Square(solver.solve(grid)),
             (Self::BitscanPacked(solver), Matrix::Flat(grid)) => {
                 Answer::Square(solver.solve_packed(&solver.pack(grid)))
@@ -138,42 +144,5 @@ impl Method {
                 Answer::Square(square)
             }
         })
-    }
-}
-
-/// Solves a file's rows as they are read.
-pub struct SquareSink {
-    path: Option<Path>,
-    stream: Option<Stream>,
-}
-
-impl SquareSink {
-    pub fn new(path: Option<Path>) -> Self {
-        Self { path, stream: None }
-    }
-
-    fn stream(&mut self) -> &mut Stream {
-        self.stream
-            .as_mut()
-            .expect("a matrix is started before its rows")
-    }
-
-    pub fn finish(self) -> Option<Square> {
-        self.stream?.finish()
-    }
-}
-
-impl RowSink for SquareSink {
-    fn start(&mut self, cols: usize) {
-        let stream = Stream::new(cols, self.path);
-        self.stream = Some(stream.expect("the path and the width have been checked"));
-    }
-
-    fn push_bytes(&mut self, row: &[u8]) {
-        self.stream().push_bytes(row);
-    }
-
-    fn push_pbm(&mut self, row: &[u8], invert: bool) {
-        self.stream().push_pbm(row, invert);
     }
 }

@@ -81,6 +81,13 @@ fn all_lists_the_ties_up_to_the_limit_and_counts_them_all() {
     assert_contains(&stderr(&capped), "the first 1000 of 1200");
     let one = solve(ties, "--shape rectangle").success();
     assert_contains(&stderr(&one), "3 rectangles have this area");
+    let streamed = solve(
+        &b"P4 5 6 \xe0\xe0\xc0\x18\x18\x18"[..],
+        "--shape rectangle --value 1",
+    )
+    .success();
+    assert_eq!(stdout(&streamed), stdout(&one));
+    assert_contains(&stderr(&streamed), "3 rectangles have this area");
 }
 
 #[test]
