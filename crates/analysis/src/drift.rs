@@ -26,9 +26,10 @@ impl Drift {
 
     pub(crate) fn of(data: &Dataset) -> Self {
         let mut found = data.timed_values([UNIX_TIME, REFERENCE_ARITHMETIC_NS, REFERENCE_FAULT_NS]);
-        // The samples of a block follow one another, and share these values.
+        // The samples of a block share these values. Most follow one another, which shortens the sort.
         found.dedup();
         found.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        found.dedup();
         let medians = |blocks: &[[f64; 3]]| {
             [1, 2].map(|column| {
                 median(&mut blocks.iter().map(|block| block[column]).collect::<Vec<_>>())

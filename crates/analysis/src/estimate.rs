@@ -127,14 +127,23 @@ impl Estimate {
         self.high.is_some_and(|high| high < bound)
     }
 
+    /// The nearer end sets the digits, since a ratio's interval can be very lopsided.
+    fn decimals(self) -> Option<usize> {
+        let (low, high) = self.interval()?;
+        text::decimals(self.value, (self.value - low).min(high - self.value))
+    }
+
+    /// The value alone, with the digits that its interval supports.
+    pub fn show_value(self) -> String {
+        text::rounded(self.value, self.decimals())
+    }
+
     /// Such as `2.31× [2.20, 2.42]`. The unit follows the value directly.
     pub fn show(self, unit: &str) -> String {
         let Some((low, high)) = self.interval() else {
             return format!("{}{unit}", number(self.value));
         };
-        // The nearer end sets the digits, since a ratio's interval can be very lopsided.
-        let margin = (self.value - low).min(high - self.value);
-        let number = |figure: f64| text::within(figure, margin);
+        let number = |figure: f64| text::rounded(figure, self.decimals());
         // Two seeds that disagree can give an end with a dozen meaningless digits.
         let end = |end: f64| match end > 1e4 * self.value.abs().max(1.0) {
             true => format!("{end:.0e}"),

@@ -15,6 +15,7 @@ mod prediction;
 pub use agreement::{Agreement, agreements};
 pub use checks::checks;
 pub use control::{Control, controls};
+pub use gap::CACHE_STEP;
 pub use prediction::{Prediction, predictions};
 
 use maxsq_record::{Claims, RUST_BUILD, Solver};

@@ -147,9 +147,17 @@ impl<'a> Group<'a> {
             densities().fold(0.0, f64::max),
         ]
         .map(text::density);
+        let inputs = grouped(self.cases.iter().map(|case| (&*case.input, ())));
+        let kinds = match &inputs[..] {
+            [("random", _)] => String::new(),
+            few if few.len() <= 3 => {
+                format!("{} input of ", text::list(few.iter().map(|(name, _)| name)))
+            }
+            many => format!("{} kinds of input of ", many.len()),
+        };
         match low == high {
-            true => format!("{sizes}, density {low}"),
-            false => format!("{sizes}, densities {low} to {high}"),
+            true => format!("{kinds}{sizes}, density {low}"),
+            false => format!("{kinds}{sizes}, densities {low} to {high}"),
         }
     }
 }

@@ -2,6 +2,8 @@
 
 use maxsq_record::{RUST_BUILD, Size};
 
+use crate::Estimate;
+
 /// Three significant digits, or a whole number with its thousands grouped.
 pub fn number(value: f64) -> String {
     let size = value.abs();
@@ -27,20 +29,42 @@ pub fn number(value: f64) -> String {
     format!("{sign}{size:.decimals$}")
 }
 
-/// [`number`], without the digits that mean nothing in a figure known to within `margin`.
-pub fn within(value: f64, margin: f64) -> String {
-    let full = number(value);
-    let decimals = |text: &str| {
-        text.split_once('.')
-            .map_or(0, |(_, fraction)| fraction.len())
+/// The decimals that mean something in a figure of about `size` that is known to within `margin`.
+/// A margin keeps two digits if they are under 35, and else one.
+pub(crate) fn decimals(size: f64, margin: f64) -> Option<usize> {
+    let of = |value: f64| Some(number(value).split_once('.')?.1.len());
+    let most = of(size.abs().max(margin)).unwrap_or(0);
+    let supported = of(margin / 3.5).map_or(0, |decimals| decimals.saturating_sub(2));
+    (margin >= 1e-4 && most > 0).then_some(most.min(supported))
+}
+
+/// `value` to so many decimals, or else as a [`number`].
+pub(crate) fn rounded(value: f64, decimals: Option<usize>) -> String {
+    let Some(decimals) = decimals.filter(|_| value.abs() < 1000.0) else {
+        return number(value);
     };
-    let meaningful = decimals(&number(margin)).saturating_sub(1);
-    if margin < 1e-5 || !full.contains('e') && decimals(&full) <= meaningful {
-        return full;
-    }
-    let digits = format!("{:.meaningful$}", value.abs());
+    let digits = format!("{:.decimals$}", value.abs());
     let is_negative = value < 0.0 && digits.contains(|digit| ('1'..='9').contains(&digit));
     format!("{}{digits}", if is_negative { "−" } else { "" })
+}
+
+/// A percentage without decimals, such as `−2%`.
+pub fn percent(value: f64) -> String {
+    rounded(value, Some(0)) + "%"
+}
+
+/// Names the faster of two solvers. `ratio` is the second one's time over the first one's.
+pub fn faster([first, second]: [&str; 2], ratio: Estimate) -> String {
+    let (fast, slow, times) = match ratio.value < 1.0 {
+        true => (second, first, ratio.map(f64::recip)),
+        false => (first, second, ratio),
+    };
+    let doubt = if times.above(1.0) {
+        ""
+    } else {
+        ", which is not clearly faster"
+    };
+    format!("{fast} is {} as fast as {slow}{doubt}", times.show("×"))
 }
 
 /// A build as a sentence names it.

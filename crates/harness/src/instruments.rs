@@ -260,7 +260,7 @@ impl Instruments {
                     Err(_) => (Source::Model, "the cache model (no Valgrind)"),
                 };
                 self.notes.push(if counts_nothing {
-                    format!("No hardware counters: {cause}. Time and page faults are measured; cache and branch counts come from {name}. {remedy}")
+                    format!("No hardware counters: {cause}. Cache and branch counts come from {name}; `maxsq doctor` has the remedy.")
                 } else {
                     format!("The hardware gives no checked {}; cache and branch counts that it lacks come from {name}.", lacking.join(", "))
                 });

@@ -51,6 +51,9 @@ pub fn solver(base: &str) -> Solver {
             "-huge" => TablePages::Huge,
             _ => TablePages::New,
         }),
+        cell_bits: ["dp-full", "dp-rolling", "frequency"]
+            .contains(&family)
+            .then_some(32),
         branchless: variant == "-branchless",
         threads: 1,
         ..Solver::default()

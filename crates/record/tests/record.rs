@@ -294,11 +294,11 @@ fn a_newer_format_is_named_whatever_else_it_holds() {
     assert!(matches!(read_run(dir.path()), Err(Error::NotARun(_))));
     fs::write(
         dir.path().join("run.json"),
-        r#"{"format": 2, "experiment": 5}"#,
+        r#"{"format": 99, "experiment": 5}"#,
     )
     .unwrap();
     assert!(matches!(
         read_run(dir.path()),
-        Err(Error::Newer { found: 2, .. })
+        Err(Error::Newer { found: 99, .. })
     ));
 }

@@ -54,7 +54,7 @@ pub(crate) fn warnings(data: &Dataset) -> Vec<String> {
     }
     if !run.complete {
         let (taken, planned) = (count(sample_count(data)), count(run.planned_samples));
-        warnings.push(format!("This run is partial: it has {taken} of {planned} planned samples. `maxsq profile` with --resume finishes it."));
+        warnings.push(format!("This run is partial: it has {taken} of {planned} planned samples. Run it again with --resume to finish it."));
     }
     if let Some(shard) = run.shard.filter(|shard| shard.count > 1) {
         warnings.push(format!(
@@ -104,7 +104,7 @@ pub(crate) fn stamp(run: &Run) -> Option<&'static str> {
 }
 
 pub(crate) fn failures(run: &Run) -> Section {
-    let mut section = Section::new("Failures");
+    let mut section = Section::open("Failures");
     for ((kind, detail), solvers) in grouped(
         run.failures
             .iter()
@@ -123,8 +123,8 @@ pub(crate) fn section(data: &Dataset) -> Section {
     let run = data.run();
     let mut section = Section::new("The run");
     if let Some(whole) = &run.experiment.cut_of {
-        section.opening(format!(
-            "This is a cut of the experiment {whole}; `maxsq profile {whole}` runs it in full."
+        section.aside(format!(
+            "This is the short form of the experiment “{whole}”."
         ));
     }
     if !run.experiment.description.is_empty() {

@@ -23,6 +23,8 @@ pub use axis::Axis;
 pub use panel::{Panel, Point};
 pub use style::{Colour, Dash, Marker, Style};
 
+const NEGLIGIBLE: f64 = 1e-4;
+
 /// Panels in a grid, under one title and over one legend.
 #[derive(Debug, Clone, Serialize)]
 pub struct Figure {
@@ -113,6 +115,26 @@ impl Figure {
 
     pub fn is_empty(&self) -> bool {
         self.panels.is_empty()
+    }
+
+    /// A sentence that says as much, if no value is large enough to see.
+    pub(crate) fn instead_of_zeros(&self) -> Option<String> {
+        let largest = self
+            .panels
+            .iter()
+            .map(Panel::largest_value)
+            .reduce(f64::max)?;
+        let values = if largest == 0.0 {
+            "0".into()
+        } else {
+            format!("under {NEGLIGIBLE}")
+        };
+        (largest < NEGLIGIBLE).then(|| {
+            format!(
+                "{}: every value is {values}. Source: {}.",
+                self.title, self.source
+            )
+        })
     }
 
     /// The figure as SVG and as PNG.

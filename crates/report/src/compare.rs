@@ -122,16 +122,18 @@ fn document(comparison: &Comparison) -> Document {
         text::counted(members.len(), "run")
     ));
     document.subtitle = format!(
-        "Experiment: {}. Brackets and error bars are 95% intervals: between runs where a machine has repeats, and else within its one run.",
+        "experiment {}",
         text::list(experiments.iter().map(|(name, _)| name))
     );
+    document.question = "Do the machines agree on which solver is faster, and if not, why?".into();
     document.warnings = comparison.warnings.clone();
     let (speed, terminal_table) = speed::sections(comparison);
     document.terminal_table = terminal_table;
-    document.sections = vec![machines::section(members), verdicts::section(members)];
-    document.sections.extend(speed);
+    document.sections = speed.into();
     document.sections.extend([
         causes::section(comparison),
+        verdicts::section(members),
+        machines::section(members),
         machines::measured(members),
         counts::section(comparison),
         left_out(comparison),
@@ -159,7 +161,7 @@ fn left_out(comparison: &Comparison) -> Section {
         table.row([&machines, &omission.what, &omission.why]);
     }
     section
-        .opening("Some configurations or events have no counterpart. The report lists them under “Left out”.")
+        .aside("What has no counterpart is listed under “Left out”.")
         .table(table);
     section
 }
@@ -225,7 +227,7 @@ fn caveat(members: &[Member], names: [&str; 2]) -> &'static str {
     {
         true => " That is clearly more than either machine's runs differ.",
         false => {
-            " A single run cannot show that this is more than runs differ; `profile --repeat 3` can."
+            " A single run cannot show that this is more than runs differ; runs with --repeat 3 can."
         }
     }
 }

@@ -14,7 +14,9 @@ use crate::chart::Figure;
 #[derive(Debug, Default)]
 pub struct Document {
     pub title: String,
-    /// One line under the title.
+    /// What the opening answers.
+    pub question: String,
+    /// The machine and the date.
     pub subtitle: String,
     /// What a reader must know before any figure.
     pub warnings: Vec<String>,
@@ -23,11 +25,15 @@ pub struct Document {
     pub terminal_table: Option<Table>,
 }
 
-/// A titled run of blocks. One without blocks only adds to the opening.
+/// A titled run of blocks, folded unless it is `open`. One without blocks only adds to the top.
 #[derive(Debug, Default, Serialize)]
 pub struct Section {
     title: String,
+    is_open: bool,
     opening: Vec<String>,
+    asides: Vec<String>,
+    #[serde(skip)]
+    lead: Option<Figure>,
     blocks: Vec<Block>,
 }
 
@@ -101,6 +107,26 @@ impl Section {
         }
     }
 
+    /// A section that is shown unfolded.
+    pub fn open(title: impl Into<String>) -> Self {
+        Self {
+            is_open: true,
+            ..Self::new(title)
+        }
+    }
+
+    /// Offers `figure` for the first screen, which takes the first offer. Others stay in their section.
+    pub fn lead(&mut self, figure: Figure) -> &mut Self {
+        self.lead = Some(figure).filter(|figure| !figure.is_empty());
+        self
+    }
+
+    /// Adds small print to the top of the report: how sure the answer is, or what to do next.
+    pub fn aside(&mut self, sentences: impl Into<String>) -> &mut Self {
+        self.asides.push(sentences.into());
+        self
+    }
+
     /// Adds a short paragraph to the top of the report, which the terminal shows too.
     pub fn opening(&mut self, sentences: impl Into<String>) -> &mut Self {
         self.opening.push(sentences.into());
@@ -135,9 +161,12 @@ impl Section {
         self.add_if(true, Block::Preformatted(text.into()))
     }
 
-    /// A figure without data is left out.
+    /// A figure without data is left out, and one that is all zeros becomes a sentence.
     pub fn figure(&mut self, figure: Figure) -> &mut Self {
-        self.add_if(!figure.is_empty(), Block::Figure(figure))
+        match figure.instead_of_zeros() {
+            Some(sentence) => self.paragraph(sentence),
+            None => self.add_if(!figure.is_empty(), Block::Figure(figure)),
+        }
     }
 
     /// Adds `detail` closed, under its title. It is left out if it has no blocks.
@@ -163,6 +192,7 @@ impl Section {
     }
 
     fn collect_figures<'a>(&'a mut self, figures: &mut Vec<&'a mut Figure>) {
+        figures.extend(&mut self.lead);
         for block in &mut self.blocks {
             match block {
                 Block::Figure(figure) => figures.push(figure),
@@ -190,6 +220,30 @@ impl Document {
             .collect()
     }
 
+    fn asides(&self) -> String {
+        let asides = self.sections.iter().flat_map(|section| &section.asides);
+        asides.map(String::as_str).collect::<Vec<_>>().join(" ")
+    }
+
+    /// Leaves only the first of the figures that were offered for the first screen.
+    fn choose_lead(&mut self) {
+        let offers = self
+            .sections
+            .iter_mut()
+            .filter(|section| section.lead.is_some());
+        for section in offers.skip(1) {
+            section
+                .blocks
+                .splice(..0, section.lead.take().map(Block::Figure));
+        }
+    }
+
+    fn lead(&self) -> Option<&Figure> {
+        self.sections
+            .iter()
+            .find_map(|section| section.lead.as_ref())
+    }
+
     /// Every figure, in order.
     pub fn figures(&mut self) -> Vec<&mut Figure> {
         let mut figures = Vec::new();
@@ -199,11 +253,10 @@ impl Document {
         figures
     }
 
-    fn shown_sections(&self) -> Vec<&Section> {
-        self.sections
-            .iter()
-            .filter(|section| !section.is_empty())
-            .collect()
+    /// The open ones, then the folded ones.
+    fn shown_sections(&self) -> (Vec<&Section>, Vec<&Section>) {
+        let shown = self.sections.iter().filter(|section| !section.is_empty());
+        shown.partition(|section| section.is_open)
     }
 }
 

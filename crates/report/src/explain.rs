@@ -9,13 +9,13 @@ pub(crate) mod tests;
 
 use maxsq_analysis::contrast::Split;
 use maxsq_analysis::text::{self, list};
-use maxsq_analysis::{Dataset, Outcome, Quantity, Verdict, explain, grouped};
+use maxsq_analysis::{Dataset, Estimate, Outcome, Quantity, Verdict, explain, grouped};
 
 use crate::chart::Axis;
 use crate::document::{Section, Table};
-use crate::why;
+use crate::why::{self, MOST_ANSWERS};
 
-const MOST_ANSWERS: usize = 3;
+pub(crate) const QUESTION: &str = "Is the frequency algorithm faster than dynamic programming (DP), and are cache misses the reason?";
 
 /// The sections of an experiment that claims `explanation`. `verdicts` may hold P1–P8 too.
 pub(crate) fn sections(data: &Dataset, verdicts: &[Verdict], splits: &[&Split]) -> Vec<Section> {
@@ -23,38 +23,28 @@ pub(crate) fn sections(data: &Dataset, verdicts: &[Verdict], splits: &[&Split]) 
         .iter()
         .filter_map(|verdict| Some((verdict, verdict.by_build.as_deref()?)))
         .collect();
-    let mut answer = Section::new("Why full DP and frequency differ");
-    let findings = splits.iter().take(MOST_ANSWERS).map(|split| {
-        let cause = split
-            .largest()
-            .map(|share| format!("; the largest cause is {}", share.cause.words()));
-        format!(
-            "With {}, {}{}.",
-            text::build(&split.build()),
-            why::standing(split, why::names(split)),
-            cause.unwrap_or_default()
-        )
-    });
-    let findings: Vec<String> = findings
-        .chain(
-            verdicts
-                .iter()
-                .find(|(verdict, _)| verdict.id == "H4")
-                .map(|(_, builds)| on_cache_misses(builds)),
-        )
-        .collect();
-    answer
-        .opening(findings.join(" "))
-        .figure(why::waterfall(splits));
+    let mut answer = Section::open("The paper's explanation, and its rivals");
+    for sentence in why::by_build(&splits[..splits.len().min(MOST_ANSWERS)]) {
+        answer.opening(sentence);
+    }
+    if let Some((_, builds)) = verdicts.iter().find(|(verdict, _)| verdict.id == "H4") {
+        answer.opening(on_cache_misses(builds));
+    }
+    answer.lead(why::waterfall(
+        &splits[..splits.len().min(MOST_ANSWERS)],
+        splits,
+    ));
     if splits.is_empty() {
         answer
             .paragraph("Splitting the gap by cause needs a [[contrast]] of frequency and full DP.");
     }
     answer
         .table(verdict_table(&verdicts))
+        .paragraph("H1 to H5 are the paper's claims, and R1 to R3 are rivals. Mixed means that a claim holds in part, and inconclusive that this run cannot tell.")
         .figure(why::by_density(splits));
+    let mut rules = Section::new("Each claim's rule and findings");
     for (verdict, builds) in &verdicts {
-        answer.folded(reasons(verdict, builds));
+        rules.unfolded(reasons(verdict, builds));
     }
     let mut interventions = Section::new("Controls and other interventions");
     instruments::control(&mut interventions, data);
@@ -65,6 +55,7 @@ pub(crate) fn sections(data: &Dataset, verdicts: &[Verdict], splits: &[&Split]) 
     instruments::agreement(&mut cache, data);
     vec![
         answer,
+        rules,
         why::detail(splits),
         why::source(splits),
         interventions,
@@ -85,23 +76,38 @@ fn on_cache_misses(builds: &[Verdict]) -> String {
     let groups = grouped(tested.map(|verdict| (verdict.verdict, build(verdict))));
     let clauses = groups.iter().map(|(outcome, builds)| {
         let finding = match outcome {
-            Outcome::Supported => "they are the cause",
-            Outcome::Refuted => "they are not the cause",
-            Outcome::Mixed => "they are a part of the cause",
-            _ => "this run cannot tell",
+            Outcome::Supported => "are the cause",
+            Outcome::Refuted => "are not the cause",
+            Outcome::Mixed => "are a part of the cause",
+            _ => "can be neither confirmed nor ruled out",
         };
-        if groups.len() == 1 {
-            finding.into()
-        } else {
-            format!("with {} {finding}", list(builds))
+        match groups.len() {
+            1 => finding.into(),
+            _ => format!("{finding} with {}", list(builds)),
         }
     });
-    let findings =
-        Some(clauses.collect::<Vec<String>>().join("; ")).filter(|findings| !findings.is_empty());
-    format!(
-        "The paper credits cache misses: {}.",
-        findings.unwrap_or("this run does not test that".into())
-    )
+    let findings = clauses.collect::<Vec<String>>().join(", and ");
+    let steps = builds.iter().flat_map(|verdict| &verdict.figures);
+    let steps = steps.filter(|figure| figure.name == explain::CACHE_STEP);
+    let saving = Estimate::greatest(steps.map(|figure| figure.estimate)).and_then(|most| most.high);
+    let saving = saving.filter(|_| {
+        groups
+            .iter()
+            .all(|(outcome, _)| *outcome == Outcome::Refuted)
+    });
+    let saving = saving.map(|ns| {
+        format!(
+            ": taking them away saves at most {:.1} ns a cell",
+            (10.0 * ns).ceil().max(1.0) / 10.0
+        )
+    });
+    match findings.is_empty() {
+        true => "This run does not test cache misses, which the paper credits.".into(),
+        false => format!(
+            "Cache misses, which the paper credits, {findings}{}.",
+            saving.unwrap_or_default()
+        ),
+    }
 }
 
 fn verdict_table(verdicts: &[(&Verdict, &[Verdict])]) -> Table {
@@ -117,6 +123,24 @@ fn verdict_table(verdicts: &[(&Verdict, &[Verdict])]) -> Table {
                 .into_iter()
                 .chain(builds.iter().map(|each| each.verdict.name())),
         );
+        // The first figure that every tested build has stands for the finding.
+        let tested = || builds.iter().filter(|each| !each.figures.is_empty());
+        let find = |each: &Verdict, name: &str| {
+            each.figures
+                .iter()
+                .find(|figure| figure.name == name)
+                .cloned()
+        };
+        let mut names = tested()
+            .take(1)
+            .flat_map(|first| &first.figures)
+            .map(|figure| &figure.name);
+        if let Some(name) = names.find(|name| tested().all(|each| find(each, name).is_some())) {
+            let figures = builds.iter().map(|each| {
+                find(each, name).map_or(String::new(), |figure| figure.estimate.show(&figure.unit))
+            });
+            table.row([format!("↳ {name}")].into_iter().chain(figures));
+        }
     }
     table
 }

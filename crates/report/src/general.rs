@@ -15,6 +15,7 @@ pub(crate) use sweep::{density_axis, size_axis};
 
 /// Parts beyond this many get a table and no figures.
 const DRAWN_PARTS: usize = 3;
+const TERMINAL_ROWS: usize = 10;
 
 const COUNTS: [(&str, &str); 4] = [
     (metric::L1D_MISSES, "L1 data misses"),
@@ -43,14 +44,23 @@ impl<'a> General<'a> {
     }
 
     /// Which solver is faster, for a report that has no claim to lead with.
-    pub fn answer(&self) -> Option<String> {
-        self.parts
-            .first()
-            .map(|overview| overview.answer(self.parts.len() > 1))
+    pub fn answer(&self) -> Section {
+        let mut section = Section::open("The solvers");
+        let Some(first) = self.parts.first() else {
+            section.opening("Nothing has been timed.");
+            return section;
+        };
+        section
+            .opening(first.answer())
+            .lead(first.bars())
+            .table(first.short_table(usize::MAX));
+        section
     }
 
     pub fn terminal_table(&self) -> Option<Table> {
-        self.parts.first().map(PartOverview::short_table)
+        self.parts
+            .first()
+            .map(|first| first.short_table(TERMINAL_ROWS))
     }
 
     pub fn sections(&self) -> Vec<Section> {
@@ -93,7 +103,7 @@ impl<'a> General<'a> {
              Means are geometric, over configurations. Brackets and error bars are 95% bootstrap intervals over seeds; \
              one seed gives none. summary.csv has every configuration.",
         );
-        section.table(first.table());
+        first.add_table(&mut section);
         if !self.data.run().experiment.claims.contains(&Claims::Paper) {
             for sweep in sweeps {
                 section
@@ -106,9 +116,7 @@ impl<'a> General<'a> {
             list(others.iter().map(|other| &other.part.name))
         ));
         for other in others {
-            detail
-                .heading(format!("Part {}", other.part.name))
-                .table(other.table());
+            other.add_table(&mut detail);
         }
         section.folded(detail);
         section

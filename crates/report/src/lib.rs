@@ -15,6 +15,7 @@ mod speed;
 mod structured;
 mod styles;
 mod summary;
+mod terms;
 mod why;
 
 use std::path::{Path, PathBuf};
@@ -99,16 +100,17 @@ fn document(data: &Dataset, verdicts: &[Verdict], splits: &[Split], general: &Ge
         ]);
     }
     let styles = styles::section(data);
-    // Any of the others states the speed-ups already.
-    let leads_with_times = !judges_paper && splits.is_empty() && styles.is_empty();
-    if leads_with_times {
-        let mut answer = Section::default();
-        answer.opening(general.answer().unwrap_or("Nothing has been timed.".into()));
-        sections.push(answer);
+    let asked = Some(&run.experiment.description).filter(|text| text.ends_with('?'));
+    let (ladders, rankings) = (speed::sections(data), structured::sections(data));
+    // Any of the others answers the question already.
+    let leads_with_times =
+        !judges_paper && splits.is_empty() && styles.is_empty() && ladders.is_empty();
+    if leads_with_times && (rankings.is_empty() || asked.is_none()) {
+        sections.push(general.answer());
     }
     sections.push(styles);
-    sections.extend(speed::sections(data));
-    sections.extend(structured::sections(data));
+    sections.extend(ladders.into_iter().chain(rankings));
+    sections.push(terms::section(run));
     sections.extend(general.sections());
     sections.extend([
         machine::steadiness(data),
@@ -119,11 +121,18 @@ fn document(data: &Dataset, verdicts: &[Verdict], splits: &[Split], general: &Ge
 
     let mut document = Document {
         title: format!("maxsq: {}", run.experiment.name),
+        question: match (asked, &splits[..]) {
+            (Some(question), _) => question.clone(),
+            _ if judges_paper => paper::question(),
+            _ if explains => explain::QUESTION.into(),
+            (_, []) => "Which solver is faster?".into(),
+            _ => "Which solver is faster, and why?".into(),
+        },
         subtitle: about::subtitle(run),
         warnings: about::warnings(data),
         sections,
         terminal_table: match judges_paper {
-            true => Some(paper::short_table(verdicts)),
+            true => None,
             false if leads_with_times => general.terminal_table(),
             false => Some(why::short_table(&splits)),
         },

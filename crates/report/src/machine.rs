@@ -130,16 +130,16 @@ pub(crate) fn hierarchy(data: &Dataset) -> Section {
 /// What the intervals cover, and whether the machine changed speed.
 fn scope(data: &Dataset) -> String {
     let drift = data.drift();
-    let changes = drift.ranges.into_iter().flatten().zip(Drift::WORKLOADS);
-    let changes = list(
-        changes.map(|(range, workload)| format!("{workload} by {:.0}%", 100.0 * (range - 1.0))),
-    );
+    let most = drift.ranges.into_iter().flatten().fold(1.0, f64::max);
     let change = drift.has_changed.then(|| {
-        format!(" The machine changed speed meanwhile ({changes}), and they allow for that.")
+        format!(
+            " They allow for the machine, whose speed changed by up to {:.0}%.",
+            100.0 * (most - 1.0)
+        )
     });
     match data.repeats() {
         1 => format!(
-            "Brackets are 95% intervals within this one run.{} `--repeat 3` shows how far runs differ.",
+            "Brackets are 95% intervals within this one run.{} Add --repeat 3 to see how far runs differ.",
             change.unwrap_or_default()
         ),
         runs => format!(
@@ -152,7 +152,7 @@ fn scope(data: &Dataset) -> String {
 
 pub(crate) fn steadiness(data: &Dataset) -> Section {
     let mut section = Section::new("Drift and code placement");
-    section.opening(scope(data));
+    section.aside(scope(data));
     let blocks = spread(&data.drift().blocks, MOST_BLOCKS);
     let panels = Drift::WORKLOADS
         .into_iter()

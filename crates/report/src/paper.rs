@@ -13,23 +13,28 @@ use crate::document::{Section, Table};
 
 pub(crate) fn sections(data: &Dataset, verdicts: &[Verdict]) -> Vec<Section> {
     let replication = Replication::of(data);
-    let mut answer = Section::new("The paper's claims");
-    answer.opening(headline(&replication));
-    answer.table(claim_table(&replication, verdicts));
+    let mut answer = Section::open("The paper's claims");
+    for sentence in headline(&replication) {
+        answer.opening(sentence);
+    }
+    answer
+        .lead(figures::means(&replication))
+        .table(claim_table(&replication, verdicts, 1));
     answer.paragraph(format!(
-        "Source: wall-clock timing. Brackets are 95% bootstrap  intervals. A claim is reproduced if its direction holds and its \
-         figures agree within {}%, direction-only if they do not, and inconclusive if an interval spans a boundary of its rule. \
-         The mean is arithmetic, over single matrices; least and greatest range over \
-         configurations, each a geometric mean of its seeds; a rise is the last speed-up over the first, and a step the ratio of neighbours.",
+        "A claim is reproduced if its direction holds and its figures agree within {}%, and direction-only if they do not. It is inconclusive if this run cannot tell. Source: wall-clock timing.",
         TOLERANCE * 100.0
     ));
-    answer.folded(reasons(verdicts));
-    answer
+    let mut rules = reasons(verdicts);
+    rules.heading("Every figure that the rules use").table(claim_table(&replication, verdicts, usize::MAX)).paragraph(
+        "The mean is arithmetic, over single matrices. The least and the greatest range over configurations, each a geometric mean of its seeds. A rise is the last speed-up over the first, and a step the ratio of neighbours.",
+    );
+    let mut setting = Section::new("How this run differs from the paper's");
+    setting
         .heading("Assumptions where the paper is silent")
         .list(assumptions::assumed(data, &replication));
     let departures = assumptions::departures(data, &replication);
     if !departures.is_empty() {
-        answer
+        setting
             .heading("Departures from what it states")
             .list(departures);
     }
@@ -41,15 +46,25 @@ pub(crate) fn sections(data: &Dataset, verdicts: &[Verdict]) -> Vec<Section> {
     for build in &replication.builds {
         evidence.folded(tables::deviations(build));
     }
-    vec![answer, evidence, tables::sides(&replication)]
+    vec![
+        answer,
+        rules,
+        setting,
+        evidence,
+        tables::sides(&replication),
+    ]
 }
 
-/// Whether the paper's two means come back, in which build, and what optimising does to them.
-fn headline(replication: &Replication) -> String {
-    let mut text = format!(
-        "The paper ({}) reports that its frequency algorithm is on average {}× as fast as full DP and {}× as fast as rolling DP.",
-        STATED.source, STATED.full.mean, STATED.rolling.mean
-    );
+pub(crate) fn question() -> String {
+    format!(
+        "Is the frequency algorithm {}× as fast as full dynamic programming (DP) and {}× as fast as rolling DP, as the paper reports?",
+        STATED.full.mean, STATED.rolling.mean
+    )
+}
+
+/// Whether the paper's two means come back in each build, and what optimising does to them.
+fn headline(replication: &Replication) -> Vec<String> {
+    let mut sentences = Vec::new();
     let mut unoptimised: Vec<&Solver> = Vec::new();
     for build in &replication.builds {
         let contests = [
@@ -61,11 +76,11 @@ fn headline(replication: &Replication) -> String {
             .filter_map(|(contest, name, paper)| Some((contest.as_ref().ok()?, name, paper)))
             .collect();
         let Some(solver) = means.first().map(|(contest, ..)| contest.frequency) else {
-            text += &format!(
-                " {} is not tested: {}.",
+            sentences.push(format!(
+                "{} is not tested: {}.",
                 text::build(build.name),
                 build.full.as_ref().err().map_or("", String::as_str)
-            );
+            ));
             continue;
         };
         let means: Vec<_> = means
@@ -74,15 +89,18 @@ fn headline(replication: &Replication) -> String {
             .collect();
         let setting = match (solver.is_optimised(), &solver.style) {
             (false, Some(_)) => format!(
-                "In C++ that is written and built as its author's was, without optimisation ({})",
-                build.name
+                "Written as the author's C++ is and, like it, unoptimised ({})",
+                build.name.trim_end_matches(" (author)")
             ),
             (false, None) => format!("Without optimisation ({})", build.name),
             _ if unoptimised
                 .iter()
                 .any(|other| other.shares_compiler_with(solver)) =>
             {
-                format!("With the same source optimised ({})", build.name)
+                format!(
+                    "With the same source optimised ({})",
+                    build.name.trim_end_matches(" (author)")
+                )
             }
             _ => format!("With {}", text::build(build.name)),
         };
@@ -96,15 +114,18 @@ fn headline(replication: &Replication) -> String {
             let (tolerance, is_both) = (100.0 * TOLERANCE, names.len() > 1);
             match (agrees, is_both) {
                 (Some(true), true) => {
-                    format!("both of the paper's means come back, within {tolerance}%")
+                    format!("both figures come back, within {tolerance}%")
                 }
                 (Some(true), false) => {
-                    format!("its mean for {} comes back, within {tolerance}%", names[0])
+                    format!(
+                        "the figure for {} comes back, within {tolerance}%",
+                        names[0]
+                    )
                 }
-                (Some(false), true) => "neither of its means comes back".into(),
-                (Some(false), false) => format!("its mean for {} does not come back", names[0]),
+                (Some(false), true) => "neither figure comes back".into(),
+                (Some(false), false) => format!("the figure for {} does not come back", names[0]),
                 (None, _) => format!(
-                    "this run cannot tell whether it is within {tolerance}% of the paper for {}",
+                    "for {} it is unclear whether that is within {tolerance}%",
                     list(names)
                 ),
             }
@@ -118,12 +139,12 @@ fn headline(replication: &Replication) -> String {
                 .iter()
                 .map(|(mean, name, _)| format!("{} as fast as {name}", mean.show("×"))),
         );
-        text += &format!(
-            " {setting}, it is {speedups}: {}.",
+        sentences.push(format!(
+            "{setting}, it is {speedups}: {}.",
             findings.chain(reversed).collect::<Vec<_>>().join(", and ")
-        );
+        ));
     }
-    text
+    sentences
 }
 
 fn find<'a>(verdicts: &'a [Verdict], id: &str, build: &Build) -> Option<&'a Verdict> {
@@ -132,8 +153,8 @@ fn find<'a>(verdicts: &'a [Verdict], id: &str, build: &Build) -> Option<&'a Verd
         .find(|verdict| verdict.id == id && verdict.build.as_deref() == Some(build.name))
 }
 
-/// Each claim's verdicts, with a row under them for each of its figures.
-fn claim_table(replication: &Replication, verdicts: &[Verdict]) -> Table {
+/// Each claim's verdicts, with a row under them for each of its first figures.
+fn claim_table(replication: &Replication, verdicts: &[Verdict], most_figures: usize) -> Table {
     let builds = replication.builds.iter().map(|build| build.name);
     let mut table = Table::new(["claim", "the paper"].into_iter().chain(builds));
     for claim in claims() {
@@ -148,11 +169,11 @@ fn claim_table(replication: &Replication, verdicts: &[Verdict]) -> Table {
             .max_by_key(|figures| figures.len());
         let outcomes = ours.iter().map(|verdict| verdict.verdict.name().into());
         table.row(
-            [format!("{}. {}", claim.id, claim.summary), claim.stated]
+            [format!("{} ({})", claim.summary, claim.id), claim.stated]
                 .into_iter()
                 .chain(outcomes),
         );
-        for figure in figures.into_iter().flatten() {
+        for figure in figures.into_iter().flatten().take(most_figures) {
             let stated = figure
                 .paper
                 .map(|value| format!("{}{}", number(value), figure.unit));
@@ -171,24 +192,8 @@ fn claim_table(replication: &Replication, verdicts: &[Verdict]) -> Table {
     table
 }
 
-/// The verdicts alone, for the terminal.
-pub(crate) fn short_table(verdicts: &[Verdict]) -> Table {
-    let of_claim = |id| verdicts.iter().filter(move |verdict| verdict.id == id);
-    let builds = of_claim("P1").filter_map(|verdict| verdict.build.as_deref());
-    let mut table = Table::new(["claim"].into_iter().chain(builds));
-    for claim in claims() {
-        let outcomes = of_claim(claim.id).map(|verdict| verdict.verdict.name().into());
-        table.row(
-            [format!("{} {}", claim.id, claim.summary)]
-                .into_iter()
-                .chain(outcomes),
-        );
-    }
-    table
-}
-
 fn reasons(verdicts: &[Verdict]) -> Section {
-    let mut section = Section::new("Each claim's rule, and the reason for each verdict");
+    let mut section = Section::new("Each claim's rule and findings");
     for claim in claims() {
         section.paragraph(format!("{}. {}. {}", claim.id, claim.summary, claim.rule));
         section.list(

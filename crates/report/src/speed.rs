@@ -13,7 +13,7 @@ use crate::chart::{Axis, Colour, Figure, Panel, Style};
 use crate::document::{Section, Table, shown};
 
 /// The most parts that are shown, and the most panels in a figure.
-const PARTS: usize = 6;
+const PARTS: usize = 8;
 const PANELS: usize = 6;
 
 /// No sections unless a part has timed a floor and a solver.
@@ -26,25 +26,34 @@ pub(crate) fn sections(data: &Dataset) -> Vec<Section> {
     let Some(first) = ladders.first() else {
         return Vec::new();
     };
-    let mut section = Section::new("Against the read pass");
-    section.opening(headline(first)).paragraph(
+    let mut section = Section::open("Against the read pass");
+    section.opening(headline(first)).lead(time_figure(data, first)).table(time_table(first)).paragraph(
         "The read pass reads every byte of the matrix once, on one thread, and solves nothing. A solver \
          can beat it only by skipping cells, by taking packed input (an eighth of the bytes; packing \
          is not timed) or with more threads. Times are geometric means over configurations, and \
          counts plain means; brackets hold 95% intervals over seeds.",
     );
-    for ladder in &ladders {
+    let mut sections = vec![section];
+    for (index, ladder) in ladders.iter().enumerate() {
+        let mut section = Section::new(format!(
+            "Against the read pass: {} ({})",
+            ladder.group.part().name,
+            ladder.group.scope()
+        ));
+        if index > 0 {
+            section
+                .paragraph(headline(ladder))
+                .figure(time_figure(data, ladder))
+                .table(time_table(ladder));
+        }
         section
-            .heading(format!("Part {}", ladder.group.part().name))
-            .paragraph(headline(ladder))
-            .figure(time_figure(data, ladder))
-            .table(time_table(ladder))
             .paragraph(counts_note(data, ladder))
             .figure(count_figure(data, ladder))
             .table(count_table(data, ladder))
             .list(steps(data, ladder));
+        sections.push(section);
     }
-    vec![section]
+    sections
 }
 
 fn headline(ladder: &Ladder) -> String {
@@ -57,10 +66,8 @@ fn headline(ladder: &Ladder) -> String {
         format!("{} {ratio}", solvers[index].solver.name)
     });
     format!(
-        "Over {} of part {}, {} takes {} a cell. As multiples of that time: {}.",
-        counted(ladder.group.cases.len(), "configuration"),
-        ladder.group.part().name,
-        floor.solver.name,
+        "On {}, reading the matrix once takes {} a cell. The solvers take these multiples of that time: {}.",
+        ladder.group.scope(),
         shown(floor.ns_per_cell, " ns"),
         list(clauses),
     )

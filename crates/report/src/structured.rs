@@ -11,7 +11,7 @@ const DRAWN_INPUTS: usize = 24;
 
 /// No sections unless the run has something to show here.
 pub(crate) fn sections(data: &Dataset) -> Vec<Section> {
-    let mut section = Section::new("Beyond random squares");
+    let mut section = Section::open("Beyond random squares");
     let rankings = rankings(data);
     if rankings.is_empty() {
         return Vec::new();
@@ -22,13 +22,14 @@ pub(crate) fn sections(data: &Dataset) -> Vec<Section> {
          otherwise unresolved. An input's steps are geometric means over its configurations. \
          Source: wall-clock timing.",
     );
-    for ranking in &rankings {
-        add(&mut section, data, ranking);
+    section.lead(figure(data, &rankings[0]));
+    for (index, ranking) in rankings.iter().enumerate() {
+        add(&mut section, data, ranking, index == 0);
     }
     vec![section]
 }
 
-fn add(section: &mut Section, data: &Dataset, ranking: &Ranking) {
+fn add(section: &mut Section, data: &Dataset, ranking: &Ranking, is_lead: bool) {
     let order: Vec<&str> = ranking.solvers.iter().map(|solver| &*solver.name).collect();
     let order = order.join(" before ");
     let findings = grouped(
@@ -43,8 +44,7 @@ fn add(section: &mut Section, data: &Dataset, ranking: &Ranking) {
         .collect();
     section
         .opening(format!(
-            "In part {}, {} ({order}) {}.",
-            ranking.part.name,
+            "With {order}, {} {}.",
             ranking.name,
             findings.join("; it ")
         ))
@@ -55,9 +55,11 @@ fn add(section: &mut Section, data: &Dataset, ranking: &Ranking) {
             "These are the first {LISTED_ROWS} inputs; summary.csv has all."
         ));
     }
-    section
-        .figure(figure(data, ranking))
-        .folded(by_configuration(ranking));
+    let mut detail = by_configuration(ranking);
+    if !is_lead {
+        detail.figure(figure(data, ranking));
+    }
+    section.folded(detail);
 }
 
 fn steps_table(ranking: &Ranking, leading: &[&str]) -> Table {
@@ -125,7 +127,7 @@ fn figure(data: &Dataset, ranking: &Ranking) -> Figure {
         let times = inputs.iter().map(|input| input.times[index]);
         panel = panel.grouped(&solver.name, Colour::solver(data.run(), solver), times);
     }
-    let title = format!("Part {}: time per cell by input", ranking.part.name);
+    let title = format!("Time per cell by input, for {}", ranking.name);
     Figure::new(
         &format!("inputs {}", ranking.part.name),
         title,
@@ -176,7 +178,7 @@ mod tests {
             "strokes" if density > 0.5 => 5.0,
             _ => 2.0,
         });
-        let expected = "In part main, the paper's ranking (frequency before dp-rolling before dp-full) \
+        let expected = "With frequency before dp-rolling before dp-full, the paper's ranking \
             holds throughout on random and planted; it fails throughout on blobs; it is unresolved on \
             rooms; it holds in some configurations and fails in others on strokes.";
         assert_eq!(found, [expected]);

@@ -10,7 +10,7 @@ use crate::chart::{Axis, Colour, Dash, Figure, Panel, Style};
 use crate::document::{Section, Table, stacked};
 
 pub(crate) fn section(data: &Dataset) -> Section {
-    let mut section = Section::new("Ways of writing DP");
+    let mut section = Section::open("Ways of writing DP");
     let Some(styles) = Styles::of(data) else {
         return section;
     };
@@ -56,12 +56,15 @@ pub(crate) fn section(data: &Dataset) -> Section {
         }
         missed => format!("No combination reaches the paper's {missed}."),
     };
-    section.opening(format!(
-        "Over {} of source and build, frequency is {}. {missed} This explores: a combination that happens to fit proves nothing.",
-        counted(all.len(), "combination"),
-        list(spans)
-    ));
-    section.figure(figure(
+    section
+        .opening(format!(
+            "Over {} of source and build, frequency is {}.",
+            counted(all.len(), "combination"),
+            list(spans)
+        ))
+        .opening(missed)
+        .opening("This explores: a combination that happens to fit proves nothing.");
+    section.lead(figure(
         data,
         &styles,
         &builds,

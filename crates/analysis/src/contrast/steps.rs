@@ -1,6 +1,6 @@
 //! Takes the causes away one after another, and checks each step by its counts.
 
-use maxsq_record::{Cause, Solver, Step, TablePages, metric};
+use maxsq_record::{Cause, Factor, Heap, Solver, Step, TablePages, metric};
 
 use super::{Kind, Share};
 use crate::counts::{COUNTS, Check, Count};
@@ -121,6 +121,22 @@ fn check<'a>(step: &Step, states: &[State<'a>; 2], side: usize) -> Option<Check<
 }
 
 impl Intervention<'_> {
+    /// What it changes, in words where its factors have some.
+    pub fn name(&self) -> String {
+        let [before, after] = self.states.each_ref().map(|state| state.solvers[1]);
+        let changed: Vec<Factor> = before.differences(after).collect();
+        match (&changed[..], after.ring) {
+            (changed, Some(rows)) if changed.contains(&Factor::Ring) => {
+                format!("a ring of {rows} table rows")
+            }
+            ([Factor::Heap], _) if after.heap == Heap::Kept => "the heap kept between calls".into(),
+            ([Factor::Table], _) if after.table == Some(TablePages::Reused) => {
+                "a reused table".into()
+            }
+            _ => self.step.name.clone(),
+        }
+    }
+
     /// How much the candidate's excess of an event falls.
     pub(super) fn spared(&self, metric: &str) -> Option<f64> {
         Some(self.states[0].excess(metric)? - self.states[1].excess(metric)?)
@@ -181,7 +197,7 @@ impl Intervention<'_> {
 
     pub(super) fn share(&self) -> Option<Share> {
         let saving = &self.states[0].gap() - &self.states[1].gap();
-        let share = Share::new(self.step.cause, Kind::Intervention, &self.step.name, saving)?;
+        let share = Share::new(self.step.cause, Kind::Intervention, &self.name(), saving)?;
         Some(Share {
             parts: self.handling_and_zeroing(&share).unwrap_or_default(),
             ..share

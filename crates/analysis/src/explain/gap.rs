@@ -6,10 +6,12 @@ use super::Claim;
 use super::control::doubt;
 use crate::contrast::{Kind, Share, Split};
 use crate::paper::STATED;
-use crate::text::{count, number};
+use crate::text::{count, percent};
 use crate::verdict::{Finding, Trial, share_rule};
 use crate::{Estimate, Evidence};
 
+/// The name of H4's figure for the time that goes with the cache misses.
+pub const CACHE_STEP: &str = "cache step";
 /// A step is small when it is under this share of the lead that the paper reports.
 const SMALL: f64 = 0.1;
 /// What a column adds to a two-row ring's reuse distance: two entries and a cell.
@@ -35,12 +37,11 @@ fn statement(split: &Split, share: &Share) -> String {
         share.ns_per_cell.show(" ns")
     );
     match split.percent_of_gap(share) {
-        Some(percent) => format!(
-            "{lead}, {:.0}% of the gap of {} ns.",
-            percent.value,
-            number(split.gap.value)
-        )
-        .replace('-', "−"),
+        Some(share) => format!(
+            "{lead}, {} of the gap of {} ns.",
+            percent(share.value),
+            split.gap.show_value()
+        ),
         None => format!("{lead}, and full DP is not clearly the slower."),
     }
 }
@@ -122,7 +123,7 @@ pub(super) fn h4() -> Claim {
             .showing("share of the gap", split.percent_of_gap(share), "%")
             .showing("adds to the speed-up", split.added_to_ratio(share), "")
             .showing("share in the cache-bound control", in_control, "%")
-            .showing("cache step", share.ns_per_cell, " ns")
+            .showing(CACHE_STEP, share.ns_per_cell, " ns")
             .showing("stalls on loads that it removes", stalls, " ns")
             .resting_on(
                 [Evidence::Timing]

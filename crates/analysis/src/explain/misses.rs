@@ -264,7 +264,11 @@ pub(super) fn h3() -> Claim {
                     .map_or("–".into(), |misses| number(misses.value))
             });
             let source = build.data.source_label(L1D_MISSES, counted.source);
-            let trial = counted.trial(finding, format!("L1 misses per cell are {full} for full DP and {frequency} for frequency, by {source}."));
+            let l1 = pair.map(|solver| counted.group.count(solver, counted.source, L1D_MISSES));
+            let is_cold = counted.group.part().lines && counted.source == Source::Valgrind;
+            let start = if is_cold { ", from empty caches" } else { "" };
+            let trial = counted.trial(finding, format!("L1 misses per cell are {full} for full DP and {frequency} for frequency, by {source} ({}{start}).", counted.group.scope()))
+                .showing("frequency's L1 misses over full DP's", l1[1].ratio(&l1[0]), "×");
             Ok(figures.into_iter().fold(trial, |trial, (name, misses)| {
                 trial.showing(&name, misses, "")
             }))

@@ -49,7 +49,7 @@ pub(super) fn p2() -> Claim {
     let paper = &STATED.full;
     Claim {
         id: "P2",
-        summary: "The size of that speed-up",
+        summary: "It does so by as much as the paper says",
         stated: format!(
             "mean {:.2}×, least {:.2}×, greatest {:.2}×",
             paper.mean, paper.least, paper.greatest

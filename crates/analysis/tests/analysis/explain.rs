@@ -224,7 +224,12 @@ fn a_counter_that_is_blind_or_unchecked_gives_way_to_the_model() {
     assert_eq!(judged(&record, "H3").evidence, [Evidence::Hardware]);
     record.run.counters.events.last_mut().unwrap().status = EventStatus::Unchecked;
     assert_eq!(judged(&record, "H3").evidence, [Evidence::Model]);
-    let blind = judged(&with_hardware(&|_| 0.1), "H3");
+    let blind = judged(&with_hardware(&|_| 0.1), "H3").of_each_build();
+    let (blind, unmodelled): (Vec<_>, Vec<_>) = blind
+        .into_iter()
+        .partition(|each| each.build.as_deref() == Some("rust"));
+    assert!(unmodelled.iter().all(|each| each.verdict == Inconclusive));
+    let blind = blind[0].clone();
     assert_eq!(
         (blind.verdict, blind.evidence),
         (Supported, vec![Evidence::Model])

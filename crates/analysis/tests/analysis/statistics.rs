@@ -180,7 +180,26 @@ fn numbers_keep_three_digits() {
         high: Some(1.6e14),
         ..Estimate::around(2.0, Some(1.0), 2)
     };
-    assert_eq!(wild.show("×"), "2.00× [1.00, 2e14]");
+    assert_eq!(wild.show("×"), "2.0× [1.0, 2e14]");
+    let shown = [
+        (1.03, 0.081),
+        (3.0, 0.25),
+        (-0.006, 0.4),
+        (41.3, 12.0),
+        (0.0787, 0.0002),
+        (1234.5, 20.0),
+    ];
+    assert_eq!(
+        shown.map(|(value, margin)| Estimate::around(value, Some(margin), 2).show("")),
+        [
+            "1.03 [0.95, 1.11]",
+            "3.00 [2.75, 3.25]",
+            "0.0 [−0.4, 0.4]",
+            "41 [29, 53]",
+            "0.0787 [0.0785, 0.0789]",
+            "1,235 [1,215, 1,255]"
+        ]
+    );
     assert_eq!(list(1..=3), "1, 2 and 3");
     assert_eq!(list(1..=50), "1, 2, 3, 4, 5, 6, … 50 (50 in all)");
     assert_eq!(names(["Desk, Zen 4", "laptop"]), "“Desk, Zen 4” and laptop");

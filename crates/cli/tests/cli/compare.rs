@@ -80,7 +80,7 @@ fn twelve_machines_give_one_report_with_their_figures() {
     let markdown = read(dir, "README.md");
     assert_contains(
         &markdown,
-        r"dp-full goes from 2.00× \[2.00, 2.00\] on node-0 to 4.75×",
+        r"frequency is 2.00× \[2.00, 2.00\] as fast as dp-full on node-0, and frequency is 4.75×",
     );
     assert_contains(&markdown, "| node-4 | 3.00×");
     assert_contains(

@@ -73,6 +73,20 @@ impl Panel {
         !self.marks.iter().any(|(_, mark)| mark.has_data())
     }
 
+    /// The greatest size of a point's y or of a bar. Other marks count as infinite.
+    pub(super) fn largest_value(&self) -> f64 {
+        let sizes = self.marks.iter().flat_map(|(_, mark)| match mark {
+            Mark::Series { points, .. } => points.iter().map(|point| point.1).collect(),
+            Mark::Bars { bars, .. } => bars.iter().map(|bar| bar.length).collect(),
+            Mark::Bins { .. } | Mark::Cells(_) => vec![Some(Estimate::exact(f64::INFINITY))],
+            Mark::Rule { .. } | Mark::Diagonal => Vec::new(),
+        });
+        sizes
+            .flatten()
+            .map(|size| size.value.abs())
+            .fold(0.0, f64::max)
+    }
+
     /// What x (axis 0) or y (axis 1) must span.
     pub(super) fn extent(&self, axis: usize) -> Vec<Estimate> {
         let mut values = Vec::new();

@@ -54,8 +54,7 @@ pub(super) struct Notes {
 }
 
 fn value_label(bar: &Bar) -> String {
-    bar.length
-        .map_or(MISSING.into(), |length| number(length.value))
+    bar.length.map_or(MISSING.into(), Estimate::show_value)
 }
 
 /// The width of the column of bars' values to the right of the plot area.

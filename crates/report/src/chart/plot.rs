@@ -72,7 +72,8 @@ impl Plot<'_> {
         } else {
             130.0
         };
-        (categories.len() as f64 * (content + 10.0)).max(least)
+        (categories.len() as f64 * (content + if self.panel.lanes() > 1 { 10.0 } else { 4.0 }))
+            .max(least)
     }
 
     /// Draws the panel with its title above `corner`, and returns the y of its lower edge.

@@ -18,7 +18,7 @@ pub(super) fn section(comparison: &Comparison) -> Section {
         return section;
     };
     let members = comparison.members;
-    section.opening(finding(members, first)).paragraph(
+    section.opening(gist(members, first)).paragraph(finding(members, first)).paragraph(
         "Each cause is the time that goes from the gap between two solvers when that cause is taken away. The figure divides it \
          by the baseline's time, which cancels a faster clock: 1 and a machine's causes add up to about its ratio.",
     );
@@ -107,6 +107,21 @@ fn fill(section: &mut Section, members: &[Member], causes: &Causes) {
         section.paragraph(format!(
             "Not measured with these solvers, inputs and protocol: {lacking}."
         ));
+    }
+}
+
+/// The cause that differs most between the two machines that lie furthest apart.
+fn gist(members: &[Member], causes: &Causes) -> String {
+    let named = ranked(members, &causes.splits, |split| split.ratio.value);
+    let ((low_name, low), (high_name, high)) = (named[0], named[named.len() - 1]);
+    let build = text::build(&low.build()).to_owned();
+    let differences = Difference::between([low, high]).into_iter();
+    match differences.max_by(|a, b| a.change.abs().total_cmp(&b.change.abs())) {
+        Some(most) => format!(
+            "With {build}, the cause that differs most between {low_name} and {high_name} is {}.",
+            most.cause.words()
+        ),
+        None => format!("With {build}, no cause clearly differs between the machines."),
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use maxsq_analysis::compare::{
     Comparison, Configuration, Measure, Member, Series, SharedPart, Summary,
 };
-use maxsq_analysis::{Evidence, text};
+use maxsq_analysis::{Estimate, Evidence, text};
 
 use super::{Column, add_tables, caveat, names, ranked};
 use crate::chart::{Axis, Colour, Figure, Panel, Style};
@@ -27,7 +27,7 @@ fn summaries<'a>(part: &'a SharedPart<'a>, measure: Measure) -> Summaries<'a> {
 fn title(series: &Series, measure: Measure) -> String {
     match (measure, series.reference) {
         (Measure::Speedup, Some(reference)) => {
-            format!("{} over {}", reference.name, series.solver.name)
+            format!("{} ÷ {}", series.solver.name, reference.name)
         }
         _ => series.solver.name.clone(),
     }
@@ -36,9 +36,8 @@ fn title(series: &Series, measure: Measure) -> String {
 /// A section on speed-ups and one on time, and the first figures as a table for the terminal.
 pub(super) fn sections(comparison: &Comparison) -> ([Section; 2], Option<Table>) {
     let members = comparison.members;
-    let mut speedups = Section::new("Speed-ups");
-    speedups.paragraph(
-        "A speed-up compares two solvers on one machine, seed by seed. Bars and tables are \
+    let mut speedups = Section::open("One solver's time over another's");
+    speedups.aside("Brackets are 95% intervals: between runs where a machine has repeats, and else within its one run.").paragraph("Each ratio compares two solvers on one machine, seed by seed. Above 1, the second solver is the faster. Bars and tables are \
          geometric means over the inputs that all machines shown have; comparison.csv has each input. \
          Without repeats, intervals cover the noise within a run, and not what changes from one run to \
          the next, such as a neighbour's load.",
@@ -65,15 +64,20 @@ pub(super) fn sections(comparison: &Comparison) -> ([Section; 2], Option<Table>)
         for (index, (part, summaries)) in summarised.iter().enumerate() {
             if terminal_table.is_none() {
                 let leading = &summaries[..summaries.len().min(OPENING_SOLVERS)];
-                section.opening(opening(members, part, leading, measure));
+                section.opening(opening(members, &summaries[0], measure));
                 terminal_table = Some(brief_table(members, leading, measure));
             } else if index == 0 {
-                section.opening(opening(members, part, &summaries[..1], measure));
+                section.paragraph(opening(members, &summaries[0], measure));
             }
             let fill = |section: &mut Section| {
+                let mut by_input = Section::new("By size and density");
                 if index < DRAWN_PARTS {
-                    section.figure(bars(members, part, summaries, measure));
-                    section.figure(trends(members, part, summaries, measure));
+                    let bars = bars(members, part, summaries, measure);
+                    match index {
+                        0 => section.lead(bars),
+                        _ => section.figure(bars),
+                    };
+                    by_input.figure(trends(members, part, summaries, measure));
                 }
                 let columns = summaries.iter().map(|(series, summary)| Column {
                     title: format!(
@@ -89,11 +93,16 @@ pub(super) fn sections(comparison: &Comparison) -> ([Section; 2], Option<Table>)
                     &columns.collect::<Vec<_>>(),
                     unit(measure),
                 );
+                section.folded(by_input);
             };
             if index == 0 {
                 fill(section);
             } else {
-                let mut detail = Section::new(format!("Part {}", part.name));
+                let mut detail = Section::new(format!(
+                    "Part {}: {}",
+                    part.name,
+                    inputs(summaries.iter().map(|&(series, _)| series))
+                ));
                 fill(&mut detail);
                 section.folded(detail);
             }
@@ -128,7 +137,7 @@ fn unit(measure: Measure) -> &'static str {
 
 fn quantity(measure: Measure) -> &'static str {
     if matches!(measure, Measure::Speedup) {
-        "speed-up"
+        "ratio of times"
     } else {
         "time per cell"
     }
@@ -136,7 +145,7 @@ fn quantity(measure: Measure) -> &'static str {
 
 fn axis(measure: Measure) -> Axis {
     Axis::linear(if matches!(measure, Measure::Speedup) {
-        "speed-up (×)"
+        "ratio of times (×)"
     } else {
         "ns per cell"
     })
@@ -155,50 +164,49 @@ fn with_parity(panel: Panel, measure: Measure, draw: fn(Panel, &str, f64) -> Pan
 fn range(members: &[Member], (series, summary): &(&Series, Summary), measure: Measure) -> String {
     let named = ranked(members, &summary.estimates, |estimate| estimate.value);
     let ((low_name, &low), (high_name, &high)) = (named[0], named[named.len() - 1]);
-    let subject = format!("{} of {}", quantity(measure), title(series, measure));
+    let said = |estimate: Estimate| match (measure, series.reference) {
+        (Measure::Speedup, Some(reference)) => {
+            text::faster([&reference.name, &series.solver.name], estimate)
+        }
+        _ => format!(
+            "{} takes {} a cell",
+            series.solver.name,
+            estimate.show(" ns")
+        ),
+    };
     let estimates = || named.iter().map(|&(_, estimate)| *estimate);
-    let have_intervals = estimates().all(|estimate| estimate.interval().is_some());
-    let unit = unit(measure);
-    if have_intervals && !estimates().any(|one| estimates().any(|other| one.is_apart_from(other))) {
-        let [low, high] = [low, high].map(|estimate| text::number(estimate.value));
-        return format!("{subject} is {low}{unit} to {high}{unit}, and all intervals overlap.");
-    }
     let ending = match low.interval().and(high.interval()) {
-        _ if low.is_apart_from(high) => format!(".{}", caveat(members, [low_name, high_name])),
-        Some(_) => ", with intervals that overlap.".into(),
-        None => ", with too few seeds for intervals.".into(),
+        _ if low.is_apart_from(high) => caveat(members, [low_name, high_name]),
+        None => " There are too few seeds for intervals.",
+        Some(_) if estimates().any(|one| estimates().any(|other| one.is_apart_from(other))) => {
+            " These two intervals overlap."
+        }
+        Some(_) => " All intervals overlap.",
     };
     format!(
-        "{subject} goes from {} on {low_name} to {} on {high_name}{ending}",
-        low.show(unit),
-        high.show(unit),
+        "{} on {low_name}, and {} on {high_name}.{ending}",
+        said(low),
+        said(high)
     )
 }
 
-fn opening(
-    members: &[Member],
-    part: &SharedPart,
-    summaries: &[(&Series, Summary)],
-    measure: Measure,
-) -> String {
-    let ranges = summaries
-        .iter()
-        .map(|summary| range(members, summary, measure));
-    let ranges: Vec<String> = ranges.collect();
-    let configurations = summaries
-        .iter()
-        .flat_map(|(series, _)| &series.configurations);
+/// Such as `periodic and random input`.
+fn inputs<'a>(series: impl Iterator<Item = &'a Series<'a>>) -> String {
+    let configurations = series.flat_map(|series| &series.configurations);
     let inputs: BTreeSet<&str> = configurations
         .map(|configuration| &*configuration.case.input)
         .collect();
-    let inputs = match inputs.len() {
+    match inputs.len() {
         1..=3 => format!("{} input", text::list(inputs)),
         many => format!("{many} kinds of input"),
-    };
+    }
+}
+
+fn opening(members: &[Member], summary: &(&Series, Summary), measure: Measure) -> String {
     format!(
-        "In part {}, on {inputs}, the {}",
-        part.name,
-        ranges.join(" The ")
+        "On {}, {}",
+        inputs([summary.0].into_iter()),
+        range(members, summary, measure)
     )
 }
 
@@ -264,8 +272,9 @@ fn trends(
     for (series, _) in summaries.iter().take(DRAWN_TRENDS) {
         let mut draw = |held: String, x: Axis, points: Vec<(f64, &Configuration)>| {
             let x = x.ticks(points.iter().map(|point| point.0));
-            let estimates =
-                |&(x, own): &(f64, &Configuration)| Some((x, series.estimates(own, measure)?));
+            let estimates = |&(x, configuration): &(f64, &Configuration)| {
+                Some((x, series.estimates(configuration, measure)?))
+            };
             let points: Vec<_> = points.iter().filter_map(estimates).collect();
             let mut panel = Panel::new(
                 format!("{}; {held}", title(series, measure)),
@@ -273,8 +282,8 @@ fn trends(
                 axis(measure).including(0.0),
             );
             for (index, member) in members.iter().enumerate() {
-                let own = points.iter().map(|(x, estimates)| (*x, estimates[index]));
-                panel = panel.line(&member.name, Style::nth(index), own);
+                let points_here = points.iter().map(|(x, estimates)| (*x, estimates[index]));
+                panel = panel.line(&member.name, Style::nth(index), points_here);
             }
             if points.len() > 1 {
                 panels.push(with_parity(panel, measure, Panel::horizontal));
@@ -283,17 +292,23 @@ fn trends(
         let mut sorted: Vec<&Configuration> = series.configurations.iter().collect();
         let input = sorted
             .iter()
-            .map(|own| &own.case.input)
+            .map(|configuration| &configuration.case.input)
             .max_by_key(|input| &***input == "random")
             .cloned()
             .unwrap_or_default();
-        sorted.retain(|own| own.case.input == input);
-        sorted.sort_by_key(|own| (own.case.size.cells(), own.case.size));
-        let Some(largest) = sorted.last().map(|own| own.case.size) else {
+        sorted.retain(|configuration| configuration.case.input == input);
+        sorted.sort_by_key(|configuration| {
+            (configuration.case.size.cells(), configuration.case.size)
+        });
+        let Some(largest) = sorted.last().map(|configuration| configuration.case.size) else {
             continue;
         };
-        let by_density = sorted.iter().filter(|own| own.case.size == largest);
-        let by_density: Vec<_> = by_density.map(|&own| (own.case.density, own)).collect();
+        let by_density = sorted
+            .iter()
+            .filter(|configuration| configuration.case.size == largest);
+        let by_density: Vec<_> = by_density
+            .map(|&configuration| (configuration.case.density, configuration))
+            .collect();
         let density = by_density[by_density.len() / 2].0;
         draw(
             format!("{input}, {largest}"),
@@ -301,20 +316,26 @@ fn trends(
             by_density,
         );
 
-        sorted.retain(|own| own.case.density == density);
-        let widths: BTreeSet<u64> = sorted.iter().map(|own| own.case.size.cols).collect();
+        sorted.retain(|configuration| configuration.case.density == density);
+        let widths: BTreeSet<u64> = sorted
+            .iter()
+            .map(|configuration| configuration.case.size.cols)
+            .collect();
         let by_width = widths.len() == sorted.len();
-        let x = |own: &Configuration| {
+        let x = |configuration: &Configuration| {
             if by_width {
-                own.case.size.cols
+                configuration.case.size.cols
             } else {
-                own.case.size.cells()
+                configuration.case.size.cells()
             }
         };
         draw(
             format!("{input}, density {}", text::density(density)),
             Axis::log(if by_width { "columns" } else { "cells" }),
-            sorted.iter().map(|&own| (x(own) as f64, own)).collect(),
+            sorted
+                .iter()
+                .map(|&configuration| (x(configuration) as f64, configuration))
+                .collect(),
         );
     }
     figure(part, measure, "by input", DRAWN_TRENDS, summaries.len())

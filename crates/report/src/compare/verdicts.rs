@@ -81,7 +81,8 @@ pub(super) fn section(members: &[Member]) -> Section {
     if claims.is_empty() {
         return section;
     }
-    section.opening(agreement(&claims)).paragraph(
+    let [gist, detail] = agreement(&claims);
+    section.opening(&gist).paragraph(gist + &detail).paragraph(
         "Each verdict comes from that machine's own run, whole. Where machines used different \
          instruments, the cell names them.",
     );
@@ -128,12 +129,16 @@ pub(super) fn section(members: &[Member]) -> Section {
     section
 }
 
-fn agreement(claims: &[Claim]) -> String {
+/// How far the machines agree, and then on which claims they do not.
+fn agreement(claims: &[Claim]) -> [String; 2] {
     let (decided, open): (Vec<_>, Vec<_>) = claims
         .iter()
         .partition(|claim| claim.decisions().len() >= 2);
     if decided.is_empty() {
-        return "No claim was decided on more than one machine.".into();
+        return [
+            "No claim was decided on more than one machine.".into(),
+            String::new(),
+        ];
     }
     let differs = |claim: &&&Claim| claim.decisions().windows(2).any(|pair| pair[0] != pair[1]);
     let disputed: Vec<&String> = decided
@@ -142,18 +147,20 @@ fn agreement(claims: &[Claim]) -> String {
         .map(|claim| &claim.name)
         .collect();
     let total = text::counted(decided.len(), "verdict");
-    let mut sentences = match disputed.len() {
-        0 => format!("The machines that reached a decision agree on {total}, and differ on none."),
-        count => format!(
-            "The machines that reached a decision differ on {count} of {total}: {}.",
-            text::list(disputed)
-        ),
-    };
-    if !open.is_empty() {
-        let names = text::list(open.iter().map(|claim| &claim.name));
-        sentences += &format!(" Fewer than two machines decided {names}.");
-    }
-    sentences
+    let gist = format!(
+        "The machines that reached a decision agree on {} of {total}.",
+        decided.len() - disputed.len()
+    );
+    let open: Vec<&String> = open.iter().map(|claim| &claim.name).collect();
+    let detail = [
+        ("They differ on", disputed),
+        ("Fewer than two machines decided", open),
+    ]
+    .into_iter();
+    let detail = detail
+        .filter(|(_, names)| !names.is_empty())
+        .map(|(lead, names)| format!(" {lead} {}.", text::list(names)));
+    [gist, detail.collect()]
 }
 
 #[cfg(test)]
@@ -185,8 +192,8 @@ mod tests {
             claim("H3", [1, 2, 3]),
         ];
         assert_eq!(
-            agreement(&claims),
-            "The machines that reached a decision differ on 1 of 2 verdicts: H2. \
+            agreement(&claims).concat(),
+            "The machines that reached a decision agree on 1 of 2 verdicts. They differ on H2. \
              Fewer than two machines decided H3."
         );
     }

@@ -21,6 +21,7 @@ impl Document {
     pub fn write(&mut self, dir: &Path) -> Result<PathBuf, Error> {
         let folder = dir.join(FIGURES);
         fs::create_dir_all(&folder).map_err(Error::writing(&folder))?;
+        self.choose_lead();
         let mut figures = self.figures();
         let mut names = BTreeSet::new();
         for figure in &mut figures {

@@ -17,12 +17,17 @@ pub(super) fn render(document: &Document, svgs: &BTreeMap<String, String>) -> St
         line.starts_with(|first: char| first.is_ascii_digit() || first == '−')
             && line.chars().count() <= 32
     });
+    let (open, folded) = document.shown_sections();
     let values = context! {
         title => document.title,
         subtitle => document.subtitle,
         warnings => document.warnings,
         opening => document.opening(),
-        sections => document.shown_sections(),
+        question => document.question,
+        asides => document.asides(),
+        lead => document.lead(),
+        open,
+        folded,
         outcomes => Outcome::ALL,
         style => include_str!("page.css"),
         svgs,

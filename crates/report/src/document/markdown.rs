@@ -2,18 +2,27 @@
 
 use super::files::FIGURES;
 use super::{Block, Document, Section, Table, printable};
+use crate::chart::Figure;
 
 pub(super) fn render(document: &Document) -> String {
     let mut chunks = vec![
         format!("# {}", escape(&document.title)),
         escape(&document.subtitle),
     ];
+    if !document.question.is_empty() {
+        chunks.push(format!("## {}", escape(&document.question)));
+    }
     chunks.extend(document.warnings.iter().map(|text| warning(text)));
     chunks.extend(document.opening().into_iter().map(escape));
-    for section in document.shown_sections() {
+    chunks.push(escape(&document.asides()));
+    chunks.extend(document.lead().map(picture));
+    let (open, closed) = document.shown_sections();
+    for section in open {
         chunks.push(format!("## {}", escape(&section.title)));
         chunks.push(blocks(section));
     }
+    chunks.extend((!closed.is_empty()).then(|| "## In detail".into()));
+    chunks.extend(closed.into_iter().map(folded));
     chunks.retain(|chunk| !chunk.is_empty());
     printable(&chunks.join("\n\n")) + "\n"
 }
@@ -43,28 +52,32 @@ fn block(block: &Block) -> String {
             let fence = "`".repeat(longest_run.unwrap_or(0).max(2) + 1);
             format!("{fence}text\n{}\n{fence}", text.trim_end())
         }
-        Block::Figure(figure) => {
-            let image = format!(
-                "![{}]({FIGURES}/{}.png)",
-                escape(&figure.title),
-                figure.name
-            );
-            format!("{image}\n\n{}", escape(&figure.caption))
-                .trim_end()
-                .into()
-        }
-        Block::Folded(detail) => {
-            let title = detail
-                .title
-                .replace('&', "&amp;")
-                .replace('<', "&lt;")
-                .replace('\n', " ");
-            format!(
-                "<details>\n<summary>{title}</summary>\n\n{}\n\n</details>",
-                blocks(detail)
-            )
-        }
+        Block::Figure(figure) => picture(figure),
+        Block::Folded(detail) => folded(detail),
     }
+}
+
+fn picture(figure: &Figure) -> String {
+    let image = format!(
+        "![{}]({FIGURES}/{}.png)",
+        escape(&figure.title),
+        figure.name
+    );
+    format!("{image}\n\n{}", escape(&figure.caption))
+        .trim_end()
+        .into()
+}
+
+fn folded(section: &Section) -> String {
+    let title = section
+        .title
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('\n', " ");
+    format!(
+        "<details>\n<summary>{title}</summary>\n\n{}\n\n</details>",
+        blocks(section)
+    )
 }
 
 fn warning(text: &str) -> String {

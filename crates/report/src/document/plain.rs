@@ -3,21 +3,32 @@
 use super::{Document, Table, printable};
 
 const WIDTH: usize = 100;
+/// The table is left to the report if the summary would be longer than this with it.
+const MOST_WORDS: usize = 165;
 
 impl Document {
-    /// The warnings, the opening and the terminal's table.
+    /// The question, the warnings, the opening, the terminal's table and the small print.
     pub fn plain_text(&self) -> String {
-        let paragraphs = self
-            .warnings
-            .iter()
-            .map(String::as_str)
-            .chain(self.opening());
-        let mut chunks: Vec<String> = paragraphs.map(wrap).collect();
-        chunks.extend(
-            self.terminal_table
-                .iter()
-                .filter(|table| !table.is_empty())
-                .map(Table::plain_text),
+        let asides = self.asides();
+        let warnings = self.warnings.iter().map(String::as_str);
+        let opening = self.opening().join(" ");
+        let paragraphs = [&*self.question]
+            .into_iter()
+            .chain(warnings)
+            .chain([&*opening, &asides]);
+        let mut chunks: Vec<String> = paragraphs
+            .filter(|text| !text.is_empty())
+            .map(wrap)
+            .collect();
+        let words = |text: &String| text.split_whitespace().count();
+        let room = MOST_WORDS.saturating_sub(chunks.iter().map(words).sum());
+        let table = self.terminal_table.iter().filter(|table| !table.is_empty());
+        let place = chunks.len() - usize::from(!asides.is_empty());
+        chunks.splice(
+            place..place,
+            table
+                .map(Table::plain_text)
+                .filter(|table| words(table) <= room),
         );
         printable(&chunks.join("\n"))
     }

@@ -58,26 +58,26 @@ fn the_opening_follows_the_record() {
         (
             1.8,
             0.2,
-            "2.00× [2.00, 2.00] the time of frequency; the largest cause is page faults.",
-            "this run cannot tell",
+            "frequency is faster than dp-full, by 2.00× [2.00, 2.00] with Rust. The largest cause is page faults",
+            "can be neither confirmed nor ruled out",
         ),
         (
             0.2,
             1.8,
-            "the largest cause is cache misses.",
-            "they are the cause",
+            "The largest cause is cache misses",
+            "credits, are the cause",
         ),
         (
             2.0,
             1.0,
             "2.50× [2.50, 2.50]",
-            "they are a part of the cause",
+            "credits, are a part of the cause",
         ),
         (
             0.0,
             0.0,
-            "neither is clearly faster",
-            "this run cannot tell",
+            "not clearly faster or slower",
+            "can be neither confirmed nor ruled out",
         ),
     ] {
         let mut document = document(&record(faults, misses));
@@ -96,7 +96,7 @@ fn a_record_without_samples_says_so_and_draws_nothing() {
         samples: Vec::new(),
         ..record(1.0, 1.0)
     });
-    assert!(document.opening()[0].contains("this run does not test that"));
+    assert!(document.opening()[0].contains("does not test cache misses"));
     assert!(document.figures().is_empty());
 }
 

@@ -1,15 +1,16 @@
 //! A part's solvers in a table and in words, and the noise floor.
 
-use maxsq_analysis::text::{count, counted, list, number};
-use maxsq_analysis::{Dataset, Overview, Standing};
+use maxsq_analysis::text::{count, faster, list, number};
+use maxsq_analysis::{Dataset, Evidence, Group, Overview, Standing};
 use maxsq_record::{Part, Role};
 use rayon::prelude::*;
 
+use crate::chart::{Axis, Colour, Figure, Panel};
 use crate::document::{Section, Table};
 
-/// The opening names this many solvers, and the terminal lists this many.
-const NAMED_SOLVERS: usize = 4;
-const TERMINAL_ROWS: usize = 14;
+/// The opening names this many solvers.
+const NAMED_SOLVERS: usize = 3;
+const DRAWN_SOLVERS: usize = 20;
 /// Twins that differ by more than this many percent show a disturbed machine.
 const NOISY: f64 = 50.0;
 
@@ -55,7 +56,43 @@ impl<'a> PartOverview<'a> {
             .as_ref()
     }
 
-    pub fn answer(&self, names_part: bool) -> String {
+    fn scope(&self) -> String {
+        Group::new(self.data, self.data.cases(&self.part.name))
+            .map_or(String::new(), |group| group.scope())
+    }
+
+    fn without_twin(&self) -> impl Iterator<Item = &Overview<'a>> + Clone {
+        self.solvers
+            .iter()
+            .filter(|overview| overview.solver.role != Role::Control)
+    }
+
+    pub fn bars(&self) -> Figure {
+        let solvers = self.without_twin().take(DRAWN_SOLVERS);
+        let bars = solvers.clone().map(|overview| {
+            (
+                Colour::solver(self.data.run(), overview.solver),
+                Some(overview.ns_per_cell),
+            )
+        });
+        let panel = Panel::bars(
+            "",
+            solvers.map(|overview| self.name(overview)),
+            Axis::linear("ns per cell"),
+        );
+        Figure::new(
+            "solvers",
+            "Time for each cell of the matrix; shorter is faster",
+            Evidence::Timing.label(),
+        )
+        .caption(format!(
+            "Geometric means over {}, with 95% intervals.",
+            self.scope()
+        ))
+        .panel(panel.coloured(bars))
+    }
+
+    pub fn answer(&self) -> String {
         let is_sound = |name: &str| self.data.run().failure(name).is_none();
         let solvers = self.solvers.iter().filter(|overview| {
             overview.solver.role == Role::Solver && is_sound(&overview.solver.name)
@@ -66,15 +103,7 @@ impl<'a> PartOverview<'a> {
         let compared: Vec<_> = compared
             .filter(|(_, standing)| is_sound(&standing.reference.name))
             .collect();
-        let scope = format!(
-            "Over {}{}",
-            counted(self.data.cases(&self.part.name).len(), "configuration"),
-            if names_part {
-                format!(" of part {}", self.part.name)
-            } else {
-                String::new()
-            }
-        );
+        let scope = format!("On {}", self.scope());
         if compared.is_empty() {
             let times = solvers.take(NAMED_SOLVERS).map(|overview| {
                 format!(
@@ -94,20 +123,7 @@ impl<'a> PartOverview<'a> {
             );
         }
         let clause = |(name, standing): &(&String, &Standing)| {
-            let (least, greatest) = (
-                number(standing.least.1.value),
-                number(standing.greatest.1.value),
-            );
-            let range = if standing.cases > 1 {
-                format!(", from {least}× to {greatest}× by configuration")
-            } else {
-                String::new()
-            };
-            format!(
-                "{name} takes {} the time of {}{range}",
-                standing.mean.show("×"),
-                standing.reference.name
-            )
+            faster([&standing.reference.name, name], standing.mean)
         };
         let clauses: Vec<String> = compared.iter().take(NAMED_SOLVERS).map(clause).collect();
         let rest = match compared.len() - clauses.len() {
@@ -117,7 +133,7 @@ impl<'a> PartOverview<'a> {
         format!("{scope}, {}.{rest}", clauses.join("; "))
     }
 
-    pub fn table(&self) -> Table {
+    pub fn add_table(&self, section: &mut Section) {
         let mut table = Table::new([
             "solver",
             "ns per cell",
@@ -144,29 +160,31 @@ impl<'a> PartOverview<'a> {
             }
             table.row(row);
         }
-        table
+        let pooled = if self.part.patterns.len() + self.part.files.len() > 1 {
+            ", pooled"
+        } else {
+            ""
+        };
+        section
+            .heading(format!("Part {}: {}{pooled}", self.part.name, self.scope()))
+            .table(table);
     }
 
-    pub fn short_table(&self) -> Table {
-        let mut table = Table::new([
-            "solver",
-            "ns per cell",
-            "its time over",
-            "ratio [95% interval]",
-        ]);
-        for overview in self.solvers.iter().take(TERMINAL_ROWS) {
+    pub fn short_table(&self, most_rows: usize) -> Table {
+        let mut table = Table::new(["solver", "ns per cell", "its time over", "ratio"]);
+        for overview in self.without_twin().take(most_rows) {
             let standing = overview
                 .standing
                 .iter()
                 .flat_map(|standing| [standing.reference.name.clone(), standing.mean.show("×")]);
             table.row(
-                [self.name(overview), number(overview.ns_per_cell.value)]
+                [self.name(overview), overview.ns_per_cell.show_value()]
                     .into_iter()
                     .chain(standing),
             );
         }
-        if self.solvers.len() > TERMINAL_ROWS {
-            table.row([format!("and {} more", self.solvers.len() - TERMINAL_ROWS)]);
+        if let more @ 1.. = self.without_twin().count().saturating_sub(most_rows) {
+            table.row([format!("and {more} more")]);
         }
         table
     }
@@ -187,8 +205,7 @@ pub(super) fn noise(parts: &[PartOverview]) -> Section {
     {
         if table.is_empty() {
             if control.widest_gap() > NOISY {
-                section.opening(format!(
-                    "This machine is very noisy: {} differs from a copy of itself by up to {}%. Measure again when it is idle.",
+                section.aside(format!( "This machine is very noisy: {} differs from a copy of itself by up to {}%. Measure again when it is idle.",
                     control.reference.name,
                     number(control.widest_gap())
                 ));

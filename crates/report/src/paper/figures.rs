@@ -5,7 +5,7 @@ mod distributions;
 
 use maxsq_analysis::paper::{Build, Contest, Replication, STATED, Speedups};
 use maxsq_analysis::stats::{exp, ln};
-use maxsq_analysis::text::density;
+use maxsq_analysis::text::{self, density};
 use maxsq_analysis::{Estimate, Evidence, spread};
 use maxsq_record::Run;
 
@@ -55,16 +55,56 @@ pub(super) fn all(run: &Run, replication: &Replication) -> [Figure; 8] {
     ]
 }
 
-fn figure(name: &str, title: &str) -> Figure {
+/// Each build's two mean speed-ups against the paper's.
+pub(super) fn means(replication: &Replication) -> Figure {
+    let builds = &replication.builds;
+    let panels = [
+        ("full DP", STATED.full.mean),
+        ("rolling DP", STATED.rolling.mean),
+    ];
+    let panels = panels
+        .into_iter()
+        .enumerate()
+        .map(|(index, (name, stated))| {
+            let mean = |build: &Build| {
+                Some(
+                    [&build.full, &build.rolling][index]
+                        .as_ref()
+                        .ok()?
+                        .mean_of(|speedup| speedup),
+                )
+            };
+            let names = builds.iter().map(|build| text::build(build.name));
+            Panel::bars(
+                format!("Against {name} (the paper has {stated}×)"),
+                names,
+                Axis::linear("times as fast (×)"),
+            )
+            .grouped("", Colour::GREEN, builds.iter().map(mean))
+            .vertical_in("the paper", PAPER.dash(Dash::Dashed), stated)
+            .vertical("equal speed", 1.0)
+        });
     Figure::new(
-        &format!("paper-{name}"),
-        title,
-        format!(
-            "{}; the paper's values from {}",
-            Evidence::Timing.label(),
-            STATED.source
-        ),
+        "means",
+        "How much faster the frequency algorithm is, in each build",
+        sources(),
     )
+    .caption("Means over all sizes and densities, with 95% intervals.")
+    .panels(panels)
+    .columns(1)
+    .share_x()
+}
+
+fn sources() -> String {
+    format!(
+        "{}; the paper's values from {}",
+        Evidence::Timing.label(),
+        STATED.source
+    )
+}
+
+fn figure(name: &str, title: &str) -> Figure {
+    Figure::new(&format!("paper-{name}"), title, sources())
 }
 
 fn shown_densities(contest: &Contest) -> Vec<f64> {

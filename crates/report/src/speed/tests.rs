@@ -45,7 +45,7 @@ fn text(bitscan_ns: f64) -> String {
 fn nothing_is_shown_without_both_a_floor_and_a_solver() {
     assert!(sections(&run(&["frequency", "bitscan"], 0.2)).is_empty());
     assert!(sections(&run(&["read-pass"], 0.2)).is_empty());
-    assert_eq!(sections(&run(&["frequency", "read-pass"], 0.2)).len(), 1);
+    assert_eq!(sections(&run(&["frequency", "read-pass"], 0.2)).len(), 2);
 }
 
 #[test]

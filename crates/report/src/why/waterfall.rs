@@ -2,7 +2,7 @@
 
 use maxsq_analysis::Evidence;
 use maxsq_analysis::contrast::{Kind, Split};
-use maxsq_analysis::text::{list, number};
+use maxsq_analysis::text::list;
 
 use super::{names, title};
 use crate::chart::{Axis, Colour, Figure, Panel, Style};
@@ -11,7 +11,7 @@ use crate::general::density_axis;
 const MOST_PANELS: usize = 6;
 
 /// From the baseline's time, step by step, to the candidate's.
-fn panel(split: &Split, title: &str) -> Panel {
+fn panel(split: &Split, title: &str, unit: &str) -> Panel {
     let [baseline, candidate] = names(split).map(String::from);
     let rows = split.causes.iter().map(|share| match share.kind {
         Kind::Intervention => share.cause.words().into(),
@@ -20,9 +20,9 @@ fn panel(split: &Split, title: &str) -> Panel {
     });
     let rows = [baseline].into_iter().chain(rows).chain([candidate]);
     let mut panel = Panel::bars(
-        format!("{title}: {}×", number(split.ratio.value)),
+        format!("{title}: {}×", split.ratio.show_value()),
         rows,
-        Axis::linear("ns per cell"),
+        Axis::linear(unit),
     )
     .floating(
         "a solver's time",
@@ -51,16 +51,29 @@ fn panel(split: &Split, title: &str) -> Panel {
     panel
 }
 
-pub(crate) fn waterfall(splits: &[&Split]) -> Figure {
-    let shown = &splits[..splits.len().min(MOST_PANELS)];
+/// A panel for each of `shown`, which are among `splits`.
+pub(crate) fn waterfall(shown: &[&Split], splits: &[&Split]) -> Figure {
+    let shown = &shown[..shown.len().min(MOST_PANELS)];
+    let unit = |index: usize| {
+        if index + 1 == shown.len() {
+            "ns per cell"
+        } else {
+            ""
+        }
+    };
     let scopes = maxsq_analysis::grouped(
         shown
             .iter()
             .map(|split| (split.group.scope(), title(split, splits))),
     );
-    let scopes = scopes
-        .into_iter()
-        .map(|(scope, titles)| format!("{scope} for {}", list(titles)));
+    let is_shared = scopes.len() == 1;
+    let scopes = scopes.into_iter().map(|(scope, titles)| {
+        if is_shared {
+            scope
+        } else {
+            format!("{scope} for {}", list(titles))
+        }
+    });
     let is_estimated = shown
         .iter()
         .flat_map(|split| &split.causes)
@@ -79,16 +92,22 @@ pub(crate) fn waterfall(splits: &[&Split]) -> Figure {
             "Each step is the time that goes from the gap when one more cause is taken away. Means over {}.",
             scopes.collect::<Vec<_>>().join("; ")
         ))
-        .panels(shown.iter().map(|split| panel(split, &title(split, splits))))
-        .columns(shown.len().div_ceil(3))
+        .panels(shown.iter().enumerate().map(|(index, split)| panel(split, &title(split, splits), unit(index))))
+        .columns(1)
 }
 
 /// With one density there is nothing to draw, and the figure is empty.
 pub(crate) fn by_density(splits: &[&Split]) -> Figure {
-    let lines = splits
-        .iter()
-        .take(MOST_PANELS)
-        .map(|split| (title(split, splits), split.ratios_by_density()));
+    let lines = splits.iter().take(MOST_PANELS).map(|split| {
+        (
+            format!(
+                "{} (mean {}×)",
+                title(split, splits),
+                split.ratio.show_value()
+            ),
+            split.ratios_by_density(),
+        )
+    });
     let lines: Vec<_> = lines.filter(|(_, ratios)| ratios.len() > 1).collect();
     let densities: Vec<f64> = lines
         .iter()

@@ -122,7 +122,7 @@ fn a_default_report_has_every_general_figure_and_the_layout_ratio() {
     report.assert_says("At 2048×2048, density 0.5, the strided walk");
     report.assert_says("12.0× for frequency (Valgrind simulation)");
     report.assert_says("This source covers 15 of 20 configurations.");
-    report.assert_says("Noise floor: frequency against itself");
+    report.assert_says("Each part times its reference twice");
     assert_eq!(report.read("verdicts.json"), "[]\n");
     assert!(
         !report.read("report.html").contains("src="),
@@ -164,12 +164,32 @@ fn a_paper_report_has_eight_figures_and_a_verdict_for_each_claim_and_build() {
     let mean = &p2["figures"][0];
     assert!(mean["paper"] == 3.32 && mean["low"].as_f64() < mean["value"].as_f64());
     assert!(
-        report.terminal.contains(
-            "frequency is faster than full DP on average, but not by the paper's figures"
-        )
+        report
+            .terminal
+            .contains("as fast as rolling DP: neither figure comes back")
     );
     report.assert_says("in 350 of 350 cases");
     report.assert_says("Estimator: the median, where the paper has the mean");
+}
+
+#[test]
+fn the_terminal_gets_a_short_summary_in_plain_words() {
+    let mut explained = default_like();
+    explained.run.experiment.claims = vec![Claims::Explanation];
+    for record in [default_like(), paper_like(), explained] {
+        let terminal = Report::of(&record).terminal;
+        assert!(terminal.split_whitespace().count() < 170, "{terminal}");
+        for jargon in ["A/A", "H4", "P1", "part main"] {
+            assert!(!terminal.contains(jargon), "{terminal}");
+        }
+    }
+}
+
+#[test]
+fn a_figure_of_zeros_becomes_a_sentence() {
+    let report = Report::of(&small().measured(Source::Model, |_| vec![(L1D_MISSES, 0.0)]));
+    report.assert_says("L1 data misses per cell: every value is 0. Source: cache model");
+    assert!(!files(report.dir.path()).contains_key("l1d-misses-main.png"));
 }
 
 #[test]
@@ -262,7 +282,7 @@ fn the_summary_has_estimates_and_leaves_the_unmeasured_empty() {
     assert!(
         report
             .terminal
-            .contains("dp-full takes 3.00× [3.00, 3.00] the time of frequency")
+            .contains("frequency is 3.00× [3.00, 3.00] as fast as dp-full")
     );
 }
 
@@ -287,7 +307,7 @@ fn whatever_limits_a_run_is_said() {
         "DEBUG BUILD",
         "partial: it has 36 of 90",
         "shard 2 of 3",
-        "a cut of the experiment paper",
+        "short form of the experiment “paper”",
         "dp-full answered wrongly",
     ] {
         report.assert_says(words);
@@ -305,7 +325,7 @@ fn whatever_limits_a_run_is_said() {
     assert!(report.read("README.md").contains("````text\nseed 3"));
     assert!(report.read("figures/time-main.svg").contains("DEBUG BUILD"));
     assert!(
-        !report.terminal.contains("dp-full takes"),
+        !report.terminal.contains("as fast as dp-full"),
         "a wrong solver is no answer"
     );
     assert!(
@@ -425,6 +445,6 @@ fn a_disturbed_call_is_counted_but_does_not_flatten_the_histogram() {
             .read("figures/paper-full-histogram.svg")
             .contains("mean 3.97× (1 above 6.64× not drawn)")
     );
-    report.assert_says("up to 100% in one configuration. That is very noisy");
+    report.assert_says("very noisy: frequency differs from a copy of itself by up to 100%");
     assert!(!Report::of(&small()).terminal.contains("very noisy"));
 }
