@@ -14,7 +14,15 @@ reproduce *args:
 explain *args:
     {{ maxsq }} profile explain "$@"
 
-# Show what this machine can count
+# Say which of two solvers is faster, and why: just why BASELINE CANDIDATE
+why *args:
+    {{ maxsq }} why "$@"
+
+# Repeat an experiment, and show how often its intervals and verdicts agree
+coverage experiment="default" runs="8":
+    {{ maxsq }} profile "$1" --repeat "$2" --out "runs/coverage-$$" && {{ maxsq }} coverage "runs/coverage-$$"
+
+# Measure this machine, and show what it can count
 doctor *args:
     {{ maxsq }} doctor "$@"
 
@@ -35,6 +43,15 @@ test-pmu:
 test-perf-stat:
     cargo run --release -p maxsq-counters --example against-perf-stat
 
+# Hold the AVX-512 path against brute force, on this CPU or with --emulate in Bochs
+test-avx512 *args:
+    scripts/avx512.sh "$@"
+
+# Check that `why` finds costs that were planted (needs cc, Valgrind and jq)
+planted runs="10":
+    cargo build --release
+    scripts/planted.sh "${CARGO_TARGET_DIR:-target}/release/maxsq" "$1"
+
 # Check formatting, lints and documentation
 lint:
     .ci/lint
@@ -48,8 +65,8 @@ report-scale:
     cargo build --release
     python3 scripts/report_scale.py "${CARGO_TARGET_DIR:-target}/release/maxsq"
 
-# Print bitscan's ratios to frequency and to the read pass, on hard input and MovingAI maps too
-targets *maps:
+# Print the vector solvers' ratios to their baselines: just targets [SECTION]... [FILE.map]...
+targets *args:
     cargo run --release -p maxsq-bitscan --example targets -- "$@"
 
 # Race bitscan against OpenCV (needs opencv-python-headless)

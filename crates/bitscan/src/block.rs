@@ -3,7 +3,7 @@
 use crate::cells::{Cells, Storage};
 use crate::intersect::Intersect;
 use crate::lookahead::Lookahead;
-use crate::packing::{Layout, PackBlock};
+use crate::packing::{PackBlock, RowChoice};
 use crate::passes::STREAMS;
 use crate::sieve::OVERRUN;
 use crate::simd::{MAX_LANES, Simd};
@@ -33,7 +33,7 @@ impl Block {
         common: &mut Vec<u64>,
     ) -> (usize, Lookahead<'a>) {
         let (outputs, step, merged) = (self.combs, self.teeth.step, self.teeth.count());
-        let layout = Layout {
+        let layout = RowChoice {
             outputs,
             step,
             merged,
@@ -61,7 +61,7 @@ impl Block {
                 return (pitch, lookahead);
             }
             Storage::Bytes(bytes) => {
-                let (bytes, layout) = (&bytes[self.first * cols..], Layout::every_row(height));
+                let (bytes, layout) = (&bytes[self.first * cols..], RowChoice::every_row(height));
                 simd.call_placed(PackBlock {
                     bytes,
                     cols,

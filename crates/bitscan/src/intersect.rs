@@ -1,7 +1,7 @@
 //! ANDs the teeth of combs that are already bits.
 
 use crate::lookahead::Lookahead;
-use crate::packing::Layout;
+use crate::packing::RowChoice;
 use crate::sieve::OVERRUN;
 use crate::simd::{MAX_LANES, Simd, Task};
 use crate::work;
@@ -11,7 +11,7 @@ pub(crate) struct Intersect<'a> {
     /// Rows of `pitch` words, and [`OVERRUN`] more words.
     pub(crate) rows: &'a [u64],
     pub(crate) pitch: usize,
-    pub(crate) layout: Layout,
+    pub(crate) layout: RowChoice,
     pub(crate) common: &'a mut Vec<u64>,
     pub(crate) lookahead: Lookahead<'a>,
 }

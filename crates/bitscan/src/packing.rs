@@ -10,13 +10,13 @@ const AHEAD: usize = 8;
 
 /// Output row `i` is the AND of the `merged` rows from row `i * step`.
 #[derive(Clone, Copy)]
-pub(crate) struct Layout {
+pub(crate) struct RowChoice {
     pub(crate) outputs: usize,
     pub(crate) step: usize,
     pub(crate) merged: usize,
 }
 
-impl Layout {
+impl RowChoice {
     #[inline(always)]
     pub(crate) fn every_row(outputs: usize) -> Self {
         Self {
@@ -33,7 +33,7 @@ pub(crate) struct PackBlock<'a> {
     /// The matrix from the first row to read.
     pub(crate) bytes: &'a [u8],
     pub(crate) cols: usize,
-    pub(crate) layout: Layout,
+    pub(crate) layout: RowChoice,
     pub(crate) pitch: usize,
     pub(crate) words: &'a mut Vec<u64>,
 }
@@ -51,7 +51,7 @@ impl Task for PackBlock<'_> {
             pitch,
             words,
         } = self;
-        let Layout {
+        let RowChoice {
             outputs,
             step,
             merged,

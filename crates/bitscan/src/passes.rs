@@ -2,7 +2,7 @@
 
 use maxsq_grid::{BitGrid, Grid};
 
-use crate::packing::{Layout, PackBlock};
+use crate::packing::{PackBlock, RowChoice};
 use crate::simd::{MAX_LANES, Simd, Task, prefetch};
 
 /// One core reads memory much faster from several places at once than from one.
@@ -54,7 +54,7 @@ impl Task for Pack<'_> {
             simd.call_placed(PackBlock {
                 bytes: cells,
                 cols,
-                layout: Layout::every_row(rows),
+                layout: RowChoice::every_row(rows),
                 pitch,
                 words: &mut words,
             });

@@ -14,7 +14,7 @@ mod stream;
 use maxsq_grid::Grid;
 use maxsq_shapes::Rectangle;
 
-use crate::packing::{Layout, PackBlock};
+use crate::packing::{PackBlock, RowChoice};
 use crate::passes::STREAMS;
 use crate::runs::{mark_long_runs, next_one, run_around};
 use crate::simd::{MAX_LANES, Simd, Task};
@@ -219,7 +219,7 @@ impl Task for Largest<'_> {
             simd.call_placed(PackBlock {
                 bytes: &cells[first * cols..],
                 cols,
-                layout: Layout::every_row(outputs),
+                layout: RowChoice::every_row(outputs),
                 pitch,
                 words: &mut packed,
             });

@@ -34,9 +34,9 @@ pub(crate) fn load<'a>(paths: &[PathBuf], setup: &Setup<'a>) -> Result<Box<dyn R
         let cause = cause.replace(&format!("{}: ", path.display()), "");
         anyhow!("{cause}; it must be a shared library for this machine, and TMPDIR must allow programs to run")
     })?;
-    // SAFETY: each is called only with the arguments that maxsq.h gives it, and `Loaded` keeps the
-    // library open for as long as it holds them.
     let find = |name: &str| {
+        // SAFETY: each is called only with the arguments that maxsq.h gives it, and `Loaded` keeps
+        // the library open for as long as it holds them.
         unsafe { library.get::<Exported>(name.as_bytes()) }
             .ok()
             .map(|symbol| *symbol)
@@ -149,7 +149,7 @@ impl Runner for Loaded<'_> {
 
     /// The address itself is read, because flags that align functions can undo the padding.
     fn code_offset(&self) -> Option<usize> {
-        self.is_moved.then(|| self.solve as usize % 64)
+        self.is_moved.then_some(self.solve as usize % 64)
     }
 }
 

@@ -22,6 +22,9 @@ const FEWER: f64 = 0.8;
 /// Misses per cell that are too few to compare.
 const NEGLIGIBLE: f64 = 0.001;
 
+/// The columns, with the misses of the table reads and all of full DP's.
+type Width = (u64, [PerSeed; 2]);
+
 /// Cases that one instrument counted, and why it may not be trusted.
 struct Counted<'a> {
     group: Group<'a>,
@@ -65,7 +68,7 @@ fn line_bytes(build: &Build) -> f64 {
 /// One case for each width at which the table reads were counted, with their misses and all of
 /// full DP's. The model tells them by operand. Callgrind shows them as the loads that a ring of two
 /// rows misses beyond its input, since a ring reads each row as soon as the whole table does.
-fn table_reads<'a>(build: &Build<'a>) -> Option<(Source, Vec<(u64, [PerSeed; 2])>)> {
+fn table_reads<'a>(build: &Build<'a>) -> Option<(Source, Vec<Width>)> {
     let data = build.data;
     let ring = data
         .variants(build.full, &[Factor::Table, Factor::Ring])
@@ -121,7 +124,7 @@ pub(super) fn h1() -> Claim {
         ),
         judge: |build| {
             let (source, widths) = table_reads(build).ok_or("it takes full DP under the cache model, or beside a ring of two rows under Valgrind")?;
-            let share = |widths: &[(u64, [PerSeed; 2])]| {
+            let share = |widths: &[Width]| {
                 let [reads, all] = [0, 1].map(|index| {
                     PerSeed::average(
                         &widths

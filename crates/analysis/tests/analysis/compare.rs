@@ -40,16 +40,16 @@ fn summary(comparison: &Comparison, measure: Measure) -> Vec<Option<f64>> {
         .estimates;
     estimates
         .iter()
-        .map(|own| own.map(|own| (own.value * 1e6).round() / 1e6))
+        .map(|measured| measured.map(|estimate| (estimate.value * 1e6).round() / 1e6))
         .collect()
 }
 
 #[track_caller]
 fn assert_left_out(comparison: &Comparison, machine: &str, what: &str, why: &str) {
-    let matches = |own: &Omission| {
-        own.machines.iter().any(|name| name == machine)
-            && own.what.contains(what)
-            && own.why.contains(why)
+    let matches = |omission: &Omission| {
+        omission.machines.iter().any(|name| name == machine)
+            && omission.what.contains(what)
+            && omission.why.contains(why)
     };
     assert!(
         comparison.left_out.iter().any(matches),
@@ -251,13 +251,13 @@ fn each_difference_but_the_hardware_gives_one_warning() {
         Comparison::of(&members(&[run(&[100]), other])).warnings
     };
     assert_eq!(warnings(|_| {}), [""; 0]);
-    let copied = warnings(|own| *own = run(&[100]).dataset().run().clone());
+    let copied = warnings(|other| *other = run(&[100]).dataset().run().clone());
     assert_eq!(copied.len(), 2, "{copied:?}");
     assert!(copied[1].starts_with("The same processor"), "{copied:?}");
     assert!(copied[0].contains("A copy of another run: b"), "{copied:?}");
     for (found, expected) in [
         (
-            warnings(|own| (own.machine, own.started) = (run(&[100]).run.machine, 5)),
+            warnings(|other| (other.machine, other.started) = (run(&[100]).run.machine, 5)),
             "The same processor and settings: a and b",
         ),
         (warnings(|run| run.complete = false), "Partial run: b"),
@@ -300,7 +300,7 @@ fn the_main_part_leads_wherever_it_stands() {
     };
     let members = members(&[record(), record()]);
     let designs = Comparison::of(&members).parts;
-    let names: Vec<&str> = designs.iter().map(|own| &*own.name).collect();
+    let names: Vec<&str> = designs.iter().map(|member| &*member.name).collect();
     assert_eq!(names, ["main", "side"]);
 }
 

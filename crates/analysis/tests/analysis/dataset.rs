@@ -125,7 +125,7 @@ fn a_solver_meets_the_reference_of_its_own_build_and_shape() {
     let references: Vec<_> = data
         .solvers(part)
         .iter()
-        .map(|own| data.reference(part, own).map(|found| &*found.name))
+        .map(|solver| data.reference(part, solver).map(|found| &*found.name))
         .collect();
     assert_eq!(
         references,

@@ -189,7 +189,7 @@ fn p5_needs_both_slopes() {
     );
     let slopes = find(&with_speedup(|call| with_slope(call, 2.2)), "P5").figures;
     assert_eq!(
-        slopes.iter().map(|own| own.show()).collect::<Vec<_>>(),
+        slopes.iter().map(|slope| slope.show()).collect::<Vec<_>>(),
         ["full DP 2.20 [2.20, 2.20]", "frequency 2.00 [2.00, 2.00]"]
     );
 }

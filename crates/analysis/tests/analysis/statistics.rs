@@ -96,7 +96,7 @@ fn intervals_cover_the_truth_95_times_in_100_even_from_few_seeds() {
                 per_seed(
                     &matrices
                         .iter()
-                        .map(|own| factor * own * noise())
+                        .map(|time| factor * time * noise())
                         .collect::<Vec<_>>(),
                 )
             };

@@ -103,10 +103,10 @@ fn assert_agreement(cases: &[Case], levels: &[Level]) {
         let counts = simulate(case, levels);
         let thresholds = thresholds(case, levels);
         for (index, predicted) in misses_per_cell(case, levels).into_iter().enumerate() {
-            let mut own = thresholds
+            let mut of_level = thresholds
                 .iter()
                 .filter(|threshold| threshold.level == index);
-            if own.any(|near| (case.width() as f64 / near.width).ln().abs() < 1.4_f64.ln()) {
+            if of_level.any(|near| (case.width() as f64 / near.width).ln().abs() < 1.4_f64.ln()) {
                 continue;
             }
             let simulated = counts.misses[index].total() as f64 / (case.rows * case.cols) as f64;

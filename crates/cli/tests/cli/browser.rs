@@ -48,7 +48,7 @@ fn files(dir: &Path, extension: &str) -> Vec<PathBuf> {
         .flatten();
     let paths = entries.map(|entry| entry.unwrap().path());
     paths
-        .filter(|path| path.extension().is_some_and(|own| own == extension))
+        .filter(|path| path.extension().is_some_and(|ending| ending == extension))
         .collect()
 }
 

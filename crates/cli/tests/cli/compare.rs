@@ -99,8 +99,8 @@ fn twelve_machines_give_one_report_with_their_figures() {
     }
 
     let table = read(dir, "comparison.csv");
-    // Twelve machines and inputs; two speed-ups, and three solvers with three measures.
-    assert_eq!(table.lines().count(), 1 + 12 * 12 * (2 + 3 * 3));
+    // Twelve machines and inputs; two speed-ups, three solvers with three measures, and a remainder.
+    assert_eq!(table.lines().count(), 1 + 12 * 12 * (2 + 3 * 3 + 1));
     assert_contains(
         &table,
         "node-1,main,dp-full,random,,250,250,0.5,wall_ns,,timing,,false,4.5,4.5,4.5,4,",
@@ -111,12 +111,12 @@ fn twelve_machines_give_one_report_with_their_figures() {
     );
 
     let json: Value = serde_json::from_str(&read(dir, "comparison.json")).unwrap();
-    let own = maxsq_analysis::verdicts(&machine(7).dataset());
+    let alone = maxsq_analysis::verdicts(&machine(7).dataset());
     assert_eq!(
         json["machines"][7]["verdicts"],
-        serde_json::to_value(&own).unwrap()
+        serde_json::to_value(&alone).unwrap()
     );
-    for verdict in own {
+    for verdict in alone {
         assert_contains(&markdown, &format!("| {}", verdict.id));
     }
 }
@@ -129,7 +129,7 @@ fn machines_whose_intervals_overlap_are_not_ranked() {
     compare(dir.path(), [machine(0), twin]).success();
     assert_contains(
         &read(dir.path(), "README.md"),
-        "over dp-full is 2.00× to 2.00×, and all intervals overlap.",
+        "as fast as dp-full on twin. All intervals overlap.",
     );
 }
 

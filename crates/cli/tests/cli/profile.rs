@@ -124,8 +124,8 @@ fn calls_that_are_too_short_are_batched() {
         .success();
     let (_, samples) = record(&dir.path().join("run"));
     let largest_batch = |rows| {
-        let own = samples.iter().filter(|sample| sample.size.rows == rows);
-        own.map(|sample| sample.batch).max().unwrap()
+        let of_size = samples.iter().filter(|sample| sample.size.rows == rows);
+        of_size.map(|sample| sample.batch).max().unwrap()
     };
     assert!(largest_batch(2) > 1, "{samples:?}");
     assert_eq!(largest_batch(800), 1);

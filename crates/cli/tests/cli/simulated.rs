@@ -24,10 +24,10 @@ fn layouts(sizes: &str, counters: &str) -> Vec<Sample> {
 }
 
 fn count(samples: &[Sample], solver: &str, rows: u64, source: Source, name: &str) -> f64 {
-    let mut own = samples.iter().filter(|sample| {
+    let mut matching = samples.iter().filter(|sample| {
         *sample.solver == *solver && sample.size.rows == rows && sample.source == source
     });
-    own.next().unwrap().metric(name).unwrap()
+    matching.next().unwrap().metric(name).unwrap()
 }
 
 #[test]

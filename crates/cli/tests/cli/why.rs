@@ -30,7 +30,7 @@ fn two_built_in_solvers_get_a_ratio_and_causes_that_add_up() {
         .args(["--counters", "model"])
         .assert()
         .success();
-    assert_contains(&stdout(&done), "the time of");
+    assert_contains(&stdout(&done), "Which solver is faster, and why?");
     let contrast = &json(&dir.path().join("run/contrasts.json"))[0];
     assert_eq!(
         [

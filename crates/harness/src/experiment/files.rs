@@ -102,19 +102,19 @@ impl Study {
 
     /// The file's own name, numbered if need be. Its folders could hold a user's name.
     fn unused_name(&self, path: &Path) -> String {
-        let own = path
+        let file_name = path
             .file_name()
             .unwrap_or_default()
             .to_string_lossy()
             .replace(char::is_control, " ");
-        let own = own.trim();
-        let numbered = (2..).map(|number: u64| format!("{own} ({number})"));
+        let file_name = file_name.trim();
+        let numbered = (2..).map(|number: u64| format!("{file_name} ({number})"));
         let is_free = |name: &String| {
             !name.is_empty()
                 && !self.sources.contains_key(name)
                 && Pattern::from_name(name).is_none()
         };
-        std::iter::once(own.to_owned())
+        std::iter::once(file_name.to_owned())
             .chain(numbered)
             .find(is_free)
             .expect("numbers do not run out")

@@ -119,8 +119,8 @@ impl Panel {
                     .map(Estimate::exact),
                 ),
                 Mark::Rule {
-                    axis: own, value, ..
-                } if *own == axis => values.push(Estimate::exact(*value)),
+                    axis: ruled, value, ..
+                } if *ruled == axis => values.push(Estimate::exact(*value)),
                 _ => {}
             }
         }

@@ -269,8 +269,8 @@ impl Panel {
     }
 
     fn next_rule_style(&self, name: &str) -> Style {
-        let rules = self.marks.iter().filter_map(|(own, mark)| match mark {
-            Mark::Rule { style, .. } if !own.is_empty() => Some((own, *style)),
+        let rules = self.marks.iter().filter_map(|(label, mark)| match mark {
+            Mark::Rule { style, .. } if !label.is_empty() => Some((label, *style)),
             _ => None,
         });
         let rules: Vec<_> = rules.collect();

@@ -38,17 +38,17 @@ fn bounds(text: &Text) -> [f64; 4] {
 fn assert_legible(canvas: &Canvas) {
     let (width, height) = (f64::from(canvas.size.0), f64::from(canvas.size.1));
     for (index, text) in canvas.texts.iter().enumerate() {
-        let own = bounds(text);
+        let edges = bounds(text);
         assert!(
-            own[0] >= 0.0 && own[1] <= width && own[2] >= 0.0 && own[3] <= height,
+            edges[0] >= 0.0 && edges[1] <= width && edges[2] >= 0.0 && edges[3] <= height,
             "{text:?} is clipped"
         );
         for earlier in &canvas.texts[..index] {
             let other = bounds(earlier);
-            let is_apart = own[1] <= other[0]
-                || other[1] <= own[0]
-                || own[3] <= other[2]
-                || other[3] <= own[2];
+            let is_apart = edges[1] <= other[0]
+                || other[1] <= edges[0]
+                || edges[3] <= other[2]
+                || other[3] <= edges[2];
             assert!(is_apart, "{text:?} overlaps {earlier:?}");
         }
     }

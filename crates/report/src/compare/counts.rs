@@ -87,7 +87,9 @@ fn tables(members: &[Member], part: &SharedPart, counts: &[&Count]) -> Section {
     for series in part.series.iter().take(TABULATED_SOLVERS) {
         let column = |count: &&Count| {
             let summary = series.summary(Measure::Count(count))?;
-            let scaled = |own: &Option<Estimate>| own.map(|own| own.map(|value| value * CELLS));
+            let scaled = |count: &Option<Estimate>| {
+                count.map(|per_cell| per_cell.map(|value| value * CELLS))
+            };
             Some(Column {
                 title: format!(
                     "{}\n{}",

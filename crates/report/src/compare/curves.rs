@@ -88,7 +88,9 @@ impl<'a> Sweep<'a> {
                 curves.truncate(DRAWN_SOLVERS);
                 let crosses = |&(member, &capacity): &(usize, &Option<u64>)| {
                     let mut curves = curves.iter();
-                    capacity.is_some_and(|bytes| curves.any(|own| straddles(&own.1, member, bytes)))
+                    capacity.is_some_and(|bytes| {
+                        curves.any(|(_, curve)| straddles(curve, member, bytes))
+                    })
                 };
                 sweeps.push(Self {
                     count,
@@ -245,7 +247,10 @@ pub(super) fn figures(comparison: &Comparison) -> Vec<Figure> {
                 kept.push(sweep);
             }
         }
-        figures.extend(kept.iter().map(|own| own.figure(comparison.members, level)));
+        figures.extend(
+            kept.iter()
+                .map(|sweep| sweep.figure(comparison.members, level)),
+        );
     }
     figures
 }
@@ -291,7 +296,7 @@ mod tests {
         let members = members(Source::Valgrind);
         let comparison = Comparison::of(&members);
         let mut counts = comparison.counts.iter();
-        let count = counts.find(|own| own.source == Source::Model).unwrap();
+        let count = counts.find(|count| count.source == Source::Model).unwrap();
         let places = |span| -> Vec<u64> {
             let sweeps = Sweep::all(&comparison, count, span);
             sweeps[0].curves[0].1.keys().copied().collect()

@@ -1,6 +1,6 @@
 //! Reads the cells of an array in brackets.
 
-use super::scanner::{Form, Scanner, closer};
+use super::scanner::{Notation, Scanner, closer};
 use crate::axes::index;
 use crate::cells::Cells;
 use crate::error::{Result, counted, fail, quoted};
@@ -44,8 +44,8 @@ impl<'a> Parser<'a> {
             row: Vec::new(),
         };
         match scanner.form() {
-            Some(Form::Matlab) => parser.matlab()?,
-            Some(Form::Rows) => parser.rows()?,
+            Some(Notation::Matlab) => parser.matlab()?,
+            Some(Notation::Rows) => parser.rows()?,
             _ => parser.value(0)?,
         }
         Ok(parser)

@@ -8,7 +8,7 @@ const QUOTES: [char; 6] = ['"', '\'', '“', '”', '‘', '’'];
 
 /// How an array is written.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Form {
+pub(super) enum Notation {
     /// `[[1, 0], [0, 1]]`, or an object that holds it.
     Nested,
     /// `[1 0; 0 1]`.
@@ -164,11 +164,11 @@ impl<'a> Scanner<'a> {
     }
 
     /// The form of the matrix that starts here, if the bracket here starts one.
-    pub fn form(mut self) -> Option<Form> {
+    pub fn form(mut self) -> Option<Notation> {
         let (before, opener) = (&self.text[..self.at], self.peek()?);
         let closer = closer(opener)?;
         if self.is_at_object() {
-            return Some(Form::Nested);
+            return Some(Notation::Nested);
         }
         // An index or a call, as in `grid[0]` and `zeros(3)`.
         if opener != '{' && before.ends_with(|c: char| c.is_alphanumeric() || "_])".contains(c)) {
@@ -184,11 +184,11 @@ impl<'a> Scanner<'a> {
             // In prose and formulas, `((` is common.
             first.eat('(');
             let holds_cell = opener != '(' || cell(first.word()).is_some() && first.eat(',');
-            return holds_cell.then_some(Form::Nested);
+            return holds_cell.then_some(Notation::Nested);
         }
         let is_packed_row = string.is_some_and(|row| row.len() > 1 && is_cell);
         if opener != '(' && (is_packed_row || word.ends_with("array") && first.eat('(')) {
-            return Some(Form::Nested);
+            return Some(Notation::Nested);
         }
         if !is_cell && !word.starts_with("np.") {
             return None;
@@ -205,12 +205,12 @@ impl<'a> Scanner<'a> {
         let before = before.trim_end_matches([' ', '\t']);
         let stands_alone = before.is_empty() || before.ends_with(['\n', '=', ':']);
         if is_closed && is_parted && stands_alone && self.peek() == Some(opener) {
-            return Some(Form::Rows);
+            return Some(Notation::Rows);
         }
         let mut broken_lines = body.trim().split('\n').rev().skip(1);
         let has_rows =
             body.contains(';') || broken_lines.any(|line| !line.trim_end().ends_with(','));
         let is_one_row = before.ends_with('=') && body.trim().contains(' ') && !body.contains(',');
-        (opener == '[' && (has_rows || is_one_row)).then_some(Form::Matlab)
+        (opener == '[' && (has_rows || is_one_row)).then_some(Notation::Matlab)
     }
 }
