@@ -59,10 +59,11 @@ pub fn faster([first, second]: [&str; 2], ratio: Estimate) -> String {
         true => (second, first, ratio.map(f64::recip)),
         false => (first, second, ratio),
     };
-    let doubt = if times.above(1.0) {
-        ""
+    let is_unclear = times.interval().is_some() && !times.above(1.0);
+    let doubt = if is_unclear {
+        " (no clear difference)"
     } else {
-        ", which is not clearly faster"
+        ""
     };
     format!("{fast} is {} as fast as {slow}{doubt}", times.show("×"))
 }

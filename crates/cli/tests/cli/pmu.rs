@@ -40,6 +40,7 @@ step neon 'set -e; for test in /tests/*; do $test neon; done'
 
 echo 3 >/proc/sys/kernel/perf_event_paranoid
 step paranoid "su nobody -c '$profile small.toml --out paranoid'"
+step advice "su nobody -c 'maxsq doctor'"
 step insisting "su nobody -c '$profile small.toml --counters perf --out insisting'"
 echo 2 >/proc/sys/kernel/perf_event_paranoid
 step remedied "su nobody -c '$profile small.toml --counters perf --out remedied'"
@@ -198,7 +199,9 @@ fn unsupported_and_dead_events_are_empty() {
 #[ignore = "needs QEMU and an AArch64 linker"]
 fn a_user_under_paranoid_3_gets_a_finished_run_and_a_remedy_that_works() {
     const REMEDY: &str = "sysctl kernel.perf_event_paranoid=2";
-    assert_contains(&log("paranoid", 0), REMEDY);
+    assert_contains(&log("paranoid", 0), "perf_event_paranoid is 3");
+    assert_contains(&log("paranoid", 0), "`maxsq doctor` has the remedy");
+    assert_contains(&log("advice", 0), REMEDY);
     assert_contains(&log("insisting", 1), REMEDY);
     for sample in record("paranoid").1 {
         assert!(sample.metric("wall_ns").is_some() && sample.metric("instructions").is_none());
