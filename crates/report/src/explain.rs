@@ -9,7 +9,7 @@ pub(crate) mod tests;
 
 use maxsq_analysis::contrast::Split;
 use maxsq_analysis::text::{self, list};
-use maxsq_analysis::{Dataset, Estimate, Outcome, Quantity, Verdict, explain, grouped};
+use maxsq_analysis::{Dataset, Estimate, Evidence, Outcome, Quantity, Verdict, explain, grouped};
 
 use crate::chart::Axis;
 use crate::document::{Section, Table};
@@ -40,7 +40,7 @@ pub(crate) fn sections(data: &Dataset, verdicts: &[Verdict], splits: &[&Split]) 
     }
     answer
         .table(verdict_table(&verdicts))
-        .paragraph("H1 to H5 are the paper's claims, and R1 to R3 are rivals. Mixed means that a claim holds in part, and inconclusive that this run cannot tell.")
+        .paragraph("H1 to H5 are the paper's claims, and R1 to R3 are rivals. Mixed means that a claim holds in part, and inconclusive that this run cannot tell. The gap is full DP's time less frequency's. Figures without a source are from the clock.")
         .figure(why::by_density(splits));
     let mut rules = Section::new("Each claim's rule and findings");
     for (verdict, builds) in &verdicts {
@@ -137,12 +137,24 @@ fn verdict_table(verdicts: &[(&Verdict, &[Verdict])]) -> Table {
             .map(|figure| &figure.name);
         if let Some(name) = names.find(|name| tested().all(|each| find(each, name).is_some())) {
             let figures = builds.iter().map(|each| {
-                find(each, name).map_or(String::new(), |figure| figure.estimate.show(&figure.unit))
+                find(each, name).map_or(String::new(), |figure| with_source(&figure, each))
             });
             table.row([format!("↳ {name}")].into_iter().chain(figures));
         }
     }
     table
+}
+
+/// A count names its instrument.
+fn with_source(figure: &Quantity, verdict: &Verdict) -> String {
+    match verdict.evidence[..] {
+        [counter] if counter != Evidence::Timing => format!(
+            "{}\n{}",
+            figure.estimate.show(&figure.unit),
+            counter.label()
+        ),
+        _ => figure.estimate.show(&figure.unit),
+    }
 }
 
 fn reasons(verdict: &Verdict, builds: &[Verdict]) -> Section {

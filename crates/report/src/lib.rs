@@ -110,7 +110,7 @@ fn document(data: &Dataset, verdicts: &[Verdict], splits: &[Split], general: &Ge
     }
     sections.push(styles);
     sections.extend(ladders.into_iter().chain(rankings));
-    sections.push(terms::section(run));
+    sections.insert(0, terms::section(run));
     sections.extend(general.sections());
     sections.extend([
         machine::steadiness(data),

@@ -133,17 +133,17 @@ fn scope(data: &Dataset) -> String {
     let most = drift.ranges.into_iter().flatten().fold(1.0, f64::max);
     let change = drift.has_changed.then(|| {
         format!(
-            " They allow for the machine, whose speed changed by up to {:.0}%.",
+            ", and allow for the machine's speed changing by {:.0}%",
             100.0 * (most - 1.0)
         )
     });
     match data.repeats() {
         1 => format!(
-            "Brackets are 95% intervals within this one run.{} Add --repeat 3 to see how far runs differ.",
+            "Brackets are 95% intervals within this run{}. Add --repeat 3 to see how runs differ.",
             change.unwrap_or_default()
         ),
         runs => format!(
-            "Brackets are 95% intervals between {}.{}",
+            "Brackets are 95% intervals between {}{}.",
             counted(runs as usize, "run"),
             change.unwrap_or_default()
         ),

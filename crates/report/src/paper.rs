@@ -21,7 +21,7 @@ pub(crate) fn sections(data: &Dataset, verdicts: &[Verdict]) -> Vec<Section> {
         .lead(figures::means(&replication))
         .table(claim_table(&replication, verdicts, 1));
     answer.paragraph(format!(
-        "A claim is reproduced if its direction holds and its figures agree within {}%, and direction-only if they do not. It is inconclusive if this run cannot tell. Source: wall-clock timing.",
+        "A claim is reproduced if its direction holds and its figures agree within {}%, and direction-only if they do not. It is inconclusive if this run cannot tell. The author published no full DP, so ours is extrapolated from the author's habits. Source: wall-clock timing.",
         TOLERANCE * 100.0
     ));
     let mut rules = reasons(verdicts);
@@ -89,7 +89,7 @@ fn headline(replication: &Replication) -> Vec<String> {
             .collect();
         let setting = match (solver.is_optimised(), &solver.style) {
             (false, Some(_)) => format!(
-                "Written as the author's C++ is and, like it, unoptimised ({})",
+                "In the author's style, unoptimised like the original ({})",
                 build.name.trim_end_matches(" (author)")
             ),
             (false, None) => format!("Without optimisation ({})", build.name),
@@ -155,7 +155,10 @@ fn find<'a>(verdicts: &'a [Verdict], id: &str, build: &Build) -> Option<&'a Verd
 
 /// Each claim's verdicts, with a row under them for each of its first figures.
 fn claim_table(replication: &Replication, verdicts: &[Verdict], most_figures: usize) -> Table {
-    let builds = replication.builds.iter().map(|build| build.name);
+    let builds = replication
+        .builds
+        .iter()
+        .map(|build| text::build(build.name));
     let mut table = Table::new(["claim", "the paper"].into_iter().chain(builds));
     for claim in claims() {
         let ours: Vec<&Verdict> = replication

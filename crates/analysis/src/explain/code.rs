@@ -166,9 +166,13 @@ pub(super) fn r3() -> Claim {
                 percent(percentage(&lost, &lead))
             );
             Ok(Trial::new(Finding::of_share(&lost, &lead), statement, None)
+                .showing(
+                    "share of the lead that optimising takes",
+                    percentage(&lost, &lead),
+                    "%",
+                )
                 .showing("speed-up", before, "×")
-                .showing("speed-up when optimised", after, "×")
-                .showing("share of the lead that goes", percentage(&lost, &lead), "%"))
+                .showing("speed-up when optimised", after, "×"))
         },
     }
 }
