@@ -65,12 +65,8 @@ pub(super) fn of_the_rest(end: &State<'_>, interventions: &[Intervention<'_>]) -
             rest.map(|_| cost.abs().min(most).copysign(cost))
         };
         rest = &rest - &per_seed;
-        shares.extend(Share::new(
-            cause,
-            Kind::Estimate,
-            "estimated from counts",
-            per_seed,
-        ));
+        let share = Share::new(cause, Kind::Estimate, "estimated from counts", per_seed);
+        shares.extend(share.filter(|share| taken.is_none() || share.ns_per_cell.value != 0.0));
     }
     shares.extend(Share::new(
         Cause::Instructions,

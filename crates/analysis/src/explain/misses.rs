@@ -1,7 +1,7 @@
 //! H1–H3: what misses the cache, from counts.
 
 use maxsq_record::metric::{L1D_MISSES, L1D_READ_MISSES, by_operand};
-use maxsq_record::{Factor, Layout, Solver, Source};
+use maxsq_record::{Factor, Layout, RUST_BUILD, Solver, Source};
 
 use super::control::doubt;
 use super::{Build, Claim};
@@ -72,7 +72,9 @@ fn table_reads<'a>(build: &Build<'a>) -> Option<(Source, Vec<Width>)> {
     let data = build.data;
     let ring = data
         .variants(build.full, &[Factor::Table, Factor::Ring])
-        .find(|solver| solver.ring == Some(2));
+        .find(|solver| solver.ring == Some(2))
+        // Plain C++ clears each row of its ring by copying zeros, and those loads miss too.
+        .filter(|ring| ring.build == RUST_BUILD || ring.style.is_some());
     let reads = |one: &Group, source: Source| match source {
         Source::Model => {
             let [top, diagonal] = ["top", "diagonal"]
@@ -123,7 +125,7 @@ pub(super) fn h1() -> Claim {
             STATED.protocol.sides[1]
         ),
         judge: |build| {
-            let (source, widths) = table_reads(build).ok_or("it takes full DP under the cache model, or beside a ring of two rows under Valgrind")?;
+            let (source, widths) = table_reads(build).ok_or("it takes full DP under the cache model, or under Valgrind beside a ring of two rows that is not cleared by copying")?;
             let share = |widths: &[Width]| {
                 let [reads, all] = [0, 1].map(|index| {
                     PerSeed::average(

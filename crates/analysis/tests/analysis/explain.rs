@@ -237,6 +237,40 @@ fn a_counter_that_is_blind_or_unchecked_gives_way_to_the_model() {
 }
 
 #[test]
+fn a_ring_that_is_cleared_by_copying_says_nothing_of_the_table_reads() {
+    let judged_in = |style: Option<&str>| {
+        let in_style = |base| Solver {
+            style: style.map(String::from),
+            ..maxsq_made_up::built(base, "g++ -O2")
+        };
+        let ring = Solver {
+            ring: Some(2),
+            ..in_style("dp-full-reused")
+        };
+        let record = MadeUp::new(&[maxsq_record::Claims::Explanation])
+            .part(
+                design("a", &[1000], &[0.5], 2),
+                [in_style("dp-full"), ring, in_style("frequency")],
+            )
+            .timed(|_| 1.0)
+            .measured(Source::Valgrind, |call| {
+                vec![
+                    (L1D_MISSES, call.cells() / 4.0),
+                    (
+                        maxsq_record::metric::L1D_READ_MISSES,
+                        call.cells() * 5.0 / 64.0,
+                    ),
+                ]
+            });
+        judged(&record, "H1")
+            .figures
+            .first()
+            .map(|share| share.estimate.value.round())
+    };
+    assert_eq!([Some("author"), None].map(judged_in), [Some(25.0), None]);
+}
+
+#[test]
 fn noise_or_one_seed_refutes_nothing() {
     let timed = ["H4", "H5", "R1", "R2", "R3"].map(|id| (id, Inconclusive));
     assert_outcomes(
