@@ -115,6 +115,16 @@ impl Section {
         }
     }
 
+    /// This section folded, with its opening sentences inside it.
+    pub fn demoted(mut self) -> Self {
+        self.blocks
+            .splice(..0, self.opening.drain(..).map(Block::Paragraph));
+        Self {
+            is_open: false,
+            ..self
+        }
+    }
+
     /// Offers `figure` for the first screen, which takes the first offer. Others stay in their section.
     pub fn lead(&mut self, figure: Figure) -> &mut Self {
         self.lead = Some(figure).filter(|figure| !figure.is_empty());

@@ -103,13 +103,19 @@ fn document(data: &Dataset, verdicts: &[Verdict], splits: &[Split], general: &Ge
     let asked = Some(&run.experiment.description).filter(|text| text.ends_with('?'));
     let (ladders, rankings) = (speed::sections(data), structured::sections(data));
     // Any of the others answers the question already.
-    let leads_with_times =
-        !judges_paper && splits.is_empty() && styles.is_empty() && ladders.is_empty();
-    if leads_with_times && (rankings.is_empty() || asked.is_none()) {
-        sections.push(general.answer());
-    }
+    let is_answered =
+        judges_paper || !(splits.is_empty() && styles.is_empty() && ladders.is_empty());
+    let leads_with_times = !is_answered && (rankings.is_empty() || asked.is_none());
+    sections.extend(leads_with_times.then(|| general.answer()));
     sections.push(styles);
-    sections.extend(ladders.into_iter().chain(rankings));
+    sections.extend(ladders);
+    sections.extend(rankings.into_iter().map(|section| {
+        if is_answered {
+            section.demoted()
+        } else {
+            section
+        }
+    }));
     sections.insert(0, terms::section(run));
     sections.extend(general.sections());
     sections.extend([

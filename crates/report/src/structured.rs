@@ -31,7 +31,7 @@ pub(crate) fn sections(data: &Dataset) -> Vec<Section> {
 
 fn add(section: &mut Section, data: &Dataset, ranking: &Ranking, is_lead: bool) {
     let order: Vec<&str> = ranking.solvers.iter().map(|solver| &*solver.name).collect();
-    let order = order.join(" before ");
+    let order = order.join(", then ");
     let findings = grouped(
         ranking
             .inputs
@@ -44,7 +44,7 @@ fn add(section: &mut Section, data: &Dataset, ranking: &Ranking, is_lead: bool) 
         .collect();
     section
         .opening(format!(
-            "With {order}, {} {}.",
+            "Here {} ({order}) {}.",
             ranking.name,
             findings.join("; it ")
         ))
@@ -178,7 +178,7 @@ mod tests {
             "strokes" if density > 0.5 => 5.0,
             _ => 2.0,
         });
-        let expected = "With frequency before dp-rolling before dp-full, the paper's ranking \
+        let expected = "Here the paper's ranking (frequency, then dp-rolling, then dp-full) \
             holds throughout on random and planted; it fails throughout on blobs; it is unresolved on \
             rooms; it holds in some configurations and fails in others on strokes.";
         assert_eq!(found, [expected]);

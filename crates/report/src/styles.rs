@@ -54,7 +54,7 @@ pub(crate) fn section(data: &Dataset) -> Section {
         missed if missed.is_empty() => {
             "Some combination reaches each of the paper's figures.".into()
         }
-        missed => format!("No combination reaches the paper's {missed}."),
+        missed => format!("No combination's estimate reaches the paper's {missed}."),
     };
     section
         .opening(format!(
