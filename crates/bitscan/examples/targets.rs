@@ -4,12 +4,12 @@
 //!
 //! The sections are `random`, `large`, `hard`, `threads`, `rectangles` and `stream`; naming none
 //! runs all. Files are MovingAI maps. Input is pushed out of the caches before every call, and the
-//! rounds take bitscan's placements in turn. Each figure is a geometric mean over the rounds, with
-//! its 95% interval.
+//! rounds take bitscan's placements in turn. A round's time is the median of its calls, and each
+//! figure is a geometric mean over the rounds, with its 95% interval.
 
 use std::error::Error;
 use std::hint::black_box;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use maxsq_bitscan::{Bitscan, Stream, hard};
 use maxsq_grid::placement::OFFSETS;
@@ -21,6 +21,9 @@ const N: usize = 5000;
 const DENSITIES: [f64; 5] = [0.1, 0.3, 0.5, 0.7, 0.9];
 
 const ROUNDS: usize = 2 * OFFSETS.len();
+
+/// Each round calls every contender at least once, and again until this time is spent.
+const ROUND_TIME: Duration = Duration::from_millis(150);
 
 /// The 97.5% point of Student's t for that many rounds.
 const STUDENT_T: f64 = 2.365;
@@ -45,16 +48,23 @@ impl Bench {
         let mut times = [[0.0; ROUNDS]; K];
         let mut agreed = None;
         for (round, solvers) in (0..ROUNDS).zip(self.placed.iter().cycle()) {
-            // The order reverses, because a call trains the branch predictor for the next.
-            let is_reversed = (round + round / OFFSETS.len()) % 2 == 1;
-            for turn in (0..K).map(|turn| if is_reversed { K - 1 - turn } else { turn }) {
-                black_box(solvers[0].read_pass(black_box(&self.evictor)));
-                let start = Instant::now();
-                let answer = black_box(contenders[turn](solvers));
-                times[turn][round] = start.elapsed().as_secs_f64().ln();
-                if let Some(answer) = answer {
-                    assert_eq!(answer, *agreed.get_or_insert(answer), "the answers differ");
+            let (began, mut calls) = (Instant::now(), [const { Vec::new() }; K]);
+            while calls[0].is_empty() || began.elapsed() < ROUND_TIME {
+                // The order reverses, because a call trains the branch predictor for the next.
+                let is_reversed = (round + round / OFFSETS.len() + calls[0].len()) % 2 == 1;
+                for turn in (0..K).map(|turn| if is_reversed { K - 1 - turn } else { turn }) {
+                    black_box(solvers[0].read_pass(black_box(&self.evictor)));
+                    let start = Instant::now();
+                    let answer = black_box(contenders[turn](solvers));
+                    calls[turn].push(start.elapsed());
+                    if let Some(answer) = answer {
+                        assert_eq!(answer, *agreed.get_or_insert(answer), "the answers differ");
+                    }
                 }
+            }
+            for (times, mut calls) in times.iter_mut().zip(calls) {
+                calls.sort();
+                times[round] = calls[calls.len() / 2].as_secs_f64().ln();
             }
         }
         times

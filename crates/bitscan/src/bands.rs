@@ -15,7 +15,7 @@ use crate::search::{Search, better};
 const SPINS: usize = 20_000;
 
 /// Less work than this is done before sleeping threads could help.
-const MIN_SHARED_TIME: Duration = Duration::from_micros(300);
+const MIN_SHARED_TIME: Duration = Duration::from_micros(600);
 
 /// With fewer rows than this many sides, threads would mostly read each other's rows.
 const MIN_SHARED_SIDES: usize = 8;
@@ -29,10 +29,11 @@ pub(crate) fn start_alone(
 ) -> Search {
     let mut search = Search::new(0..rows, None);
     search.may_overrun = true;
-    let mut height = rows.div_ceil(64 * threads);
+    let mut height = rows.div_ceil(128 * threads);
     let is_roomy = |search: &Search| search.top + MIN_SHARED_SIDES * search.side <= rows;
+    let mut slow_bands = 0;
     while search.top < rows {
-        let top = search.top;
+        let Search { top, side, .. } = search;
         let end = if is_roomy(&search) {
             rows.min(top + height.max(2 * search.side))
         } else {
@@ -49,8 +50,12 @@ pub(crate) fn start_alone(
         search.end = rows;
         let time_left =
             start.elapsed().as_secs_f64() * (rows - search.top) as f64 / (search.top - top) as f64;
-        // The first band starts from the smallest side, so it says little about the others.
-        if top > 0 && is_roomy(&search) && time_left > MIN_SHARED_TIME.as_secs_f64() {
+        // Where the square grows with the rows, each thread would find the same large one.
+        let is_steady = MIN_SHARED_SIDES * (search.side - side) <= search.top - top;
+        let is_slow = is_steady && is_roomy(&search) && time_left > MIN_SHARED_TIME.as_secs_f64();
+        slow_bands = if is_slow { slow_bands + 1 } else { 0 };
+        // The first bands start from the smallest side and step, so they say little about the others.
+        if slow_bands == 3 {
             break;
         }
         height *= 2;

@@ -1,13 +1,15 @@
-//! A block of combs, and how the AND of each one's teeth is got from bytes or from bits.
+//! A block of combs, and where its teeth lie as bits.
 
 use crate::cells::{Cells, Storage};
-use crate::intersect::Intersect;
 use crate::lookahead::Lookahead;
 use crate::packing::{PackBlock, RowChoice};
 use crate::passes::STREAMS;
-use crate::sieve::OVERRUN;
+use crate::sieve::{Pieces, Stack};
 use crate::simd::{MAX_LANES, Simd};
 use crate::teeth::Teeth;
+
+/// How many words ahead of a comb the next ones are prefetched, at least.
+const AHEAD: usize = 600;
 
 /// What the sieve of a line prefetches for each stream of the next block of bytes.
 const BYTES_AHEAD_PER_LINE: usize = 32;
@@ -22,46 +24,30 @@ pub(crate) struct Block {
 }
 
 impl Block {
-    /// Writes the AND of each comb's teeth to `common`, by way of `spare` if need be. Returns how
-    /// many words apart they lie, and what is left to prefetch of the next block.
+    /// The teeth as bits, packed into `spare` if need be, and the words from one comb to the next.
     #[inline(always)]
-    pub(crate) fn intersect<'a, V: Simd, C: Cells>(
+    pub(crate) fn stack<'a, V: Simd, C: Cells>(
         self,
         simd: V,
         cells: &'a C,
-        spare: &mut Vec<u64>,
-        common: &mut Vec<u64>,
-    ) -> (usize, Lookahead<'a>) {
-        let (outputs, step, merged) = (self.combs, self.teeth.step, self.teeth.count());
-        let layout = RowChoice {
-            outputs,
-            step,
-            merged,
-        };
+        spare: &'a mut Vec<u64>,
+    ) -> (Stack<'a>, usize) {
+        let (mut step, mut count) = (self.teeth.step, self.teeth.count());
         let (cols, pitch) = (cells.cols(), cells.cols().div_ceil(64));
-        let (height, lines) = (
-            (outputs - 1) * step + merged,
-            (outputs * pitch).div_ceil(MAX_LANES),
-        );
-        let mut lookahead = Lookahead::default();
-        let rows = match cells.storage() {
-            // Where no row serves two combs, packing can do the AND as well.
-            Storage::Bytes(bytes) if merged <= step => {
-                let (bytes, words) = (&bytes[self.first * cols..], common);
-                simd.call_placed(PackBlock {
-                    bytes,
-                    cols,
-                    layout,
-                    pitch,
-                    words,
-                });
-                let later = bytes.get(outputs * step * cols..).unwrap_or_default();
-                let gap = outputs / STREAMS * step * cols;
-                lookahead = Lookahead::new(later, gap, merged * cols, BYTES_AHEAD_PER_LINE);
-                return (pitch, lookahead);
-            }
+        let words = match cells.storage() {
+            Storage::Bits(words) => &words[self.first * pitch..],
             Storage::Bytes(bytes) => {
-                let (bytes, layout) = (&bytes[self.first * cols..], RowChoice::every_row(height));
+                let mut layout = RowChoice::every_row((self.combs - 1) * step + count);
+                // Where no row serves two combs, packing can do the AND as well.
+                if count <= step {
+                    layout = RowChoice {
+                        outputs: self.combs,
+                        step,
+                        merged: count,
+                    };
+                    (step, count) = (1, 1);
+                }
+                let bytes = &bytes[self.first * cols..];
                 simd.call_placed(PackBlock {
                     bytes,
                     cols,
@@ -71,29 +57,72 @@ impl Block {
                 });
                 spare
             }
+        };
+        (
+            Stack {
+                words,
+                pitch,
+                count,
+            },
+            step * pitch,
+        )
+    }
+
+    /// The lines that cover combs of `pitch` words, which lie `stride` words apart.
+    #[inline(always)]
+    pub(crate) fn pieces(self, pitch: usize, stride: usize) -> Pieces {
+        let lines = pitch.div_ceil(MAX_LANES);
+        if stride > lines * MAX_LANES {
+            return Pieces {
+                count: self.combs,
+                lines,
+                gap: stride,
+            };
+        }
+        // Combs that lie closer make one long row, so that short rows fill the vectors.
+        let lines = ((self.combs - 1) * stride + pitch).div_ceil(MAX_LANES);
+        Pieces {
+            count: 1,
+            lines,
+            gap: lines * MAX_LANES,
+        }
+    }
+
+    /// What the sieve of `pieces` should prefetch meanwhile.
+    #[inline(always)]
+    pub(crate) fn lookahead<C: Cells>(self, cells: &C, pieces: Pieces) -> Lookahead<'_> {
+        let (step, count) = (self.teeth.step, self.teeth.count());
+        let (cols, pitch) = (cells.cols(), cells.cols().div_ceil(64));
+        match cells.storage() {
+            Storage::Bytes(bytes) => Lookahead {
+                bytes: bytes
+                    .get((self.first + self.combs * step) * cols..)
+                    .unwrap_or_default(),
+                count: STREAMS,
+                apart: self.combs.div_ceil(STREAMS) * step * cols,
+                per_line: BYTES_AHEAD_PER_LINE,
+                per_piece: BYTES_AHEAD_PER_LINE * pieces.lines,
+            },
             Storage::Bits(words) => {
-                let words = &words[self.first * pitch..];
-                let (inside, later) = words.split_at(height * pitch);
-                if later.len() >= OVERRUN {
-                    // The AND asks for one half of the next block, and the sieve for the other.
-                    let gap = size_of::<u64>() * outputs * step * pitch / STREAMS;
-                    let later = bytemuck::cast_slice(later);
-                    lookahead = Lookahead::new(later, gap, gap, gap.div_ceil(2 * lines));
-                    words
+                // Memory is so much faster when it is read straight on that a short gap is not
+                // worth skipping.
+                let rows = if pieces.count == 1 {
+                    1
+                } else if step > 3 * count {
+                    count
                 } else {
-                    spare.clear();
-                    spare.extend(inside.iter().chain(&[0; OVERRUN]));
-                    spare
+                    step
+                };
+                let first =
+                    self.first + AHEAD.div_ceil(step * pitch) * step + count.saturating_sub(step);
+                Lookahead {
+                    bytes: bytemuck::cast_slice(words.get(first * pitch..).unwrap_or_default()),
+                    count: rows,
+                    apart: 64,
+                    per_line: 64 * rows,
+                    per_piece: size_of::<u64>() * pieces.gap,
                 }
             }
-        };
-        let stride = simd.call_placed(Intersect {
-            rows,
-            pitch,
-            layout,
-            common,
-            lookahead,
-        });
-        (stride, lookahead.after(lines))
+        }
     }
 }

@@ -6,16 +6,15 @@
 use crate::block::Block;
 use crate::cells::Cells;
 use crate::passes::STREAMS;
-use crate::runs::next_one;
 use crate::search::{Search, better};
-use crate::sieve::{Sieve, starts_in_line};
+use crate::sieve::{Pieces, Sieve, Stack};
 use crate::simd::{MAX_LANES, Simd};
 use crate::teeth::Spacing;
 use crate::window::{Batch, MAX_SIDE, STEP, Window};
 
 /// Blocks grow between these numbers of words, since a find throws the rest of one away.
 const FIRST_BLOCK_WORDS: usize = 64;
-const BLOCK_WORDS: usize = 1536;
+const BLOCK_WORDS: usize = 6144;
 
 /// The exact test of a window costs about as much as this many probes.
 const PROBES_PER_CHECK: usize = 4;
@@ -26,9 +25,8 @@ pub(crate) struct Comb {
     pub(crate) spacing: Spacing,
     /// The teeth of a block, where the matrix cannot lend them.
     packed: Vec<u64>,
-    /// The AND of each comb's teeth, and the lines of it that may have a run.
-    common: Vec<u64>,
-    hits: Vec<u64>,
+    /// For each line of a block, whether it may have a run.
+    hits: Vec<u8>,
     /// The windows that the block has not ruled out.
     live: Vec<Window>,
 }
@@ -62,53 +60,66 @@ impl Comb {
     /// Fills `live` with the windows in which the AND of a comb's teeth has a run.
     #[inline(always)]
     fn sieve<V: Simd, C: Cells>(&mut self, simd: V, cells: C, block: Block) {
-        let (stride, lookahead) = block.intersect(simd, &cells, &mut self.packed, &mut self.common);
-        let lines = (block.combs * stride).div_ceil(MAX_LANES);
-        self.hits.resize(lines.div_ceil(64), 0);
+        let mut packed = std::mem::take(&mut self.packed);
+        let (stack, stride) = block.stack(simd, &cells, &mut packed);
+        let pieces = block.pieces(stack.pitch, stride);
+        let lines = pieces.count * pieces.lines;
+        self.hits.clear();
+        self.hits.resize(lines.next_multiple_of(64), 0);
         simd.call_placed(Sieve {
-            words: &self.common[..=lines * MAX_LANES],
+            stack,
+            pieces,
             side: block.teeth.side,
-            hits: &mut self.hits,
-            lookahead,
+            hits: &mut self.hits[..lines],
+            lookahead: block.lookahead(&cells, pieces),
         });
-        self.list(simd, cells, block, stride);
+        self.list(simd, cells, block, (stack, stride), pieces);
+        self.packed = packed;
     }
 
     /// Turns `hits` into windows. Combs lie `stride` words apart.
     #[inline(always)]
-    fn list<V: Simd, C: Cells>(&mut self, simd: V, cells: C, block: Block, stride: usize) {
+    fn list<V: Simd, C: Cells>(
+        &mut self,
+        simd: V,
+        cells: C,
+        block: Block,
+        (stack, stride): (Stack, usize),
+        pieces: Pieces,
+    ) {
         let teeth = block.teeth;
         let (mut first_tooth, mut row_start) = (block.first, 0);
         self.live.clear();
-        let mut next = 0;
-        while let Some(marked) = next_one(next, self.hits.len(), |index| self.hits[index]) {
-            let hit = marked * MAX_LANES;
-            next = marked + 1;
-            let line = starts_in_line(simd, &self.common[hit..], teeth.side);
-            let mut bytes = simd.pack(bytemuck::cast_ref(&line));
-            while bytes != 0 {
-                let index = bytes.trailing_zeros() as usize / 8;
-                bytes &= !(0xff << (8 * index));
-                if hit + index >= block.combs * stride {
-                    return;
-                }
-                while hit + index >= row_start + stride {
-                    (first_tooth, row_start) = (first_tooth + teeth.step, row_start + stride);
-                }
-                let col = 64 * (hit + index - row_start);
-                // A run must not go on into the next row.
-                let too_late = (col + 63 + teeth.side).saturating_sub(cells.cols());
-                let mut starts = line[index] & u64::MAX.unbounded_shr(too_late as u32);
-                while starts != 0 {
-                    let half = starts.trailing_zeros() as usize & STEP;
-                    let window = Window {
-                        first_tooth,
-                        col: col + half,
-                        starts: (starts >> half) as u32,
-                    };
-                    starts &= u64::MAX << STEP << half;
-                    window.prefetch(cells, teeth);
-                    self.live.push(window);
+        for (group, hits) in self.hits.as_chunks().0.iter().enumerate() {
+            for hit in ones(simd.pack(hits)) {
+                let hit = 64 * group + hit;
+                let at = hit / pieces.lines * pieces.gap + hit % pieces.lines * MAX_LANES;
+                let line = stack.starts(simd, at, teeth.side);
+                let mut bytes = simd.pack(bytemuck::cast_ref(&line));
+                while bytes != 0 {
+                    let index = bytes.trailing_zeros() as usize / 8;
+                    bytes &= !(0xff << (8 * index));
+                    if at + index >= block.combs * stride {
+                        return;
+                    }
+                    while at + index >= row_start + stride {
+                        (first_tooth, row_start) = (first_tooth + teeth.step, row_start + stride);
+                    }
+                    let col = 64 * (at + index - row_start);
+                    // A run must not go on into the next row.
+                    let too_late = (col + 63 + teeth.side).saturating_sub(cells.cols());
+                    let mut starts = line[index] & u64::MAX.unbounded_shr(too_late as u32);
+                    while starts != 0 {
+                        let half = starts.trailing_zeros() as usize & STEP;
+                        let window = Window {
+                            first_tooth,
+                            col: col + half,
+                            starts: (starts >> half) as u32,
+                        };
+                        starts &= u64::MAX << STEP << half;
+                        window.prefetch(cells, teeth);
+                        self.live.push(window);
+                    }
                 }
             }
         }
@@ -160,4 +171,14 @@ impl Comb {
         self.spacing.pass_block(words);
         search.top = end.min(first + (combs - 1) * teeth.step + 1);
     }
+}
+
+/// The places of the ones in `word`, from the lowest.
+#[inline(always)]
+fn ones(mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let place = (word != 0).then(|| word.trailing_zeros() as usize);
+        word &= word.wrapping_sub(1);
+        place
+    })
 }

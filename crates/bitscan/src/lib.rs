@@ -15,7 +15,6 @@ mod block;
 mod cells;
 mod comb;
 mod error;
-mod intersect;
 mod lists;
 mod lookahead;
 mod packing;
@@ -60,7 +59,6 @@ pub const SOURCES: &[(&str, &str)] = sources![
     "block.rs",
     "cells.rs",
     "comb.rs",
-    "intersect.rs",
     "lists.rs",
     "lookahead.rs",
     "packing.rs",
@@ -70,6 +68,7 @@ pub const SOURCES: &[(&str, &str)] = sources![
     "rectangle/best.rs",
     "rectangle/floor.rs",
     "rectangle/heights.rs",
+    "rectangle/narrow.rs",
     "rectangle/split.rs",
     "rectangle/stream.rs",
     "row.rs",

@@ -1,54 +1,27 @@
-//! Prefetches a little at a time, so that memory stays busy while a loop computes.
+//! Prefetches a little for each line of a sieve, so that memory stays busy while it computes.
 
-use crate::passes::STREAMS;
 use crate::simd::prefetch;
 
-/// Walks the first `length` bytes of [`STREAMS`] places that lie `gap` bytes apart.
+/// At each line, asks for `count` places that lie `apart` in `bytes`. All distances are in bytes.
 #[derive(Default, Clone, Copy)]
 pub(crate) struct Lookahead<'a> {
-    bytes: &'a [u8],
-    gap: usize,
-    length: usize,
-    /// The bytes of each stream that a call adds, that are due, and that were asked for.
-    pace: usize,
-    due: usize,
-    asked: usize,
+    pub(crate) bytes: &'a [u8],
+    pub(crate) count: usize,
+    pub(crate) apart: usize,
+    /// How far those places move from one line to the next, and from one piece to the next.
+    pub(crate) per_line: usize,
+    pub(crate) per_piece: usize,
 }
 
-impl<'a> Lookahead<'a> {
+impl Lookahead<'_> {
     #[inline(always)]
-    pub(crate) fn new(bytes: &'a [u8], gap: usize, length: usize, pace: usize) -> Self {
+    pub(crate) fn ask(&self, piece: usize, line: usize) {
+        let mut at = piece * self.per_piece + line * self.per_line;
         // A prefetch past the end could walk the page tables in vain, again and again.
-        let length = length.min(bytes.len().saturating_sub((STREAMS - 1) * gap));
-        Self {
-            bytes,
-            gap,
-            length,
-            pace,
-            due: 0,
-            asked: 0,
-        }
-    }
-
-    /// What is left after that many `calls`.
-    #[inline(always)]
-    pub(crate) fn after(self, calls: usize) -> Self {
-        let due = self.due + calls * self.pace;
-        Self {
-            due,
-            asked: due.next_multiple_of(64),
-            ..self
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn ask(&mut self) {
-        self.due = self.length.min(self.due + self.pace);
-        while self.asked < self.due {
-            for stream in 0..STREAMS {
-                prefetch(self.bytes, self.asked + stream * self.gap);
-            }
-            self.asked += 64;
+        let end = self.bytes.len().min(at + self.count * self.apart);
+        while at < end {
+            prefetch(self.bytes, at);
+            at += self.apart;
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Packs chosen rows of a matrix of bytes, as fast as memory gives them.
 
 use crate::passes::{STREAMS, pack_first};
-use crate::sieve::OVERRUN;
+use crate::sieve::REACH;
 use crate::simd::{Simd, Task, prefetch};
 use crate::work;
 
@@ -58,7 +58,7 @@ impl Task for PackBlock<'_> {
         } = layout;
         work::count(outputs * merged * cols.div_ceil(64));
         let band = outputs.div_ceil(STREAMS);
-        let length = STREAMS * band * pitch + OVERRUN;
+        let length = STREAMS * band * pitch + REACH;
         if words.len() < length {
             *words = vec![0; length];
         }

@@ -8,6 +8,7 @@
 mod best;
 mod floor;
 mod heights;
+mod narrow;
 mod split;
 mod stream;
 
@@ -22,6 +23,7 @@ use crate::work;
 use best::Best;
 use floor::Floor;
 use heights::{HeightRange, Heights};
+use narrow::LargestNarrow;
 use split::{Split, Splitter};
 pub use stream::RectangleStream;
 
@@ -209,6 +211,9 @@ impl Task for Largest<'_> {
         let (cells, rows, cols) = (self.0.cells(), self.0.rows(), self.0.cols());
         if cells.is_empty() {
             return None;
+        }
+        if cols <= narrow::MAX_COLS {
+            return simd.call_placed(LargestNarrow(cells, cols));
         }
         let mut sweep = Sweep::new(cols);
         let pitch = padded(cols.div_ceil(64));

@@ -1,24 +1,105 @@
-//! Finds the runs of ones in a row of bits.
-
-use std::hint::select_unpredictable;
+//! Finds the runs of ones in the AND of each comb's teeth, as fast as memory gives them.
 
 use crate::lookahead::Lookahead;
 use crate::simd::{MAX_LANES, Simd, Task};
 use crate::window::STEP;
 use crate::work;
 
-/// The words that are read after the end of a row. They may hold anything.
-pub(crate) const OVERRUN: usize = MAX_LANES + 1;
-
 /// A cache line of words, and the word that a run may reach into.
-type Line = [u64; MAX_LANES + 1];
+pub(crate) const REACH: usize = MAX_LANES + 1;
 
-/// Sets a bit of `hits` for each cache line of `words` in which a run of `side` ones may start.
-pub(crate) struct Sieve<'a> {
-    /// Whole lines, and one more word.
+/// Rows of bits, of which each word is ANDed with those of the next `count - 1` rows.
+#[derive(Clone, Copy)]
+pub(crate) struct Stack<'a> {
     pub(crate) words: &'a [u64],
+    pub(crate) pitch: usize,
+    pub(crate) count: usize,
+}
+
+/// The AND of one line: its vectors, and the same from half a word later. A run that starts in the
+/// low half of a word ends in that word, so one of the two holds every run.
+type Views<V> = [[<V as Simd>::Vector; 2]; MAX_LANES];
+
+impl Stack<'_> {
+    /// The words that hold the line at `at`, if the matrix has them all.
+    #[inline(always)]
+    fn line(&self, at: usize) -> Option<&[u64]> {
+        self.words
+            .get(at..at + (self.count - 1) * self.pitch + REACH)
+    }
+
+    /// ANDs the first line of each row in `teeth`.
+    #[inline(always)]
+    fn and<V: Simd>(&self, simd: V, mut teeth: &[u64]) -> Views<V> {
+        let (mut line, mut next) = (simd.load_line(teeth), teeth[MAX_LANES]);
+        while let Some(later) = teeth.get(self.pitch..).filter(|later| later.len() >= REACH) {
+            teeth = later;
+            for (all, words) in line
+                .iter_mut()
+                .zip(teeth[..MAX_LANES].chunks_exact(V::LANES))
+            {
+                *all = simd.and(*all, simd.load(words));
+            }
+            next &= teeth[MAX_LANES];
+        }
+        let mut views = [[simd.splat(next); 2]; MAX_LANES];
+        let mut after = simd.splat(next);
+        for index in (0..MAX_LANES / V::LANES).rev() {
+            views[index] = [line[index], simd.straddle(line[index], after)];
+            after = line[index];
+        }
+        views
+    }
+
+    /// The columns of the line at `at` at which a run of `side` ones starts.
+    #[inline(always)]
+    pub(crate) fn starts<V: Simd>(&self, simd: V, at: usize, side: usize) -> [u64; MAX_LANES] {
+        let mut views = match self.line(at) {
+            Some(teeth) => self.and(simd, teeth),
+            None => self.and(simd, &self.last_line(at)),
+        };
+        let views = &mut views[..MAX_LANES / V::LANES];
+        let mut length = 1;
+        while length < side {
+            let bits = length.min(side - length);
+            for view in views.as_flattened_mut() {
+                *view = simd.and(*view, simd.shift(*view, bits as u32));
+            }
+            length += bits;
+        }
+        let mut starts = [0; MAX_LANES];
+        for (&[low, high], words) in views.iter().zip(starts.chunks_exact_mut(V::LANES)) {
+            let low = simd.and(low, simd.splat(u32::MAX.into()));
+            simd.store(simd.or(low, simd.shift_left(high, STEP as u32)), words);
+        }
+        starts
+    }
+
+    /// The AND of a line that runs past the end, where there are zeros.
+    #[cold]
+    fn last_line(&self, at: usize) -> [u64; REACH] {
+        std::array::from_fn(|index| {
+            let teeth =
+                (0..self.count).map(|tooth| self.words.get(at + index + tooth * self.pitch));
+            teeth.fold(u64::MAX, |all, word| all & word.unwrap_or(&0))
+        })
+    }
+}
+
+/// Which lines are tested: `count` pieces of `lines` each, that start `gap` words apart.
+#[derive(Clone, Copy)]
+pub(crate) struct Pieces {
+    pub(crate) count: usize,
+    pub(crate) lines: usize,
+    pub(crate) gap: usize,
+}
+
+/// Writes a byte of `hits` for each line, which is not zero if a run of `side` ones may start there.
+pub(crate) struct Sieve<'a> {
+    pub(crate) stack: Stack<'a>,
+    pub(crate) pieces: Pieces,
     pub(crate) side: usize,
-    pub(crate) hits: &'a mut [u64],
+    pub(crate) hits: &'a mut [u8],
     pub(crate) lookahead: Lookahead<'a>,
 }
 
@@ -27,101 +108,45 @@ impl Task for Sieve<'_> {
 
     #[inline(always)]
     fn run<V: Simd>(self, simd: V) {
-        work::count(self.words.len());
-        match self.side as u32 {
-            side @ ..=2 => self.scan(simd, Eroder::<0>(side)),
-            side @ 3..=4 => self.scan(simd, Eroder::<1>(side)),
-            side @ 5..=8 => self.scan(simd, Eroder::<2>(side)),
-            side @ 9..=16 => self.scan(simd, Eroder::<3>(side)),
-            side => self.scan(simd, Eroder::<4>(side)),
+        work::count(self.hits.len() * MAX_LANES * (self.stack.count + 1));
+        match self.side {
+            ..=2 => self.scan::<V, 0>(simd),
+            3..=4 => self.scan::<V, 1>(simd),
+            5..=8 => self.scan::<V, 2>(simd),
+            9..=16 => self.scan::<V, 3>(simd),
+            _ => self.scan::<V, 4>(simd),
         }
     }
 }
 
 impl Sieve<'_> {
-    // Hits are too irregular for a branch. Nor are they appended to a list: where a CPU may not
-    // guess that a load misses an earlier store, each line would wait for the one before it.
+    /// The side is at most twice 2 to the power of `DOUBLINGS`. Hits are too irregular for a branch.
     #[inline(always)]
-    fn scan<V: Simd, const DOUBLINGS: u32>(self, simd: V, eroder: Eroder<DOUBLINGS>) {
+    fn scan<V: Simd, const DOUBLINGS: u32>(self, simd: V) {
         let Self {
-            mut words,
+            stack,
+            pieces,
+            side,
             hits,
-            mut lookahead,
-            ..
+            lookahead,
         } = self;
-        for hits in hits {
-            let (mut found, mut bit) = (0, 1_u64);
-            while bit != 0
-                && let Some(line) = words.first_chunk()
-            {
-                lookahead.ask();
-                found |= select_unpredictable(eroder.may_find(simd, line), bit, 0);
-                (words, bit) = (&words[MAX_LANES..], bit << 1);
-            }
-            *hits = found;
-        }
-    }
-}
-
-/// Finds runs of this length, which is at most twice 2 to the power of `DOUBLINGS`.
-#[derive(Clone, Copy)]
-struct Eroder<const DOUBLINGS: u32>(u32);
-
-impl<const DOUBLINGS: u32> Eroder<DOUBLINGS> {
-    /// The bits at which a run starts that stays inside its word.
-    #[inline(always)]
-    fn starts<V: Simd>(self, simd: V, mut ones: V::Vector) -> V::Vector {
-        for step in 0..DOUBLINGS {
-            ones = simd.and(ones, simd.shift(ones, 1 << step));
-        }
-        simd.and(ones, simd.shift(ones, self.0 - (1 << DOUBLINGS)))
-    }
-
-    /// True if a run starts in `line`, and seldom otherwise.
-    #[inline(always)]
-    fn may_find<V: Simd>(self, simd: V, line: &Line) -> bool {
-        let mut any = simd.load(&[0; MAX_LANES]);
-        for index in 0..MAX_LANES / V::LANES {
-            let words = &line[index * V::LANES..];
-            any = simd.or(any, self.starts(simd, simd.load(words)));
-            if DOUBLINGS > 3 || V::LANES == MAX_LANES {
-                any = simd.or(any, self.starts(simd, simd.load_after(words, 4)));
-            } else if index % 2 == 0 {
-                // A run of up to 16 stays within 16 bits of a seam, so two seams share a word.
-                let [low, high] = [[0xffff_ffff; MAX_LANES], [0xffff_ffff << 32; MAX_LANES]];
-                let first = simd.and(simd.load_after(words, 6), simd.load(&low));
-                let next = simd.and(simd.load_after(&words[V::LANES..], 2), simd.load(&high));
-                any = simd.or(any, self.starts(simd, simd.or(first, next)));
+        let rest = side as u32 - (1 << DOUBLINGS);
+        for (piece, hits) in hits.chunks_exact_mut(pieces.lines).enumerate() {
+            for (line, hit) in hits.iter_mut().enumerate() {
+                lookahead.ask(piece, line);
+                let Some(teeth) = stack.line(piece * pieces.gap + line * MAX_LANES) else {
+                    *hit = 1;
+                    continue;
+                };
+                let mut any = simd.splat(0);
+                for &(mut ones) in stack.and(simd, teeth)[..MAX_LANES / V::LANES].as_flattened() {
+                    for step in 0..DOUBLINGS {
+                        ones = simd.and(ones, simd.shift(ones, 1 << step));
+                    }
+                    any = simd.or(any, simd.and(ones, simd.shift(ones, rest)));
+                }
+                *hit = u8::from(!simd.is_zero(any));
             }
         }
-        !simd.is_zero(any)
     }
-}
-
-/// The columns of the first line of `words` at which a run of `side` ones starts.
-#[inline(always)]
-pub(crate) fn starts_in_line<V: Simd>(simd: V, words: &[u64], side: usize) -> [u64; MAX_LANES] {
-    let line = &words[..OVERRUN];
-    // A run that starts in the low half of a word ends in that word. The high halves get a view
-    // that starts half a word later.
-    let mut views = [[simd.splat(0); 2]; MAX_LANES];
-    let views = &mut views[..MAX_LANES / V::LANES];
-    for (index, view) in views.iter_mut().enumerate() {
-        let words = &line[index * V::LANES..];
-        *view = [simd.load(words), simd.load_after(words, STEP / 8)];
-    }
-    let mut length = 1;
-    while length < side {
-        let bits = length.min(side - length);
-        for view in views.as_flattened_mut() {
-            *view = simd.and(*view, simd.shift(*view, bits as u32));
-        }
-        length += bits;
-    }
-    let mut starts = [0; MAX_LANES];
-    for (&[low, high], words) in views.iter().zip(starts.chunks_exact_mut(V::LANES)) {
-        let low = simd.and(low, simd.splat(u32::MAX.into()));
-        simd.store(simd.or(low, simd.shift_left(high, STEP as u32)), words);
-    }
-    starts
 }

@@ -43,6 +43,8 @@ pub(crate) trait Simd: Copy {
     /// Shifts each word right by fewer than 64 bits.
     fn shift(self, vector: Self::Vector, bits: u32) -> Self::Vector;
     fn shift_left(self, vector: Self::Vector, bits: u32) -> Self::Vector;
+    /// The vector that starts half a word into `first` and ends in `second`.
+    fn straddle(self, first: Self::Vector, second: Self::Vector) -> Self::Vector;
     fn is_zero(self, vector: Self::Vector) -> bool;
     /// Bit `i` says whether `cells[i]` is non-zero.
     fn pack(self, cells: &[u8; 64]) -> u64;
@@ -78,12 +80,6 @@ pub(crate) trait Simd: Copy {
         {
             self.store(vector, words);
         }
-    }
-
-    /// The vector that starts fewer than 8 `bytes` into `words`, counted from the lowest bit.
-    #[inline(always)]
-    fn load_after(self, words: &[u64], bytes: usize) -> Self::Vector {
-        self.load_bytes(&bytemuck::cast_slice(&words[..=Self::LANES])[bytes..])
     }
 }
 

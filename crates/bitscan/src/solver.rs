@@ -21,8 +21,8 @@ pub const MAX_THREADS: usize = 1024;
 /// Input of fewer bytes is solved before a sleeping thread could help.
 const MIN_SHARED_BYTES: usize = 1 << 20;
 
-/// In narrower rows, the fixed cost of the vector tests is more than that of visiting each cell.
-const MIN_RECTANGLE_COLS: usize = 48;
+/// In narrower rows, the fixed cost of a row is more than that of visiting each cell.
+const MIN_RECTANGLE_COLS: usize = 12;
 
 /// Finds the largest all-ones square or rectangle. Keep one for many matrices: it holds threads
 /// and buffers.

@@ -6,7 +6,7 @@ use crate::cells::Bits;
 use crate::lists::{Listed, LongRuns, SpanLists};
 use crate::row::{Convert, Row};
 use crate::search::{Advance, Scratch, Search};
-use crate::sieve::OVERRUN;
+use crate::sieve::REACH;
 use crate::simd::Cpu;
 use crate::{Error, Path};
 
@@ -110,8 +110,8 @@ impl Stream {
         } else {
             self.waiting * pitch
         };
-        if self.words.len() < start + pitch + OVERRUN {
-            self.words.resize(start + pitch + OVERRUN, 0);
+        if self.words.len() < start + pitch + REACH {
+            self.words.resize(start + pitch + REACH, 0);
         }
         self.cpu
             .run(Convert(row, self.cols, &mut self.words[start..][..pitch]));

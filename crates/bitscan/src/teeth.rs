@@ -75,7 +75,7 @@ impl Spacing {
     #[inline(always)]
     pub(crate) fn affords<C: Cells>(&mut self, probes: usize, words: usize) -> bool {
         // A step that is one shorter costs about a probe for this many words.
-        let words_per_probe = if C::PACKED { 32 } else { 8 };
+        let words_per_probe = if C::PACKED { 96 } else { 8 };
         self.debt += probes * words_per_probe;
         if self.step == 1 || self.debt <= words + TOLERATED_DEBT {
             return true;

@@ -3,6 +3,7 @@
 use maxsq_grid::MAX_SIDE;
 use maxsq_shapes::Rectangle;
 
+use super::narrow::{self, Narrow, PushNarrow};
 use super::{Push, Sweep, padded};
 use crate::row::{Convert, Row};
 use crate::simd::{Cpu, Placed};
@@ -25,8 +26,15 @@ use crate::Stream;
 #[derive(Debug)]
 pub struct RectangleStream {
     cpu: Cpu,
+    cols: usize,
     row: Vec<u64>,
-    sweep: Sweep,
+    search: Search,
+}
+
+#[derive(Debug)]
+enum Search {
+    Narrow(Box<Narrow>),
+    Wide(Box<Sweep>),
 }
 
 impl RectangleStream {
@@ -41,7 +49,11 @@ impl RectangleStream {
         Ok(Self {
             cpu: Cpu::new(path)?,
             row: vec![0; padded(cols.div_ceil(64))],
-            sweep: Sweep::new(cols),
+            cols,
+            search: match cols {
+                ..=narrow::MAX_COLS => Search::Narrow(Box::new(Narrow::new())),
+                _ => Search::Wide(Box::new(Sweep::new(cols))),
+            },
         })
     }
 
@@ -63,19 +75,27 @@ impl RectangleStream {
     /// The largest rectangle; of equal areas the topmost, then the leftmost, then the widest.
     /// `None` if no cell is a one.
     pub fn finish(mut self) -> Option<Rectangle> {
-        // A row of zeros ends the rectangles that are still growing.
-        if self.sweep.heights.limit() > 0 {
-            self.row.fill(0);
-            self.cpu.run(Placed(Push(&mut self.sweep, &self.row)));
+        match self.search {
+            Search::Narrow(narrow) => narrow.finish(),
+            Search::Wide(mut sweep) => {
+                // A row of zeros ends the rectangles that are still growing.
+                if sweep.heights.limit() > 0 {
+                    self.row.fill(0);
+                    self.cpu.run(Placed(Push(&mut sweep, &self.row)));
+                }
+                sweep.best.found()
+            }
         }
-        self.sweep.best.found()
     }
 
     fn push(&mut self, row: Row<'_>) {
-        let cols = self.sweep.cols;
+        let cols = self.cols;
         row.assert_width(cols);
         self.cpu
             .run(Convert(row, cols, &mut self.row[..cols.div_ceil(64)]));
-        self.cpu.run(Placed(Push(&mut self.sweep, &self.row)));
+        match &mut self.search {
+            Search::Narrow(narrow) => self.cpu.run(PushNarrow(narrow, self.row[0])),
+            Search::Wide(sweep) => self.cpu.run(Placed(Push(sweep, &self.row))),
+        }
     }
 }

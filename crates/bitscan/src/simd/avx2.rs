@@ -86,6 +86,12 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
+    fn straddle(self, first: __m256i, second: __m256i) -> __m256i {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm256_alignr_epi8::<4>(_mm256_permute2x128_si256::<0x21>(first, second), first) }
+    }
+
+    #[inline(always)]
     fn is_zero(self, vector: __m256i) -> bool {
         // SAFETY: `self` proves the instructions.
         unsafe { _mm256_testz_si256(vector, vector) != 0 }

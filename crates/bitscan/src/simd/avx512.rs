@@ -85,6 +85,12 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
+    fn straddle(self, first: __m512i, second: __m512i) -> __m512i {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm512_alignr_epi32::<1>(second, first) }
+    }
+
+    #[inline(always)]
     fn is_zero(self, vector: __m512i) -> bool {
         // SAFETY: `self` proves the instructions.
         unsafe { _mm512_test_epi64_mask(vector, vector) == 0 }

@@ -78,6 +78,17 @@ impl Simd for Neon {
     }
 
     #[inline(always)]
+    fn straddle(self, first: uint64x2_t, second: uint64x2_t) -> uint64x2_t {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            vreinterpretq_u64_u32(vextq_u32::<1>(
+                vreinterpretq_u32_u64(first),
+                vreinterpretq_u32_u64(second),
+            ))
+        }
+    }
+
+    #[inline(always)]
     fn is_zero(self, vector: uint64x2_t) -> bool {
         // SAFETY: `self` proves the instructions.
         unsafe { vmaxvq_u32(vreinterpretq_u32_u64(vector)) == 0 }

@@ -19,12 +19,6 @@ impl Simd for Portable {
         bytemuck::pod_read_unaligned(&bytes[..8])
     }
 
-    // Shifts, unlike an unaligned load, are right in either byte order.
-    #[inline(always)]
-    fn load_after(self, words: &[u64], bytes: usize) -> u64 {
-        ((u128::from(words[1]) << 64 | u128::from(words[0])) >> (8 * bytes)) as u64
-    }
-
     #[inline(always)]
     fn store(self, vector: u64, words: &mut [u64]) {
         words[0] = vector;
@@ -58,6 +52,11 @@ impl Simd for Portable {
     #[inline(always)]
     fn shift_left(self, vector: u64, bits: u32) -> u64 {
         vector << bits
+    }
+
+    #[inline(always)]
+    fn straddle(self, first: u64, second: u64) -> u64 {
+        first >> 32 | second << 32
     }
 
     #[inline(always)]

@@ -93,12 +93,17 @@ fn a_slow_search_is_shared_unless_its_square_spans_the_bands() {
         finish_band(band)
     };
     let rest = start_alone(1280, 2, slowly);
-    assert_eq!((rest.top, rest.end), (30, 1280));
+    assert_eq!((rest.top, rest.end), (35, 1280));
     let find_a_large_square = |band| Search {
         side: 500,
         ..slowly(band)
     };
     assert_eq!(start_alone(1280, 2, find_a_large_square).top, 1280);
+    let grow_with_the_rows = |band: Search| Search {
+        side: band.end / 4,
+        ..slowly(band)
+    };
+    assert_eq!(start_alone(1280, 2, grow_with_the_rows).top, 1280);
 }
 
 #[test]

@@ -54,6 +54,10 @@ impl Simd for Wide {
         vector.map(|word| word << bits)
     }
 
+    fn straddle(self, first: [u64; 8], second: [u64; 8]) -> [u64; 8] {
+        from_fn(|lane| first[lane] >> 32 | first.get(lane + 1).unwrap_or(&second[0]) << 32)
+    }
+
     fn is_zero(self, vector: [u64; 8]) -> bool {
         vector == [0; 8]
     }
