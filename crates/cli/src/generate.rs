@@ -44,7 +44,7 @@ fn side() -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=maxsq_grid::MAX_SIDE as u64)
 }
 
-fn density(text: &str) -> Result<f64, &'static str> {
+pub fn density(text: &str) -> Result<f64, &'static str> {
     let density = text
         .parse()
         .ok()

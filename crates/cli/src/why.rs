@@ -3,6 +3,7 @@
 use anyhow::Result;
 use maxsq_harness::why::Question;
 
+use crate::generate::density;
 use crate::running;
 
 #[derive(clap::Args)]
@@ -23,14 +24,6 @@ pub struct Args {
 
     #[command(flatten)]
     options: running::Options,
-}
-
-fn density(text: &str) -> Result<f64, &'static str> {
-    let density = text
-        .parse()
-        .ok()
-        .filter(|density| (0.0..=1.0).contains(density));
-    density.ok_or("write a number from 0 to 1")
 }
 
 pub fn run(args: Args) -> Result<()> {

@@ -124,6 +124,7 @@ impl Executor<'_> {
         if job.source != Source::Valgrind || !part.lines {
             return Ok(());
         }
+        let known = self.run.profiles.len();
         for solver in job.solvers(self.study) {
             let is_variant = solver.heap == Heap::Kept && self.original(solver) != solver.name;
             if is_variant || self.run.profile(&solver.name).is_some() {
@@ -151,6 +152,9 @@ impl Executor<'_> {
             );
             self.run.profiles.extend(profile);
         }
-        Ok(self.writer.save(&self.run)?)
+        if self.run.profiles.len() > known {
+            self.writer.save(&self.run)?;
+        }
+        Ok(())
     }
 }

@@ -1,4 +1,4 @@
-//! TablePages memory that comes straight from the kernel, so that no allocator decides whether its
+//! Table memory that comes straight from the kernel, so that no allocator decides whether its
 //! pages are new.
 
 use std::io;
