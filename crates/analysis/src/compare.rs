@@ -5,10 +5,14 @@ mod counts;
 mod matching;
 mod omissions;
 mod series;
-
 mod warnings;
 
-use maxsq_record::{Cache, GeometryOrigin, Run};
+use std::iter::zip;
+
+use itertools::Itertools;
+
+use crate::contrast::{Split, splits};
+use maxsq_record::{GeometryOrigin, Run};
 
 pub use causes::{Causes, Difference};
 pub use counts::Count;
@@ -31,7 +35,7 @@ pub struct Member {
 impl Member {
     /// Names each run by its label, or else by the name of its directory, which comes with it.
     pub fn all(runs: Vec<(String, Dataset)>) -> Vec<Self> {
-        let one_line = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
+        let one_line = |text: &str| text.split_whitespace().join(" ");
         let label = |data: &Dataset| one_line(data.run().label.as_deref().unwrap_or_default());
         let labels: Vec<String> = runs.iter().map(|(_, data)| label(data)).collect();
         let mut members: Vec<Self> = Vec::new();
@@ -47,7 +51,7 @@ impl Member {
                 copy += 1;
                 name = format!("{stem} #{copy}");
             }
-            let verdicts = crate::verdicts(&data);
+            let verdicts = crate::verdicts(&data, &splits(&data));
             members.push(Self {
                 name,
                 data,
@@ -64,7 +68,11 @@ impl Member {
 
     /// Whether its simulated counts describe caches other than those it was timed on.
     pub fn is_modelled(&self) -> bool {
-        !modelled_caches(self.data.run()).is_empty()
+        let counters = &self.data.run().counters;
+        let real = [GeometryOrigin::Sysfs, GeometryOrigin::Measured];
+        counters.simulates()
+            && !real.contains(&counters.geometry_origin)
+            && !counters.geometry.is_empty()
     }
 }
 
@@ -72,38 +80,14 @@ impl Member {
 /// time of day sets them apart.
 pub fn are_repeats(one: &Run, other: &Run) -> bool {
     let is_whole = |run: &Run| run.complete && run.shard.is_none() && run.failures.is_empty();
-    let setting = |run: &Run| {
-        (
-            run.label.clone(),
-            run.machine.as_listed(),
-            run.counters.mode.clone(),
-        )
-    };
     one.label.is_some()
         && is_whole(one)
         && is_whole(other)
         && (one.started, one.seconds) != (other.started, other.seconds)
-        && setting(one) == setting(other)
-        && (&one.experiment, &one.solvers, &one.files, &one.build)
-            == (
-                &other.experiment,
-                &other.solvers,
-                &other.files,
-                &other.build,
-            )
-}
-
-/// The caches that `run` simulated in place of its machine's; none if it simulated nothing.
-pub fn modelled_caches(run: &Run) -> &[Cache] {
-    let counters = &run.counters;
-    match counters.simulates()
-        && !matches!(
-            counters.geometry_origin,
-            GeometryOrigin::Sysfs | GeometryOrigin::Measured
-        ) {
-        true => &counters.geometry,
-        false => &[],
-    }
+        && (&one.label, &one.counters.mode) == (&other.label, &other.counters.mode)
+        && one.machine.as_listed() == other.machine.as_listed()
+        && (&one.experiment, &one.solvers) == (&other.experiment, &other.solvers)
+        && (&one.files, &one.build) == (&other.files, &other.build)
 }
 
 /// The series that share a part's name and a protocol.
@@ -141,8 +125,17 @@ impl<'a> Comparison<'a> {
         }
     }
 
+    /// Every contrast that is compared, on each member that has it.
+    pub fn splits(&self) -> impl Iterator<Item = (&Member, &Split<'a>)> {
+        let all = self
+            .causes
+            .iter()
+            .flat_map(|each| zip(self.members, &each.splits));
+        all.filter_map(|(member, split)| Some((member, split.as_ref()?)))
+    }
+
     /// Time, speed-up and every count.
-    pub fn measures(&self) -> impl Iterator<Item = Measure<'_>> {
+    pub fn measures(&self) -> impl Iterator<Item = Measure<'_>> + Clone {
         let counts = self.counts.iter().map(Measure::Count);
         [Measure::Time, Measure::Speedup].into_iter().chain(counts)
     }

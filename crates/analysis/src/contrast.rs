@@ -3,13 +3,14 @@
 mod estimates;
 mod steps;
 
+use itertools::Itertools;
 use maxsq_record::{Cause, Contrast, Costs, LineCosts, Solver};
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::paper::MARGIN;
 use crate::verdict::percentage;
-use crate::{Case, Dataset, Estimate, Group, PerSeed};
+use crate::{Case, Dataset, Estimate, Group, PerSeed, text};
 pub(crate) use estimates::price;
 pub use steps::Intervention;
 use steps::State;
@@ -58,27 +59,18 @@ impl Share {
         }
         let size = |share: &&Self| share.ns_per_cell.value.abs();
         let largest = parts.iter().max_by(|a, b| size(a).total_cmp(&size(b)))?;
-        let total = parts[1..]
-            .iter()
-            .fold(parts[0].per_seed.clone(), |total, part| {
-                &total + &part.per_seed
-            });
+        let each = parts.iter().map(|part| part.per_seed.clone());
+        let total = each.reduce(|total, part| &total + &part)?;
         let sum = Self::new(largest.cause, largest.kind, &largest.name, total)?;
         Some(Self { parts, ..sum })
     }
 
     fn as_json(&self, key: &str, name: &str) -> Value {
-        let Estimate {
-            value, low, high, ..
-        } = self.ns_per_cell;
-        let mut json =
-            json!({ key: name, "ns_per_cell": value, "low": low, "high": high, "kind": self.kind });
+        let (ns, kind) = (self.ns_per_cell, self.kind);
+        let mut json = json!({ key: name, "ns_per_cell": ns.value, "low": ns.low, "high": ns.high, "kind": kind });
         if !self.parts.is_empty() {
-            json["parts"] = self
-                .parts
-                .iter()
-                .map(|part| part.as_json("part", &part.name))
-                .collect();
+            let part = |part: &Self| part.as_json("part", &part.name);
+            json["parts"] = self.parts.iter().map(part).collect();
         }
         json
     }
@@ -103,53 +95,30 @@ pub struct Split<'a> {
 
 /// A split for each contrast whose two solvers were timed and did not fail.
 pub fn splits(data: &Dataset) -> Vec<Split<'_>> {
-    let split = |contrast| {
-        let contrast: &Contrast = contrast;
-        let is_input = |case: &&Case| {
-            contrast
-                .input
-                .as_ref()
-                .is_none_or(|input| **input == *case.input)
-        };
-        Split::new(
-            contrast,
-            Group::new(data, data.cases(&contrast.part).iter().filter(is_input))?,
-        )
-    };
-    data.run()
-        .experiment
-        .contrasts
-        .iter()
-        .filter_map(split)
-        .collect()
+    let contrasts = data.run().experiment.contrasts.iter();
+    let splits = contrasts.filter_map(|contrast| {
+        let input = contrast.input.as_deref();
+        let is_input = |case: &Case| input.is_none_or(|input| *input == *case.input);
+        let group = Group::new(data, data.cases(&contrast.part))?;
+        Split::new(contrast, group.only(is_input)?)
+    });
+    splits.collect()
 }
 
 impl<'a> Split<'a> {
     fn new(contrast: &'a Contrast, group: Group<'a>) -> Option<Self> {
         let data = group.data;
-        let sound = |name: &str| {
-            data.solver(name)
-                .filter(|solver| data.run().failure(solver.original()).is_none())
-        };
+        let sound = |name: &str| data.solver(name).filter(|solver| data.is_sound(solver));
         let solvers = [sound(&contrast.baseline)?, sound(&contrast.candidate)?];
-        let start = State {
-            solvers,
-            group: group.timed(&solvers)?,
-        };
+        let group = group.timed(&solvers)?;
+        let start = State { solvers, group };
         let (interventions, end) = steps::take(&start, &contrast.steps);
-        let taken = interventions
-            .iter()
-            .filter(|intervention| intervention.objection.is_none());
+        let taken = interventions.iter().filter(|step| step.objection.is_none());
         let mut shares: Vec<Share> = taken.filter_map(Intervention::share).collect();
         shares.extend(estimates::of_the_rest(&end, &interventions));
         let of_cause = |cause: Cause| {
-            Share::sum(
-                shares
-                    .iter()
-                    .filter(|share| share.cause == cause)
-                    .cloned()
-                    .collect(),
-            )
+            let parts = shares.iter().filter(|share| share.cause == cause);
+            Share::sum(parts.cloned().collect())
         };
         let [baseline, candidate] = start.times();
         Some(Self {
@@ -171,12 +140,16 @@ impl<'a> Split<'a> {
 
     /// The build of both solvers, or else both builds.
     pub fn build(&self) -> String {
-        let [baseline, candidate] = self.solvers.map(|solver| &solver.build);
-        if baseline == candidate {
-            baseline.clone()
-        } else {
-            format!("{baseline} / {candidate}")
-        }
+        self.solvers
+            .iter()
+            .map(|solver| &solver.build)
+            .dedup()
+            .join(" / ")
+    }
+
+    /// The same, as a sentence names it.
+    pub fn build_name(&self) -> String {
+        text::build(&self.build()).into()
     }
 
     pub fn share(&self, cause: Cause) -> Option<&Share> {
@@ -200,29 +173,25 @@ impl<'a> Split<'a> {
     /// The ratio at each density.
     pub fn ratios_by_density(&self) -> Vec<(f64, Option<Estimate>)> {
         let ratio = |group: Group| {
-            (
-                group.cases[0].density,
-                group
-                    .time(self.solvers[1])
-                    .ratio(&group.time(self.solvers[0])),
-            )
+            let [baseline, candidate] = self.solvers.map(|solver| group.time(solver));
+            (group.cases[0].density, candidate.ratio(&baseline))
         };
         self.group.by_density().into_iter().map(ratio).collect()
     }
 
     /// The index of the solver that is clearly the slower.
     pub fn slower(&self) -> Option<usize> {
-        [self.ratio.below(1.0 / MARGIN), self.ratio.above(MARGIN)]
-            .iter()
-            .position(|&is_slower| is_slower)
+        let is_slower = [self.ratio.below(1.0 / MARGIN), self.ratio.above(MARGIN)];
+        is_slower.iter().position(|&is_slower| is_slower)
     }
 
     /// What does most to make the slower one slower.
     pub fn largest(&self) -> Option<&Share> {
         let sign = [-1.0, 1.0][self.slower()?];
+        let paid = |share: &Share| sign * share.ns_per_cell.value;
         self.causes
             .iter()
-            .max_by(|a, b| (sign * a.ns_per_cell.value).total_cmp(&(sign * b.ns_per_cell.value)))
+            .max_by(|a, b| paid(a).total_cmp(&paid(b)))
     }
 
     /// The lines of one solver, from the one that does most for `cause`. What the other solver spends
@@ -235,44 +204,39 @@ impl<'a> Split<'a> {
             Cause::BranchMisses => costs.branch_misses,
             Cause::Instructions => costs.instructions,
         };
-        let run = self.group.data.run();
+        let profile = |solver: &Solver| self.group.data.run().profile(solver.original());
         let lines = |side: usize| {
-            run.profile(self.solvers[side].original())
-                .map_or(&[][..], |profile| &profile.lines)
+            profile(self.solvers[side])
+                .into_iter()
+                .flat_map(|each| &each.lines)
         };
-        let excess = |line: &LineCosts| {
-            let shared = lines(1 - side).iter().find(|other| other.text == line.text);
-            let ours = weight(&line.costs);
-            (
-                ours.saturating_sub(shared.map_or(0, |other| weight(&other.costs))),
-                ours,
-            )
+        let excess = |line: &&LineCosts| {
+            let shared = lines(1 - side).find(|other| other.text == line.text);
+            let (ours, theirs) = (
+                weight(&line.costs),
+                shared.map_or(0, |line| weight(&line.costs)),
+            );
+            std::cmp::Reverse((ours.saturating_sub(theirs), ours))
         };
-        let mut lines: Vec<&LineCosts> = lines(side).iter().collect();
-        lines.sort_by_key(|line| std::cmp::Reverse(excess(line)));
-        lines
+        lines(side).sorted_by_key(excess).collect()
     }
 
     /// The slower solver's line that does most for the largest cause.
     pub fn culprit(&self) -> Option<&'a LineCosts> {
-        self.hottest_lines(self.slower()?, self.largest()?.cause)
-            .first()
-            .copied()
+        let lines = self.hottest_lines(self.slower()?, self.largest()?.cause);
+        lines.first().copied()
     }
 
     /// Its entry in contrasts.json.
     pub fn as_json(&self) -> Value {
-        let causes = self
-            .causes
-            .iter()
-            .map(|share| share.as_json("cause", share.cause.name()));
+        let cause = |share: &Share| share.as_json("cause", share.cause.name());
         json!({
             "baseline": self.contrast.baseline,
             "candidate": self.contrast.candidate,
             "build": self.build(),
             "control": self.contrast.control,
             "ratio": self.ratio,
-            "causes": causes.collect::<Value>(),
+            "causes": self.causes.iter().map(cause).collect::<Value>(),
             "largest_cause": self.largest().map(|share| share.cause),
             "line": self.culprit().map(|line| json!({ "file": line.file, "line": line.line, "text": line.text })),
         })

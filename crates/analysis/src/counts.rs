@@ -1,5 +1,7 @@
 //! Counts before and after an intervention: whether it moved what it aims at, and left the rest.
 
+use std::iter::zip;
+
 use maxsq_record::metric::{
     BRANCH_MISSES, INSTRUCTIONS, L1D_MISSES, L2_MISSES, LLC_MISSES, PAGE_FAULTS,
 };
@@ -38,6 +40,11 @@ pub const COUNTS: [Count; 5] = [
 ];
 
 impl Count {
+    /// Those that show `cause`.
+    pub(crate) fn of(cause: Cause) -> impl Iterator<Item = Self> {
+        COUNTS.into_iter().filter(move |count| count.cause == cause)
+    }
+
     /// Whether two figures per cell differ by enough to matter.
     pub fn differs(&self, one: f64, other: f64) -> bool {
         one.max(other) > MOVED * one.min(other) && (one - other).abs() > self.floor
@@ -87,44 +94,28 @@ impl Group<'_> {
         Source::ALL.into_iter().find_map(|source| {
             let metric = self.data.without_kernel(metric, source);
             let group = self.having(&solvers, source, &metric)?;
-            let means = solvers.map(|solver| group.count(solver, source, &metric).mean());
-            means.iter().all(Option::is_some).then(|| {
-                (
-                    source,
-                    means.map(|mean| mean.map_or(0.0, |mean| mean.value)),
-                )
-            })
+            let mean = |solver| Some(group.count(solver, source, &metric).mean()?.value);
+            let means: Option<Vec<f64>> = solvers.into_iter().map(mean).collect();
+            Some((source, means?.try_into().ok()?))
         })
     }
 }
 
 impl<'a> Check<'a> {
     fn new(data: &'a Dataset, cause: Cause, subjects: [Subject<'a>; 2]) -> Self {
+        let groups = subjects.map(|(solver, case)| (solver, Group::one(data, case)));
         let change = |count: Count| {
-            let [before, after] = subjects.map(|(solver, case)| {
-                Group {
-                    data,
-                    cases: vec![case],
-                }
-                .counted([solver], count.metric)
-            });
-            let ((source, [before]), (_, [after])) = before
-                .zip(after)
-                .filter(|(before, after)| before.0 == after.0)?;
-            Some(Change {
+            let counted = |(solver, group): &(_, Group)| group.counted([*solver], count.metric);
+            let ((source, [before]), (other, [after])) =
+                (counted(&groups[0])?, counted(&groups[1])?);
+            (source == other).then_some(Change {
                 count,
                 source,
                 before,
                 after,
             })
         };
-        let [before, after] = subjects.map(|(solver, case)| {
-            Group {
-                data,
-                cases: vec![case],
-            }
-            .time(solver)
-        });
+        let [before, after] = subjects.map(|(solver, case)| data.time_per_cell(case, solver));
         Self {
             cause,
             subjects,
@@ -140,50 +131,25 @@ impl<'a> Check<'a> {
         solvers: [&'a Solver; 2],
         groups: impl IntoIterator<Item = [Group<'a>; 2]>,
     ) -> Option<Self> {
-        let checks = groups
-            .into_iter()
-            .enumerate()
-            .flat_map(|(order, [before, after])| {
-                let cases: Vec<_> = before.cases.into_iter().zip(after.cases).collect();
-                let check = move |(first, second)| {
-                    (
-                        order,
-                        Self::new(
-                            after.data,
-                            cause,
-                            [(solvers[0], first), (solvers[1], second)],
-                        ),
-                    )
-                };
-                spread(&cases, MOST_CASES).into_iter().map(check)
-            });
-        let rank = |(order, check): &(usize, Self)| {
-            let sources: usize = check
-                .changes
-                .iter()
-                .map(|change| change.source as usize)
-                .sum();
-            let off_half = ((check.subjects[0].1.density - 0.5).abs() * 100.0) as u32;
-            (
-                COUNTS.len() - check.changes.len(),
-                sources,
-                *order,
-                off_half,
-            )
-        };
-        checks
-            .filter(|(_, check)| check.time.is_some())
-            .min_by_key(rank)
-            .map(|(_, check)| check)
+        let mut checks = Vec::new();
+        for (order, [before, after]) in groups.into_iter().enumerate() {
+            for (first, second) in spread(zip(before.cases, after.cases), MOST_CASES) {
+                let subjects = [(solvers[0], first), (solvers[1], second)];
+                let check = Self::new(after.data, cause, subjects);
+                let sources = check.changes.iter().map(|change| change.source as usize);
+                let missing = COUNTS.len() - check.changes.len();
+                let rank = (missing, sources.sum::<usize>(), order, first.off_half());
+                checks.extend(check.time.map(|_| (rank, check)));
+            }
+        }
+        Some(checks.into_iter().min_by_key(|&(rank, _)| rank)?.1)
     }
 
     /// Whether it moved a count of its cause; `None` if none was counted.
     pub fn hit_target(&self) -> Option<bool> {
-        let targets = self
-            .changes
-            .iter()
-            .filter(|change| change.count.cause == self.cause);
-        targets.map(Change::has_moved).reduce(|a, b| a || b)
+        let is_target = |change: &&Change| change.count.cause == self.cause;
+        let targets = self.changes.iter().filter(is_target);
+        targets.map(Change::has_moved).max()
     }
 
     /// The counts of other causes that moved.

@@ -1,12 +1,15 @@
 //! Whether intervals and verdicts come out the same the next time.
 
+use itertools::{Itertools, iproduct};
+
+use crate::contrast::splits;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use maxsq_record::read_run;
 
 use crate::stats::{mean, median};
-use crate::{Dataset, Error, Estimate, Outcome, Verdict, grouped, text};
+use crate::{Dataset, Error, Estimate, Outcome, grouped};
 
 /// What runs of one experiment say of one another. The intervals are the speed-ups of summary.csv.
 #[derive(Debug)]
@@ -28,9 +31,8 @@ impl Coverage {
     pub fn read(dirs: &[PathBuf], pool: usize) -> Result<Option<Self>, Error> {
         let mut repeats = Vec::new();
         for dir in dirs {
-            repeats.extend(
-                (1..=read_run(dir)?.repeats.unwrap_or(1)).map(|repeat| (&**dir, repeat..=repeat)),
-            );
+            let last = read_run(dir)?.repeats.unwrap_or(1);
+            repeats.extend((1..=last).map(|repeat| (&**dir, repeat..=repeat)));
         }
         let runs = repeats.chunks_exact(pool).map(Dataset::read_repeats);
         Ok(Self::of(&runs.collect::<Result<Vec<_>, _>>()?))
@@ -40,20 +42,11 @@ impl Coverage {
     pub fn of(runs: &[Dataset]) -> Option<Self> {
         let first = runs.first()?;
         let (mut covering, mut widths) = (0, Vec::new());
-        for part in &first.run().experiment.parts {
-            let pairs = first
-                .solvers(part)
-                .into_iter()
-                .filter_map(|solver| Some((solver, first.reference(part, solver)?)));
-            for ((solver, reference), case) in
-                pairs.flat_map(|pair| first.cases(&part.name).iter().map(move |case| (pair, case)))
-            {
+        for part in first.parts() {
+            for (solver, case) in iproduct!(first.solvers(part), first.cases(&part.name)) {
                 let speedup = |run: &Dataset| {
-                    run.speedup(
-                        run.case(&part.name, &case.input, case.size, case.density)?,
-                        &solver.name,
-                        &reference.name,
-                    )
+                    let case = run.case(&part.name, &case.input, case.size, case.density)?;
+                    run.speedup(case, &solver.name, &first.reference(part, solver)?.name)
                 };
                 let speedups: Vec<Estimate> = runs.iter().filter_map(speedup).collect();
                 for (index, speedup) in speedups.iter().enumerate().filter(|_| speedups.len() > 1) {
@@ -69,37 +62,21 @@ impl Coverage {
         }
         let verdicts = runs
             .iter()
-            .flat_map(crate::verdicts)
-            .flat_map(Verdict::of_each_build);
-        let named = verdicts
-            .filter(|verdict| verdict.verdict != Outcome::NotTested)
-            .map(|verdict| {
-                (
-                    format!(
-                        "{}, {}",
-                        verdict.id,
-                        text::build(verdict.build.as_deref().unwrap_or_default())
-                    ),
-                    verdict.verdict,
-                )
-            });
-        let tally = |outcomes: Vec<Outcome>| {
-            let groups = grouped(outcomes.into_iter().map(|outcome| (outcome, ())));
-            groups
-                .into_iter()
-                .map(|(outcome, runs)| (outcome, runs.len()))
-                .collect()
+            .flat_map(|run| crate::verdicts(run, &splits(run)));
+        let verdicts = verdicts.flat_map(|verdict| verdict.of_each_build().to_vec());
+        let tested = verdicts.filter(|each| each.is_tested());
+        let named =
+            tested.map(|each| (format!("{}, {}", each.id, each.build_name()), each.verdict));
+        let tally = |(claim, outcomes): (_, Vec<_>)| {
+            (claim, outcomes.into_iter().counts().into_iter().collect())
         };
         (!widths.is_empty()).then(|| Self {
             runs: runs.len(),
             intervals: widths.len(),
             percent_covering: 100.0 * covering as f64 / widths.len() as f64,
-            median_percent_width: median(&mut widths),
+            median_percent_width: median(widths),
             drifting: runs.iter().filter(|run| run.drift().has_changed).count(),
-            verdicts: grouped(named)
-                .into_iter()
-                .map(|(claim, outcomes)| (claim, tally(outcomes)))
-                .collect(),
+            verdicts: grouped(named).into_iter().map(tally).collect(),
         })
     }
 }

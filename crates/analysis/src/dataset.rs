@@ -10,7 +10,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use maxsq_record::{Estimator, Part, Run, Size, Solver, Source, metric, read_run, read_samples};
+use itertools::Itertools;
+use maxsq_record::{
+    Estimator, Measured, Part, Run, Size, Solver, Source, metric, read_run, read_samples,
+};
 
 use crate::per_seed::Unit;
 use crate::{Drift, PerSeed, stats, text};
@@ -33,11 +36,13 @@ pub enum Error {
     #[error(transparent)]
     Record(#[from] maxsq_record::Error),
     #[error(
-        "samples.csv holds this sample twice: {0}; remove the copy, or restore the file as maxsq wrote it"
+        "samples.csv holds this sample twice: {0}; remove the copy, or restore the file as maxsq \
+         wrote it"
     )]
     Doubled(String),
     #[error(
-        "samples.csv names `{0}`, which run.json does not describe; restore both files as maxsq wrote them"
+        "samples.csv names `{0}`, which run.json does not describe; restore both files as maxsq \
+         wrote them"
     )]
     Unknown(String),
 }
@@ -57,6 +62,11 @@ pub struct Case {
 impl Case {
     pub fn is_random(&self) -> bool {
         &*self.input == "random"
+    }
+
+    /// Sorts the most even density first.
+    pub fn off_half(&self) -> u32 {
+        ((self.density - 0.5).abs() * 100.0) as u32
     }
 
     /// Such as `1000×1000, density 0.5`, after the input's name unless that is `random`.
@@ -125,35 +135,24 @@ impl Dataset {
     /// Reads runs of one experiment as the repeats of a single run. Of each, `repeats` are taken.
     /// Simulated counts come from the first.
     pub fn read_repeats(runs: &[(&Path, RangeInclusive<u32>)]) -> Result<Self, Error> {
-        let records = runs
-            .iter()
-            .map(|(dir, _)| read_run(dir))
-            .collect::<Result<Vec<Run>, _>>()?;
+        let records: Vec<Run> = runs.iter().map(|(dir, _)| read_run(dir)).try_collect()?;
         let (mut streams, mut before) = (Vec::new(), 0);
         for ((dir, repeats), run) in runs.iter().zip(&records) {
-            let (first, last) = (
-                *repeats.start(),
-                run.repeats.unwrap_or(1).min(*repeats.end()),
-            );
+            let first = *repeats.start();
+            let last = run.repeats.unwrap_or(1).min(*repeats.end());
             let renumbered = move |mut sample: maxsq_record::Sample| {
                 if sample.source != Source::Native {
                     return (before == 0).then_some(sample);
                 }
-                sample.repeat = (first..=last)
-                    .contains(&sample.repeat)
-                    .then(|| before + 1 + sample.repeat - first)?;
+                let is_taken = (first..=last).contains(&sample.repeat);
+                sample.repeat = is_taken.then(|| before + 1 + sample.repeat - first)?;
                 Some(sample)
             };
-            streams.push(
-                read_samples(dir, run)?
-                    .filter_map(move |sample| sample.map(renumbered).transpose()),
-            );
+            streams.push(read_samples(dir, run)?.filter_map_ok(renumbered));
             before += last + 1 - first;
         }
-        let run = Run {
-            repeats: (before > 1).then_some(before),
-            ..records[0].clone()
-        };
+        let mut run = records[0].clone();
+        run.repeats = (before > 1).then_some(before);
         Self::fold(run, &mut streams.into_iter().flatten())
     }
 
@@ -165,20 +164,26 @@ impl Dataset {
     /// The repeats that have samples.
     pub fn repeats(&self) -> u32 {
         let rows = self.tables[Source::Native as usize].rows.iter();
-        self.run
-            .repeats
-            .and_then(|_| rows.map(|row| row.repeat).max())
-            .unwrap_or(1)
+        let last = || rows.map(|row| row.repeat).max();
+        self.run.repeats.and_then(|_| last()).unwrap_or(1)
     }
 
     pub fn run(&self) -> &Run {
         &self.run
     }
 
+    pub fn parts(&self) -> &[Part] {
+        &self.run.experiment.parts
+    }
+
+    /// The machine's measured caches and prices.
+    pub fn measured(&self) -> Option<&Measured> {
+        self.run.machine.measured.as_ref()
+    }
+
     pub fn solver(&self, name: &str) -> Option<&Solver> {
-        self.solver_index
-            .get(name)
-            .map(|&index| &self.run.solvers[index as usize])
+        let &index = self.solver_index.get(name)?;
+        Some(&self.run.solvers[index as usize])
     }
 
     /// The number of samples from `source`.
@@ -196,21 +201,14 @@ impl Dataset {
         let Some(part) = self.part_index(part) else {
             return &[];
         };
-        let start = self
-            .cases
-            .partition_point(|case| (case.part as usize) < part);
-        &self.cases[start
-            ..self
-                .cases
-                .partition_point(|case| case.part as usize <= part)]
+        let start = |part| self.cases.partition_point(|case| case.part < part as u32);
+        &self.cases[start(part)..start(part + 1)]
     }
 
     pub fn case(&self, part: &str, input: &str, size: Size, density: f64) -> Option<&Case> {
         let cases = self.cases(part);
-        cases
-            .binary_search_by(|case| case.order(input, size, density))
-            .ok()
-            .map(|index| &cases[index])
+        let found = cases.binary_search_by(|case| case.order(input, size, density));
+        Some(&cases[found.ok()?])
     }
 
     pub fn part_of(&self, case: &Case) -> &Part {
@@ -234,38 +232,31 @@ impl Dataset {
         if !self.is_trusted(metric, source) {
             return PerSeed::default();
         }
-        self.per_seed_unchecked(case, solver, source, metric)
+        let rows = self.rows(case, solver, source);
+        let figures = |column| self.summarise_rows(case, rows, column);
+        self.column(source, metric).map(figures).unwrap_or_default()
     }
 
-    /// As [`per_seed`](Self::per_seed), whatever the event's status. Not for verdicts.
-    pub fn per_seed_unchecked(
-        &self,
-        case: &Case,
-        solver: &str,
-        source: Source,
-        metric: &str,
-    ) -> PerSeed {
-        let estimator = self.estimator(case, metric);
-        self.reduce_calls(case, solver, source, metric, &|calls| {
-            stats::summarise(calls, estimator)
+    /// The offset of `solver`'s code within the cache line, for each seed.
+    pub(crate) fn code_offsets(&self, case: &Case, solver: &str) -> PerSeed {
+        let rows = self.rows(case, solver, Source::Native);
+        let column = self.column(Source::Native, metric::CODE_OFFSET);
+        column.map_or_else(PerSeed::default, |column| {
+            self.summarise_rows(case, rows, column)
         })
     }
 
-    /// Any function of each seed's raw calls, which it may reorder.
-    pub fn reduce_calls(
-        &self,
-        case: &Case,
-        solver: &str,
-        source: Source,
-        metric: &str,
-        reduce: &dyn Fn(&mut [f64]) -> f64,
-    ) -> PerSeed {
-        let column = self.column(source, metric);
-        let reduced =
-            |column| self.reduce_rows(case, self.rows(case, solver, source), column, reduce);
-        column.map(reduced).unwrap_or_default()
+    fn summarise_rows(&self, case: &Case, rows: &[Row], column: &Column) -> PerSeed {
+        let estimator = match &*column.metric {
+            // CPU time may advance in ticks, so that most short calls read 0.
+            metric::USER_NS | metric::SYSTEM_NS => Estimator::Mean { trim: 0.0 },
+            _ => self.part_of(case).estimator,
+        };
+        let summarise = |calls: &mut [f64]| stats::summarise(calls, estimator);
+        self.reduce_rows(case, rows, column, &summarise)
     }
 
+    /// Any function of each seed's raw calls, which it may reorder.
     fn reduce_rows(
         &self,
         case: &Case,
@@ -274,10 +265,9 @@ impl Dataset {
         reduce: &dyn Fn(&mut [f64]) -> f64,
     ) -> PerSeed {
         let mut calls = Calls::new();
+        let value = |row: &Row| column.values.get(row.place as usize).copied();
         let of_seed = |rows: &[Row]| {
-            let values = rows
-                .iter()
-                .filter_map(|row| column.values.get(row.place as usize).copied());
+            let values = rows.iter().filter_map(value);
             calls.clear();
             calls.extend(values.filter(|value| !value.is_nan()));
             (!calls.is_empty()).then(|| (self.unit(case, rows[0]), reduce(&mut calls)))
@@ -314,44 +304,23 @@ impl Dataset {
             .collect()
     }
 
-    fn estimator(&self, case: &Case, metric: &str) -> Estimator {
-        match metric {
-            // CPU time may advance in ticks, so that most short calls read 0.
-            metric::USER_NS | metric::SYSTEM_NS => Estimator::Mean { trim: 0.0 },
-            _ => self.part_of(case).estimator,
-        }
-    }
-
     fn part_index(&self, name: &str) -> Option<usize> {
-        self.run
-            .experiment
-            .parts
-            .iter()
-            .position(|part| part.name == name)
+        self.parts().iter().position(|part| part.name == name)
     }
 
     fn column(&self, source: Source, metric: &str) -> Option<&Column> {
-        self.tables[source as usize]
-            .columns
-            .iter()
-            .find(|column| &*column.metric == metric)
+        let mut columns = self.tables[source as usize].columns.iter();
+        columns.find(|column| &*column.metric == metric)
     }
 
     fn rows(&self, case: &Case, solver: &str, source: Source) -> &[Row] {
         let (table, index) = (&self.tables[source as usize], case.index as usize);
-        debug_assert_eq!(
-            self.cases.get(index),
-            Some(case),
-            "a case of another dataset"
-        );
+        debug_assert!(self.cases.get(index) == Some(case), "a foreign case");
         let rows = &table.rows[table.starts[index] as usize..table.starts[index + 1] as usize];
-        if rows.is_empty() {
-            return rows;
-        }
         let Some(&solver) = self.solver_index.get(solver) else {
             return &[];
         };
-        &rows[rows.partition_point(|row| row.solver < solver)
-            ..rows.partition_point(|row| row.solver <= solver)]
+        let start = |solver| rows.partition_point(|row| row.solver < solver);
+        &rows[start(solver)..start(solver + 1)]
     }
 }

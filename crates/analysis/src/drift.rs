@@ -3,7 +3,7 @@
 use maxsq_record::metric::{REFERENCE_ARITHMETIC_NS, REFERENCE_FAULT_NS, UNIX_TIME};
 
 use crate::Dataset;
-use crate::stats::median;
+use crate::stats::{median, range};
 
 /// The run is cut into at most this many periods, of at least so many blocks.
 const PERIODS: usize = 8;
@@ -30,26 +30,20 @@ impl Drift {
         found.dedup();
         found.sort_by(|a, b| a[0].total_cmp(&b[0]));
         found.dedup();
-        let medians = |blocks: &[[f64; 3]]| {
-            [1, 2].map(|column| {
-                median(&mut blocks.iter().map(|block| block[column]).collect::<Vec<_>>())
-            })
-        };
+        let medians =
+            |blocks: &[[f64; 3]]| [1, 2].map(|at| median(blocks.iter().map(|block| block[at])));
         let periods = (found.len() / FEWEST_BLOCKS).min(PERIODS);
-        let period = |index: usize| {
-            medians(&found[index * found.len() / periods..(index + 1) * found.len() / periods])
-        };
+        let start = |period: usize| period * found.len() / periods;
+        let period = |index| medians(&found[start(index)..start(index + 1)]);
         let by_period: Vec<[f64; 2]> = (0..periods).map(period).collect();
-        let range = |workload: usize| {
-            let times = || by_period.iter().map(|period| period[workload]);
-            times().fold(0.0, f64::max) / times().fold(f64::INFINITY, f64::min)
+        let change = |workload: usize| {
+            let times = by_period.iter().map(|period| period[workload]);
+            range(times).map_or(1.0, |[fastest, slowest]| slowest / fastest)
         };
-        let (usual, ranges) = (medians(&found), (periods > 1).then(|| [0, 1].map(range)));
+        let (usual, ranges) = (medians(&found), (periods > 1).then(|| [0, 1].map(change)));
         let relative = |&[time, arithmetic, fault]: &[f64; 3]| {
-            (
-                time - found[0][0],
-                [arithmetic / usual[0], fault / usual[1]],
-            )
+            let times = [arithmetic / usual[0], fault / usual[1]];
+            (time - found[0][0], times)
         };
         Self {
             blocks: found.iter().map(relative).collect(),

@@ -4,6 +4,9 @@
 //! truth three times in four at best. These intervals are instead the bootstrap standard error,
 //! widened by √(n / (n − 1)) and Student's t for n seeds.
 
+use std::iter::zip;
+
+use itertools::Itertools;
 use rand::RngExt;
 use rand_mt::Mt;
 use serde::Serialize;
@@ -34,19 +37,12 @@ pub struct Estimate {
 impl Estimate {
     /// A value without an interval.
     pub fn exact(value: f64) -> Self {
-        Self {
-            value,
-            low: None,
-            high: None,
-            seeds: 0,
-        }
+        Self::around(value, None, 0)
     }
 
     /// `value` ± `margin`.
     pub fn around(value: f64, margin: Option<f64>, seeds: usize) -> Self {
-        let (low, high) = margin
-            .map(|margin| (value - margin, value + margin))
-            .unzip();
+        let [low, high] = [-1.0, 1.0].map(|sign| Some(value + sign * margin?));
         Self {
             value,
             low,
@@ -105,9 +101,7 @@ impl Estimate {
 
     /// The estimate of a monotonic function of this quantity.
     pub fn map(self, function: impl Fn(f64) -> f64) -> Self {
-        let ends = self
-            .interval()
-            .map(|(low, high)| (function(low), function(high)));
+        let ends = self.low.map(&function).zip(self.high.map(&function));
         let (low, high) = ends.map(|(a, b)| (a.min(b), a.max(b))).unzip();
         Self {
             value: function(self.value),
@@ -162,19 +156,14 @@ pub fn bootstrap(series: &[PerSeed], statistic: impl Fn(&[f64]) -> f64) -> Optio
     let seeds = PerSeed::shared_seeds(series);
     let groups = seeds.len().min(GROUPS);
     let of_seeds = (0..seeds.len()).map(|index| index * groups / seeds.len());
-    let over_seeds = resample(series, &seeds, &of_seeds.collect::<Vec<_>>(), &statistic)?;
-    let clusters = seeds
-        .chunk_by(|&a, &b| cluster(a) == cluster(b))
-        .enumerate();
-    let of_clusters: Vec<usize> = clusters
-        .flat_map(|(index, seeds)| seeds.iter().map(move |_| index))
-        .collect();
-    match of_clusters.last() {
-        Some(1..) => {
-            Some(over_seeds.no_narrower_than(resample(series, &seeds, &of_clusters, &statistic)?))
-        }
-        _ => Some(over_seeds),
+    let over_seeds = resample(series, &seeds, &of_seeds.collect_vec(), &statistic)?;
+    let clusters: Vec<u64> = seeds.iter().map(|&seed| cluster(seed)).dedup().collect();
+    if clusters.len() < 2 {
+        return Some(over_seeds);
     }
+    let place = |&seed: &Unit| clusters.partition_point(|&other| other < cluster(seed));
+    let of_clusters: Vec<usize> = seeds.iter().map(place).collect();
+    Some(over_seeds.no_narrower_than(resample(series, &seeds, &of_clusters, &statistic)?))
 }
 
 /// Draws whole groups. `group_of` numbers the group of each of `seeds`, rising from 0.
@@ -198,10 +187,7 @@ fn resample(
         let mut count = 0;
         for group in drawn {
             count += members[group];
-            means
-                .iter_mut()
-                .zip(&sums[group * width..])
-                .for_each(|(mean, sum)| *mean += sum);
+            zip(&mut means, &sums[group * width..]).for_each(|(mean, sum)| *mean += sum);
         }
         means.iter_mut().for_each(|mean| *mean /= count as f64);
         statistic(&means)
@@ -216,8 +202,7 @@ fn resample(
         .map(|_| evaluate(&mut (0..groups).map(|_| random.random_range(0..groups as u32) as usize)))
         .collect();
     let widening = t_critical(groups - 1) * (groups as f64 / (groups - 1) as f64).sqrt();
-    let margin = deviation(&replicates)
-        .filter(|error| error.is_finite())
-        .map(|error| error * widening);
+    let error = deviation(&replicates).filter(|error| error.is_finite());
+    let margin = error.map(|error| error * widening);
     Some(Estimate::around(value, margin, seeds.len()))
 }

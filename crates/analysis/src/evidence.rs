@@ -78,21 +78,16 @@ impl Dataset {
     /// [`Evidence::label`], with the modes that hardware counted, and a warning where the simulated
     /// caches are not the listed ones.
     pub fn source_label(&self, metric: &str, source: Source) -> String {
-        let caveat = match (source, self.run().counters.geometry_origin) {
-            (Source::Native, _) if Evidence::of(metric, source) == Evidence::Hardware => {
-                let is_whole = self.run().counters.kernel_counted
-                    && !metric.ends_with(&metric::in_user_mode(""));
-                if is_whole {
-                    " (user and kernel mode)"
-                } else {
-                    " (user mode)"
-                }
-            }
+        let (evidence, counters) = (Evidence::of(metric, source), &self.run().counters);
+        let is_whole = counters.kernel_counted && !metric.ends_with(&metric::in_user_mode(""));
+        let caveat = match (source, counters.geometry_origin) {
+            _ if evidence == Evidence::Hardware && is_whole => " (user and kernel mode)",
+            _ if evidence == Evidence::Hardware => " (user mode)",
             (Source::Native, _) | (_, GeometryOrigin::Sysfs) => "",
             (_, GeometryOrigin::Measured) => " (measured cache sizes)",
             (_, GeometryOrigin::Experiment) => " (the experiment's caches, not this machine's)",
             (_, GeometryOrigin::Assumed) => " (assumed caches)",
         };
-        format!("{}{caveat}", Evidence::of(metric, source).label())
+        format!("{}{caveat}", evidence.label())
     }
 }

@@ -18,14 +18,15 @@ pub use control::{Control, controls};
 pub use gap::CACHE_STEP;
 pub use prediction::{Prediction, predictions};
 
-use maxsq_record::{Claims, RUST_BUILD, Solver};
+use itertools::{Itertools, chain};
+use maxsq_record::{Claims, Solver};
 use rayon::prelude::*;
 
-use crate::contrast::{Split, splits};
-use crate::verdict::Trial;
+use crate::contrast::Split;
+use crate::verdict::{self, Tried};
 use crate::{Dataset, Verdict};
 
-type Claim = crate::Claim<fn(&Build) -> Result<Trial, String>>;
+type Claim = verdict::Claim<fn(&Build) -> Tried>;
 
 /// The paper's pair in one build, and what the run knows of its instruments.
 struct Build<'a> {
@@ -38,47 +39,31 @@ struct Build<'a> {
 
 impl<'a> Build<'a> {
     fn split(&self) -> Result<&'a Split<'a>, String> {
-        let found = self
-            .splits
-            .iter()
-            .find(|split| split.solvers == [self.frequency, self.full]);
+        let pair = [self.frequency, self.full];
+        let found = self.splits.iter().find(|split| split.solvers == pair);
         found.ok_or("it takes a [[contrast]] of frequency and full DP".into())
     }
 }
 
 /// The verdicts of an experiment that claims `explanation`.
-pub(crate) fn verdicts(data: &Dataset) -> Vec<Verdict> {
-    let (splits, controls, paper) = (splits(data), controls(data), &data.run().experiment.paper);
-    let mut builds = data.paper_builds();
-    builds.extend(builds.is_empty().then_some(RUST_BUILD));
-    let judged = |claim: &Claim, name: &str| {
-        let (full, frequency) = (
-            data.plain(&paper.full, name)?,
-            data.plain(&paper.frequency, name)?,
-        );
+pub(crate) fn verdicts(data: &Dataset, splits: &[Split]) -> Vec<Verdict> {
+    let (controls, run) = (&controls(data), data.run());
+    let tried = |claim: &Claim, name: &str| {
+        let full = data.plain(&run.experiment.paper.full, name)?;
+        let frequency = data.plain(&run.experiment.paper.frequency, name)?;
         (claim.judge)(&Build {
             data,
             full,
             frequency,
-            splits: &splits,
-            controls: &controls,
+            splits,
+            controls,
         })
     };
     let over_builds = |claim: &Claim| {
-        let by_build = builds
-            .iter()
-            .map(|name| claim.verdict(data.run(), Claims::Explanation, name, judged(claim, name)));
-        Verdict::over_builds(by_build.collect())
+        let verdict = |name| claim.verdict(run, Claims::Explanation, name, tried(claim, name));
+        Verdict::over_builds(data.paper_builds().into_iter().map(verdict).collect())
     };
-    let claims = [
-        misses::h1(),
-        misses::h2(),
-        misses::h3(),
-        gap::h4(),
-        code::h5(),
-        gap::r1(),
-        code::r2(),
-        code::r3(),
-    ];
+    let claims = chain![misses::claims(), gap::claims(), code::claims()];
+    let claims = claims.sorted_by_key(|claim| claim.id).collect_vec();
     claims.par_iter().map(over_builds).collect()
 }

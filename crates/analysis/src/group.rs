@@ -1,8 +1,10 @@
 //! Cases of one part, whose figures are pooled seed by seed.
 
+use itertools::Itertools;
+
+use crate::stats::range;
 use maxsq_record::{Part, Solver, Source, Step, metric};
 
-use crate::stats::{exp, ln};
 use crate::{Case, Dataset, PerSeed, text};
 
 /// One or more cases. Solvers share their blocks, so their times may be subtracted.
@@ -19,17 +21,19 @@ impl<'a> Group<'a> {
         (!cases.is_empty()).then_some(Self { data, cases })
     }
 
+    pub fn one(data: &'a Dataset, case: &'a Case) -> Self {
+        let cases = vec![case];
+        Self { data, cases }
+    }
+
+    pub fn whole(data: &'a Dataset, part: &Part) -> Option<Self> {
+        Self::new(data, data.cases(&part.name))
+    }
+
     /// The random matrices of each part.
     pub fn random(data: &'a Dataset) -> impl DoubleEndedIterator<Item = Self> {
-        let of_part = move |part: &Part| {
-            Self::new(
-                data,
-                data.cases(&part.name)
-                    .iter()
-                    .filter(|case| case.is_random()),
-            )
-        };
-        data.run().experiment.parts.iter().filter_map(of_part)
+        let of_part = |part| Self::whole(data, part)?.only(Case::is_random);
+        data.parts().iter().filter_map(of_part)
     }
 
     /// The most random matrices of one part on which all of `solvers` have `metric`.
@@ -39,9 +43,8 @@ impl<'a> Group<'a> {
         source: Source,
         metric: &str,
     ) -> Option<Self> {
-        let groups = Self::random(data)
-            .rev()
-            .filter_map(|group| group.having(solvers, source, metric));
+        let having = |group: Self| group.having(solvers, source, metric);
+        let groups = Self::random(data).rev().filter_map(having);
         groups.max_by_key(|group| group.cases.len())
     }
 
@@ -49,26 +52,22 @@ impl<'a> Group<'a> {
         self.data.part_of(self.cases[0])
     }
 
+    /// The solvers of its part, without the A/A twin.
+    pub fn solvers(&self) -> Vec<&'a Solver> {
+        self.data.contenders(self.part())
+    }
+
     pub fn only(&self, wanted: impl Fn(&Case) -> bool) -> Option<Self> {
-        Self::new(
-            self.data,
-            self.cases.iter().copied().filter(|case| wanted(case)),
-        )
+        let cases = self.cases.iter().copied();
+        Self::new(self.data, cases.filter(|case| wanted(case)))
     }
 
     /// The cases on which all of `solvers` have `metric`.
     pub fn having(&self, solvers: &[&Solver], source: Source, metric: &str) -> Option<Self> {
-        self.data
-            .has(&self.part().name, source, metric)
-            .then_some(())?;
-        self.only(|case| {
-            solvers.iter().all(|solver| {
-                !self
-                    .data
-                    .per_seed(case, &solver.name, source, metric)
-                    .is_empty()
-            })
-        })
+        let data = self.data;
+        data.has(&self.part().name, source, metric).then_some(())?;
+        let lacks = |case: &Case, name| data.per_seed(case, name, source, metric).is_empty();
+        self.only(|case| !solvers.iter().any(|solver| lacks(case, &solver.name)))
     }
 
     /// The cases on which all of `solvers` were timed.
@@ -78,14 +77,10 @@ impl<'a> Group<'a> {
 
     /// The same sizes and densities in another pattern, if they were all measured.
     pub fn in_pattern(&self, pattern: &str) -> Option<Self> {
-        let other = |case: &&Case| {
-            self.data
-                .case(&self.part().name, pattern, case.size, case.density)
-        };
-        Self::new(
-            self.data,
-            self.cases.iter().map(other).collect::<Option<Vec<_>>>()?,
-        )
+        let (data, part) = (self.data, &self.part().name);
+        let other = |case: &&Case| data.case(part, pattern, case.size, case.density);
+        let cases: Option<Vec<_>> = self.cases.iter().map(other).collect();
+        Self::new(data, cases?)
     }
 
     /// The same in the pattern that a branch predictor learns.
@@ -105,13 +100,7 @@ impl<'a> Group<'a> {
 
     /// Each seed's mean of `figure` over the cases.
     pub fn pooled(&self, figure: impl Fn(&Case) -> PerSeed) -> PerSeed {
-        PerSeed::average(
-            &self
-                .cases
-                .iter()
-                .map(|case| figure(case))
-                .collect::<Vec<_>>(),
-        )
+        PerSeed::average(self.cases.iter().map(|case| figure(case)))
     }
 
     /// A metric per cell; empty if it was not measured.
@@ -126,12 +115,15 @@ impl<'a> Group<'a> {
 
     /// The same as a geometric mean, in which a slow case weighs no more than a fast one.
     pub fn typical_time(&self, solver: &Solver) -> PerSeed {
-        self.pooled(|case| {
-            self.data
-                .per_cell(case, &solver.name, Source::Native, metric::WALL_NS)
-                .map(ln)
-        })
-        .map(exp)
+        let time = |case: &&Case| self.data.time_per_cell(case, solver);
+        PerSeed::typical(self.cases.iter().map(time))
+    }
+
+    /// The same sizes at the most even density.
+    pub fn nearest_half(&self) -> Self {
+        let densities = self.by_density().into_iter();
+        let nearest = densities.min_by_key(|group| group.cases[0].off_half());
+        nearest.expect("a group has a case")
     }
 
     /// Such as `750×750 to 3000×3000, densities 0.1 to 0.9`.
@@ -141,18 +133,12 @@ impl<'a> Group<'a> {
             true => first.size.to_string(),
             false => format!("{} to {}", first.size, last.size),
         };
-        let densities = || self.cases.iter().map(|case| case.density);
-        let [low, high] = [
-            densities().fold(1.0, f64::min),
-            densities().fold(0.0, f64::max),
-        ]
-        .map(text::density);
-        let inputs = grouped(self.cases.iter().map(|case| (&*case.input, ())));
-        let kinds = match &inputs[..] {
-            [("random", _)] => String::new(),
-            few if few.len() <= 3 => {
-                format!("{} input of ", text::list(few.iter().map(|(name, _)| name)))
-            }
+        let densities = range(self.cases.iter().map(|case| case.density));
+        let [low, high] = densities.unwrap_or_default().map(text::density);
+        let inputs = self.cases.iter().map(|case| &*case.input).unique();
+        let kinds = match &inputs.collect_vec()[..] {
+            ["random"] => String::new(),
+            few if few.len() <= 3 => format!("{} input of ", text::list(few)),
             many => format!("{} kinds of input of ", many.len()),
         };
         match low == high {
@@ -162,14 +148,16 @@ impl<'a> Group<'a> {
     }
 }
 
-/// At most `most` of `items`, evenly spread from the first to the last.
-pub fn spread<T: Copy>(items: &[T], most: usize) -> Vec<T> {
-    if items.len() <= most {
-        return items.into();
-    }
-    (0..most)
-        .map(|index| items[(index * (items.len() - 1) + (most - 1) / 2) / (most - 1)])
-        .collect()
+/// At most `most` of `items`, evenly spread from the first to the last. A single one is the middle.
+pub fn spread<T>(items: impl IntoIterator<Item = T>, most: usize) -> Vec<T> {
+    let mut items: Vec<Option<T>> = items.into_iter().map(Some).collect();
+    let (last, kept) = (items.len().saturating_sub(1), items.len().min(most));
+    let place = |index: usize| match kept - 1 {
+        0 => last.div_ceil(2),
+        steps => (index * last + steps / 2) / steps,
+    };
+    let take = |index: usize| items[place(index)].take();
+    (0..kept).filter_map(take).collect()
 }
 
 /// The distinct keys, in order of first appearance, each with its items.
@@ -182,4 +170,25 @@ pub fn grouped<K: PartialEq, T>(keyed: impl IntoIterator<Item = (K, T)>) -> Vec<
         }
     }
     groups
+}
+
+/// `items` in sets, each of which `is_alike` the first of its set.
+pub fn clustered<T>(
+    items: impl IntoIterator<Item = T>,
+    is_alike: impl Fn(&T, &T) -> bool,
+) -> Vec<Vec<T>> {
+    let mut sets: Vec<Vec<T>> = Vec::new();
+    for item in items {
+        match sets.iter_mut().find(|set| is_alike(&set[0], &item)) {
+            Some(set) => set.push(item),
+            None => sets.push(vec![item]),
+        }
+    }
+    sets
+}
+
+/// `items` without those that an earlier one which stays `covers`.
+pub fn uncovered<T>(items: impl IntoIterator<Item = T>, covers: impl Fn(&T, &T) -> bool) -> Vec<T> {
+    let sets = clustered(items, covers).into_iter();
+    sets.filter_map(|set| set.into_iter().next()).collect()
 }

@@ -1,6 +1,6 @@
 //! A part's solvers from the slowest to the fastest, each over the same configurations.
 
-use maxsq_record::{Part, Role, Solver, Source};
+use maxsq_record::{Part, Role, Solver, Source, metric};
 
 use crate::counts::{COUNTS, Count};
 use crate::{Dataset, Estimate, Group, PerSeed};
@@ -55,29 +55,17 @@ pub struct Ladder<'a> {
 impl<'a> Ladder<'a> {
     /// `None` unless a floor and a solver were timed on the same input.
     pub fn of(data: &'a Dataset, part: &'a Part) -> Option<Self> {
+        let is_floor = |solver: &Solver| solver.role == Role::Floor;
         let mut solvers = data.solvers(part);
-        solvers.retain(|solver| {
-            matches!(solver.role, Role::Solver | Role::Floor)
-                && data.run().failure(&solver.name).is_none()
-        });
-        solvers.iter().find(|solver| solver.role == Role::Floor)?;
+        solvers.retain(|each| (each.role == Role::Solver || is_floor(each)) && data.is_sound(each));
+        solvers.iter().find(|solver| is_floor(solver))?;
         // A solver that has a metric nowhere does not take the cases from the others.
         let shared = |group: &Group<'a>, source: Source, metric: &str| {
-            let able = solvers
-                .iter()
-                .copied()
-                .filter(|&solver| group.having(&[solver], source, metric).is_some());
-            group.having(
-                &Some(able.collect::<Vec<_>>()).filter(|able| !able.is_empty())?,
-                source,
-                metric,
-            )
+            let mut able = solvers.clone();
+            able.retain(|&solver| group.having(&[solver], source, metric).is_some());
+            able.first().and(group.having(&able, source, metric))
         };
-        let group = shared(
-            &Group::new(data, data.cases(&part.name))?,
-            Source::Native,
-            maxsq_record::metric::WALL_NS,
-        )?;
+        let group = shared(&Group::whole(data, part)?, Source::Native, metric::WALL_NS)?;
         let rung = |&solver: &&'a Solver| {
             let time = group.typical_time(solver);
             Some(Rung {
@@ -92,24 +80,20 @@ impl<'a> Ladder<'a> {
         let tally = |count: Count| {
             let source = data.best_source(&part.name, count.metric)?;
             let counted = shared(&group, source, count.metric)?;
-            let per_thousand = rungs.iter().map(|rung| {
-                counted
-                    .count(rung.solver, source, count.metric)
-                    .map(|value| 1000.0 * value)
-            });
+            let per_cell = rungs
+                .iter()
+                .map(|rung| counted.count(rung.solver, source, count.metric));
             Some(Tally {
                 count,
                 source,
                 cases: counted.cases.len(),
-                per_thousand: per_thousand.collect(),
+                per_thousand: per_cell.map(|each| each.map(|n| 1000.0 * n)).collect(),
             })
         };
         Some(Self {
             tallies: COUNTS.into_iter().filter_map(tally).collect(),
             // Of several floors, the fastest is the one to be held against.
-            floor: rungs
-                .iter()
-                .rposition(|rung| rung.solver.role == Role::Floor)?,
+            floor: rungs.iter().rposition(|rung| is_floor(rung.solver))?,
             group,
             rungs,
         })
@@ -121,10 +105,7 @@ impl<'a> Ladder<'a> {
 
     /// The rungs that solve something, with their places.
     pub fn solvers(&self) -> Vec<(usize, &Rung<'a>)> {
-        self.rungs
-            .iter()
-            .enumerate()
-            .filter(|(_, rung)| rung.solver.role == Role::Solver)
-            .collect()
+        let rungs = self.rungs.iter().enumerate();
+        Vec::from_iter(rungs.filter(|(_, rung)| !matches!(rung.solver.role, Role::Floor)))
     }
 }

@@ -12,6 +12,7 @@ mod drift;
 mod estimate;
 mod evidence;
 pub mod explain;
+pub mod facts;
 mod group;
 pub mod ladder;
 mod overview;
@@ -25,26 +26,23 @@ pub mod styles;
 pub mod text;
 mod verdict;
 
+use itertools::chain;
 use maxsq_record::Claims;
 
+use contrast::Split;
 pub use dataset::{AREA, Case, Dataset, Error, SIDE, Summary};
 pub use drift::Drift;
 pub use estimate::{Estimate, bootstrap};
 pub use evidence::Evidence;
-pub use group::{Group, grouped, spread};
+pub use group::{Group, clustered, grouped, spread, uncovered};
 pub use overview::{Overview, Standing};
 pub use per_seed::PerSeed;
-pub use verdict::{Claim, Outcome, Quantity, Verdict};
+pub use verdict::{Outcome, Quantity, Verdict};
 
-/// A verdict on every claim that the experiment asks for.
-pub fn verdicts(data: &Dataset) -> Vec<Verdict> {
-    let claims = &data.run().experiment.claims;
-    let mut verdicts = Vec::new();
-    if claims.contains(&Claims::Paper) {
-        verdicts.extend(paper::verdicts(data));
-    }
-    if claims.contains(&Claims::Explanation) {
-        verdicts.extend(explain::verdicts(data));
-    }
-    verdicts
+/// A verdict on every claim that the experiment asks for. `splits` are those of `data`.
+pub fn verdicts(data: &Dataset, splits: &[Split]) -> Vec<Verdict> {
+    let asks = |claims| data.run().experiment.claims.contains(&claims);
+    let on_results = asks(Claims::Paper).then(|| paper::verdicts(data));
+    let on_causes = asks(Claims::Explanation).then(|| explain::verdicts(data, splits));
+    chain(on_results, on_causes).flatten().collect()
 }

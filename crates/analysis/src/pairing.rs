@@ -1,23 +1,33 @@
 //! Which solver is compared with which.
 
-use maxsq_record::{Factor, Layout, Part, Role, Solver, Source, metric};
+use itertools::Itertools;
+use maxsq_record::{Factor, Layout, Part, RUST_BUILD, Role, Solver, Source, metric};
 
 use crate::{Case, Dataset, Estimate, PerSeed};
 
 impl Dataset {
     /// The solvers of `part` in its order, the A/A twin included.
     pub fn solvers(&self, part: &Part) -> Vec<&Solver> {
-        part.solvers
-            .iter()
-            .filter_map(|name| self.solver(name))
-            .collect()
+        Vec::from_iter(part.solvers.iter().filter_map(|name| self.solver(name)))
+    }
+
+    /// The same without the twin.
+    pub fn contenders(&self, part: &Part) -> Vec<&Solver> {
+        let mut solvers = self.solvers(part);
+        solvers.retain(|solver| solver.role != Role::Control);
+        solvers
+    }
+
+    /// Whether it neither failed nor is the twin of one that did.
+    pub fn is_sound(&self, solver: &Solver) -> bool {
+        let names = [solver.original(), &solver.name];
+        names.iter().all(|name| self.run().failure(name).is_none())
     }
 
     /// The A/A twin of the reference of `part`.
     pub fn control(&self, part: &Part) -> Option<&Solver> {
-        self.solvers(part)
-            .into_iter()
-            .find(|solver| solver.role == Role::Control)
+        let mut solvers = self.solvers(part).into_iter();
+        solvers.find(|solver| solver.role == Role::Control)
     }
 
     /// What `solver` is compared with: the reference's form in its own build, or else the
@@ -48,26 +58,16 @@ impl Dataset {
         })
     }
 
-    /// The builds that have one of the paper's solvers, those of contrasts first.
+    /// The builds that have one of the paper's solvers, those of contrasts first; or else Rust.
     pub fn paper_builds(&self) -> Vec<&str> {
         let (run, paper) = (self.run(), &self.run().experiment.paper);
-        let contrasted = run
-            .experiment
-            .contrasts
-            .iter()
-            .filter_map(|contrast| self.solver(&contrast.candidate));
-        let is_paper = |solver: &&Solver| {
-            [&paper.frequency, &paper.full, &paper.rolling].contains(&&solver.base)
-                && solver.is_plain()
-        };
-        let builds = contrasted
-            .chain(&run.solvers)
-            .filter(is_paper)
-            .map(|solver| (&*solver.build, ()));
-        crate::grouped(builds)
-            .into_iter()
-            .map(|(build, _)| build)
-            .collect()
+        let contrasts = run.experiment.contrasts.iter();
+        let contrasted = contrasts.filter_map(|contrast| self.solver(&contrast.candidate));
+        let bases = [&paper.frequency, &paper.full, &paper.rolling];
+        let is_paper = |solver: &&Solver| bases.contains(&&solver.base) && solver.is_plain();
+        let solvers = contrasted.chain(&run.solvers).filter(is_paper);
+        let builds = solvers.map(|solver| &*solver.build).unique();
+        builds.pad_using(1, |_| RUST_BUILD).collect()
     }
 
     /// The solvers that differ from `solver` in no factor but these, itself among them.
@@ -83,22 +83,14 @@ impl Dataset {
     /// Each strided solver of `part`, with the same one walked along its storage.
     pub fn strided_pairs(&self, part: &Part) -> Vec<[&Solver; 2]> {
         let solvers = self.solvers(part);
-        let walked = |strided: &Solver, layout: Layout| {
-            solvers.iter().copied().find(|other| {
-                other.layout == layout && other.is_same_but(strided, &[Factor::Layout])
-            })
+        let pair = |strided| {
+            let is_same = |other: &&Solver| other.is_same_but(strided, &[Factor::Layout]);
+            let walks = solvers.iter().copied().filter(is_same);
+            let walk = |layout| walks.clone().find(|other| other.layout == layout);
+            Some([strided, walk(Layout::ColMajor).or(walk(Layout::RowMajor))?])
         };
-        let strided = solvers
-            .iter()
-            .filter(|solver| solver.layout == Layout::Strided);
-        strided
-            .filter_map(|&strided| {
-                Some([
-                    strided,
-                    walked(strided, Layout::ColMajor).or(walked(strided, Layout::RowMajor))?,
-                ])
-            })
-            .collect()
+        let is_strided = |solver: &&Solver| solver.layout == Layout::Strided;
+        Vec::from_iter(solvers.iter().copied().filter(is_strided).filter_map(pair))
     }
 
     /// The first solver's `metric` over the second's, from the part's most direct source.
@@ -123,6 +115,16 @@ impl Dataset {
     pub fn per_cell(&self, case: &Case, solver: &str, source: Source, metric: &str) -> PerSeed {
         self.per_seed(case, solver, source, metric)
             .map(|value| value / case.size.cells() as f64)
+    }
+
+    /// Wall time in nanoseconds for each cell.
+    pub fn time_per_cell(&self, case: &Case, solver: &Solver) -> PerSeed {
+        self.per_cell(case, &solver.name, Source::Native, metric::WALL_NS)
+    }
+
+    /// The first solver's time over the second's.
+    pub fn time_over(&self, case: &Case, solver: &Solver, other: &Solver) -> PerSeed {
+        &self.time(case, &solver.name) / &self.time(case, &other.name)
     }
 
     /// How many times faster `reference` is than `solver`, paired by seed.

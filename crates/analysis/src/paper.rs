@@ -5,8 +5,10 @@ mod replication;
 mod stated;
 mod trends;
 
+use itertools::{Itertools, chain, iproduct};
+
 use crate::stats::ln;
-use crate::verdict::{Finding, Trial};
+use crate::verdict::{self, Finding, Tried};
 use crate::{Dataset, Estimate, Verdict};
 use maxsq_record::{Claims, Size};
 
@@ -22,41 +24,22 @@ const FALL: f64 = 0.95;
 /// A coefficient of variation below this many percent is little. The paper gives no number.
 pub const LITTLE_VARIATION: f64 = 10.0;
 
-/// One of P1–P8.
-pub type Claim = crate::Claim<fn(&Build) -> Result<Trial, String>>;
-
-pub fn claims() -> [Claim; 8] {
-    [
-        levels::p1(),
-        levels::p2(),
-        trends::p3(),
-        trends::p4(),
-        trends::p5(),
-        levels::p6(),
-        levels::p7(),
-        trends::p8(),
-    ]
-}
+type Claim = verdict::Claim<fn(&Build) -> Tried>;
 
 /// A verdict for each claim and build.
 pub(crate) fn verdicts(data: &Dataset) -> Vec<Verdict> {
     let builds = Replication::of(data).builds;
-    let judged = |claim: &Claim, build: &Build| {
+    let claims = chain(levels::claims(), trends::claims());
+    let claims = claims.sorted_by_key(|claim| claim.id).collect_vec();
+    let judged = |(claim, build): (&Claim, &Build)| {
         claim.verdict(data.run(), Claims::Paper, build.name, (claim.judge)(build))
     };
-    claims()
-        .iter()
-        .flat_map(|claim| builds.iter().map(move |build| judged(claim, build)))
-        .collect()
+    iproduct!(&claims, &builds).map(judged).collect()
 }
 
 /// Whether `estimate` agrees with the paper's figure; `None` if its interval cannot tell.
 pub fn agrees(estimate: Estimate, paper: f64) -> Option<bool> {
-    let finding = Finding::between(
-        estimate,
-        paper * (1.0 - TOLERANCE),
-        paper * (1.0 + TOLERANCE),
-    );
+    let finding = verdict::Stated::About(paper).check(estimate);
     (finding != Finding::Open).then_some(finding == Finding::Holds)
 }
 
@@ -70,11 +53,11 @@ pub fn predicted_side(size: Size, density: f64) -> f64 {
         let side = (low + high) / 2.0;
         let log_expected =
             ln((rows - side + 1.0) * (cols - side + 1.0)) + side * side * log_density;
-        *(if log_expected >= 0.0 {
-            &mut low
+        (low, high) = if log_expected >= 0.0 {
+            (side, high)
         } else {
-            &mut high
-        }) = side;
+            (low, side)
+        };
     }
     low
 }

@@ -1,7 +1,9 @@
 //! One figure for each seed: the unit that intervals are drawn from.
 
+use std::iter::zip;
 use std::ops::{Add, Div, Sub};
 
+use itertools::{Itertools, chain};
 use smallvec::SmallVec;
 
 use crate::stats::{exp, ln, mean};
@@ -26,27 +28,16 @@ pub struct PerSeed {
 impl FromIterator<(Unit, f64)> for PerSeed {
     /// Values that are not finite are left out.
     fn from_iter<I: IntoIterator<Item = (Unit, f64)>>(pairs: I) -> Self {
-        let mut figures = Self::default();
-        pairs
-            .into_iter()
-            .for_each(|(seed, value)| figures.push(seed, value));
-        if !figures.seeds.is_sorted() {
-            let mut pairs: Vec<_> = figures.iter().collect();
-            pairs.sort_by_key(|pair| pair.0);
-            (figures.seeds, figures.values) = pairs.into_iter().unzip();
+        let finite = pairs.into_iter().filter(|(_, value)| value.is_finite());
+        let (mut seeds, mut values): (SmallVec<_>, SmallVec<_>) = finite.unzip();
+        if !seeds.is_sorted() {
+            (seeds, values) = zip(seeds, values).sorted_by_key(|&(seed, _)| seed).unzip();
         }
-        figures
+        Self { seeds, values }
     }
 }
 
 impl PerSeed {
-    fn push(&mut self, seed: Unit, value: f64) {
-        if value.is_finite() {
-            self.seeds.push(seed);
-            self.values.push(value);
-        }
-    }
-
     pub fn len(&self) -> usize {
         self.seeds.len()
     }
@@ -65,16 +56,12 @@ impl PerSeed {
     }
 
     pub fn get(&self, seed: Unit) -> Option<f64> {
-        self.seeds
-            .binary_search(&seed)
-            .ok()
-            .map(|index| self.values[index])
+        Some(self.values[self.seeds.binary_search(&seed).ok()?])
     }
 
     pub fn map(&self, function: impl Fn(f64) -> f64) -> Self {
-        self.iter()
-            .map(|(seed, value)| (seed, function(value)))
-            .collect()
+        let mapped = self.iter().map(|(seed, value)| (seed, function(value)));
+        mapped.collect()
     }
 
     /// A function of two figures, for each seed that has both.
@@ -92,32 +79,36 @@ impl PerSeed {
     /// A function of many figures, for each seed that has them all.
     pub fn combine(series: &[Self], function: impl Fn(&[f64]) -> f64) -> Self {
         let of_seed = |seed| {
-            let values: Vec<f64> = series
-                .iter()
-                .filter_map(|figures| figures.get(seed))
-                .collect();
-            (seed, function(&values))
+            let values = series.iter().filter_map(|figures| figures.get(seed));
+            (seed, function(&values.collect_vec()))
         };
-        Self::shared_seeds(series)
-            .into_iter()
-            .map(of_seed)
-            .collect()
+        Self::from_iter(Self::shared_seeds(series).into_iter().map(of_seed))
     }
 
     /// The mean across configurations, for each seed that has them all.
-    pub fn average(series: &[Self]) -> Self {
-        Self::combine(series, mean)
+    pub fn average(series: impl IntoIterator<Item = Self>) -> Self {
+        Self::combine(&Vec::from_iter(series), mean)
+    }
+
+    /// The same as a geometric mean, in which a slow configuration weighs no more than a fast one.
+    pub fn typical(series: impl IntoIterator<Item = Self>) -> Self {
+        Self::average(series.into_iter().map(|figures| figures.map(ln))).map(exp)
+    }
+
+    /// The mean of all that `series` measured. Where they share no seed, as in a shard, it has no interval.
+    pub(crate) fn overall(series: impl Iterator<Item = Self>) -> Option<Estimate> {
+        let mut means = Vec::new();
+        let measured = series.filter(|figures| !figures.is_empty());
+        let measured = measured.inspect(|figures| means.push(mean(figures.values())));
+        let sums = measured.reduce(|sums, figures| &sums + &figures)?;
+        let paired = sums.map(|sum| sum / means.len() as f64).mean();
+        paired.or_else(|| Some(Estimate::exact(mean(&means))))
     }
 
     pub(crate) fn shared_seeds(series: &[Self]) -> Vec<Unit> {
-        let seeds = series
-            .iter()
-            .take(1)
-            .flat_map(|first| &first.seeds)
-            .copied();
-        seeds
-            .filter(|&seed| series.iter().all(|figures| figures.get(seed).is_some()))
-            .collect()
+        let is_shared = |&seed: &Unit| series.iter().all(|figures| figures.get(seed).is_some());
+        let seeds = series.iter().take(1).flat_map(|first| &first.seeds);
+        seeds.copied().filter(is_shared).collect()
     }
 
     /// The mean of a quantity of either sign, such as a difference. Its interval is the wider of
@@ -131,7 +122,7 @@ impl PerSeed {
         let clusters = pairs.chunk_by(|a, b| cluster(a.0) == cluster(b.0));
         let means = clusters
             .map(|seeds| seeds.iter().map(|(_, value)| value).sum::<f64>() / seeds.len() as f64);
-        Some(over_seeds.no_narrower_than(Estimate::of_mean(&means.collect::<Vec<_>>())?))
+        Some(over_seeds.no_narrower_than(Estimate::of_mean(&means.collect_vec())?))
     }
 
     /// The mean of a time or a count, whose interval stops at 0.
@@ -153,12 +144,7 @@ impl PerSeed {
     /// The geometric mean of the paired ratios `self` / `other`. Where a count is 0 it is the
     /// ratio of the means, and `None` if `other` is 0 throughout.
     pub fn ratio(&self, other: &Self) -> Option<Estimate> {
-        if self
-            .values
-            .iter()
-            .chain(&other.values)
-            .all(|&value| value > 0.0)
-        {
+        if chain(&self.values, &other.values).all(|&value| value > 0.0) {
             return (self / other).geometric_mean();
         }
         bootstrap(&[self.clone(), other.clone()], |means| means[0] / means[1])

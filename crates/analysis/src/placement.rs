@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use maxsq_record::{Solver, Source, metric};
+use itertools::Itertools;
+use maxsq_record::Solver;
 
 use crate::stats::{exp, ln, mean, median};
 use crate::{Case, Dataset, Estimate, PerSeed, spread};
@@ -22,84 +23,57 @@ pub struct Placement<'a> {
 /// One for each solver that was timed, the one that placement moves most first.
 pub fn placements(data: &Dataset) -> Vec<Placement<'_>> {
     let mut found: BTreeMap<&str, BTreeMap<u64, Vec<f64>>> = BTreeMap::new();
-    for part in &data.run().experiment.parts {
-        let mut solvers = data.solvers(part);
-        solvers.retain(|solver| solver.twin_of.is_none());
-        for case in spread(
-            &data.cases(&part.name).iter().collect::<Vec<_>>(),
-            MOST_CASES,
-        ) {
-            let excesses: Vec<PerSeed> = solvers
-                .iter()
-                .map(|solver| excess(data, case, solver))
-                .collect();
-            for (solver, excess) in solvers
-                .iter()
-                .zip(&excesses)
-                .filter(|(_, excess)| !excess.is_empty())
-            {
-                let offsets = data.per_seed_unchecked(
-                    case,
-                    &solver.name,
-                    Source::Native,
-                    metric::CODE_OFFSET,
-                );
+    for part in data.parts() {
+        let solvers = data.contenders(part);
+        for case in spread(data.cases(&part.name), MOST_CASES) {
+            let all = Vec::from_iter(solvers.iter().map(|&each| (each, excess(data, case, each))));
+            for (solver, excess) in all.iter().filter(|(_, excess)| !excess.is_empty()) {
                 let by_offset = found.entry(&solver.name).or_default();
-                for (seed, offset) in offsets.iter() {
-                    let others = solvers
+                for (seed, offset) in data.code_offsets(case, &solver.name).iter() {
+                    let others = all
                         .iter()
-                        .zip(&excesses)
                         .filter(|(other, _)| other.family != solver.family);
-                    let mut others: Vec<f64> =
-                        others.filter_map(|(_, excess)| excess.get(seed)).collect();
-                    let machine = if others.len() < WITNESSES {
-                        0.0
-                    } else {
-                        median(&mut others)
-                    };
-                    by_offset
-                        .entry(offset as u64)
-                        .or_default()
-                        .extend(excess.get(seed).map(|excess| excess - machine));
+                    let others = Vec::from_iter(others.filter_map(|(_, excess)| excess.get(seed)));
+                    let machine = (others.len() >= WITNESSES).then(|| median(others));
+                    let log = excess
+                        .get(seed)
+                        .map(|excess| excess - machine.unwrap_or(0.0));
+                    by_offset.entry(offset as u64).or_default().extend(log);
                 }
             }
         }
     }
-    let placement = |(name, logs): (&str, BTreeMap<u64, Vec<f64>>)| {
-        let means: Vec<(u64, Estimate)> = logs
-            .iter()
-            .filter_map(|(&offset, logs)| Some((offset, Estimate::of_mean(logs)?)))
-            .collect();
-        let mut ranked: Vec<Estimate> = means.iter().map(|&(_, mean)| mean).collect();
-        ranked.sort_by(|a, b| a.value.total_cmp(&b.value));
-        let range = match ranked[..] {
-            [fast, .., slow] => {
-                let margin = fast
-                    .margin()
-                    .zip(slow.margin())
-                    .map(|(a, b)| (a * a + b * b).sqrt());
-                Some(
-                    Estimate::around(slow.value - fast.value, margin, fast.seeds.min(slow.seeds))
-                        .map(exp),
-                )
-            }
-            _ => None,
-        };
-        let by_offset = means
-            .into_iter()
-            .map(|(offset, mean)| (offset, mean.map(exp)))
-            .collect();
-        Some(Placement {
-            solver: data.solver(name)?,
-            by_offset,
-            range,
-        })
-    };
+    let placement = |(name, logs)| Some(Placement::new(data.solver(name)?, logs));
     let mut placements: Vec<Placement> = found.into_iter().filter_map(placement).collect();
-    let certain =
-        |placement: &Placement| placement.range.and_then(|range| range.low).unwrap_or(0.0);
+    let certain = |each: &Placement| each.range.and_then(|range| range.low).unwrap_or(0.0);
     placements.sort_by(|a, b| certain(b).total_cmp(&certain(a)));
     placements
+}
+
+impl<'a> Placement<'a> {
+    fn new(solver: &'a Solver, logs: BTreeMap<u64, Vec<f64>>) -> Self {
+        let mean = |(offset, logs): (u64, Vec<f64>)| Some((offset, Estimate::of_mean(&logs)?));
+        let mut by_offset: Vec<(u64, Estimate)> = logs.into_iter().filter_map(mean).collect();
+        let means = by_offset.iter().map(|&(_, mean)| mean);
+        let ends = means
+            .minmax_by(|a, b| a.value.total_cmp(&b.value))
+            .into_option();
+        let range = ends.filter(|_| by_offset.len() > 1).map(|(fast, slow)| {
+            let margin = fast
+                .margin()
+                .zip(slow.margin())
+                .map(|(a, b)| libm::hypot(a, b));
+            Estimate::around(slow.value - fast.value, margin, fast.seeds.min(slow.seeds)).map(exp)
+        });
+        by_offset
+            .iter_mut()
+            .for_each(|(_, mean)| *mean = mean.map(exp));
+        Self {
+            solver,
+            by_offset,
+            range,
+        }
+    }
 }
 
 /// The logarithm of each seed's time over the case's typical time.

@@ -1,5 +1,6 @@
 //! Whether an order of speed holds on input that is not noise, and for other shapes.
 
+use itertools::{Itertools, iproduct};
 use maxsq_record::{Part, Shape, Solver, Step};
 
 use crate::verdict::Finding;
@@ -27,10 +28,12 @@ pub const STANDINGS: [&str; 3] = ["holds", "fails", "unresolved"];
 
 /// One of [`STANDINGS`].
 pub fn standing(steps: &[Estimate]) -> &'static str {
-    let weakest = steps.iter().map(|&step| Finding::above(step, 1.0)).min();
-    weakest
-        .unwrap_or(Finding::Open)
-        .say(STANDINGS[0], STANDINGS[1], STANDINGS[2])
+    weakest(steps).say(STANDINGS[0], STANDINGS[1], STANDINGS[2])
+}
+
+fn weakest(steps: &[Estimate]) -> Finding {
+    let findings = steps.iter().map(|&step| Finding::above(step, 1.0));
+    findings.min().unwrap_or(Finding::Open)
 }
 
 pub fn rankings(data: &Dataset) -> Vec<Ranking<'_>> {
@@ -45,34 +48,27 @@ pub fn rankings(data: &Dataset) -> Vec<Ranking<'_>> {
         let plain = data
             .solvers(part)
             .into_iter()
-            .filter(|solver| solver.is_plain());
-        for (_, of_build) in grouped(plain.map(|solver| (&solver.build, solver))) {
-            for claimed in &experiment.rankings {
-                let named =
-                    |base: &String| of_build.iter().copied().find(|solver| solver.base == *base);
-                let solvers: Vec<&Solver> = claimed.solvers.iter().filter_map(named).collect();
-                if solvers.len() < 2
-                    || solvers[0].shape == Shape::Square && !cases.iter().any(is_structured)
-                {
-                    continue;
-                }
-                let inputs = cases.chunk_by(|a, b| a.input == b.input);
-                let mut inputs: Vec<Input> = inputs
-                    .filter_map(|cases| Input::new(data, cases, &solvers))
-                    .collect();
-                inputs.sort_by_key(|input| {
-                    part.patterns
-                        .iter()
-                        .position(|pattern| pattern == input.name)
-                        .unwrap_or(usize::MAX)
-                });
-                rankings.extend((!inputs.is_empty()).then_some(Ranking {
-                    name: &claimed.name,
-                    part,
-                    solvers,
-                    inputs,
-                }));
+            .filter(|each| each.is_plain());
+        let builds = grouped(plain.map(|solver| (&solver.build, solver)));
+        for ((_, of_build), claimed) in iproduct!(&builds, &experiment.rankings) {
+            let named = |base: &String| of_build.iter().copied().find(|each| each.base == *base);
+            let solvers: Vec<&Solver> = claimed.solvers.iter().filter_map(named).collect();
+            if solvers.len() < 2
+                || solvers[0].shape == Shape::Square && !cases.iter().any(is_structured)
+            {
+                continue;
             }
+            let inputs = cases.chunk_by(|a, b| a.input == b.input);
+            let inputs = inputs.filter_map(|cases| Input::new(data, cases, &solvers));
+            let place = |input: &Input| part.patterns.iter().position(|name| name == input.name);
+            let inputs =
+                Vec::from_iter(inputs.sorted_by_key(|each| place(each).unwrap_or(usize::MAX)));
+            rankings.extend((!inputs.is_empty()).then_some(Ranking {
+                name: &claimed.name,
+                part,
+                solvers,
+                inputs,
+            }));
         }
     }
     rankings
@@ -81,36 +77,23 @@ pub fn rankings(data: &Dataset) -> Vec<Ranking<'_>> {
 impl<'a> Input<'a> {
     fn new(data: &'a Dataset, cases: &'a [Case], solvers: &[&Solver]) -> Option<Self> {
         let with_steps = |case: &'a Case| {
-            let steps = solvers
-                .windows(2)
-                .map(|pair| data.speedup(case, &pair[1].name, &pair[0].name));
-            Some((case, steps.collect::<Option<Vec<_>>>()?))
+            let step = |pair: &[&Solver]| data.speedup(case, &pair[1].name, &pair[0].name);
+            Some((case, Option::from_iter(solvers.windows(2).map(step))?))
         };
         let cases: Vec<_> = cases.iter().filter_map(with_steps).collect();
         let group = Group::new(data, cases.iter().map(|&(case, _)| case))?;
-        let times: Vec<_> = solvers
-            .iter()
-            .map(|solver| group.typical_time(solver))
-            .collect();
+        let times = Vec::from_iter(solvers.iter().map(|solver| group.typical_time(solver)));
         Some(Self {
             name: &group.cases[0].input,
             cases,
-            steps: times
-                .windows(2)
-                .map(|pair| pair[1].ratio(&pair[0]))
-                .collect(),
+            steps: Vec::from_iter(times.windows(2).map(|pair| pair[1].ratio(&pair[0]))),
             times: times.iter().map(|time| time.geometric_mean()).collect(),
         })
     }
 
     /// Its cases with each of [`STANDINGS`].
     pub fn tally(&self) -> [usize; 3] {
-        STANDINGS.map(|wanted| {
-            self.cases
-                .iter()
-                .filter(|(_, steps)| standing(steps) == wanted)
-                .count()
-        })
+        Finding::tally(self.cases.iter().map(|(_, steps)| weakest(steps)))
     }
 
     /// Completes "The ranking …", before the input's name.

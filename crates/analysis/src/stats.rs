@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use itertools::Itertools;
 use maxsq_record::Estimator;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
@@ -19,8 +20,18 @@ pub fn deviation(values: &[f64]) -> Option<f64> {
     (values.len() > 1).then(|| (squares / (values.len() - 1) as f64).sqrt())
 }
 
-/// The median; NaN of nothing. Reorders `values`.
-pub fn median(values: &mut [f64]) -> f64 {
+/// The least and the greatest.
+pub fn range(values: impl IntoIterator<Item = f64>) -> Option<[f64; 2]> {
+    let (least, greatest) = values.into_iter().minmax().into_option()?;
+    Some([least, greatest])
+}
+
+/// The median; NaN of nothing.
+pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    median_in_place(&mut Vec::from_iter(values))
+}
+
+fn median_in_place(values: &mut [f64]) -> f64 {
     let count = values.len();
     if count < 3 {
         return mean(values);
@@ -44,7 +55,7 @@ pub fn trimmed(values: &mut [f64], trim: f64) -> &[f64] {
 /// One figure from repeated calls. Reorders `calls`.
 pub fn summarise(calls: &mut [f64], estimator: Estimator) -> f64 {
     match estimator {
-        Estimator::Median => median(calls),
+        Estimator::Median => median_in_place(calls),
         Estimator::Mean { trim } => mean(trimmed(calls, trim)),
     }
 }

@@ -1,9 +1,9 @@
 //! How much the way of writing DP moves frequency's speed-up. This explores, and judges nothing.
 
+use itertools::iproduct;
 use maxsq_record::{Factor, SPELLINGS, Solver};
 
 use crate::paper::{STATED, TOLERANCE};
-use crate::stats::{exp, ln};
 use crate::{Dataset, Estimate, Group, PerSeed};
 
 /// One way of writing one DP, in one build.
@@ -34,19 +34,17 @@ pub struct Styles<'a> {
 impl<'a> Styles<'a> {
     /// From the first part that spells a solver in more than one way.
     pub fn of(data: &'a Dataset) -> Option<Self> {
-        let group = Group::random(data).find(|group| {
-            data.solvers(group.part())
-                .iter()
-                .any(|solver| !solver.spelling.is_empty())
-        })?;
-        let paper = &data.run().experiment.paper;
+        let is_spelt = |group: &Group| group.solvers().iter().any(|each| !each.spelling.is_empty());
+        let (group, paper) = (
+            Group::random(data).find(is_spelt)?,
+            &data.run().experiment.paper,
+        );
         let combination = |solver: &'a Solver| {
+            let is_dp = [&paper.full, &paper.rolling].contains(&&solver.base);
+            (is_dp && solver.style.is_some()).then_some(())?;
             let frequency = data.plain(&paper.frequency, &solver.build).ok()?;
-            let speedups = |group: &Group| {
-                group.pooled(|case| {
-                    &data.time(case, &solver.name) / &data.time(case, &frequency.name)
-                })
-            };
+            let speedups =
+                |group: &Group| group.pooled(|case| data.time_over(case, solver, frequency));
             let at =
                 |group: &Group| Some((group.cases[0].density, speedups(group).geometric_mean()?));
             let per_seed = speedups(&group);
@@ -57,17 +55,7 @@ impl<'a> Styles<'a> {
                 by_density: group.by_density().iter().filter_map(at).collect(),
             })
         };
-        let is_dp = |solver: &&Solver| {
-            solver.style.is_some()
-                && [&paper.full, &paper.rolling].contains(&&solver.base)
-                && solver.twin_of.is_none()
-        };
-        let mut combinations: Vec<Combination> = data
-            .solvers(group.part())
-            .into_iter()
-            .filter(is_dp)
-            .filter_map(combination)
-            .collect();
+        let mut combinations = Vec::from_iter(group.solvers().into_iter().filter_map(combination));
         combinations.sort_by(|a, b| a.speedup.value.total_cmp(&b.speedup.value));
         (!combinations.is_empty()).then_some(Self {
             group,
@@ -75,137 +63,93 @@ impl<'a> Styles<'a> {
         })
     }
 
-    /// The factor by which the speed-up changes from the combinations that `before` picks to those
-    /// that `after` picks, over all pairs that differ in nothing but `factor`.
+    /// The factor by which the speed-up changes, over all pairs of combinations that differ in nothing
+    /// but `factor` and that `is_step` accepts, from the first to the second.
     fn effect(
         &self,
         factor: Factor,
-        before: impl Fn(&Solver) -> bool,
-        after: impl Fn(&Solver) -> bool,
+        is_step: impl Fn(&Solver, &Solver) -> bool,
     ) -> Option<Estimate> {
-        let logs = self
-            .combinations
-            .iter()
-            .filter(|to| after(to.solver))
-            .filter_map(|to| {
-                let from = self.combinations.iter().find(|from| {
-                    before(from.solver) && from.solver.is_same_but(to.solver, &[factor])
-                })?;
-                Some((&to.per_seed / &from.per_seed).map(ln))
-            });
-        PerSeed::average(&logs.collect::<Vec<_>>())
-            .map(exp)
-            .geometric_mean()
+        let pairs = iproduct!(&self.combinations, &self.combinations);
+        let pairs = pairs.filter(|(to, from)| {
+            is_step(from.solver, to.solver) && from.solver.is_same_but(to.solver, &[factor])
+        });
+        PerSeed::typical(pairs.map(|(to, from)| &to.per_seed / &from.per_seed)).geometric_mean()
     }
 
-    /// For each departure from the author's habits, its key, its level and its effect in `build`.
-    pub fn effects(&self, build: &str) -> Vec<(&'static str, &'static str, Option<Estimate>)> {
-        let departures = SPELLINGS.iter().flat_map(|&(key, levels)| {
-            levels[1..]
-                .iter()
-                .map(move |&level| (key, levels[0], level))
-        });
-        let effect = |key, habit, level| {
-            self.effect(
-                Factor::Spelling(key),
-                |solver| solver.spelt(key) == habit,
-                |solver| solver.spelt(key) == level && solver.build == build,
-            )
-        };
-        departures
-            .map(|(key, habit, level)| (key, level, effect(key, habit, level)))
-            .collect()
+    /// The effect of `departure` in `build`.
+    pub fn effect_of(&self, [key, habit, level]: Departure, build: &str) -> Option<Estimate> {
+        self.effect(Factor::Spelling(key), |from, to| {
+            from.spelt(key) == habit && to.spelt(key) == level && to.build == build
+        })
     }
 
     /// The effect of compiling the same sources as `build` instead of `first`.
     pub fn build_effect(&self, first: &str, build: &str) -> Option<Estimate> {
-        self.effect(
-            Factor::Build,
-            |solver| solver.build == first,
-            |solver| solver.build == build,
-        )
+        self.effect(Factor::Build, |from, to| {
+            from.build == first && to.build == build
+        })
     }
 
     /// The paper's means, its extremes and the single values that it gives.
     pub fn reach(&self) -> Vec<Reach<'a>> {
-        type Figure<'f> = Box<dyn Fn(&Combination) -> Option<Estimate> + 'f>;
-        let paper = &self.group.data.run().experiment.paper;
-        let mean: fn() -> Figure<'static> = || Box::new(|one| Some(one.speedup));
-        let greatest: fn() -> Figure<'static> = || {
-            Box::new(|one| Estimate::greatest(one.by_density.iter().map(|&(_, speedup)| speedup)))
-        };
-        let least: Figure =
-            Box::new(|one| Estimate::least(one.by_density.iter().map(|&(_, speedup)| speedup)));
-        let mut stated: Vec<(String, f64, &str, Figure)> = vec![
-            (
-                "the mean over full DP".into(),
-                STATED.full.mean,
-                &paper.full,
-                mean(),
-            ),
-            (
-                "the least over full DP".into(),
-                STATED.full.least,
-                &paper.full,
-                least,
-            ),
-            (
-                "the greatest over full DP".into(),
-                STATED.full.greatest,
-                &paper.full,
-                greatest(),
-            ),
-            (
-                "the mean over rolling DP".into(),
-                STATED.rolling.mean,
-                &paper.rolling,
-                mean(),
-            ),
-            (
-                "the greatest over rolling DP".into(),
-                STATED.rolling.greatest,
-                &paper.rolling,
-                greatest(),
-            ),
-        ];
-        for point in &STATED.full.points {
-            let at: Figure = Box::new(|one| {
-                one.by_density
-                    .iter()
-                    .find(|(density, _)| *density == point.density)
-                    .map(|&(_, speedup)| speedup)
-            });
-            stated.push((
-                format!(
-                    "full DP at density {} and side {}",
-                    point.density, point.side
-                ),
-                point.speedup,
-                &paper.full,
-                at,
-            ));
-        }
-        let reach = |(name, paper, base, figure): (String, f64, &str, Figure)| {
+        let bases = &self.group.data.run().experiment.paper;
+        let (full, rolling) = (&STATED.full, &STATED.rolling);
+        let mut reached = Vec::new();
+        let mut add = |name: &str, paper: f64, base: &str, figure: &dyn Fn(&Combination) -> _| {
             let of_base = self
                 .combinations
                 .iter()
                 .filter(|one| one.solver.base == base);
-            let figures: Vec<_> = of_base
-                .filter_map(|one| Some((one.solver, figure(one)?)))
-                .collect();
-            let near = figures
-                .iter()
-                .filter(|(_, figure)| (figure.value / paper - 1.0).abs() <= TOLERANCE)
-                .count();
-            Some(Reach {
+            let figures = of_base.filter_map(|one| Some(one.solver).zip(figure(one)));
+            let is_near =
+                |(_, figure): &(_, Estimate)| (figure.value / paper - 1.0).abs() <= TOLERANCE;
+            let (name, near) = (name.into(), figures.clone().filter(is_near).count());
+            let highest = figures.max_by(|a, b| a.1.value.total_cmp(&b.1.value));
+            reached.extend(highest.map(|highest| Reach {
                 name,
                 paper,
+                highest,
                 near,
-                highest: figures
-                    .into_iter()
-                    .max_by(|a, b| a.1.value.total_cmp(&b.1.value))?,
-            })
+            }));
         };
-        stated.into_iter().filter_map(reach).collect()
+        let mean = |one: &Combination| Some(one.speedup);
+        let least = |one: &Combination| Estimate::least(one.by_density.iter().map(|at| at.1));
+        let most = |one: &Combination| Estimate::greatest(one.by_density.iter().map(|at| at.1));
+        add("the mean over full DP", full.mean, &bases.full, &mean);
+        add("the least over full DP", full.least, &bases.full, &least);
+        add(
+            "the greatest over full DP",
+            full.greatest,
+            &bases.full,
+            &most,
+        );
+        add(
+            "the mean over rolling DP",
+            rolling.mean,
+            &bases.rolling,
+            &mean,
+        );
+        add(
+            "the greatest over rolling DP",
+            rolling.greatest,
+            &bases.rolling,
+            &most,
+        );
+        for point in &full.points {
+            let (density, side) = (point.density, point.side);
+            let name = format!("full DP at density {density} and side {side}");
+            let at = |one: &Combination| Some(one.by_density.iter().find(|at| at.0 == density)?.1);
+            add(&name, point.speedup, &bases.full, &at);
+        }
+        reached
     }
+}
+
+/// A key of spelling, the author's habit, and another level.
+pub type Departure = [&'static str; 3];
+
+pub fn departures() -> impl Iterator<Item = Departure> + Clone {
+    let keys = SPELLINGS.iter();
+    keys.flat_map(|&(key, all)| all[1..].iter().map(move |&level| [key, all[0], level]))
 }

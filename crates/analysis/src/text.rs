@@ -59,11 +59,9 @@ pub fn faster([first, second]: [&str; 2], ratio: Estimate) -> String {
         true => (second, first, ratio.map(f64::recip)),
         false => (first, second, ratio),
     };
-    let is_unclear = times.interval().is_some() && !times.above(1.0);
-    let doubt = if is_unclear {
-        " (no clear difference)"
-    } else {
-        ""
+    let doubt = match times.low {
+        Some(..=1.0) => " (no clear difference)",
+        _ => "",
     };
     format!("{fast} is {} as fast as {slow}{doubt}", times.show("×"))
 }
@@ -83,11 +81,8 @@ pub fn count(value: u64) -> String {
 
 /// Such as `1 seed` or `3 seeds`.
 pub fn counted(amount: usize, noun: &str) -> String {
-    format!(
-        "{} {noun}{}",
-        count(amount as u64),
-        if amount == 1 { "" } else { "s" }
-    )
+    let plural = if amount == 1 { "" } else { "s" };
+    format!("{} {noun}{plural}", count(amount as u64))
 }
 
 /// Such as `a, b and c`. Of more than twelve, the middle is left out.
@@ -97,12 +92,16 @@ pub fn list<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
         [] => String::new(),
         [only] => only.clone(),
         [first @ .., last] if first.len() < 12 => format!("{} and {last}", first.join(", ")),
-        [.., last] => format!(
-            "{}, … {last} ({} in all)",
-            items[..6].join(", "),
-            count(items.len() as u64)
-        ),
+        [.., last] => {
+            let (first, all) = (items[..6].join(", "), count(items.len() as u64));
+            format!("{first}, … {last} ({all} in all)")
+        }
     }
+}
+
+/// A [`list`], unless it is empty.
+pub fn some<T: ToString>(items: impl IntoIterator<Item = T>) -> Option<String> {
+    Some(list(items)).filter(|list| !list.is_empty())
 }
 
 /// A [`list`] of users' names, in which one that reads like a list itself is quoted.
@@ -132,21 +131,15 @@ pub fn bytes(value: u64) -> String {
 /// A time in nanoseconds, in the largest unit that it reaches.
 pub fn duration(nanoseconds: f64) -> String {
     let units = [(60e9, "min"), (1e9, "s"), (1e6, "ms"), (1e3, "µs")];
-    let (unit, name) = units
-        .into_iter()
-        .find(|&(unit, _)| nanoseconds >= unit)
-        .unwrap_or((1.0, "ns"));
+    let reached = units.into_iter().find(|&(unit, _)| nanoseconds >= unit);
+    let (unit, name) = reached.unwrap_or((1.0, "ns"));
     format!("{} {name}", number(nanoseconds / unit))
 }
 
 /// A density, without the many digits of a file's share of ones.
 pub fn density(value: f64) -> String {
-    let exact = value.to_string();
-    if exact.len() <= 8 {
-        exact
-    } else {
-        number(value)
-    }
+    let exact = Some(value.to_string()).filter(|exact| exact.len() <= 8);
+    exact.unwrap_or_else(|| number(value))
 }
 
 /// Such as `1000×1000, density 0.5`.

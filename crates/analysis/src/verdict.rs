@@ -3,12 +3,12 @@
 mod finding;
 mod trial;
 
+use itertools::Itertools;
 use serde::{Serialize, Serializer};
 
 use crate::{Estimate, Evidence, text};
 pub(crate) use finding::{Finding, percentage, settled, share_rule};
-pub use trial::Claim;
-pub(crate) use trial::{Stated, Trial};
+pub(crate) use trial::{Claim, Stated, Trial, Tried};
 
 /// What a run says of one claim.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -34,61 +34,64 @@ pub struct Verdict {
 
 impl Verdict {
     /// Those under `by_build`, or else this one.
-    pub fn of_each_build(self) -> Vec<Self> {
-        self.by_build.clone().unwrap_or_else(|| vec![self])
+    pub fn of_each_build(&self) -> &[Self] {
+        self.by_build
+            .as_deref()
+            .unwrap_or(std::slice::from_ref(self))
+    }
+
+    /// The claim without its numbers, then those.
+    pub fn claim_and_numbers(&self) -> (&str, &str) {
+        self.claim.split_once(": ").unwrap_or((&self.claim, ""))
+    }
+
+    /// Its build, as a sentence names it.
+    pub fn build_name(&self) -> &str {
+        text::build(self.build.as_deref().unwrap_or_default())
+    }
+
+    pub fn is_tested(&self) -> bool {
+        self.verdict != Outcome::NotTested
+    }
+
+    /// Its outcome, if the run had the evidence to decide.
+    pub fn decision(&self) -> Option<Outcome> {
+        Some(self.verdict).filter(|&outcome| outcome < Outcome::Inconclusive)
     }
 
     /// The verdict over all builds, of which there is at least one. It is mixed where they disagree,
     /// and otherwise inconclusive if over a third of them are.
     pub(crate) fn over_builds(by_build: Vec<Self>) -> Self {
-        let tested: Vec<&Self> = by_build
-            .iter()
-            .filter(|each| each.verdict != Outcome::NotTested)
-            .collect();
-        let outcomes = tested.iter().map(|each| each.verdict);
-        let decided: Vec<Outcome> = outcomes
-            .filter(|&outcome| outcome != Outcome::Inconclusive)
-            .collect();
-        let verdict = match decided.first() {
-            _ if tested.is_empty() => Outcome::NotTested,
-            Some(first) if decided.iter().any(|other| other != first) => Outcome::Mixed,
-            Some(&first) if first == Outcome::Mixed || 3 * decided.len() >= 2 * tested.len() => {
-                first
-            }
-            _ => Outcome::Inconclusive,
-        };
-        let (mut figures, mut evidence, mut sentences) = (Vec::new(), Vec::new(), Vec::new());
-        for each in &tested {
-            let build = text::build(each.build.as_deref().unwrap_or_default());
-            let named = |figure: &Quantity| Quantity {
-                name: format!("{}, {build}", figure.name),
-                ..figure.clone()
-            };
-            figures.extend(each.figures.iter().map(named));
-            evidence.extend(&each.evidence);
-            sentences.push(format!(
-                "With {build}: {}. {}",
-                each.verdict.name(),
-                each.sentence
-            ));
-        }
-        evidence.sort();
-        evidence.dedup();
-        let first = by_build[0].clone();
-        let sentence = if tested.is_empty() {
-            first.sentence.clone()
-        } else {
-            sentences.join(" ")
-        };
-        Self {
-            verdict,
+        let tested = by_build.iter().filter(|each| each.is_tested());
+        let decided = by_build.iter().filter_map(Self::decision);
+        let is_settled = 3 * decided.clone().count() >= 2 * tested.clone().count();
+        let mut whole = Self {
             build: None,
-            figures,
-            evidence,
-            sentence,
-            by_build: Some(by_build),
-            ..first
+            ..by_build[0].clone()
+        };
+        if tested.clone().next().is_some() {
+            whole.verdict = match decided.dedup().at_most_one() {
+                Err(_) | Ok(Some(Outcome::Mixed)) => Outcome::Mixed,
+                Ok(Some(outcome)) if is_settled => outcome,
+                _ => Outcome::Inconclusive,
+            };
+            let mut sentences = Vec::new();
+            (whole.figures, whole.evidence) = Default::default();
+            for each in tested {
+                let (build, outcome) = (each.build_name(), each.verdict.name());
+                for mut figure in each.figures.iter().cloned() {
+                    figure.name += &format!(", {build}");
+                    whole.figures.push(figure);
+                }
+                whole.evidence.extend(&each.evidence);
+                sentences.push(format!("With {build}: {outcome}. {}", each.sentence));
+            }
+            whole.evidence.sort();
+            whole.evidence.dedup();
+            whole.sentence = sentences.join(" ");
         }
+        whole.by_build = Some(by_build);
+        whole
     }
 }
 
@@ -106,23 +109,18 @@ pub struct Quantity {
 }
 
 impl Quantity {
-    pub fn new(name: impl Into<String>, estimate: Estimate, unit: &str) -> Self {
-        Self {
-            name: name.into(),
-            estimate,
-            unit: unit.into(),
-            paper: None,
-        }
-    }
-
-    /// Such as `mean 2.31× [2.20, 2.42]`.
+    /// Such as `mean 2.31× [2.20, 2.42] (paper: 3.32×)`.
     pub fn show(&self) -> String {
-        format!("{} {}", self.name, self.estimate.show(&self.unit))
+        let paper = self
+            .paper
+            .map(|paper| format!(" (paper: {paper}{})", self.unit));
+        let (ours, paper) = (self.estimate.show(&self.unit), paper.unwrap_or_default());
+        format!("{} {ours}{paper}", self.name)
     }
 }
 
 /// The first three are for the paper's results, the next three for explanations.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Outcome {
     Reproduced,
     DirectionOnly,

@@ -4,7 +4,8 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 
-use maxsq_analysis::{Dataset, Evidence};
+use maxsq_analysis::contrast::splits;
+use maxsq_analysis::{Dataset, Evidence, Verdict};
 use maxsq_record::{
     Cache, Claims, Event, EventStatus, FORMAT, Iterations, Layout, Part, RUST_BUILD, Role, Run,
     Sample, Shape, Size, Solver, Source, TablePages, Writer, metric,
@@ -321,6 +322,12 @@ impl MadeUp {
             &mut self.samples.iter().cloned().map(Ok),
         )
         .expect("a valid record")
+    }
+
+    /// What a report would say of its claims.
+    pub fn verdicts(&self) -> Vec<Verdict> {
+        let data = self.dataset();
+        maxsq_analysis::verdicts(&data, &splits(&data))
     }
 
     /// Writes run.json and samples.csv into `dir`, which must be new or empty.

@@ -3,9 +3,10 @@
 mod design;
 mod setup;
 
-use maxsq_analysis::text::{count, counted, duration, list};
+use itertools::{Itertools, chain};
+use maxsq_analysis::text::{count, counted, duration, list, some};
 use maxsq_analysis::{Dataset, grouped};
-use maxsq_record::{EventStatus, FailureKind, Run, Source, flag};
+use maxsq_record::{EventStatus, FailureKind, Run, Shard, Source, flag};
 
 use crate::document::{Section, Table};
 
@@ -16,10 +17,7 @@ pub(crate) fn subtitle(run: &Run) -> String {
         Some(_) => format!("virtual machine, reported as {}", run.machine.cpu),
         None => run.machine.cpu.clone(),
     };
-    let machine = run
-        .label
-        .iter()
-        .fold(cpu, |cpu, label| format!("{label}: {cpu}"));
+    let machine = chain(&run.label, [&cpu]).join(": ");
     format!("{machine} · {}", date(run.started))
 }
 
@@ -32,63 +30,55 @@ fn date(seconds: u64) -> String {
     let day = day - (365 * year + year / 4 - year / 100);
     let month = (5 * day + 2) / 153;
     let day = day - (153 * month + 2) / 5 + 1;
-    format!(
-        "{}-{:02}-{day:02}",
-        era * 400 + year + month / 10,
-        (month + 2) % 12 + 1
-    )
+    let (year, month) = (era * 400 + year + month / 10, (month + 2) % 12 + 1);
+    format!("{year}-{month:02}-{day:02}")
 }
 
-fn sample_count(data: &Dataset) -> u64 {
-    Source::ALL
-        .iter()
-        .map(|&source| data.samples(source) as u64)
-        .sum()
+fn sample_count(data: &Dataset) -> usize {
+    Source::ALL.map(|source| data.samples(source)).iter().sum()
+}
+
+fn failed(solvers: &[&String], kind: FailureKind) -> String {
+    let each = if solvers.len() > 1 { "Each of " } else { "" };
+    format!("{each}{} {}.", list(solvers), kind.describe())
 }
 
 pub(crate) fn warnings(data: &Dataset) -> Vec<String> {
     let run = data.run();
     let mut warnings = Vec::new();
     if run.build.debug {
-        warnings.push("DEBUG BUILD: every figure and verdict here is void. Measure again with a release build.".into());
+        warnings.push(
+            "DEBUG BUILD: every figure and verdict here is void. Measure again with a release \
+             build."
+                .into(),
+        );
     }
     if !run.complete {
-        let (taken, planned) = (count(sample_count(data)), count(run.planned_samples));
-        warnings.push(format!("This run is partial: it has {taken} of {planned} planned samples. Run it again with --resume to finish it."));
-    }
-    if let Some(shard) = run.shard.filter(|shard| shard.count > 1) {
+        let (taken, planned) = (count(sample_count(data) as u64), count(run.planned_samples));
         warnings.push(format!(
-            "This is shard {} of {}, so it is partial. `maxsq merge` joins the shards.",
-            shard.index, shard.count
+            "This run is partial: it has {taken} of {planned} planned samples. Run it again with \
+             --resume to finish it."
         ));
     }
-    for (kind, failures) in grouped(run.failures.iter().map(|failure| (failure.kind, failure))) {
-        let builds = failures
-            .iter()
-            .filter_map(|failure| run.solver(&failure.solver))
-            .filter(|solver| solver.name.contains('@'));
-        let builds = grouped(builds.map(|solver| (&solver.build, ())));
-        warnings.push(match kind {
-            FailureKind::NoCompiler
-                if builds
-                    .iter()
-                    .map(|(_, solvers)| solvers.len())
-                    .sum::<usize>()
-                    == failures.len() =>
-            {
-                format!(
-                    "Left out, because the compiler is missing: {}.",
-                    list(builds.iter().map(|(build, _)| build))
-                )
-            }
-            _ => {
-                let each = if failures.len() > 1 { "Each of " } else { "" };
-                format!(
-                    "{each}{} {}.",
-                    list(failures.iter().map(|failure| &failure.solver)),
-                    kind.describe()
-                )
-            }
+    if let Some(Shard {
+        index,
+        count: count @ 2..,
+    }) = run.shard
+    {
+        warnings.push(format!(
+            "This is shard {index} of {count}, so it is partial. `maxsq merge` joins the \
+             shards."
+        ));
+    }
+    for (kind, solvers) in grouped(run.failures.iter().map(|each| (each.kind, &each.solver))) {
+        let build = |name: &&String| Some(&run.solver(name).filter(|_| name.contains('@'))?.build);
+        let builds: Option<Vec<_>> = solvers.iter().map(build).collect();
+        warnings.push(match builds.filter(|_| kind == FailureKind::NoCompiler) {
+            Some(builds) => format!(
+                "Left out, because the compiler is missing: {}.",
+                list(builds.iter().unique())
+            ),
+            None => failed(&solvers, kind),
         });
     }
     warnings
@@ -105,13 +95,12 @@ pub(crate) fn stamp(run: &Run) -> Option<&'static str> {
 
 pub(crate) fn failures(run: &Run) -> Section {
     let mut section = Section::open("Failures");
-    for ((kind, detail), solvers) in grouped(
-        run.failures
-            .iter()
-            .map(|failure| ((failure.kind, &failure.detail), &failure.solver)),
-    ) {
-        let each = if solvers.len() > 1 { "Each of " } else { "" };
-        section.paragraph(format!("{each}{} {}.", list(solvers), kind.describe()));
+    let failures = run
+        .failures
+        .iter()
+        .map(|each| ((each.kind, &each.detail), &each.solver));
+    for ((kind, detail), solvers) in grouped(failures) {
+        section.paragraph(failed(&solvers, kind));
         if !detail.trim().is_empty() {
             section.preformatted(detail);
         }
@@ -120,41 +109,28 @@ pub(crate) fn failures(run: &Run) -> Section {
 }
 
 pub(crate) fn section(data: &Dataset) -> Section {
-    let run = data.run();
-    let mut section = Section::new("The run");
+    let (mut section, run) = (Section::new("The run"), data.run());
     if let Some(whole) = &run.experiment.cut_of {
         section.aside(format!(
             "This is the short form of the experiment “{whole}”."
         ));
     }
-    if !run.experiment.description.is_empty() {
-        section.paragraph(&run.experiment.description);
-    }
-    let sources = Source::ALL
-        .into_iter()
-        .filter(|&source| data.samples(source) > 0);
-    let sources = list(
-        sources.map(|source| format!("{} {}", count(data.samples(source) as u64), source.name())),
+    section.paragraphs(some([&run.experiment.description]));
+    let sources = Source::ALL.map(|source| (data.samples(source) as u64, source.name()));
+    let sources = sources.iter().filter(|(samples, _)| *samples > 0);
+    let sources = list(sources.map(|(samples, source)| format!("{} {source}", count(*samples))));
+    let time = (run.seconds > 0.0).then(|| format!(", taken in {}", duration(run.seconds * 1e9)));
+    let (total, time) = (
+        counted(sample_count(data), "sample"),
+        time.unwrap_or_default(),
     );
-    let time = if run.seconds > 0.0 {
-        format!(", taken in {}", duration(run.seconds * 1e9))
-    } else {
-        String::new()
-    };
     section.paragraph(match sample_count(data) {
         0 => "The record has no samples.".into(),
-        total => format!(
-            "The record has {} ({sources}){time}.",
-            counted(total as usize, "sample")
-        ),
+        _ => format!("The record has {total} ({sources}){time}."),
     });
-    let failed = run
-        .counters
-        .events
-        .iter()
-        .filter(|event| event.status == EventStatus::FailedCheck);
-    let failed = Some(list(failed.map(|event| &event.name))).filter(|names| !names.is_empty());
-    let failed = failed.map(|names| {
+    let events = run.counters.events.iter();
+    let failed = events.filter(|event| event.status == EventStatus::FailedCheck);
+    let failed = some(failed.map(|event| &event.name)).map(|names| {
         format!("These counters failed their check, and no figure uses them: {names}.")
     });
     section.list(run.notes.iter().chain(&failed));
@@ -162,8 +138,7 @@ pub(crate) fn section(data: &Dataset) -> Section {
     design::add_files(&mut section, data);
     section
         .heading("Machine and build")
-        .table(setup::machine(run));
-    section
+        .table(setup::machine(run))
         .folded(setup::external(run))
         .folded(setup::events(run))
         .folded(flags(data));
@@ -193,16 +168,9 @@ fn flags(data: &Dataset) -> Section {
         };
         table.row([&**name, &count(samples), meaning]);
     }
-    let commonest = flags
-        .iter()
-        .take(3)
-        .map(|(name, samples)| format!("{} {name}", count(**samples)));
-    let mut section = Section::new(format!(
-        "Flagged samples: {}",
-        commonest.collect::<Vec<_>>().join(", ")
-    ));
-    section.table(table);
-    section
+    let commonest = flags.iter().take(3);
+    let mut commonest = commonest.map(|(name, samples)| format!("{} {name}", count(**samples)));
+    table.under(format!("Flagged samples: {}", commonest.join(", ")))
 }
 
 #[cfg(test)]

@@ -17,6 +17,8 @@ mod style;
 mod tests;
 mod vector;
 
+use itertools::Itertools;
+use maxsq_analysis::Evidence;
 use serde::Serialize;
 
 pub use axis::Axis;
@@ -26,20 +28,16 @@ pub use style::{Colour, Dash, Marker, Style};
 const NEGLIGIBLE: f64 = 1e-4;
 
 /// Panels in a grid, under one title and over one legend.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Default, Serialize)]
 pub struct Figure {
     pub(crate) name: String,
     pub(crate) title: String,
     pub(crate) caption: String,
-    #[serde(skip)]
     source: String,
-    #[serde(skip)]
     stamp: Option<String>,
     #[serde(skip)]
     panels: Vec<Panel>,
-    #[serde(skip)]
     columns: Option<usize>,
-    #[serde(skip)]
     shares: [bool; 2],
 }
 
@@ -47,34 +45,26 @@ impl Figure {
     /// `name` becomes the file name, and `source` completes "Source: …" on the figure.
     pub fn new(name: &str, title: impl Into<String>, source: impl Into<String>) -> Self {
         let words = name.split(|character: char| !character.is_ascii_alphanumeric());
-        let mut name = words
-            .filter(|word| !word.is_empty())
-            .collect::<Vec<_>>()
-            .join("-")
-            .to_lowercase();
+        let words = words.filter(|word| !word.is_empty());
+        let mut name = words.pad_using(1, |_| "figure").join("-").to_lowercase();
         name.truncate(80);
         Self {
-            name: if name.is_empty() {
-                "figure".into()
-            } else {
-                name
-            },
+            name,
             title: title.into(),
-            caption: String::new(),
             source: source.into(),
-            stamp: None,
-            panels: Vec::new(),
-            columns: None,
-            shares: [false; 2],
+            ..Self::default()
         }
     }
 
+    /// A figure that rests on the clock alone.
+    pub fn timed(name: &str, title: impl Into<String>) -> Self {
+        Self::new(name, title, Evidence::Timing.label())
+    }
+
     /// Text under the figure in the report.
-    pub fn caption(self, caption: impl Into<String>) -> Self {
-        Self {
-            caption: caption.into(),
-            ..self
-        }
+    pub fn caption(mut self, caption: impl Into<String>) -> Self {
+        self.caption = caption.into();
+        self
     }
 
     /// A panel without data is left out.
@@ -89,11 +79,9 @@ impl Figure {
     }
 
     /// Panels in a row, from 1 to 4. The default is up to three, or two with horizontal bars.
-    pub fn columns(self, columns: usize) -> Self {
-        Self {
-            columns: Some(columns.clamp(1, 4)),
-            ..self
-        }
+    pub fn columns(mut self, columns: usize) -> Self {
+        self.columns = Some(columns.clamp(1, 4));
+        self
     }
 
     /// Gives all panels one range of x.
@@ -119,31 +107,22 @@ impl Figure {
 
     /// A sentence that says as much, if no value is large enough to see.
     pub(crate) fn instead_of_zeros(&self) -> Option<String> {
-        let largest = self
-            .panels
-            .iter()
-            .map(Panel::largest_value)
-            .reduce(f64::max)?;
-        let values = if largest == 0.0 {
-            "0".into()
-        } else {
-            format!("under {NEGLIGIBLE}")
+        let values = match self.panels.iter().map(Panel::largest).reduce(f64::max)? {
+            0.0 => "0".into(),
+            ..NEGLIGIBLE => format!("under {NEGLIGIBLE}"),
+            _ => return None,
         };
-        (largest < NEGLIGIBLE).then(|| {
-            format!(
-                "{}: every value is {values}. Source: {}.",
-                self.title, self.source
-            )
-        })
+        let Self { title, source, .. } = self;
+        Some(format!(
+            "{title}: every value is {values}. Source: {source}."
+        ))
     }
 
     /// The figure as SVG and as PNG.
     pub fn render(&self) -> (String, Vec<u8>) {
         let (canvas, signature) = (layout::lay_out(self), signature(&self.name));
-        (
-            vector::svg(&canvas, &signature),
-            raster::png(&canvas, &signature),
-        )
+        let png = raster::png(&canvas, &signature);
+        (vector::svg(&canvas, &signature), png)
     }
 }
 

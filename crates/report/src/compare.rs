@@ -8,11 +8,12 @@ mod machines;
 mod speed;
 mod verdicts;
 
+use std::iter::zip;
 use std::path::{Path, PathBuf};
 
+use itertools::{Itertools, chain};
 use maxsq_analysis::compare::{Comparison, Member, are_repeats};
-use maxsq_analysis::{Dataset, Estimate, text};
-
+use maxsq_analysis::{Dataset, Estimate, clustered, text};
 use maxsq_record::{Run, read_run};
 
 use crate::Written;
@@ -26,10 +27,12 @@ const TABLE_COLUMNS: usize = 6;
 pub enum Error {
     #[error("{} and {} are the same directory; name each run once", .0.display(), .1.display())]
     SameRun(PathBuf, PathBuf),
-    #[error("{} already holds something other than a comparison; give --out a new or empty directory", .0.display())]
+    #[error("{} already holds something other than a comparison; give --out a new or empty \
+        directory", .0.display())]
     Occupied(PathBuf),
     #[error(
-        "the runs have no configuration in common, so nothing was written; run one experiment on every machine{0}"
+        "the runs have no configuration in common, so nothing was written; run one experiment on \
+         every machine{0}"
     )]
     NothingInCommon(String),
     #[error("cannot compare {}", .0.display())]
@@ -58,8 +61,7 @@ pub fn write(dirs: &[PathBuf], out: &Path) -> Result<Written, Error> {
 }
 
 fn read(dirs: &[PathBuf]) -> Result<Vec<Member>, Error> {
-    let mut places: Vec<PathBuf> = Vec::new();
-    let mut machines: Vec<(Run, Vec<&PathBuf>)> = Vec::new();
+    let (mut places, mut runs) = (Vec::new(), Vec::new());
     for dir in dirs {
         let place = dir.canonicalize().unwrap_or_else(|_| dir.clone());
         if let Some(earlier) = places.iter().position(|other| *other == place) {
@@ -67,40 +69,29 @@ fn read(dirs: &[PathBuf]) -> Result<Vec<Member>, Error> {
         }
         places.push(place);
         let run = read_run(dir).map_err(|error| Error::Unreadable(dir.clone(), error.into()))?;
-        match machines
-            .iter_mut()
-            .find(|(first, _)| are_repeats(first, &run))
-        {
-            Some((_, repeats)) => repeats.push(dir),
-            None => machines.push((run, vec![dir])),
-        }
+        runs.push((run, dir));
     }
+    let mut machines = clustered(&runs, |(one, _), (other, _)| are_repeats(one, other));
     // The runs of a single machine are compared with one another.
-    let groups: Vec<Vec<&PathBuf>> = match machines.len() {
-        1 => dirs.iter().map(|dir| vec![dir]).collect(),
-        _ => machines.into_iter().map(|(_, repeats)| repeats).collect(),
-    };
-    let member = |repeats: Vec<&PathBuf>| {
+    if machines.len() == 1 {
+        machines = runs.iter().map(|run| vec![run]).collect();
+    }
+    let member = |repeats: Vec<&(Run, &PathBuf)>| {
         let (dir, whole) = (
-            repeats[0],
-            repeats.iter().map(|dir| (dir.as_path(), 1..=u32::MAX)),
+            repeats[0].1,
+            repeats.iter().map(|(_, dir)| (dir.as_path(), 1..=u32::MAX)),
         );
-        let data = Dataset::read_repeats(&whole.collect::<Vec<_>>())
+        let data = Dataset::read_repeats(&whole.collect_vec())
             .map_err(|error| Error::Unreadable(dir.clone(), error))?;
         // The rest of a path may hold a user's name.
         let place = dir.canonicalize().unwrap_or_default();
-        let name = dir.file_name().or(place.file_name());
-        Ok((
-            name.map_or("run".into(), |name| name.to_string_lossy().into()),
-            data,
-        ))
+        let name = dir
+            .file_name()
+            .or(place.file_name())
+            .unwrap_or("run".as_ref());
+        Ok::<_, Error>((name.to_string_lossy().into(), data))
     };
-    Ok(Member::all(
-        groups
-            .into_iter()
-            .map(member)
-            .collect::<Result<_, Error>>()?,
-    ))
+    Ok(Member::all(machines.into_iter().map(member).try_collect()?))
 }
 
 fn first_omissions(comparison: &Comparison) -> String {
@@ -113,35 +104,24 @@ fn first_omissions(comparison: &Comparison) -> String {
 
 fn document(comparison: &Comparison) -> Document {
     let members = comparison.members;
-    let experiments = members
-        .iter()
-        .map(|member| (&member.data.run().experiment.name, ()));
-    let experiments = maxsq_analysis::grouped(experiments);
-    let mut document = Document::new(format!(
-        "maxsq: {} compared",
-        text::counted(members.len(), "run")
-    ));
-    document.subtitle = format!(
-        "experiment {}",
-        text::list(experiments.iter().map(|(name, _)| name))
-    );
-    document.question = "Do the machines agree on which solver is faster, and if not, why?".into();
-    document.warnings = comparison.warnings.clone();
-    let (speed, terminal_table) = speed::sections(comparison);
-    document.terminal_table = terminal_table;
-    document.sections = speed.into();
-    document.sections.extend([
+    let experiments = members.iter().map(|each| &each.data.run().experiment.name);
+    let others = [
         causes::section(comparison),
         verdicts::section(members),
         machines::section(members),
         machines::measured(members),
         counts::section(comparison),
         left_out(comparison),
-    ]);
+    ];
+    let mut document = Document {
+        title: format!("maxsq: {} compared", text::counted(members.len(), "run")),
+        subtitle: format!("experiment {}", text::list(experiments.unique())),
+        question: "Do the machines agree on which solver is faster, and if not, why?".into(),
+        warnings: comparison.warnings.clone(),
+        sections: chain(speed::sections(comparison), others).collect(),
+    };
     if members.iter().any(|member| member.data.run().build.debug) {
-        for figure in document.figures() {
-            figure.stamp("Includes a debug build");
-        }
+        document.stamp("Includes a debug build");
     }
     document
 }
@@ -166,49 +146,47 @@ fn left_out(comparison: &Comparison) -> Section {
     section
 }
 
-/// A titled figure for each member.
-struct Column {
-    title: String,
-    estimates: Vec<Option<Estimate>>,
-}
+/// A title, and a figure for each member.
+type Column = (String, Vec<Option<Estimate>>);
 
 /// Adds tables with a row for each name, as many as the columns need.
 fn add_tables(section: &mut Section, names: &[String], columns: &[Column], unit: &str) {
     let is_narrow = columns.len() <= TABLE_COLUMNS / 2;
+    for columns in columns.chunks(TABLE_COLUMNS) {
+        section.table(table(names, columns, unit, is_narrow));
+    }
+}
+
+fn table(names: &[String], columns: &[Column], unit: &str, is_narrow: bool) -> Table {
     let cell = |estimate: Option<Estimate>| match estimate {
         Some(estimate) if is_narrow => estimate.show(unit),
         Some(estimate) => stacked(estimate, unit),
         None => "–".into(),
     };
-    for columns in columns.chunks(TABLE_COLUMNS) {
-        let titles = columns.iter().map(|column| &*column.title);
-        let mut table = Table::new(["machine"].into_iter().chain(titles));
-        for (member, name) in names.iter().enumerate() {
-            let estimates = || columns.iter().map(|column| column.estimates[member]);
-            if estimates().any(|estimate| estimate.is_some()) {
-                table.row([name.clone()].into_iter().chain(estimates().map(cell)));
-            }
+    let mut table = Table::new(cells!["machine", ..columns.iter().map(|(title, _)| title)]);
+    for (member, name) in names.iter().enumerate() {
+        let estimates = || columns.iter().map(|(_, estimates)| estimates[member]);
+        if estimates().any(|estimate| estimate.is_some()) {
+            table.row(cells![name, ..estimates().map(cell)]);
         }
-        section.table(table);
     }
+    table
 }
 
 fn names(members: &[Member]) -> Vec<String> {
     members.iter().map(|member| member.name.clone()).collect()
 }
 
-/// The members that have a figure, by name, from the least `value` to the greatest.
-fn ranked<'a, T>(
+/// The members whose figures have the least and the greatest `value`, by name. Two or more have one.
+fn extremes<'a, T>(
     members: &'a [Member],
     figures: &'a [Option<T>],
     value: impl Fn(&T) -> f64,
-) -> Vec<(&'a str, &'a T)> {
-    let named = members.iter().zip(figures);
-    let mut named: Vec<_> = named
-        .filter_map(|(member, figure)| Some((&*member.name, figure.as_ref()?)))
-        .collect();
-    named.sort_by(|a, b| value(a.1).total_cmp(&value(b.1)));
-    named
+) -> [(&'a str, &'a T); 2] {
+    let named =
+        zip(members, figures).filter_map(|(each, figure)| Some((&*each.name, figure.as_ref()?)));
+    let ends = named.minmax_by(|a, b| value(a.1).total_cmp(&value(b.1)));
+    ends.into_option().expect("members have figures").into()
 }
 
 fn marked_name(member: &Member, is_simulated: bool) -> String {
@@ -220,14 +198,12 @@ fn marked_name(member: &Member, is_simulated: bool) -> String {
 
 /// What a gap between these members is worth. Only repeats show how far one machine's runs differ.
 fn caveat(members: &[Member], names: [&str; 2]) -> &'static str {
-    match members
-        .iter()
-        .filter(|member| names.contains(&&*member.name))
-        .all(Member::is_repeated)
-    {
+    let mut named = members.iter().filter(|each| names.contains(&&*each.name));
+    match named.all(Member::is_repeated) {
         true => " That is clearly more than either machine's runs differ.",
         false => {
-            " A single run cannot show that this is more than runs differ; runs with --repeat 3 can."
+            " A single run cannot show that this is more than runs differ; runs with --repeat 3 \
+             can."
         }
     }
 }

@@ -1,10 +1,28 @@
 //! A report as sections of blocks. All text is plain: each renderer escapes it.
 
+/// A list of strings from values of any kinds. `..items` adds each of them.
+macro_rules! cells {
+    (@add $cells:ident) => {};
+    (@add $cells:ident ..$items:expr $(, $($rest:tt)*)?) => {
+        $cells.extend($items.into_iter().map(|item| item.to_string()));
+        cells!(@add $cells $($($rest)*)?);
+    };
+    (@add $cells:ident $item:expr $(, $($rest:tt)*)?) => {
+        cells!(@add $cells ..[&$item] $(, $($rest)*)?);
+    };
+    ($($items:tt)*) => {{
+        let mut cells = Vec::<String>::new();
+        cells!(@add cells $($items)*);
+        cells
+    }};
+}
+
 mod files;
 mod html;
 mod markdown;
 mod plain;
 
+use itertools::Itertools;
 use maxsq_analysis::Estimate;
 use serde::Serialize;
 
@@ -21,8 +39,6 @@ pub struct Document {
     /// What a reader must know before any figure.
     pub warnings: Vec<String>,
     pub sections: Vec<Section>,
-    /// The table that the terminal shows after the opening.
-    pub terminal_table: Option<Table>,
 }
 
 /// A titled run of blocks, folded unless it is `open`. One without blocks only adds to the top.
@@ -30,10 +46,14 @@ pub struct Document {
 pub struct Section {
     title: String,
     is_open: bool,
+    /// Whether it stays folded where an earlier section has answered the question.
+    is_fallback: bool,
     opening: Vec<String>,
     asides: Vec<String>,
     #[serde(skip)]
     lead: Option<Figure>,
+    #[serde(skip)]
+    brief: Option<Table>,
     blocks: Vec<Block>,
 }
 
@@ -61,21 +81,25 @@ pub struct Table {
 impl Table {
     pub fn new<T: ToString>(header: impl IntoIterator<Item = T>) -> Self {
         Self {
-            header: strings(header),
+            header: cells![..header],
             rows: Vec::new(),
         }
     }
 
     /// Adds a row, padded to the header's length.
     pub fn row<T: ToString>(&mut self, cells: impl IntoIterator<Item = T>) -> &mut Self {
-        let mut cells = strings(cells);
-        debug_assert!(
-            cells.len() <= self.header.len(),
-            "{cells:?} outruns its header"
-        );
+        let mut cells = cells![..cells];
+        debug_assert!(cells.len() <= self.header.len(), "{cells:?} is too long");
         cells.resize(self.header.len(), String::new());
         self.rows.push(cells);
         self
+    }
+
+    /// A section of nothing but this table.
+    pub fn under(self, title: impl Into<String>) -> Section {
+        let mut section = Section::new(title);
+        section.table(self);
+        section
     }
 
     pub fn is_empty(&self) -> bool {
@@ -85,18 +109,13 @@ impl Table {
 
 /// An estimate, or that there is none.
 pub(crate) fn shown(estimate: impl Into<Option<Estimate>>, unit: &str) -> String {
-    estimate
-        .into()
-        .map_or("not measured".into(), |estimate| estimate.show(unit))
+    let shown = estimate.into().map(|estimate| estimate.show(unit));
+    shown.unwrap_or("not measured".into())
 }
 
 /// The same with the value over its interval, which keeps a column narrow.
 pub(crate) fn stacked(estimate: impl Into<Option<Estimate>>, unit: &str) -> String {
     shown(estimate, unit).replacen(" [", "\n[", 1)
-}
-
-fn strings<T: ToString>(items: impl IntoIterator<Item = T>) -> Vec<String> {
-    items.into_iter().map(|item| item.to_string()).collect()
 }
 
 impl Section {
@@ -115,14 +134,18 @@ impl Section {
         }
     }
 
-    /// This section folded, with its opening sentences inside it.
-    pub fn demoted(mut self) -> Self {
-        self.blocks
-            .splice(..0, self.opening.drain(..).map(Block::Paragraph));
+    /// An open section that gives way to any earlier answer.
+    pub fn fallback(title: impl Into<String>) -> Self {
         Self {
-            is_open: false,
-            ..self
+            is_fallback: true,
+            ..Self::open(title)
         }
+    }
+
+    /// Offers `table` to the terminal, which takes the first offer.
+    pub fn brief(&mut self, table: Table) -> &mut Self {
+        self.brief = Some(table);
+        self
     }
 
     /// Offers `figure` for the first screen, which takes the first offer. Others stay in their section.
@@ -137,9 +160,12 @@ impl Section {
         self
     }
 
-    /// Adds a short paragraph to the top of the report, which the terminal shows too.
-    pub fn opening(&mut self, sentences: impl Into<String>) -> &mut Self {
-        self.opening.push(sentences.into());
+    /// Adds short paragraphs to the top of the report, which the terminal shows too.
+    pub fn opening(
+        &mut self,
+        paragraphs: impl IntoIterator<Item = impl Into<String>>,
+    ) -> &mut Self {
+        self.opening.extend(paragraphs.into_iter().map(Into::into));
         self
     }
 
@@ -151,6 +177,20 @@ impl Section {
         self.add_if(true, Block::Paragraph(text.into()))
     }
 
+    /// A paragraph for each of `texts`, of which there may be none.
+    pub fn paragraphs(&mut self, texts: impl IntoIterator<Item = String>) -> &mut Self {
+        self.blocks.extend(texts.into_iter().map(Block::Paragraph));
+        self
+    }
+
+    /// A table under a heading and an introduction. Without rows, all three are left out.
+    pub fn titled(&mut self, heading: &str, introduction: &str, table: Table) -> &mut Self {
+        if !table.is_empty() {
+            self.heading(heading).paragraph(introduction).table(table);
+        }
+        self
+    }
+
     /// A paragraph that stands out.
     pub fn warning(&mut self, text: impl Into<String>) -> &mut Self {
         self.add_if(true, Block::Warning(text.into()))
@@ -158,7 +198,7 @@ impl Section {
 
     /// An empty list is left out.
     pub fn list<T: ToString>(&mut self, items: impl IntoIterator<Item = T>) -> &mut Self {
-        let items = strings(items);
+        let items = cells![..items];
         self.add_if(!items.is_empty(), Block::List(items))
     }
 
@@ -214,44 +254,42 @@ impl Section {
 }
 
 impl Document {
-    pub fn new(title: impl Into<String>) -> Self {
-        Self {
-            title: title.into(),
-            ..Self::default()
-        }
-    }
-
     /// Every section's opening sentences, in order.
     pub fn opening(&self) -> Vec<&str> {
-        self.sections
-            .iter()
-            .flat_map(|section| &section.opening)
-            .map(String::as_str)
-            .collect()
+        let all = self.sections.iter().flat_map(|section| &section.opening);
+        all.map(String::as_str).collect()
     }
 
     fn asides(&self) -> String {
         let asides = self.sections.iter().flat_map(|section| &section.asides);
-        asides.map(String::as_str).collect::<Vec<_>>().join(" ")
+        asides.map(String::as_str).join(" ")
     }
 
-    /// Leaves only the first of the figures that were offered for the first screen.
-    fn choose_lead(&mut self) {
-        let offers = self
-            .sections
-            .iter_mut()
-            .filter(|section| section.lead.is_some());
-        for section in offers.skip(1) {
-            section
-                .blocks
-                .splice(..0, section.lead.take().map(Block::Figure));
+    /// Folds the fallbacks that follow an answer, and leaves only the first offer for the first screen.
+    fn arrange(&mut self) {
+        let (mut is_answered, mut has_lead) = (false, false);
+        for section in &mut self.sections {
+            if section.is_fallback && is_answered {
+                let opening = section.opening.drain(..).map(Block::Paragraph);
+                section.blocks.splice(..0, opening);
+                (section.is_open, section.brief) = (false, None);
+            }
+            let displaced = section.lead.take_if(|_| has_lead).map(Block::Figure);
+            section.blocks.splice(..0, displaced);
+            is_answered |= !section.opening.is_empty();
+            has_lead |= section.lead.is_some();
         }
     }
 
+    /// Puts a warning on every figure, which may be seen without its report.
+    pub fn stamp(&mut self, warning: &str) {
+        self.figures()
+            .into_iter()
+            .for_each(|each| each.stamp(warning));
+    }
+
     fn lead(&self) -> Option<&Figure> {
-        self.sections
-            .iter()
-            .find_map(|section| section.lead.as_ref())
+        self.sections.iter().find_map(|each| each.lead.as_ref())
     }
 
     /// Every figure, in order.

@@ -2,16 +2,18 @@
 
 mod layouts;
 mod overview;
+mod slices;
 mod sweep;
 
-use maxsq_analysis::Dataset;
-use maxsq_analysis::text::list;
-use maxsq_record::{Claims, Layout, Part, metric};
+use maxsq_analysis::text::{list, some};
+use maxsq_analysis::{Dataset, Estimate};
+use maxsq_record::{Claims, Layout, Part, Role, Solver, metric};
 
-use crate::document::{Section, Table};
+use crate::chart::{Axis, Colour, Panel};
+use crate::document::Section;
 use overview::PartOverview;
+pub(crate) use slices::{DENSITY, Slice, density_axis, size_axis};
 use sweep::Sweep;
-pub(crate) use sweep::{density_axis, size_axis};
 
 /// Parts beyond this many get a table and no figures.
 const DRAWN_PARTS: usize = 3;
@@ -19,10 +21,40 @@ const TERMINAL_ROWS: usize = 10;
 
 const COUNTS: [(&str, &str); 4] = [
     (metric::L1D_MISSES, "L1 data misses"),
-    (metric::LLC_MISSES, "Last-level misses"),
-    (metric::BRANCH_MISSES, "Branch misses"),
-    (metric::PAGE_FAULTS, "Page faults"),
+    (metric::LLC_MISSES, "last-level misses"),
+    (metric::BRANCH_MISSES, "branch misses"),
+    (metric::PAGE_FAULTS, "page faults"),
 ];
+
+/// A bar for each solver, in its colour.
+pub(crate) fn solver_bars(
+    data: &Dataset,
+    title: &str,
+    axis: Axis,
+    solvers: &[&Solver],
+    value: &dyn Fn(&Solver) -> Option<Estimate>,
+) -> Panel {
+    let mut panel = Panel::bars(
+        title,
+        solvers.iter().map(|each| described(data, each)),
+        axis,
+    );
+    for solver in solvers {
+        panel = panel.bar("", Colour::solver(data.run(), solver), 0.0, value(solver));
+    }
+    panel
+}
+
+/// Its name, and what a reader must know before its figures.
+fn described(data: &Dataset, solver: &Solver) -> String {
+    let remark = match (data.run().failure(&solver.name), solver.role) {
+        (Some(failure), _) => failure.describe(),
+        (_, Role::Probe) => "a probe, not a solver",
+        (_, Role::Floor) => "only reads",
+        _ => return solver.name.clone(),
+    };
+    format!("{} ({remark})", solver.name)
+}
 
 pub(crate) struct General<'a> {
     data: &'a Dataset,
@@ -32,14 +64,8 @@ pub(crate) struct General<'a> {
 
 impl<'a> General<'a> {
     pub fn of(data: &'a Dataset) -> Self {
-        let parts = data
-            .run()
-            .experiment
-            .parts_from_lead()
-            .into_iter()
-            .filter_map(|part| PartOverview::of(data, part))
-            .collect();
-
+        let parts = data.run().experiment.parts_from_lead().into_iter();
+        let parts = Vec::from_iter(parts.filter_map(|part| PartOverview::of(data, part)));
         Self { data, parts }
     }
 
@@ -47,43 +73,28 @@ impl<'a> General<'a> {
     pub fn answer(&self) -> Section {
         let mut section = Section::open("The solvers");
         let Some(first) = self.parts.first() else {
-            section.opening("Nothing has been timed.");
+            section.opening(["Nothing has been timed."]);
             return section;
         };
         section
-            .opening(first.answer())
+            .opening([first.answer()])
+            .brief(first.short_table(TERMINAL_ROWS))
             .lead(first.bars())
             .table(first.short_table(usize::MAX));
         section
     }
 
-    pub fn terminal_table(&self) -> Option<Table> {
-        self.parts
-            .first()
-            .map(|first| first.short_table(TERMINAL_ROWS))
-    }
-
     pub fn sections(&self) -> Vec<Section> {
-        let sweeps: Vec<Sweep> = self
-            .drawn_parts()
-            .map(|part| Sweep::new(self.data, part, self.parts.len() > 1))
-            .collect();
-        vec![
-            self.speed(&sweeps),
-            self.counts(&sweeps),
-            layouts::section(self.data),
-            overview::noise(&self.parts),
-        ]
+        let data = self.data;
+        let sweeps = Vec::from_iter(self.drawn_parts().map(|part| Sweep { data, part }));
+        let (layouts, noise) = (layouts::section(data), overview::noise(&self.parts));
+        vec![self.speed(&sweeps), counts(&sweeps), layouts, noise]
     }
 
     /// Claims and contrasts bring figures of their own, and so do layouts.
     fn drawn_parts(&self) -> impl Iterator<Item = &'a Part> {
-        let is_layouts = |part: &Part| {
-            self.data
-                .solvers(part)
-                .iter()
-                .any(|solver| solver.layout == Layout::Strided)
-        };
+        let is_strided = |solver: &&Solver| solver.layout == Layout::Strided;
+        let is_layouts = move |part: &Part| self.data.solvers(part).iter().any(is_strided);
         let experiment = &self.data.run().experiment;
         let has_claims = !(experiment.claims.is_empty() && experiment.contrasts.is_empty());
         let parts = self.parts.iter().map(|overview| overview.part).enumerate();
@@ -99,9 +110,10 @@ impl<'a> General<'a> {
             return section;
         };
         section.paragraph(
-            "A speed-up is a solver's time over its reference's on the same matrix, so above 1 the reference is faster. \
-             Means are geometric, over configurations. Brackets and error bars are 95% bootstrap intervals over seeds; \
-             one seed gives none. summary.csv has every configuration.",
+            "A speed-up is a solver's time over its reference's on the same matrix, so above 1 \
+             the reference is faster. Means are geometric, over configurations. Brackets \
+             and error bars are 95% bootstrap intervals over seeds; one seed gives none. \
+             summary.csv has every configuration.",
         );
         first.add_table(&mut section);
         if !self.data.run().experiment.claims.contains(&Claims::Paper) {
@@ -111,38 +123,32 @@ impl<'a> General<'a> {
                     .figure(sweep.per_cell(metric::WALL_NS, "Time"));
             }
         }
-        let mut detail = Section::new(format!(
-            "The other parts: {}",
-            list(others.iter().map(|other| &other.part.name))
-        ));
+        let names = list(others.iter().map(|other| &other.part.name));
+        let mut detail = Section::new(format!("The other parts: {names}"));
         for other in others {
             other.add_table(&mut detail);
         }
         section.folded(detail);
         section
     }
+}
 
-    fn counts(&self, sweeps: &[Sweep]) -> Section {
-        let mut section = Section::new("Misses and page faults");
-        for sweep in sweeps {
-            let mut missing = Vec::new();
-            for (metric, name) in COUNTS {
-                let figure = sweep.per_cell(metric, name);
-                missing.extend(figure.is_empty().then(|| {
-                    name.replace("Last", "last")
-                        .replace("Branch", "branch")
-                        .replace("Page", "page")
-                }));
-                section.figure(figure);
-            }
-            if !missing.is_empty() {
-                section.paragraph(format!(
-                    "Not measured by a trusted source{}: {}.",
-                    sweep.place(),
-                    list(missing)
-                ));
-            }
+fn counts(sweeps: &[Sweep]) -> Section {
+    let mut section = Section::new("Misses and page faults");
+    for sweep in sweeps {
+        let mut missing = Vec::new();
+        for (metric, name) in COUNTS {
+            let figure = sweep.per_cell(metric, &(name[..1].to_uppercase() + &name[1..]));
+            missing.extend(figure.is_empty().then_some(name));
+            section.figure(figure);
         }
-        section
+        let note = |names| {
+            format!(
+                "Not measured by a trusted source{}: {names}.",
+                sweep.place()
+            )
+        };
+        section.paragraphs(some(missing).map(note));
     }
+    section
 }

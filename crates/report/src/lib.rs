@@ -3,10 +3,12 @@
 //! This crate is internal to maxsq, and its interface may change in any release.
 #![doc(hidden)]
 
+#[macro_use]
+pub mod document;
+
 mod about;
 pub mod chart;
 pub mod compare;
-pub mod document;
 mod explain;
 mod general;
 mod machine;
@@ -16,10 +18,12 @@ mod structured;
 mod styles;
 mod summary;
 mod terms;
+mod verdicts;
 mod why;
 
 use std::path::{Path, PathBuf};
 
+use itertools::{Itertools, chain};
 use maxsq_analysis::contrast::{Split, splits};
 use maxsq_analysis::{Dataset, Verdict};
 use maxsq_record::{Claims, write_atomically};
@@ -51,18 +55,18 @@ pub fn write(dir: &Path) -> Result<Written, Error> {
     let data = Dataset::read(dir)?;
     let splits = splits(&data);
     let describe = || {
-        let (verdicts, general) =
-            rayon::join(|| maxsq_analysis::verdicts(&data), || General::of(&data));
+        let (verdicts, general) = rayon::join(
+            || maxsq_analysis::verdicts(&data, &splits),
+            || General::of(&data),
+        );
         (document(&data, &verdicts, &splits, &general), verdicts)
     };
     let ((mut document, verdicts), summarised) =
         rayon::join(describe, || summary::write(&data, dir));
     summarised?;
     write_json(&dir.join("verdicts.json"), &verdicts)?;
-    write_json(
-        &dir.join("contrasts.json"),
-        &splits.iter().map(Split::as_json).collect::<Vec<_>>(),
-    )?;
+    let contrasts: Vec<_> = splits.iter().map(Split::as_json).collect();
+    write_json(&dir.join("contrasts.json"), &contrasts)?;
     Ok(Written {
         path: document.write(dir)?,
         text: document.plain_text(),
@@ -79,51 +83,40 @@ fn document(data: &Dataset, verdicts: &[Verdict], splits: &[Split], general: &Ge
     let run = data.run();
     let [judges_paper, explains] =
         [Claims::Paper, Claims::Explanation].map(|claims| run.experiment.claims.contains(&claims));
-    let splits: Vec<&Split> = splits
-        .iter()
-        .filter(|split| !split.contrast.control)
-        .collect();
-    let (on_paper, on_explanation) = rayon::join(
+    let splits = Vec::from_iter(splits.iter().filter(|split| !split.contrast.control));
+    let (on_results, on_causes) = rayon::join(
         || judges_paper.then(|| paper::sections(data, verdicts)),
-        || explains.then(|| explain::sections(data, verdicts, &splits)),
+        || match explains {
+            true => explain::sections(data, verdicts, &splits),
+            false => why::sections(&splits),
+        },
     );
-    let mut sections: Vec<Section> = on_paper
-        .into_iter()
-        .chain(on_explanation)
-        .flatten()
-        .collect();
-    if !explains {
-        sections.extend([
-            why::answer(&splits),
-            why::detail(&splits),
-            why::source(&splits),
-        ]);
-    }
-    let styles = styles::section(data);
     let asked = Some(&run.experiment.description).filter(|text| text.ends_with('?'));
-    let (ladders, rankings) = (speed::sections(data), structured::sections(data));
-    // Any of the others answers the question already.
-    let is_answered =
-        judges_paper || !(splits.is_empty() && styles.is_empty() && ladders.is_empty());
-    let leads_with_times = !is_answered && (rankings.is_empty() || asked.is_none());
-    sections.extend(leads_with_times.then(|| general.answer()));
-    sections.push(styles);
-    sections.extend(ladders);
-    sections.extend(rankings.into_iter().map(|section| {
-        if is_answered {
-            section.demoted()
-        } else {
-            section
-        }
-    }));
-    sections.insert(0, terms::section(run));
-    sections.extend(general.sections());
-    sections.extend([
+    let mut answers = chain![
+        on_results.into_iter().flatten(),
+        on_causes,
+        [styles::section(data)],
+        speed::sections(data)
+    ]
+    .collect_vec();
+    // A ranking answers a question that the experiment asks, and else the plain times lead.
+    let rankings = structured::section(data);
+    if answers.iter().all(Section::is_empty) && (rankings.is_empty() || asked.is_none()) {
+        answers.push(general.answer());
+    }
+    let about = [
         machine::steadiness(data),
         machine::hierarchy(data),
         about::failures(run),
         about::section(data),
-    ]);
+    ];
+    let sections = chain![
+        [terms::section(run)],
+        answers,
+        [rankings],
+        general.sections(),
+        about
+    ];
 
     let mut document = Document {
         title: format!("maxsq: {}", run.experiment.name),
@@ -136,18 +129,10 @@ fn document(data: &Dataset, verdicts: &[Verdict], splits: &[Split], general: &Ge
         },
         subtitle: about::subtitle(run),
         warnings: about::warnings(data),
-        sections,
-        terminal_table: match judges_paper {
-            true => None,
-            false if leads_with_times => general.terminal_table(),
-            false => Some(why::short_table(&splits)),
-        },
+        sections: sections.collect(),
     };
     if let Some(stamp) = about::stamp(run) {
-        document
-            .figures()
-            .into_iter()
-            .for_each(|figure| figure.stamp(stamp));
+        document.stamp(stamp);
     }
     document
 }

@@ -3,14 +3,16 @@
 #[cfg(test)]
 mod tests;
 
+use itertools::Itertools;
 use maxsq_analysis::Dataset;
-use maxsq_analysis::counts::COUNTS;
+use maxsq_analysis::counts::{COUNTS, Count};
 use maxsq_analysis::ladder::{Ladder, NOTABLE, Rung, Tally};
-use maxsq_analysis::text::{counted, list, number};
-use maxsq_record::{Source, metric};
+use maxsq_analysis::text::{counted, list, number, some};
+use maxsq_record::Solver;
 
-use crate::chart::{Axis, Colour, Figure, Panel, Style};
+use crate::chart::{Axis, Figure, Style};
 use crate::document::{Section, Table, shown};
+use crate::general::{Slice, solver_bars};
 
 /// The most parts that are shown, and the most panels in a figure.
 const PARTS: usize = 8;
@@ -18,7 +20,7 @@ const PANELS: usize = 6;
 
 /// No sections unless a part has timed a floor and a solver.
 pub(crate) fn sections(data: &Dataset) -> Vec<Section> {
-    let parts = data.run().experiment.parts.iter();
+    let parts = data.parts().iter();
     let ladders: Vec<_> = parts
         .filter_map(|part| Ladder::of(data, part))
         .take(PARTS)
@@ -27,19 +29,21 @@ pub(crate) fn sections(data: &Dataset) -> Vec<Section> {
         return Vec::new();
     };
     let mut section = Section::open("Against the read pass");
-    section.opening(headline(first)).lead(time_figure(data, first)).table(time_table(first)).paragraph(
-        "The read pass reads every byte of the matrix once, on one thread, and solves nothing. A solver \
-         can beat it only by skipping cells, by taking packed input (an eighth of the bytes; packing \
-         is not timed) or with more threads. Times are geometric means over configurations, and \
-         counts plain means; brackets hold 95% intervals over seeds.",
-    );
+    section
+        .opening([headline(first)])
+        .lead(time_figure(data, first))
+        .table(time_table(first))
+        .paragraph(
+            "The read pass reads every byte of the matrix once, on one thread, and solves \
+             nothing. A solver can beat it only by skipping cells, by taking packed input \
+             (an eighth of the bytes; packing is not timed) or with more threads. Times are \
+             geometric means over configurations, and counts plain means; brackets hold 95% \
+             intervals over seeds.",
+        );
     let mut sections = vec![section];
     for (index, ladder) in ladders.iter().enumerate() {
-        let mut section = Section::new(format!(
-            "Against the read pass: {} ({})",
-            ladder.group.part().name,
-            ladder.group.scope()
-        ));
+        let (part, scope) = (&ladder.group.part().name, ladder.group.scope());
+        let mut section = Section::new(format!("Against the read pass: {part} ({scope})"));
         if index > 0 {
             section
                 .paragraph(headline(ladder))
@@ -66,7 +70,8 @@ fn headline(ladder: &Ladder) -> String {
         format!("{} {ratio}", solvers[index].solver.name)
     });
     format!(
-        "On {}, reading the matrix once takes {} a cell. The solvers take these multiples of that time: {}.",
+        "On {}, reading the matrix once takes {} a cell. The solvers take these multiples of \
+         that time: {}.",
         ladder.group.scope(),
         shown(floor.ns_per_cell, " ns"),
         list(clauses),
@@ -74,112 +79,91 @@ fn headline(ladder: &Ladder) -> String {
 }
 
 fn time_table(ladder: &Ladder) -> Table {
-    let reference = ladder
-        .rungs
-        .iter()
-        .find(|rung| rung.solver.name == ladder.group.part().reference);
-    let reference = reference.unwrap_or(ladder.floor());
-    let mut table = Table::new([
-        "solver",
-        "path",
-        "ns per cell (timing)",
-        &format!("time / {}", ladder.floor().solver.name),
-        &format!("speed-up over {}", reference.solver.name),
-    ]);
+    let (floor, name) = (ladder.floor(), &ladder.group.part().reference);
+    let reference = ladder.rungs.iter().find(|rung| rung.solver.name == *name);
+    let reference = reference.unwrap_or(floor);
+    let ratios = [
+        format!("time / {}", floor.solver.name),
+        format!("speed-up over {}", reference.solver.name),
+    ];
+    let mut table = Table::new(cells!["solver", "path", "ns per cell (timing)", ..ratios]);
     let ratio = |a: &Rung, b: &Rung| match a.solver.name == b.solver.name {
         true => "1".into(),
         false => shown(a.over(b), "×"),
     };
     for rung in &ladder.rungs {
-        table.row([
-            rung.solver.name.clone(),
-            rung.solver.path.clone().unwrap_or_default(),
+        let (path, time) = (
+            rung.solver.path.as_deref().unwrap_or(""),
             shown(rung.ns_per_cell, ""),
-            ratio(rung, ladder.floor()),
-            ratio(reference, rung),
-        ]);
+        );
+        let ratios = [ratio(rung, floor), ratio(reference, rung)];
+        table.row(cells![rung.solver.name, path, time, ..ratios]);
     }
     table
 }
 
 fn time_figure(data: &Dataset, ladder: &Ladder) -> Figure {
-    let groups = ladder
-        .group
-        .cases
-        .chunk_by(|a, b| (&a.input, a.size) == (&b.input, b.size));
-    let left_out = groups.clone().count().saturating_sub(PANELS);
-    let panels = groups.take(PANELS).map(|cases| {
-        let title = format!("{}, {}", cases[0].input, cases[0].size);
-        let panel = Panel::new(title, Axis::linear("density"), Axis::log("ns per cell"));
-        ladder
-            .rungs
-            .iter()
-            .fold(panel, |panel, Rung { solver, .. }| {
-                let points = cases.iter().map(|case| {
-                    let time = data.per_cell(case, &solver.name, Source::Native, metric::WALL_NS);
-                    (case.density, time.geometric_mean())
-                });
-                panel.line(&solver.name, Style::solver(data.run(), solver), points)
-            })
+    let inputs = ladder.group.cases.chunk_by(|a, b| a.input == b.input);
+    let slices = inputs
+        .flat_map(|cases| Slice::by_density(cases, usize::MAX))
+        .collect_vec();
+    let panels = slices.iter().take(PANELS).map(|slice| {
+        let input = format!("{}, ", slice.cases[0].1.input);
+        let mut panel = slice.panel(&input, Axis::log("ns per cell"));
+        for Rung { solver, .. } in &ladder.rungs {
+            let points = slice.points(|case| data.time_per_cell(case, solver).geometric_mean());
+            panel = panel.line(&solver.name, Style::solver(data.run(), solver), points);
+        }
+        panel
     });
     let mut caption = "Time a cell, on a logarithmic scale. Lower is faster.".to_owned();
-    if left_out > 0 {
+    if let left_out @ 1.. = slices.len().saturating_sub(PANELS) {
         caption += &format!(" summary.csv has {} more.", counted(left_out, "input"));
     }
     let name = &ladder.group.part().name;
     let title = format!("Solvers against the read pass, part {name}");
-    let source = data.source_label(metric::WALL_NS, Source::Native);
-    Figure::new(&format!("speed-{name}"), title, source)
-        .caption(caption)
-        .panels(panels)
-        .share_y()
+    let figure = Figure::timed(&format!("speed-{name}"), title);
+    figure.caption(caption).panels(panels).share_y()
 }
 
 fn source(data: &Dataset, tally: &Tally) -> String {
     data.source_label(tally.count.metric, tally.source)
 }
 
+fn heading(data: &Dataset, tally: &Tally) -> String {
+    format!("{} ({})", tally.count.name, source(data, tally))
+}
+
 fn counts_note(data: &Dataset, ladder: &Ladder) -> String {
     let mut note = "Counts are for 1,000 cells. They show what differs between solvers, which is \
-                    not proof of what causes the difference in time."
+        not proof of what causes the difference in time."
         .to_owned();
-    for tally in ladder
-        .tallies
-        .iter()
-        .filter(|tally| tally.cases < ladder.group.cases.len())
-    {
-        let (source, cases) = (source(data, tally), counted(tally.cases, "configuration"));
-        note += &format!(" The {} ({source}) cover {cases} only.", tally.count.name);
+    let (tallies, all) = (ladder.tallies.iter(), ladder.group.cases.len());
+    for tally in tallies.clone().filter(|tally| tally.cases < all) {
+        let cases = counted(tally.cases, "configuration");
+        note += &format!(" The {} cover {cases} only.", heading(data, tally));
     }
-    let missing: Vec<_> = COUNTS
-        .iter()
-        .filter(|event| ladder.tallies.iter().all(|tally| tally.count != **event))
-        .map(|event| event.name)
-        .collect();
-    if !missing.is_empty() {
-        note += &format!(" Not measured in this part: {}.", list(missing));
+    let is_missing = |count: &Count| tallies.clone().all(|tally| tally.count != *count);
+    if let Some(missing) = some(COUNTS.into_iter().filter(is_missing).map(|each| each.name)) {
+        note += &format!(" Not measured in this part: {missing}.");
     }
     note
 }
 
 fn count_table(data: &Dataset, ladder: &Ladder) -> Table {
-    let heading = |tally: &Tally| format!("{} ({})", tally.count.name, source(data, tally));
-    let mut table = Table::new(
-        ["solver".into()]
-            .into_iter()
-            .chain(ladder.tallies.iter().map(heading)),
-    );
+    let tallies = || ladder.tallies.iter();
+    let mut table = Table::new(cells![
+        "solver",
+        ..tallies().map(|each| heading(data, each))
+    ]);
     for (index, rung) in ladder
         .rungs
         .iter()
         .enumerate()
-        .filter(|_| !ladder.tallies.is_empty())
+        .filter(|_| tallies().len() > 0)
     {
-        let cells = ladder
-            .tallies
-            .iter()
-            .map(|tally| shown(tally.at(index), ""));
-        table.row([rung.solver.name.clone()].into_iter().chain(cells));
+        let counts = tallies().map(|tally| shown(tally.at(index), ""));
+        table.row(cells![rung.solver.name, ..counts]);
     }
     table
 }
@@ -187,14 +171,11 @@ fn count_table(data: &Dataset, ladder: &Ladder) -> Table {
 fn count_figure(data: &Dataset, ladder: &Ladder) -> Figure {
     // One count alone is as clear in the table.
     let counts = ladder.tallies.iter().filter(|_| ladder.tallies.len() > 1);
+    let solvers = ladder.rungs.iter().map(|rung| rung.solver).collect_vec();
     let panels = counts.map(|tally| {
-        let names = ladder.rungs.iter().map(|rung| &rung.solver.name);
-        let title = format!("{} ({})", tally.count.name, source(data, tally));
-        let axis = Axis::linear("per 1,000 cells").including(0.0);
-        let values = (0..ladder.rungs.len()).map(|rung| tally.at(rung));
-        let rungs = ladder.rungs.iter();
-        let colours = rungs.map(|rung| Colour::solver(data.run(), rung.solver));
-        Panel::bars(title, names, axis).coloured(colours.zip(values))
+        let value = |solver: &Solver| tally.at(solvers.iter().position(|&each| each == solver)?);
+        let axis = Axis::linear("per 1,000 cells");
+        solver_bars(data, &heading(data, tally), axis, &solvers, &value)
     });
     let name = &ladder.group.part().name;
     let title = format!("Counts from the slowest solver to the fastest, part {name}");
@@ -210,35 +191,31 @@ fn count_figure(data: &Dataset, ladder: &Ladder) -> Figure {
 
 /// A sentence for each solver and the next faster one.
 fn steps(data: &Dataset, ladder: &Ladder) -> Vec<String> {
-    let step = |pair: &[(usize, &Rung)]| {
-        let [(from, slower), (to, faster)] = *pair else {
-            return None;
-        };
+    let step = |((from, slower), (to, faster)): ((usize, &Rung), (usize, &Rung))| {
         let gain = slower.over(faster)?;
         let changes = ladder.tallies.iter().filter_map(|tally| {
-            let [before, after] = tally.change(from, to)?;
-            let verb = if after < before { "fall" } else { "rise" };
-            Some(format!(
-                "{} {verb} from {} to {} ({})",
+            let (ends, name, source) = (
+                tally.change(from, to)?,
                 tally.count.name,
-                number(before),
-                number(after),
-                source(data, tally)
-            ))
+                source(data, tally),
+            );
+            let (verb, [before, after]) = (
+                if ends[1] < ends[0] { "fall" } else { "rise" },
+                ends.map(number),
+            );
+            Some(format!("{name} {verb} from {before} to {after} ({source})"))
         });
-        let changes: Vec<_> = changes.collect();
-        let counts = match changes.is_empty() {
-            true => format!("No measured count clearly changes by more than {NOTABLE}×"),
-            false => format!("For 1,000 cells, {}", list(changes)),
+        let counts = match some(changes) {
+            Some(changes) => format!("For 1,000 cells, {changes}"),
+            None => format!("No measured count clearly changes by more than {NOTABLE}×"),
         };
         let speed = match gain.above(1.0) {
             true => format!("{} faster", gain.show("×")),
             false => format!("no clear difference, {}", gain.show("×")),
         };
-        Some(format!(
-            "From {} to {}: {speed}. {counts}.",
-            slower.solver.name, faster.solver.name
-        ))
+        let (from, to) = (&slower.solver.name, &faster.solver.name);
+        Some(format!("From {from} to {to}: {speed}. {counts}."))
     };
-    ladder.solvers().windows(2).filter_map(step).collect()
+    let pairs = ladder.solvers().into_iter().tuple_windows();
+    pairs.filter_map(step).collect()
 }

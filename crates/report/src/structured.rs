@@ -1,7 +1,8 @@
 //! Whether the paper's ranking holds on input that is not noise, and for other shapes.
 
+use itertools::Itertools;
 use maxsq_analysis::ranking::{Ranking, STANDINGS, rankings, standing};
-use maxsq_analysis::{Dataset, Evidence, grouped, text};
+use maxsq_analysis::{Dataset, grouped, text};
 
 use crate::chart::{Axis, Colour, Figure, Panel};
 use crate::document::{Section, Table, shown};
@@ -9,77 +10,63 @@ use crate::document::{Section, Table, shown};
 const LISTED_ROWS: usize = 200;
 const DRAWN_INPUTS: usize = 24;
 
-/// No sections unless the run has something to show here.
-pub(crate) fn sections(data: &Dataset) -> Vec<Section> {
-    let mut section = Section::open("Beyond random squares");
+pub(crate) fn section(data: &Dataset) -> Section {
+    let mut section = Section::fallback("Beyond random squares");
     let rankings = rankings(data);
     if rankings.is_empty() {
-        return Vec::new();
+        return section;
     }
     section.paragraph(
         "A ranking holds in a configuration when the 95% interval of each step, the slower \
-         solver's time over the faster one's, lies above 1. It fails when any lies below 1, and is \
-         otherwise unresolved. An input's steps are geometric means over its configurations. \
-         Source: wall-clock timing.",
+         solver's time over the faster one's, lies above 1. It fails when any lies below 1, \
+         and is otherwise unresolved. An input's steps are geometric means over its \
+         configurations. Source: wall-clock timing.",
     );
     section.lead(figure(data, &rankings[0]));
     for (index, ranking) in rankings.iter().enumerate() {
         add(&mut section, data, ranking, index == 0);
     }
-    vec![section]
+    section
 }
 
 fn add(section: &mut Section, data: &Dataset, ranking: &Ranking, is_lead: bool) {
-    let order: Vec<&str> = ranking.solvers.iter().map(|solver| &*solver.name).collect();
-    let order = order.join(", then ");
+    let order = ranking
+        .solvers
+        .iter()
+        .map(|each| &each.name)
+        .join(", then ");
     let findings = grouped(
         ranking
             .inputs
             .iter()
-            .map(|input| (input.finding(), input.name)),
+            .map(|each| (each.finding(), each.name)),
     );
-    let findings: Vec<String> = findings
-        .iter()
-        .map(|(finding, inputs)| format!("{finding} on {}", text::list(inputs)))
-        .collect();
-    section
-        .opening(format!(
-            "Here {} ({order}) {}.",
-            ranking.name,
-            findings.join("; it ")
-        ))
-        .heading(format!("Part {}: {order}", ranking.part.name))
-        .table(by_input(ranking));
-    if ranking.inputs.len() > LISTED_ROWS {
-        section.paragraph(format!(
-            "These are the first {LISTED_ROWS} inputs; summary.csv has all."
-        ));
-    }
+    let clause = |(finding, inputs)| format!("{finding} on {}", text::list(inputs));
+    let (name, findings) = (ranking.name, findings.into_iter().map(clause).join("; it "));
+    let more = format!("These are the first {LISTED_ROWS} inputs; summary.csv has all.");
     let mut detail = by_configuration(ranking);
     if !is_lead {
         detail.figure(figure(data, ranking));
     }
-    section.folded(detail);
+    section
+        .opening([format!("Here {name} ({order}) {findings}.")])
+        .heading(format!("Part {}: {order}", ranking.part.name))
+        .table(by_input(ranking))
+        .paragraphs((ranking.inputs.len() > LISTED_ROWS).then_some(more))
+        .folded(detail);
 }
 
 fn steps_table(ranking: &Ranking, leading: &[&str]) -> Table {
-    let steps = ranking
-        .solvers
-        .windows(2)
-        .map(|pair| format!("{} ÷ {}", pair[1].name, pair[0].name));
-    Table::new(leading.iter().map(|&title| title.to_owned()).chain(steps))
+    let steps = ranking.solvers.windows(2);
+    let steps = steps.map(|pair| format!("{} ÷ {}", pair[1].name, pair[0].name));
+    Table::new(cells![..leading, ..steps])
 }
 
 fn by_input(ranking: &Ranking) -> Table {
     let mut table = steps_table(ranking, &[&["input"], &STANDINGS[..]].concat());
     for input in ranking.inputs.iter().take(LISTED_ROWS) {
-        let counts = input.tally().map(|cases| cases.to_string());
-        table.row(
-            [input.name.to_owned()]
-                .into_iter()
-                .chain(counts)
-                .chain(input.steps.iter().map(|&step| shown(step, "×"))),
-        );
+        let steps = input.steps.iter().map(|&step| shown(step, "×"));
+        table.row(cells![input.name, ..input.tally(), ..steps]);
     }
     table
 }
@@ -88,53 +75,33 @@ fn by_configuration(ranking: &Ranking) -> Section {
     let mut table = steps_table(ranking, &["configuration", "ranking"]);
     let cases = || ranking.inputs.iter().flat_map(|input| &input.cases);
     for (case, steps) in cases().take(LISTED_ROWS) {
-        let leading = [
-            format!(
-                "{}, {}",
-                case.input,
-                text::configuration(case.size, case.density)
-            ),
-            standing(steps).into(),
-        ];
-        table.row(
-            leading
-                .into_iter()
-                .chain(steps.iter().map(|step| step.show("×"))),
+        let configuration = text::configuration(case.size, case.density);
+        let (name, ratios) = (
+            format!("{}, {configuration}", case.input),
+            steps.iter().map(|step| step.show("×")),
         );
+        table.row(cells![name, standing(steps), ..ratios]);
     }
-    let mut section = Section::new(match cases().count() > LISTED_ROWS {
+    table.under(match cases().count() > LISTED_ROWS {
         true => format!("The first {LISTED_ROWS} configurations"),
         false => "Each configuration".into(),
-    });
-    section.table(table);
-    section
+    })
 }
 
 /// With one input there is nothing to set side by side, and the figure is empty.
 fn figure(data: &Dataset, ranking: &Ranking) -> Figure {
     let inputs = &ranking.inputs[..ranking.inputs.len().min(DRAWN_INPUTS)];
-    let mut panel = Panel::bars(
-        "",
-        inputs.iter().map(|input| input.name),
-        Axis::linear("ns per cell"),
-    );
-    for (index, solver) in ranking
-        .solvers
-        .iter()
-        .enumerate()
-        .filter(|_| inputs.len() > 1)
-    {
-        let times = inputs.iter().map(|input| input.times[index]);
-        panel = panel.grouped(&solver.name, Colour::solver(data.run(), solver), times);
+    let names = inputs.iter().map(|input| input.name);
+    let mut panel = Panel::bars("", names, Axis::linear("ns per cell"));
+    let solvers = ranking.solvers.iter().filter(|_| inputs.len() > 1);
+    for (index, solver) in solvers.enumerate() {
+        let times = Vec::from_iter(inputs.iter().map(|input| input.times[index]));
+        panel = panel.grouped(&solver.name, Colour::solver(data.run(), solver), &times);
     }
     let title = format!("Time per cell by input, for {}", ranking.name);
-    Figure::new(
-        &format!("inputs {}", ranking.part.name),
-        title,
-        Evidence::Timing.label(),
-    )
-    .caption("Geometric means over each input's sizes and densities.")
-    .panel(panel)
+    Figure::timed(&format!("inputs {}", ranking.part.name), title)
+        .caption("Geometric means over each input's sizes and densities.")
+        .panel(panel)
 }
 
 #[cfg(test)]
@@ -163,7 +130,7 @@ mod tests {
                 _ => 4.0,
             });
         let document = Document {
-            sections: sections(&run.dataset()),
+            sections: vec![section(&run.dataset())],
             ..Document::default()
         };
         document.opening().into_iter().map(String::from).collect()
@@ -179,8 +146,9 @@ mod tests {
             _ => 2.0,
         });
         let expected = "Here the paper's ranking (frequency, then dp-rolling, then dp-full) \
-            holds throughout on random and planted; it fails throughout on blobs; it is unresolved on \
-            rooms; it holds in some configurations and fails in others on strokes.";
+            holds throughout on random and planted; it fails throughout on blobs; it is \
+            unresolved on rooms; it holds in some configurations and fails in others on \
+            strokes.";
         assert_eq!(found, [expected]);
     }
 

@@ -1,184 +1,141 @@
 //! Every way of writing DP against the paper's figures.
 
+use std::iter::zip;
+
+use itertools::Itertools;
 use maxsq_analysis::paper::{STATED, TOLERANCE};
-use maxsq_analysis::styles::Styles;
-use maxsq_analysis::text::{counted, list, number};
-use maxsq_analysis::{Dataset, Estimate, Evidence, grouped};
-use maxsq_record::{SPELLINGS, Solver};
+use maxsq_analysis::stats::range;
+use maxsq_analysis::styles::{Styles, departures};
+use maxsq_analysis::text::{counted, list, number, some};
+use maxsq_analysis::{Dataset, Estimate};
 
 use crate::chart::{Axis, Colour, Dash, Figure, Panel, Style};
 use crate::document::{Section, Table, stacked};
+use crate::paper;
+
+/// A DP's solver, then its name and the paper's mean speed-up over it.
+type Dp<'a> = (&'a String, (&'a str, f64));
 
 pub(crate) fn section(data: &Dataset) -> Section {
     let mut section = Section::open("Ways of writing DP");
     let Some(styles) = Styles::of(data) else {
         return section;
     };
-    let (all, reach) = (&styles.combinations, styles.reach());
-    let in_order = data
-        .solvers(styles.group.part())
-        .into_iter()
-        .map(|solver| (&*solver.build, ()));
-    let mut builds: Vec<&str> = grouped(in_order)
-        .into_iter()
-        .map(|(build, _)| build)
-        .collect();
+    let (all, reach, bases) = (
+        &styles.combinations,
+        styles.reach(),
+        &data.run().experiment.paper,
+    );
+    let builds = styles.group.solvers().into_iter().map(|each| &*each.build);
+    let mut builds = builds.unique().collect_vec();
     builds.retain(|build| all.iter().any(|one| one.solver.build == *build));
-    let range = |wanted: &dyn Fn(&Solver) -> bool| {
-        let mut speedups = all
-            .iter()
-            .filter(|one| wanted(one.solver))
-            .map(|one| number(one.speedup.value));
-        let least = speedups.next()?;
+    let dps = Vec::from_iter(zip([&bases.full, &bases.rolling], STATED.means()));
+    let spans = dps.iter().filter_map(|&(base, (name, mean))| {
+        let ours = all.iter().filter(|one| one.solver.base == *base);
+        let [least, most] = range(ours.map(|one| one.speedup.value))?.map(number);
         Some(format!(
-            "{least}× to {}×",
-            speedups.next_back().unwrap_or(least.clone())
-        ))
-    };
-    let paper = &data.run().experiment.paper;
-    let ranges = [
-        (&paper.full, "full DP", STATED.full.mean),
-        (&paper.rolling, "rolling DP", STATED.rolling.mean),
-    ];
-    let spans = ranges.iter().filter_map(|(base, name, mean)| {
-        Some(format!(
-            "{} as fast as {name} (the paper has {mean}×)",
-            range(&|solver| solver.base == **base)?
+            "{least}× to {most}× as fast as {name} (the paper has {mean}×)"
         ))
     });
+    let (total, spans) = (counted(all.len(), "combination"), list(spans));
     let missed = reach
         .iter()
-        .filter(|figure| figure.highest.1.value < figure.paper);
-    let missed = match list(missed.map(|figure| format!("{}× for {}", figure.paper, figure.name)))
-    {
-        missed if missed.is_empty() => {
-            "Some combination reaches each of the paper's figures.".into()
-        }
-        missed => format!("No combination's estimate reaches the paper's {missed}."),
+        .filter(|each| each.highest.1.value < each.paper);
+    let missed = match some(missed.map(|each| format!("{}× for {}", each.paper, each.name))) {
+        Some(missed) => format!("No combination's estimate reaches the paper's {missed}."),
+        None => "Some combination reaches each of the paper's figures.".into(),
     };
     section
-        .opening(format!(
-            "Over {} of source and build, frequency is {}.",
-            counted(all.len(), "combination"),
-            list(spans)
-        ))
-        .opening(missed)
-        .opening("This explores: a combination that happens to fit proves nothing.");
-    section.lead(figure(
-        data,
-        &styles,
-        &builds,
-        ranges.map(|(base, name, mean)| (&**base, name, mean)),
-    ));
+        .opening([
+            format!("Over {total} of source and build, frequency is {spans}."),
+            missed,
+        ])
+        .opening(["This explores: a combination that happens to fit proves nothing."])
+        .lead(figure(data, &styles, &builds, &dps));
 
-    let mut effects = Table::new(["in place of the author's habit"].iter().chain(&builds));
-    let by_build: Vec<_> = builds.iter().map(|build| styles.effects(build)).collect();
-    for (row, (key, level, _)) in by_build[0].iter().enumerate() {
-        effects.row(
-            [format!("{key} = {level}")]
-                .into_iter()
-                .chain(by_build.iter().map(|effects| stacked(effects[row].2, "×"))),
-        );
+    let mut effects = Table::new(cells!["in place of the author's habit", ..&builds]);
+    for departure @ [key, _, level] in departures() {
+        let effect = |build: &&str| stacked(styles.effect_of(departure, build), "×");
+        effects.row(cells![
+            format!("{key} = {level}"),
+            ..builds.iter().map(effect)
+        ]);
     }
     let compiled = builds[1..]
         .iter()
         .map(|build| stacked(styles.build_effect(builds[0], build), "×"));
-    effects.row(
-        [format!("this build in place of {}", builds[0]), "1".into()]
-            .into_iter()
-            .chain(compiled),
-    );
+    let name = format!("this build in place of {}", builds[0]);
+    effects.row(cells![name, 1, ..compiled]);
+    let near = format!("combinations within {}%", 100.0 * TOLERANCE);
     let mut reached = Table::new([
         "the paper's figure",
         "the paper",
         "highest here",
         "by",
-        &format!("combinations within {}%", 100.0 * TOLERANCE),
+        &near,
     ]);
     for figure in &reach {
-        let (solver, highest) = figure.highest;
-        reached.row([
-            figure.name.clone(),
-            format!("{}×", figure.paper),
+        let ((solver, highest), paper) = (figure.highest, format!("{}×", figure.paper));
+        reached.row(cells![
+            figure.name,
+            paper,
             stacked(highest, "×"),
-            solver.name.clone(),
-            figure.near.to_string(),
+            solver.name,
+            figure.near
         ]);
     }
+    let pairs = "Each cell multiplies the speed-up. It is the geometric mean over all pairs of \
+        solvers that differ in that choice alone.";
+    let scope = format!(
+        "Every figure here is from {}, whatever size the paper's is for. The highest of many \
+         estimates is likely to be too high.",
+        styles.group.scope()
+    );
     section
-        .heading("How much each choice moves the speed-up")
-        .paragraph("Each cell multiplies the speed-up. It is the geometric mean over all pairs of solvers that differ in that choice alone.")
-        .table(effects)
-        .heading("The paper's figures")
-        .paragraph(format!("Every figure here is from {}, whatever size the paper's is for. The highest of many estimates is likely to be too high.", styles.group.scope()))
-        .table(reached);
+        .titled("How much each choice moves the speed-up", pairs, effects)
+        .titled("The paper's figures", &scope, reached);
     section
 }
 
-fn figure(
-    data: &Dataset,
-    styles: &Styles,
-    builds: &[&str],
-    kinds: [(&str, &str, f64); 2],
-) -> Figure {
-    let departures = SPELLINGS
-        .iter()
-        .flat_map(|&(key, levels)| levels[1..].iter().map(move |&level| (key, level)));
-    let departures: Vec<(&str, &str)> = departures.collect();
-    let rows = builds.iter().map(|&build| build.to_owned()).chain(
-        departures
-            .iter()
-            .map(|(key, level)| format!("{key} = {level}")),
-    );
-    let axis = Axis::linear("combinations, from the least speed-up to the greatest");
-    let mut speedups = Panel::new(
-        "",
-        axis.clone(),
-        Axis::linear("frequency's speed-up (×)").including(0.0),
-    )
-    .horizontal("", 1.0);
-    let mut choices = Panel::new(
-        "The choices that made each",
-        axis,
-        Axis::categories("", rows),
-    );
-    for (base, name, mean) in kinds {
+fn figure(data: &Dataset, styles: &Styles, builds: &[&str], dps: &[Dp]) -> Figure {
+    let spellings = departures().map(|[key, _, level]| format!("{key} = {level}"));
+    let rows = Axis::categories("", cells![..builds, ..spellings]);
+    let x = Axis::linear("combinations, from the least speed-up to the greatest");
+    let y = Axis::from_zero("frequency's speed-up (×)");
+    let mut speedups = Panel::new("", x.clone(), y).horizontal("", 1.0);
+    let mut choices = Panel::new("The choices that made each", x, rows);
+    for &(base, (name, mean)) in dps {
         let numbered = (1..).map(f64::from).zip(&styles.combinations);
-        let ours: Vec<_> = numbered
-            .filter(|(_, one)| one.solver.base == base)
-            .collect();
-        let Some((_, first)) = ours.first() else {
+        let ours = numbered.filter(|(_, one)| one.solver.base == *base);
+        let Some((_, first)) = ours.clone().next() else {
             continue;
         };
         let style = Style::new(Colour::solver(data.run(), first.solver)).small();
-        speedups = speedups
-            .points(
-                name,
-                style,
-                ours.iter().map(|&(place, one)| (place, Some(one.speedup))),
-            )
-            .horizontal_in(
-                &format!("paper: {mean}× over {name}"),
-                style.dash(Dash::Dashed),
-                mean,
-            );
-        let marks = ours.iter().flat_map(|&(place, one)| {
+        let points = ours.clone().map(|(place, one)| (place, Some(one.speedup)));
+        let stated = format!("paper: {mean}× over {name}");
+        speedups = speedups.points(name, style, points).horizontal_in(
+            &stated,
+            style.dash(Dash::Dashed),
+            mean,
+        );
+        let marks = ours.flat_map(|(place, one)| {
             let is_built = builds.iter().map(|&build| one.solver.build == build);
-            let made = is_built.chain(
-                departures
-                    .iter()
-                    .map(|&(key, level)| one.solver.spelt(key) == level),
-            );
-            (0..)
-                .zip(made)
-                .filter(|&(_, is_made)| is_made)
-                .map(move |(row, _)| (place, Some(Estimate::exact(f64::from(row)))))
+            let is_spelt = departures().map(|[key, _, level]| one.solver.spelt(key) == level);
+            let rows = is_built.chain(is_spelt).positions(|is_made| is_made);
+            rows.map(move |row| (place, Some(Estimate::exact(row as f64))))
         });
         choices = choices.points("", style, marks);
     }
-    Figure::new("styles", "Frequency's speed-up for every way of writing and building DP", format!("{}; the paper's values from {}", Evidence::Timing.label(), STATED.source))
-        .caption("Each column is one combination, with its 95% interval above and its choices below. One that has no mark but its build is in the author's own style.")
-        .panels([speedups, choices])
-        .columns(1)
-        .share_x()
+    Figure::new(
+        "styles",
+        "Frequency's speed-up for every way of writing and building DP",
+        paper::sources(),
+    )
+    .caption(
+        "Each column is one combination, with its 95% interval above and its choices below. One \
+         that has no mark but its build is in the author's own style.",
+    )
+    .panels([speedups, choices])
+    .columns(1)
+    .share_x()
 }

@@ -5,26 +5,12 @@ use std::fs::File;
 use std::io::{self, Write as _};
 use std::path::Path;
 
+use itertools::iproduct;
 use maxsq_analysis::{Case, Dataset, Estimate, Summary};
 use maxsq_record::{Error, Solver, Source, escape_cell, stream_atomically};
 use rayon::prelude::*;
 
-const LEADING: [&str; 14] = [
-    "solver",
-    "rows",
-    "cols",
-    "density",
-    "source",
-    "part",
-    "input",
-    "depth",
-    "seeds",
-    "reference",
-    "speedup",
-    "speedup_low",
-    "speedup_high",
-    "wall_ns_sd",
-];
+const LEADING: &str = "solver,rows,cols,density,source,part,input,depth,seeds,reference,speedup,speedup_low,speedup_high,wall_ns_sd";
 /// Cases are formatted in parallel, so many to a task and so many tasks at a time.
 const CASES_PER_TASK: usize = 256;
 const TASKS: usize = 16;
@@ -36,70 +22,53 @@ pub(crate) fn write(data: &Dataset, dir: &Path) -> Result<(), Error> {
 
 fn write_rows(data: &Dataset, file: &mut File) -> io::Result<()> {
     let summary = Summary::of(data);
-    let columns = summary
-        .metrics()
-        .iter()
-        .flat_map(|name| ["", "_low", "_high"].map(|end| format!("{}{end}", escape_cell(name))));
-    let mut header = csv::Writer::from_writer(Vec::new());
-    header.write_record(LEADING.map(String::from).into_iter().chain(columns))?;
-    header.flush()?;
-    file.write_all(header.get_ref())?;
+    let mut header = Rows::default();
+    header.plain(LEADING);
+    for (name, end) in iproduct!(summary.metrics(), ["", "_low", "_high"]) {
+        header.text(&format!("{name}{end}"));
+    }
+    header.end();
+    file.write_all(header.lines.as_bytes())?;
 
-    for part in &data.run().experiment.parts {
-        let solvers: Vec<_> = data
-            .solvers(part)
-            .into_iter()
-            .map(|solver| (solver, data.reference(part, solver)))
-            .collect();
+    for part in data.parts() {
+        let paired = |solver| (solver, data.reference(part, solver));
+        let solvers: Vec<_> = data.solvers(part).into_iter().map(paired).collect();
         let format = |cases: &[Case]| {
-            let mut rows = Rows {
-                data,
-                summary: &summary,
-                lines: String::new(),
-            };
-            for case in cases {
-                for &(solver, reference) in &solvers {
-                    for source in Source::ALL
-                        .into_iter()
-                        .filter(|&source| data.was_run(case, &solver.name, source))
-                    {
-                        rows.add(
-                            case,
-                            solver,
-                            reference.filter(|_| source == Source::Native),
-                            source,
-                        );
-                    }
+            let mut rows = Rows::default();
+            for (case, &pair, source) in iproduct!(cases, &solvers, Source::ALL) {
+                if data.was_run(case, &pair.0.name, source) {
+                    rows.add(&summary, case, pair, source);
                 }
             }
             rows.lines
         };
         for cases in data.cases(&part.name).chunks(CASES_PER_TASK * TASKS) {
-            for lines in cases
-                .par_chunks(CASES_PER_TASK)
-                .map(format)
-                .collect::<Vec<_>>()
-            {
-                file.write_all(lines.as_bytes())?;
-            }
+            let tasks: Vec<String> = cases.par_chunks(CASES_PER_TASK).map(format).collect();
+            tasks
+                .iter()
+                .try_for_each(|lines| file.write_all(lines.as_bytes()))?;
         }
     }
     Ok(())
 }
 
 /// Most cells are numbers or empty, and are written without the CSV writer's scan for quoting.
-struct Rows<'a> {
-    data: &'a Dataset,
-    summary: &'a Summary<'a>,
+#[derive(Default)]
+struct Rows {
     lines: String,
 }
 
-impl Rows<'_> {
-    fn add(&mut self, case: &Case, solver: &Solver, reference: Option<&Solver>, source: Source) {
-        let (data, size) = (self.data, case.size);
-        let estimates = self.summary.estimates(case, &solver.name, source);
-        let speedup =
-            reference.and_then(|reference| data.speedup(case, &solver.name, &reference.name));
+/// A solver and its reference.
+type Pair<'a> = (&'a Solver, Option<&'a Solver>);
+
+impl Rows {
+    fn add(&mut self, summary: &Summary, case: &Case, (solver, reference): Pair, source: Source) {
+        let (data, size, is_timed) = (summary.data, case.size, source == Source::Native);
+        let estimates = summary.estimates(case, &solver.name, source);
+        let reference = reference.filter(|_| is_timed).map(|each| &*each.name);
+        let speedup = reference.and_then(|reference| data.speedup(case, &solver.name, reference));
+        let seeds = estimates.iter().flatten().map(|estimate| estimate.seeds);
+        let deviation = is_timed.then(|| data.call_deviation(case, &solver.name));
         self.text(&solver.name);
         self.whole(size.rows);
         self.whole(size.cols);
@@ -108,38 +77,22 @@ impl Rows<'_> {
         self.text(&data.part_of(case).name);
         self.text(&case.input);
         self.number(size.depth.map(|depth| depth as f64));
-        self.whole(
-            estimates
-                .iter()
-                .flatten()
-                .map(|estimate| estimate.seeds)
-                .max()
-                .unwrap_or(0),
-        );
-        self.text(
-            speedup
-                .and(reference)
-                .map_or("", |reference| &reference.name),
-        );
+        self.whole(seeds.max().unwrap_or(0));
+        self.text(speedup.and(reference).unwrap_or_default());
         self.estimate(speedup);
-        self.number(
-            (source == Source::Native)
-                .then(|| data.call_deviation(case, &solver.name))
-                .flatten(),
-        );
-        estimates
-            .into_iter()
-            .for_each(|estimate| self.estimate(estimate));
+        self.number(deviation.flatten());
+        estimates.into_iter().for_each(|each| self.estimate(each));
+        self.end();
+    }
+
+    fn end(&mut self) {
         self.lines.pop();
         self.lines.push('\n');
     }
 
     fn text(&mut self, text: &str) {
         let text = escape_cell(text);
-        if text
-            .bytes()
-            .any(|byte| matches!(byte, b',' | b'"' | b'\n' | b'\r'))
-        {
+        if text.contains([',', '"', '\n', '\r']) {
             self.plain(format_args!("\"{}\"", text.replace('"', "\"\"")));
         } else {
             self.lines.push_str(&text);

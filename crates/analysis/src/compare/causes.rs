@@ -1,14 +1,16 @@
 //! The split of the gap by cause, on every member and over the same inputs.
 
 use std::collections::BTreeMap;
+use std::iter::zip;
 
+use itertools::Itertools;
 use maxsq_record::{Cause, Contrast};
 
 use super::matching::{protocol, same_code};
 use super::{Member, most_widely_held};
-use crate::Case;
 use crate::contrast::{Split, price, splits};
-use crate::counts::COUNTS;
+use crate::counts::Count;
+use crate::{Case, clustered};
 
 /// One contrast's split, by member. Two or more have one.
 #[derive(Debug)]
@@ -40,12 +42,10 @@ impl Difference {
     pub fn between(splits: [&Split; 2]) -> Vec<Self> {
         let difference = |cause: Cause| {
             let [first, second] = splits.map(|split| split.added_to_ratio(split.share(cause)?));
-            let (first, second) = first
-                .zip(second)
-                .filter(|(first, second)| first.is_apart_from(*second))?;
-            let event = COUNTS.iter().rfind(|count| count.cause == cause)?.metric;
-            let prices =
-                splits.map(|split| price(split.group.data.run().machine.measured.as_ref()?, event));
+            let (first, second) = (first?, second?);
+            first.is_apart_from(second).then_some(())?;
+            let event = Count::of(cause).last()?.metric;
+            let prices = splits.map(|split| price(split.group.data.measured()?, event));
             // The first machine's events, at the second one's price and against its baseline.
             let priced = prices[0].zip(prices[1]).map(|(from, to)| {
                 let scale = to / from * splits[0].times[0].value / splits[1].times[0].value;
@@ -65,36 +65,23 @@ impl Difference {
 
 /// For each contrast that members split with the same solvers, steps and protocol.
 pub(super) fn alike(members: &[Member]) -> Vec<Causes<'_>> {
-    let is_alike = |one: &Split, other: &Split| {
+    let is_alike = |(_, one): &(usize, Split), (_, other): &(usize, Split)| {
         let [ours, theirs] = [one, other].map(|split| {
             let Contrast { input, steps, .. } = split.contrast;
-            let steps: Vec<_> = steps
+            let steps = steps
                 .iter()
-                .map(|step| (step.cause, &step.solvers, &step.input))
-                .collect();
-            (protocol(split.group.part()), input, steps)
+                .map(|step| (step.cause, &step.solvers, &step.input));
+            (protocol(split.group.part()), input, steps.collect_vec())
         });
         ours == theirs && (0..2).all(|side| same_code(one.solvers[side], other.solvers[side]))
     };
-    let mut groups: Vec<Vec<(usize, Split)>> = Vec::new();
-    for (index, member) in members.iter().enumerate() {
-        for split in splits(&member.data)
-            .into_iter()
-            .filter(|split| !split.contrast.control)
-        {
-            match groups
-                .iter_mut()
-                .find(|group| is_alike(&group[0].1, &split))
-            {
-                Some(group) => group.push((index, split)),
-                None => groups.push(vec![(index, split)]),
-            }
-        }
-    }
-    groups
+    let all = members.iter().enumerate();
+    let all = all.flat_map(|(index, member)| zip(std::iter::repeat(index), splits(&member.data)));
+    let sets = clustered(all.filter(|(_, split)| !split.contrast.control), is_alike);
+    let shared = sets
         .iter()
-        .filter_map(|found| on_shared_cases(members.len(), found))
-        .collect()
+        .filter_map(|set| on_shared_cases(members.len(), set));
+    shared.collect()
 }
 
 fn on_shared_cases<'a>(members: usize, found: &[(usize, Split<'a>)]) -> Option<Causes<'a>> {
@@ -102,9 +89,7 @@ fn on_shared_cases<'a>(members: usize, found: &[(usize, Split<'a>)]) -> Option<C
     let mut holders = BTreeMap::new();
     for (member, split) in found {
         for case in &split.group.cases {
-            holders
-                .entry(input(case))
-                .or_insert_with(|| vec![false; members])[*member] = true;
+            holders.entry(input(case)).or_insert(vec![false; members])[*member] = true;
         }
     }
     let shared = most_widely_held(holders.into_iter().map(|(input, holders)| (holders, input)))?;

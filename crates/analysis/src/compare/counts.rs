@@ -1,5 +1,6 @@
 //! Finds the counted events that mean the same in several runs.
 
+use itertools::Itertools;
 use maxsq_record::{Event, EventStatus, Machine, Source, metric};
 
 use super::omissions::Omissions;
@@ -24,10 +25,7 @@ impl Count<'_> {
 
     /// Whether it has every member that `other` has.
     pub fn covers(&self, other: &Self) -> bool {
-        other
-            .members
-            .iter()
-            .all(|member| self.members.contains(member))
+        other.members.iter().all(|each| self.members.contains(each))
     }
 }
 
@@ -61,19 +59,16 @@ pub(super) fn alike<'a>(
         for series in parts.iter().flat_map(|part| &part.series) {
             for configuration in &series.configurations {
                 let values = series.measured(configuration, Measure::Count(count));
-                let holders: Vec<usize> = (0..values.len())
-                    .filter(|&member| !values[member].is_empty())
-                    .collect();
-                if let [only] = holders[..] {
+                if let Ok(only) = values
+                    .iter()
+                    .positions(|each| !each.is_empty())
+                    .exactly_one()
+                {
                     alone[only] += 1;
                 }
             }
         }
-        for (member, amount) in alone
-            .into_iter()
-            .enumerate()
-            .filter(|&(_, amount)| amount > 0)
-        {
+        for (member, &amount) in alone.iter().enumerate().filter(|&(_, &amount)| amount > 0) {
             let configurations = text::counted(amount, "configuration");
             let why = format!("left out in {configurations} that no other run counted");
             omissions.count(member, count.name(), why);
@@ -107,18 +102,14 @@ fn trusted_events<'a>(
         };
         omissions.count(index, name(&event.name, event.source), why.into());
     }
-    if has_values(metric::PAGE_FAULTS, Source::Native)
-        && run.event(metric::PAGE_FAULTS, Source::Native).is_none()
-    {
-        let size = run
-            .machine
-            .page_bytes
-            .map_or("unknown size".into(), text::bytes);
-        events.push((
-            metric::PAGE_FAULTS,
-            Source::Native,
-            format!("Faults on pages of {size}"),
-        ));
+    let (faults, native) = (metric::PAGE_FAULTS, Source::Native);
+    if has_values(faults, native) && run.event(faults, native).is_none() {
+        let size = run.machine.page_bytes.map(text::bytes);
+        let meaning = format!(
+            "Faults on pages of {}",
+            size.as_deref().unwrap_or("unknown size")
+        );
+        events.push((faults, native, meaning));
     }
     events
 }
@@ -139,10 +130,8 @@ fn why_alone(count: &Count, all: &[Count]) -> String {
     if namesakes.peek().is_none() {
         "no other run has a checked count of it".into()
     } else if namesakes.any(|other| other.source == count.source) {
-        format!(
-            "it means something else in other runs; here: {}",
-            count.meaning
-        )
+        let meaning = &count.meaning;
+        format!("it means something else in other runs; here: {meaning}")
     } else {
         "other runs have it from another source".into()
     }

@@ -1,12 +1,14 @@
 //! Finds, for each measured configuration, the same one in the other runs.
 
 use std::collections::{HashMap, HashSet};
+use std::iter::zip;
 
-use maxsq_record::{Estimator, Factor, InputFile, Part, Role, Solver, Source};
+use itertools::Itertools;
+use maxsq_record::{Estimator, Factor, InputFile, Part, Solver, Source};
 
 use super::omissions::{Omissions, Reason};
 use super::{Configuration, Member, Series, SharedPart};
-use crate::{Case, Dataset, text};
+use crate::{Case, Dataset, clustered, grouped, text};
 
 /// The keys of a part that change what a figure means, not just how precise it is.
 type Protocol = [String; 4];
@@ -26,12 +28,8 @@ pub(super) fn protocol(part: &Part) -> Protocol {
 /// Whether their source code, flags and factors are equal. The instruction set chosen at run time
 /// belongs to the machine, and a compiler's version to the build.
 pub(super) fn same_code(one: &Solver, other: &Solver) -> bool {
-    let [ours, theirs] = [one, other].map(|solver| {
-        solver
-            .external
-            .as_ref()
-            .map(|code| (&code.sha256, &code.flags))
-    });
+    let codes = [one, other].map(|solver| solver.external.as_ref());
+    let [ours, theirs] = codes.map(|code| code.map(|code| (&code.sha256, &code.flags)));
     one.name == other.name && one.is_same_but(other, &[Factor::Path]) && ours == theirs
 }
 
@@ -56,19 +54,12 @@ struct Wanted<'a, 'b> {
 impl<'a> Index<'a> {
     fn new(data: &'a Dataset) -> Self {
         let run = data.run();
-        let mut files_by_content: HashMap<_, Vec<_>> = HashMap::new();
-        for file in &run.files {
-            let content = (&*file.sha256, &*file.rule);
-            files_by_content
-                .entry(content)
-                .or_default()
-                .push(&*file.name);
-        }
+        let content = |file: &'a InputFile| ((&*file.sha256, &*file.rule), &*file.name);
         Self {
             data,
             protocols: run.experiment.parts.iter().map(protocol).collect(),
             file_by_name: run.files.iter().map(|file| (&*file.name, file)).collect(),
-            files_by_content,
+            files_by_content: run.files.iter().map(content).into_group_map(),
         }
     }
 
@@ -79,8 +70,8 @@ impl<'a> Index<'a> {
 
     /// This run's case for `wanted`, from the part of the same name if that has one.
     fn find(&self, wanted: &Wanted<'a, '_>) -> Result<&'a Case, Reason> {
-        let solver = self
-            .data
+        let data = self.data;
+        let solver = data
             .solver(&wanted.solver.name)
             .ok_or(Reason::NotMeasured)?;
         if !same_code(solver, wanted.solver) {
@@ -96,16 +87,16 @@ impl<'a> Index<'a> {
                 None => return Err(Reason::NotMeasured),
             },
         };
-        let parts = self.data.run().experiment.parts.iter().zip(&self.protocols);
+        let parts = self.data.parts().iter().zip(&self.protocols);
         let namesake = parts.clone().filter(|(part, _)| part.name == wanted.part);
         let mut reason = Reason::NotMeasured;
         for (part, protocol) in namesake.chain(parts) {
             let (size, density) = (wanted.case.size, wanted.case.density);
-            let found = inputs
-                .iter()
-                .filter_map(|input| self.data.case(&part.name, input, size, density))
-                .find(|case| self.was_run(case, solver));
-            let Some(case) = found else { continue };
+            let case = |input: &&str| data.case(&part.name, input, size, density);
+            let mut cases = inputs.iter().filter_map(case);
+            let Some(case) = cases.find(|case| self.was_run(case, solver)) else {
+                continue;
+            };
             if protocol == wanted.protocol {
                 return Ok(case);
             }
@@ -122,67 +113,59 @@ pub(super) fn shared_parts<'a>(
     members: &'a [Member],
     omissions: &mut Omissions,
 ) -> Vec<SharedPart<'a>> {
-    let indexes: Vec<Index> = members
-        .iter()
-        .map(|member| Index::new(&member.data))
-        .collect();
-    let mut shared_parts: Vec<((&str, &Protocol), Vec<Series>)> = Vec::new();
-    let mut matched: HashSet<(*const Case, &str)> = HashSet::new();
+    let indexes = Vec::from_iter(members.iter().map(|member| Index::new(&member.data)));
+    let (mut found, mut matched) = (Vec::new(), HashSet::<(*const Case, &str)>::new());
     for (holder, index) in indexes.iter().enumerate() {
         let data = index.data;
-        for (part, protocol) in data.run().experiment.parts.iter().zip(&index.protocols) {
-            let solvers = data.solvers(part).into_iter();
-            for solver in solvers.filter(|solver| solver.role != Role::Control) {
-                let mut configurations = Vec::new();
+        for (part, protocol) in zip(data.parts(), &index.protocols) {
+            for solver in data.contenders(part) {
+                let mut series = Series::new(members, solver, data.reference(part, solver));
                 for case in data.cases(&part.name) {
-                    if !index.was_run(case, solver) || matched.contains(&(case, &solver.name)) {
-                        continue;
-                    }
-                    let file = index.file_by_name.get(&*case.input).copied();
                     let wanted = Wanted {
                         part: &part.name,
                         protocol,
                         solver,
                         case,
-                        file,
+                        file: index.file_by_name.get(&*case.input).copied(),
                     };
-                    let Some(shared) = look_around(&indexes, holder, &wanted, omissions) else {
-                        continue;
-                    };
-                    let cases = shared.cases.iter().flatten();
-                    matched.extend(cases.map(|&case| (case as *const Case, &*solver.name)));
-                    configurations.push(shared);
+                    if index.was_run(case, solver)
+                        && !matched.contains(&(case, &solver.name))
+                        && let Some(shared) = look_around(&indexes, holder, &wanted, omissions)
+                    {
+                        let cases = shared.cases.iter().flatten();
+                        matched.extend(cases.map(|&case| (case as *const Case, &*solver.name)));
+                        series.configurations.push(shared);
+                    }
                 }
-                if configurations.is_empty() {
-                    continue;
-                }
-                let key = (&*part.name, protocol);
-                let (_, series) = found_or_added(
-                    &mut shared_parts,
-                    |(known, _)| *known == key,
-                    (key, Vec::new()),
+                found.extend(
+                    (!series.configurations.is_empty()).then_some(((&part.name, protocol), series)),
                 );
-                let empty = Series::new(members, solver, data.reference(part, solver));
-                let series =
-                    found_or_added(series, |series| same_code(series.solver, solver), empty);
-                series.configurations.append(&mut configurations);
             }
         }
     }
+    let mut parts = grouped(found);
     // As in a run's own report, its leading part comes first.
     let lead = members
         .first()
-        .map(|member| &*member.data.run().experiment.lead);
-    shared_parts.sort_by_key(|((name, _), _)| Some(*name) != lead);
-    let names: Vec<&str> = shared_parts.iter().map(|((name, _), _)| *name).collect();
-    let named = |((name, protocol), series): ((&str, &Protocol), _)| SharedPart {
-        name: match names.iter().filter(|&&other| other == name).count() {
-            1 => name.into(),
-            _ => format!("{name} ({})", protocol.join("; ")),
-        },
-        series,
+        .map(|first| &first.data.run().experiment.lead);
+    parts.sort_by_key(|((name, _), _)| Some(*name) != lead);
+    let namesakes = parts.iter().counts_by(|((name, _), _)| *name);
+    let joined = |mut first: Series<'a>, mut later: Series<'a>| {
+        first.configurations.append(&mut later.configurations);
+        first
     };
-    shared_parts.into_iter().map(named).collect()
+    let shared = |((name, protocol), series): ((&String, &Protocol), Vec<Series<'a>>)| {
+        let sets = clustered(series, |one, other| same_code(one.solver, other.solver)).into_iter();
+        let series = sets
+            .filter_map(|set| set.into_iter().reduce(joined))
+            .collect();
+        let name = match namesakes[name] {
+            1 => name.clone(),
+            _ => format!("{name} ({})", protocol.join("; ")),
+        };
+        SharedPart { name, series }
+    };
+    parts.into_iter().map(shared).collect()
 }
 
 /// What member `holder` measured, with its counterparts; `None` if it has none.
@@ -197,29 +180,19 @@ fn look_around<'a>(
         false => index.find(wanted),
     };
     let found: Vec<_> = indexes.iter().enumerate().map(find).collect();
-    let mut omit = |member, reason| {
-        omissions.configuration(member, reason, wanted.part, wanted.solver, wanted.case);
-    };
+    let subject = (wanted.solver, wanted.case);
+    let mut omit = |member, reason| omissions.configuration(member, reason, wanted.part, subject);
     if found.iter().flatten().count() < 2 {
         omit(holder, found.into_iter().filter_map(Result::err).max()?);
         return None;
     }
     // A member that measured it in another way is told so when its own turn comes.
-    for (member, found) in found.iter().enumerate() {
-        if *found == Err(Reason::NotMeasured) {
-            omit(member, Reason::Lacking);
-        }
-    }
+    let lacking = found
+        .iter()
+        .positions(|found| *found == Err(Reason::NotMeasured));
+    lacking.for_each(|member| omit(member, Reason::Lacking));
     Some(Configuration {
         case: wanted.case,
         cases: found.into_iter().map(Result::ok).collect(),
     })
-}
-
-fn found_or_added<T>(items: &mut Vec<T>, is_it: impl Fn(&T) -> bool, new: T) -> &mut T {
-    let place = items.iter().position(is_it).unwrap_or_else(|| {
-        items.push(new);
-        items.len() - 1
-    });
-    &mut items[place]
 }

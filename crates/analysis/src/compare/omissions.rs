@@ -3,11 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use maxsq_record::{Size, Solver};
+use itertools::Itertools;
+use maxsq_record::Size;
 use serde::Serialize;
 
 use super::{Member, grouped};
-use crate::{Case, text};
+use crate::counts::Subject;
+use crate::text;
 
 /// Something that is not compared.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
@@ -53,37 +55,21 @@ type Inputs = BTreeSet<(Arc<str>, u64, Size, u64)>;
 pub(super) struct Omissions {
     /// By member, part and reason, then by solver.
     configurations: BTreeMap<(usize, String, Reason), BTreeMap<String, Inputs>>,
-    /// Member, what and why.
-    counts: Vec<(usize, String, String)>,
+    /// By member and reason.
+    counts: Vec<((usize, String), String)>,
 }
 
 impl Omissions {
-    pub fn configuration(
-        &mut self,
-        member: usize,
-        reason: Reason,
-        part: &str,
-        solver: &Solver,
-        case: &Case,
-    ) {
-        let solvers = self
-            .configurations
-            .entry((member, part.into(), reason))
-            .or_default();
-        let input = (
-            case.input.clone(),
-            case.size.cells(),
-            case.size,
-            case.density.to_bits(),
-        );
-        solvers
-            .entry(solver.name.clone())
-            .or_default()
-            .insert(input);
+    pub fn configuration(&mut self, member: usize, why: Reason, part: &str, subject: Subject) {
+        let (solver, case) = subject;
+        let solvers = self.configurations.entry((member, part.into(), why));
+        let inputs = solvers.or_default().entry(solver.name.clone()).or_default();
+        let (size, density) = (case.size, case.density.to_bits());
+        inputs.insert((case.input.clone(), size.cells(), size, density));
     }
 
     pub fn count(&mut self, member: usize, what: String, why: String) {
-        self.counts.push((member, what, why));
+        self.counts.push(((member, why), what));
     }
 
     pub fn finish(self, members: &[Member]) -> Vec<Omission> {
@@ -91,26 +77,16 @@ impl Omissions {
         for ((member, part, reason), solvers) in self.configurations {
             let by_inputs = solvers.into_iter().map(|(solver, inputs)| (inputs, solver));
             for (inputs, solvers) in grouped(by_inputs) {
-                let what = format!(
-                    "{} in part {part}, on {}",
-                    text::list(solvers),
-                    describe(&inputs)
-                );
+                let (solvers, inputs) = (text::list(solvers), describe(&inputs));
+                let what = format!("{solvers} in part {part}, on {inputs}");
                 lines.push(((what, reason.describe()), member));
             }
         }
-        let counts = self
-            .counts
-            .into_iter()
-            .map(|(member, what, why)| ((member, why), what));
-        for ((member, why), counts) in grouped(counts) {
+        for ((member, why), counts) in grouped(self.counts) {
             lines.push(((text::list(counts), why), member));
         }
         let omission = |((what, why), concerned): (_, Vec<usize>)| Omission {
-            machines: concerned
-                .iter()
-                .map(|&member| members[member].name.clone())
-                .collect(),
+            machines: Vec::from_iter(concerned.iter().map(|&at| members[at].name.clone())),
             what,
             why,
         };
@@ -119,18 +95,11 @@ impl Omissions {
 }
 
 fn describe(inputs: &Inputs) -> String {
-    let names: BTreeSet<_> = inputs.iter().map(|input| &input.0).collect();
-    let sizes: BTreeSet<_> = inputs.iter().map(|input| (input.1, input.2)).collect();
-    let densities: BTreeSet<_> = inputs.iter().map(|input| input.3).collect();
-    format!(
-        "{} ({}; size {}; density {})",
-        text::counted(inputs.len(), "input"),
-        text::list(names),
-        text::list(sizes.into_iter().map(|(_, size)| size)),
-        text::list(
-            densities
-                .into_iter()
-                .map(|bits| text::density(f64::from_bits(bits)))
-        ),
-    )
+    let names = text::list(inputs.iter().map(|(name, ..)| name).dedup());
+    let sizes = inputs.iter().map(|&(_, cells, size, _)| (cells, size));
+    let sizes = text::list(sizes.sorted().dedup().map(|(_, size)| size));
+    let densities = inputs.iter().map(|&(.., bits)| bits).sorted().dedup();
+    let densities = text::list(densities.map(f64::from_bits).map(text::density));
+    let total = text::counted(inputs.len(), "input");
+    format!("{total} ({names}; size {sizes}; density {densities})")
 }

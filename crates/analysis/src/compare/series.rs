@@ -1,10 +1,9 @@
 //! One solver's figures on every member.
 
-use maxsq_record::{Solver, Source, metric};
+use maxsq_record::Solver;
 
 use super::matching::same_code;
 use super::{Count, Member, most_widely_held};
-use crate::stats::{exp, ln};
 use crate::{Case, Estimate, Evidence, PerSeed};
 
 /// What is compared.
@@ -34,15 +33,11 @@ impl Measure<'_> {
     }
 
     /// A count may be 0, so only times and ratios have geometric means.
-    fn across(self, configurations: &[PerSeed]) -> Option<Estimate> {
-        if let Self::Count(_) = self {
-            return PerSeed::average(configurations).level();
+    fn across(self, configurations: impl Iterator<Item = PerSeed>) -> Option<Estimate> {
+        match self {
+            Self::Count(_) => PerSeed::average(configurations).level(),
+            _ => PerSeed::typical(configurations).geometric_mean(),
         }
-        let logs: Vec<PerSeed> = configurations
-            .iter()
-            .map(|figures| figures.map(ln))
-            .collect();
-        PerSeed::average(&logs).map(exp).geometric_mean()
     }
 }
 
@@ -94,30 +89,18 @@ impl<'a> Series<'a> {
         measure: Measure,
     ) -> Option<Vec<Option<Estimate>>> {
         let values = self.measured(configuration, measure);
-        compared(
-            values
-                .iter()
-                .map(|values| measure.estimate(values))
-                .collect(),
-        )
+        compared(values.iter().map(|each| measure.estimate(each)).collect())
     }
 
     /// The mean over the configurations that the most members have, so that no member's figure
     /// comes from easier inputs than another's. `None` unless two or more have one.
     pub fn summary(&self, measure: Measure) -> Option<Summary> {
-        let holders = |values: &[PerSeed]| -> Vec<bool> {
-            values.iter().map(|figures| !figures.is_empty()).collect()
+        let held = |configuration| {
+            let values = self.measured(configuration, measure);
+            (values.iter().map(|each| !each.is_empty()).collect(), values)
         };
-        let all = self
-            .configurations
-            .iter()
-            .map(|configuration| self.measured(configuration, measure));
-        let shared = most_widely_held(all.map(|values| (holders(&values), values)))?;
-        let estimate = |member: usize| {
-            let figures: Vec<PerSeed> =
-                shared.iter().map(|values| values[member].clone()).collect();
-            measure.across(&figures)
-        };
+        let shared = most_widely_held(self.configurations.iter().map(held))?;
+        let estimate = |member: usize| measure.across(shared.iter().map(|all| all[member].clone()));
         Some(Summary {
             configurations: shared.len(),
             estimates: compared((0..self.members.len()).map(estimate).collect())?,
@@ -130,12 +113,12 @@ impl<'a> Series<'a> {
             let (data, solver) = (&self.members[member].data, &self.solver.name);
             let case = configuration.cases[member]?;
             Some(match measure {
-                Measure::Time => data.per_cell(case, solver, Source::Native, metric::WALL_NS),
+                Measure::Time => data.time_per_cell(case, self.solver),
                 Measure::Speedup => {
                     let reference = self.reference?;
                     data.solver(&reference.name)
                         .filter(|namesake| same_code(namesake, reference))?;
-                    &data.time(case, solver) / &data.time(case, &reference.name)
+                    data.time_over(case, self.solver, reference)
                 }
                 Measure::Count(count) if count.members.contains(&member) => {
                     data.per_cell(case, solver, count.source, count.metric)
@@ -143,9 +126,8 @@ impl<'a> Series<'a> {
                 Measure::Count(_) => return None,
             })
         };
-        (0..self.members.len())
-            .map(|member| of_member(member).unwrap_or_default())
-            .collect()
+        let values = (0..self.members.len()).map(of_member);
+        values.map(Option::unwrap_or_default).collect()
     }
 }
 

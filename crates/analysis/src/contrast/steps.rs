@@ -1,9 +1,11 @@
 //! Takes the causes away one after another, and checks each step by its counts.
 
+use std::iter::zip;
+
 use maxsq_record::{Cause, Factor, Heap, Solver, Step, TablePages, metric};
 
 use super::{Kind, Share};
-use crate::counts::{COUNTS, Check, Count};
+use crate::counts::{Check, Count};
 use crate::{Case, Estimate, Group, PerSeed};
 
 /// A step that multiplies instructions or page faults by more than this has changed the work.
@@ -30,43 +32,28 @@ impl<'a> State<'a> {
 
     /// How many more of an event the candidate has in a cell.
     pub fn excess(&self, metric: &str) -> Option<f64> {
-        self.group
-            .counted(self.solvers, metric)
-            .map(|(_, [baseline, candidate])| candidate - baseline)
+        let (_, [baseline, candidate]) = self.group.counted(self.solvers, metric)?;
+        Some(candidate - baseline)
     }
 
     /// `None` if that was not measured throughout.
     fn after(&self, step: &Step) -> Option<Self> {
         let data = self.group.data;
-        let solver = |side: usize| {
-            step.solvers[side]
-                .as_ref()
-                .map_or(Some(self.solvers[side]), |name| data.solver(name))
+        let solver = |side: usize| match &step.solvers[side] {
+            Some(name) => data.solver(name),
+            None => Some(self.solvers[side]),
         };
-        let other_part = step.part.as_ref().map(|name| data.run().part(name));
         let moved = |case: &&Case| {
-            let (part, size) = match other_part {
-                Some(part) => (part?, *part?.sizes.first()?),
-                None => (data.part_of(case), case.size),
+            let (part, size) = match &step.part {
+                Some(name) => (name, *data.run().part(name)?.sizes.first()?),
+                None => (&data.part_of(case).name, case.size),
             };
-            data.case(
-                &part.name,
-                step.input.as_deref().unwrap_or(&case.input),
-                size,
-                case.density,
-            )
+            let input = step.input.as_deref().unwrap_or(&case.input);
+            data.case(part, input, size, case.density)
         };
-        let cases = self
-            .group
-            .cases
-            .iter()
-            .map(moved)
-            .collect::<Option<Vec<_>>>()?;
-        let state = Self {
-            solvers: [solver(0)?, solver(1)?],
-            group: Group::new(data, cases)?,
-        };
-        (!state.gap().is_empty()).then_some(state)
+        let cases: Option<Vec<_>> = self.group.cases.iter().map(moved).collect();
+        let (solvers, group) = ([solver(0)?, solver(1)?], Group::new(data, cases?)?);
+        Some(Self { solvers, group }).filter(|state| !state.gap().is_empty())
     }
 }
 
@@ -89,10 +76,7 @@ pub(super) fn take<'a>(start: &State<'a>, steps: &'a [Step]) -> (Vec<Interventio
             continue;
         };
         let states = [state.clone(), next];
-        let checks = [0, 1]
-            .into_iter()
-            .filter_map(|side| check(step, &states, side))
-            .collect();
+        let checks = Vec::from_iter((0..2).filter_map(|side| check(step, &states, side)));
         let mut intervention = Intervention {
             step,
             checks,
@@ -142,20 +126,13 @@ impl Intervention<'_> {
         Some(self.states[0].excess(metric)? - self.states[1].excess(metric)?)
     }
 
-    /// The nanoseconds per cell of stalls on loads that it takes out of the gap. The hardware counts
+    /// The nanoseconds per cell of stalls on loads that a cache step takes out of the gap. The hardware counts
     /// them apart from any clock, so they are a second witness.
     pub fn stalls_spared(&self) -> Option<Estimate> {
-        let clock = self.states[0]
-            .group
-            .data
-            .run()
-            .machine
-            .measured
-            .as_ref()?
-            .clock_ghz?;
-        Some(Estimate::exact(
-            self.spared(metric::LOAD_STALL_CYCLES)? / clock,
-        ))
+        (self.step.cause == Cause::CacheMisses).then_some(())?;
+        let clock = self.states[0].group.data.measured()?.clock_ghz?;
+        let cycles = self.spared(metric::LOAD_STALL_CYCLES)?;
+        Some(Estimate::exact(cycles / clock))
     }
 
     fn find_objection(&self) -> Option<String> {
@@ -164,35 +141,26 @@ impl Intervention<'_> {
             return None;
         }
         for effect in self.checks.iter().flat_map(Check::side_effects) {
+            let (before, after) = (effect.before, effect.after);
             let is_work = matches!(effect.count.cause, Cause::Instructions | Cause::PageFaults);
-            if is_work
-                && effect.before.max(effect.after) > OTHER_WORK * effect.before.min(effect.after)
-            {
+            if is_work && before.max(after) > OTHER_WORK * before.min(after) {
                 return Some(format!("it also changed the {}", effect.count.name));
             }
         }
         let [before, after] = self.states.each_ref().map(State::times);
-        if after
-            .iter()
-            .zip(&before)
-            .any(|(after, before)| after.ratio(before).is_some_and(|ratio| ratio.above(SLOWED)))
-        {
+        let mut ratios = zip(after, before).filter_map(|(after, before)| after.ratio(&before));
+        if ratios.any(|ratio| ratio.above(SLOWED)) {
             return Some("it made a solver slower".into());
         }
         // Another part's times come from other processes, and are only worth their noise if there
         // is something to take away.
         let spares = |count: Count| Some(self.spared(count.metric)?.abs() > count.floor);
-        let targets = COUNTS
-            .into_iter()
-            .filter(|count| count.cause == self.step.cause);
-        let is_idle = self.step.part.is_some()
-            && targets.filter_map(spares).reduce(|a, b| a || b) == Some(false);
-        is_idle.then(|| {
-            format!(
-                "it took as many {} from one solver as from the other",
-                self.step.cause.words()
-            )
-        })
+        let spares_any = Count::of(self.step.cause).filter_map(spares).max();
+        let (is_idle, events) = (
+            self.step.part.is_some() && spares_any == Some(false),
+            self.step.cause.words(),
+        );
+        is_idle.then(|| format!("it took as many {events} from one solver as from the other"))
     }
 
     pub(super) fn share(&self) -> Option<Share> {
@@ -206,31 +174,18 @@ impl Intervention<'_> {
 
     /// The kernel zeroes each new page, which is memory traffic and no handling of a fault.
     fn handling_and_zeroing(&self, share: &Share) -> Option<Vec<Share>> {
-        let before = &self.states[0];
-        let has_base_pages = before
-            .solvers
-            .iter()
-            .all(|solver| solver.table != Some(TablePages::Huge));
-        let price = before
-            .group
-            .data
-            .run()
-            .machine
-            .measured
-            .as_ref()?
-            .page_zeroing_ns?;
-        let part = self.spared(metric::PAGE_FAULTS)? * price / share.ns_per_cell.value;
-        (share.cause == Cause::PageFaults && has_base_pages && (0.01..1.0).contains(&part))
-            .then_some(())?;
-        let parts = [
-            (Kind::Remainder, "handling the faults", 1.0 - part),
-            (Kind::Estimate, "zeroing new memory", part),
-        ];
-        parts
-            .into_iter()
-            .map(|(kind, name, part)| {
-                Share::new(share.cause, kind, name, share.per_seed.map(|ns| part * ns))
-            })
-            .collect()
+        let State { solvers, group } = &self.states[0];
+        let is_huge = |solver: &&Solver| solver.table == Some(TablePages::Huge);
+        (share.cause == Cause::PageFaults && !solvers.iter().any(is_huge)).then_some(())?;
+        let price = group.data.measured()?.page_zeroing_ns?;
+        let zeroing = self.spared(metric::PAGE_FAULTS)? * price / share.ns_per_cell.value;
+        (0.01..1.0).contains(&zeroing).then_some(())?;
+        let part = |kind, name, part: f64| {
+            Share::new(share.cause, kind, name, share.per_seed.map(|ns| part * ns))
+        };
+        Some(vec![
+            part(Kind::Remainder, "handling the faults", 1.0 - zeroing)?,
+            part(Kind::Estimate, "zeroing new memory", zeroing)?,
+        ])
     }
 }

@@ -1,9 +1,11 @@
 //! Builds a dataset from a stream of samples, in eight bytes a value.
 
 use std::collections::BTreeMap;
+use std::iter::zip;
 use std::sync::Arc;
 
 use foldhash::HashMap;
+use itertools::Itertools;
 use maxsq_record::{Run, Sample, Size, Source, flag};
 
 use super::{AREA, Case, Column, Dataset, Error, Row, SIDE, SourceRows};
@@ -102,11 +104,8 @@ impl Intake {
             index,
         };
         let mut cases: Vec<Case> = self.cases.into_iter().map(as_case).collect();
-        cases.sort_unstable_by(|a, b| {
-            a.part
-                .cmp(&b.part)
-                .then_with(|| a.order(&b.input, b.size, b.density))
-        });
+        let order = |a: &Case, b: &Case| a.order(&b.input, b.size, b.density);
+        cases.sort_unstable_by(|a, b| a.part.cmp(&b.part).then_with(|| order(a, b)));
         let mut sorted_index = vec![0; cases.len()];
         for (case, index) in cases.iter_mut().zip(0..) {
             sorted_index[case.index as usize] = index;
@@ -152,26 +151,18 @@ impl Dataset {
     }
 
     fn doubled_sample(&self) -> Option<String> {
-        let identity = |row: Row| Row { place: 0, ..row };
-        self.tables
-            .iter()
-            .zip(Source::ALL)
-            .find_map(|(table, source)| {
-                let row = table
-                    .rows
-                    .windows(2)
-                    .find(|pair| identity(pair[0]) == identity(pair[1]))?[0];
-                let case = &self.cases[row.case as usize];
-                Some(format!(
-                    "{} on {}, seed {}, iteration {}, source {}, part {}",
-                    self.run.solvers[row.solver as usize].name,
-                    case.label(),
-                    row.seed,
-                    row.iteration,
-                    source.name(),
-                    self.part_of(case).name
-                ))
-            })
+        let identity = |row: &Row| Row { place: 0, ..*row };
+        zip(&self.tables, Source::ALL).find_map(|(table, source)| {
+            let mut pairs = table.rows.iter().map(identity).tuple_windows();
+            let (row, _) = pairs.find(|(one, next)| one == next)?;
+            let (case, solver) = (&self.cases[row.case as usize], row.solver as usize);
+            let (solver, part) = (&self.run.solvers[solver].name, &self.part_of(case).name);
+            let (input, source) = (case.label(), source.name());
+            Some(format!(
+                "{solver} on {input}, seed {}, iteration {}, source {source}, part {part}",
+                row.seed, row.iteration
+            ))
+        })
     }
 }
 

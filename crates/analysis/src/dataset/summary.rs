@@ -7,7 +7,7 @@ use crate::{Estimate, stats};
 
 /// Estimates for summary.csv. Events that failed their check have none; unchecked ones do.
 pub struct Summary<'a> {
-    data: &'a Dataset,
+    pub data: &'a Dataset,
     metrics: Vec<&'a str>,
     /// For each source, the column of each metric.
     columns: [Vec<Option<&'a Column>>; Source::ALL.len()],
@@ -16,17 +16,13 @@ pub struct Summary<'a> {
 impl<'a> Summary<'a> {
     pub fn of(data: &'a Dataset) -> Self {
         let metrics = [vec![SIDE, AREA], metric::columns(data.run())].concat();
-        let columns = Source::ALL.map(|source| {
-            let failed = |name| {
-                data.run()
-                    .event(name, source)
-                    .is_some_and(|event| event.status == EventStatus::FailedCheck)
-            };
-            metrics
-                .iter()
-                .map(|&name| data.column(source, name).filter(|_| !failed(name)))
-                .collect()
-        });
+        let column = |source, name: &str| {
+            let status = data.run().event(name, source).map(|event| event.status);
+            data.column(source, name)
+                .filter(|_| status != Some(EventStatus::FailedCheck))
+        };
+        let of_source = |source| metrics.iter().map(|name| column(source, name)).collect();
+        let columns = Source::ALL.map(of_source);
         Self {
             data,
             metrics,
@@ -41,16 +37,8 @@ impl<'a> Summary<'a> {
     /// The mean over seeds of each of [`metrics`](Self::metrics).
     pub fn estimates(&self, case: &Case, solver: &str, source: Source) -> Vec<Option<Estimate>> {
         let rows = self.data.rows(case, solver, source);
-
-        let estimate = |column: &Option<&Column>| {
-            let column = (*column)?;
-            let estimator = self.data.estimator(case, &column.metric);
-            self.data
-                .reduce_rows(case, rows, column, &|calls| {
-                    stats::summarise(calls, estimator)
-                })
-                .level()
-        };
+        let estimate =
+            |column: &Option<_>| self.data.summarise_rows(case, rows, (*column)?).level();
         self.columns[source as usize].iter().map(estimate).collect()
     }
 }
@@ -66,7 +54,9 @@ impl Dataset {
         let variance = |calls: &mut [f64]| {
             stats::deviation(stats::trimmed(calls, trim)).map_or(f64::NAN, |spread| spread * spread)
         };
-        let variances = self.reduce_calls(case, solver, Source::Native, metric::WALL_NS, &variance);
+        let rows = self.rows(case, solver, Source::Native);
+        let times = self.column(Source::Native, metric::WALL_NS)?;
+        let variances = self.reduce_rows(case, rows, times, &variance);
         (!variances.is_empty()).then(|| stats::mean(variances.values()).sqrt())
     }
 }

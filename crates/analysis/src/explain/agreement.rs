@@ -1,5 +1,6 @@
 //! How far the cache model is from each other source of the same counts.
 
+use itertools::iproduct;
 use maxsq_record::{Source, metric};
 
 use crate::counts::LEVELS;
@@ -25,22 +26,18 @@ pub struct Agreement {
 
 /// One entry for each source and level that shares a solver, input and seed with the model.
 pub fn agreements(data: &Dataset) -> Vec<Agreement> {
-    let compare = |source, (misses, level): (&str, &'static str)| {
-        let theirs = if source == Source::Model {
-            metric::closed_form(misses)
-        } else {
-            data.without_kernel(misses, source)
+    let compare = |(source, (misses, level)): (Source, (&str, &'static str))| {
+        let theirs = match source {
+            Source::Model => metric::closed_form(misses),
+            _ => data.without_kernel(misses, source),
         };
         let mut differences = Vec::new();
-        let parts = data.run().experiment.parts.iter();
+        let parts = data.parts().iter();
         for part in parts.filter(|part| data.has(&part.name, Source::Model, misses)) {
-            for case in data.cases(&part.name) {
-                for solver in data.solvers(part) {
-                    let model = data.per_cell(case, &solver.name, Source::Model, misses);
-                    let other = data.per_cell(case, &solver.name, source, &theirs);
-                    differences
-                        .extend(difference(&model, &other).map(|percent| (percent, solver, case)));
-                }
+            for (case, solver) in iproduct!(data.cases(&part.name), data.solvers(part)) {
+                let model = data.per_cell(case, &solver.name, Source::Model, misses);
+                let other = data.per_cell(case, &solver.name, source, &theirs);
+                differences.extend(difference(&model, &other).map(|by| (by, solver, case)));
             }
         }
         let &(worst, solver, case) = differences.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
@@ -48,28 +45,16 @@ pub fn agreements(data: &Dataset) -> Vec<Agreement> {
             source,
             level,
             compared: differences.len(),
-            median: median(
-                &mut differences
-                    .iter()
-                    .map(|&(percent, ..)| percent)
-                    .collect::<Vec<_>>(),
-            ),
+            median: median(differences.iter().map(|&(percent, ..)| percent)),
             worst,
             worst_at: format!("{}, {}", solver.name, case.label()),
         })
     };
-    let of_source = |source| {
-        LEVELS
-            .into_iter()
-            .filter_map(move |level| compare(source, level))
-    };
-    Source::ALL.into_iter().flat_map(of_source).collect()
+    iproduct!(Source::ALL, LEVELS).filter_map(compare).collect()
 }
 
 fn difference(model: &PerSeed, other: &PerSeed) -> Option<f64> {
-    let larger = model
-        .zip(other, f64::max)
-        .mean()
-        .filter(|larger| larger.value >= NEGLIGIBLE)?;
-    Some(100.0 * model.difference(other)?.value.abs() / larger.value)
+    let larger = model.zip(other, f64::max).mean()?.value;
+    let apart = model.difference(other)?.value.abs();
+    (larger >= NEGLIGIBLE).then(|| 100.0 * apart / larger)
 }

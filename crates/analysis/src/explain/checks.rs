@@ -1,6 +1,9 @@
 //! Every intervention that the run happens to hold: two solvers that are the same but for one factor.
 
-use maxsq_record::{Cause, Factor, Solver};
+use std::cmp::Reverse;
+
+use itertools::Itertools;
+use maxsq_record::{Cause, Factor};
 
 use crate::counts::Check;
 use crate::{Dataset, Group, grouped};
@@ -23,29 +26,22 @@ fn aim(factor: Factor) -> Option<Cause> {
 pub fn checks(data: &Dataset) -> Vec<Check<'_>> {
     let mut found = Vec::new();
     for group in Group::random(data) {
-        let mut solvers: Vec<&Solver> = data.solvers(group.part());
-        solvers.retain(|solver| solver.twin_of.is_none());
+        let mut solvers = group.solvers();
         solvers.truncate(MOST_SOLVERS);
         for (index, &before) in solvers.iter().enumerate() {
             for &after in solvers[index + 1..].iter().rev() {
-                let [factor] = before.differences(after).collect::<Vec<_>>()[..] else {
-                    continue;
-                };
-                let check = aim(factor).and_then(|cause| {
-                    Check::best(cause, [before, after], [[group.clone(), group.clone()]])
-                });
-                found.extend(check.map(|check| ((&before.family, factor, after.table), check)));
+                let groups = || [[group.clone(), group.clone()]];
+                if let Ok(factor) = before.differences(after).exactly_one()
+                    && let Some(cause) = aim(factor)
+                    && let Some(check) = Check::best(cause, [before, after], groups())
+                {
+                    found.push(((&before.family, factor, after.table), check));
+                }
             }
         }
     }
-    let rank = |check: &Check| {
-        (
-            std::cmp::Reverse(check.changes.len()),
-            check.changes.first().map(|change| change.source),
-        )
-    };
-    grouped(found)
-        .into_iter()
-        .filter_map(|(_, checks)| checks.into_iter().min_by_key(rank))
-        .collect()
+    let source = |check: &Check| check.changes.first().map(|change| change.source);
+    let rank = |check: &Check| (Reverse(check.changes.len()), source(check));
+    let best = |(_, checks): (_, Vec<_>)| checks.into_iter().min_by_key(rank);
+    grouped(found).into_iter().filter_map(best).collect()
 }

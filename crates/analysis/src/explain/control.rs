@@ -1,5 +1,6 @@
 //! The positive control: an instrument that cannot see a strided walk says nothing of caches.
 
+use itertools::{chain, iproduct};
 use maxsq_record::{Source, metric};
 
 use crate::verdict::settled;
@@ -35,25 +36,19 @@ impl Control {
 /// One control for each instrument that measured a strided walk beside a matched one.
 pub fn controls(data: &Dataset) -> Vec<Control> {
     let counts = Source::ALL.map(|source| (source, metric::L1D_MISSES, MORE_MISSES));
-    let instruments = [(Source::Native, metric::WALL_NS, SLOWER)]
-        .into_iter()
-        .chain(counts);
+    let instruments = chain([(Source::Native, metric::WALL_NS, SLOWER)], counts);
     let clearest = |(source, metric, bound)| {
         let mut seen = Vec::new();
         for group in Group::random(data) {
-            for [strided, matched] in data.strided_pairs(group.part()) {
-                seen.extend(group.cases.iter().filter_map(|case| {
-                    let [against, with] = [strided, matched]
-                        .map(|solver| data.per_seed(case, &solver.name, source, metric));
-                    let comparison =
-                        format!("{} over {}, {}", strided.name, matched.name, case.label());
-                    Some(Control {
-                        source,
-                        metric,
-                        comparison,
-                        ratio: against.ratio(&with)?,
-                        bound,
-                    })
+            for (pair, case) in iproduct!(data.strided_pairs(group.part()), group.cases) {
+                let names = pair.map(|solver| &solver.name);
+                let [against, with] = names.map(|name| data.per_seed(case, name, source, metric));
+                seen.extend(against.ratio(&with).map(|ratio| Control {
+                    source,
+                    metric,
+                    comparison: format!("{} over {}, {}", names[0], names[1], case.label()),
+                    ratio,
+                    bound,
                 }));
             }
         }
@@ -67,18 +62,17 @@ pub fn controls(data: &Dataset) -> Vec<Control> {
 /// Why `evidence` cannot be trusted on caches, if it cannot.
 pub(super) fn doubt(controls: &[Control], evidence: Evidence) -> Option<String> {
     let label = evidence.label();
-    match controls
-        .iter()
-        .find(|control| control.evidence() == evidence)
-    {
+    match controls.iter().find(|each| each.evidence() == evidence) {
         Some(control) if control.is_detected() => None,
         Some(control) => Some(format!(
-            "The positive control was not detected by {label}: the strided walk gave {}, and must exceed {}×.",
+            "The positive control was not detected by {label}: the strided walk gave {}, and \
+             must exceed {}×.",
             control.ratio.show("×"),
             control.bound
         )),
         None => Some(format!(
-            "There is no positive control for {label}: add a -strided solver beside its matched walk."
+            "There is no positive control for {label}: add a -strided solver beside its matched \
+             walk."
         )),
     }
 }

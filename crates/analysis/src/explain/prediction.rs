@@ -1,6 +1,9 @@
 //! Predicts a solver's time from its counts and the machine's measured prices, without having
 //! timed it or any near copy of it.
 
+use std::iter::zip;
+
+use itertools::iproduct;
 use maxsq_record::metric::{
     ACCESSES, BRANCH_MISSES, INSTRUCTIONS, L1D_MISSES, LLC_MISSES, PAGE_FAULTS,
 };
@@ -8,7 +11,7 @@ use maxsq_record::{Factor, Solver, Source};
 
 use crate::contrast::price;
 use crate::stats::{ln, median};
-use crate::{Case, Dataset, Group, spread};
+use crate::{Case, Dataset, Group, spread, uncovered};
 
 /// Each part is thinned to this many cases.
 const MOST_CASES: usize = 40;
@@ -16,8 +19,6 @@ const FEWEST_SOLVERS: usize = 3;
 const SWEEPS: usize = 500;
 /// Solvers that differ in these alone are held out together.
 const NEAR_COPIES: [Factor; 4] = [Factor::Table, Factor::Heap, Factor::Ring, Factor::CellBits];
-/// The events that cost their whole measured price.
-const PRICED: [&str; 2] = [BRANCH_MISSES, PAGE_FAULTS];
 
 /// The held-out predictions from one source of counts.
 #[derive(Debug, Clone)]
@@ -43,7 +44,7 @@ pub struct Point<'a> {
     pub measured: f64,
     pub predicted: f64,
     case: &'a Case,
-    /// The time of the events in [`PRICED`].
+    /// The time of its branch misses and page faults.
     known: f64,
     /// The time that each other event would take if nothing overlapped.
     bounds: [f64; 3],
@@ -51,118 +52,59 @@ pub struct Point<'a> {
 
 /// One for each source with enough counts. A run that did not measure its machine has none.
 pub fn predictions(data: &Dataset) -> Vec<Prediction<'_>> {
-    Source::ALL
-        .into_iter()
-        .filter_map(|source| predict(data, source))
-        .collect()
+    let predict = |source| predict(data, source);
+    Source::ALL.into_iter().filter_map(predict).collect()
 }
 
-fn predict(data: &Dataset, source: Source) -> Option<Prediction<'_>> {
-    let machine = data.run().machine.measured.as_ref()?;
+fn predict<'a>(data: &'a Dataset, source: Source) -> Option<Prediction<'a>> {
+    let machine = data.measured()?;
     // The model sees no instructions, and its loads and stores stand in.
-    let events = [
-        if source == Source::Model {
-            ACCESSES
-        } else {
-            INSTRUCTIONS
-        },
-        L1D_MISSES,
-        LLC_MISSES,
-    ];
-    let prices = [
-        price(machine, events[0])?,
-        price(machine, events[1])?,
-        price(machine, events[2])?,
-    ];
-    let observe = |case, solver| {
-        let one = Group {
-            data,
-            cases: vec![case],
+    let work = match source {
+        Source::Model => ACCESSES,
+        _ => INSTRUCTIONS,
+    };
+    let events = [work, L1D_MISSES, LLC_MISSES];
+    let prices: Vec<f64> = Option::from_iter(events.map(|event| price(machine, event)))?;
+    let observe = |(solver, case): (&'a Solver, &'a Case)| {
+        let cost = |event: &str, source: Source| {
+            let metric = data.without_kernel(event, source);
+            let count = data.per_cell(case, &solver.name, source, &metric).mean()?;
+            Some(count.value * price(machine, event)?)
         };
-        let cost = |event: &str| {
-            let source = if event == PAGE_FAULTS {
-                Source::Native
-            } else {
-                source
-            };
-            Some(
-                one.count(solver, source, &data.without_kernel(event, source))
-                    .mean()?
-                    .value
-                    * price(machine, event)?,
-            )
-        };
-        let (known, bounds) = (
-            cost(PRICED[0])? + cost(PRICED[1])?,
-            [cost(events[0])?, cost(events[1])?, cost(events[2])?],
-        );
-        let measured = one
-            .time(solver)
-            .mean()
-            .filter(|time| time.value > 0.0)?
-            .value;
-        Some(Point {
+        // These two cost their whole measured price.
+        let known = cost(BRANCH_MISSES, source)? + cost(PAGE_FAULTS, Source::Native)?;
+        let [work, first, last] = events.map(|event| cost(event, source));
+        let measured = data.time_per_cell(case, solver).mean()?.value;
+        (measured > 0.0).then_some(Point {
             solver,
             measured,
             predicted: 0.0,
             case,
             known,
-            bounds,
+            bounds: [work?, first?, last?],
         })
     };
-    let mut points: Vec<Point> = Vec::new();
-    for group in Group::random(data) {
-        let solvers = data
-            .solvers(group.part())
-            .into_iter()
-            .filter(|solver| solver.twin_of.is_none());
-        points.extend(solvers.flat_map(|solver| {
-            spread(&group.cases, MOST_CASES)
-                .into_iter()
-                .filter_map(move |case| observe(case, solver))
-        }));
-    }
-    let mut held_out: Vec<&Solver> = Vec::new();
-    for point in &points {
-        held_out.extend(
-            held_out
-                .iter()
-                .all(|known| !known.is_same_but(point.solver, &NEAR_COPIES))
-                .then_some(point.solver),
-        );
-    }
+    let subjects = |group: Group<'a>| iproduct!(group.solvers(), spread(group.cases, MOST_CASES));
+    let points = Vec::from_iter(Group::random(data).flat_map(subjects).filter_map(observe));
+    let is_near = |one: &&Solver, other: &&Solver| one.is_same_but(other, &NEAR_COPIES);
+    let held_out = uncovered(points.iter().map(|point| point.solver), is_near);
     (held_out.len() >= FEWEST_SOLVERS).then_some(())?;
 
     let (mut predicted, mut by_solver, mut blind) = (Vec::new(), Vec::new(), Vec::new());
-    for &solver in &held_out {
-        let (unseen, seen): (Vec<&Point>, Vec<&Point>) = points
-            .iter()
-            .partition(|point| point.solver.is_same_but(solver, &NEAR_COPIES));
-        let (shares, guess) = (
-            fit(&seen),
-            median(&mut seen.iter().map(|point| point.measured).collect::<Vec<_>>()),
-        );
-        let first = predicted.len();
-        for point in unseen {
-            let fitted: f64 = point
-                .bounds
-                .iter()
-                .zip(shares)
-                .map(|(bound, share)| bound * share)
-                .sum();
-            predicted.push(Point {
-                predicted: point.known + fitted,
-                ..point.clone()
-            });
+    for solver in &held_out {
+        let is_unseen = |point: &Point| is_near(&point.solver, solver);
+        let (mut unseen, seen): (Vec<_>, Vec<_>) = points.iter().cloned().partition(is_unseen);
+        let (shares, guess) = (fit(&seen), median(seen.iter().map(|point| point.measured)));
+        for point in &mut unseen {
+            point.predicted = point.known + dot(point.bounds, shares);
             blind.push(error(point.measured, guess));
         }
-        by_solver.push((solver, median_error(&predicted[first..])));
+        by_solver.push((*solver, median_error(&unseen)));
+        predicted.append(&mut unseen);
     }
-    let mut nearest: Vec<f64> = points
-        .iter()
-        .filter_map(|point| Some(error(point.measured, nearest_size(point, &points)?)))
-        .collect();
-    let shares = fit(&points.iter().collect::<Vec<_>>());
+    let by_nearest = |point: &Point| Some(error(point.measured, nearest_size(point, &points)?));
+    let nearest = Some(median(points.iter().filter_map(by_nearest)));
+    let shares = fit(&points);
     Some(Prediction {
         source,
         solvers: held_out.len(),
@@ -170,10 +112,10 @@ fn predict(data: &Dataset, source: Source) -> Option<Prediction<'_>> {
         points: predicted,
         worst: by_solver.into_iter().max_by(|a, b| a.1.total_cmp(&b.1))?,
         baselines: [
-            ("the median of the other solvers", Some(median(&mut blind))),
+            ("the median of the other solvers", Some(median(blind))),
             (
                 "the same solver at the nearest size, which must have been timed",
-                (!nearest.is_empty()).then(|| median(&mut nearest)),
+                nearest.filter(|error| error.is_finite()),
             ),
         ],
         costs: [0, 1, 2].map(|index| (events[index], prices[index], shares[index])),
@@ -186,11 +128,14 @@ fn error(measured: f64, predicted: f64) -> f64 {
 
 fn median_error(points: &[Point]) -> f64 {
     median(
-        &mut points
+        points
             .iter()
-            .map(|point| error(point.measured, point.predicted))
-            .collect::<Vec<_>>(),
+            .map(|point| error(point.measured, point.predicted)),
     )
+}
+
+fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
+    zip(a, b).map(|(a, b)| a * b).sum()
 }
 
 /// The same solver's time at the same density and the nearest other size.
@@ -202,34 +147,23 @@ fn nearest_size(point: &Point, points: &[Point]) -> Option<f64> {
             && other.case.density == point.case.density
             && other.case.size != point.case.size
     });
-    others
-        .min_by(|a, b| distance(a).total_cmp(&distance(b)))
-        .map(|other| other.measured)
+    let nearest = others.min_by(|a, b| distance(a).total_cmp(&distance(b)));
+    Some(nearest?.measured)
 }
 
 /// The shares, none negative, with the least squared relative error, by coordinate descent.
-fn fit(points: &[&Point]) -> [f64; 3] {
+fn fit(points: &[Point]) -> [f64; 3] {
     let sum = |term: &dyn Fn(&Point) -> f64| {
-        points
-            .iter()
-            .map(|point| term(point) / (point.measured * point.measured))
-            .sum::<f64>()
+        let relative = |point: &Point| term(point) / (point.measured * point.measured);
+        points.iter().map(relative).sum::<f64>()
     };
     let products =
         [0, 1, 2].map(|i| [0, 1, 2].map(|j| sum(&|point| point.bounds[i] * point.bounds[j])));
     let targets = [0, 1, 2].map(|i| sum(&|point| point.bounds[i] * (point.measured - point.known)));
     let mut shares = [0.0; 3];
-    for i in (0..3)
-        .cycle()
-        .take(3 * SWEEPS)
-        .filter(|&i| products[i][i] > 0.0)
-    {
-        let fitted: f64 = products[i]
-            .iter()
-            .zip(shares)
-            .map(|(product, share)| product * share)
-            .sum();
-        shares[i] = (shares[i] + (targets[i] - fitted) / products[i][i]).max(0.0);
+    for (_, i) in iproduct!(0..SWEEPS, 0..3).filter(|&(_, i)| products[i][i] > 0.0) {
+        let residual = targets[i] - dot(products[i], shares);
+        shares[i] = (shares[i] + residual / products[i][i]).max(0.0);
     }
     shares
 }

@@ -1,12 +1,12 @@
 //! Finds the paper's design in a record, and its speed-ups.
 
-use std::collections::BTreeSet;
+use std::iter::zip;
 
-use maxsq_record::{Part, RUST_BUILD, Solver, Source};
+use itertools::Itertools;
+use maxsq_record::{Part, Size, Solver, Source};
 
 use super::{STATED, predicted_side};
-use crate::overview::geometric_mean;
-use crate::stats::{deviation, mean};
+use crate::stats::{deviation, exp, ln, mean, range};
 use crate::{Case, Dataset, Estimate, PerSeed, SIDE};
 
 /// What a record holds of the paper's experiment.
@@ -23,6 +23,15 @@ pub struct Build<'a> {
     pub rolling: Result<Contest<'a>, String>,
     /// Against full DP on the all-zero and the all-one matrix, in that order.
     pub edge: Result<Contest<'a>, String>,
+}
+
+impl<'a> Build<'a> {
+    /// The comparisons of the two DPs that were made, each with its name and the paper's mean.
+    pub fn contests(&self) -> Vec<(&Contest<'a>, &'static str, f64)> {
+        let contests = zip([&self.full, &self.rolling], STATED.means());
+        let made = contests.filter_map(|(made, (dp, mean))| Some((made.as_ref().ok()?, dp, mean)));
+        made.collect()
+    }
 }
 
 /// Frequency against one DP in one build.
@@ -65,78 +74,50 @@ fn is_mixed(density: f64) -> bool {
     density > 0.0 && density < 1.0
 }
 
+fn is_square(size: Size) -> bool {
+    size.rows == size.cols && size.depth.is_none()
+}
+
 fn planned(part: &Part) -> usize {
-    let squares = part
-        .sizes
-        .iter()
-        .filter(|size| size.rows == size.cols && size.depth.is_none());
+    let squares = part.sizes.iter().filter(|&&size| is_square(size));
     let densities = part.densities.iter().filter(|&&density| is_mixed(density));
-    usize::from(part.patterns.iter().any(|pattern| pattern == "random"))
-        * squares.count()
-        * densities.count()
+    let is_random = part.patterns.iter().any(|pattern| pattern == "random");
+    usize::from(is_random) * squares.count() * densities.count()
 }
 
 impl<'a> Replication<'a> {
     pub fn of(data: &'a Dataset) -> Self {
-        let run = data.run();
-        let part = run
-            .experiment
-            .parts_from_lead()
-            .into_iter()
-            .find(|part| planned(part) > 0);
-        let (paper, mut names) = (&run.experiment.paper, data.paper_builds());
-        names.extend(names.is_empty().then_some(RUST_BUILD));
-        let build = |name| {
-            let main = |dp: &str| {
-                let part = part.ok_or("the experiment has no square random matrices")?;
-                let is_main = |case: &&Case| {
-                    case.is_random()
-                        && case.size.rows == case.size.cols
-                        && case.size.depth.is_none()
-                        && is_mixed(case.density)
-                };
-                Contest::of(
-                    data,
-                    name,
-                    dp,
-                    data.cases(&part.name).iter().filter(is_main).collect(),
-                    planned(part),
-                )
-            };
-            let edge = edge_cases(data)
-                .and_then(|cases| Contest::of(data, name, &paper.full, cases.into(), 2));
-            Build {
-                name,
-                full: main(&paper.full),
-                rolling: main(&paper.rolling),
-                edge,
-            }
+        let (experiment, paper) = (&data.run().experiment, &data.run().experiment.paper);
+        let mut parts = experiment.parts_from_lead().into_iter();
+        let part = parts.find(|part| planned(part) > 0);
+        let is_main =
+            |case: &&Case| case.is_random() && is_square(case.size) && is_mixed(case.density);
+        let main = |build: &str, dp: &str| {
+            let part = part.ok_or("the experiment has no square random matrices")?;
+            let cases = data.cases(&part.name).iter().filter(is_main).collect();
+            Contest::of(data, build, dp, cases, planned(part))
         };
-        Self {
-            part,
-            builds: names.into_iter().map(build).collect(),
-        }
+        let build = |name| Build {
+            name,
+            full: main(name, &paper.full),
+            rolling: main(name, &paper.rolling),
+            edge: edge_cases(data).and_then(|cases| Contest::of(data, name, &paper.full, cases, 2)),
+        };
+        let builds = data.paper_builds().into_iter().map(build).collect();
+        Self { part, builds }
     }
 }
 
 /// The all-zero and the all-one matrix whose size is nearest to the paper's.
-fn edge_cases(data: &Dataset) -> Result<[&Case; 2], String> {
+fn edge_cases(data: &Dataset) -> Result<Vec<&Case>, String> {
     let nearest = |density: f64| {
-        let cases = data
-            .run()
-            .experiment
-            .parts
-            .iter()
-            .flat_map(|part| data.cases(&part.name));
-        let uniform = cases.filter(|case| {
-            case.density == density && case.is_random() && case.size.depth.is_none()
-        });
+        let cases = data.parts().iter().flat_map(|part| data.cases(&part.name));
+        let flat = cases.filter(|case| case.is_random() && case.size.depth.is_none());
+        let uniform = flat.filter(|case| case.density == density);
         uniform.min_by_key(|case| case.size.cells().abs_diff(STATED.protocol.edge_side.pow(2)))
     };
-    nearest(0.0)
-        .zip(nearest(1.0))
-        .map(Into::into)
-        .ok_or("the run has no samples at both density 0 and density 1".into())
+    let cases = Option::from_iter([0.0, 1.0].map(nearest));
+    cases.ok_or("the run has no samples at both density 0 and density 1".into())
 }
 
 impl<'a> Contest<'a> {
@@ -150,7 +131,7 @@ impl<'a> Contest<'a> {
         let frequency = data.plain(&data.run().experiment.paper.frequency, build)?;
         let dp = data.plain(dp, build)?;
         let speedups = |case: &'a Case| {
-            let per_seed = &data.time(case, &dp.name) / &data.time(case, &frequency.name);
+            let per_seed = data.time_over(case, dp, frequency);
             Some(Speedups {
                 case,
                 paired: per_seed.geometric_mean()?,
@@ -159,9 +140,9 @@ impl<'a> Contest<'a> {
         };
         let configurations: Vec<_> = cases.into_iter().filter_map(speedups).collect();
         if configurations.is_empty() {
+            let (dp, frequency) = (&dp.name, &frequency.name);
             return Err(format!(
-                "no matrix was timed with both {} and {}",
-                dp.name, frequency.name
+                "no matrix was timed with both {dp} and {frequency}"
             ));
         }
         Ok(Self {
@@ -176,53 +157,40 @@ impl<'a> Contest<'a> {
     /// Says so if planned configurations have no samples.
     pub(super) fn gap(&self) -> Option<String> {
         let (measured, planned) = (self.configurations.len(), self.planned);
-        (measured < planned).then(|| {
-            format!(
-                "Only {measured} of {planned} configurations were measured, which settles nothing."
-            )
-        })
+        let share = format!("{measured} of {planned} configurations");
+        (measured < planned).then(|| format!("Only {share} were measured, which settles nothing."))
     }
 
     /// The configurations of each size, smallest first.
     pub fn by_size(&self) -> Vec<&[Speedups<'a>]> {
-        self.configurations
-            .chunk_by(|a, b| a.case.size == b.case.size)
-            .collect()
+        Vec::from_iter(
+            self.configurations
+                .chunk_by(|a, b| a.case.size == b.case.size),
+        )
     }
 
     pub fn densities(&self) -> Vec<f64> {
-        let bits: BTreeSet<u64> = self
-            .configurations
-            .iter()
-            .map(|speedups| speedups.case.density.to_bits())
-            .collect();
-        bits.into_iter().map(f64::from_bits).collect()
+        let densities = self.configurations.iter().map(|each| each.case.density);
+        densities.sorted_by(f64::total_cmp).dedup().collect()
     }
 
     /// The speed-up of every configuration and seed, which the paper counts as its test cases.
     pub fn trials(&self) -> Vec<f64> {
-        self.configurations
-            .iter()
-            .flat_map(|speedups| speedups.per_seed.values())
-            .copied()
+        let all = self.configurations.iter();
+        all.flat_map(|each| each.per_seed.values().to_vec())
             .collect()
     }
 
     /// The mean of the [trials](Self::trials) ± their standard deviation, and their least and greatest.
     pub fn trials_in_brief(&self) -> (Estimate, [f64; 2]) {
         let trials = self.trials();
-        let ends = [f64::min, f64::max]
-            .map(|pick| trials.iter().copied().reduce(pick).unwrap_or(f64::NAN));
-        (with_deviation(&trials), ends)
+        (with_deviation(&trials), range(trials).unwrap_or_default())
     }
 
     /// Each configuration's [variation](Speedups::variation), and their mean.
     pub fn variations(&self) -> (Vec<f64>, f64) {
-        let variations: Vec<f64> = self
-            .configurations
-            .iter()
-            .filter_map(Speedups::variation)
-            .collect();
+        let all = self.configurations.iter();
+        let variations: Vec<f64> = all.filter_map(Speedups::variation).collect();
         let mean = mean(&variations);
         (variations, mean)
     }
@@ -230,81 +198,42 @@ impl<'a> Contest<'a> {
     /// A call's milliseconds ± the standard deviation between calls.
     pub fn call_time(&self, case: &Case, solver: &Solver) -> Estimate {
         let times = self.data.time(case, &solver.name);
-        Estimate::around(
-            mean(times.values()),
-            self.data.call_deviation(case, &solver.name),
-            times.len(),
-        )
-        .map(|ns| ns / 1e6)
+        let deviation = self.data.call_deviation(case, &solver.name);
+        Estimate::around(mean(times.values()), deviation, times.len()).map(|ns| ns / 1e6)
     }
 
     /// The mean side found, from the least to the greatest, and how many lie within 1 of the prediction.
     pub fn sides(&self, case: &Case) -> Option<(Estimate, usize)> {
-        let sides = self
-            .data
-            .per_seed(case, &self.frequency.name, Source::Native, SIDE);
-        let [low, high] =
-            [f64::min, f64::max].map(|pick| sides.values().iter().copied().reduce(pick));
+        let (data, solver) = (self.data, &self.frequency.name);
+        let sides = data.per_seed(case, solver, Source::Native, SIDE);
+        let (mut mean, values) = (sides.mean()?, sides.values().iter().copied());
+        [mean.low, mean.high] = range(values.clone())?.map(Some);
         let predicted = predicted_side(case.size, case.density).floor();
-        let near = sides
-            .values()
-            .iter()
-            .filter(|&side| (side - predicted).abs() <= 1.0);
-        Some((
-            Estimate {
-                low,
-                high,
-                ..sides.mean()?
-            },
-            near.count(),
-        ))
+        let near = values.filter(|side| (side - predicted).abs() <= 1.0);
+        Some((mean, near.count()))
     }
 
-    /// The mean over configurations of `function` of the speed-up. Where they share no seed, as in
-    /// a shard, there is no interval.
-    pub fn mean_of(&self, function: impl Fn(f64) -> f64) -> Estimate {
-        let series: Vec<PerSeed> = self
-            .configurations
-            .iter()
-            .map(|speedups| speedups.per_seed.map(&function))
-            .collect();
-        let unpaired = || {
-            mean(
-                &series
-                    .iter()
-                    .map(|figures| mean(figures.values()))
-                    .collect::<Vec<_>>(),
-            )
-        };
-        PerSeed::average(&series)
-            .level()
-            .unwrap_or_else(|| Estimate::exact(unpaired()))
+    /// The mean over configurations of `function` of the speed-up.
+    pub(super) fn mean_of(&self, function: impl Fn(f64) -> f64) -> Estimate {
+        let all = self.configurations.iter();
+        let mean = PerSeed::overall(all.map(|each| each.per_seed.map(&function)));
+        mean.expect("a contest has a configuration")
     }
 
-    /// The geometric mean speed-up. Noise alone lifts an arithmetic mean of ratios above 1, so
-    /// this one decides the direction.
+    /// The mean speed-up, as the paper gives it.
+    pub fn mean(&self) -> Estimate {
+        self.mean_of(|speedup| speedup).map(|mean| mean.max(0.0))
+    }
+
+    /// Noise alone lifts an arithmetic mean of ratios above 1, so this one decides the direction.
     pub(super) fn geometric_mean(&self) -> Estimate {
-        let series = self
-            .configurations
-            .iter()
-            .map(|speedups| speedups.per_seed.clone());
-        geometric_mean(series).expect("a contest has a configuration")
+        self.mean_of(ln).map(exp)
     }
 
-    /// The least speed-up among the configurations whose density is `wanted`.
-    pub fn least(&self, wanted: impl Fn(f64) -> bool) -> Option<Estimate> {
-        Estimate::least(self.paired(&wanted))
-    }
-
-    /// The greatest speed-up among the configurations whose density is `wanted`.
-    pub fn greatest(&self, wanted: impl Fn(f64) -> bool) -> Option<Estimate> {
-        Estimate::greatest(self.paired(&wanted))
-    }
-
-    fn paired(&self, wanted: &dyn Fn(f64) -> bool) -> impl Iterator<Item = Estimate> {
-        self.configurations
-            .iter()
-            .filter(move |speedups| wanted(speedups.case.density))
-            .map(|speedups| speedups.paired)
+    /// The least and the greatest speed-up among the configurations whose density is `wanted`.
+    pub(super) fn range(&self, wanted: impl Fn(f64) -> bool) -> [Option<Estimate>; 2] {
+        let all = self.configurations.iter();
+        let paired = all.filter_map(|each| wanted(each.case.density).then_some(each.paired));
+        [Estimate::least(paired.clone()), Estimate::greatest(paired)]
     }
 }

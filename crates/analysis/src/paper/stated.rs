@@ -20,6 +20,16 @@ pub struct Stated {
     pub rolling: OverRolling,
 }
 
+impl Stated {
+    /// Each DP's name, and frequency's mean speed-up over it.
+    pub fn means(&self) -> [(&'static str, f64); 2] {
+        [
+            ("full DP", self.full.mean),
+            ("rolling DP", self.rolling.mean),
+        ]
+    }
+}
+
 #[derive(Debug, Deserialize)]
 pub struct Protocol {
     pub sides: [u64; 2],

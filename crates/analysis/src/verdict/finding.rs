@@ -21,7 +21,8 @@ pub(crate) enum Finding {
 pub(crate) fn share_rule() -> String {
     let (meaningful, main) = (100.0 * MEANINGFUL, 100.0 * Finding::MAIN);
     format!(
-        "It fails where the interval lies below {meaningful}%. Where it lies above, it holds from a share of {main}%, and else in part."
+        "It fails where the interval lies below {meaningful}%. Where it lies above, it holds \
+         from a share of {main}%, and else in part."
     )
 }
 
@@ -53,13 +54,18 @@ impl Finding {
 
     /// Judges `effect` as a share of `whole`.
     pub fn of_share(effect: &PerSeed, whole: &PerSeed) -> Self {
-        let is_main = effect
-            .difference(&whole.map(|whole| Self::MAIN * whole))
-            .is_some_and(|excess| excess.value >= 0.0);
+        let excess = effect.difference(&whole.map(|whole| Self::MAIN * whole));
+        let is_main = excess.is_some_and(|excess| excess.value >= 0.0);
         match Self::exceeds(effect, MEANINGFUL, whole) {
             Self::Holds if !is_main => Self::Partly,
             finding => finding,
         }
+    }
+
+    /// How many hold, fail and are open.
+    pub fn tally(findings: impl Iterator<Item = Self> + Clone) -> [usize; 3] {
+        [Self::Holds, Self::Fails, Self::Open]
+            .map(|wanted| findings.clone().filter(|&each| each == wanted).count())
     }
 
     /// Picks the words for what holds, what fails and what is open.
@@ -82,10 +88,8 @@ pub(crate) fn settled(estimate: Estimate, source: Source) -> Estimate {
 
 /// `effect` as a percentage of `whole`; `None` unless `whole` is clearly positive.
 pub(crate) fn percentage(effect: &PerSeed, whole: &PerSeed) -> Option<Estimate> {
-    whole
-        .mean()
-        .filter(|whole| whole.low.unwrap_or(whole.value) > 0.0)?;
-    bootstrap(&[effect.clone(), whole.clone()], |means| {
-        100.0 * means[0] / means[1]
-    })
+    let mean = whole.mean()?;
+    (mean.low.unwrap_or(mean.value) > 0.0).then_some(())?;
+    let share = |means: &[f64]| 100.0 * means[0] / means[1];
+    bootstrap(&[effect.clone(), whole.clone()], share)
 }

@@ -1,20 +1,23 @@
 //! From what one build shows of one claim to its verdict.
 
+use itertools::{Itertools, chain};
 use maxsq_record::{Claims, Run};
 
+use super::Outcome::*;
 use super::{Finding, Outcome, Quantity, Verdict};
 use crate::paper::TOLERANCE;
 use crate::{Estimate, Evidence};
 
-/// One claim, and the `Judge` that tries it in a build or says why it cannot.
-pub struct Claim<Judge> {
+/// What one build shows of one claim, or why it shows nothing.
+pub(crate) type Tried = Result<Trial, String>;
+
+/// One claim, and the `Judge` that tries it in a build.
+pub(crate) struct Claim<Judge> {
     pub id: &'static str,
-    /// What is claimed, without its numbers.
-    pub summary: &'static str,
-    /// The numbers that the paper gives for it, if any.
-    pub stated: String,
+    /// What is claimed, then after a colon any numbers that the paper gives for it.
+    pub text: String,
     pub rule: String,
-    pub(crate) judge: Judge,
+    pub judge: Judge,
 }
 
 /// How a figure of the paper is meant.
@@ -23,11 +26,25 @@ pub(crate) enum Stated {
     About(f64),
     AtLeast(f64),
     AtMost(f64),
+    /// A limit of our own, where the paper gives no number.
+    Under(f64),
 }
 
-/// What one build shows of one claim.
+impl Stated {
+    /// Whether `estimate` agrees with it.
+    pub fn check(self, estimate: Estimate) -> Finding {
+        let (low, high) = match self {
+            Self::About(paper) => (paper * (1.0 - TOLERANCE), paper * (1.0 + TOLERANCE)),
+            Self::AtLeast(paper) => (paper * (1.0 - TOLERANCE), f64::INFINITY),
+            Self::AtMost(paper) => (f64::NEG_INFINITY, paper * (1.0 + TOLERANCE)),
+            Self::Under(limit) => (f64::NEG_INFINITY, limit),
+        };
+        Finding::between(estimate, low, high)
+    }
+}
+
 #[derive(Debug)]
-pub struct Trial {
+pub(crate) struct Trial {
     finding: Finding,
     /// States the finding.
     statement: String,
@@ -41,7 +58,7 @@ pub struct Trial {
 
 impl Trial {
     /// It rests on timing, unless it is told otherwise.
-    pub(crate) fn new(finding: Finding, statement: String, doubt: Option<String>) -> Self {
+    pub fn new(finding: Finding, statement: String, doubt: Option<String>) -> Self {
         Self {
             finding,
             statement,
@@ -52,160 +69,98 @@ impl Trial {
         }
     }
 
-    pub(crate) fn resting_on(mut self, evidence: impl IntoIterator<Item = Evidence>) -> Self {
-        self.evidence = evidence.into_iter().collect();
-        self.evidence.sort();
-        self.evidence.dedup();
+    pub fn resting_on(mut self, evidence: impl IntoIterator<Item = Evidence>) -> Self {
+        self.evidence = evidence.into_iter().sorted().dedup().collect();
         self
     }
 
     /// Adds a figure for which the paper has no number, if it was measured.
-    pub(crate) fn showing(
-        mut self,
-        name: &str,
-        estimate: impl Into<Option<Estimate>>,
-        unit: &str,
-    ) -> Self {
-        self.figures.extend(
-            estimate
-                .into()
-                .map(|estimate| Quantity::new(name, estimate, unit)),
-        );
-        self
-    }
-
-    /// Adds a figure that must lie under a limit of our own.
-    pub(crate) fn limited(
-        mut self,
-        name: &str,
-        estimate: Estimate,
-        unit: &str,
-        limit: f64,
-    ) -> Self {
-        self.agreement.push((
-            name.into(),
-            Finding::between(estimate, f64::NEG_INFINITY, limit),
-        ));
-        self.showing(name, estimate, unit)
-    }
-
-    /// Adds a figure that must agree with the paper's. One that the design lacks stays open.
-    pub(crate) fn against(
-        mut self,
-        name: &str,
-        estimate: Option<Estimate>,
-        unit: &str,
-        stated: Stated,
-    ) -> Self {
-        let (paper, low, high) = match stated {
-            Stated::About(paper) => (paper, 1.0 - TOLERANCE, 1.0 + TOLERANCE),
-            Stated::AtLeast(paper) => (paper, 1.0 - TOLERANCE, f64::INFINITY),
-            Stated::AtMost(paper) => (paper, f64::NEG_INFINITY, 1.0 + TOLERANCE),
-        };
-        let agrees = estimate.map_or(Finding::Open, |estimate| {
-            Finding::between(estimate, paper * low, paper * high)
-        });
-        self.agreement.push((name.into(), agrees));
-        self.figures.extend(estimate.map(|estimate| Quantity {
-            paper: Some(paper),
-            ..Quantity::new(name, estimate, unit)
+    pub fn showing(mut self, name: &str, value: impl Into<Option<Estimate>>, unit: &str) -> Self {
+        self.figures.extend(value.into().map(|estimate| Quantity {
+            name: name.into(),
+            estimate,
+            unit: unit.into(),
+            paper: None,
         }));
         self
     }
 
+    /// Adds a figure that must agree with the paper's. One that the design lacks stays open.
+    pub fn against(self, name: &str, value: Option<Estimate>, unit: &str, stated: Stated) -> Self {
+        let mut trial = self.showing(name, value, unit);
+        let agrees = value.map_or(Finding::Open, |value| stated.check(value));
+        trial.agreement.push((name.into(), agrees));
+        if let Stated::About(paper) | Stated::AtLeast(paper) | Stated::AtMost(paper) = stated
+            && let Some(figure) = value.and(trial.figures.last_mut())
+        {
+            figure.paper = Some(paper);
+        }
+        trial
+    }
+
     fn agrees(&self) -> Finding {
-        self.agreement
-            .iter()
-            .map(|&(_, agrees)| agrees)
-            .min()
-            .unwrap_or(Finding::Holds)
+        let findings = self.agreement.iter().map(|&(_, agrees)| agrees);
+        findings.min().unwrap_or(Finding::Holds)
     }
 
     fn outcome(&self, kind: Claims) -> Outcome {
         let [holds, partly, fails] = match kind {
-            Claims::Paper => [
-                Outcome::Reproduced,
-                Outcome::DirectionOnly,
-                Outcome::NotReproduced,
-            ],
-            Claims::Explanation => [Outcome::Supported, Outcome::Mixed, Outcome::Refuted],
+            Claims::Paper => [Reproduced, DirectionOnly, NotReproduced],
+            Claims::Explanation => [Supported, Mixed, Refuted],
         };
         match (self.finding, self.agrees()) {
-            _ if self.doubt.is_some() => Outcome::Inconclusive,
+            _ if self.doubt.is_some() => Inconclusive,
             (Finding::Fails, _) => fails,
             (Finding::Holds, Finding::Holds) => holds,
             (Finding::Holds, Finding::Fails) | (Finding::Partly, _) => partly,
-            _ => Outcome::Inconclusive,
+            _ => Inconclusive,
         }
     }
 
     fn sentence(&self) -> String {
-        let mut sentences: Vec<String> = self
-            .doubt
-            .iter()
-            .chain([&self.statement])
-            .cloned()
-            .collect();
-        if self.finding == Finding::Open
-            && self
-                .figures
-                .iter()
-                .all(|figure| figure.estimate.interval().is_none())
-        {
-            sentences.push("An interval takes two seeds or more.".into());
+        let mut sentence = chain(&self.doubt, [&self.statement]).join(" ");
+        let has_interval = |figure: &Quantity| figure.estimate.interval().is_some();
+        if self.finding == Finding::Open && !self.figures.iter().any(has_interval) {
+            sentence += " An interval takes two seeds or more.";
         } else if self.finding == Finding::Holds && !self.agreement.is_empty() {
             let agrees = self.agrees();
-            let deciding = self
-                .agreement
-                .iter()
-                .filter(|(_, finding)| *finding == agrees);
-            let names: Vec<&str> = deciding.map(|(name, _)| &**name).collect();
-            let lead = agrees.say(
-                "Within the rule's bounds",
-                "Outside the rule's bounds",
-                "Not settled against the rule's bounds",
-            );
-            sentences.push(format!("{lead}: {}.", names.join("; ")));
+            let deciding = self.agreement.iter().filter(|(_, each)| *each == agrees);
+            let names = deciding.map(|(name, _)| name).join("; ");
+            let lead = agrees.say("Within", "Outside", "Not settled against");
+            sentence += &format!(" {lead} the rule's bounds: {names}.");
         }
-        sentences.join(" ")
+        sentence
     }
 }
 
 impl<Judge> Claim<Judge> {
-    /// The verdict in `build`, from its trial or the reason why there was none.
-    pub(crate) fn verdict(
-        &self,
-        run: &Run,
-        kind: Claims,
-        build: &str,
-        trial: Result<Trial, String>,
-    ) -> Verdict {
-        let (verdict, sentence, figures, evidence) = match trial {
+    pub fn new(id: &'static str, text: impl Into<String>, rule: String, judge: Judge) -> Self {
+        let text = text.into();
+        Self {
+            id,
+            text,
+            rule,
+            judge,
+        }
+    }
+
+    pub fn verdict(&self, run: &Run, kind: Claims, build: &str, tried: Tried) -> Verdict {
+        let (verdict, sentence, figures, evidence) = match tried {
             Ok(mut trial) => {
                 // verdicts.json is read without the report's warning.
                 if run.build.debug {
                     trial.doubt = Some("Void, because a debug build measured it.".into());
                 }
-                (
-                    trial.outcome(kind),
-                    trial.sentence(),
-                    trial.figures,
-                    trial.evidence,
-                )
+                let (outcome, sentence) = (trial.outcome(kind), trial.sentence());
+                (outcome, sentence, trial.figures, trial.evidence)
             }
-            Err(reason) => (
-                Outcome::NotTested,
-                format!("Not tested: {reason}."),
-                Vec::new(),
-                Vec::new(),
-            ),
+            Err(reason) => (NotTested, format!("Not tested: {reason}."), vec![], vec![]),
         };
-        let separator = if self.stated.is_empty() { "" } else { ": " };
         Verdict {
             id: self.id.into(),
             verdict,
             build: Some(build.into()),
-            claim: format!("{}{separator}{}", self.summary, self.stated),
+            claim: self.text.clone(),
             figures,
             rule: self.rule.clone(),
             evidence,

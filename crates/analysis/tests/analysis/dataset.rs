@@ -3,7 +3,7 @@
 use maxsq_analysis::{Dataset, Error, Evidence};
 use maxsq_made_up::{MadeUp, built, design, solver};
 use maxsq_record::metric::{CPU_NS, L1D_MISSES, SYSTEM_NS, WALL_NS};
-use maxsq_record::{Estimator, EventStatus, Iterations, Part, Size, Source, flag};
+use maxsq_record::{Estimator, EventStatus, Iterations, Part, Source, flag};
 
 fn one_case(estimator: Estimator) -> MadeUp {
     let part = Part {
@@ -164,8 +164,5 @@ fn an_overview_pairs_within_a_part_and_finds_the_extremes() {
     let standing = overview.standing.unwrap();
     assert_eq!(standing.mean.show("×"), "2.00× [2.00, 2.00]");
     assert_eq!((standing.slower, standing.faster), (1, 1));
-    assert_eq!(
-        Some(standing.least.0),
-        data.case("main", "random", Size::flat(100, 100), 0.5)
-    );
+    assert!(standing.range[0] < 1.0 && standing.range[1] > 2.0);
 }

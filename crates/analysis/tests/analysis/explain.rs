@@ -9,11 +9,12 @@ use self::world::{CACHE_BOUND, FAULT_BOUND, FREE, World};
 use maxsq_analysis::Outcome::{self, *};
 use maxsq_analysis::contrast::splits;
 use maxsq_analysis::explain::{agreements, checks, predictions};
-use maxsq_analysis::{Evidence, Verdict, verdicts};
+use maxsq_analysis::{Evidence, Verdict};
 use maxsq_made_up::{Call, MadeUp, design, solver};
 
 fn judged(record: &MadeUp, id: &str) -> Verdict {
-    verdicts(&record.dataset())
+    record
+        .verdicts()
         .into_iter()
         .find(|verdict| verdict.id == id)
         .unwrap()
@@ -224,9 +225,10 @@ fn a_counter_that_is_blind_or_unchecked_gives_way_to_the_model() {
     assert_eq!(judged(&record, "H3").evidence, [Evidence::Hardware]);
     record.run.counters.events.last_mut().unwrap().status = EventStatus::Unchecked;
     assert_eq!(judged(&record, "H3").evidence, [Evidence::Model]);
-    let blind = judged(&with_hardware(&|_| 0.1), "H3").of_each_build();
+    let blind = judged(&with_hardware(&|_| 0.1), "H3");
     let (blind, unmodelled): (Vec<_>, Vec<_>) = blind
-        .into_iter()
+        .of_each_build()
+        .iter()
         .partition(|each| each.build.as_deref() == Some("rust"));
     assert!(unmodelled.iter().all(|each| each.verdict == Inconclusive));
     let blind = blind[0].clone();
@@ -304,7 +306,7 @@ fn what_a_record_lacks_is_not_tested() {
         design("a", &[100], &[0.5], 3),
         ["dp-full", "frequency"].map(solver),
     );
-    for verdict in verdicts(&record.timed(|_| 2.0).dataset()) {
+    for verdict in record.timed(|_| 2.0).verdicts() {
         assert_eq!(
             (verdict.verdict, verdict.evidence.len()),
             (NotTested, 0),

@@ -3,7 +3,7 @@
 use maxsq_analysis::Outcome::{
     self, DirectionOnly, Inconclusive, NotReproduced, NotTested, Reproduced,
 };
-use maxsq_analysis::{Verdict, verdicts};
+use maxsq_analysis::Verdict;
 use maxsq_made_up::{Call, MadeUp, built, design, solver};
 use maxsq_record::{Claims, Failure, FailureKind};
 
@@ -51,7 +51,8 @@ fn as_stated(call: &Call) -> f64 {
 }
 
 fn find(record: &MadeUp, id: &str) -> Verdict {
-    verdicts(&record.dataset())
+    record
+        .verdicts()
         .into_iter()
         .find(|verdict| verdict.id == id)
         .unwrap()
@@ -69,7 +70,8 @@ fn check(id: &str, expected: Outcome, speedup: impl Fn(&Call) -> f64) {
 }
 
 fn outcomes(record: &MadeUp) -> Vec<Outcome> {
-    verdicts(&record.dataset())
+    record
+        .verdicts()
         .iter()
         .map(|verdict| verdict.verdict)
         .collect()
@@ -190,7 +192,10 @@ fn p5_needs_both_slopes() {
     let slopes = find(&with_speedup(|call| with_slope(call, 2.2)), "P5").figures;
     assert_eq!(
         slopes.iter().map(|slope| slope.show()).collect::<Vec<_>>(),
-        ["full DP 2.20 [2.20, 2.20]", "frequency 2.00 [2.00, 2.00]"]
+        [
+            "full DP 2.20 [2.20, 2.20] (paper: 2)",
+            "frequency 2.00 [2.00, 2.00] (paper: 2)"
+        ]
     );
 }
 
@@ -300,7 +305,7 @@ fn each_build_is_judged_by_itself_and_a_missing_one_says_why() {
         kind: FailureKind::NoCompiler,
         detail: String::new(),
     });
-    let all = verdicts(&record.dataset());
+    let all = record.verdicts();
     let of = |build: &str| {
         all.iter()
             .filter(|verdict| verdict.build.as_deref() == Some(build))

@@ -32,7 +32,7 @@ fn assert_estimate(found: Option<Estimate>, [value, low, high]: [f64; 3]) {
 fn plain_statistics_match_scipy() {
     // std(ddof=1), median, linregress
     assert_near(deviation(&A).unwrap(), 1.854_723_699);
-    assert_near(median(&mut A.clone()), 11.15);
+    assert_near(median(A), 11.15);
     assert_near(slope(&B, &A), 3.145_161_290);
     // trim_mean
     for (count, trim, expected) in [

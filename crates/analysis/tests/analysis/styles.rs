@@ -1,6 +1,6 @@
 //! Each way of writing is credited with its own effect.
 
-use maxsq_analysis::styles::Styles;
+use maxsq_analysis::styles::{Styles, departures};
 use maxsq_made_up::{MadeUp, built, design};
 use maxsq_record::Solver;
 
@@ -38,9 +38,18 @@ fn effects_and_unreached_figures_follow_the_record() {
     let percent = |effect: Option<maxsq_analysis::Estimate>| {
         effect.map(|effect| (100.0 * effect.value).round())
     };
-    assert_eq!(percent(styles.effects("c++ -O0")[0].2), Some(80.0));
-    assert_eq!(percent(styles.effects("c++ -O2")[0].2), Some(100.0));
-    assert_eq!(styles.effects("c++ -O0")[1].2, None);
+    assert_eq!(
+        percent(styles.effect_of(departures().next().unwrap(), "c++ -O0")),
+        Some(80.0)
+    );
+    assert_eq!(
+        percent(styles.effect_of(departures().next().unwrap(), "c++ -O2")),
+        Some(100.0)
+    );
+    assert_eq!(
+        styles.effect_of(departures().nth(1).unwrap(), "c++ -O0"),
+        None
+    );
     assert_eq!(
         percent(styles.build_effect("c++ -O0", "c++ -O2")),
         Some(56.0)

@@ -111,7 +111,7 @@ fn twelve_machines_give_one_report_with_their_figures() {
     );
 
     let json: Value = serde_json::from_str(&read(dir, "comparison.json")).unwrap();
-    let alone = maxsq_analysis::verdicts(&machine(7).dataset());
+    let alone = machine(7).verdicts();
     assert_eq!(
         json["machines"][7]["verdicts"],
         serde_json::to_value(&alone).unwrap()

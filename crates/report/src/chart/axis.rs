@@ -1,14 +1,16 @@
 //! Axes: their ranges and ticks.
 
+use itertools::{chain, iproduct};
 use libm::{exp10, log10};
 use maxsq_analysis::Estimate;
+use maxsq_analysis::stats::range;
 use maxsq_analysis::text::count;
 
 /// An interval may stretch an axis by this share of the values' own range. Beyond, it is cut off.
 const INTERVAL_ROOM: f64 = 0.75;
 
 /// A label with its unit, and a scale.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Axis {
     pub(super) label: String,
     pub(super) is_log: bool,
@@ -22,11 +24,13 @@ impl Axis {
     pub fn linear(label: impl Into<String>) -> Self {
         Self {
             label: label.into(),
-            is_log: false,
-            categories: None,
-            ticks: Vec::new(),
-            included: Vec::new(),
+            ..Self::default()
         }
+    }
+
+    /// A linear axis that reaches 0.
+    pub fn from_zero(label: impl Into<String>) -> Self {
+        Self::linear(label).including(0.0)
     }
 
     /// Values of 0 or less are left out, and the figure says so.
@@ -38,10 +42,7 @@ impl Axis {
     }
 
     /// Named places at 0, 1, 2 and so on.
-    pub fn categories<T: ToString>(
-        label: impl Into<String>,
-        names: impl IntoIterator<Item = T>,
-    ) -> Self {
+    pub fn categories(label: &str, names: impl IntoIterator<Item = impl ToString>) -> Self {
         Self {
             categories: Some(names.into_iter().map(|name| name.to_string()).collect()),
             ..Self::linear(label)
@@ -70,64 +71,46 @@ impl Axis {
     }
 
     fn transform(&self, value: f64) -> f64 {
-        if self.is_log {
-            log10(value.max(1e-200))
-        } else {
-            value
+        match self.is_log {
+            true => log10(value.max(1e-200)),
+            false => value,
         }
     }
 
     /// The scale that shows `values`.
     pub(super) fn fit(&self, values: &[Estimate]) -> Scale<'_> {
-        if let Some(names) = &self.categories {
-            return Scale {
-                axis: self,
-                low: -0.5,
-                high: names.len().max(1) as f64 - 0.5,
-            };
-        }
-        let span = |values: &mut dyn Iterator<Item = f64>| {
-            let shown = values
-                .filter(|&value| self.can_show(value))
-                .map(|value| self.transform(value));
-            shown.fold(None, |span, value| {
-                Some(span.map_or((value, value), |(low, high): (f64, f64)| {
-                    (low.min(value), high.max(value))
-                }))
-            })
+        let ends = match &self.categories {
+            Some(names) => [-0.5, names.len().max(1) as f64 - 0.5],
+            None => self.span(values),
         };
-        let centres = || {
-            values
-                .iter()
-                .map(|estimate| estimate.value)
-                .chain(self.included.iter().copied())
-        };
-        let (least, most) = span(&mut centres()).unwrap_or((0.0, 1.0));
-        let ends = values
-            .iter()
-            .flat_map(|estimate| [estimate.low, estimate.high])
-            .flatten();
-        let (low, high) = span(&mut centres().chain(ends)).unwrap_or((least, most));
-        let magnitude = if self.is_log {
-            1.0
-        } else {
-            least.abs().max(most.abs())
-        };
+        Scale { axis: self, ends }
+    }
+
+    fn span(&self, values: &[Estimate]) -> [f64; 2] {
+        let shown = |value: f64| self.can_show(value).then(|| self.transform(value));
+        let centres = chain(values.iter().map(|each| each.value), self.included.clone());
+        let [least, most] = range(centres.filter_map(shown)).unwrap_or([0.0, 1.0]);
+        let ends = values.iter().flat_map(|each| chain(each.low, each.high));
+        let [low, high] = range(ends.filter_map(shown)).unwrap_or([least, most]);
+        let largest = least.abs().max(most.abs());
+        let magnitude = if self.is_log { 1.0 } else { largest };
         let room = (INTERVAL_ROOM * (most - least)).max(0.3 * magnitude);
-        let (low, high) = (low.max(least - room), high.min(most + room));
+        let (low, high) = (
+            low.clamp(least - room, least),
+            high.clamp(most, most + room),
+        );
         // Differences too small to matter must not fill the plot.
-        let narrowest = if magnitude == 0.0 {
-            1.0
-        } else {
+        let narrowest = if magnitude > 0.0 {
             0.04 * magnitude
+        } else {
+            1.0
         };
         let margin = (0.06 * (high - low)).max((narrowest - (high - low)) / 2.0);
         let starts_at_zero = !self.is_log && low == 0.0;
-        Scale {
-            axis: self,
-            low: if starts_at_zero { 0.0 } else { low - margin },
-            high: high + margin,
-        }
+        [
+            if starts_at_zero { 0.0 } else { low - margin },
+            high + margin,
+        ]
     }
 }
 
@@ -135,26 +118,17 @@ impl Axis {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Scale<'a> {
     pub axis: &'a Axis,
-    low: f64,
-    high: f64,
+    ends: [f64; 2],
 }
 
 impl Scale<'_> {
     /// 0 at the low end and 1 at the high end.
     pub fn share(&self, value: f64) -> f64 {
-        (self.axis.transform(value) - self.low) / (self.high - self.low)
+        (self.axis.transform(value) - self.ends[0]) / (self.ends[1] - self.ends[0])
     }
 
     pub fn holds(&self, value: f64) -> bool {
         (0.0..=1.0).contains(&self.share(value))
-    }
-
-    pub fn ends(&self) -> (f64, f64) {
-        if self.axis.is_log {
-            (exp10(self.low), exp10(self.high))
-        } else {
-            (self.low, self.high)
-        }
     }
 
     /// Values and their labels in rising order; about `wanted` of them, unless the axis has its own.
@@ -163,58 +137,42 @@ impl Scale<'_> {
             return (0..).map(f64::from).zip(names.iter().cloned()).collect();
         }
         if !self.axis.ticks.is_empty() {
-            return self
-                .axis
-                .ticks
-                .iter()
-                .filter(|tick| self.holds(tick.0))
-                .cloned()
-                .collect();
+            let ticks = self.axis.ticks.iter();
+            return ticks.filter(|tick| self.holds(tick.0)).cloned().collect();
         }
-        let values = Some(self.log_ticks(wanted)).filter(|ticks| ticks.len() >= 3);
+        let values = self.axis.is_log.then(|| self.log_ticks(wanted));
+        let values = values.flatten().filter(|ticks| ticks.len() >= 3);
         let values = values.unwrap_or_else(|| self.even_ticks(wanted));
-        values
-            .into_iter()
-            .map(|value| (value, tick_label(value)))
-            .collect()
+        Vec::from_iter(values.into_iter().map(|value| (value, tick_label(value))))
     }
 
     fn even_ticks(&self, wanted: usize) -> Vec<f64> {
-        let (low, high) = self.ends();
+        let [low, high] = self
+            .ends
+            .map(if self.axis.is_log { exp10 } else { |end| end });
         let rough = (high - low) / wanted.max(3) as f64;
         let power = exp10(log10(rough).floor());
-        let step = [1.0, 2.0, 5.0]
-            .into_iter()
-            .find(|digit| digit * power * 1.25 >= rough)
-            .unwrap_or(10.0)
-            * power;
+        let mut steps = [1.0, 2.0, 5.0].into_iter().map(|digit| digit * power);
+        let step = steps
+            .find(|step| step * 1.25 >= rough)
+            .unwrap_or(10.0 * power);
         let multiples =
             (0..=2 * wanted.max(3)).map(|index| ((low / step).ceil() + index as f64) * step);
         multiples.filter(|&value| self.holds(value)).collect()
     }
 
-    fn log_ticks(&self, wanted: usize) -> Vec<f64> {
-        if !self.axis.is_log {
-            return Vec::new();
-        }
-        let (first, last) = (self.low.floor() as i32, self.high.ceil() as i32);
+    fn log_ticks(&self, wanted: usize) -> Option<Vec<f64>> {
+        let powers = self.ends[0].floor() as i32..=self.ends[1].ceil() as i32;
         let with = |digits: &[f64], stride: i32| -> Vec<f64> {
-            let powers = (first..=last)
-                .filter(|power| power % stride == 0)
-                .map(|power| exp10(power.into()));
-            let values = powers.flat_map(|power| digits.iter().map(move |digit| digit * power));
+            let powers = powers.clone().filter(|power| power % stride == 0);
+            let values =
+                iproduct!(powers, digits).map(|(power, digit)| digit * exp10(power.into()));
             values.filter(|&value| self.holds(value)).collect()
         };
-        let digits: [&[f64]; 3] = [
-            &[1.0, 1.5, 2.0, 3.0, 5.0, 7.0],
-            &[1.0, 2.0, 5.0],
-            &[1.0, 3.0],
-        ];
+        let digits = [&[1., 1.5, 2., 3., 5., 7.][..], &[1., 2., 5.], &[1., 3.]];
         let choices = digits.into_iter().map(|digits| with(digits, 1));
         let mut choices = choices.chain((1..).map(|stride| with(&[1.0], stride)));
-        choices
-            .find(|ticks| ticks.len() <= wanted.max(4) + 2)
-            .unwrap_or_default()
+        choices.find(|ticks| ticks.len() <= wanted.max(4) + 2)
     }
 }
 

@@ -2,16 +2,16 @@
 
 use std::collections::HashSet;
 
+use itertools::Itertools;
 use maxsq_analysis::Estimate;
 use maxsq_analysis::text::number;
 
 use super::axis::Scale;
-use super::canvas::{Anchor, Canvas, Position};
-use super::content::{Bar, Mark};
-use super::font::Font;
-use super::{Colour, Dash, Panel, Point, Style};
+use super::canvas::{Canvas, Position};
+use super::content::{Bar, Data, Mark, Stroke};
+use super::font::{Anchor, Font};
+use super::{Colour, Panel, Point};
 
-pub(super) const DIAGONAL: Style = Style::new(Colour::GREY).dash(Dash::Dashed);
 const CAP: f64 = 3.0;
 /// The sideways shifts that a marker tries, so that equal solvers do not hide each other.
 const SHIFTS: [i32; 5] = [0, 5, -5, 10, -10];
@@ -33,12 +33,8 @@ impl Area<'_> {
 
     pub fn y(&self, value: f64) -> f64 {
         let share = self.scales[1].share(value).clamp(0.0, 1.0);
-        let down = if self.scales[1].axis.categories.is_some() {
-            share
-        } else {
-            1.0 - share
-        };
-        self.top + down * (self.bottom - self.top)
+        let is_downwards = self.scales[1].axis.categories.is_some();
+        self.top + if is_downwards { share } else { 1.0 - share } * (self.bottom - self.top)
     }
 }
 
@@ -46,7 +42,7 @@ impl Area<'_> {
 #[derive(Debug, Default)]
 pub(super) struct Notes {
     /// The least and the greatest value of the heat maps.
-    pub heat_range: Option<(f64, f64)>,
+    pub heat_range: Option<[f64; 2]>,
     /// Values that a logarithmic axis cannot show.
     pub left_out: usize,
     pub has_cut_interval: bool,
@@ -59,95 +55,47 @@ fn value_label(bar: &Bar) -> String {
 
 /// The width of the column of bars' values to the right of the plot area.
 pub(super) fn value_column(panel: &Panel) -> f64 {
-    let labelled = panel.marks.iter().flat_map(|(_, mark)| match mark {
-        Mark::Bars {
-            bars,
-            is_stacked: false,
-            ..
-        } => &bars[..],
-        _ => &[],
-    });
-    labelled
-        .map(|bar| Font::SMALL.width(&value_label(bar)) + 12.0)
-        .fold(0.0, f64::max)
+    let labelled = panel.all_bars().filter(|bar| !bar.is_stacked);
+    let widths = labelled.map(|bar| Font::SMALL.width(&value_label(bar)) + 12.0);
+    widths.fold(0.0, f64::max)
 }
 
 pub(super) fn draw(canvas: &mut Canvas, panel: &Panel, area: &Area, notes: &mut Notes) {
-    let layer = |mark: &Mark| match mark {
-        Mark::Bars { .. } | Mark::Bins { .. } | Mark::Cells(_) => 0,
-        Mark::Rule { .. } | Mark::Diagonal => 1,
-        Mark::Series { .. } => 2,
+    let layer = |mark: &&Mark| match mark.data {
+        Data::Bars(_) | Data::Bins(_) | Data::Cells(_) => 0,
+        Data::Rule(..) => 1,
+        Data::Series(..) => 2,
     };
-    let mut marks: Vec<&Mark> = panel.marks.iter().map(|(_, mark)| mark).collect();
-    marks.sort_by_key(|mark| layer(mark));
     let mut painter = Painter {
         canvas,
         area,
         notes,
         taken: HashSet::new(),
     };
-    for mark in marks {
-        match *mark {
-            Mark::Series {
-                style,
-                ref points,
-                is_joined,
-                is_marked,
-            } => painter.series(style, points, is_joined, is_marked),
-            Mark::Bars {
-                colour,
-                lane,
-                ref bars,
-                is_stacked,
-            } => {
-                bars.iter()
-                    .for_each(|bar| painter.bar(bar, colour, (lane, panel.lanes()), is_stacked));
-            }
-            Mark::Bins {
-                colour,
-                start,
-                width,
-                ref counts,
-            } => {
-                for (index, &count) in counts.iter().enumerate().filter(|bin| *bin.1 > 0) {
-                    let low = start + width * index as f64;
-                    let corner = (area.x(low + width) - 1.0, area.y(count as f64));
-                    painter
-                        .canvas
-                        .rectangle((area.x(low), area.bottom), corner, colour);
+    for mark in panel.marks.iter().sorted_by_key(layer) {
+        let (colour, lanes) = (mark.style.colour, panel.lanes());
+        match &mark.data {
+            Data::Series(points, stroke) => painter.series(mark, points, *stroke),
+            Data::Bars(bars) => bars.iter().for_each(|bar| painter.bar(bar, colour, lanes)),
+            Data::Bins(bins) => {
+                for &([low, high], count) in bins.iter().filter(|(_, count)| *count > 0.0) {
+                    let (foot, corner) = (
+                        (area.x(low), area.bottom),
+                        (area.x(high) - 1.0, area.y(count)),
+                    );
+                    painter.canvas.rectangle(foot, corner, colour);
                 }
             }
-            Mark::Cells(ref rows) => painter.cells(rows),
-            Mark::Rule { axis, value, style } if area.scales[axis].holds(value) => {
+            Data::Cells(rows) => painter.cells(rows),
+            &Data::Rule(axis, value) if area.scales[axis].holds(value) => {
                 let upright = [(area.x(value), area.top), (area.x(value), area.bottom)];
                 let level = [(area.left, area.y(value)), (area.right, area.y(value))];
-                painter.canvas.path(
-                    &[upright, level][axis],
-                    style.colour,
-                    rule_width(style),
-                    style.dash,
-                );
+                let ends = [upright, level][axis];
+                painter.canvas.path(&ends, mark.style, mark.width());
             }
-            Mark::Rule { .. } => {}
-            Mark::Diagonal => {
-                let [x, y] = area.scales.map(|scale| scale.ends());
-                let ends = [x.0.max(y.0), x.1.min(y.1)];
-                if ends[0] < ends[1] {
-                    painter.canvas.path(
-                        &ends.map(|end| (area.x(end), area.y(end))),
-                        DIAGONAL.colour,
-                        1,
-                        DIAGONAL.dash,
-                    );
-                }
-            }
+            Data::Rule(..) => {}
         }
     }
-}
-
-/// Grey lines are guides; any other colour stands for a value.
-pub(super) fn rule_width(style: Style) -> u32 {
-    if style.colour == Colour::GREY { 1 } else { 2 }
 }
 
 struct Painter<'a> {
@@ -159,20 +107,17 @@ struct Painter<'a> {
 }
 
 impl Painter<'_> {
-    fn series(&mut self, style: Style, points: &[Point], is_joined: bool, is_marked: bool) {
-        let area = self.area;
+    fn series(&mut self, mark: &Mark, points: &[Point], stroke: Stroke) {
+        let (area, style) = (self.area, mark.style);
         let [x_axis, y_axis] = area.scales.map(|scale| scale.axis);
         let place = |&(x, y): &Point| {
             let y = y.filter(|y| x_axis.can_show(x) && y_axis.can_show(y.value))?;
             Some(((area.x(x), area.y(y.value)), y))
         };
         let mut placed: Vec<Option<(Position, Estimate)>> = points.iter().map(place).collect();
-        if is_joined && is_marked {
-            let free: Vec<_> = placed
-                .iter()
-                .flatten()
-                .map(|point| self.free_place(point.0))
-                .collect();
+        if stroke == Stroke::Both {
+            let places = placed.iter().flatten();
+            let free = places.map(|point| self.free_place(point.0)).collect_vec();
             for (point, (x, y)) in placed.iter_mut().flatten().zip(free) {
                 point.0 = (x.into(), y.into());
                 self.taken.extend([(x, y - 1), (x, y), (x, y + 1)]);
@@ -182,10 +127,11 @@ impl Painter<'_> {
             - placed.iter().flatten().count();
         for run in placed.split(Option::is_none) {
             let positions: Vec<Position> = run.iter().flatten().map(|point| point.0).collect();
-            if is_joined {
-                self.canvas.path(&positions, style.colour, 2, style.dash);
+            if stroke != Stroke::Markers {
+                self.canvas.path(&positions, style, mark.width());
             }
-            for &(at, estimate) in run.iter().flatten().filter(|_| is_marked || run.len() == 1) {
+            let is_marked = stroke != Stroke::Line || run.len() == 1;
+            for &(at, estimate) in run.iter().flatten().filter(|_| is_marked) {
                 self.interval(estimate, 1, at.0, style.colour);
                 self.canvas.marker(at, style);
             }
@@ -194,10 +140,8 @@ impl Painter<'_> {
 
     fn free_place(&mut self, (x, y): Position) -> (i32, i32) {
         let (x, y) = (x.round() as i32, y.round() as i32);
-        let shift = SHIFTS
-            .into_iter()
-            .find(|shift| !self.taken.contains(&(x + shift, y)))
-            .unwrap_or(0);
+        let is_free = |shift: &i32| !self.taken.contains(&(x + shift, y));
+        let shift = SHIFTS.into_iter().find(is_free).unwrap_or(0);
         self.notes.has_moved_marker |= shift != 0;
         (x + shift, y)
     }
@@ -208,11 +152,9 @@ impl Painter<'_> {
             return;
         };
         let area = self.area;
-        let at = |value, offset| {
-            [
-                (area.x(value), across + offset),
-                (across + offset, area.y(value)),
-            ][axis]
+        let at = |value, offset| match axis {
+            0 => (area.x(value), across + offset),
+            _ => (across + offset, area.y(value)),
         };
         let (start, end) = (at(low, 0.0), at(high, 0.0));
         if (start.0 - end.0).abs() + (start.1 - end.1).abs() < 2.0 {
@@ -227,73 +169,48 @@ impl Painter<'_> {
         self.canvas.hairline(&points, colour);
     }
 
-    fn bar(&mut self, bar: &Bar, colour: Colour, (lane, lanes): (usize, usize), is_stacked: bool) {
-        let area = self.area;
+    fn bar(&mut self, bar: &Bar, colour: Colour, lanes: usize) {
+        let (area, from_middle) = (self.area, bar.lane as f64 - (lanes - 1) as f64 / 2.0);
         let pitch = area.y(0.5) - area.y(-0.5);
         let thickness = ((pitch - 10.0) / lanes as f64).min(24.0);
-        let y = area.y(bar.category as f64) + (lane as f64 - (lanes - 1) as f64 / 2.0) * thickness;
-        if !is_stacked {
-            let ink = if bar.length.is_some() {
-                Colour::BLACK
-            } else {
-                Colour::GREY
-            };
-            self.canvas.text(
-                &value_label(bar),
-                (area.right + 6.0, y),
-                Anchor::Start,
-                Font::SMALL,
-                ink,
-            );
+        let y = area.y(bar.category as f64) + from_middle * thickness;
+        if !bar.is_stacked {
+            let font = Font::SMALL.ink(bar.length.map_or(Colour::GREY, |_| Colour::BLACK));
+            self.canvas
+                .text(&value_label(bar), (area.right + 6.0, y), font);
         }
         // The value beside the bar still tells of a 0 on a logarithmic axis.
-        let Some(end) = bar
-            .end()
-            .filter(|end| area.scales[0].axis.can_show(end.value))
-        else {
-            return;
-        };
-        let half = thickness / 2.0 - 1.0;
-        self.canvas.rectangle(
-            (area.x(bar.base), y - half),
-            (area.x(end.value), y + half),
-            colour,
-        );
-        if !is_stacked {
-            self.interval(end, 0, y, Colour::BLACK);
+        if let Some(end) = bar.end()
+            && area.scales[0].axis.can_show(end.value)
+        {
+            let half = thickness / 2.0 - 1.0;
+            let (foot, corner) = ((area.x(bar.base), y - half), (area.x(end.value), y + half));
+            self.canvas.rectangle(foot, corner, colour);
+            if !bar.is_stacked {
+                self.interval(end, 0, y, Colour::BLACK);
+            }
         }
     }
 
     fn cells(&mut self, rows: &[Vec<Option<f64>>]) {
-        let (area, (least, most)) = (self.area, self.notes.heat_range.unwrap_or_default());
+        let (area, [least, most]) = (self.area, self.notes.heat_range.unwrap_or_default());
         for (row, values) in (0..).map(f64::from).zip(rows) {
             for (column, value) in (0..).map(f64::from).zip(values) {
                 let value = value.filter(|value| value.is_finite());
-                let share = value.map(|value| {
-                    if most > least {
-                        (value - least) / (most - least)
-                    } else {
-                        0.5
-                    }
-                });
+                let share = value.map(|value| (value - least) / (most - least));
                 let start = (area.x(column - 0.5) + 1.0, area.y(row - 0.5));
                 let end = (area.x(column + 0.5), area.y(row + 0.5) - 1.0);
+                let (label, colour) = (value.map_or("–".into(), number), share.map(Colour::ramp));
                 self.canvas
-                    .rectangle(start, end, share.map_or(Colour::WHITE, Colour::ramp));
-                let label = value.map_or("–".into(), number);
-                let ink = if share > Some(0.6) {
-                    Colour::WHITE
-                } else {
-                    Colour::BLACK
+                    .rectangle(start, end, colour.unwrap_or(Colour::WHITE));
+                let ink = match share {
+                    Some(0.6..) => Colour::WHITE,
+                    _ => Colour::BLACK,
                 };
-                if Font::SMALL.width(&label) + 2.0 <= end.0 - start.0 {
-                    self.canvas.text(
-                        &label,
-                        (area.x(column), area.y(row)),
-                        Anchor::Middle,
-                        Font::SMALL,
-                        ink,
-                    );
+                let font = Font::SMALL.at(Anchor::Middle).ink(ink);
+                if font.width(&label) + 2.0 <= end.0 - start.0 {
+                    self.canvas
+                        .text(&label, (area.x(column), area.y(row)), font);
                 }
             }
         }

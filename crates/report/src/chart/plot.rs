@@ -1,8 +1,8 @@
 //! Fits one panel's title, axes and plot area into its place.
 
 use super::axis::Scale;
-use super::canvas::{Anchor, Canvas, Position};
-use super::font::Font;
+use super::canvas::{Canvas, Position};
+use super::font::{Anchor, Font};
 use super::marks::{self, Area, Notes};
 use super::{Colour, Panel};
 
@@ -27,31 +27,20 @@ impl Plot<'_> {
     }
 
     pub fn title_height(&self) -> f64 {
-        self.title().len() as f64 * Font::HEADING.line_height() + GAP
+        Font::HEADING.height(&self.title()) + GAP
     }
 
     fn y_ticks(&self, height: f64) -> Vec<(f64, Vec<String>)> {
-        let wrap = |(value, label): (f64, String)| {
-            (
-                value,
-                Font::SMALL.wrap(&label, 0.4 * self.width, CATEGORY_LINES),
-            )
-        };
-        self.scales[1]
-            .ticks((height / 36.0) as usize)
-            .into_iter()
-            .map(wrap)
-            .collect()
+        let wrap = |label: &str| Font::SMALL.wrap(label, 0.4 * self.width, CATEGORY_LINES);
+        let ticks = self.scales[1].ticks((height / 36.0) as usize).into_iter();
+        ticks.map(|(value, label)| (value, wrap(&label))).collect()
     }
 
     /// The room that the y axis takes.
     pub fn needed_margin(&self, height: f64) -> f64 {
-        let label = Font::LABEL.wrap(&self.panel.axes[1].label, height, 3).len() as f64
-            * Font::LABEL.line_height();
-        label
-            + Font::SMALL.widest(self.y_ticks(height).iter().flat_map(|tick| &tick.1))
-            + 2.0 * GAP
-            + TICK
+        let label = Font::LABEL.height(&Font::LABEL.wrap(&self.panel.axes[1].label, height, 3));
+        let ticks = Font::SMALL.widest(self.y_ticks(height).iter().flat_map(|tick| &tick.1));
+        label + ticks + 2.0 * GAP + TICK
     }
 
     /// The height that the plot area needs.
@@ -59,41 +48,24 @@ impl Plot<'_> {
         let Some(categories) = &self.panel.axes[1].categories else {
             return (0.45 * self.width).clamp(220.0, 320.0).round();
         };
-        let lines = self
+        let (lanes, has_label) = (self.panel.lanes(), !self.panel.axes[1].label.is_empty());
+        let names = self
             .y_ticks(0.0)
-            .iter()
-            .map(|tick| tick.1.len())
-            .max()
-            .unwrap_or(1);
-        let content =
-            (lines as f64 * Font::SMALL.line_height()).max(self.panel.lanes() as f64 * LANE_HEIGHT);
-        let least = if self.panel.axes[1].label.is_empty() {
-            40.0
-        } else {
-            130.0
-        };
-        (categories.len() as f64 * (content + if self.panel.lanes() > 1 { 10.0 } else { 4.0 }))
-            .max(least)
+            .into_iter()
+            .map(|(_, name)| Font::SMALL.height(&name));
+        let content = names.fold(lanes as f64 * LANE_HEIGHT, f64::max);
+        let pitch = content + if lanes > 1 { 10.0 } else { 4.0 };
+        (categories.len() as f64 * pitch).max(if has_label { 130.0 } else { 40.0 })
     }
 
     /// Draws the panel with its title above `corner`, and returns the y of its lower edge.
-    pub fn draw(
-        &self,
-        canvas: &mut Canvas,
-        corner: Position,
-        height: f64,
-        notes: &mut Notes,
-    ) -> f64 {
-        let (edge, top) = corner;
-        let y_label = Font::LABEL.wrap(&self.panel.axes[1].label, height, 3);
-        canvas.lines(
-            &y_label,
-            (edge, top + height / 2.0),
-            Anchor::Upright,
-            Font::LABEL,
-            Colour::BLACK,
+    pub fn draw(&self, canvas: &mut Canvas, at: Position, height: f64, notes: &mut Notes) -> f64 {
+        let ((edge, top), [x_axis, y_axis]) = (at, &self.panel.axes);
+        let (y_label, upright) = (
+            Font::LABEL.wrap(&y_axis.label, height, 3),
+            Font::LABEL.at(Anchor::Upright),
         );
-        let y_ticks = self.y_ticks(height);
+        canvas.lines(&y_label, (edge, top + height / 2.0), upright);
         let left = (edge + self.needed_margin(height).max(self.margin)).round();
         let right = (edge + self.width - marks::value_column(self.panel).max(2.0 * GAP)).round();
         let area = Area {
@@ -104,52 +76,31 @@ impl Plot<'_> {
             scales: self.scales,
         };
 
-        let title = self.title();
-        let half = Font::HEADING.widest(&title) / 2.0;
-        let centre = ((left + right) / 2.0).min(edge + self.width - half);
-        canvas.lines(
-            &title,
-            (centre, top - self.title_height()),
-            Anchor::Middle,
-            Font::HEADING,
-            Colour::BLACK,
-        );
+        let (title, heading) = (self.title(), Font::HEADING.at(Anchor::Middle));
+        let centre = ((left + right) / 2.0).min(edge + self.width - heading.widest(&title) / 2.0);
+        canvas.lines(&title, (centre, top - self.title_height()), heading);
 
-        let mut last = f64::INFINITY;
-        for (value, lines) in &y_ticks {
-            let (y, room) = (
-                area.y(*value),
-                lines.len() as f64 * Font::SMALL.line_height(),
-            );
+        let (mut last, font) = (f64::INFINITY, Font::SMALL.at(Anchor::End));
+        for (value, lines) in self.y_ticks(height) {
+            let (y, room) = (area.y(value), font.height(&lines));
             if (last - y).abs() < room {
                 continue;
             }
             last = y;
-            if self.panel.axes[1].categories.is_none() {
+            if y_axis.categories.is_none() {
                 canvas.hairline(&[(left - TICK, y), (right, y)], GRID);
             }
-            canvas.lines(
-                lines,
-                (left - TICK - GAP / 2.0, y - room / 2.0),
-                Anchor::End,
-                Font::SMALL,
-                Colour::BLACK,
-            );
+            canvas.lines(&lines, (left - TICK - GAP / 2.0, y - room / 2.0), font);
         }
         let mut bottom = area.bottom + TICK + GAP / 2.0;
         bottom += self.draw_x_ticks(canvas, &area, edge, bottom) + GAP / 2.0;
-        let x_label = Font::LABEL.wrap(&self.panel.axes[0].label, right - left, 3);
-        bottom += canvas.lines(
-            &x_label,
-            ((left + right) / 2.0, bottom),
-            Anchor::Middle,
-            Font::LABEL,
-            Colour::BLACK,
+        let (x_label, font) = (
+            Font::LABEL.wrap(&x_axis.label, right - left, 3),
+            Font::LABEL.at(Anchor::Middle),
         );
-        canvas.hairline(
-            &[(left, top), (left, area.bottom), (right, area.bottom)],
-            Colour::GREY,
-        );
+        bottom += canvas.lines(&x_label, ((left + right) / 2.0, bottom), font);
+        let frame = [(left, top), (left, area.bottom), (right, area.bottom)];
+        canvas.hairline(&frame, Colour::GREY);
         marks::draw(canvas, self.panel, &area, notes);
         bottom
     }
@@ -157,16 +108,15 @@ impl Plot<'_> {
     /// Returns the height of the labels.
     fn draw_x_ticks(&self, canvas: &mut Canvas, area: &Area, edge: f64, top: f64) -> f64 {
         let (width, categories) = (area.right - area.left, &self.panel.axes[0].categories);
-        let room = categories
-            .as_ref()
-            .map_or(width, |names| (width / names.len() as f64 - GAP).max(80.0));
+        let share = |names: &Vec<String>| (width / names.len() as f64 - GAP).max(80.0);
+        let (room, font) = (
+            categories.as_ref().map_or(width, share),
+            Font::SMALL.at(Anchor::Middle),
+        );
         let (mut free_from, mut height) = (edge, 0.0_f64);
         for (value, label) in self.scales[0].ticks((width / 46.0) as usize) {
-            let (x, lines) = (
-                area.x(value),
-                Font::SMALL.wrap(&label, room, CATEGORY_LINES),
-            );
-            let half = Font::SMALL.widest(&lines) / 2.0;
+            let (x, lines) = (area.x(value), font.wrap(&label, room, CATEGORY_LINES));
+            let half = font.widest(&lines) / 2.0;
             let centre = x.min(edge + self.width - half);
             if centre - half < free_from {
                 continue;
@@ -176,13 +126,7 @@ impl Plot<'_> {
                 canvas.hairline(&[(x, area.top), (x, area.bottom)], GRID);
             }
             canvas.hairline(&[(x, area.bottom), (x, area.bottom + TICK)], Colour::GREY);
-            height = height.max(canvas.lines(
-                &lines,
-                (centre, top),
-                Anchor::Middle,
-                Font::SMALL,
-                Colour::BLACK,
-            ));
+            height = height.max(canvas.lines(&lines, (centre, top), font));
         }
         height
     }

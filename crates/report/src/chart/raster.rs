@@ -1,20 +1,22 @@
 //! Paints a canvas as a palette PNG.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::HashMap;
+use std::iter::zip;
 
 use ab_glyph::{ScaleFont, point};
+use itertools::Itertools;
 use plotters::prelude::{BitMapBackend, Color, DrawingBackend};
 
 use super::Dash;
-use super::canvas::{Anchor, Canvas, Position, Shape, Text};
-use super::vector::paint;
+use super::canvas::{Canvas, Position, Shape, Text};
+use super::font::Anchor;
+use super::vector::{INFALLIBLE, draw, paint};
 
 /// plotters does not smooth edges, so shapes are painted this much larger and averaged down.
 const OVERSAMPLING: u32 = 2;
 /// Levels of partial cover at the edge of a letter. Fewer make a smaller file.
 const TEXT_SHADES: f32 = 7.0;
-const INFALLIBLE: &str = "drawing to memory cannot fail";
 
 type Rgb = [u8; 3];
 
@@ -23,17 +25,21 @@ pub(super) fn png(canvas: &Canvas, signature: &str) -> Vec<u8> {
     let large_size = (width * OVERSAMPLING, height * OVERSAMPLING);
     let mut large = vec![u8::MAX; large_size.0 as usize * large_size.1 as usize * 3];
     let mut backend = BitMapBackend::with_buffer(&mut large, large_size);
-    canvas
-        .shapes
-        .iter()
-        .for_each(|shape| draw(&mut backend, shape));
+    for (shape, style) in &canvas.shapes {
+        let mut fill = |shape: &Shape| draw(&mut backend, shape, style.colour, OVERSAMPLING);
+        match shape {
+            Shape::Path(points, width) => strokes(points, style.dash)
+                .into_iter()
+                .for_each(|ends| fill(&outline(ends, *width))),
+            _ => fill(shape),
+        }
+    }
     drop(backend);
     let mut pixels = shrink(large.as_chunks().0, width as usize);
     let mut backend = BitMapBackend::with_buffer(pixels.as_flattened_mut(), canvas.size);
-    canvas
-        .texts
-        .iter()
-        .for_each(|text| write(&mut backend, text));
+    for text in &canvas.texts {
+        write(&mut backend, text);
+    }
     drop(backend);
 
     let (palette, indices) = index(&pixels);
@@ -42,62 +48,21 @@ pub(super) fn png(canvas: &Canvas, signature: &str) -> Vec<u8> {
     encoder.set_color(png::ColorType::Indexed);
     encoder.set_palette(palette.as_flattened());
     encoder.set_filter(png::Filter::NoFilter);
-    encoder
-        .add_text_chunk("Comment".into(), signature.into())
-        .expect(INFALLIBLE);
-    encoder
-        .write_header()
-        .and_then(|mut writer| writer.write_image_data(&indices))
-        .expect(INFALLIBLE);
+    let signed = encoder.add_text_chunk("Comment".into(), signature.into());
+    let mut writer = signed.and(encoder.write_header()).expect(INFALLIBLE);
+    writer.write_image_data(&indices).expect(INFALLIBLE);
+    drop(writer);
     bytes
 }
 
-fn enlarge(&(x, y): &Position) -> (i32, i32) {
-    let scale = f64::from(OVERSAMPLING);
-    ((x * scale).round() as i32, (y * scale).round() as i32)
-}
-
-fn draw(backend: &mut BitMapBackend, shape: &Shape) {
-    match shape {
-        Shape::Path {
-            points,
-            colour,
-            width,
-            dash,
-        } => strokes(points, *dash)
-            .into_iter()
-            .try_for_each(|(from, to)| {
-                // A polygon includes its edge, so it is made one large pixel thinner than the line.
-                let half = (f64::from(*width) - 1.0 / f64::from(OVERSAMPLING)) / 2.0;
-                let scale = half / distance(from, to);
-                let (dx, dy) = ((from.1 - to.1) * scale, (to.0 - from.0) * scale);
-                let corners = [
-                    (from.0 + dx, from.1 + dy),
-                    (to.0 + dx, to.1 + dy),
-                    (to.0 - dx, to.1 - dy),
-                    (from.0 - dx, from.1 - dy),
-                ];
-                backend.fill_polygon(corners.iter().map(enlarge), &paint(*colour))
-            }),
-        Shape::Rectangle {
-            corners: [start, end],
-            colour,
-        } => backend.draw_rect(enlarge(start), enlarge(end), &paint(*colour), true),
-        Shape::Polygon { points, colour } => {
-            backend.fill_polygon(points.iter().map(enlarge), &paint(*colour))
-        }
-        Shape::Disc {
-            centre,
-            radius,
-            colour,
-        } => backend.draw_circle(
-            enlarge(centre),
-            radius * OVERSAMPLING,
-            &paint(*colour),
-            true,
-        ),
-    }
-    .expect(INFALLIBLE);
+fn outline((from, to): (Position, Position), width: u32) -> Shape {
+    // A polygon includes its edge, so it is made one large pixel thinner than the line.
+    let half = (f64::from(width) - 1.0 / f64::from(OVERSAMPLING)) / 2.0;
+    let scale = half / distance(from, to);
+    let (dx, dy) = ((from.1 - to.1) * scale, (to.0 - from.0) * scale);
+    let corners = [(from, 1.0), (to, 1.0), (to, -1.0), (from, -1.0)];
+    let corners = corners.map(|((x, y), side)| (x + side * dx, y + side * dy));
+    Shape::Polygon(corners.into())
 }
 
 fn distance(from: Position, to: Position) -> f64 {
@@ -106,21 +71,12 @@ fn distance(from: Position, to: Position) -> f64 {
 
 /// The straight pieces of a path that its dash leaves.
 fn strokes(points: &[Position], dash: Dash) -> Vec<(Position, Position)> {
-    let mut lengths = dash
-        .pattern()
-        .iter()
-        .map(|&length| f64::from(length))
-        .cycle();
+    let mut lengths = dash.pattern().iter().copied().map(f64::from).cycle();
     let (mut left, mut is_drawn) = (lengths.next().unwrap_or(f64::INFINITY), true);
     let mut strokes = Vec::new();
-    for pair in points.windows(2) {
-        let (from, to, length) = (pair[0], pair[1], distance(pair[0], pair[1]));
-        let at = |along: f64| {
-            (
-                from.0 + (to.0 - from.0) * along / length,
-                from.1 + (to.1 - from.1) * along / length,
-            )
-        };
+    for (&from, &to) in points.iter().tuple_windows() {
+        let (length, dx, dy) = (distance(from, to), to.0 - from.0, to.1 - from.1);
+        let at = |along: f64| (from.0 + dx * along / length, from.1 + dy * along / length);
         let mut done = 0.0;
         while length - done > 1e-6 {
             let step = left.min(length - done);
@@ -135,21 +91,17 @@ fn strokes(points: &[Position], dash: Dash) -> Vec<(Position, Position)> {
 }
 
 /// plotters' own text drops each letter's side bearing, which spaces small text unevenly.
-fn write(backend: &mut BitMapBackend, text: &Text) {
-    let face = text.font.scaled(1.0);
-    let mut pen = -match text.anchor {
+fn write(backend: &mut BitMapBackend, &Text { ref text, at, font }: &Text) {
+    let (face, ink) = (font.face(), paint(font.colour).color);
+    let share = match font.anchor {
         Anchor::Start => 0.0,
-        Anchor::Middle | Anchor::Upright => text.font.width(&text.text) / 2.0,
-        Anchor::End => text.font.width(&text.text),
-    }
-    .round() as f32;
-    let (ink, origin) = (
-        paint(text.colour).color,
-        (text.at.0 as i32, text.at.1 as i32),
-    );
-    for character in text.text.chars() {
+        Anchor::Middle | Anchor::Upright => 0.5,
+        Anchor::End => 1.0,
+    };
+    let mut pen = -(share * font.width(text)).round() as f32;
+    for character in text.chars() {
         let mut glyph = face.scaled_glyph(character);
-        glyph.position = point(pen, text.drop().round() as f32);
+        glyph.position = point(pen, font.drop().round() as f32);
         pen += face.h_advance(glyph.id);
         let Some(outline) = face.outline_glyph(glyph) else {
             continue;
@@ -157,18 +109,13 @@ fn write(backend: &mut BitMapBackend, text: &Text) {
         let corner = outline.px_bounds().min;
         outline.draw(|x, y, cover| {
             let (along, down) = (corner.x as i32 + x as i32, corner.y as i32 + y as i32);
-            let (x, y) = if text.anchor == Anchor::Upright {
-                (down, -along)
-            } else {
-                (along, down)
+            let pixel = match font.anchor {
+                Anchor::Upright => (at.0 as i32 + down, at.1 as i32 - along),
+                _ => (at.0 as i32 + along, at.1 as i32 + down),
             };
             let cover = f64::from((cover.min(1.0) * TEXT_SHADES).round() / TEXT_SHADES);
-            backend
-                .draw_pixel(
-                    (origin.0 + x, origin.1 + y),
-                    ink.mix(cover).to_backend_color(),
-                )
-                .expect(INFALLIBLE);
+            let ink = ink.mix(cover).to_backend_color();
+            backend.draw_pixel(pixel, ink).expect(INFALLIBLE);
         });
     }
 }
@@ -180,12 +127,8 @@ fn shrink(large: &[Rgb], width: usize) -> Vec<Rgb> {
         pixels.extend((0..width).map(|x| {
             let mut sum = [0; 3];
             for part in 0..STEP * STEP {
-                let [red, green, blue] = rows[(part / STEP * width + x) * STEP + part % STEP];
-                sum = [
-                    sum[0] + usize::from(red),
-                    sum[1] + usize::from(green),
-                    sum[2] + usize::from(blue),
-                ];
+                let pixel = rows[(part / STEP * width + x) * STEP + part % STEP];
+                sum = [0, 1, 2].map(|channel| sum[channel] + usize::from(pixel[channel]));
             }
             sum.map(|channel| (channel / (STEP * STEP)) as u8)
         }));
@@ -196,30 +139,23 @@ fn shrink(large: &[Rgb], width: usize) -> Vec<Rgb> {
 /// The 256 commonest colours, and each pixel's nearest among them.
 fn index(pixels: &[Rgb]) -> (Vec<Rgb>, Vec<u8>) {
     let runs: Vec<&[Rgb]> = pixels.chunk_by(|a, b| a == b).collect();
-    let mut counts: BTreeMap<Rgb, usize> = BTreeMap::new();
-    runs.iter()
-        .for_each(|run| *counts.entry(run[0]).or_default() += run.len());
-    let mut palette: Vec<Rgb> = counts.keys().copied().collect();
-    palette.sort_by_key(|colour| Reverse(counts[colour]));
-    palette.truncate(256);
-    let nearest = |colour: &Rgb| {
-        let gap = |entry: &Rgb| {
-            entry
-                .iter()
-                .zip(colour)
-                .map(|(a, b)| u32::from(a.abs_diff(*b)).pow(2))
-                .sum::<u32>()
-        };
-        (0..palette.len())
-            .min_by_key(|&entry| gap(&palette[entry]))
-            .unwrap_or(0) as u8
-    };
-    let entries: BTreeMap<Rgb, u8> = counts
+    let lengths = runs.iter().map(|run| (run[0], run.len()));
+    let counts = lengths.into_grouping_map().sum();
+    let ranked = counts
         .keys()
-        .map(|colour| (*colour, nearest(colour)))
-        .collect();
-    let mut indices = Vec::with_capacity(pixels.len());
-    runs.iter()
-        .for_each(|run| indices.resize(indices.len() + run.len(), entries[&run[0]]));
+        .sorted_by_key(|&colour| (Reverse(counts[colour]), colour));
+    let palette: Vec<Rgb> = ranked.take(256).copied().collect();
+    let nearest = |&colour: &Rgb| {
+        let gap = |&entry: &Rgb| zip(entry, colour).map(|(a, b)| u32::from(a.abs_diff(b)).pow(2));
+        let place = palette
+            .iter()
+            .position_min_by_key(|entry| gap(entry).sum::<u32>());
+        (colour, place.unwrap_or(0) as u8)
+    };
+    let entries: HashMap<Rgb, u8> = counts.keys().map(nearest).collect();
+    let indices = runs
+        .iter()
+        .flat_map(|run| std::iter::repeat_n(entries[&run[0]], run.len()));
+    let indices = indices.collect();
     (palette, indices)
 }

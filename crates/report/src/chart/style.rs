@@ -1,9 +1,10 @@
 //! Colours, dashes and markers. The colours are Okabe and Ito's and Paul Tol's, which readers
 //! with any common colour blindness can tell apart.
 
+use itertools::Itertools;
 use maxsq_record::{Layout, RUST_BUILD, Role, Run, Shape, Solver, TablePages};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Colour(pub u8, pub u8, pub u8);
 
 impl Colour {
@@ -51,6 +52,8 @@ impl Colour {
             Colour(36, 94, 168),
             Colour(12, 29, 88),
         ];
+        // A range of one value has no shares.
+        let share = if share.is_nan() { 0.5 } else { share };
         let place = share.clamp(0.0, 1.0) * (STOPS.len() - 1) as f64;
         let lower = (place as usize).min(STOPS.len() - 2);
         STOPS[lower].mix(STOPS[lower + 1], place - lower as f64)
@@ -58,23 +61,18 @@ impl Colour {
 
     /// This colour moved `share` of the way to `other`.
     pub fn mix(self, other: Self, share: f64) -> Self {
-        let channel = |from: u8, to: u8| {
-            (f64::from(from) * (1.0 - share) + f64::from(to) * share).round() as u8
-        };
-        Self(
-            channel(self.0, other.0),
-            channel(self.1, other.1),
-            channel(self.2, other.2),
-        )
+        let channel =
+            |(from, to): (u8, u8)| f64::from(from) * (1.0 - share) + f64::from(to) * share;
+        let pairs = [(self.0, other.0), (self.1, other.1), (self.2, other.2)];
+        let [red, green, blue] = pairs.map(|pair| channel(pair).round() as u8);
+        Self(red, green, blue)
     }
 
     /// The colour of `solver` in every report. Its builds, layouts and factors share it.
     pub fn solver(run: &Run, solver: &Solver) -> Self {
         Self::built_in(run, solver).unwrap_or_else(|| {
-            let others = run
-                .solvers
-                .iter()
-                .filter(|other| Self::built_in(run, other).is_none());
+            let is_other = |other: &&Solver| Self::built_in(run, other).is_none();
+            let others = run.solvers.iter().filter(is_other);
             let spare = [Self::INDIGO, Self::OLIVE, Self::SKY, Self::WINE];
             spare[rank(others.map(|other| &*other.base), &solver.base) % spare.len()]
         })
@@ -100,13 +98,10 @@ impl Colour {
 
 /// How many distinct names come before `wanted`.
 fn rank<'a>(names: impl Iterator<Item = &'a str>, wanted: &str) -> usize {
-    names
-        .take_while(|&name| name != wanted)
-        .collect::<std::collections::BTreeSet<_>>()
-        .len()
+    names.take_while(|&name| name != wanted).unique().count()
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Dash {
     Solid,
     Dashed,
@@ -130,7 +125,7 @@ impl Dash {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Marker {
     Circle,
     Square,
@@ -142,7 +137,7 @@ pub enum Marker {
 }
 
 /// How a series looks.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Style {
     pub colour: Colour,
     pub dash: Dash,
@@ -180,7 +175,8 @@ impl Style {
         let alike = run
             .solvers
             .iter()
-            .filter(|other| other.build == solver.build && Colour::solver(run, other) == colour);
+            .filter(|other| other.build == solver.build);
+        let alike = alike.filter(|other| Colour::solver(run, other) == colour);
         let variant = rank(alike.map(|other| &*other.name), &solver.name);
         // Solvers start at different markers, so that they differ in grey print too.
         let first = match colour {
@@ -195,19 +191,11 @@ impl Style {
     }
 
     /// The `index`th of ten markers.
-    pub fn variant(self, index: usize) -> Self {
-        let markers = [
-            Marker::Circle,
-            Marker::Square,
-            Marker::Triangle,
-            Marker::Diamond,
-            Marker::Wedge,
-        ];
-        Self {
-            marker: markers[index % 5],
-            hollow: index % 10 >= 5,
-            ..self
-        }
+    pub fn variant(mut self, index: usize) -> Self {
+        use Marker::{Circle, Diamond, Square, Triangle, Wedge};
+        self.marker = [Circle, Square, Triangle, Diamond, Wedge][index % 5];
+        self.hollow = index % 10 >= 5;
+        self
     }
 
     pub const fn dash(self, dash: Dash) -> Self {
@@ -218,17 +206,13 @@ impl Style {
         Self { marker, ..self }
     }
 
-    pub const fn small(self) -> Self {
-        Self {
-            is_small: true,
-            ..self
-        }
+    pub const fn small(mut self) -> Self {
+        self.is_small = true;
+        self
     }
 
-    pub const fn hollow(self) -> Self {
-        Self {
-            hollow: true,
-            ..self
-        }
+    pub const fn hollow(mut self) -> Self {
+        self.hollow = true;
+        self
     }
 }

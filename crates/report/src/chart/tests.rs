@@ -1,6 +1,7 @@
 use maxsq_analysis::Estimate;
 
-use super::canvas::{Anchor, Canvas, Shape, Text};
+use super::canvas::{Canvas, Shape, Text};
+use super::font::Anchor;
 use super::layout::lay_out;
 use super::{Axis, Colour, Figure, Panel, Point, Style};
 
@@ -13,8 +14,8 @@ fn alone(panel: Panel) -> Canvas {
 }
 
 fn discs(canvas: &Canvas) -> Vec<(f64, f64)> {
-    let centre = |shape: &Shape| match *shape {
-        Shape::Disc { centre, .. } => Some(centre),
+    let centre = |(shape, _): &(Shape, Style)| match *shape {
+        Shape::Disc(centre, _) => Some(centre),
         _ => None,
     };
     canvas.shapes.iter().filter_map(centre).collect()
@@ -27,7 +28,7 @@ fn says(canvas: &Canvas, words: &str) -> bool {
 /// Left, right, top and bottom.
 fn bounds(text: &Text) -> [f64; 4] {
     let ((x, y), width, half) = (text.at, text.font.width(&text.text), text.font.size / 2.0);
-    match text.anchor {
+    match text.font.anchor {
         Anchor::Start => [x, x + width, y - half, y + half],
         Anchor::Middle => [x - width / 2.0, x + width / 2.0, y - half, y + half],
         Anchor::End => [x - width, x, y - half, y + half],
@@ -56,49 +57,36 @@ fn assert_legible(canvas: &Canvas) {
 
 fn every_kind(name: &str, values: &[f64], axis: fn(String) -> Axis) -> Vec<Panel> {
     let names = || (0..values.len()).map(|index| format!("{name} {index}"));
-    let estimates = || {
-        values
-            .iter()
-            .map(|&value| Some(Estimate::around(value, Some(value.abs() * 2.0), 2)))
-    };
+    let estimate = |&value: &f64| Some(Estimate::around(value, Some(value.abs() * 2.0), 2));
+    let estimates: Vec<_> = values.iter().map(estimate).collect();
     let plain = || Panel::new(name, axis(name.into()), axis(name.into()));
     let lines = (0..14).fold(plain(), |panel, index| {
         panel.line(
             &format!("{name} {index}"),
             Style::nth(index),
-            values.iter().copied().zip(estimates()),
+            values.iter().copied().zip(estimates.clone()),
         )
     });
     let bars = || Panel::bars(name, names(), axis(name.into()));
     let rows = vec![values.iter().copied().map(Some).collect(); values.len()];
     vec![
-        lines
-            .horizontal(name, values[0])
-            .vertical("", values[0])
-            .diagonal("equal"),
-        bars().grouped("a", Colour::BLUE, estimates()).grouped(
+        lines.horizontal(name, values[0]).vertical("", values[0]),
+        bars().grouped("a", Colour::BLUE, &estimates).grouped(
             "b",
             Colour::GREEN,
-            values.iter().map(|_| None),
+            &vec![None; values.len()],
         ),
         bars()
-            .stacked("a", Colour::BLUE, estimates())
-            .stacked("b", Colour::GREEN, estimates()),
-        bars().floating(
-            "step",
-            Colour::PINK,
-            0,
-            values[0],
-            estimates().next_back().flatten(),
-        ),
-        plain().histogram(name, Colour::SKY, values, &[]),
-        Panel::heat_map(
+            .stacked("a", Colour::BLUE, &estimates)
+            .stacked("b", Colour::GREEN, &estimates),
+        bars().bar("step", Colour::PINK, values[0], estimates[values.len() - 1]),
+        plain().histogram(Colour::SKY, values, &[]),
+        Panel::new(
             name,
             Axis::categories(name, names()),
             Axis::categories(name, names()),
-            name,
-            rows,
-        ),
+        )
+        .heat_map(name, rows),
     ]
 }
 
@@ -153,7 +141,7 @@ fn points_lie_where_their_axes_say() {
         canvas
             .texts
             .iter()
-            .find(|text| text.text == label && text.anchor == anchor)
+            .find(|text| text.text == label && text.font.anchor == anchor)
             .unwrap()
             .at
     };
@@ -183,7 +171,7 @@ fn missing_values_and_zeros_on_log_axes_are_not_drawn() {
         !canvas
             .shapes
             .iter()
-            .any(|shape| matches!(shape, Shape::Path { width: 2, .. })),
+            .any(|(shape, _)| matches!(shape, Shape::Path(_, 2))),
         "the gap is bridged"
     );
     assert!(says(&canvas, "cannot show 1 value"));
@@ -191,7 +179,7 @@ fn missing_values_and_zeros_on_log_axes_are_not_drawn() {
     let bars = Panel::bars("", ["a", "b"], Axis::linear("")).grouped(
         "",
         Colour::BLUE,
-        [Some(Estimate::exact(1.0)), None],
+        &[Some(Estimate::exact(1.0)), None],
     );
     assert!(says(&alone(bars), "no data"));
     let nothing =

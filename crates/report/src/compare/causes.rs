@@ -1,12 +1,14 @@
 //! Why the speed-up differs between machines: the gap's causes, by machine.
 
+use std::iter::zip;
+
+use maxsq_analysis::Estimate;
 use maxsq_analysis::compare::{Causes, Comparison, Difference, Member};
 use maxsq_analysis::contrast::Split;
 use maxsq_analysis::text::{self, duration, list, number};
-use maxsq_analysis::{Estimate, Evidence};
 use maxsq_record::Cause;
 
-use super::{Column, add_tables, caveat, names, ranked};
+use super::{add_tables, caveat, extremes, names};
 use crate::chart::{Axis, Colour, Figure, Panel};
 use crate::document::Section;
 use crate::why;
@@ -14,14 +16,21 @@ use crate::why;
 pub(super) fn section(comparison: &Comparison) -> Section {
     let mut section = Section::new("Causes");
     let Some((first, others)) = comparison.causes.split_first() else {
-        section.paragraph("Not compared. To say why machines differ, two runs must have the same contrast on the same inputs, as runs of default or `why` do.");
+        section.paragraph(
+            "Not compared. To say why machines differ, two runs must have the same contrast on \
+             the same inputs, as runs of default or `why` do.",
+        );
         return section;
     };
     let members = comparison.members;
-    section.opening(gist(members, first)).paragraph(finding(members, first)).paragraph(
-        "Each cause is the time that goes from the gap between two solvers when that cause is taken away. The figure divides it \
-         by the baseline's time, which cancels a faster clock: 1 and a machine's causes add up to about its ratio.",
-    );
+    section
+        .opening([gist(members, first)])
+        .paragraph(finding(members, first))
+        .paragraph(
+            "Each cause is the time that goes from the gap between two solvers when that cause \
+             is taken away. The figure divides it by the baseline's time, which cancels a \
+             faster clock: 1 and a machine's causes add up to about its ratio.",
+        );
     fill(&mut section, members, first);
     for causes in others {
         let mut detail = Section::new(title(causes.first()));
@@ -34,92 +43,53 @@ pub(super) fn section(comparison: &Comparison) -> Section {
 
 fn title(split: &Split) -> String {
     let [baseline, candidate] = why::names(split);
-    format!(
-        "the time of {candidate} over that of {baseline}, with {}",
-        text::build(&split.build())
-    )
+    let build = split.build_name();
+    format!("the time of {candidate} over that of {baseline}, with {build}")
 }
 
 fn by_member(causes: &Causes, read: impl Fn(&Split) -> Option<Estimate>) -> Vec<Option<Estimate>> {
-    causes
-        .splits
-        .iter()
-        .map(|split| read(split.as_ref()?))
-        .collect()
+    Vec::from_iter(causes.splits.iter().map(|split| read(split.as_ref()?)))
 }
 
 fn fill(section: &mut Section, members: &[Member], causes: &Causes) {
-    let first = causes.first();
-    let ratios = Panel::bars("ratio", names(members), Axis::linear("ratio of times (×)"))
-        .grouped(
-            "",
-            Colour::VERMILION,
-            by_member(causes, |split| Some(split.ratio)),
-        )
+    let (first, names) = (causes.first(), names(members));
+    let ratios = by_member(causes, |split| Some(split.ratio));
+    let ratios = Panel::bars("ratio", &names, Axis::linear("ratio of times (×)"))
+        .grouped("", Colour::VERMILION, &ratios)
         .vertical("equal speed", 1.0);
     let panels = Cause::ALL.map(|cause| {
         let added = by_member(causes, |split| split.added_to_ratio(split.share(cause)?));
-        Panel::bars(
-            cause.words(),
-            names(members),
-            Axis::linear("adds to the ratio"),
-        )
-        .grouped("", Colour::nth(cause as usize), added)
+        let panel = Panel::bars(cause.words(), &names, Axis::linear("adds to the ratio"));
+        panel.grouped("", Colour::nth(cause as usize), &added)
     });
-    let figure = Figure::new(
-        &format!("causes {}", first.build()),
-        format!("By cause: {}", title(first)),
-        Evidence::Timing.label(),
-    );
-    section.figure(
-        figure
-            .caption(format!(
-                "Means over {}. Instructions are the remainder.",
-                first.group.scope()
-            ))
-            .panel(ratios)
-            .panels(panels)
-            .share_x(),
-    );
+    let (name, scope) = (format!("causes {}", first.build()), first.group.scope());
+    let figure = Figure::timed(&name, format!("By cause: {}", title(first))).caption(format!(
+        "Means over {scope}. Instructions are the remainder."
+    ));
+    section.figure(figure.panel(ratios).panels(panels).share_x());
 
-    let gap = Column {
-        title: "gap".into(),
-        estimates: by_member(causes, |split| Some(split.gap)),
-    };
-    let columns = Cause::ALL.map(|cause| Column {
-        title: cause.words().into(),
-        estimates: by_member(causes, |split| Some(split.share(cause)?.ns_per_cell)),
-    });
-    section.paragraph("The gap and its causes, in nanoseconds a cell:");
-    add_tables(
-        section,
-        &names(members),
-        &[gap].into_iter().chain(columns).collect::<Vec<_>>(),
-        "",
-    );
-
-    let lacking = members
-        .iter()
-        .zip(&causes.splits)
-        .filter(|(_, split)| split.is_none());
-    let lacking = text::names(lacking.map(|(member, _)| &member.name));
-    if !lacking.is_empty() {
-        section.paragraph(format!(
-            "Not measured with these solvers, inputs and protocol: {lacking}."
-        ));
+    let mut columns = vec![("gap".into(), by_member(causes, |split| Some(split.gap)))];
+    for cause in Cause::ALL {
+        let costs = by_member(causes, |split| Some(split.share(cause)?.ns_per_cell));
+        columns.push((cause.words().into(), costs));
     }
+    section.paragraph("The gap and its causes, in nanoseconds a cell:");
+    add_tables(section, &names, &columns, "");
+    let lacking = zip(&names, &causes.splits).filter(|(_, split)| split.is_none());
+    let lacking = text::some([text::names(lacking.map(|(name, _)| name))]);
+    let note = |names| format!("Not measured with these solvers, inputs and protocol: {names}.");
+    section.paragraphs(lacking.map(note));
 }
 
 /// The cause that differs most between the two machines that lie furthest apart.
 fn gist(members: &[Member], causes: &Causes) -> String {
-    let named = ranked(members, &causes.splits, |split| split.ratio.value);
-    let ((low_name, low), (high_name, high)) = (named[0], named[named.len() - 1]);
-    let build = text::build(&low.build()).to_owned();
-    let differences = Difference::between([low, high]).into_iter();
-    match differences.max_by(|a, b| a.change.abs().total_cmp(&b.change.abs())) {
-        Some(most) => format!(
-            "With {build}, the cause that differs most between {low_name} and {high_name} is {}.",
-            most.cause.words()
+    let [(low_name, low), (high_name, high)] =
+        extremes(members, &causes.splits, |split| split.ratio.value);
+    let (build, differences) = (low.build_name(), Difference::between([low, high]));
+    match differences.first().map(|most| most.cause.words()) {
+        Some(cause) => format!(
+            "With {build}, the cause that differs most between {low_name} and {high_name} is \
+             {cause}."
         ),
         None => format!("With {build}, no cause clearly differs between the machines."),
     }
@@ -127,13 +97,12 @@ fn gist(members: &[Member], causes: &Causes) -> String {
 
 /// What sets the machine with the greatest ratio apart from the one with the least.
 fn finding(members: &[Member], causes: &Causes) -> String {
-    let named = ranked(members, &causes.splits, |split| split.ratio.value);
-    let ((low_name, low), (high_name, high)) = (named[0], named[named.len() - 1]);
+    let [(low_name, low), (high_name, high)] =
+        extremes(members, &causes.splits, |split| split.ratio.value);
+    let (title, [least, most]) = (title(low), [low, high].map(|split| split.ratio.show("×")));
     let lead = format!(
-        "As a ratio, {}, is least on {low_name} ({}) and greatest on {high_name} ({}).",
-        title(low),
-        low.ratio.show("×"),
-        high.ratio.show("×")
+        "As a ratio, {title}, is least on {low_name} ({least}) and greatest on {high_name} \
+         ({most})."
     );
     if low.ratio.interval().and(high.ratio.interval()).is_none() {
         return format!("{lead} There are too few seeds to say why.");
@@ -143,26 +112,31 @@ fn finding(members: &[Member], causes: &Causes) -> String {
         return format!("{lead} No cause clearly differs between them.");
     }
     let signed = |value: f64| format!("{}{}", if value > 0.0 { "+" } else { "" }, number(value));
-    let parts = list(differences.iter().map(|difference| {
-        format!(
-            "{} ({})",
-            difference.cause.words(),
-            signed(difference.change)
-        )
-    }));
+    let part = |each: &Difference| format!("{} ({})", each.cause.words(), signed(each.change));
+    let parts = list(differences.iter().map(part));
     let prices = differences.iter().filter_map(|difference| {
         let ([from, to], change) = difference.priced?;
-        let event = ["A page fault", "A miss to memory", "A branch miss", "A cycle"][difference.cause as usize];
+        let event = [
+            "A page fault",
+            "A miss to memory",
+            "A branch miss",
+            "A cycle",
+        ][difference.cause as usize];
         let [from, to] = [from, to].map(duration);
-        Some(format!(" {event} costs {from} on {low_name} and {to} on {high_name}, which against each machine's baseline accounts for {}.", signed(change)))
+        Some(format!(
+            " {event} costs {from} on {low_name} and {to} on {high_name}, which against each \
+             machine's baseline accounts for {}.",
+            signed(change)
+        ))
     });
-    let (difference, caveat) = (
+    let (prices, gap) = (
+        String::from_iter(prices),
         number(high.ratio.value - low.ratio.value),
-        caveat(members, [low_name, high_name]),
     );
+    let caveat = caveat(members, [low_name, high_name]);
     format!(
-        "{lead} Of that difference of {difference}, these parts stand out: {parts}.{caveat}{}",
-        prices.collect::<String>()
+        "{lead} Of that difference of {gap}, these parts stand out: \
+         {parts}.{caveat}{prices}"
     )
 }
 
@@ -196,8 +170,9 @@ mod tests {
         for (other, ending) in [
             (
                 run(&[1000], 3, 3.0, 0.5),
-                "least on a (1.75× [1.75, 1.75]) and greatest on b (2.75× [2.75, 2.75]). \
-                 Of that difference of 1.00, these parts stand out: page faults (+1.00). A single run cannot show",
+                "least on a (1.75× [1.75, 1.75]) and greatest on b (2.75× [2.75, 2.75]). Of that \
+                 difference of 1.00, these parts stand out: page faults (+1.00). A single \
+                 run cannot show",
             ),
             (
                 run(&[500, 1000], 3, 0.5, 4.5),

@@ -1,7 +1,8 @@
 //! What the machines counted: miss curves, and events per cell.
 
+use itertools::Itertools;
 use maxsq_analysis::compare::{Comparison, Count, Measure, Member, SharedPart};
-use maxsq_analysis::{Estimate, text};
+use maxsq_analysis::{Estimate, text, uncovered};
 use maxsq_record::Source;
 use maxsq_record::metric::{
     BRANCH_MISSES, CYCLES, INSTRUCTIONS, L1D_MISSES, L2_MISSES, LLC_MISSES, PAGE_FAULTS,
@@ -30,15 +31,16 @@ pub(super) fn section(comparison: &Comparison) -> Section {
         section.figure(figure);
     }
     let tabulated = TABULATED.iter().flat_map(|metric| {
-        most_direct(
-            comparison
-                .counts
-                .iter()
-                .filter(|count| count.metric == *metric)
-                .collect(),
-        )
+        let counts = comparison
+            .counts
+            .iter()
+            .filter(|count| count.metric == *metric);
+        // A more direct source that has all of a count's machines displaces it.
+        uncovered(counts.sorted_by_key(|count| count.source), |a, b| {
+            a.covers(b)
+        })
     });
-    let tabulated: Vec<&Count> = tabulated.collect();
+    let (tabulated, members) = (tabulated.collect_vec(), comparison.members);
     for part in &comparison.parts {
         section.folded(tables(comparison.members, part, &tabulated));
     }
@@ -46,14 +48,9 @@ pub(super) fn section(comparison: &Comparison) -> Section {
         section.paragraph("No two runs counted a cache, branch or fault event alike.");
     } else {
         section.list(tabulated.iter().map(|count| {
-            let machines = match count.members.len() == comparison.members.len() {
+            let machines = match count.members.len() == members.len() {
                 true => "all machines".into(),
-                false => text::names(
-                    count
-                        .members
-                        .iter()
-                        .map(|&member| &comparison.members[member].name),
-                ),
+                false => text::names(count.members.iter().map(|&at| &members[at].name)),
             };
             format!("{}, on {machines}: {}", count.name(), count.meaning)
         }));
@@ -61,43 +58,22 @@ pub(super) fn section(comparison: &Comparison) -> Section {
     section
 }
 
-/// Of several counts of one metric, drops those whose machines a more direct source all covers.
-fn most_direct<'a>(mut counts: Vec<&'a Count<'a>>) -> Vec<&'a Count<'a>> {
-    counts.sort_by_key(|count| count.source);
-    let mut kept: Vec<&Count> = Vec::new();
-    for count in counts {
-        if !kept.iter().any(|other| other.covers(count)) {
-            kept.push(count);
-        }
-    }
-    kept
-}
-
 fn tables(members: &[Member], part: &SharedPart, counts: &[&Count]) -> Section {
-    let mut section = Section::new(format!(
+    let title = format!(
         "Part {}: events per {} cells",
         part.name,
         text::number(CELLS)
-    ));
+    );
+    let mut section = Section::new(title);
     let is_simulated = counts.iter().any(|count| count.source != Source::Native);
-    let names: Vec<String> = members
-        .iter()
-        .map(|member| marked_name(member, is_simulated))
-        .collect();
+    let names = Vec::from_iter(members.iter().map(|each| marked_name(each, is_simulated)));
     for series in part.series.iter().take(TABULATED_SOLVERS) {
         let column = |count: &&Count| {
             let summary = series.summary(Measure::Count(count))?;
-            let scaled = |count: &Option<Estimate>| {
-                count.map(|per_cell| per_cell.map(|value| value * CELLS))
-            };
-            Some(Column {
-                title: format!(
-                    "{}\n{}",
-                    count.name(),
-                    text::counted(summary.configurations, "input")
-                ),
-                estimates: summary.estimates.iter().map(scaled).collect(),
-            })
+            let scaled = |count: Option<Estimate>| Some(count?.map(|value| value * CELLS));
+            let inputs = text::counted(summary.configurations, "input");
+            let estimates = summary.estimates.into_iter().map(scaled).collect();
+            Some((format!("{}\n{inputs}", count.name()), estimates))
         };
         let columns: Vec<Column> = counts.iter().filter_map(column).collect();
         if !columns.is_empty() {

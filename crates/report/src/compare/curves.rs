@@ -6,21 +6,18 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use itertools::{Itertools, iproduct};
 use maxsq_analysis::compare::{Comparison, Count, Measure, Member, Series};
-use maxsq_analysis::counts;
-use maxsq_analysis::{Estimate, text};
-use maxsq_record::metric::{L1D_MISSES, L2_MISSES, LLC_MISSES};
+use maxsq_analysis::counts::{self, LEVELS};
+use maxsq_analysis::{Estimate, text, uncovered};
+use maxsq_record::metric::{L1D_MISSES, L2_MISSES};
 use maxsq_record::{Cache, RUST_BUILD, Size, Solver, Source};
 
 use super::marked_name;
-use crate::chart::{Axis, Colour, Dash, Figure, Panel, Style};
+use crate::chart::{Colour, Dash, Figure, Panel, Style};
 use crate::explain::miss_axis;
+use crate::machine::byte_axis;
 
-const MISSES: [(&str, &str); 3] = [
-    (L1D_MISSES, "L1"),
-    (L2_MISSES, "L2"),
-    (LLC_MISSES, "Last-level"),
-];
 const DRAWN_SOLVERS: usize = 5;
 
 /// The work whose data make up a working set.
@@ -86,11 +83,9 @@ impl<'a> Sweep<'a> {
             for ((input, density), mut curves) in by_input {
                 curves.sort_by_key(|(series, _)| series.solver.build != RUST_BUILD);
                 curves.truncate(DRAWN_SOLVERS);
-                let crosses = |&(member, &capacity): &(usize, &Option<u64>)| {
-                    let mut curves = curves.iter();
-                    capacity.is_some_and(|bytes| {
-                        curves.any(|(_, curve)| straddles(curve, member, bytes))
-                    })
+                let crosses = |&(member, bytes): &(usize, &Option<u64>)| {
+                    iproduct!(&curves, bytes)
+                        .any(|((_, curve), &bytes)| straddles(curve, member, bytes))
                 };
                 sweeps.push(Self {
                     count,
@@ -128,20 +123,14 @@ impl<'a> Sweep<'a> {
 
     fn panel(&self, members: &[Member], index: usize) -> Panel {
         let member = &members[index];
-        let ticks = (0..4)
-            .map(|step| 1_u64 << (10 + 10 * step))
-            .flat_map(|unit| [unit, 32 * unit]);
-        let x = Axis::log(format!("working set of a {}", self.span_name()))
-            .named_ticks(ticks.map(|bytes| (bytes as f64, text::bytes(bytes))));
+        let x = byte_axis(&format!("working set of a {}", self.span_name()), 10, 5);
         let name = marked_name(member, self.count.source != Source::Native);
         let mut panel = Panel::new(name, x, miss_axis());
         for (place, (series, curve)) in self.curves.iter().enumerate() {
             // Curves often coincide, and must show through one another.
             let colour = Colour::solver(member.data.run(), series.solver);
             let style = Style::new(colour).variant(place).dash(Dash::nth(place));
-            let points = curve
-                .iter()
-                .map(|(&bytes, estimates)| (bytes as f64, estimates[index]));
+            let points = curve.iter().map(|(&x, all)| (x as f64, all[index]));
             panel = panel.line(&series.solver.name, style, points);
         }
         for cache in caches(member, self.count) {
@@ -161,35 +150,33 @@ impl<'a> Sweep<'a> {
         let (count, span) = (self.count, self.span_name());
         let definition = match self.span {
             Span::Call => {
-                "A call touches the input and the table. Inputs whose rows outgrow this cache are left out."
+                "A call touches the input and the table. Inputs whose rows outgrow this cache \
+                 are left out."
             }
             Span::Row => {
-                "A row touches a row of input, and two table rows for full DP or one for the others. \
-                 Inputs that fit this cache whole are left out."
+                "A row touches a row of input, and two table rows for full DP or one for the \
+                 others. Inputs that fit this cache whole are left out."
             }
         };
         let short = match self.crossings {
             0 => " No curve crosses a known size of this cache; that takes other sizes.",
             _ => "",
         };
-        let caption = format!(
-            "Part {}; {} input of density {}. {definition}{short} The event: {}.",
+        let (part, input, density, event) = (
             self.part,
             self.input,
             text::density(self.density),
-            count.meaning
+            &count.meaning,
         );
-        let figure = Figure::new(
-            &format!("{} {} {span}", count.metric, count.source.name()),
-            format!("{level} misses against the working set of a {span}"),
-            Measure::Count(count).evidence().label(),
+        let caption = format!(
+            "Part {part}; {input} input of density {density}. {definition}{short} The event: \
+             {event}."
         );
-        let panels = count.members.iter();
-        figure
-            .caption(caption)
-            .panels(panels.map(|&index| self.panel(members, index)))
-            .share_x()
-            .share_y()
+        let name = format!("{} {} {span}", count.metric, count.source.name());
+        let title = format!("The {level} misses against the working set of a {span}");
+        let figure = Figure::new(&name, title, Measure::Count(count).evidence().label());
+        let panels = count.members.iter().map(|&at| self.panel(members, at));
+        figure.caption(caption).panels(panels).share_x().share_y()
     }
 }
 
@@ -232,27 +219,17 @@ fn straddles(curve: &Curve, member: usize, capacity: u64) -> bool {
 }
 
 pub(super) fn figures(comparison: &Comparison) -> Vec<Figure> {
-    let mut figures = Vec::new();
-    for (metric, level) in MISSES {
-        let counts = comparison.counts.iter();
-        let mut sweeps: Vec<Sweep> = counts
-            .filter(|count| count.metric == metric)
-            .flat_map(|count| [Span::Call, Span::Row].map(|span| (count, span)))
-            .flat_map(|(count, span)| Sweep::all(comparison, count, span))
-            .collect();
-        sweeps.sort_by_key(Sweep::rank);
-        let mut kept: Vec<Sweep> = Vec::new();
-        for sweep in sweeps {
-            if !kept.iter().any(|better| better.covers(&sweep)) {
-                kept.push(sweep);
-            }
-        }
-        figures.extend(
-            kept.iter()
-                .map(|sweep| sweep.figure(comparison.members, level)),
-        );
-    }
-    figures
+    let of_level = |(metric, level)| {
+        let counts = comparison
+            .counts
+            .iter()
+            .filter(|count| count.metric == metric);
+        let sweeps = iproduct!(counts, [Span::Call, Span::Row])
+            .flat_map(|(count, span)| Sweep::all(comparison, count, span));
+        let kept = uncovered(sweeps.sorted_by_key(Sweep::rank), Sweep::covers).into_iter();
+        kept.map(move |sweep| sweep.figure(comparison.members, level))
+    };
+    LEVELS.into_iter().flat_map(of_level).collect()
 }
 
 #[cfg(test)]

@@ -2,11 +2,13 @@
 
 use std::fs;
 use std::io::ErrorKind;
+use std::iter::zip;
 use std::path::Path;
 
+use itertools::{Itertools, iproduct};
 use maxsq_analysis::compare::{Comparison, Measure, Member};
 use maxsq_analysis::{Case, Estimate, Evidence};
-use maxsq_record::{Contrast, Error, escape_cell, write_atomically};
+use maxsq_record::{Error, escape_cell, write_atomically};
 use serde_json::{Value, json};
 
 const JSON_FILE: &str = "comparison.json";
@@ -14,26 +16,7 @@ const CSV_FILE: &str = "comparison.csv";
 const KIND: &str = "maxsq comparison";
 const FORMAT: u32 = 1;
 
-const COLUMNS: [&str; 18] = [
-    "machine",
-    "part",
-    "solver",
-    "input",
-    "depth",
-    "rows",
-    "cols",
-    "density",
-    "metric",
-    "reference",
-    "evidence",
-    "meaning",
-    "modelled",
-    "value",
-    "low",
-    "high",
-    "seeds",
-    "unit",
-];
+const COLUMNS: &str = "machine,part,solver,input,depth,rows,cols,density,metric,reference,evidence,meaning,modelled,value,low,high,seeds,unit";
 
 /// Whether `out` is new, empty, or an earlier comparison that no run shares.
 pub(super) fn is_free(out: &Path) -> Result<bool, Error> {
@@ -51,10 +34,8 @@ pub(super) fn is_free(out: &Path) -> Result<bool, Error> {
 /// The JSON comes first, so that a directory left half-written is known as a comparison.
 pub(super) fn write(comparison: &Comparison, out: &Path) -> Result<(), Error> {
     fs::create_dir_all(out).map_err(Error::writing(out))?;
-    write_atomically(
-        &out.join(JSON_FILE),
-        format!("{:#}\n", as_json(comparison)).as_bytes(),
-    )?;
+    let json = format!("{:#}\n", as_json(comparison));
+    write_atomically(&out.join(JSON_FILE), json.as_bytes())?;
     let table = as_csv(comparison).expect("rows of equal length, written to memory");
     write_atomically(&out.join(CSV_FILE), &table)
 }
@@ -73,14 +54,10 @@ fn as_json(comparison: &Comparison) -> Value {
         "repeats": member.data.repeats(),
                })
     });
-    let contrasts = comparison
-        .causes
-        .iter()
-        .flat_map(|causes| comparison.members.iter().zip(&causes.splits));
-    let contrasts = contrasts.filter_map(|(member, split)| {
-        let mut json = split.as_ref()?.as_json();
+    let contrasts = comparison.splits().map(|(member, split)| {
+        let mut json = split.as_json();
         json["machine"] = json!(member.name);
-        Some(json)
+        json
     });
     json!({ "kind": KIND,
            "format": FORMAT,
@@ -93,122 +70,72 @@ fn as_json(comparison: &Comparison) -> Value {
 
 /// What a row of the CSV says of its figure.
 struct Meaning<'a> {
-    part: &'a str,
-    solver: &'a str,
-    metric: &'a str,
-    reference: &'a str,
+    /// The part, the solver and its reference.
+    subject: [&'a str; 3],
+    /// The metric, its meaning and its unit.
+    quantity: [&'a str; 3],
     evidence: Evidence,
-    meaning: &'a str,
-    unit: &'a str,
 }
 
-fn row(
-    member: &Member,
-    case: &Case,
-    about: &Meaning,
-    estimate: Estimate,
-) -> [String; COLUMNS.len()] {
-    fn or_empty(value: Option<impl ToString>) -> String {
-        value.map(|value| value.to_string()).unwrap_or_default()
-    }
-    let text = |text: &str| escape_cell(text).into_owned();
+fn row(member: &Member, case: &Case, about: &Meaning, estimate: Estimate) -> Vec<String> {
+    let [part, solver, reference] = about.subject.map(escape_cell);
+    let [metric, meaning, unit] = about.quantity.map(escape_cell);
+    let [machine, input] = [&*member.name, &case.input].map(escape_cell);
+    let (size, evidence) = (case.size, json!(about.evidence));
+    let (depth, evidence) = (size.depth.iter().join(""), evidence.as_str());
     let is_simulated = matches!(about.evidence, Evidence::Valgrind | Evidence::Model);
-    [
-        text(&member.name),
-        text(about.part),
-        text(about.solver),
-        text(&case.input),
-        or_empty(case.size.depth),
-        case.size.rows.to_string(),
-        case.size.cols.to_string(),
-        case.density.to_string(),
-        text(about.metric),
-        text(about.reference),
-        json!(about.evidence).as_str().unwrap_or_default().into(),
-        text(about.meaning),
-        (is_simulated && member.is_modelled()).to_string(),
-        estimate.value.to_string(),
-        or_empty(estimate.low),
-        or_empty(estimate.high),
-        estimate.seeds.to_string(),
-        about.unit.into(),
-    ]
+    let ends = [estimate.low, estimate.high].map(|end| end.iter().join(""));
+    let mut row = cells![machine, part, solver, input, depth, size.rows, size.cols];
+    row.extend(cells![case.density, metric, reference, ..evidence, meaning]);
+    row.push((is_simulated && member.is_modelled()).to_string());
+    row.extend(cells![estimate.value, ..ends, estimate.seeds, unit]);
+    row
 }
 
 fn as_csv(comparison: &Comparison) -> csv::Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(COLUMNS)?;
+    writer.write_record(COLUMNS.split(','))?;
     for part in &comparison.parts {
-        for (series, measure) in part
-            .series
-            .iter()
-            .flat_map(|series| comparison.measures().map(move |measure| (series, measure)))
-        {
-            let (metric, reference, meaning, unit) = match measure {
-                Measure::Time => ("wall_ns", "", "", "per cell"),
-                Measure::Speedup => (
-                    "speedup",
-                    series.reference.map_or("", |reference| &reference.name),
-                    "",
-                    "ratio",
-                ),
-                Measure::Count(count) => (count.metric, "", &*count.meaning, "per cell"),
+        for (series, measure) in iproduct!(&part.series, comparison.measures()) {
+            let (reference, quantity) = match measure {
+                Measure::Time => (None, ["wall_ns", "", "per cell"]),
+                Measure::Speedup => (series.reference, ["speedup", "", "ratio"]),
+                Measure::Count(count) => (None, [count.metric, &count.meaning, "per cell"]),
             };
+            let reference = reference.map_or("", |reference| &reference.name);
             let about = Meaning {
-                part: &part.name,
-                solver: &series.solver.name,
-                metric,
-                reference,
+                subject: [&part.name, &series.solver.name, reference],
+                quantity,
                 evidence: measure.evidence(),
-                meaning,
-                unit,
             };
             for configuration in &series.configurations {
-                let estimates = comparison
-                    .members
-                    .iter()
-                    .zip(series.estimates(configuration, measure).unwrap_or_default());
-                for (member, estimate) in
-                    estimates.filter_map(|(member, estimate)| Some((member, estimate?)))
-                {
-                    writer.write_record(row(member, configuration.case, &about, estimate))?;
+                let estimates = series.estimates(configuration, measure).unwrap_or_default();
+                for (member, estimate) in zip(comparison.members, estimates) {
+                    if let Some(estimate) = estimate {
+                        writer.write_record(row(member, configuration.case, &about, estimate))?;
+                    }
                 }
             }
         }
     }
-    let splits = comparison
-        .causes
-        .iter()
-        .flat_map(|causes| comparison.members.iter().zip(&causes.splits));
-    for (member, split) in splits.filter_map(|(member, split)| Some((member, split.as_ref()?))) {
-        let Contrast {
-            part,
-            candidate: solver,
-            baseline: reference,
-            ..
-        } = split.contrast;
+    for (member, split) in comparison.splits() {
+        let contrast = split.contrast;
         for &case in &split.group.cases {
-            for share in split
-                .over(|other| other == case)
-                .map(|alone| alone.causes)
-                .unwrap_or_default()
-            {
+            let alone = split.over(|other| other == case);
+            for share in alone.iter().flat_map(|alone| &alone.causes) {
                 let kind = json!(share.kind);
-                let (metric, meaning) = (share.cause.name(), kind.as_str().unwrap_or_default());
                 let about = Meaning {
-                    part,
-                    solver,
-                    metric,
-                    reference,
+                    subject: [&contrast.part, &contrast.candidate, &contrast.baseline],
+                    quantity: [
+                        share.cause.name(),
+                        kind.as_str().unwrap_or_default(),
+                        "ns per cell",
+                    ],
                     evidence: Evidence::Timing,
-                    meaning,
-                    unit: "ns per cell",
                 };
                 writer.write_record(row(member, case, &about, share.ns_per_cell))?;
             }
         }
     }
-    writer
-        .into_inner()
-        .map_err(|error| error.into_error().into())
+    Ok(writer.into_inner().map_err(|error| error.into_error())?)
 }

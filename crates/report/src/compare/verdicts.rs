@@ -1,9 +1,11 @@
 //! Every verdict by machine.
 
+use itertools::{Itertools, chain};
 use maxsq_analysis::compare::Member;
-use maxsq_analysis::{Outcome, Verdict, grouped, text};
+use maxsq_analysis::{Outcome, Verdict, clustered, text};
 
 use crate::document::{Section, Table};
+use crate::verdicts::findings;
 
 /// A verdict is wider than a figure, so fewer fit a page.
 const MACHINES_IN_TABLE: usize = 4;
@@ -18,14 +20,8 @@ struct Claim<'a> {
 impl Claim<'_> {
     /// The verdicts of the members that had the evidence to decide.
     fn decisions(&self) -> Vec<Outcome> {
-        let outcomes = self
-            .verdicts
-            .iter()
-            .flatten()
-            .map(|verdict| verdict.verdict);
-        outcomes
-            .filter(|outcome| !matches!(outcome, Outcome::Inconclusive | Outcome::NotTested))
-            .collect()
+        let verdicts = self.verdicts.iter().flatten();
+        verdicts.filter_map(|each| each.decision()).collect()
     }
 
     /// Names the evidence too, where that is not the same for all.
@@ -37,42 +33,33 @@ impl Claim<'_> {
         let differs =
             tested.any(|other| !other.evidence.is_empty() && other.evidence != verdict.evidence);
         let evidence = verdict.evidence.iter().filter(|_| differs);
-        let lines = [verdict.verdict.name()]
-            .into_iter()
-            .chain(evidence.map(|kind| kind.label()));
-        lines.collect::<Vec<_>>().join("\n")
+        chain([verdict.verdict.name()], evidence.map(|kind| kind.label())).join("\n")
     }
 }
 
-fn claims(members: &[Member]) -> Vec<Claim<'_>> {
+/// Each claim's verdicts in every build, with their members' places.
+fn by_id(members: &[Member]) -> Vec<Vec<(usize, &Verdict)>> {
     let all = members.iter().enumerate().flat_map(|(index, member)| {
-        let by_build = member.verdicts.iter().flat_map(|verdict| {
-            verdict
-                .by_build
-                .as_deref()
-                .unwrap_or(std::slice::from_ref(verdict))
-        });
-        by_build.map(move |verdict| ((&verdict.id, &verdict.build), (index, verdict)))
+        let by_build = member.verdicts.iter().flat_map(Verdict::of_each_build);
+        by_build.map(move |verdict| (index, verdict))
     });
-    let mut groups = grouped(all);
-    let ids: Vec<&String> = groups.iter().map(|((id, _), _)| *id).collect();
-    groups.sort_by_key(|((id, _), _)| ids.iter().position(|other| other == id));
-    let mut claims = Vec::new();
-    for ((id, build), found) in groups {
-        let mut verdicts = vec![None; members.len()];
-        for &(member, verdict) in &found {
+    clustered(all, |(_, one), (_, other)| one.id == other.id)
+}
+
+fn claims(members: &[Member]) -> Vec<Claim<'_>> {
+    let by_build = |found| clustered(found, |a: &(usize, &Verdict), b| a.1.build == b.1.build);
+    let claims = by_id(members).into_iter().flat_map(by_build).map(|found| {
+        let (first, mut verdicts) = (found[0].1, vec![None; members.len()]);
+        for (member, verdict) in found {
             verdicts[member] = Some(verdict);
         }
-        let name = build
-            .as_ref()
-            .map_or(id.clone(), |build| format!("{id} ({build})"));
-        claims.push(Claim {
-            name,
-            statement: &found[0].1.claim,
+        Claim {
+            name: format!("{} ({})", first.id, first.build_name()),
+            statement: first.claim_and_numbers().0,
             verdicts,
-        });
-    }
-    claims
+        }
+    });
+    claims.collect()
 }
 
 pub(super) fn section(members: &[Member]) -> Section {
@@ -82,85 +69,56 @@ pub(super) fn section(members: &[Member]) -> Section {
         return section;
     }
     let [gist, detail] = agreement(&claims);
-    section.opening(&gist).paragraph(gist + &detail).paragraph(
-        "Each verdict comes from that machine's own run, whole. Where machines used different \
-         instruments, the cell names them.",
-    );
+    section
+        .opening([&gist])
+        .paragraph(gist + &detail)
+        .paragraph(
+            "Each verdict comes from that machine's own run, whole. Where machines used \
+             different instruments, the cell names them.",
+        );
     let numbered: Vec<_> = members.iter().enumerate().collect();
     for shown in numbered.chunks(MACHINES_IN_TABLE) {
         let names = shown.iter().map(|(_, member)| match member.is_modelled() {
             true => format!("{}\n(modelled caches)", member.name),
             false => member.name.clone(),
         });
-        let mut table = Table::new(["claim".into()].into_iter().chain(names));
+        let mut table = Table::new(cells!["claim", ..names]);
         for claim in &claims {
             let cells = shown.iter().map(|&(member, _)| claim.cell(member));
-            // The paper's claims go on to give its numbers.
-            let gist = claim.statement.split(": ").next().unwrap_or_default();
-            table.row([format!("{}: {gist}", claim.name)].into_iter().chain(cells));
+            table.row(cells![
+                format!("{}: {}", claim.name, claim.statement),
+                ..cells
+            ]);
         }
         section.table(table);
     }
     section.heading("The claims, and what each machine found");
-    let by_id = claims.iter().flat_map(|claim| {
-        let found = members.iter().zip(&claim.verdicts);
-        found.filter_map(|(member, &verdict)| {
-            Some(((&verdict?.id, claim.statement), (member, verdict?)))
-        })
-    });
-    for ((id, statement), found) in grouped(by_id) {
-        let mut table = Table::new(["machine", "verdict", "finding"]);
-        for (member, verdict) in found {
-            let machine = format!(
-                "{}\n{}",
-                member.name,
-                verdict.build.as_deref().unwrap_or_default()
-            );
-            table.row([
-                machine.trim_end(),
-                verdict.verdict.name(),
-                &verdict.sentence,
-            ]);
-        }
-        let mut detail = Section::new(format!("{id}: {statement}"));
-        detail.table(table);
-        section.folded(detail);
+    for found in by_id(members) {
+        let place =
+            |at: usize, each: &Verdict| format!("{}\n{}", members[at].name, each.build_name());
+        let found = found.into_iter().map(|(at, each)| (place(at, each), each));
+        section.folded(findings("machine", &found.collect_vec()));
     }
     section
 }
 
 /// How far the machines agree, and then on which claims they do not.
 fn agreement(claims: &[Claim]) -> [String; 2] {
-    let (decided, open): (Vec<_>, Vec<_>) = claims
-        .iter()
-        .partition(|claim| claim.decisions().len() >= 2);
-    if decided.is_empty() {
-        return [
-            "No claim was decided on more than one machine.".into(),
-            String::new(),
-        ];
+    let names = |wanted: fn(Vec<Outcome>) -> bool| {
+        let claims = claims.iter().filter(|claim| wanted(claim.decisions()));
+        claims.map(|claim| &claim.name).collect_vec()
+    };
+    let open = names(|decisions| decisions.len() < 2);
+    let disputed = names(|decisions| !decisions.iter().all_equal());
+    let decided = claims.len() - open.len();
+    if decided == 0 {
+        return ["No claim was decided on more than one machine.", ""].map(String::from);
     }
-    let differs = |claim: &&&Claim| claim.decisions().windows(2).any(|pair| pair[0] != pair[1]);
-    let disputed: Vec<&String> = decided
-        .iter()
-        .filter(differs)
-        .map(|claim| &claim.name)
-        .collect();
-    let total = text::counted(decided.len(), "verdict");
-    let gist = format!(
-        "The machines that reached a decision agree on {} of {total}.",
-        decided.len() - disputed.len()
-    );
-    let open: Vec<&String> = open.iter().map(|claim| &claim.name).collect();
-    let detail = [
-        ("They differ on", disputed),
-        ("Fewer than two machines decided", open),
-    ]
-    .into_iter();
-    let detail = detail
-        .filter(|(_, names)| !names.is_empty())
-        .map(|(lead, names)| format!(" {lead} {}.", text::list(names)));
-    [gist, detail.collect()]
+    let (agreed, total) = (decided - disputed.len(), text::counted(decided, "verdict"));
+    let gist = format!("The machines that reached a decision agree on {agreed} of {total}.");
+    let disputed = text::some(disputed).map(|names| format!(" They differ on {names}."));
+    let open = text::some(open).map(|names| format!(" Fewer than two machines decided {names}."));
+    [gist, chain(disputed, open).collect()]
 }
 
 #[cfg(test)]

@@ -9,7 +9,7 @@ use maxsq_record::{Error, write_atomically};
 use rayon::prelude::*;
 
 use super::{Document, html, markdown};
-use crate::chart::signature;
+use crate::chart::{Figure, signature};
 
 pub(super) const FIGURES: &str = "figures";
 /// A figure's signature lies within this many bytes of its start, after a PNG's palette.
@@ -21,7 +21,7 @@ impl Document {
     pub fn write(&mut self, dir: &Path) -> Result<PathBuf, Error> {
         let folder = dir.join(FIGURES);
         fs::create_dir_all(&folder).map_err(Error::writing(&folder))?;
-        self.choose_lead();
+        self.arrange();
         let mut figures = self.figures();
         let mut names = BTreeSet::new();
         for figure in &mut figures {
@@ -32,23 +32,19 @@ impl Document {
                 figure.name = format!("{stem}-{copy}");
             }
         }
-        let svgs = figures
-            .par_iter()
-            .map(|figure| {
-                let (svg, png) = figure.render();
-                write_atomically(&folder.join(format!("{}.svg", figure.name)), svg.as_bytes())?;
-                write_atomically(&folder.join(format!("{}.png", figure.name)), &png)?;
-                Ok((figure.name.clone(), svg))
-            })
-            .collect::<Result<BTreeMap<_, _>, Error>>()?;
+        let save = |figure: &&mut Figure| {
+            let ((svg, png), name) = (figure.render(), &figure.name);
+            write_atomically(&folder.join(format!("{name}.svg")), svg.as_bytes())?;
+            write_atomically(&folder.join(format!("{name}.png")), &png)?;
+            Ok((name.clone(), svg))
+        };
+        let svgs: BTreeMap<_, _> = figures.par_iter().map(save).collect::<Result<_, Error>>()?;
         let page = dir.join("report.html");
         write_atomically(&page, html::render(self, &svgs).as_bytes())?;
         write_atomically(&dir.join("README.md"), markdown::render(self).as_bytes())?;
 
-        for entry in fs::read_dir(&folder)
-            .map_err(Error::writing(&folder))?
-            .flatten()
-        {
+        let entries = fs::read_dir(&folder).map_err(Error::writing(&folder))?;
+        for entry in entries.flatten() {
             let path = entry.path();
             let is_file = entry.file_type().is_ok_and(|kind| kind.is_file());
             if is_file && own_figure_name(&path).is_some_and(|name| !names.contains(name)) {
@@ -61,17 +57,10 @@ impl Document {
 
 /// The name of the figure that maxsq wrote to `path`. A renamed copy is the user's.
 fn own_figure_name(path: &Path) -> Option<&str> {
-    let file_name = path.file_name()?.to_str()?;
-    let name = file_name
-        .strip_suffix(".svg")
-        .or(file_name.strip_suffix(".png"))?;
-    let mut start = Vec::new();
-    File::open(path)
-        .ok()?
-        .take(SIGNED_BYTES)
-        .read_to_end(&mut start)
-        .ok()?;
-    String::from_utf8_lossy(&start)
-        .contains(&signature(name))
-        .then_some(name)
+    let (name, extension) = path.file_name()?.to_str()?.rsplit_once('.')?;
+    ["svg", "png"].contains(&extension).then_some(())?;
+    let (mut start, mut file) = (Vec::new(), File::open(path).ok()?.take(SIGNED_BYTES));
+    file.read_to_end(&mut start).ok()?;
+    let is_signed = String::from_utf8_lossy(&start).contains(&signature(name));
+    is_signed.then_some(name)
 }

@@ -1,14 +1,14 @@
 //! The same report as GitHub-flavoured Markdown.
 
+use itertools::{Itertools, chain};
+
 use super::files::FIGURES;
 use super::{Block, Document, Section, Table, printable};
 use crate::chart::Figure;
 
 pub(super) fn render(document: &Document) -> String {
-    let mut chunks = vec![
-        format!("# {}", escape(&document.title)),
-        escape(&document.subtitle),
-    ];
+    let title = format!("# {}", escape(&document.title));
+    let mut chunks = vec![title, escape(&document.subtitle)];
     if !document.question.is_empty() {
         chunks.push(format!("## {}", escape(&document.question)));
     }
@@ -28,12 +28,7 @@ pub(super) fn render(document: &Document) -> String {
 }
 
 fn blocks(section: &Section) -> String {
-    section
-        .blocks
-        .iter()
-        .map(block)
-        .collect::<Vec<_>>()
-        .join("\n\n")
+    section.blocks.iter().map(block).join("\n\n")
 }
 
 fn block(block: &Block) -> String {
@@ -41,11 +36,7 @@ fn block(block: &Block) -> String {
         Block::Heading(text) => format!("### {}", escape(text)),
         Block::Paragraph(text) => escape(text),
         Block::Warning(text) => warning(text),
-        Block::List(items) => items
-            .iter()
-            .map(|item| format!("- {}", escape(item)))
-            .collect::<Vec<_>>()
-            .join("\n"),
+        Block::List(items) => format!("- {}", items.iter().map(|item| escape(item)).join("\n- ")),
         Block::Table(rows) => table(rows),
         Block::Preformatted(text) => {
             let longest_run = text.split(|character| character != '`').map(str::len).max();
@@ -58,26 +49,15 @@ fn block(block: &Block) -> String {
 }
 
 fn picture(figure: &Figure) -> String {
-    let image = format!(
-        "![{}]({FIGURES}/{}.png)",
-        escape(&figure.title),
-        figure.name
-    );
-    format!("{image}\n\n{}", escape(&figure.caption))
-        .trim_end()
-        .into()
+    let (title, name, caption) = (escape(&figure.title), &figure.name, escape(&figure.caption));
+    let image = format!("![{title}]({FIGURES}/{name}.png)\n\n{caption}");
+    image.trim_end().into()
 }
 
 fn folded(section: &Section) -> String {
-    let title = section
-        .title
-        .replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('\n', " ");
-    format!(
-        "<details>\n<summary>{title}</summary>\n\n{}\n\n</details>",
-        blocks(section)
-    )
+    let title = section.title.replace('&', "&amp;").replace('<', "&lt;");
+    let (title, body) = (title.replace('\n', " "), blocks(section));
+    format!("<details>\n<summary>{title}</summary>\n\n{body}\n\n</details>")
 }
 
 fn warning(text: &str) -> String {
@@ -85,24 +65,10 @@ fn warning(text: &str) -> String {
 }
 
 fn table(table: &Table) -> String {
-    let line = |cells: &Vec<String>| {
-        let cell = |text: &String| {
-            text.lines()
-                .map(escape_inline)
-                .collect::<Vec<_>>()
-                .join("<br>")
-        };
-        format!(
-            "| {} |",
-            cells.iter().map(cell).collect::<Vec<_>>().join(" | ")
-        )
-    };
-    let mut lines = vec![
-        line(&table.header),
-        format!("{}|", "|---".repeat(table.header.len())),
-    ];
-    lines.extend(table.rows.iter().map(line));
-    lines.join("\n")
+    let cell = |text: &String| text.lines().map(escape_inline).join("<br>");
+    let line = |cells: &Vec<String>| format!("| {} |", cells.iter().map(cell).join(" | "));
+    let rule = format!("{}|", "|---".repeat(table.header.len()));
+    chain([line(&table.header), rule], table.rows.iter().map(line)).join("\n")
 }
 
 /// `text` as one line that starts no list and underlines no heading.

@@ -1,5 +1,9 @@
 //! The top of a report, for a terminal.
 
+use std::iter::zip;
+
+use itertools::Itertools;
+
 use super::{Document, Table, printable};
 
 const WIDTH: usize = 100;
@@ -9,28 +13,22 @@ const MOST_WORDS: usize = 165;
 impl Document {
     /// The question, the warnings, the opening, the terminal's table and the small print.
     pub fn plain_text(&self) -> String {
-        let asides = self.asides();
-        let warnings = self.warnings.iter().map(String::as_str);
-        let opening = self.opening().join(" ");
-        let paragraphs = [&*self.question]
-            .into_iter()
-            .chain(warnings)
-            .chain([&*opening, &asides]);
-        let mut chunks: Vec<String> = paragraphs
-            .filter(|text| !text.is_empty())
-            .map(wrap)
-            .collect();
-        let words = |text: &String| text.split_whitespace().count();
-        let room = MOST_WORDS.saturating_sub(chunks.iter().map(words).sum());
-        let table = self.terminal_table.iter().filter(|table| !table.is_empty());
-        let place = chunks.len() - usize::from(!asides.is_empty());
-        chunks.splice(
-            place..place,
-            table
-                .map(Table::plain_text)
-                .filter(|table| words(table) <= room),
-        );
-        printable(&chunks.join("\n"))
+        let top = cells![self.question, ..&self.warnings, self.opening().join(" ")];
+        let [top, asides] = [top, vec![self.asides()]].map(|texts| {
+            String::from_iter(
+                texts
+                    .iter()
+                    .filter(|text| !text.is_empty())
+                    .map(|text| wrap(text) + "\n"),
+            )
+        });
+        let brief = self.sections.iter().find_map(|each| each.brief.as_ref());
+        let table = brief
+            .filter(|table| !table.is_empty())
+            .map(Table::plain_text);
+        let whole = table.map(|table| format!("{top}{table}\n{asides}"));
+        let whole = whole.filter(|whole| whole.split_whitespace().count() <= MOST_WORDS);
+        printable(whole.unwrap_or(top + &asides).trim_end()) + "\n"
     }
 }
 
@@ -38,20 +36,11 @@ impl Table {
     /// Aligned columns, one line a row.
     pub fn plain_text(&self) -> String {
         let rows = || [&self.header].into_iter().chain(&self.rows);
-        let width = |column: usize| {
-            rows()
-                .map(|row| row[column].chars().count())
-                .max()
-                .unwrap_or(0)
-        };
-        let widths: Vec<usize> = (0..self.header.len()).map(width).collect();
-        let line = |row: &Vec<String>| {
-            let cells = row
-                .iter()
-                .zip(&widths)
-                .map(|(cell, width)| format!("{:width$}", cell.replace('\n', " ")));
-            format!("{}\n", cells.collect::<Vec<_>>().join("  ").trim_end())
-        };
+        let width = |column: usize| rows().map(|row| row[column].chars().count()).max();
+        let widths: Vec<usize> = (0..self.header.len()).filter_map(width).collect();
+        let padded =
+            |(cell, width): (&String, &usize)| format!("{:width$}", cell.replace('\n', " "));
+        let line = |row| format!("{}\n", zip(row, &widths).map(padded).join("  ").trim_end());
         printable(&rows().map(line).collect::<String>())
     }
 }

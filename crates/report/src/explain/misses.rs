@@ -1,13 +1,17 @@
 //! The cache model's figures: misses by operand, miss-ratio curves, and the closed form.
 
+use std::iter::zip;
+
+use itertools::{Itertools, chain};
 use maxsq_analysis::counts::LEVELS;
-use maxsq_analysis::{Case, Dataset, Evidence, Group, spread, text};
+use maxsq_analysis::{Case, Dataset, Estimate, Evidence, Group, spread, text, uncovered};
 use maxsq_record::metric::{self, L1D_MISSES};
 use maxsq_record::{Factor, Layout, Solver, Source};
 
 use super::sources;
-use crate::chart::{Axis, Colour, Figure, Panel, Style};
+use crate::chart::{Axis, Colour, Figure, Marker, Panel, Style};
 use crate::document::Section;
+use crate::machine::byte_axis;
 
 const MOST_SOLVERS: usize = 9;
 const MOST_WIDTHS: usize = 60;
@@ -18,190 +22,125 @@ const VISIBLE: f64 = 1e-4;
 struct Traced<'a> {
     group: Group<'a>,
     solvers: Vec<&'a Solver>,
-    cases: Vec<&'a Case>,
 }
 
 impl<'a> Traced<'a> {
     fn of(group: Group<'a>) -> Option<Self> {
-        let all = group.data.solvers(group.part());
+        let (data, all) = (group.data, group.solvers());
         let is_traced =
-            |case: &Case, solver: &Solver| group.data.was_run(case, &solver.name, Source::Model);
-        let mut cases: Vec<&Case> = group
-            .cases
-            .iter()
-            .copied()
-            .filter(|case| all.iter().any(|solver| is_traced(case, solver)))
-            .collect();
-        let density = cases
-            .iter()
-            .map(|case| case.density)
-            .min_by(|a, b| (a - 0.5).abs().total_cmp(&(b - 0.5).abs()))?;
-        cases.retain(|case| case.density == density);
+            |case: &Case, solver: &Solver| data.was_run(case, &solver.name, Source::Model);
+        let group = group.only(|case| all.iter().any(|solver| is_traced(case, solver)))?;
+        let mut cases = group.nearest_half().cases;
         cases.sort_by_key(|case| (case.size.cols, case.size.rows));
         cases.dedup_by_key(|case| case.size.cols);
+        let traced = all.into_iter().filter(|solver| is_traced(cases[0], solver));
         // New, reused and huge tables are one and the same to the model.
-        let mut solvers: Vec<&Solver> = Vec::new();
-        for &solver in all.iter().filter(|solver| is_traced(cases[0], solver)) {
-            if solvers.len() < MOST_SOLVERS
-                && solvers
-                    .iter()
-                    .all(|known| !known.is_same_but(solver, &[Factor::Table, Factor::Heap]))
-            {
-                solvers.push(solver);
-            }
-        }
-        Some(Self {
-            cases: spread(&cases, MOST_WIDTHS),
-            solvers,
-            group,
-        })
+        let mut solvers = uncovered(traced, |a, b| {
+            a.is_same_but(b, &[Factor::Table, Factor::Heap])
+        });
+        solvers.truncate(MOST_SOLVERS);
+        let group = Group::new(data, spread(cases, MOST_WIDTHS))?;
+        Some(Self { group, solvers })
     }
 
     fn largest(&self) -> &'a Case {
-        self.cases
-            .iter()
-            .copied()
-            .max_by_key(|case| case.size.cells())
-            .unwrap_or(self.cases[0])
+        let largest = self.group.cases.iter().max_by_key(|case| case.size.cells());
+        largest.expect("a group has a case")
     }
 
     fn value(&self, case: &Case, solver: &Solver, metric: &str) -> Option<f64> {
+        let data = self.group.data;
         Some(
-            self.group
-                .data
-                .per_cell(case, &solver.name, Source::Model, metric)
+            data.per_cell(case, &solver.name, Source::Model, metric)
                 .mean()?
                 .value,
         )
     }
 
+    fn count(&self, wanted: impl Fn(&Solver) -> bool) -> usize {
+        self.solvers.iter().filter(|solver| wanted(solver)).count()
+    }
+
     fn strided(&self) -> usize {
-        self.solvers
-            .iter()
-            .filter(|solver| solver.layout == Layout::Strided)
-            .count()
+        self.count(|solver| solver.layout == Layout::Strided)
     }
 }
 
+/// A matched walk down columns would draw the same curve as one along rows.
+fn is_distinct(solver: &&&Solver) -> bool {
+    solver.layout != Layout::ColMajor
+}
+
 pub(super) fn add(section: &mut Section, data: &Dataset) {
-    let traced: Vec<Traced> = Group::random(data).filter_map(Traced::of).collect();
-    let Some(widths) = traced.iter().rev().max_by_key(|traced| traced.cases.len()) else {
+    let all: Vec<Traced> = Group::random(data).filter_map(Traced::of).collect();
+    let Some(widths) = all.iter().rev().max_by_key(|each| each.group.cases.len()) else {
         return;
     };
-    let layouts = traced
-        .iter()
-        .rev()
-        .max_by_key(|traced| traced.strided())
-        .filter(|traced| traced.strided() > 0);
-    let rings = traced.iter().find(|traced| {
-        traced
-            .solvers
-            .iter()
-            .filter(|solver| solver.ring.is_some() && solver.spacing.is_none())
-            .count()
-            > 1
-    });
+    let layouts = all.iter().filter(|each| each.strided() > 0);
+    let layouts = layouts.rev().max_by_key(|each| each.strided());
+    let is_ring = |solver: &Solver| solver.ring.is_some() && solver.spacing.is_none();
+    let rings = all.iter().find(|each| each.count(is_ring) > 1);
     let source = data.source_label(L1D_MISSES, Source::Model);
 
-    let by_width = widths
+    let tabled = widths.solvers.iter().find(|solver| solver.table.is_some());
+    let by_width = tabled.map(|&solver| {
+        let row = |case: &&'_ Case| format!("{} columns", text::count(case.size.cols));
+        let rows = spread(&widths.group.cases, 9)
+            .into_iter()
+            .map(|case| (row(case), *case, solver));
+        operands(widths, &format!("{} by width", solver.name), rows.collect())
+    });
+    let (traced, case) = (
+        layouts.unwrap_or(widths),
+        layouts.unwrap_or(widths).largest(),
+    );
+    let rows = traced
         .solvers
         .iter()
-        .find(|solver| solver.table.is_some())
-        .map(|&solver| {
-            let rows = spread(&widths.cases, 9).into_iter().map(|case| {
-                (
-                    format!("{} columns", text::count(case.size.cols)),
-                    case,
-                    solver,
-                )
-            });
-            operands(widths, format!("{} by width", solver.name), rows.collect())
-        });
-    let by_solver = [layouts.unwrap_or(widths)].map(|traced| {
-        let rows = traced
-            .solvers
-            .iter()
-            .map(|&solver| (solver.name.clone(), traced.largest(), solver));
-        operands(traced, traced.largest().label(), rows.collect())
-    });
-    let figure = Figure::new("misses-by-operand", "L1 misses by operand", &source).caption(
-        format!("Operands with under {VISIBLE} misses per cell are left out."),
-    );
-    section.figure(figure.panels(by_width.into_iter().chain(by_solver)));
+        .map(|&each| (each.name.clone(), case, each));
+    let by_solver = operands(traced, &case.label(), rows.collect());
+    let caption = format!("Operands with under {VISIBLE} misses per cell are left out.");
+    let figure = Figure::new("misses-by-operand", "L1 misses by operand", &source);
+    section.figure(figure.caption(caption).panels(by_width).panel(by_solver));
 
-    let mut shown = vec![widths];
-    for other in [layouts, rings].into_iter().flatten() {
-        if shown.iter().all(|traced| !std::ptr::eq(*traced, other)) {
-            shown.push(other);
-        }
-    }
-    let figure = Figure::new("miss-ratio-curves", "Miss ratio by cache size", &source)
-        .caption("Each point is a single eight-way cache of that size. A curve drops where something that is reused begins to fit.");
-    section.figure(
-        figure
-            .panels(shown.iter().map(|traced| curves(traced)))
-            .columns(shown.len().min(2)),
+    let shown = chain![[widths], layouts, rings].unique_by(|each| &each.group.part().name);
+    let figure = Figure::new("miss-ratio-curves", "Miss ratio by cache size", &source).caption(
+        "Each point is a single eight-way cache of that size. A curve drops where something that \
+         is reused begins to fit.",
     );
-    for traced in shown.into_iter().filter(|traced| traced.cases.len() > 1) {
+    section.figure(figure.panels(shown.clone().map(curves)).columns(2));
+    for traced in shown.filter(|traced| traced.group.cases.len() > 1) {
         section.figure(closed_form(traced));
     }
 }
 
-fn operands(traced: &Traced, title: String, rows: Vec<(String, &Case, &Solver)>) -> Panel {
-    let mut panel = Panel::bars(
-        title,
-        rows.iter().map(|row| &row.0),
-        Axis::linear("L1 misses per cell"),
-    );
+fn operands(traced: &Traced, title: &str, rows: Vec<(String, &Case, &Solver)>) -> Panel {
+    let names = rows.iter().map(|(name, ..)| name);
+    let mut panel = Panel::bars(title, names, Axis::linear("L1 misses per cell"));
     for (index, operand) in metric::OPERANDS.into_iter().enumerate() {
         let metric = metric::by_operand(L1D_MISSES, operand);
-        let values = rows.iter().map(|(_, case, solver)| {
-            traced
-                .value(case, solver, &metric)
-                .filter(|&misses| misses >= VISIBLE)
-                .map(maxsq_analysis::Estimate::exact)
+        let values = rows
+            .iter()
+            .map(|(_, case, solver)| traced.value(case, solver, &metric));
+        let values = values.map(|each| {
+            each.filter(|&misses| misses >= VISIBLE)
+                .map(Estimate::exact)
         });
-        panel = panel.stacked(operand, Colour::nth(index), values);
+        panel = panel.stacked(operand, Colour::nth(index), &values.collect_vec());
     }
     panel
 }
 
 fn curves(traced: &Traced) -> Panel {
     let (run, case) = (traced.group.data.run(), traced.largest());
-    let sizes: Vec<u64> = (0..20)
-        .map(|power| 1 << power)
-        .filter(|&kib| {
-            traced.group.data.has(
-                &traced.group.part().name,
-                Source::Model,
-                &metric::misses_at(kib),
-            )
-        })
-        .collect();
-    let ticks = sizes
-        .iter()
-        .step_by(4)
-        .map(|&kib| (kib as f64, text::bytes(kib << 10)));
-    let mut panel = Panel::new(
-        case.label(),
-        Axis::log("cache size").named_ticks(ticks),
-        Axis::linear("misses per access").including(0.0),
-    );
-    // A matched walk down columns draws the same curve as one along rows.
-    for solver in traced
-        .solvers
-        .iter()
-        .filter(|solver| solver.layout != Layout::ColMajor)
-    {
-        let ratio = |kib| {
-            Some(
-                traced.value(case, solver, &metric::misses_at(kib))?
-                    / traced.value(case, solver, metric::ACCESSES)?,
-            )
-        };
-        let points = sizes
-            .iter()
-            .map(|&kib| (kib as f64, ratio(kib).map(maxsq_analysis::Estimate::exact)));
+    let y = Axis::from_zero("misses per access");
+    let mut panel = Panel::new(case.label(), byte_axis("cache size", 10, 4), y);
+    for solver in traced.solvers.iter().filter(is_distinct) {
+        let value = |metric: &str| traced.value(case, solver, metric);
+        let points = (0..20).map(|power| 1 << power).filter_map(|kib: u64| {
+            let ratio = value(&metric::misses_at(kib))? / value(metric::ACCESSES)?;
+            Some(((kib << 10) as f64, Some(Estimate::exact(ratio))))
+        });
         let mut style = Style::solver(run, solver);
         if let Some(ring) = solver.ring {
             style.colour = Colour::ordered(ring.max(1).ilog2().min(11) as usize, 12);
@@ -213,24 +152,20 @@ fn curves(traced: &Traced) -> Panel {
 
 /// The closed form as lines, under the points of every source that counted, and the time beside.
 fn closed_form(traced: &Traced) -> Figure {
-    let (data, cases) = (traced.group.data, &traced.cases);
-    let widths: Vec<f64> = cases.iter().map(|case| case.size.cols as f64).collect();
+    let (data, cases) = (traced.group.data, &traced.group.cases);
+    let widths = cases.iter().map(|case| case.size.cols);
     // A power of two and its neighbours would fall on one spot of a scale.
-    let (axis, places) = match cases.len() {
-        ..=5 => (
-            Axis::categories("columns", cases.iter().map(|case| case.size.cols)),
-            (0..cases.len()).map(|index| index as f64).collect(),
-        ),
-        _ => (Axis::log("columns"), widths),
+    let (axis, places): (_, Vec<u64>) = match cases.len() as u64 {
+        few @ ..=5 => (Axis::categories("columns", widths), (0..few).collect()),
+        _ => (Axis::log("columns"), widths.collect()),
     };
-    let along = || places.iter().copied().zip(cases);
-    let solvers: Vec<_> = traced
-        .solvers
-        .iter()
-        .filter(|solver| solver.layout != Layout::ColMajor)
-        .collect();
-    let mut labels = vec![Evidence::Timing.label().to_string()];
-    let mut panels = Vec::new();
+    let along = || zip(places.iter().map(|&x| x as f64), cases);
+    let points = |solver: &Solver, source, metric| {
+        Vec::from_iter(
+            along().map(|(x, case)| (x, data.per_cell(case, &solver.name, source, metric).level())),
+        )
+    };
+    let (mut labels, mut panels) = (cells![Evidence::Timing.label()], Vec::new());
     for (misses, level) in LEVELS {
         // On a linear axis a strided walk would flatten the steps of the others.
         let scale = match misses == L1D_MISSES && traced.strided() > 0 {
@@ -238,58 +173,51 @@ fn closed_form(traced: &Traced) -> Figure {
             false => super::miss_axis(),
         };
         let mut panel = Panel::new(format!("Misses, {level}"), axis.clone(), scale);
-        for solver in &solvers {
-            let style = Style::solver(data.run(), solver);
-            let predicted = along().filter_map(|(x, case)| {
-                Some((x, traced.value(case, solver, &metric::closed_form(misses))?))
-            });
+        for solver in traced.solvers.iter().filter(is_distinct) {
+            let (style, form) = (
+                Style::solver(data.run(), solver),
+                metric::closed_form(misses),
+            );
+            let predicted =
+                along().filter_map(|(x, case)| Some((x, traced.value(case, solver, &form)?)));
             panel = panel.curve("", style, predicted);
             // The most direct source is drawn last, so that it shows where they agree.
             for source in Source::ALL.into_iter().rev() {
-                let points: Vec<_> = along()
-                    .map(|(x, case)| (x, data.per_cell(case, &solver.name, source, misses).level()))
-                    .collect();
+                let (name, style) = match source {
+                    Source::Model => (String::new(), style),
+                    Source::Valgrind => ("Valgrind".into(), Style::new(Colour::BLACK).hollow()),
+                    Source::Native => (
+                        format!("{}, hardware", solver.name),
+                        style.marker(Marker::Star),
+                    ),
+                };
+                let points = points(solver, source, misses);
                 if points.iter().any(|point| point.1.is_some()) {
                     labels.push(data.source_label(misses, source));
-                    panel = match source {
-                        Source::Model => panel.points("", style, points),
-                        Source::Valgrind => {
-                            panel.points("Valgrind", Style::new(Colour::BLACK).hollow(), points)
-                        }
-                        Source::Native => panel.points(
-                            &format!("{}, hardware", solver.name),
-                            style.marker(crate::chart::Marker::Star),
-                            points,
-                        ),
-                    };
+                    panel = panel.points(&name, style, points);
                 }
             }
         }
         panels.push(panel);
     }
-    let mut time = Panel::new("Time", axis, Axis::linear("ns per cell").including(0.0));
-    for solver in data
-        .solvers(traced.group.part())
-        .into_iter()
-        .filter(|solver| solver.layout != Layout::ColMajor && solver.twin_of.is_none())
+    let mut time = Panel::new("Time", axis, Axis::from_zero("ns per cell"));
+    for solver in traced
+        .group
+        .solvers()
+        .iter()
+        .filter(is_distinct)
         .take(MOST_SOLVERS)
     {
-        let points = along().map(|(x, case)| {
-            (
-                x,
-                data.per_cell(case, &solver.name, Source::Native, metric::WALL_NS)
-                    .level(),
-            )
-        });
+        let points = points(solver, Source::Native, metric::WALL_NS);
         time = time.line(&solver.name, Style::solver(data.run(), solver), points);
     }
-    let part = &traced.group.part().name;
-    let title = format!(
-        "The closed form over counted misses: part {part}, density {}",
-        text::density(cases[0].density)
-    );
+    let (part, density) = (&traced.group.part().name, text::density(cases[0].density));
+    let title = format!("The closed form over counted misses: part {part}, density {density}");
     Figure::new(&format!("closed form {part}"), title, sources(labels))
-        .caption("In the panels of misses, lines join the closed form's values and coloured points are the cache model's. Where solvers miss alike, one hides the other.")
+        .caption(
+            "In the panels of misses, lines join the closed form's values and coloured points \
+             are the cache model's. Where solvers miss alike, one hides the other.",
+        )
         .panels(panels)
         .panel(time)
         .columns(2)

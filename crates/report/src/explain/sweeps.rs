@@ -1,7 +1,8 @@
 //! Time and misses as a ring grows or entries move apart: the same instructions at other addresses.
 
+use itertools::iproduct;
 use maxsq_analysis::counts::LEVELS;
-use maxsq_analysis::{Case, Dataset, Evidence, Group, spread, text};
+use maxsq_analysis::{Case, Dataset, Evidence, Group, clustered, spread, text};
 use maxsq_record::{Factor, Solver, Source, metric};
 
 use super::{miss_axis, sources};
@@ -36,16 +37,8 @@ const SWEEPS: [Sweep; 2] = [
 
 /// The sets of three or more solvers that are the same but for the sweep's factor.
 fn series<'a>(sweep: &Sweep, group: &Group<'a>) -> Vec<Vec<&'a Solver>> {
-    let mut series: Vec<Vec<&Solver>> = Vec::new();
-    for solver in group.data.solvers(group.part()) {
-        match series
-            .iter_mut()
-            .find(|known| known[0].is_same_but(solver, &[sweep.factor]))
-        {
-            Some(known) => known.push(solver),
-            None => series.push(vec![solver]),
-        }
-    }
+    let is_alike = |one: &&Solver, other: &&Solver| one.is_same_but(other, &[sweep.factor]);
+    let mut series = clustered(group.solvers(), is_alike);
     series.retain(|solvers| solvers.len() > 2);
     series
 }
@@ -53,10 +46,8 @@ fn series<'a>(sweep: &Sweep, group: &Group<'a>) -> Vec<Vec<&'a Solver>> {
 pub(super) fn add(section: &mut Section, data: &Dataset) {
     for sweep in &SWEEPS {
         let found = Group::random(data).map(|group| (series(sweep, &group), group));
-        if let Some((series, group)) = found
-            .filter(|(series, _)| !series.is_empty())
-            .max_by_key(|(series, _)| series.concat().len())
-        {
+        let found = found.filter(|(series, _)| !series.is_empty());
+        if let Some((series, group)) = found.max_by_key(|(series, _)| series.concat().len()) {
             section.figure(figure(sweep, &group, &series));
         }
     }
@@ -64,69 +55,34 @@ pub(super) fn add(section: &mut Section, data: &Dataset) {
 
 fn figure(sweep: &Sweep, group: &Group, series: &[Vec<&Solver>]) -> Figure {
     let (data, size) = (group.data, group.cases[group.cases.len() - 1].size);
-    let cases: Vec<&Case> = group
-        .cases
-        .iter()
-        .copied()
-        .filter(|case| case.size == size)
-        .collect();
-    let level = |solver: &Solver| Some((sweep.level)(solver, cases[0])? as f64);
-    let axis =
-        Axis::log(sweep.axis).ticks(series.iter().flatten().filter_map(|solver| level(solver)));
-    let draw = |mut panel: Panel, source: Source, metric: &str| {
-        for (index, case) in spread(&cases, 3).into_iter().enumerate() {
-            for solvers in series {
-                let first = solvers[0];
-                let ring = first
-                    .ring
-                    .filter(|_| sweep.factor != Factor::Ring)
-                    .map(|rows| format!(" on a ring of {rows}"));
-                let name = format!(
-                    "{}{}, density {}",
-                    first.base,
-                    ring.unwrap_or_default(),
-                    text::density(case.density)
-                );
-                let points = solvers.iter().filter_map(|solver| {
-                    Some((
-                        level(solver)?,
-                        data.per_cell(case, &solver.name, source, metric).level(),
-                    ))
-                });
-                panel = panel.line(
-                    &name,
-                    Style::new(Colour::solver(data.run(), first)).variant(index),
-                    points,
-                );
-            }
+    let cases = spread(group.cases.iter().filter(|case| case.size == size), 3);
+    let level = |solver: &&Solver| Some((sweep.level)(solver, cases[0])? as f64);
+    let axis = Axis::log(sweep.axis).ticks(series.iter().flatten().filter_map(level));
+    let draw = |title: &str, y: Axis, source: Source, metric: &str| {
+        let mut panel = Panel::new(title, axis.clone(), y);
+        for ((index, case), solvers) in iproduct!(cases.iter().enumerate(), series) {
+            let (first, density) = (solvers[0], text::density(case.density));
+            let ring = first.ring.filter(|_| sweep.factor != Factor::Ring);
+            let name = cells![first.base, ..ring].join(" on a ring of ");
+            let value = |solver: &Solver| data.per_cell(case, &solver.name, source, metric).level();
+            let points = solvers
+                .iter()
+                .filter_map(|each| Some((level(each)?, value(each))));
+            let style = Style::new(Colour::solver(data.run(), first)).variant(index);
+            panel = panel.line(&format!("{name}, density {density}"), style, points);
         }
         panel
     };
-    let time = Panel::new(
-        "Time",
-        axis.clone(),
-        Axis::linear("ns per cell").including(0.0),
-    );
-    let (mut panels, mut labels) = (
-        vec![draw(time, Source::Native, metric::WALL_NS)],
-        vec![Evidence::Timing.label().to_string()],
-    );
+    let time = Axis::from_zero("ns per cell");
+    let mut panels = vec![draw("Time", time, Source::Native, metric::WALL_NS)];
+    let mut labels = cells![Evidence::Timing.label()];
     for (metric, level) in LEVELS {
         if let Some(source) = data.best_source(&group.part().name, metric) {
             let title = format!("{level} misses, {}", Evidence::of(metric, source).label());
             labels.push(data.source_label(metric, source));
-            panels.push(draw(
-                Panel::new(title, axis.clone(), miss_axis()),
-                source,
-                metric,
-            ));
+            panels.push(draw(&title, miss_axis(), source, metric));
         }
     }
-    Figure::new(
-        sweep.name,
-        format!("{}, {size}", sweep.title),
-        sources(labels),
-    )
-    .columns(if panels.len() == 3 { 3 } else { 2 })
-    .panels(panels)
+    let title = format!("{}, {size}", sweep.title);
+    Figure::new(sweep.name, title, sources(labels)).panels(panels)
 }

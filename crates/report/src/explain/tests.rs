@@ -1,3 +1,4 @@
+use itertools::Itertools;
 use maxsq_made_up::{Call, MadeUp, design, solver};
 use maxsq_record::{Claims, Layout, Part, Solver, TablePages};
 
@@ -45,8 +46,8 @@ fn document(record: &MadeUp) -> Document {
     Document {
         sections: sections(
             &data,
-            &maxsq_analysis::verdicts(&data),
-            &splits.iter().collect::<Vec<_>>(),
+            &maxsq_analysis::verdicts(&data, &splits),
+            &splits.iter().collect_vec(),
         ),
         ..Document::default()
     }
@@ -58,7 +59,8 @@ fn the_opening_follows_the_record() {
         (
             1.8,
             0.2,
-            "frequency is faster than dp-full, by 2.00× [2.00, 2.00] with Rust. The largest cause is page faults",
+            "frequency is faster than dp-full, by 2.00× [2.00, 2.00] with Rust. The largest \
+             cause is page faults",
             "can be neither confirmed nor ruled out",
         ),
         (
@@ -103,6 +105,8 @@ fn a_record_without_samples_says_so_and_draws_nothing() {
 #[test]
 fn thinning_keeps_both_ends() {
     use maxsq_analysis::spread;
-    assert_eq!(spread(&[1, 2, 3, 4, 5, 6, 7], 3), [1, 4, 7]);
-    assert_eq!(spread(&[1, 2], 3), [1, 2]);
+    assert_eq!(spread(1..=7, 3), [1, 4, 7]);
+    assert_eq!(spread([1, 2], 3), [1, 2]);
+    assert_eq!(spread(1..=7, 1), [4]);
+    assert_eq!(spread(1..1, 1), [0; 0]);
 }

@@ -1,10 +1,13 @@
 //! Storage and walk order: what walking against the layout costs.
 
-use maxsq_analysis::text::list;
-use maxsq_analysis::{Case, Dataset, Estimate};
-use maxsq_record::{Layout, Part, Role, Solver, Source, metric};
+use itertools::iproduct;
+use maxsq_analysis::text::some;
+use maxsq_analysis::{Case, Dataset, Estimate, Evidence};
+use maxsq_record::metric::L1D_MISSES;
+use maxsq_record::{Layout, Part, Solver};
 
-use crate::chart::{Axis, Colour, Figure, Panel};
+use super::solver_bars;
+use crate::chart::{Axis, Figure};
 use crate::document::{Section, Table, shown};
 
 const MOST_ROWS: usize = 36;
@@ -16,122 +19,77 @@ pub(super) fn section(data: &Dataset) -> Section {
             |solver: &&Solver| matches!(solver.layout, Layout::ColMajor | Layout::Strided);
         data.solvers(part).iter().any(is_by_column) && !data.cases(&part.name).is_empty()
     };
-    let parts = data.run().experiment.parts.iter().filter(has_layouts);
-    let Some(part) = parts
-        .rev()
-        .max_by_key(|part| data.strided_pairs(part).len())
-    else {
+    let parts = data.parts().iter().filter(has_layouts).rev();
+    let Some(part) = parts.max_by_key(|part| data.strided_pairs(part).len()) else {
         return section;
     };
-    let mut solvers = data.solvers(part);
-    solvers.retain(|solver| solver.role != Role::Control);
-    let pairs = data.strided_pairs(part);
-    let source = data.best_source(&part.name, metric::L1D_MISSES);
-    let misses = |case: &Case, solver: &Solver| {
-        source
-            .map(|source| data.per_cell(case, &solver.name, source, metric::L1D_MISSES))
-            .unwrap_or_default()
-    };
-    let miss_ratio =
-        |case: &Case, pair: [&Solver; 2]| data.count_ratio(case, pair, metric::L1D_MISSES);
-    let source_label = source.map(|source| data.source_label(metric::L1D_MISSES, source));
+    let (mut solvers, pairs) = (data.contenders(part), data.strided_pairs(part));
+    let source = data.best_source(&part.name, L1D_MISSES);
+    let label = source.map(|source| data.source_label(L1D_MISSES, source));
+    let miss_ratio = |case: &Case, pair: [&Solver; 2]| data.count_ratio(case, pair, L1D_MISSES);
+    let time_ratio =
+        |case: &Case, [one, other]: [&Solver; 2]| data.speedup(case, &one.name, &other.name);
 
     // The largest input with counts, at the most even density.
     let mut cases: Vec<&Case> = data.cases(&part.name).iter().collect();
     cases.sort_by_cached_key(|case| {
-        let is_counted = source.is_some_and(|source| {
-            solvers
-                .iter()
-                .any(|solver| data.was_run(case, &solver.name, source))
-        });
+        let is_counted = iproduct!(source, &solvers)
+            .any(|(source, each)| data.was_run(case, &each.name, source));
         (
             !is_counted,
             std::cmp::Reverse(case.size.cells()),
-            (case.density - 0.5).abs().to_bits(),
+            case.off_half(),
         )
     });
-    let case = cases[0];
+    let (case, place) = (cases[0], cases[0].label());
 
     section.paragraph(
-        "A -colmajor solver walks column-major storage down its columns, which matches the layout as the plain solvers do. \
-         A -strided one walks the same storage along rows, against it.",
+        "A -colmajor solver walks column-major storage down its columns, which matches the \
+         layout as the plain solvers do. A -strided one walks the same storage along rows, \
+         against it.",
     );
-    let stated =
-        |ratio: &dyn Fn([&Solver; 2]) -> Option<Estimate>| {
-            list(pairs.iter().filter_map(|&pair| {
-                Some(format!("{} for {}", ratio(pair)?.show("×"), pair[0].family))
-            }))
+    let stated = |ratio: &dyn Fn(&Case, [&Solver; 2]) -> Option<Estimate>| {
+        let clause = |&pair: &[&Solver; 2]| {
+            Some(format!(
+                "{} for {}",
+                ratio(case, pair)?.show("×"),
+                pair[0].family
+            ))
         };
-    let (by_misses, by_time) = (
-        stated(&|pair| miss_ratio(case, pair)),
-        stated(&|pair| data.speedup(case, &pair[0].name, &pair[1].name)),
-    );
-    if let Some(label) = source_label.as_ref().filter(|_| !by_misses.is_empty()) {
-        section.paragraph(format!("At {}, the strided walk's L1 misses over the matched walk's are {by_misses} ({label}).", case.label()));
-    }
-    if !by_time.is_empty() {
+        some(pairs.iter().filter_map(clause))
+    };
+    if let Some((ratios, label)) = stated(&miss_ratio).zip(label.as_ref()) {
         section.paragraph(format!(
-            "At {}, its time over the matched walk's is {by_time}.",
-            case.label()
+            "At {place}, the strided walk's L1 misses over the matched walk's are {ratios} \
+             ({label})."
         ));
     }
+    let by_time = |ratios| format!("At {place}, its time over the matched walk's is {ratios}.");
+    section.paragraphs(stated(&time_ratio).map(by_time));
 
     solvers.sort_by_key(|solver| (&solver.family, solver.layout));
     solvers.truncate(MOST_ROWS);
-    let bars = |title: &str, unit: &str, value: &dyn Fn(&Solver) -> Option<Estimate>| {
-        let panel = Panel::bars(
-            title,
-            solvers.iter().map(|solver| &solver.name),
-            Axis::linear(unit),
-        );
-        let bar = |solver| (Colour::solver(data.run(), solver), value(solver));
-        panel.coloured(solvers.iter().copied().map(bar))
-    };
-    let sources = source_label
-        .iter()
-        .fold("wall-clock timing".into(), |time, label| {
-            format!("{time}; misses from {label}")
-        });
-    let time = |solver: &Solver| {
-        data.per_cell(case, &solver.name, Source::Native, metric::WALL_NS)
+    let time = |solver: &Solver| data.time_per_cell(case, solver).level();
+    let misses = |solver: &Solver| {
+        data.per_cell(case, &solver.name, source?, L1D_MISSES)
             .level()
     };
-    let figure = Figure::new("layouts", format!("Layouts at {}", case.label()), sources)
+    let bars = |title, unit, value| solver_bars(data, title, Axis::linear(unit), &solvers, value);
+    let sources = cells![Evidence::Timing.label(), ..label].join("; misses from ");
+    let figure = Figure::new("layouts", format!("Layouts at {place}"), sources)
         .panel(bars("Time", "ns per cell", &time))
-        .panel(bars("L1 data misses", "misses per cell", &|solver| {
-            misses(case, solver).level()
-        }));
-    section.figure(
-        figure.caption("Error bars are 95% intervals over seeds; a value from one seed has none."),
-    );
+        .panel(bars("L1 data misses", "misses per cell", &misses))
+        .caption("Error bars are 95% intervals over seeds; a value from one seed has none.");
 
-    let mut table = Table::new([
-        "input",
-        "strided",
-        "matched",
-        "L1 misses, strided over matched",
-        "time, strided over matched",
-    ]);
-    for (case, &pair) in cases
-        .iter()
-        .flat_map(|case| pairs.iter().map(move |pair| (case, pair)))
+    let mut table = Table::new(["input", "strided", "matched", "L1 misses", "time"]);
+    for (case, &pair) in iproduct!(&cases, &pairs)
         .take(MOST_ROWS)
+        .filter(|_| cases.len() > 1)
     {
-        let time = data.speedup(case, &pair[0].name, &pair[1].name);
-        table.row([
-            &case.label(),
-            &pair[0].name,
-            &pair[1].name,
-            &shown(miss_ratio(case, pair), "×"),
-            &shown(time, "×"),
-        ]);
+        let ratios = [miss_ratio(case, pair), time_ratio(case, pair)].map(|each| shown(each, "×"));
+        table.row(cells![case.label(), pair[0].name, pair[1].name, ..ratios]);
     }
-    let mut detail = Section::new(format!(
-        "Strided over matched, by input (the first {MOST_ROWS} rows at most)"
-    ));
-    if cases.len() > 1 {
-        detail.table(table);
-    }
-    section.folded(detail);
+    let title = format!("Strided over matched, by input (the first {MOST_ROWS} rows at most)");
+    section.figure(figure).folded(table.under(title));
     section
 }

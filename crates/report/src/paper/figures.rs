@@ -3,19 +3,22 @@
 mod by_density;
 mod distributions;
 
-use maxsq_analysis::paper::{Build, Contest, Replication, STATED, Speedups};
+use std::iter::zip;
+
+use itertools::{Itertools, iproduct};
+use maxsq_analysis::paper::{Contest, Replication, STATED, Speedups};
 use maxsq_analysis::stats::{exp, ln};
 use maxsq_analysis::text::{self, density};
 use maxsq_analysis::{Estimate, Evidence, spread};
-use maxsq_record::Run;
+use maxsq_record::{Run, Size, Solver};
 
 use crate::chart::{Axis, Colour, Dash, Figure, Marker, Panel, Style};
-use crate::general::size_axis;
+use crate::general::{DENSITY, size_axis};
 use by_density::{full_by_density, rolling_by_density};
 use distributions::{histogram, variation};
 
-const MOST_SIZES: usize = 10;
-const MOST_DENSITIES: usize = 9;
+const MOST_SIZES: usize = 12;
+pub(super) const MOST_DENSITIES: usize = 9;
 const PAPER: Style = Style::new(Colour::WINE).marker(Marker::Star);
 const SPEEDUP: &str = "speed-up (×)";
 
@@ -23,34 +26,24 @@ const SPEEDUP: &str = "speed-up (×)";
 type Contests<'a> = Vec<(&'a str, &'a Contest<'a>)>;
 
 pub(super) fn all(run: &Run, replication: &Replication) -> [Figure; 8] {
-    let contests =
-        |pick: for<'a> fn(&'a Build<'a>) -> &'a Result<Contest<'a>, String>| -> Contests {
-            replication
-                .builds
-                .iter()
-                .filter_map(|build| Some((build.name, pick(build).as_ref().ok()?)))
-                .collect()
-        };
-    let (full, rolling) = (
-        contests(|build| &build.full),
-        contests(|build| &build.rolling),
-    );
+    let [mut full, mut rolling, mut edge] = Default::default();
+    for build in &replication.builds {
+        let made = [&build.full, &build.rolling, &build.edge];
+        for (contests, made) in zip([&mut full, &mut rolling, &mut edge], made) {
+            Contests::extend(contests, made.iter().map(|contest| (build.name, contest)));
+        }
+    }
     let (over_full, over_rolling) = (&STATED.full, &STATED.rolling);
     let full_ends = [("least", over_full.least), ("greatest", over_full.greatest)];
+    let rolling_ends = [("greatest", over_rolling.greatest)];
     [
         full_by_density(&full),
         time_by_size(run, &full),
         heat_map(&full),
         histogram("full", run, &full, over_full.mean, &full_ends),
-        edge_cases(run, &contests(|build| &build.edge)),
+        edge_cases(run, &edge),
         variation(run, &full),
-        histogram(
-            "rolling",
-            run,
-            &rolling,
-            over_rolling.mean,
-            &[("greatest", over_rolling.greatest)],
-        ),
+        histogram("rolling", run, &rolling, over_rolling.mean, &rolling_ends),
         rolling_by_density(&rolling),
     ]
 }
@@ -58,114 +51,83 @@ pub(super) fn all(run: &Run, replication: &Replication) -> [Figure; 8] {
 /// Each build's two mean speed-ups against the paper's.
 pub(super) fn means(replication: &Replication) -> Figure {
     let builds = &replication.builds;
-    let panels = [
-        ("full DP", STATED.full.mean),
-        ("rolling DP", STATED.rolling.mean),
-    ];
-    let panels = panels
+    let panels = STATED
+        .means()
         .into_iter()
         .enumerate()
-        .map(|(index, (name, stated))| {
-            let mean = |build: &Build| {
-                Some(
-                    [&build.full, &build.rolling][index]
-                        .as_ref()
-                        .ok()?
-                        .mean_of(|speedup| speedup),
-                )
-            };
+        .map(|(index, (dp, stated))| {
+            let made = builds
+                .iter()
+                .map(|build| [&build.full, &build.rolling][index]);
+            let means = Vec::from_iter(made.map(|contest| Some(contest.as_ref().ok()?.mean())));
             let names = builds.iter().map(|build| text::build(build.name));
-            Panel::bars(
-                format!("Against {name} (the paper has {stated}×)"),
-                names,
-                Axis::linear("times as fast (×)"),
-            )
-            .grouped("", Colour::GREEN, builds.iter().map(mean))
-            .vertical_in("the paper", PAPER.dash(Dash::Dashed), stated)
-            .vertical("equal speed", 1.0)
+            let title = format!("Against {dp} (the paper has {stated}×)");
+            Panel::bars(&title, names, Axis::linear("times as fast (×)"))
+                .grouped("", Colour::GREEN, &means)
+                .vertical_in("the paper", PAPER.dash(Dash::Dashed), stated)
+                .vertical("equal speed", 1.0)
         });
-    Figure::new(
-        "means",
-        "How much faster the frequency algorithm is, in each build",
-        sources(),
-    )
-    .caption("Means over all sizes and densities, with 95% intervals.")
-    .panels(panels)
-    .columns(1)
-    .share_x()
+    let title = "How much faster the frequency algorithm is, in each build";
+    Figure::new("means", title, sources())
+        .caption("Means over all sizes and densities, with 95% intervals.")
+        .panels(panels)
+        .columns(1)
+        .share_x()
 }
 
-fn sources() -> String {
-    format!(
-        "{}; the paper's values from {}",
-        Evidence::Timing.label(),
-        STATED.source
-    )
+pub(crate) fn sources() -> String {
+    let timing = Evidence::Timing.label();
+    format!("{timing}; the paper's values from {}", STATED.source)
 }
 
 fn figure(name: &str, title: &str) -> Figure {
     Figure::new(&format!("paper-{name}"), title, sources())
 }
 
-fn shown_densities(contest: &Contest) -> Vec<f64> {
-    spread(&contest.densities(), MOST_DENSITIES)
-}
+/// Some densities, and each of some sizes with its speed-ups at them.
+type Shown<'a> = (Vec<f64>, Vec<(Size, Vec<Option<&'a Speedups<'a>>>)>);
 
-fn at<'a>(size: &'a [Speedups], density: f64) -> Option<&'a Speedups<'a>> {
-    size.iter()
-        .find(|speedups| speedups.case.density == density)
+pub(super) fn shown<'a>(contest: &'a Contest, most_densities: usize) -> Shown<'a> {
+    let densities = spread(contest.densities(), most_densities);
+    let row = |size: &'a [Speedups]| {
+        let at = |&level: &f64| size.iter().find(|each| each.case.density == level);
+        (size[0].case.size, densities.iter().map(at).collect())
+    };
+    let sizes = spread(contest.by_size(), MOST_SIZES).into_iter();
+    let sizes = sizes.map(row).collect();
+    (densities, sizes)
 }
 
 fn time_by_size(run: &Run, contests: &Contests) -> Figure {
     let panel = |&(build, contest): &(&str, &Contest)| {
-        let sizes = spread(&contest.by_size(), MOST_SIZES);
-        let (axis, sides) = size_axis(
-            &sizes
-                .iter()
-                .map(|size| size[0].case.size)
-                .collect::<Vec<_>>(),
-        );
+        let (densities, sizes) = shown(contest, 5);
+        let (axis, sides) = size_axis(&sizes.iter().map(|&(size, _)| size).collect_vec());
         let mut panel = Panel::new(build, axis, Axis::log("time for a call (ms)"));
-        let time = |speedups: &Speedups, solver: &str| {
+        let time = |at: &Option<&Speedups>, solver: &Solver| {
             contest
                 .data
-                .time(speedups.case, solver)
+                .time((*at)?.case, &solver.name)
                 .map(|ns| ns / 1e6)
                 .level()
         };
-        for solver in [contest.dp, contest.frequency] {
-            for (index, level) in spread(&contest.densities(), 5).into_iter().enumerate() {
-                let points = sides.iter().zip(&sizes).map(|(&side, size)| {
-                    (
-                        side,
-                        at(size, level).and_then(|speedups| time(speedups, &solver.name)),
-                    )
-                });
-                let style = Style::new(Colour::solver(run, solver)).variant(index);
-                panel = panel.line(
-                    &format!("{}, density {}", solver.base, density(level)),
-                    style,
-                    points,
-                );
-            }
+        for (solver, index) in iproduct!([contest.dp, contest.frequency], 0..densities.len()) {
+            let times = sizes.iter().map(|(_, row)| time(&row[index], solver));
+            let name = format!("{}, density {}", solver.base, density(densities[index]));
+            let style = Style::new(Colour::solver(run, solver)).variant(index);
+            panel = panel.line(&name, style, zip(sides.clone(), times));
         }
-        let largest = sizes[sizes.len() - 1]
+        let (last, slope) = (sizes.len() - 1, STATED.log_log_slope);
+        let largest = sizes[last]
+            .1
             .iter()
-            .filter_map(|speedups| time(speedups, &contest.frequency.name));
+            .filter_map(|at| time(at, contest.frequency));
         let anchor = Estimate::least(largest).map_or(f64::NAN, |time| time.value / 2.0);
-        let guide = sides.iter().map(|&side| {
-            (
-                side,
-                anchor * exp(STATED.log_log_slope * ln(side / sides[sides.len() - 1])),
-            )
-        });
-        panel.curve(
-            &format!("paper: slope {}", STATED.log_log_slope),
-            PAPER.dash(Dash::Dashed),
-            guide,
-        )
+        let guide = |&side: &f64| (side, anchor * exp(slope * ln(side / sides[last])));
+        let name = format!("paper: slope {slope}");
+        panel.curve(&name, PAPER.dash(Dash::Dashed), sides.iter().map(guide))
     };
-    let caption = "P4 and P5. Only the slope of the paper's line has meaning, not its height. Error bars are 95% intervals over seeds.";
+    let caption = "P4 and P5. Only the slope of the paper's line has meaning, not its height. \
+        Error bars are 95% intervals over seeds.";
     figure("time-by-size", "Time against size, on log-log axes")
         .panels(contests.iter().map(panel))
         .share_y()
@@ -173,50 +135,33 @@ fn time_by_size(run: &Run, contests: &Contests) -> Figure {
 }
 
 fn heat_map(contests: &Contests) -> Figure {
-    let panel = |title: &str,
-                 sides: &[u64],
-                 densities: &[f64],
-                 value: &dyn Fn(usize, f64) -> Option<f64>| {
-        let x = Axis::categories(
-            "density (share of ones)",
-            densities.iter().map(|&level| density(level)),
-        );
-        let rows =
-            (0..sides.len()).map(|row| densities.iter().map(|&level| value(row, level)).collect());
-        Panel::heat_map(
-            title,
-            x,
-            Axis::categories("side (cells)", sides),
-            SPEEDUP,
-            rows.collect(),
-        )
+    let panel = |title: &str, densities: &[f64], rows: Vec<(u64, Vec<Option<f64>>)>| {
+        let (sides, rows): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
+        let x = Axis::categories(DENSITY, densities.iter().map(|&level| density(level)));
+        Panel::new(title, x, Axis::categories("side (cells)", sides)).heat_map(SPEEDUP, rows)
     };
     let ours = contests.iter().map(|&(build, contest)| {
-        let sizes = spread(&contest.by_size(), MOST_SIZES);
-        let sides: Vec<u64> = sizes.iter().map(|size| size[0].case.size.rows).collect();
-        panel(build, &sides, &shown_densities(contest), &|row, level| {
-            at(sizes[row], level).map(|speedups| speedups.paired.value)
-        })
+        let (densities, sizes) = shown(contest, MOST_DENSITIES);
+        let value = |at: Option<&Speedups>| Some(at?.paired.value);
+        let row = |(size, row): (Size, Vec<_>)| (size.rows, row.into_iter().map(value).collect());
+        panel(build, &densities, sizes.into_iter().map(row).collect())
     });
-    let (sides, points) = (STATED.protocol.sides, &STATED.full.points);
-    let stated = |row: usize, level| {
-        points
-            .iter()
-            .find(|point| (point.side, point.density) == (sides[row], level))
-            .map(|point| point.speedup)
-    };
-    let paper = (!contests.is_empty()).then(|| {
-        panel(
-            "the values in the paper's text",
-            &sides,
-            &STATED.protocol.densities,
-            &stated,
+    let (densities, points) = (&STATED.protocol.densities, &STATED.full.points);
+    let stated = STATED.protocol.sides.map(|side| {
+        let at = |&level| {
+            points
+                .iter()
+                .find(|each| (each.side, each.density) == (side, level))
+        };
+        (
+            side,
+            Vec::from_iter(densities.iter().map(|level| Some(at(level)?.speedup))),
         )
     });
-    let figure = figure("heat-map", "Speed-up over full DP by size and density")
-        .panels(ours)
-        .panels(paper);
-    figure.caption("P3 and P4. The tables below give each cell's interval.")
+    let paper = panel("the values in the paper's text", densities, stated.into());
+    figure("heat-map", "Speed-up over full DP by size and density")
+        .panels(ours.chain(contests.first().and(Some(paper))))
+        .caption("P3 and P4. The tables below give each cell's interval.")
 }
 
 fn edge_cases(run: &Run, contests: &Contests) -> Figure {
@@ -225,39 +170,28 @@ fn edge_cases(run: &Run, contests: &Contests) -> Figure {
         let names = cases().map(|case| {
             format!(
                 "all-{} {}",
-                if case.density == 0.0 { "zero" } else { "one" },
+                ["zero", "one"][case.density as usize],
                 case.size
             )
         });
-        let panel = Panel::new(
-            build,
-            Axis::categories("", names),
-            Axis::log("time for a call (µs)"),
-        );
-        [(contest.dp, -0.1), (contest.frequency, 0.1)]
-            .into_iter()
-            .fold(panel, |panel, (solver, offset)| {
-                let times = cases().map(|case| {
-                    contest
-                        .data
-                        .time(case, &solver.name)
-                        .map(|ns| ns / 1e3)
-                        .level()
-                });
-                let places = (0..).map(|index| f64::from(index) + offset);
-                panel.points(
-                    &solver.base,
-                    Style::new(Colour::solver(run, solver)).variant(usize::from(offset > 0.0)),
-                    places.zip(times),
-                )
-            })
+        let y = Axis::log("time for a call (µs)");
+        let mut panel = Panel::new(build, Axis::categories("", names), y);
+        for (index, solver) in [contest.dp, contest.frequency].into_iter().enumerate() {
+            let times = cases().map(|case| {
+                contest
+                    .data
+                    .time(case, &solver.name)
+                    .map(|ns| ns / 1e3)
+                    .level()
+            });
+            let places = [[-0.1, 0.9], [0.1, 1.1]][index];
+            let style = Style::new(Colour::solver(run, solver)).variant(index);
+            panel = panel.points(&solver.base, style, zip(places, times));
+        }
+        panel
     };
-    let figure = Figure::new(
-        "paper-edge-cases",
-        "Time on the edge cases (paper: frequency is lower on both)",
-        Evidence::Timing.label(),
-    );
-    figure
+    let title = "Time on the edge cases (paper: frequency is lower on both)";
+    Figure::timed("paper-edge-cases", title)
         .panels(contests.iter().map(panel))
         .share_y()
         .caption("P7. The paper's text gives no times. Error bars are 95% intervals over seeds.")

@@ -1,3 +1,4 @@
+use itertools::Itertools;
 use maxsq_made_up::{MadeUp, design, solver};
 use maxsq_record::{Source, metric};
 

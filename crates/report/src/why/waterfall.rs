@@ -1,8 +1,9 @@
 //! The figures of a contrast.
 
-use maxsq_analysis::Evidence;
+use itertools::Itertools;
 use maxsq_analysis::contrast::{Kind, Split};
 use maxsq_analysis::text::list;
+use maxsq_analysis::{Evidence, grouped};
 
 use super::{names, title};
 use crate::chart::{Axis, Colour, Figure, Panel, Style};
@@ -19,115 +20,91 @@ fn panel(split: &Split, title: &str, unit: &str) -> Panel {
         Kind::Remainder => format!("remainder: {}", share.cause.words()),
     });
     let rows = [baseline].into_iter().chain(rows).chain([candidate]);
-    let mut panel = Panel::bars(
-        format!("{title}: {}×", split.ratio.show_value()),
-        rows,
-        Axis::linear(unit),
-    )
-    .floating(
-        "a solver's time",
-        Colour::INDIGO,
-        0,
-        0.0,
-        Some(split.times[0]),
-    )
-    .floating(
-        "a solver's time",
-        Colour::INDIGO,
-        split.causes.len() + 1,
-        0.0,
-        Some(split.times[1]),
-    );
+    let title = format!("{title}: {}×", split.ratio.show_value());
+    let time = |panel: Panel, side: usize| {
+        panel.bar(
+            "a solver's time",
+            Colour::INDIGO,
+            0.0,
+            Some(split.times[side]),
+        )
+    };
+    let mut panel = time(Panel::bars(&title, rows, Axis::linear(unit)), 0);
     let mut reached = split.times[0].value;
-    for (row, share) in (1..).zip(&split.causes) {
+    for share in &split.causes {
         let (name, colour) = match share.kind {
             Kind::Remainder => ("what is left over", Colour::GREY),
             _ if share.ns_per_cell.value < 0.0 => ("saves time", Colour::SKY),
             _ => ("costs time", Colour::VERMILION),
         };
-        panel = panel.floating(name, colour, row, reached, Some(share.ns_per_cell));
+        panel = panel.bar(name, colour, reached, Some(share.ns_per_cell));
         reached += share.ns_per_cell.value;
     }
-    panel
+    time(panel, 1)
 }
 
 /// A panel for each of `shown`, which are among `splits`.
 pub(crate) fn waterfall(shown: &[&Split], splits: &[&Split]) -> Figure {
     let shown = &shown[..shown.len().min(MOST_PANELS)];
-    let unit = |index: usize| {
-        if index + 1 == shown.len() {
-            "ns per cell"
-        } else {
-            ""
-        }
-    };
-    let scopes = maxsq_analysis::grouped(
+    let panels = shown.iter().enumerate().map(|(index, split)| {
+        let is_last = index + 1 == shown.len();
+        panel(
+            split,
+            &title(split, splits),
+            if is_last { "ns per cell" } else { "" },
+        )
+    });
+    let scopes = grouped(
         shown
             .iter()
-            .map(|split| (split.group.scope(), title(split, splits))),
+            .map(|each| (each.group.scope(), title(each, splits))),
     );
-    let is_shared = scopes.len() == 1;
-    let scopes = scopes.into_iter().map(|(scope, titles)| {
-        if is_shared {
-            scope
-        } else {
-            format!("{scope} for {}", list(titles))
-        }
-    });
-    let is_estimated = shown
-        .iter()
-        .flat_map(|split| &split.causes)
-        .any(|share| share.kind == Kind::Estimate);
-    let estimates = if is_estimated {
-        "; estimates are counts times measured prices"
-    } else {
-        ""
+    let scopes = match &scopes[..] {
+        [(shared, _)] => shared.clone(),
+        _ => scopes
+            .iter()
+            .map(|(scope, of)| format!("{scope} for {}", list(of)))
+            .join("; "),
     };
-    let source = format!(
-        "{}{estimates}. Error bars are 95% intervals",
-        Evidence::Timing.label()
+    let mut caption = format!(
+        "Each step is the time that goes from the gap when one more cause is taken away. Means \
+         over {scopes}."
     );
-    Figure::new("explanation", "From one solver's time to the other's, cause by cause", source)
-        .caption(format!(
-            "Each step is the time that goes from the gap when one more cause is taken away. Means over {}.",
-            scopes.collect::<Vec<_>>().join("; ")
-        ))
-        .panels(shown.iter().enumerate().map(|(index, split)| panel(split, &title(split, splits), unit(index))))
-        .columns(1)
+    let mut source = Evidence::Timing.label().to_owned();
+    let mut shares = shown.iter().flat_map(|split| &split.causes);
+    if shares.any(|share| share.kind == Kind::Estimate && share.ns_per_cell.value != 0.0) {
+        source += "; estimates are counts times measured prices";
+        caption += " The intervals of an estimate and of the remainder cover the clock's noise, \
+            but not the error of a price.";
+    }
+    let title = "From one solver's time to the other's, cause by cause";
+    let figure = Figure::new(
+        "explanation",
+        title,
+        source + ". Error bars are 95% intervals",
+    );
+    figure.caption(caption).panels(panels).columns(1)
 }
 
 /// With one density there is nothing to draw, and the figure is empty.
 pub(crate) fn by_density(splits: &[&Split]) -> Figure {
-    let lines = splits.iter().take(MOST_PANELS).map(|split| {
-        (
-            format!(
-                "{} (mean {}×)",
-                title(split, splits),
-                split.ratio.show_value()
-            ),
-            split.ratios_by_density(),
-        )
-    });
-    let lines: Vec<_> = lines.filter(|(_, ratios)| ratios.len() > 1).collect();
-    let densities: Vec<f64> = lines
+    let lines = splits
         .iter()
-        .flat_map(|(_, ratios)| ratios)
-        .map(|&(density, _)| density)
-        .collect();
-    let panel = Panel::new(
-        "",
-        density_axis(&densities),
-        Axis::linear("time of one over the other (×)").including(0.0),
-    );
-    let panel = lines.into_iter().enumerate().fold(
-        panel.horizontal("equal speed", 1.0),
-        |panel, (index, (name, ratios))| panel.line(&name, Style::nth(index), ratios),
-    );
+        .take(MOST_PANELS)
+        .map(|each| (each, each.ratios_by_density()));
+    let lines: Vec<_> = lines.filter(|(_, ratios)| ratios.len() > 1).collect();
+    let points = lines.iter().flat_map(|(_, ratios)| ratios);
+    let x = density_axis(&points.map(|&(density, _)| density).collect_vec());
+    let mut panel = Panel::new("", x, Axis::from_zero("time of one over the other (×)"));
+    for (index, (split, ratios)) in lines.into_iter().enumerate() {
+        let name = format!(
+            "{} (mean {}×)",
+            title(split, splits),
+            split.ratio.show_value()
+        );
+        panel = panel.line(&name, Style::nth(index), ratios);
+    }
     let [baseline, candidate] = splits.first().map_or(["", ""], |split| names(split));
-    Figure::new(
-        "ratio-by-density",
-        format!("The time of {candidate} over that of {baseline}, by density"),
-        Evidence::Timing.label(),
-    )
-    .panel(panel)
+    let title = format!("The time of {candidate} over that of {baseline}, by density");
+    Figure::timed("ratio-by-density", title).panel(panel.horizontal("equal speed", 1.0))
 }

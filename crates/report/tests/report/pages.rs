@@ -222,7 +222,7 @@ fn only_its_own_stale_figures_are_removed() {
         }
         Document {
             sections: vec![section],
-            ..Document::new("t")
+            ..Document::default()
         }
         .write(dir.path())
         .unwrap();
@@ -342,7 +342,7 @@ fn simulated_caches_are_listed_only_if_something_was_simulated() {
     let listed = [small(), simulated].map(|mut record| {
         record.run.counters.geometry_origin = maxsq_record::GeometryOrigin::Assumed;
         let markdown = Report::of(&record).read("README.md");
-        markdown.contains("simulated caches, assumed")
+        markdown.contains("| simulated caches | assumed:")
     });
     assert_eq!(listed, [false, true]);
 }
