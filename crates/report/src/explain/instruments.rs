@@ -74,6 +74,7 @@ pub(crate) fn checks<'a>(
 pub(crate) fn per_thousand(per_cell: f64) -> String {
     match per_cell * 1000.0 {
         tiny if tiny > 0.0 && tiny < 0.01 => "<0.01".into(),
+        small @ 0.01..1.0 => format!("{small:.2}"),
         value => number(value),
     }
 }

@@ -1,4 +1,3 @@
-use itertools::Itertools;
 use maxsq_made_up::{MadeUp, design, solver};
 use maxsq_record::{Source, metric};
 
