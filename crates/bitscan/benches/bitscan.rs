@@ -18,7 +18,9 @@ use maxsq_shapes::{rectangle_frequency, rectangle_stack};
 const N: usize = 5000;
 
 /// Calls take copies in turn, so that the lines one call touches are not cached for the next.
-const CYCLED_BYTES: usize = 200_000_000;
+/// Their numbers are prime, so that no contender keeps to the same ones.
+const BYTE_COPIES: usize = 11;
+const BIT_COPIES: usize = 67;
 
 /// Only for `iter_custom`, which returns the ratio times the iterations.
 struct Ratio;
@@ -97,11 +99,9 @@ fn main() -> Result<(), maxsq_bitscan::Error> {
     let (one, two) = (placed(1)?, placed(2)?);
     let mut bench_input = |name: &str, make: &dyn Fn() -> Grid, is_large: bool| {
         // Inputs that a filter leaves out are never made.
-        let grids = LazyCell::new(|| {
-            let grid = make();
-            vec![grid.clone(); CYCLED_BYTES.div_ceil(grid.cells().len())]
-        });
-        let bits = LazyCell::new(|| vec![one[0].pack(&grids[0]); 8 * grids.len()]);
+        let grids = LazyCell::new(|| vec![make(); if is_large { 1 } else { BYTE_COPIES }]);
+        let bits =
+            LazyCell::new(|| vec![one[0].pack(&grids[0]); if is_large { 0 } else { BIT_COPIES }]);
         let turns: [Cell<usize>; 2] = Default::default();
         let [byte_turn, bit_turn] = &turns;
         let frequency: Contender = ("frequency", &|_| {
@@ -150,6 +150,8 @@ fn main() -> Result<(), maxsq_bitscan::Error> {
         {
             let mut placements = (0..OFFSETS.len()).cycle();
             group.bench_function(format!("{over} over {under}"), |bencher| {
+                // Criterion would take the making of the input for the time of a call.
+                LazyCell::force(&bits);
                 bencher.iter_custom(|iterations| {
                     let turns = placements.by_ref().take(iterations as usize);
                     let logs: f64 = turns.map(|at| (numerator(at) / denominator(at)).ln()).sum();

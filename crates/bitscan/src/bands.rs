@@ -12,10 +12,10 @@ use rayon::ThreadPool;
 use crate::search::{Search, better};
 
 /// How often the caller looks whether the helpers are done, before it sleeps.
-const SPINS: usize = 20_000;
+const SPINS: usize = 1000;
 
-/// Less work than this is done before sleeping threads could help.
-const MIN_SHARED_TIME: Duration = Duration::from_micros(600);
+/// Waking a thread can cost a fifth of this in a virtual machine, and early estimates run high.
+const MIN_SHARED_TIME: Duration = Duration::from_millis(1);
 
 /// With fewer rows than this many sides, threads would mostly read each other's rows.
 const MIN_SHARED_SIDES: usize = 8;
@@ -126,9 +126,10 @@ pub(crate) fn share(
             working.fetch_sub(1, Ordering::Relaxed);
         });
         work();
-        // The last bands are short: waking from sleep would take longer than they do.
+        // The last bands are short: waking from sleep would take longer than they do. A helper may
+        // be waiting for this very CPU, so it is offered.
         for _ in (0..SPINS).take_while(|_| working.load(Ordering::Relaxed) > 0) {
-            std::hint::spin_loop();
+            std::thread::yield_now();
         }
     });
     lock(&bands).best
