@@ -232,8 +232,7 @@ impl Dataset {
         if !self.is_trusted(metric, source) {
             return PerSeed::default();
         }
-        let rows = self.rows(case, solver, source);
-        let figures = |column| self.summarise_rows(case, rows, column);
+        let figures = |column| self.summarise_rows(case, self.rows(case, solver, source), column);
         self.column(source, metric).map(figures).unwrap_or_default()
     }
 
@@ -317,7 +316,8 @@ impl Dataset {
         let (table, index) = (&self.tables[source as usize], case.index as usize);
         debug_assert!(self.cases.get(index) == Some(case), "a foreign case");
         let rows = &table.rows[table.starts[index] as usize..table.starts[index + 1] as usize];
-        let Some(&solver) = self.solver_index.get(solver) else {
+        // Most sources have no rows, and then the name need not be looked up.
+        let Some(&solver) = rows.first().and_then(|_| self.solver_index.get(solver)) else {
             return &[];
         };
         let start = |solver| rows.partition_point(|row| row.solver < solver);

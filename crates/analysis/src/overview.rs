@@ -1,6 +1,5 @@
 //! One solver across all the cases of a part.
 
-use itertools::Itertools;
 use maxsq_record::{Part, Solver};
 
 use crate::stats::{exp, ln, range};
@@ -43,17 +42,22 @@ impl Dataset {
     pub fn overview<'a>(&'a self, part: &Part, solver: &'a Solver) -> Option<Overview<'a>> {
         let cases = || self.cases(&part.name).iter();
         let standing = |reference| {
-            let ratios = || cases().map(|case| self.time_over(case, solver, reference));
-            let each = ratios()
-                .filter_map(|ratios| ratios.geometric_mean())
-                .collect_vec();
+            let (mut each, mut slower, mut faster) = (Vec::new(), 0, 0);
+            let logs = cases().filter_map(|case| {
+                let logs = self.time_over(case, solver, reference).map(ln);
+                let log = logs.mean()?;
+                slower += usize::from(log.above(0.0));
+                faster += usize::from(log.below(0.0));
+                each.push(log.value);
+                Some(logs)
+            });
             Some(Standing {
                 reference,
-                mean: PerSeed::overall(ratios().map(|ratios| ratios.map(ln)))?.map(exp),
-                range: range(each.iter().map(|ratio| ratio.value))?,
+                mean: PerSeed::overall(logs)?.map(exp),
                 cases: each.len(),
-                slower: each.iter().filter(|ratio| ratio.above(1.0)).count(),
-                faster: each.iter().filter(|ratio| ratio.below(1.0)).count(),
+                range: range(each)?.map(exp),
+                slower,
+                faster,
             })
         };
         let logs = cases().map(|case| self.time_per_cell(case, solver).map(ln));

@@ -28,9 +28,17 @@ pub struct PerSeed {
 impl FromIterator<(Unit, f64)> for PerSeed {
     /// Values that are not finite are left out.
     fn from_iter<I: IntoIterator<Item = (Unit, f64)>>(pairs: I) -> Self {
-        let finite = pairs.into_iter().filter(|(_, value)| value.is_finite());
-        let (mut seeds, mut values): (SmallVec<_>, SmallVec<_>) = finite.unzip();
-        if !seeds.is_sorted() {
+        let Self {
+            mut seeds,
+            mut values,
+        } = Self::default();
+        for (seed, value) in pairs {
+            if value.is_finite() {
+                seeds.push(seed);
+                values.push(value);
+            }
+        }
+        if seeds.len() > 1 && !seeds.is_sorted() {
             (seeds, values) = zip(seeds, values).sorted_by_key(|&(seed, _)| seed).unzip();
         }
         Self { seeds, values }

@@ -92,7 +92,8 @@ impl Rows {
 
     fn text(&mut self, text: &str) {
         let text = escape_cell(text);
-        if text.contains([',', '"', '\n', '\r']) {
+        let needs_quotes = |byte| matches!(byte, b',' | b'"' | b'\n' | b'\r');
+        if text.bytes().any(needs_quotes) {
             self.plain(format_args!("\"{}\"", text.replace('"', "\"\"")));
         } else {
             self.lines.push_str(&text);

@@ -128,7 +128,8 @@ fn shrink(large: &[Rgb], width: usize) -> Vec<Rgb> {
             let mut sum = [0; 3];
             for part in 0..STEP * STEP {
                 let pixel = rows[(part / STEP * width + x) * STEP + part % STEP];
-                sum = [0, 1, 2].map(|channel| sum[channel] + usize::from(pixel[channel]));
+                let add = |channel: usize| sum[channel] + usize::from(pixel[channel]);
+                sum = [add(0), add(1), add(2)];
             }
             sum.map(|channel| (channel / (STEP * STEP)) as u8)
         }));

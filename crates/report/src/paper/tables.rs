@@ -46,7 +46,11 @@ pub(super) fn deviations(build: &Build) -> Section {
         let mut row = cells![case.size.rows, density(case.density), time];
         for contest in &contests {
             row.extend(
-                match contest.configurations.iter().find(|each| each.case == case) {
+                match contest
+                    .configurations
+                    .iter()
+                    .find(|each| std::ptr::eq(each.case, case))
+                {
                     Some(found) => {
                         let means = [contest.call_time(case, contest.dp), found.with_deviation()];
                         cells![..means.map(plus_minus), found.paired.show("×")]
@@ -69,11 +73,10 @@ pub(super) fn sides(replication: &Replication) -> Section {
     };
     let all = contest.configurations.iter();
     let found = all.filter_map(|speedups| contest.sides(speedups.case));
-    let matrices: usize = found.clone().map(|(sides, _)| sides.seeds).sum();
-    let (near, total) = (
-        found.map(|(_, near)| near).sum::<usize>(),
-        counted(matrices, "case"),
-    );
+    let (matrices, near) = found.fold((0, 0), |(all, near), (sides, more)| {
+        (all + sides.seeds, near + more)
+    });
+    let total = counted(matrices, "case");
     let (densities, sizes) = shown(contest, MOST_DENSITIES);
     let columns = densities
         .iter()
