@@ -15,7 +15,7 @@ mod prediction;
 pub use agreement::{Agreement, agreements};
 pub use checks::checks;
 pub use control::{Control, controls};
-pub use gap::CACHE_STEP;
+pub use gap::GAP_SHARE;
 pub use prediction::{Prediction, predictions};
 
 use itertools::{Itertools, chain};

@@ -36,7 +36,7 @@ pub const SETTINGS: [Fact; 11] = [
     ("SMT", |run| run.machine.smt.map(on_or_off)),
     ("hypervisor", |run| Some(or_none(&run.machine.hypervisor))),
     ("kernel", |run| run.machine.kernel.clone()),
-    ("PMU", |run| {
+    ("PMU used", |run| {
         let modes = match run.counters.kernel_counted {
             true => "user and kernel mode",
             false => "user mode only",
@@ -44,7 +44,7 @@ pub const SETTINGS: [Fact; 11] = [
         let pmu = run.counters.pmu.as_ref();
         Some(or_none(pmu.map(|pmu| format!("{pmu}, {modes}"))))
     }),
-    ("vector instructions", |run| {
+    ("vector paths used", |run| {
         let paths = run.solvers.iter().flat_map(|solver| &solver.path);
         Some(or_none(paths.sorted().dedup()))
     }),

@@ -10,7 +10,7 @@ pub(crate) mod tests;
 use itertools::Itertools;
 use maxsq_analysis::contrast::Split;
 use maxsq_analysis::text::list;
-use maxsq_analysis::{Dataset, Estimate, Outcome, Verdict, explain, grouped};
+use maxsq_analysis::{Dataset, Outcome, Verdict, explain, grouped};
 
 use crate::chart::Axis;
 use crate::document::Section;
@@ -49,7 +49,11 @@ pub(crate) fn sections(data: &Dataset, verdicts: &[Verdict], splits: &[&Split]) 
 /// The verdicts on the paper's own explanation, in plain words.
 fn on_cache_misses(builds: &[&Verdict]) -> String {
     let tested = builds.iter().filter(|verdict| verdict.is_tested());
-    let groups = grouped(tested.map(|verdict| (verdict.verdict, verdict.build_name())));
+    let groups = grouped(
+        tested
+            .clone()
+            .map(|verdict| (verdict.verdict, verdict.build_name())),
+    );
     let mut clauses = groups.iter().map(|(outcome, builds)| {
         let finding = match outcome {
             Outcome::Supported => "are the cause",
@@ -66,16 +70,20 @@ fn on_cache_misses(builds: &[&Verdict]) -> String {
         "Cache misses, which the paper credits, {}",
         clauses.join(", and ")
     );
-    let steps = builds.iter().flat_map(|verdict| &verdict.figures);
-    let steps = steps.filter(|figure| figure.name == explain::CACHE_STEP);
-    let saving = Estimate::greatest(steps.map(|figure| figure.estimate)).and_then(|most| most.high);
-    match (
-        &groups[..],
-        saving.map(|ns| (10.0 * ns).ceil().max(1.0) / 10.0),
-    ) {
+    let share = |verdict: &&Verdict| {
+        let mut figures = verdict.figures.iter();
+        figures
+            .find(|figure| figure.name == explain::GAP_SHARE)?
+            .estimate
+            .high
+    };
+    // A bound is given only if it holds in every build.
+    let shares: Option<Vec<f64>> = tested.map(share).collect();
+    let most = shares.map(|shares| shares.into_iter().fold(1.0, f64::max).ceil());
+    match (&groups[..], most) {
         ([], _) => "This run does not test cache misses, which the paper credits.".into(),
-        ([(Outcome::Refuted, _)], Some(ns)) => {
-            format!("{findings}: taking them away saves at most {ns:.1} ns a cell.")
+        ([(Outcome::Refuted, _)], Some(most)) => {
+            format!("{findings}: taking them away closes at most {most}% of the gap.")
         }
         _ => format!("{findings}."),
     }

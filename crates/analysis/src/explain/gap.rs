@@ -11,8 +11,8 @@ use crate::text::{count, percent};
 use crate::verdict::{Finding, Trial, Tried, share_rule};
 use crate::{Estimate, Evidence};
 
-/// The name of H4's figure for the time that goes with the cache misses.
-pub const CACHE_STEP: &str = "cache step";
+/// The name of the figure for how much of the gap goes with a cause.
+pub const GAP_SHARE: &str = "share of the gap";
 /// A step is small when it is under this share of the lead that the paper reports.
 const SMALL: f64 = 0.1;
 /// What a column adds to a two-row ring's reuse distance: two entries and a cell.
@@ -124,10 +124,10 @@ fn h4(build: &Build) -> Tried {
     let stalls = stalls.reduce(|a, b| Estimate::exact(a.value + b.value));
     let evidence = chain([Evidence::Timing], stalls.map(|_| Evidence::Hardware));
     Ok(Trial::new(finding, statement, doubt)
-        .showing("share of the gap", split.percent_of_gap(share), "%")
+        .showing(GAP_SHARE, split.percent_of_gap(share), "%")
         .showing("adds to the speed-up", split.added_to_ratio(share), "")
         .showing("share in the cache-bound control", in_control, "%")
-        .showing(CACHE_STEP, share.ns_per_cell, " ns")
+        .showing("cache step", share.ns_per_cell, " ns")
         .showing("stalls on loads that it removes", stalls, " ns")
         .resting_on(evidence))
 }
@@ -138,7 +138,7 @@ fn r1(build: &Build) -> Tried {
         .ok_or("it takes a step that removes page faults, such as a kept heap")?;
     let finding = Finding::of_share(&share.per_seed, &split.gap_per_seed());
     let trial = Trial::new(finding, statement(split, share), None)
-        .showing("share of the gap", split.percent_of_gap(share), "%")
+        .showing(GAP_SHARE, split.percent_of_gap(share), "%")
         .showing("page-fault step", share.ns_per_cell, " ns");
     let with_part = |trial: Trial, part: &Share| trial.showing(&part.name, part.ns_per_cell, " ns");
     Ok(share.parts.iter().fold(trial, with_part))

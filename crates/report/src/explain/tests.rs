@@ -93,6 +93,25 @@ fn the_opening_follows_the_record() {
 }
 
 #[test]
+fn a_refutation_bounds_the_share_of_the_gap_in_every_build() {
+    let h4 = |misses: f64| {
+        let verdicts = record(2.0, misses).verdicts();
+        let found = verdicts.iter().find(|verdict| verdict.id == "H4").unwrap();
+        Verdict {
+            verdict: Outcome::Refuted,
+            ..found.of_each_build()[0].clone()
+        }
+    };
+    let (small, larger) = (h4(0.05), h4(0.25));
+    assert!(on_cache_misses(&[&small, &larger]).ends_with("closes at most 12% of the gap."));
+    let unbounded = Verdict {
+        figures: Vec::new(),
+        ..larger
+    };
+    assert!(on_cache_misses(&[&small, &unbounded]).ends_with("are not the cause."));
+}
+
+#[test]
 fn a_record_without_samples_says_so_and_draws_nothing() {
     let mut document = document(&MadeUp {
         samples: Vec::new(),
