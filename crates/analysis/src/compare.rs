@@ -10,8 +10,6 @@ mod warnings;
 use std::iter::zip;
 
 use itertools::Itertools;
-
-use crate::contrast::{Split, splits};
 use maxsq_record::{GeometryOrigin, Run};
 
 pub use causes::{Causes, Difference};
@@ -19,6 +17,7 @@ pub use counts::Count;
 pub use omissions::Omission;
 pub use series::{Configuration, Measure, Series, Summary};
 
+use crate::contrast::{Split, splits};
 use crate::{Dataset, Verdict, grouped};
 use omissions::Omissions;
 

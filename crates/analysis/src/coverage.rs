@@ -1,13 +1,12 @@
 //! Whether intervals and verdicts come out the same the next time.
 
-use itertools::{Itertools, iproduct};
-
-use crate::contrast::splits;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use itertools::{Itertools, iproduct};
 use maxsq_record::read_run;
 
+use crate::contrast::splits;
 use crate::stats::{mean, median};
 use crate::{Dataset, Error, Estimate, Outcome, grouped};
 

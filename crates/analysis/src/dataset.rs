@@ -232,17 +232,18 @@ impl Dataset {
         if !self.is_trusted(metric, source) {
             return PerSeed::default();
         }
-        let figures = |column| self.summarise_rows(case, self.rows(case, solver, source), column);
-        self.column(source, metric).map(figures).unwrap_or_default()
+        self.recorded(case, solver, source, metric)
     }
 
     /// The offset of `solver`'s code within the cache line, for each seed.
     pub(crate) fn code_offsets(&self, case: &Case, solver: &str) -> PerSeed {
-        let rows = self.rows(case, solver, Source::Native);
-        let column = self.column(Source::Native, metric::CODE_OFFSET);
-        column.map_or_else(PerSeed::default, |column| {
-            self.summarise_rows(case, rows, column)
-        })
+        self.recorded(case, solver, Source::Native, metric::CODE_OFFSET)
+    }
+
+    /// As [`Self::per_seed`], trusted or not.
+    fn recorded(&self, case: &Case, solver: &str, source: Source, metric: &str) -> PerSeed {
+        let figures = |column| self.summarise_rows(case, self.rows(case, solver, source), column);
+        self.column(source, metric).map(figures).unwrap_or_default()
     }
 
     fn summarise_rows(&self, case: &Case, rows: &[Row], column: &Column) -> PerSeed {

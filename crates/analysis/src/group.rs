@@ -1,10 +1,9 @@
 //! Cases of one part, whose figures are pooled seed by seed.
 
 use itertools::Itertools;
-
-use crate::stats::range;
 use maxsq_record::{Part, Solver, Source, Step, metric};
 
+use crate::stats::range;
 use crate::{Case, Dataset, PerSeed, text};
 
 /// One or more cases. Solvers share their blocks, so their times may be subtracted.
@@ -162,14 +161,12 @@ pub fn spread<T>(items: impl IntoIterator<Item = T>, most: usize) -> Vec<T> {
 
 /// The distinct keys, in order of first appearance, each with its items.
 pub fn grouped<K: PartialEq, T>(keyed: impl IntoIterator<Item = (K, T)>) -> Vec<(K, Vec<T>)> {
-    let mut groups: Vec<(K, Vec<T>)> = Vec::new();
-    for (key, item) in keyed {
-        match groups.iter_mut().find(|group| group.0 == key) {
-            Some(group) => group.1.push(item),
-            None => groups.push((key, vec![item])),
-        }
-    }
-    groups
+    let under_key = |set: Vec<(K, T)>| {
+        let (keys, items): (Vec<K>, Vec<T>) = set.into_iter().unzip();
+        Some((keys.into_iter().next()?, items))
+    };
+    let sets = clustered(keyed, |one, other| one.0 == other.0);
+    sets.into_iter().filter_map(under_key).collect()
 }
 
 /// `items` in sets, each of which `is_alike` the first of its set.

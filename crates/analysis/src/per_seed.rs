@@ -38,7 +38,7 @@ impl FromIterator<(Unit, f64)> for PerSeed {
                 values.push(value);
             }
         }
-        if seeds.len() > 1 && !seeds.is_sorted() {
+        if !seeds.is_sorted() {
             (seeds, values) = zip(seeds, values).sorted_by_key(|&(seed, _)| seed).unzip();
         }
         Self { seeds, values }

@@ -120,11 +120,9 @@ pub(crate) fn section(data: &Dataset) -> Section {
     let sources = sources.iter().filter(|(samples, _)| *samples > 0);
     let sources = list(sources.map(|(samples, source)| format!("{} {source}", count(*samples))));
     let time = (run.seconds > 0.0).then(|| format!(", taken in {}", duration(run.seconds * 1e9)));
-    let (total, time) = (
-        counted(sample_count(data), "sample"),
-        time.unwrap_or_default(),
-    );
-    section.paragraph(match sample_count(data) {
+    let samples = sample_count(data);
+    let (total, time) = (counted(samples, "sample"), time.unwrap_or_default());
+    section.paragraph(match samples {
         0 => "The record has no samples.".into(),
         _ => format!("The record has {total} ({sources}){time}."),
     });

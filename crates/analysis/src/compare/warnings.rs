@@ -1,13 +1,12 @@
 //! Differences between runs that are not their hardware.
 
-use itertools::{Itertools, chain};
-
-use crate::facts::{BUILD, ENVIRONMENT, Fact};
 use std::collections::BTreeSet;
 
+use itertools::{Itertools, chain};
 use maxsq_record::{Machine, Part, Run};
 
 use super::{Member, SharedPart, grouped};
+use crate::facts::{BUILD, ENVIRONMENT, Fact};
 use crate::text;
 
 pub(super) fn all(members: &[Member], parts: &[SharedPart]) -> Vec<String> {

@@ -164,5 +164,6 @@ fn an_overview_pairs_within_a_part_and_finds_the_extremes() {
     let standing = overview.standing.unwrap();
     assert_eq!(standing.mean.show("×"), "2.00× [2.00, 2.00]");
     assert_eq!((standing.slower, standing.faster), (1, 1));
-    assert!(standing.range[0] < 1.0 && standing.range[1] > 2.0);
+    let range = standing.range.map(|end| format!("{end:.6}"));
+    assert_eq!(range, ["0.500000", "8.000000"]);
 }

@@ -72,8 +72,9 @@ pub(super) fn draw(canvas: &mut Canvas, panel: &Panel, area: &Area, notes: &mut 
         notes,
         taken: HashSet::new(),
     };
+    let lanes = panel.lanes();
     for mark in panel.marks.iter().sorted_by_key(layer) {
-        let (colour, lanes) = (mark.style.colour, panel.lanes());
+        let colour = mark.style.colour;
         match &mark.data {
             Data::Series(points, stroke) => painter.series(mark, points, *stroke),
             Data::Bars(bars) => bars.iter().for_each(|bar| painter.bar(bar, colour, lanes)),

@@ -58,7 +58,7 @@ impl Plot<'_> {
         (categories.len() as f64 * pitch).max(if has_label { 130.0 } else { 40.0 })
     }
 
-    /// Draws the panel with its title above `corner`, and returns the y of its lower edge.
+    /// Draws the panel with its title above `at`, and returns the y of its lower edge.
     pub fn draw(&self, canvas: &mut Canvas, at: Position, height: f64, notes: &mut Notes) -> f64 {
         let ((edge, top), [x_axis, y_axis]) = (at, &self.panel.axes);
         let (y_label, upright) = (

@@ -46,10 +46,10 @@ fn by_id(members: &[Member]) -> Vec<Vec<(usize, &Verdict)>> {
     clustered(all, |(_, one), (_, other)| one.id == other.id)
 }
 
-fn claims(members: &[Member]) -> Vec<Claim<'_>> {
+fn claims<'a>(by_id: &[Vec<(usize, &'a Verdict)>], machines: usize) -> Vec<Claim<'a>> {
     let by_build = |found| clustered(found, |a: &(usize, &Verdict), b| a.1.build == b.1.build);
-    let claims = by_id(members).into_iter().flat_map(by_build).map(|found| {
-        let (first, mut verdicts) = (found[0].1, vec![None; members.len()]);
+    let claims = by_id.iter().cloned().flat_map(by_build).map(|found| {
+        let (first, mut verdicts) = (found[0].1, vec![None; machines]);
         for (member, verdict) in found {
             verdicts[member] = Some(verdict);
         }
@@ -64,7 +64,8 @@ fn claims(members: &[Member]) -> Vec<Claim<'_>> {
 
 pub(super) fn section(members: &[Member]) -> Section {
     let mut section = Section::new("Verdicts");
-    let claims = claims(members);
+    let by_id = by_id(members);
+    let claims = claims(&by_id, members.len());
     if claims.is_empty() {
         return section;
     }
@@ -93,7 +94,7 @@ pub(super) fn section(members: &[Member]) -> Section {
         section.table(table);
     }
     section.heading("The claims, and what each machine found");
-    for found in by_id(members) {
+    for found in by_id {
         let place =
             |at: usize, each: &Verdict| format!("{}\n{}", members[at].name, each.build_name());
         let found = found.into_iter().map(|(at, each)| (place(at, each), each));

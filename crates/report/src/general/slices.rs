@@ -21,7 +21,7 @@ pub(crate) struct Slice<'a> {
 
 impl<'a> Slice<'a> {
     /// For each of at most `most` densities, the `cases` of one input against size.
-    pub fn by_size(cases: &[&'a Case], most: usize) -> Vec<Self> {
+    fn by_size(cases: &[&'a Case], most: usize) -> Vec<Self> {
         let (sizes, densities) = levels(cases);
         let (axis, places) = size_axis(&sizes);
         let slice = |level: f64| {

@@ -1,6 +1,6 @@
 //! One quantity of one part, against size and against density.
 
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 use maxsq_analysis::stats::range;
 use maxsq_analysis::text::counted;
 use maxsq_analysis::{Case, Dataset, Estimate, spread};
@@ -88,10 +88,9 @@ impl Sweep<'_> {
                 .map(|&(_, case)| case)
                 .collect(),
         };
-        let values_of =
-            |solver: &Solver| Vec::from_iter(shown.iter().filter_map(|case| value(case, solver)));
-        solvers.retain(|solver| !values_of(solver).is_empty());
-        let values = Vec::from_iter(solvers.iter().flat_map(|solver| values_of(solver)));
+        solvers.retain(|solver| shown.iter().any(|case| value(case, solver).is_some()));
+        let values = iproduct!(&solvers, &shown).filter_map(|(solver, case)| value(case, solver));
+        let values = values.collect_vec();
         let [least, most] = range(values.iter().map(|each| each.value)).unwrap_or_default();
         let (is_wide, parity) = (
             least > 0.0 && most > WIDE_RANGE * least,
