@@ -53,7 +53,7 @@ impl Estimate {
 
     /// The mean of independent values. Its bootstrap standard error is known exactly, so nothing
     /// is drawn.
-    pub(crate) fn of_mean(values: &[f64]) -> Option<Self> {
+    pub fn of_mean(values: &[f64]) -> Option<Self> {
         let count = values.len();
         let margin =
             deviation(values).map(|spread| t_critical(count - 1) * spread / (count as f64).sqrt());
@@ -65,7 +65,7 @@ impl Estimate {
         self.interval().map(|(low, high)| (high - low) / 2.0)
     }
 
-    pub(crate) fn no_narrower_than(self, other: Self) -> Self {
+    pub fn no_narrower_than(self, other: Self) -> Self {
         let margin = self.margin().zip(other.margin()).map(|(a, b)| a.max(b));
         Self::around(self.value, margin, self.seeds)
     }

@@ -104,7 +104,7 @@ impl PerSeed {
     }
 
     /// The mean of all that `series` measured. Where they share no seed, as in a shard, it has no interval.
-    pub(crate) fn overall(series: impl Iterator<Item = Self>) -> Option<Estimate> {
+    pub fn overall(series: impl Iterator<Item = Self>) -> Option<Estimate> {
         let mut means = Vec::new();
         let measured = series.filter(|figures| !figures.is_empty());
         let measured = measured.inspect(|figures| means.push(mean(figures.values())));
@@ -113,7 +113,7 @@ impl PerSeed {
         paired.or_else(|| Some(Estimate::exact(mean(&means))))
     }
 
-    pub(crate) fn shared_seeds(series: &[Self]) -> Vec<Unit> {
+    pub fn shared_seeds(series: &[Self]) -> Vec<Unit> {
         let is_shared = |&seed: &Unit| series.iter().all(|figures| figures.get(seed).is_some());
         let seeds = series.iter().take(1).flat_map(|first| &first.seeds);
         seeds.copied().filter(is_shared).collect()

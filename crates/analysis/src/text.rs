@@ -31,7 +31,7 @@ pub fn number(value: f64) -> String {
 
 /// The decimals that mean something in a figure of about `size` that is known to within `margin`.
 /// A margin keeps two digits if they are under 35, and else one.
-pub(crate) fn decimals(size: f64, margin: f64) -> Option<usize> {
+pub fn decimals(size: f64, margin: f64) -> Option<usize> {
     let of = |value: f64| Some(number(value).split_once('.')?.1.len());
     let most = of(size.abs().max(margin)).unwrap_or(0);
     let supported = of(margin / 3.5).map_or(0, |decimals| decimals.saturating_sub(2));
@@ -39,7 +39,7 @@ pub(crate) fn decimals(size: f64, margin: f64) -> Option<usize> {
 }
 
 /// `value` to so many decimals, or else as a [`number`].
-pub(crate) fn rounded(value: f64, decimals: Option<usize>) -> String {
+pub fn rounded(value: f64, decimals: Option<usize>) -> String {
     let Some(decimals) = decimals.filter(|_| value.abs() < 1000.0) else {
         return number(value);
     };

@@ -30,9 +30,9 @@ const NEGLIGIBLE: f64 = 1e-4;
 /// Panels in a grid, under one title and over one legend.
 #[derive(Debug, Clone, Default, Serialize)]
 pub struct Figure {
-    pub(crate) name: String,
-    pub(crate) title: String,
-    pub(crate) caption: String,
+    pub name: String,
+    pub title: String,
+    pub caption: String,
     source: String,
     stamp: Option<String>,
     #[serde(skip)]

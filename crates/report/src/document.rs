@@ -1,18 +1,19 @@
 //! A report as sections of blocks. All text is plain: each renderer escapes it.
 
 /// A list of strings from values of any kinds. `..items` adds each of them.
+#[macro_export]
 macro_rules! cells {
     (@add $cells:ident) => {};
     (@add $cells:ident ..$items:expr $(, $($rest:tt)*)?) => {
         $cells.extend($items.into_iter().map(|item| item.to_string()));
-        cells!(@add $cells $($($rest)*)?);
+        $crate::cells!(@add $cells $($($rest)*)?);
     };
     (@add $cells:ident $item:expr $(, $($rest:tt)*)?) => {
-        cells!(@add $cells ..[&$item] $(, $($rest)*)?);
+        $crate::cells!(@add $cells ..[&$item] $(, $($rest)*)?);
     };
     ($($items:tt)*) => {{
         let mut cells = Vec::<String>::new();
-        cells!(@add cells $($items)*);
+        $crate::cells!(@add cells $($items)*);
         cells
     }};
 }
@@ -108,13 +109,13 @@ impl Table {
 }
 
 /// An estimate, or that there is none.
-pub(crate) fn shown(estimate: impl Into<Option<Estimate>>, unit: &str) -> String {
+pub fn shown(estimate: impl Into<Option<Estimate>>, unit: &str) -> String {
     let shown = estimate.into().map(|estimate| estimate.show(unit));
     shown.unwrap_or("not measured".into())
 }
 
 /// The same with the value over its interval, which keeps a column narrow.
-pub(crate) fn stacked(estimate: impl Into<Option<Estimate>>, unit: &str) -> String {
+pub fn stacked(estimate: impl Into<Option<Estimate>>, unit: &str) -> String {
     shown(estimate, unit).replacen(" [", "\n[", 1)
 }
 

@@ -12,7 +12,7 @@ use maxsq_record::{Claims, Layout, Part, Role, Solver, metric};
 use crate::chart::{Axis, Colour, Panel};
 use crate::document::Section;
 use overview::PartOverview;
-pub(crate) use slices::{DENSITY, Slice, density_axis, size_axis};
+pub use slices::{DENSITY, Slice, density_axis, size_axis};
 use sweep::Sweep;
 
 /// Parts beyond this many get a table and no figures.
@@ -27,7 +27,7 @@ const COUNTS: [(&str, &str); 4] = [
 ];
 
 /// A bar for each solver, in its colour.
-pub(crate) fn solver_bars(
+pub fn solver_bars(
     data: &Dataset,
     title: &str,
     axis: Axis,
@@ -56,7 +56,7 @@ fn described(data: &Dataset, solver: &Solver) -> String {
     format!("{} ({remark})", solver.name)
 }
 
-pub(crate) struct General<'a> {
+pub struct General<'a> {
     data: &'a Dataset,
     /// The parts that were timed, the one that leads the report first.
     parts: Vec<PartOverview<'a>>,

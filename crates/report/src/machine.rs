@@ -14,10 +14,10 @@ const MOST_BLOCKS: usize = 600;
 const MOST_SOLVERS: usize = 40;
 const MARKED_SOLVERS: usize = 3;
 
-pub(crate) const CURVES: &str = "Latency and bandwidth against working set";
+pub const CURVES: &str = "Latency and bandwidth against working set";
 
 /// The latency and the bandwidth of each machine against working set.
-pub(crate) fn curves(machines: &[(&str, &Measured)]) -> [Panel; 2] {
+pub fn curves(machines: &[(&str, &Measured)]) -> [Panel; 2] {
     let [mut latency, mut bandwidth] = [
         ("Latency of a pointer chase", Axis::log("ns a load")),
         ("Reading in order", Axis::from_zero("GB/s")),
@@ -37,13 +37,13 @@ pub(crate) fn curves(machines: &[(&str, &Measured)]) -> [Panel; 2] {
 }
 
 /// A logarithmic axis, with a tick at every `step`th power of two from the `first`.
-pub(crate) fn byte_axis(label: &str, first: u32, step: usize) -> Axis {
+pub fn byte_axis(label: &str, first: u32, step: usize) -> Axis {
     let sizes = (first..40).step_by(step).map(|power| 1_u64 << power);
     Axis::log(label).named_ticks(sizes.map(|size| (size as f64, bytes(size))))
 }
 
 /// Each measured size and price, by name.
-pub(crate) fn prices(measured: &Measured) -> [(&'static str, Option<String>); 5] {
+pub fn prices(measured: &Measured) -> [(&'static str, Option<String>); 5] {
     let mut levels = measured.caches.iter().map(|cache| {
         let (size, latency) = (bytes(cache.bytes), duration(cache.latency_ns));
         format!("L{} {size} at {latency}", cache.level)
@@ -58,7 +58,7 @@ pub(crate) fn prices(measured: &Measured) -> [(&'static str, Option<String>); 5]
     ]
 }
 
-pub(crate) fn hierarchy(data: &Dataset) -> Section {
+pub fn hierarchy(data: &Dataset) -> Section {
     let (mut section, run) = (Section::new("The machine, as measured"), data.run());
     let Some(measured) = &run.machine.measured else {
         return section;
@@ -119,7 +119,7 @@ fn scope(data: &Dataset) -> String {
     }
 }
 
-pub(crate) fn steadiness(data: &Dataset) -> Section {
+pub fn steadiness(data: &Dataset) -> Section {
     let mut section = Section::new("Drift and code placement");
     section.aside(scope(data));
     let blocks = spread(&data.drift().blocks, MOST_BLOCKS);

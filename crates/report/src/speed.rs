@@ -19,7 +19,7 @@ const PARTS: usize = 8;
 const PANELS: usize = 6;
 
 /// No sections unless a part has timed a floor and a solver.
-pub(crate) fn sections(data: &Dataset) -> Vec<Section> {
+pub fn sections(data: &Dataset) -> Vec<Section> {
     let parts = data.parts().iter();
     let ladders: Vec<_> = parts
         .filter_map(|part| Ladder::of(data, part))

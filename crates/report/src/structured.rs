@@ -10,7 +10,7 @@ use crate::document::{Section, Table, shown};
 const LISTED_ROWS: usize = 200;
 const DRAWN_INPUTS: usize = 24;
 
-pub(crate) fn section(data: &Dataset) -> Section {
+pub fn section(data: &Dataset) -> Section {
     let mut section = Section::fallback("Beyond random squares");
     let rankings = rankings(data);
     if rankings.is_empty() {

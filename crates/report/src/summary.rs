@@ -16,7 +16,7 @@ const CASES_PER_TASK: usize = 256;
 const TASKS: usize = 16;
 
 /// Streams the file, which may be larger than the record, and replaces the old one only when whole.
-pub(crate) fn write(data: &Dataset, dir: &Path) -> Result<(), Error> {
+pub fn write(data: &Dataset, dir: &Path) -> Result<(), Error> {
     stream_atomically(&dir.join("summary.csv"), &mut |file| write_rows(data, file))
 }
 

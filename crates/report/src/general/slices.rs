@@ -9,11 +9,11 @@ use maxsq_record::Size;
 
 use crate::chart::{Axis, Panel, Point};
 
-pub(crate) const DENSITY: &str = "density (share of ones)";
+pub const DENSITY: &str = "density (share of ones)";
 const MOST_POINTS: usize = 24;
 
 /// The cases of one panel, each with its x.
-pub(crate) struct Slice<'a> {
+pub struct Slice<'a> {
     pub title: String,
     axis: Axis,
     pub cases: Vec<(f64, &'a Case)>,
@@ -87,12 +87,12 @@ fn find<'a>(cases: &[&'a Case], size: Size, density: f64) -> Option<&'a Case> {
     cases.find(|case| (case.size, case.density) == (size, density))
 }
 
-pub(crate) fn density_axis(densities: &[f64]) -> Axis {
+pub fn density_axis(densities: &[f64]) -> Axis {
     Axis::linear(DENSITY).named_ticks(densities.iter().map(|&level| (level, density(level))))
 }
 
 /// An axis for `sizes`, and the x of each.
-pub(crate) fn size_axis(sizes: &[Size]) -> (Axis, Vec<f64>) {
+pub fn size_axis(sizes: &[Size]) -> (Axis, Vec<f64>) {
     let all = |wanted: &dyn Fn(&Size) -> bool| {
         sizes
             .iter()
