@@ -107,15 +107,15 @@ fn scope(data: &Dataset) -> String {
         .flatten()
         .fold(1.0, f64::max);
     let change = match (data.drift().has_changed, 100.0 * (most - 1.0)) {
-        (true, by) => format!(", and allow for the machine's speed changing by {by:.0}%"),
+        (true, by) => format!(" The machine's speed varied by {by:.0}%."),
         _ => String::new(),
     };
     match data.repeats() {
         1 => format!(
-            "Brackets are 95% intervals within this run{change}. Add --repeat 3 to see how runs \
+            "Brackets are 95% intervals within this run.{change} Add --repeat 3 to see how runs \
              differ."
         ),
-        runs => format!("Brackets are 95% intervals between {runs} runs{change}."),
+        runs => format!("Brackets are 95% intervals between {runs} runs.{change}"),
     }
 }
 
