@@ -6,8 +6,7 @@ use crate::array::{nifti, npy, npz};
 use crate::encoding::{could_be_text, decode_matrix_text};
 use crate::error::{Result, fail};
 use crate::image::{Request, bmp, gif, jpeg, png, pnm, tiff, webp};
-use crate::ros::RosMap;
-use crate::{Input, Options, Reading, Want, text};
+use crate::{Input, Options, Reading, Want, ros, text};
 
 /// Files that people bring by mistake: their first bytes, and the way out.
 const FOREIGN: [(&[u8], &str); 10] = [
@@ -68,7 +67,7 @@ fn array_reader(head: &[u8]) -> Option<(&'static str, ArrayReader)> {
 pub(crate) fn read(mut input: Input, options: &Options, want: Want<'_>) -> Result<Reading> {
     options.check()?;
     let mut ros = None;
-    if let Some((image, map)) = input.path().map(RosMap::read).transpose()?.flatten() {
+    if let Some((image, map)) = input.path().map(ros::read).transpose()?.flatten() {
         (input, ros) = (Input::open(&image)?, Some(map));
     }
     while input.head().starts_with(b"\x1f\x8b") {
@@ -78,7 +77,7 @@ pub(crate) fn read(mut input: Input, options: &Options, want: Want<'_>) -> Resul
     if let Some((kind, read_image)) = image_reader(head) {
         options.expect_no_table(kind)?;
         if let (None, Some(path), false) = (&ros, input.path(), options.has_rule()) {
-            ros = RosMap::beside(path)?;
+            ros = ros::beside(path)?;
         }
         read_image(&mut input, Request::new(options, want, ros))
     } else if let Some((kind, read_array)) = array_reader(head) {

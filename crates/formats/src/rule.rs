@@ -141,7 +141,7 @@ impl Rule {
         cells.clear();
         self.choice.ones.classify(values, gaps.alphas, cells);
         for (cell, &alpha) in cells.iter_mut().zip(gaps.alphas) {
-            *cell &= u8::from(alpha != 0);
+            *cell &= u8::from(alpha >= self.choice.least_alpha);
         }
     }
 
@@ -152,15 +152,19 @@ impl Rule {
         }
         let guess = std::mem::replace(&mut self.choice, Choice::by_levels(&self.evidence)?);
         self.stage = Stage::Settled;
-        Ok(!guess.ones.agrees_with(&self.choice.ones, &self.evidence))
+        let agrees = guess.least_alpha == self.choice.least_alpha
+            && guess.ones.agrees_with(&self.choice.ones, &self.evidence);
+        Ok(!agrees)
     }
 
     /// The rule in words. Adds what it assumed to `notes`, and its doubts to `warnings`.
     pub fn explain(&self, notes: &mut Vec<String>, warnings: &mut Vec<String>) -> Result<String> {
         assert!(self.stage != Stage::Guessed, "a guess is never the answer");
         let evidence = &self.evidence;
+        let hides_transparent = self.choice.least_alpha > 0;
+        let transparent = evidence.transparent * usize::from(hides_transparent);
         for (count, noun, cell) in [
-            (evidence.transparent, "transparent pixel", self.invert),
+            (transparent, "transparent pixel", self.invert),
             (evidence.values.missing, "missing value", self.invert),
             (evidence.nodata, "nodata cell", false),
         ] {

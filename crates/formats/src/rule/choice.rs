@@ -8,9 +8,8 @@ use crate::error::{Result, spelled};
 use crate::sample::Sample;
 
 /// The values that are ones.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub(super) enum Ones {
-    #[default]
     NonZero,
     /// Ends included.
     Within(f64, f64),
@@ -79,17 +78,25 @@ pub(super) enum Remark {
     Doubt(String),
 }
 
-#[derive(Default)]
 pub(super) struct Choice {
     pub ones: Ones,
+    /// A pixel of less alpha is no one.
+    pub least_alpha: u16,
     pub words: String,
     pub remarks: Vec<Remark>,
+}
+
+impl Default for Choice {
+    fn default() -> Self {
+        Self::new(Ones::NonZero, "")
+    }
 }
 
 impl Choice {
     pub fn new(ones: Ones, words: impl Into<String>) -> Self {
         Self {
             ones,
+            least_alpha: 1,
             words: words.into(),
             remarks: Vec::new(),
         }
@@ -158,7 +165,7 @@ impl Choice {
             is_coloured: evidence.is_coloured,
             evidence,
         };
-        let has_alpha = evidence.alphas.levels().counts.len() > 1;
+        let has_alpha = evidence.has_alpha();
         let mut choice = match shades.as_ros_map() {
             Some(choice) => choice,
             None if levels.counts.len() == 1 && has_alpha => return by_alpha(evidence, false),

@@ -63,6 +63,11 @@ impl Evidence {
             .add(&shown.map(|col| values[col]).collect::<Vec<T>>());
     }
 
+    /// Whether alpha varies.
+    pub(super) fn has_alpha(&self) -> bool {
+        self.alphas.levels().counts.len() > 1
+    }
+
     /// Whether every cell is plainly 0.
     pub fn is_blank(&self) -> bool {
         let Levels { low, high, .. } = self.values.levels();

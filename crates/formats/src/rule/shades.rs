@@ -110,13 +110,13 @@ impl Shades<'_> {
         let is_sure = declared.is_some() || count(&[0.0, UNKNOWN, 254.0]) == levels.total;
         let map = declared.or(looks_like_one.then_some(RosMap::USUAL))?;
 
-        let (mut least, greatest) = map.free_greys(white);
+        let (mut least, greatest) = map.loading.free_greys(white);
         let mut what = match &map.yaml {
             Some(yaml) => format!("took the image as the ROS map that {yaml} describes"),
             None => "took the image as a ROS map: 0 is a wall, 205 unknown and 254 free".to_owned(),
         };
         let frees_unknown = has_unknown && (least..=greatest).contains(&UNKNOWN);
-        if frees_unknown && map.has_careless_threshold() {
+        if frees_unknown && map.loading.has_careless_threshold() {
             what += &format!(
                 ", but kept 205 as unknown space, which ROS 2's default free_thresh of 0.25 \
                  loads as free (--threshold {least} does the same)"
@@ -125,8 +125,19 @@ impl Shades<'_> {
         } else if frees_unknown {
             what += ", whose free_thresh makes 205 free, although it stands for unknown space";
         }
-        let words = format!("grey from {least} to {greatest}, the free space of a ROS map");
-        let choice = Choice::new(Ones::Within(least, greatest), words);
-        Some(choice.assuming(&what, frees_unknown || !is_sure))
+        if let Some(doubt) = &map.doubt {
+            what += &format!(", although {doubt}");
+        }
+        let mut words = format!("grey from {least} to {greatest}");
+        let least_alpha = map.loading.least_alpha(self.evidence.opaque);
+        if least_alpha > 1 && self.evidence.has_alpha() {
+            words += " and fully opaque";
+        }
+        words += ", the free space of a ROS map";
+        let choice = Choice {
+            least_alpha,
+            ..Choice::new(Ones::Within(least, greatest), words)
+        };
+        Some(choice.assuming(&what, frees_unknown || !is_sure || map.doubt.is_some()))
     }
 }

@@ -1,15 +1,8 @@
 //! The rule that an image's levels suggest, and the doubts that come with it.
 
-use std::fs;
-
-use maxsq_formats::{Options, read_path};
 use png::ColorType::{GrayscaleAlpha, Indexed, Rgb, Rgba};
 
-use crate::support::{cells, check, png, remarks, spell};
-
-fn pgm(greys: &[u8]) -> Vec<u8> {
-    [format!("P5 {} 1 255\n", greys.len()).as_bytes(), greys].concat()
-}
+use crate::support::{cells, check, pgm, png, remarks};
 
 #[test]
 fn each_kind_of_grey_image_has_its_rule_and_warns_only_in_doubt() {
@@ -78,44 +71,4 @@ fn masks_in_alpha_and_in_colours() {
         (indexed(&[0, 0, 0, 128, 0, 0, 0, 255, 0]), "", "011"),
         (indexed(&[0; 9]), "", "011"),
     ]);
-}
-
-#[test]
-fn a_ros_map_follows_its_signature_and_its_yaml() {
-    assert_eq!(
-        cells(
-            b"P5\n# CREATOR: map_saver.cpp 0.050 m/pix\n2 1\n255\n\0\xcd",
-            ""
-        ),
-        "00"
-    );
-    let dir = tempfile::tempdir().unwrap();
-    let (image, yaml) = (dir.path().join("map.pgm"), dir.path().join("site.yaml"));
-    fs::write(&image, pgm(&[0, 150, 205, 230, 254])).unwrap();
-    for (keys, expected, warns) in [
-        ("map.pgm\nnegate: 0\nfree_thresh: 0.196", "00011", false),
-        (
-            "/home/robot/map.pgm\nfree_thresh: 0.05 # strict",
-            "00001",
-            false,
-        ),
-        (
-            "'./map.pgm'\r\nnegate: true\r\nfree_thresh: 0.196",
-            "10000",
-            false,
-        ),
-        ("map.pgm\nmode: trinary\nfree_thresh: 0.25", "00011", true),
-        ("map.pgm\nfree_thresh: 0.5", "01111", true),
-        ("map.pgm\nmode: raw\nfree_thresh: 0.25", "10000", false),
-    ] {
-        fs::write(&yaml, format!("image: {keys}\n")).unwrap();
-        for path in [&image, &yaml] {
-            let loaded = read_path(path, &Options::default()).unwrap();
-            assert_eq!(spell(&loaded.matrix), expected, "{keys}");
-            assert_eq!(loaded.notes[0].starts_with("warning"), warns, "{keys}");
-        }
-    }
-    fs::write(&yaml, "image: other.pgm\nnegate: 1\nfree_thresh: 0.196\n").unwrap();
-    let loaded = read_path(&image, &Options::default()).unwrap();
-    assert_eq!(spell(&loaded.matrix), "01111");
 }

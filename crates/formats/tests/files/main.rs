@@ -7,6 +7,7 @@ mod mutation;
 mod pasted;
 mod pictures;
 mod rasters;
+mod ros;
 mod streaming;
 mod support;
 mod tables;

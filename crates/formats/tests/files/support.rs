@@ -1,9 +1,10 @@
 //! Reads bytes as a file would be read, and spells matrices as `"110 011"`.
 
 use std::collections::BTreeMap;
+use std::fs;
 use std::io::{Cursor, Write};
 
-use maxsq_formats::{Error, Input, Loaded, Matrix, Options};
+use maxsq_formats::{Error, Input, Loaded, Matrix, Options, read_path};
 
 pub fn input(name: &str, bytes: &[u8]) -> Input {
     Input::new(name, Cursor::new(bytes.to_vec()), Some(bytes.len() as u64)).unwrap()
@@ -16,6 +17,21 @@ pub fn options(options: &str) -> Options {
 
 pub fn load(bytes: impl AsRef<[u8]>, flags: &str) -> Result<Loaded, Error> {
     input("sample", bytes.as_ref()).load(&options(flags))
+}
+
+/// Writes the files into a new folder, and reads the first.
+pub fn load_among(files: &[(&str, &[u8])], flags: &str) -> Result<Loaded, Error> {
+    let dir = tempfile::tempdir().unwrap();
+    for (name, bytes) in files {
+        let path = dir.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, bytes).unwrap();
+    }
+    read_path(&dir.path().join(files[0].0), &options(flags))
+}
+
+pub fn warns(loaded: &Loaded) -> bool {
+    loaded.notes.iter().any(|note| note.starts_with("warning"))
 }
 
 pub fn spell(matrix: &Matrix) -> String {
@@ -77,6 +93,11 @@ pub fn npy(descr: &str, fortran: bool, shape: &str, data: &[u8]) -> Vec<u8> {
         format!("{{'descr': '{descr}', 'fortran_order': {order}, 'shape': ({shape}), }}\n");
     let length = (header.len() as u16).to_le_bytes();
     [b"\x93NUMPY\x01\x00", &length[..], header.as_bytes(), data].concat()
+}
+
+/// A row of 8-bit greys.
+pub fn pgm(greys: &[u8]) -> Vec<u8> {
+    [format!("P5 {} 1 255\n", greys.len()).as_bytes(), greys].concat()
 }
 
 pub fn png(
