@@ -2,8 +2,7 @@
 
 use crate::cells::{Cells, Storage};
 use crate::lookahead::Lookahead;
-use crate::packing::{PackBlock, RowChoice};
-use crate::passes::STREAMS;
+use crate::packing::{PackBlock, RowChoice, STREAMS};
 use crate::sieve::{Pieces, Stack};
 use crate::simd::{MAX_LANES, Simd};
 use crate::teeth::Teeth;

@@ -2,8 +2,9 @@
 
 use maxsq_grid::{BitGrid, Grid};
 
+use crate::packing::pack_first;
 use crate::simd::{Simd, prefetch};
-use crate::{passes, work};
+use crate::work;
 
 /// The cells that a scan of a long run takes at once.
 pub(crate) const BLOCK: usize = 512;
@@ -81,7 +82,7 @@ impl Cells for Bytes<'_> {
     #[inline(always)]
     fn window<V: Simd>(self, simd: V, row: usize, col: usize) -> u64 {
         work::count(1);
-        passes::pack_first(simd, &self.cells[row * self.cols + col..])
+        pack_first(simd, &self.cells[row * self.cols + col..])
     }
 
     #[inline(always)]
@@ -101,7 +102,7 @@ impl Cells for Bytes<'_> {
         // Reading from the start of the cache line keeps out of the next, if the cells allow it.
         let into_line = self.cells.as_ptr().addr().wrapping_add(at) % 64;
         let back = into_line.min(63 - (last - first)).min(at);
-        passes::pack_first(simd, &self.cells[at - back..]) >> back
+        pack_first(simd, &self.cells[at - back..]) >> back
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@
 
 use crate::block::Block;
 use crate::cells::Cells;
-use crate::passes::STREAMS;
+use crate::packing::STREAMS;
 use crate::search::{Search, better};
 use crate::sieve::{Pieces, Sieve, Stack};
 use crate::simd::{MAX_LANES, Simd};

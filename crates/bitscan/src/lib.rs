@@ -18,9 +18,9 @@ mod error;
 mod lists;
 mod lookahead;
 mod packing;
-mod passes;
 mod path;
 mod pivot;
+mod read_pass;
 mod rectangle;
 mod row;
 mod runs;
@@ -29,6 +29,7 @@ mod sieve;
 mod simd;
 mod solver;
 mod spans;
+mod stages;
 mod stream;
 mod teeth;
 #[cfg(test)]
@@ -40,10 +41,10 @@ mod work;
 #[doc(hidden)]
 pub mod hard;
 
-pub use error::Error;
+pub use error::{Error, MAX_THREADS};
 pub use path::Path;
-pub use rectangle::RectangleStream;
-pub use solver::{Bitscan, MAX_THREADS};
+pub use rectangle::stream::RectangleStream;
+pub use solver::Bitscan;
 pub use stream::Stream;
 
 macro_rules! sources {
@@ -62,8 +63,8 @@ pub const SOURCES: &[(&str, &str)] = sources![
     "lists.rs",
     "lookahead.rs",
     "packing.rs",
-    "passes.rs",
     "pivot.rs",
+    "read_pass.rs",
     "rectangle.rs",
     "rectangle/best.rs",
     "rectangle/floor.rs",
@@ -83,6 +84,7 @@ pub const SOURCES: &[(&str, &str)] = sources![
     "simd/portable.rs",
     "solver.rs",
     "spans.rs",
+    "stages.rs",
     "stream.rs",
     "teeth.rs",
     "window.rs",

@@ -1,12 +1,56 @@
 //! Packs chosen rows of a matrix of bytes, as fast as memory gives them.
 
-use crate::passes::{STREAMS, pack_first};
-use crate::sieve::REACH;
-use crate::simd::{Simd, Task, prefetch};
+use maxsq_grid::{BitGrid, Grid};
+
+use crate::simd::{REACH, Simd, Task, prefetch};
 use crate::work;
+
+/// One core reads memory much faster from several places at once than from one.
+pub(crate) const STREAMS: usize = 4;
 
 /// How many cache lines ahead each stream prefetches.
 const AHEAD: usize = 8;
+
+/// Packs the first 64 cells, or as many as there are.
+#[inline(always)]
+pub(crate) fn pack_first<V: Simd>(simd: V, cells: &[u8]) -> u64 {
+    match cells.first_chunk() {
+        Some(cells) => simd.pack(cells),
+        None => simd.pack(&padded(cells)),
+    }
+}
+
+#[cold]
+pub(crate) fn padded<const N: usize>(bytes: &[u8]) -> [u8; N] {
+    let mut padded = [0; N];
+    padded[..bytes.len()].copy_from_slice(bytes);
+    padded
+}
+
+/// Packs a whole matrix.
+pub(crate) struct Pack<'a>(pub(crate) &'a Grid);
+
+impl Task for Pack<'_> {
+    type Output = BitGrid;
+
+    #[inline(always)]
+    fn run<V: Simd>(self, simd: V) -> BitGrid {
+        let (cells, rows, cols) = (self.0.cells(), self.0.rows(), self.0.cols());
+        let pitch = cols.div_ceil(64);
+        let mut words = Vec::new();
+        if !cells.is_empty() {
+            simd.call_placed(PackBlock {
+                bytes: cells,
+                cols,
+                layout: RowChoice::every_row(rows),
+                pitch,
+                words: &mut words,
+            });
+            words.truncate(rows * pitch);
+        }
+        BitGrid::new(rows, cols, words)
+    }
+}
 
 /// Output row `i` is the AND of the `merged` rows from row `i * step`.
 #[derive(Clone, Copy)]

@@ -1,9 +1,6 @@
 //! The instruction sets that the solver can use.
 
 use std::fmt;
-use std::str::FromStr;
-
-use crate::Error;
 
 /// An instruction set. All give the same answers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -20,7 +17,8 @@ pub enum Path {
 }
 
 impl Path {
-    const WIDEST_FIRST: [Self; 4] = [Self::Avx512, Self::Avx2, Self::Neon, Self::Portable];
+    pub(crate) const WIDEST_FIRST: [Self; 4] =
+        [Self::Avx512, Self::Avx2, Self::Neon, Self::Portable];
 
     /// Its name in lower case, which [`str::parse`] reads back.
     pub fn name(self) -> &'static str {
@@ -40,32 +38,37 @@ impl Path {
     /// The paths that this CPU has, widest first. The last is [`Path::Portable`].
     pub fn available() -> Vec<Self> {
         let paths = Self::WIDEST_FIRST.into_iter();
-        paths.filter(|&path| crate::simd::cpu_has(path)).collect()
+        paths.filter(|&path| path.is_available()).collect()
     }
 
-    pub(crate) fn list(paths: &[Self]) -> String {
-        let names: Vec<_> = paths.iter().map(|path| path.name()).collect();
-        names.join(", ")
-    }
-
-    pub(crate) fn list_all() -> String {
-        Self::list(&Self::WIDEST_FIRST)
+    /// Whether this CPU has every feature that the path's code is compiled with. Running that code
+    /// is sound only if it has.
+    pub(crate) fn is_available(self) -> bool {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => {
+                Self::Avx2.is_available()
+                    && is_x86_feature_detected!("avx512f")
+                    && is_x86_feature_detected!("avx512bw")
+                    && is_x86_feature_detected!("avx512vl")
+            }
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => {
+                is_x86_feature_detected!("avx2")
+                    && is_x86_feature_detected!("bmi1")
+                    && is_x86_feature_detected!("bmi2")
+                    && is_x86_feature_detected!("lzcnt")
+                    && is_x86_feature_detected!("popcnt")
+            }
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            Self::Neon => std::arch::is_aarch64_feature_detected!("neon"),
+            other => other == Self::Portable,
+        }
     }
 }
 
 impl fmt::Display for Path {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
-    }
-}
-
-impl FromStr for Path {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self, Error> {
-        Self::WIDEST_FIRST
-            .into_iter()
-            .find(|path| path.name().eq_ignore_ascii_case(name))
-            .ok_or_else(|| Error::UnknownPath(name.to_owned()))
     }
 }

@@ -10,33 +10,26 @@ mod floor;
 mod heights;
 mod narrow;
 mod split;
-mod stream;
+pub(crate) mod stream;
 
 use maxsq_grid::Grid;
 use maxsq_shapes::Rectangle;
 
-use crate::packing::{PackBlock, RowChoice};
-use crate::passes::STREAMS;
-use crate::runs::{mark_long_runs, next_one, run_around};
-use crate::simd::{MAX_LANES, Simd, Task};
+use crate::packing::{PackBlock, RowChoice, STREAMS};
+use crate::runs::{mark_long_runs, next_one, padded, run_around};
+use crate::simd::{Simd, Task};
 use crate::work;
 use best::Best;
 use floor::Floor;
 use heights::{HeightRange, Heights};
 use narrow::LargestNarrow;
 use split::{Split, Splitter};
-pub use stream::RectangleStream;
 
 /// Ranges are halved for the whole row only below this height, which bounds the tests of a row.
 const MAX_HALVED_HEIGHT: usize = 256;
 
 /// A matrix in memory is packed about this many words at a time.
 const BLOCK_WORDS: usize = 2048;
-
-/// The length of a row of `words` with the zeros after it, for vectors to run into.
-fn padded(words: usize) -> usize {
-    words.next_multiple_of(MAX_LANES) + MAX_LANES
-}
 
 /// Spares a range of heights its test on rows where it is known to fail.
 #[derive(Debug, Default, Clone, Copy)]

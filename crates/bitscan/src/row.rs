@@ -1,6 +1,6 @@
 //! The forms in which a stream takes a row.
 
-use crate::passes::{pack_first, unpack_pbm};
+use crate::packing::{pack_first, padded};
 use crate::simd::{Simd, Task};
 
 #[derive(Clone, Copy)]
@@ -47,5 +47,18 @@ impl Task for Convert<'_> {
         if !cols.is_multiple_of(64) {
             words[cols / 64] &= (1 << (cols % 64)) - 1;
         }
+    }
+}
+
+/// Turns a raw PBM row, whose first cell is a byte's highest bit, into words.
+#[inline(always)]
+fn unpack_pbm(bytes: &[u8], invert: bool, words: &mut [u64]) {
+    let flip = if invert { u64::MAX } else { 0 };
+    let (whole, rest) = bytes.as_chunks();
+    for (word, &bytes) in words.iter_mut().zip(whole) {
+        *word = u64::from_be_bytes(bytes).reverse_bits() ^ flip;
+    }
+    if !rest.is_empty() {
+        words[whole.len()] = u64::from_be_bytes(padded(rest)).reverse_bits() ^ flip;
     }
 }

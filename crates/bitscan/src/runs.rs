@@ -2,9 +2,14 @@
 
 use std::hint::select_unpredictable;
 
-use crate::simd::Simd;
+use crate::simd::{MAX_LANES, Simd};
 use crate::spans::Span;
 use crate::work;
+
+/// The length of a row of `words` with the zeros after it, for vectors to run into.
+pub(crate) fn padded(words: usize) -> usize {
+    words.next_multiple_of(MAX_LANES) + MAX_LANES
+}
 
 /// Marks the first column of each run of at least `width` ones in the first `words` words of
 /// `row`, and no column outside those runs. Returns a length that no run passes, which is less than

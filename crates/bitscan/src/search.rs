@@ -1,14 +1,8 @@
-//! The state of a search, and the order of its two stages.
+//! The state of a search.
 
 use std::cmp::Reverse;
 
 use maxsq_grid::Square;
-
-use crate::cells::Cells;
-use crate::comb::Comb;
-use crate::pivot::Pivot;
-use crate::simd::{Simd, Task};
-use crate::spans::Scanned;
 
 /// How far a search has come. No square of `side` starts above `top`.
 #[derive(Debug, Clone, Copy)]
@@ -54,38 +48,4 @@ impl Search {
 pub(crate) fn better(a: Option<Square>, b: Option<Square>) -> Option<Square> {
     let rank = |square: Option<Square>| square.map(|s| (s.side, Reverse((s.top, s.left))));
     if rank(b) > rank(a) { b } else { a }
-}
-
-/// Buffers that are kept between searches, so that a search touches no new page.
-#[derive(Debug, Default)]
-pub(crate) struct Scratch {
-    pub(crate) comb: Comb,
-    pub(crate) pivot: Pivot,
-}
-
-/// Carries a search on until it is no longer open.
-pub(crate) struct Advance<'a, C>(pub(crate) C, pub(crate) Search, pub(crate) &'a mut Scratch);
-
-impl<C: Cells> Task for Advance<'_, C> {
-    type Output = Search;
-
-    #[inline(always)]
-    fn run<V: Simd>(self, simd: V) -> Search {
-        let Self(cells, mut search, scratch) = self;
-        scratch.comb.advance(simd, cells, &mut search);
-        simd.call(AdvanceLarge(cells, search, &mut scratch.pivot))
-    }
-}
-
-struct AdvanceLarge<'a, C>(C, Search, &'a mut Pivot);
-
-impl<C: Cells> Task for AdvanceLarge<'_, C> {
-    type Output = Search;
-
-    #[inline(always)]
-    fn run<V: Simd>(self, simd: V) -> Search {
-        let Self(cells, mut search, pivot) = self;
-        pivot.advance(&Scanned(simd, cells), &mut search);
-        search
-    }
 }

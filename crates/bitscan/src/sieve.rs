@@ -1,12 +1,9 @@
 //! Finds the runs of ones in the AND of each comb's teeth, as fast as memory gives them.
 
 use crate::lookahead::Lookahead;
-use crate::simd::{MAX_LANES, Simd, Task};
+use crate::simd::{MAX_LANES, REACH, Simd, Task};
 use crate::window::STEP;
 use crate::work;
-
-/// A cache line of words, and the word that a run may reach into.
-pub(crate) const REACH: usize = MAX_LANES + 1;
 
 /// Rows of bits, of which each word is ANDed with those of the next `count - 1` rows.
 #[derive(Clone, Copy)]

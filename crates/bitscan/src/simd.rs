@@ -20,6 +20,9 @@ pub(crate) use placement::{Placed, Placement};
 /// The most words in a vector on any path.
 pub(crate) const MAX_LANES: usize = 8;
 
+/// A cache line of words, and the word that a run may reach into.
+pub(crate) const REACH: usize = MAX_LANES + 1;
+
 /// An instruction set. A value proves that the CPU has it. Short slices make a method panic.
 pub(crate) trait Simd: Copy {
     /// `LANES` words.
@@ -97,7 +100,7 @@ pub(crate) struct Cpu(Path, Placement);
 impl Cpu {
     pub(crate) fn new(path: Option<Path>) -> Result<Self, Error> {
         match path.unwrap_or_else(Path::best) {
-            path if cpu_has(path) => Ok(Self(path, Placement::default())),
+            path if path.is_available() => Ok(Self(path, Placement::default())),
             path => Err(Error::MissingPath(path)),
         }
     }
@@ -123,18 +126,6 @@ impl Cpu {
             Path::Neon => unsafe { neon::run(task, self.1) },
             _ => portable::Portable.call(task),
         }
-    }
-}
-
-pub(crate) fn cpu_has(path: Path) -> bool {
-    match path {
-        #[cfg(target_arch = "x86_64")]
-        Path::Avx512 => avx512::detected(),
-        #[cfg(target_arch = "x86_64")]
-        Path::Avx2 => avx2::detected(),
-        #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-        Path::Neon => std::arch::is_aarch64_feature_detected!("neon"),
-        other => other == Path::Portable,
     }
 }
 

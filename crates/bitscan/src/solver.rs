@@ -8,15 +8,14 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::bands::{lock, share, start_alone};
 use crate::cells::{Bits, Bytes, Cells};
-use crate::passes::{Pack, ReadPass};
+use crate::packing::Pack;
+use crate::read_pass::ReadPass;
 use crate::rectangle::Largest;
-use crate::search::{Advance, Scratch, Search};
+use crate::search::Search;
 use crate::simd::{Cpu, Placed, Placement};
+use crate::stages::{Advance, Scratch};
 use crate::teeth::Spacing;
-use crate::{Error, Path};
-
-/// The most threads that a solver takes.
-pub const MAX_THREADS: usize = 1024;
+use crate::{Error, MAX_THREADS, Path};
 
 /// Input of fewer bytes is solved before a sleeping thread could help.
 const MIN_SHARED_BYTES: usize = 1 << 20;

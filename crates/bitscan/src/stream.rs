@@ -5,9 +5,9 @@ use maxsq_grid::{MAX_SIDE, Square};
 use crate::cells::Bits;
 use crate::lists::{Listed, LongRuns, SpanLists};
 use crate::row::{Convert, Row};
-use crate::search::{Advance, Scratch, Search};
-use crate::sieve::REACH;
-use crate::simd::Cpu;
+use crate::search::Search;
+use crate::simd::{Cpu, REACH};
+use crate::stages::{Advance, Scratch};
 use crate::{Error, Path};
 
 /// Up to this side rows wait as bits. Past it only their long runs are kept.

@@ -1,6 +1,6 @@
 //! The columns in which a one lies above a zero of the next row.
 
-use super::padded;
+use crate::runs::padded;
 use crate::spans::Span;
 
 /// A rectangle that touches none of these columns can grow downwards.

@@ -1,6 +1,6 @@
 //! Each column's run of ones up from the last row, counted for a vector of columns at once.
 
-use super::padded;
+use crate::runs::padded;
 use crate::simd::{MAX_LANES, Simd};
 use crate::work;
 

@@ -4,7 +4,7 @@
 use maxsq_shapes::Rectangle;
 
 use super::best::Best;
-use crate::passes::pack_first;
+use crate::packing::pack_first;
 use crate::simd::{Simd, Task};
 use crate::spans::Span;
 use crate::work;

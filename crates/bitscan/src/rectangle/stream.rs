@@ -4,8 +4,9 @@ use maxsq_grid::MAX_SIDE;
 use maxsq_shapes::Rectangle;
 
 use super::narrow::{self, Narrow, PushNarrow};
-use super::{Push, Sweep, padded};
+use super::{Push, Sweep};
 use crate::row::{Convert, Row};
+use crate::runs::padded;
 use crate::simd::{Cpu, Placed};
 use crate::{Error, Path};
 

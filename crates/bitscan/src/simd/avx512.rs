@@ -4,13 +4,6 @@ use std::arch::x86_64::*;
 
 use super::{Placement, Simd, Task};
 
-pub(super) fn detected() -> bool {
-    super::avx2::detected()
-        && is_x86_feature_detected!("avx512f")
-        && is_x86_feature_detected!("avx512bw")
-        && is_x86_feature_detected!("avx512vl")
-}
-
 #[inline(never)]
 #[target_feature(enable = "avx512f,avx512bw,avx512vl,bmi1,bmi2,lzcnt,popcnt")]
 pub(super) fn run<T: Task>(task: T, placement: Placement) -> T::Output {

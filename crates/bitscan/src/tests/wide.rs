@@ -6,10 +6,11 @@ use maxsq_grid::{BitGrid, Grid, locate, random};
 use maxsq_shapes::rectangle_stack;
 
 use crate::cells::{Bits, Bytes, Cells};
-use crate::passes::ReadPass;
+use crate::read_pass::ReadPass;
 use crate::rectangle::Largest;
-use crate::search::{Advance, Scratch, Search};
+use crate::search::Search;
 use crate::simd::{Simd, Task};
+use crate::stages::{Advance, Scratch};
 
 #[derive(Clone, Copy)]
 struct Wide;
