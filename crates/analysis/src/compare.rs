@@ -17,8 +17,8 @@ pub use counts::Count;
 pub use omissions::Omission;
 pub use series::{Configuration, Measure, Series, Summary};
 
-use crate::contrast::{Split, splits};
-use crate::{Dataset, Verdict, grouped};
+use crate::contrast::Split;
+use crate::{Dataset, grouped};
 use omissions::Omissions;
 
 /// One run of a comparison.
@@ -27,8 +27,6 @@ pub struct Member {
     /// Unique in the comparison.
     pub name: String,
     pub data: Dataset,
-    /// What the run says by itself, from its whole record.
-    pub verdicts: Vec<Verdict>,
 }
 
 impl Member {
@@ -50,12 +48,7 @@ impl Member {
                 copy += 1;
                 name = format!("{stem} #{copy}");
             }
-            let verdicts = crate::verdicts(&data, &splits(&data));
-            members.push(Self {
-                name,
-                data,
-                verdicts,
-            });
+            members.push(Self { name, data });
         }
         members
     }

@@ -8,12 +8,14 @@ use maxsq_record::{Cause, Contrast, Costs, LineCosts, Solver};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::paper::MARGIN;
 use crate::verdict::percentage;
 use crate::{Case, Dataset, Estimate, Group, PerSeed, text};
 pub(crate) use estimates::price;
 pub use steps::Intervention;
 use steps::State;
+
+/// A ratio must pass this for one solver to count as the slower. Less is a tie.
+const TIE: f64 = 1.02;
 
 /// How a share of the gap was found.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -38,7 +40,7 @@ pub struct Share {
     pub ns_per_cell: Estimate,
     /// The finer shares that add up to it, if there are several.
     pub parts: Vec<Share>,
-    pub(crate) per_seed: PerSeed,
+    pub per_seed: PerSeed,
 }
 
 impl Share {
@@ -156,7 +158,7 @@ impl<'a> Split<'a> {
         self.causes.iter().find(|share| share.cause == cause)
     }
 
-    pub(crate) fn gap_per_seed(&self) -> PerSeed {
+    pub fn gap_per_seed(&self) -> PerSeed {
         &self.group.time(self.solvers[1]) - &self.group.time(self.solvers[0])
     }
 
@@ -181,7 +183,7 @@ impl<'a> Split<'a> {
 
     /// The index of the solver that is clearly the slower.
     pub fn slower(&self) -> Option<usize> {
-        let is_slower = [self.ratio.below(1.0 / MARGIN), self.ratio.above(MARGIN)];
+        let is_slower = [self.ratio.below(1.0 / TIE), self.ratio.above(TIE)];
         is_slower.iter().position(|&is_slower| is_slower)
     }
 

@@ -67,7 +67,7 @@ impl Change {
 }
 
 /// A solver on an input.
-pub(crate) type Subject<'a> = (&'a Solver, &'a Case);
+pub type Subject<'a> = (&'a Solver, &'a Case);
 
 /// One intervention on one solver and input.
 #[derive(Debug, Clone)]
@@ -126,7 +126,7 @@ impl<'a> Check<'a> {
 
     /// The check among `groups`, each a before and an after, with the most counts and the most direct
     /// ones. Among equals the earlier group leads, and then the density nearest a half.
-    pub(crate) fn best(
+    pub fn best(
         cause: Cause,
         solvers: [&'a Solver; 2],
         groups: impl IntoIterator<Item = [Group<'a>; 2]>,

@@ -1,14 +1,12 @@
-//! Whether intervals and verdicts come out the same the next time.
+//! Whether intervals come out the same the next time.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use itertools::{Itertools, iproduct};
+use itertools::iproduct;
 use maxsq_record::read_run;
 
-use crate::contrast::splits;
 use crate::stats::{mean, median};
-use crate::{Dataset, Error, Estimate, Outcome, grouped};
+use crate::{Dataset, Error, Estimate};
 
 /// What runs of one experiment say of one another. The intervals are the speed-ups of summary.csv.
 #[derive(Debug)]
@@ -21,22 +19,23 @@ pub struct Coverage {
     pub median_percent_width: f64,
     /// The runs whose reports warn that the machine changed speed.
     pub drifting: usize,
-    /// Each claim and build, with the number of runs that gave each verdict.
-    pub verdicts: Vec<(String, BTreeMap<Outcome, usize>)>,
+}
+
+/// Takes the repeats in `dirs` as runs, `pool` at a time.
+pub fn read_runs(dirs: &[PathBuf], pool: usize) -> Result<Vec<Dataset>, Error> {
+    let mut repeats = Vec::new();
+    for dir in dirs {
+        for repeat in 1..=read_run(dir)?.repeats.unwrap_or(1) {
+            repeats.push((dir.as_path(), repeat..=repeat));
+        }
+    }
+    repeats
+        .chunks_exact(pool)
+        .map(Dataset::read_repeats)
+        .collect()
 }
 
 impl Coverage {
-    /// Takes the repeats in `dirs` as runs, `pool` at a time.
-    pub fn read(dirs: &[PathBuf], pool: usize) -> Result<Option<Self>, Error> {
-        let mut repeats = Vec::new();
-        for dir in dirs {
-            let last = read_run(dir)?.repeats.unwrap_or(1);
-            repeats.extend((1..=last).map(|repeat| (&**dir, repeat..=repeat)));
-        }
-        let runs = repeats.chunks_exact(pool).map(Dataset::read_repeats);
-        Ok(Self::of(&runs.collect::<Result<Vec<_>, _>>()?))
-    }
-
     /// `None` unless two runs have an interval for one configuration.
     pub fn of(runs: &[Dataset]) -> Option<Self> {
         let first = runs.first()?;
@@ -59,23 +58,12 @@ impl Coverage {
                 }
             }
         }
-        let verdicts = runs
-            .iter()
-            .flat_map(|run| crate::verdicts(run, &splits(run)));
-        let verdicts = verdicts.flat_map(|verdict| verdict.of_each_build().to_vec());
-        let tested = verdicts.filter(|each| each.is_tested());
-        let named =
-            tested.map(|each| (format!("{}, {}", each.id, each.build_name()), each.verdict));
-        let tally = |(claim, outcomes): (_, Vec<_>)| {
-            (claim, outcomes.into_iter().counts().into_iter().collect())
-        };
         (!widths.is_empty()).then(|| Self {
             runs: runs.len(),
             intervals: widths.len(),
             percent_covering: 100.0 * covering as f64 / widths.len() as f64,
             median_percent_width: median(widths),
             drifting: runs.iter().filter(|run| run.drift().has_changed).count(),
-            verdicts: grouped(named).into_iter().map(tally).collect(),
         })
     }
 }

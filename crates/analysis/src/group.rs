@@ -35,18 +35,6 @@ impl<'a> Group<'a> {
         data.parts().iter().filter_map(of_part)
     }
 
-    /// The most random matrices of one part on which all of `solvers` have `metric`.
-    pub fn richest(
-        data: &'a Dataset,
-        solvers: &[&Solver],
-        source: Source,
-        metric: &str,
-    ) -> Option<Self> {
-        let having = |group: Self| group.having(solvers, source, metric);
-        let groups = Self::random(data).rev().filter_map(having);
-        groups.max_by_key(|group| group.cases.len())
-    }
-
     pub fn part(&self) -> &'a Part {
         self.data.part_of(self.cases[0])
     }
@@ -136,7 +124,7 @@ impl<'a> Group<'a> {
         let [low, high] = densities.unwrap_or_default().map(text::density);
         let inputs = self.cases.iter().map(|case| &*case.input).unique();
         let kinds = match &inputs.collect_vec()[..] {
-            ["random"] => String::new(),
+            [Part::RANDOM] => String::new(),
             few if few.len() <= 3 => format!("{} input of ", text::list(few)),
             many => format!("{} kinds of input of ", many.len()),
         };
@@ -188,4 +176,17 @@ pub fn clustered<T>(
 pub fn uncovered<T>(items: impl IntoIterator<Item = T>, covers: impl Fn(&T, &T) -> bool) -> Vec<T> {
     let sets = clustered(items, covers).into_iter();
     sets.filter_map(|set| set.into_iter().next()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::spread;
+
+    #[test]
+    fn thinning_keeps_both_ends() {
+        assert_eq!(spread(1..=7, 3), [1, 4, 7]);
+        assert_eq!(spread([1, 2], 3), [1, 2]);
+        assert_eq!(spread(1..=7, 1), [4]);
+        assert_eq!(spread(1..1, 1), [0; 0]);
+    }
 }

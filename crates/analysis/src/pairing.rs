@@ -1,7 +1,6 @@
 //! Which solver is compared with which.
 
-use itertools::Itertools;
-use maxsq_record::{Factor, Layout, Part, RUST_BUILD, Role, Solver, Source, metric};
+use maxsq_record::{Factor, Layout, Part, Role, Solver, Source, metric};
 
 use crate::{Case, Dataset, Estimate, PerSeed};
 
@@ -56,18 +55,6 @@ impl Dataset {
         failure.map_or(Ok(solver), |kind| {
             Err(format!("{} {}", solver.name, kind.describe()))
         })
-    }
-
-    /// The builds that have one of the paper's solvers, those of contrasts first; or else Rust.
-    pub fn paper_builds(&self) -> Vec<&str> {
-        let (run, paper) = (self.run(), &self.run().experiment.paper);
-        let contrasts = run.experiment.contrasts.iter();
-        let contrasted = contrasts.filter_map(|contrast| self.solver(&contrast.candidate));
-        let bases = [&paper.frequency, &paper.full, &paper.rolling];
-        let is_paper = |solver: &&Solver| bases.contains(&&solver.base) && solver.is_plain();
-        let solvers = contrasted.chain(&run.solvers).filter(is_paper);
-        let builds = solvers.map(|solver| &*solver.build).unique();
-        builds.pad_using(1, |_| RUST_BUILD).collect()
     }
 
     /// The solvers that differ from `solver` in no factor but these, itself among them.

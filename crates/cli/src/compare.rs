@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use maxsq_report::compare::{self, Error};
+use maxsq_report::compare::Error;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -15,7 +15,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    match compare::write(&args.runs, &args.out) {
+    match maxsq_study::report::write_comparison(&args.runs, &args.out) {
         Ok(written) => crate::print(&format!("{}\n{}", written.text, written.path.display())),
         Err(error @ Error::SameRun(..)) => Err(crate::Usage(error.to_string()).into()),
         Err(error) => Err(error.into()),

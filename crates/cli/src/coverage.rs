@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use maxsq_analysis::coverage::Coverage;
+use maxsq_analysis::coverage::{Coverage, read_runs};
 use maxsq_analysis::text::{counted, list};
+use maxsq_study::coverage::{Tally, tallies};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -18,8 +19,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let found = Coverage::read(&args.runs, args.pool as usize)?;
-    let found = found.context(
+    let runs = read_runs(&args.runs, args.pool as usize)?;
+    let found = Coverage::of(&runs).context(
         "this takes two runs or groups with intervals; make them with `maxsq profile --repeat 8`",
     )?;
     let mut lines = vec![
@@ -38,7 +39,7 @@ pub fn run(args: Args) -> Result<()> {
             found.drifting
         ),
     ];
-    for (claim, outcomes) in &found.verdicts {
+    for Tally { claim, outcomes } in tallies(&runs) {
         let tally = outcomes
             .iter()
             .map(|(outcome, runs)| format!("{} in {runs}", outcome.name()));

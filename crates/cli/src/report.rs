@@ -16,7 +16,7 @@ pub fn run(args: Args) -> Result<()> {
 
 /// Builds the report in `dir`, and prints its gist and its path.
 pub fn write(dir: &Path) -> Result<()> {
-    let written = maxsq_report::write(dir)?;
+    let written = maxsq_study::report::write(dir)?;
     crate::print(&format!(
         "{}\n\nReport: {}",
         written.text.trim_end(),

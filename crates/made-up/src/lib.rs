@@ -4,8 +4,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 
-use maxsq_analysis::contrast::splits;
-use maxsq_analysis::{Dataset, Evidence, Verdict};
+use maxsq_analysis::{Dataset, Evidence};
 use maxsq_record::{
     Cache, Claims, Event, EventStatus, FORMAT, Iterations, Layout, Part, RUST_BUILD, Role, Run,
     Sample, Shape, Size, Solver, Source, TablePages, Writer, metric,
@@ -324,18 +323,44 @@ impl MadeUp {
         .expect("a valid record")
     }
 
-    /// What a report would say of its claims.
-    pub fn verdicts(&self) -> Vec<Verdict> {
-        let data = self.dataset();
-        maxsq_analysis::verdicts(&data, &splits(&data))
-    }
-
     /// Writes run.json and samples.csv into `dir`, which must be new or empty.
     pub fn write(&self, dir: &Path) {
         let written = Writer::create(dir, &self.planned_run())
             .and_then(|mut writer| writer.append(&self.samples));
         written.expect("a writable folder");
     }
+}
+
+/// A record of the paper's contrast, in which frequency takes 2 ns a cell. For 1000 columns, a new
+/// table costs `faults` a cell more and a whole one `misses`; both grow with the width.
+pub fn faults_and_misses(part: Part, faults: f64, misses: f64) -> MadeUp {
+    let part = Part {
+        patterns: vec!["random".into(), "periodic".into()],
+        ..part
+    };
+    let ring = Solver {
+        name: "ring".into(),
+        ring: Some(2),
+        ..solver("dp-full-reused")
+    };
+    let others = [
+        "dp-full",
+        "dp-full-reused",
+        "frequency",
+        "frequency-strided",
+    ]
+    .map(solver);
+    MadeUp::new(&[Claims::Explanation])
+        .part(part, others.into_iter().chain([ring]))
+        .timed(|call| {
+            let width = call.size.cols as f64 / 1000.0;
+            match (call.solver.layout, call.solver.table, call.solver.ring) {
+                (Layout::Strided, ..) => 9.0,
+                (_, Some(TablePages::New), _) => 2.0 + (faults + misses) * width,
+                (_, Some(_), None) => 2.0 + misses * width,
+                _ => 2.0,
+            }
+        })
 }
 
 fn inputs<'a>(run: &'a Run, part: &'a Part) -> Vec<(&'a str, Size, f64)> {

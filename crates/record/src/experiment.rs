@@ -124,6 +124,11 @@ pub struct Part {
     pub lines: bool,
 }
 
+impl Part {
+    /// The pattern in which every cell is drawn by itself.
+    pub const RANDOM: &str = "random";
+}
+
 /// The size of an input.
 #[derive(
     Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,

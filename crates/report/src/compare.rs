@@ -6,7 +6,6 @@ mod curves;
 mod files;
 mod machines;
 mod speed;
-mod verdicts;
 
 use std::iter::zip;
 use std::path::{Path, PathBuf};
@@ -41,26 +40,35 @@ pub enum Error {
     Record(#[from] maxsq_record::Error),
 }
 
-/// Compares the runs in `dirs`, and writes the report to `out`. That must be new, empty or an
-/// earlier comparison.
-pub fn write(dirs: &[PathBuf], out: &Path) -> Result<Written, Error> {
-    let members = read(dirs)?;
+/// What a study that knows the solvers adds to a comparison.
+#[derive(Debug, Default)]
+pub struct Contribution {
+    /// Follows the causes.
+    pub section: Section,
+    /// For each member, its `verdicts` in comparison.json.
+    pub verdicts: Vec<serde_json::Value>,
+}
+
+/// Compares `members`, and writes the report to `out`. That must be new, empty or an earlier
+/// comparison.
+pub fn write(members: &[Member], out: &Path, study: Contribution) -> Result<Written, Error> {
     if !files::is_free(out)? {
         return Err(Error::Occupied(out.into()));
     }
-    let comparison = Comparison::of(&members);
+    let comparison = Comparison::of(members);
     if comparison.parts.is_empty() {
         return Err(Error::NothingInCommon(first_omissions(&comparison)));
     }
-    files::write(&comparison, out)?;
-    let mut document = document(&comparison);
+    files::write(&comparison, &study.verdicts, out)?;
+    let mut document = document(&comparison, study.section);
     Ok(Written {
         path: document.write(out)?,
         text: document.plain_text(),
     })
 }
 
-fn read(dirs: &[PathBuf]) -> Result<Vec<Member>, Error> {
+/// Reads the runs in `dirs`, and pools those that are repeats on one machine.
+pub fn read(dirs: &[PathBuf]) -> Result<Vec<Member>, Error> {
     let (mut places, mut runs) = (Vec::new(), Vec::new());
     for dir in dirs {
         let place = dir.canonicalize().unwrap_or_else(|_| dir.clone());
@@ -102,12 +110,12 @@ fn first_omissions(comparison: &Comparison) -> String {
     crate::document::printable(&lines.collect::<String>())
 }
 
-fn document(comparison: &Comparison) -> Document {
+fn document(comparison: &Comparison, of_study: Section) -> Document {
     let members = comparison.members;
     let experiments = members.iter().map(|each| &each.data.run().experiment.name);
     let others = [
         causes::section(comparison),
-        verdicts::section(members),
+        of_study,
         machines::section(members),
         machines::measured(members),
         counts::section(comparison),

@@ -1,4 +1,4 @@
-//! Figures, HTML and Markdown for a maxsq record.
+//! Figures, HTML and Markdown for a maxsq record, whatever its solvers.
 //!
 //! This crate is internal to maxsq, and its interface may change in any release.
 #![doc(hidden)]
@@ -9,25 +9,20 @@ pub mod document;
 mod about;
 pub mod chart;
 pub mod compare;
-mod explain;
-mod general;
-mod machine;
-mod paper;
+pub mod general;
+pub mod machine;
 mod speed;
 mod structured;
-mod styles;
 mod summary;
-mod terms;
-mod verdicts;
-mod why;
+pub mod why;
 
 use std::path::{Path, PathBuf};
 
-use itertools::{Itertools, chain};
-use maxsq_analysis::contrast::{Split, splits};
-use maxsq_analysis::{Dataset, Verdict};
-use maxsq_record::{Claims, write_atomically};
+use maxsq_analysis::Dataset;
+use maxsq_analysis::contrast::Split;
+use maxsq_record::write_atomically;
 
+use chart::Axis;
 use document::{Document, Section};
 use general::General;
 
@@ -49,22 +44,35 @@ pub struct Written {
     pub text: String,
 }
 
-/// Rebuilds summary.csv, verdicts.json, contrasts.json, report.html, README.md and figures/ in `dir` from the
-/// record there.
-pub fn write(dir: &Path) -> Result<Written, Error> {
-    let data = Dataset::read(dir)?;
-    let splits = splits(&data);
-    let describe = || {
-        let (verdicts, general) = rayon::join(
-            || maxsq_analysis::verdicts(&data, &splits),
-            || General::of(&data),
-        );
-        (document(&data, &verdicts, &splits, &general), verdicts)
-    };
-    let ((mut document, verdicts), summarised) =
-        rayon::join(describe, || summary::write(&data, dir));
+/// What a study that knows the solvers adds to their report.
+#[derive(Debug, Default)]
+pub struct Contribution {
+    /// What its answers answer, unless the experiment asks a question of its own.
+    pub question: Option<String>,
+    pub glossary: Section,
+    /// These lead the report.
+    pub answers: Vec<Section>,
+    /// Its own account of the contrasts, in place of the usual one.
+    pub on_contrasts: Option<Vec<Section>>,
+    /// These follow the contrasts.
+    pub explorations: Vec<Section>,
+    /// Whether it draws time and speed-up by size and density, so that the report need not.
+    pub draws_times: bool,
+}
+
+/// Writes summary.csv, contrasts.json, report.html, README.md and figures/ into `dir`.
+/// `splits` are those of `data`.
+pub fn write(
+    dir: &Path,
+    data: &Dataset,
+    splits: &[Split],
+    study: Contribution,
+) -> Result<Written, Error> {
+    let (mut document, summarised) = rayon::join(
+        || document(data, splits, study),
+        || summary::write(data, dir),
+    );
     summarised?;
-    write_json(&dir.join("verdicts.json"), &verdicts)?;
     let contrasts: Vec<_> = splits.iter().map(Split::as_json).collect();
     write_json(&dir.join("contrasts.json"), &contrasts)?;
     Ok(Written {
@@ -73,63 +81,70 @@ pub fn write(dir: &Path) -> Result<Written, Error> {
     })
 }
 
-fn write_json(path: &Path, value: &impl serde::Serialize) -> Result<(), Error> {
+/// Writes `value` as indented JSON that ends in a newline.
+pub fn write_json(path: &Path, value: &impl serde::Serialize) -> Result<(), Error> {
     let mut json = serde_json::to_vec_pretty(value).expect("a result has only string keys");
     json.push(b'\n');
     Ok(write_atomically(path, &json)?)
 }
 
-fn document(data: &Dataset, verdicts: &[Verdict], splits: &[Split], general: &General) -> Document {
+/// The splits that a reader asked for. A control only tests the method.
+pub fn without_controls<'a, 'b>(splits: &'b [Split<'a>]) -> Vec<&'b Split<'a>> {
+    splits
+        .iter()
+        .filter(|split| !split.contrast.control)
+        .collect()
+}
+
+/// It reaches far enough that a handful of misses looks like none.
+pub fn miss_axis() -> Axis {
+    Axis::from_zero("misses per cell").including(0.01)
+}
+
+fn document(data: &Dataset, splits: &[Split], study: Contribution) -> Document {
     let run = data.run();
-    let [judges_paper, explains] =
-        [Claims::Paper, Claims::Explanation].map(|claims| run.experiment.claims.contains(&claims));
-    let splits = Vec::from_iter(splits.iter().filter(|split| !split.contrast.control));
-    let (on_results, on_causes) = rayon::join(
-        || judges_paper.then(|| paper::sections(data, verdicts)),
-        || match explains {
-            true => explain::sections(data, verdicts, &splits),
-            false => why::sections(&splits),
-        },
-    );
-    let asked = Some(&run.experiment.description).filter(|text| text.ends_with('?'));
-    let mut answers = chain![
-        on_results.into_iter().flatten(),
-        on_causes,
-        [styles::section(data)],
-        speed::sections(data)
-    ]
-    .collect_vec();
+    let splits = without_controls(splits);
+    let general = General::of(data);
+    let description = &run.experiment.description;
+    let asks_question = description.ends_with('?');
+
+    let mut answers = study.answers;
+    answers.extend(study.on_contrasts.unwrap_or_else(|| why::sections(&splits)));
+    answers.extend(study.explorations);
+    answers.extend(speed::sections(data));
     // A ranking answers a question that the experiment asks, and else the plain times lead.
     let rankings = structured::section(data);
-    if answers.iter().all(Section::is_empty) && (rankings.is_empty() || asked.is_none()) {
+    let ranking_answers = asks_question && !rankings.is_empty();
+    if answers.iter().all(Section::is_empty) && !ranking_answers {
         answers.push(general.answer());
     }
-    let about = [
+
+    let mut sections = vec![study.glossary];
+    sections.extend(answers);
+    sections.push(rankings);
+    sections.extend(general.sections());
+    sections.extend([
         machine::steadiness(data),
         machine::hierarchy(data),
         about::failures(run),
         about::section(data),
-    ];
-    let sections = chain![
-        [terms::section(run)],
-        answers,
-        [rankings],
-        general.sections(),
-        about
-    ];
+    ]);
 
+    let question = if asks_question {
+        description.clone()
+    } else if let Some(question) = study.question {
+        question
+    } else if splits.is_empty() {
+        "Which solver is faster?".into()
+    } else {
+        "Which solver is faster, and why?".into()
+    };
     let mut document = Document {
         title: format!("maxsq: {}", run.experiment.name),
-        question: match (asked, &splits[..]) {
-            (Some(question), _) => question.clone(),
-            _ if judges_paper => paper::question(),
-            _ if explains => explain::QUESTION.into(),
-            (_, []) => "Which solver is faster?".into(),
-            _ => "Which solver is faster, and why?".into(),
-        },
+        question,
         subtitle: about::subtitle(run),
         warnings: about::warnings(data),
-        sections: sections.collect(),
+        sections,
     };
     if let Some(stamp) = about::stamp(run) {
         document.stamp(stamp);

@@ -1,5 +1,6 @@
 //! The gap between two solvers by cause, as sentences, waterfalls and tables.
 
+pub mod checks;
 mod source;
 mod waterfall;
 
@@ -10,7 +11,6 @@ use maxsq_analysis::{Case, Estimate, grouped, spread};
 use maxsq_record::Cause;
 
 use crate::document::{Section, Table, stacked};
-use crate::explain::instruments;
 use waterfall::{by_density, waterfall};
 
 const MOST_ANSWERS: usize = 3;
@@ -116,7 +116,7 @@ fn sentences(split: &Split) -> Vec<String> {
 }
 
 /// The first few of `splits` in words and as a waterfall, for the top of a report.
-pub(crate) fn lead(title: &str, splits: &[&Split], is_by_build: bool) -> Section {
+pub fn lead(title: &str, splits: &[&Split], is_by_build: bool) -> Section {
     let (mut section, leading) = (
         Section::open(title),
         &splits[..splits.len().min(MOST_ANSWERS)],
@@ -148,7 +148,7 @@ pub(crate) fn sections(splits: &[&Split]) -> Vec<Section> {
 }
 
 /// `answer` with the ratio by density, then the steps and the source lines.
-pub(crate) fn with_detail(mut answer: Section, splits: &[&Split]) -> [Section; 3] {
+pub fn with_detail(mut answer: Section, splits: &[&Split]) -> [Section; 3] {
     answer.figure(by_density(splits));
     [answer, detail(splits), source::section(splits)]
 }
@@ -234,7 +234,7 @@ fn detail(splits: &[&Split]) -> Section {
         ));
         detail.table(causes(split, true)).list(notes);
         let checks = steps().flat_map(|taken| &taken.checks);
-        instruments::checks(&mut detail, split.group.data, checks);
+        checks::add(&mut detail, split.group.data, checks);
         let cases = spread(&split.group.cases, MOST_ROWS).into_iter();
         let alone = |&case: &&Case| Some((case.label(), split.over(|other| other == case)?));
         let rows = cases

@@ -1,10 +1,7 @@
-//! Statistics against SciPy, and rules against made-up records.
+//! Statistics against SciPy, and analyses of made-up records.
 
 mod compare;
 mod contrast;
 mod dataset;
-mod explain;
-mod paper;
 mod stability;
 mod statistics;
-mod styles;

@@ -1,10 +1,9 @@
 //! Each expected value names the SciPy or NumPy function that gave it.
 
-use maxsq_analysis::paper::predicted_side;
 use maxsq_analysis::stats::{deviation, median, slope, summarise, t_critical};
 use maxsq_analysis::text::{commit, list, names, number};
 use maxsq_analysis::{Estimate, PerSeed, bootstrap};
-use maxsq_record::{Estimator, Size};
+use maxsq_record::Estimator;
 use rand::RngExt;
 use rand_mt::Mt;
 
@@ -57,12 +56,6 @@ fn plain_statistics_match_scipy() {
     critical
         .into_iter()
         .for_each(|(freedom, expected)| assert_near(t_critical(freedom), expected));
-    // optimize.brentq
-    assert_near(predicted_side(Size::flat(250, 250), 0.1), 2.189_004_143);
-    assert_near(predicted_side(Size::flat(5000, 5000), 0.9), 12.713_481_560);
-    assert_near(predicted_side(Size::flat(64, 50_000), 0.5), 4.639_511_615);
-    assert_near(predicted_side(Size::flat(9, 7), 1.0), 7.0);
-    assert_near(predicted_side(Size::flat(9, 7), 0.0), 0.0);
 }
 
 #[test]

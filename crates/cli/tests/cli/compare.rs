@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use assert_cmd::assert::Assert;
+use maxsq_analysis::contrast::splits;
 use maxsq_made_up::{MadeUp, design, solver};
 use maxsq_record::metric::{L1D_MISSES, LLC_MISSES};
 use maxsq_record::{Claims, GeometryOrigin, Source};
@@ -111,7 +112,8 @@ fn twelve_machines_give_one_report_with_their_figures() {
     );
 
     let json: Value = serde_json::from_str(&read(dir, "comparison.json")).unwrap();
-    let alone = machine(7).verdicts();
+    let data = machine(7).dataset();
+    let alone = maxsq_study::verdicts(&data, &splits(&data));
     assert_eq!(
         json["machines"][7]["verdicts"],
         serde_json::to_value(&alone).unwrap()

@@ -142,16 +142,14 @@ fn finding(members: &[Member], causes: &Causes) -> String {
 
 #[cfg(test)]
 mod tests {
-    use maxsq_made_up::{MadeUp, design};
-
+    use maxsq_made_up::{MadeUp, design, faults_and_misses};
     use maxsq_record::Measured;
 
     use super::*;
-    use crate::explain::tests::record_of;
 
     /// Frequency takes 2 ns a cell.
     fn run(sides: &[u64], seeds: u32, faults: f64, misses: f64) -> MadeUp {
-        record_of(design("main", sides, &[0.5], seeds), faults, misses)
+        faults_and_misses(design("main", sides, &[0.5], seeds), faults, misses)
     }
 
     fn findings(runs: &[MadeUp]) -> Vec<String> {

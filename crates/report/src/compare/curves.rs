@@ -11,12 +11,12 @@ use maxsq_analysis::compare::{Comparison, Count, Measure, Member, Series};
 use maxsq_analysis::counts::{self, LEVELS};
 use maxsq_analysis::{Estimate, text, uncovered};
 use maxsq_record::metric::{L1D_MISSES, L2_MISSES};
-use maxsq_record::{Cache, RUST_BUILD, Size, Solver, Source};
+use maxsq_record::{Cache, Part, RUST_BUILD, Size, Solver, Source};
 
 use super::marked_name;
 use crate::chart::{Colour, Dash, Figure, Panel, Style};
-use crate::explain::miss_axis;
 use crate::machine::byte_axis;
+use crate::miss_axis;
 
 const DRAWN_SOLVERS: usize = 5;
 
@@ -106,7 +106,7 @@ impl<'a> Sweep<'a> {
         let points = self.curves.iter().map(|(_, curve)| curve.len()).max();
         (
             (self.crossings == 0, self.count.source),
-            Reverse((self.crossings, points, self.input == "random")),
+            Reverse((self.crossings, points, self.input == Part::RANDOM)),
             Reverse(self.curves.len()),
             (self.density - 0.5).abs().to_bits(),
         )
@@ -235,7 +235,6 @@ pub(super) fn figures(comparison: &Comparison) -> Vec<Figure> {
 #[cfg(test)]
 mod tests {
     use maxsq_made_up::{MadeUp, design, solver};
-    use maxsq_record::Part;
 
     use super::*;
 

@@ -32,28 +32,32 @@ pub(super) fn is_free(out: &Path) -> Result<bool, Error> {
 }
 
 /// The JSON comes first, so that a directory left half-written is known as a comparison.
-pub(super) fn write(comparison: &Comparison, out: &Path) -> Result<(), Error> {
+pub(super) fn write(comparison: &Comparison, verdicts: &[Value], out: &Path) -> Result<(), Error> {
     fs::create_dir_all(out).map_err(Error::writing(out))?;
-    let json = format!("{:#}\n", as_json(comparison));
+    let json = format!("{:#}\n", as_json(comparison, verdicts));
     write_atomically(&out.join(JSON_FILE), json.as_bytes())?;
     let table = as_csv(comparison).expect("rows of equal length, written to memory");
     write_atomically(&out.join(CSV_FILE), &table)
 }
 
-fn as_json(comparison: &Comparison) -> Value {
-    let machines = comparison.members.iter().map(|member| {
-        let run = member.data.run();
-        json!({
-                   "name": member.name,
-                   "experiment": run.experiment.name,
-                   "complete": run.complete,
-                   "modelled": member.is_modelled(),
-                   "machine": run.machine,
-                   "build": run.build,
-                   "verdicts": member.verdicts,
-        "repeats": member.data.repeats(),
-               })
-    });
+fn as_json(comparison: &Comparison, verdicts: &[Value]) -> Value {
+    let machines = comparison
+        .members
+        .iter()
+        .enumerate()
+        .map(|(index, member)| {
+            let run = member.data.run();
+            json!({
+                       "name": member.name,
+                       "experiment": run.experiment.name,
+                       "complete": run.complete,
+                       "modelled": member.is_modelled(),
+                       "machine": run.machine,
+                       "build": run.build,
+                       "verdicts": verdicts.get(index),
+            "repeats": member.data.repeats(),
+                   })
+        });
     let contrasts = comparison.splits().map(|(member, split)| {
         let mut json = split.as_json();
         json["machine"] = json!(member.name);

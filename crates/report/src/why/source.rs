@@ -4,8 +4,8 @@ use maxsq_analysis::contrast::Split;
 use maxsq_analysis::text::{configuration, list, number};
 use maxsq_record::{Cause, Costs, Profile, Source, metric};
 
+use super::checks::per_thousand;
 use crate::document::{Section, Table};
-use crate::explain::instruments::per_thousand;
 
 const MOST_ROWS: usize = 12;
 const NAMED_FUNCTIONS: usize = 4;

@@ -1,4 +1,0 @@
-//! Reports on made-up records.
-
-mod pages;
-mod records;

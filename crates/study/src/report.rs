@@ -1,0 +1,48 @@
+//! What the study adds to the report of a run, and to a comparison of runs.
+
+mod compare;
+mod explain;
+mod paper;
+mod styles;
+mod terms;
+mod verdicts;
+
+use std::path::Path;
+
+use maxsq_analysis::Dataset;
+use maxsq_analysis::contrast::{Split, splits};
+use maxsq_record::Claims;
+use maxsq_report::{Contribution, Error, Written, write_json};
+
+use crate::Verdict;
+pub use compare::write_comparison;
+
+/// Rebuilds verdicts.json and all of the report in `dir`, from the record there.
+pub fn write(dir: &Path) -> Result<Written, Error> {
+    let data = Dataset::read(dir)?;
+    let splits = splits(&data);
+    let verdicts = crate::verdicts(&data, &splits);
+    write_json(&dir.join("verdicts.json"), &verdicts)?;
+    maxsq_report::write(dir, &data, &splits, contribution(&data, &verdicts, &splits))
+}
+
+fn contribution(data: &Dataset, verdicts: &[Verdict], splits: &[Split]) -> Contribution {
+    let claims = &data.run().experiment.claims;
+    let mut contribution = Contribution {
+        glossary: terms::section(data.run()),
+        ..Contribution::default()
+    };
+    if claims.contains(&Claims::Paper) {
+        contribution.question = Some(paper::question());
+        contribution.answers.extend(paper::sections(data, verdicts));
+        contribution.draws_times = true;
+    }
+    if claims.contains(&Claims::Explanation) {
+        contribution
+            .question
+            .get_or_insert(explain::QUESTION.into());
+        contribution.on_contrasts = Some(explain::sections(data, verdicts, splits));
+    }
+    contribution.explorations.push(styles::section(data));
+    contribution
+}
