@@ -56,10 +56,6 @@ planted runs="10":
 lint:
     .ci/lint
 
-# Run the criterion benchmarks
-bench *args:
-    cargo bench --workspace --bench '*' -- "$@"
-
 # Time `maxsq report` on made-up records of a million samples
 report-scale:
     cargo build --release

@@ -1,6 +1,7 @@
 //! Reads an experiment file, checks it, and fills in every default.
 
 mod builtin;
+mod chain;
 mod contrast;
 mod external;
 mod factors;

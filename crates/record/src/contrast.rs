@@ -2,49 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-/// What can make one solver slower than another.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Cause {
-    /// Getting new memory from the kernel.
-    PageFaults,
-    /// Waiting for data.
-    CacheMisses,
-    /// Mispredicted branches.
-    BranchMisses,
-    /// Executing instructions.
-    Instructions,
-}
-
-impl Cause {
-    /// Every cause, in the order that reports give them.
-    pub const ALL: [Self; 4] = [
-        Self::PageFaults,
-        Self::CacheMisses,
-        Self::BranchMisses,
-        Self::Instructions,
-    ];
-
-    /// Its spelling in experiment files and JSON.
-    pub fn name(self) -> &'static str {
-        [
-            "page-faults",
-            "cache-misses",
-            "branch-misses",
-            "instructions",
-        ][self as usize]
-    }
-
-    /// Its name in a sentence.
-    pub fn words(self) -> &'static str {
-        [
-            "page faults",
-            "cache misses",
-            "branch misses",
-            "instructions",
-        ][self as usize]
-    }
-}
+use crate::{Cause, Pair, Side};
 
 /// One pair in one build.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -71,7 +29,7 @@ pub struct Step {
     /// Completes "measured with …".
     pub name: String,
     /// The variants that take the places of the baseline and the candidate.
-    pub solvers: [Option<String>; 2],
+    pub solvers: Pair<Option<String>>,
     /// Another pattern of the same size and density.
     pub input: Option<String>,
     /// Another part, which has one size.
@@ -89,11 +47,16 @@ impl Step {
         Self {
             cause,
             name: name.into(),
-            solvers: [None, None],
+            solvers: Pair::default(),
             input: None,
             part: None,
             automatic: true,
         }
+    }
+
+    /// Whether the solvers run on other input, or in other processes, after it.
+    pub fn changes_input(&self) -> bool {
+        self.input.is_some() || self.part.is_some()
     }
 
     /// The step to predictable input of equal density.
@@ -104,11 +67,11 @@ impl Step {
         }
     }
 
-    /// The step that puts `variant` in the place of the baseline (side 0) or the candidate (1).
-    pub fn variant(cause: Cause, side: usize, variant: &str) -> Self {
+    /// The step that puts `variant` in the place of the solver on `side`.
+    pub fn variant(cause: Cause, side: Side, variant: &str) -> Self {
         let name = variant.split('@').next().unwrap_or(variant);
         Self {
-            solvers: [0, 1].map(|place| (place == side).then(|| variant.into())),
+            solvers: Pair::from_fn(|place| (place == side).then(|| variant.into())),
             automatic: false,
             ..Self::automatic(cause, name)
         }

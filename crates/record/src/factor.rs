@@ -1,6 +1,6 @@
 //! The respects in which two solvers can differ.
 
-use crate::Solver;
+use crate::{Cause, Solver};
 
 /// Ordinary choices in writing DP, each with its levels. The first level is the habit of the
 /// paper's author.
@@ -32,7 +32,35 @@ pub enum Factor {
     Spelling(&'static str),
 }
 
+impl Factor {
+    /// The cause that a change of this factor aims at, if it aims at one.
+    pub fn cause(self) -> Option<Cause> {
+        match self {
+            Self::Table | Self::Heap => Some(Cause::PageFaults),
+            Self::Ring | Self::Spacing | Self::CellBits | Self::Layout => Some(Cause::CacheMisses),
+            Self::Branchless => Some(Cause::BranchMisses),
+            Self::Role => Some(Cause::Instructions),
+            Self::Family
+            | Self::Build
+            | Self::Shape
+            | Self::Threads
+            | Self::Path
+            | Self::Spelling(_) => None,
+        }
+    }
+}
+
 impl Solver {
+    /// The cause that putting `variant` in its place takes away. Of several it is the latest, since
+    /// a ring, say, is always a reused table too. Other code is put down to its instructions.
+    pub fn cause_removed_by(&self, variant: &Self) -> Cause {
+        if self.family != variant.family {
+            return Cause::Instructions;
+        }
+        let causes = self.differences(variant).filter_map(Factor::cause);
+        causes.max().unwrap_or(Cause::Instructions)
+    }
+
     /// Every factor in which the two differ.
     pub fn differences(&self, other: &Self) -> impl Iterator<Item = Factor> + use<> {
         // A new field does not compile until it is made a factor here, or passed over.

@@ -3,7 +3,7 @@
 //! This migrates its runs, and gives experiment files that do not say otherwise the same meaning.
 
 use crate::{
-    Cause, Claims, Contrast, Experiment, Factor, PaperSolvers, Part, Ranking, Solver, Step,
+    Cause, Claims, Contrast, Experiment, Factor, PaperSolvers, Part, Ranking, Side, Solver, Step,
     TablePages,
 };
 
@@ -79,7 +79,7 @@ impl Experiment {
                 (solver.table, solver.ring) == (Some(TablePages::Reused), ring)
                     && solver.is_same_but(full, &[Factor::Table, Factor::Ring])
             });
-            found.map(|solver| Step::variant(cause, 1, &solver.name))
+            found.map(|solver| Step::variant(cause, Side::Candidate, &solver.name))
         };
         let pages = reused(None, Cause::PageFaults);
         let cache = pages.as_ref().and(reused(Some(2), Cause::CacheMisses));

@@ -3,6 +3,7 @@
 //! The files are the stable interface. These types are shared by the maxsq crates and may change.
 #![doc(hidden)]
 
+mod cause;
 mod cell;
 mod contrast;
 mod directory;
@@ -17,6 +18,7 @@ mod machine;
 mod measured;
 pub mod metric;
 mod number;
+mod pair;
 mod planned;
 mod profile;
 mod read;
@@ -25,8 +27,9 @@ mod sample;
 mod solver;
 mod write;
 
+pub use cause::Cause;
 pub use cell::escape_cell;
-pub use contrast::{Cause, Contrast, Step};
+pub use contrast::{Contrast, Step};
 pub use directory::{read_run, stream_atomically, write_atomically};
 pub use error::Error;
 pub use experiment::{
@@ -35,6 +38,7 @@ pub use experiment::{
 pub use factor::{Factor, SPELLINGS};
 pub use machine::{Build, Cache, Environment, Machine};
 pub use measured::{CurvePoint, Measured, MeasuredCache};
+pub use pair::{Pair, Side};
 pub use profile::{Costs, FunctionCosts, LineCosts, Profile};
 pub use read::{Samples, read_samples};
 pub use run::{

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use maxsq_analysis::contrast::{Kind, Share, Split};
 use maxsq_analysis::text::{self, list, some};
 use maxsq_analysis::{Case, Estimate, grouped, spread};
-use maxsq_record::Cause;
+use maxsq_record::{Cause, Side};
 
 use crate::document::{Section, Table, stacked};
 use waterfall::{by_density, waterfall};
@@ -22,6 +22,7 @@ pub(crate) fn names<'a>(split: &Split<'a>) -> [&'a str; 2] {
     split
         .solvers
         .map(|solver| solver.name.strip_suffix(&suffix).unwrap_or(&solver.name))
+        .into_array()
 }
 
 /// What sets a split apart from the others.
@@ -44,14 +45,14 @@ fn by_build(splits: &[&Split]) -> Vec<String> {
     );
     let standings = standings.into_iter().map(|((names, slower), splits)| {
         let ratios = list(splits.iter().map(|split| {
-            let ratio = split.ratio.map(if slower == Some(0) {
+            let ratio = split.ratio.map(if slower == Some(Side::Baseline) {
                 f64::recip
             } else {
                 |ratio| ratio
             });
             format!("{} with {}", ratio.show("×"), split.build_name())
         }));
-        let [first, second] = if slower == Some(0) {
+        let [first, second] = if slower == Some(Side::Baseline) {
             [names[1], names[0]]
         } else {
             names
@@ -64,21 +65,13 @@ fn by_build(splits: &[&Split]) -> Vec<String> {
         }
     });
     let largest = |split: &&Split| Some((split.largest()?.cause, split.build_name()));
-    let clause = |(cause, builds)| format!("{} with {}", in_words(cause), list(builds));
+    let clause = |(cause, builds)| format!("{} with {}", Cause::phrase(cause), list(builds));
     let causes = grouped(splits.iter().filter_map(largest))
         .into_iter()
         .map(clause)
         .join(", and ");
     let causes = some([causes]).map(|causes| format!("The largest cause is {causes}."));
     standings.chain(causes).collect()
-}
-
-fn in_words(cause: Cause) -> &'static str {
-    match cause {
-        Cause::Instructions => "extra instructions",
-        Cause::PageFaults => "page faults on new memory",
-        _ => cause.words(),
-    }
 }
 
 fn method(share: &Share) -> String {
@@ -91,7 +84,7 @@ fn method(share: &Share) -> String {
 
 /// Which is the faster, why, and where to look.
 fn sentences(split: &Split) -> Vec<String> {
-    let names @ [baseline, candidate] = split.solvers.map(|solver| &*solver.name);
+    let names @ [baseline, candidate] = split.solvers.map(|solver| &*solver.name).into_array();
     let (scope, ratio) = (split.group.scope(), split.ratio.show("×"));
     let Some((share, slower)) = split.largest().zip(split.slower()) else {
         return vec![format!(
@@ -99,9 +92,9 @@ fn sentences(split: &Split) -> Vec<String> {
              {baseline}."
         )];
     };
-    let paid = |estimate: Estimate| estimate.map(|ns| ns * [-1.0, 1.0][slower]).show_value();
+    let paid = |estimate: Estimate| estimate.map(|ns| ns * slower.sign()).show_value();
     let (cost, gap) = (paid(share.ns_per_cell), paid(split.gap));
-    let (cause, method) = (in_words(share.cause), method(share));
+    let (cause, method) = (share.cause.phrase(), method(share));
     let line = split
         .culprit()
         .map(|line| format!("Look first at {}:{}: {}", line.file, line.line, line.text));

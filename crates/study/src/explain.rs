@@ -40,7 +40,10 @@ struct Build<'a> {
 impl<'a> Build<'a> {
     fn split(&self) -> Result<&'a Split<'a>, String> {
         let pair = [self.frequency, self.full];
-        let found = self.splits.iter().find(|split| split.solvers == pair);
+        let found = self
+            .splits
+            .iter()
+            .find(|split| split.solvers == pair.into());
         found.ok_or("it takes a [[contrast]] of frequency and full DP".into())
     }
 }

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::iter::zip;
 
 use itertools::Itertools;
-use maxsq_record::{Cause, Contrast};
+use maxsq_record::{Cause, Contrast, Side};
 
 use super::matching::{protocol, same_code};
 use super::{Member, most_widely_held};
-use crate::contrast::{Split, price, splits};
+use crate::contrast::{Split, splits};
 use crate::counts::Count;
 use crate::{Case, clustered};
 
@@ -44,11 +44,12 @@ impl Difference {
             let [first, second] = splits.map(|split| split.added_to_ratio(split.share(cause)?));
             let (first, second) = (first?, second?);
             first.is_apart_from(second).then_some(())?;
-            let event = Count::of(cause).last()?.metric;
-            let prices = splits.map(|split| price(split.group.data.measured()?, event));
+            let event = Count::of(cause).last()?;
+            let prices = splits.map(|split| event.price(split.group.data.measured()?));
             // The first machine's events, at the second one's price and against its baseline.
             let priced = prices[0].zip(prices[1]).map(|(from, to)| {
-                let scale = to / from * splits[0].times[0].value / splits[1].times[0].value;
+                let scale =
+                    to / from * splits[0].times.baseline.value / splits[1].times.baseline.value;
                 ([from, to], first.value * (scale - 1.0))
             });
             Some(Self {
@@ -73,7 +74,10 @@ pub(super) fn alike(members: &[Member]) -> Vec<Causes<'_>> {
                 .map(|step| (step.cause, &step.solvers, &step.input));
             (protocol(split.group.part()), input, steps.collect_vec())
         });
-        ours == theirs && (0..2).all(|side| same_code(one.solvers[side], other.solvers[side]))
+        ours == theirs
+            && Side::BOTH
+                .into_iter()
+                .all(|side| same_code(one.solvers[side], other.solvers[side]))
     };
     let all = members.iter().enumerate();
     let all = all.flat_map(|(index, member)| zip(std::iter::repeat(index), splits(&member.data)));

@@ -8,6 +8,7 @@ use maxsq_record::{Estimator, Factor, InputFile, Part, Solver, Source};
 
 use super::omissions::{Omissions, Reason};
 use super::{Configuration, Member, Series, SharedPart};
+use crate::counts::Subject;
 use crate::{Case, Dataset, clustered, grouped, text};
 
 /// The keys of a part that change what a figure means, not just how precise it is.
@@ -180,7 +181,10 @@ fn look_around<'a>(
         false => index.find(wanted),
     };
     let found: Vec<_> = indexes.iter().enumerate().map(find).collect();
-    let subject = (wanted.solver, wanted.case);
+    let subject = Subject {
+        solver: wanted.solver,
+        case: wanted.case,
+    };
     let mut omit = |member, reason| omissions.configuration(member, reason, wanted.part, subject);
     if found.iter().flatten().count() < 2 {
         omit(holder, found.into_iter().filter_map(Result::err).max()?);

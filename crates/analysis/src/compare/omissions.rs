@@ -61,7 +61,7 @@ pub(super) struct Omissions {
 
 impl Omissions {
     pub fn configuration(&mut self, member: usize, why: Reason, part: &str, subject: Subject) {
-        let (solver, case) = subject;
+        let Subject { solver, case } = subject;
         let solvers = self.configurations.entry((member, part.into(), why));
         let inputs = solvers.or_default().entry(solver.name.clone()).or_default();
         let (size, density) = (case.size, case.density.to_bits());

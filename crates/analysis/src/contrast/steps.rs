@@ -1,61 +1,18 @@
 //! Takes the causes away one after another, and checks each step by its counts.
 
-use std::iter::zip;
+use maxsq_record::{Cause, Factor, Heap, Side, Step, TablePages, metric};
 
-use maxsq_record::{Cause, Factor, Heap, Solver, Step, TablePages, metric};
-
-use super::{Kind, Share};
-use crate::counts::{Check, Count};
-use crate::{Case, Estimate, Group, PerSeed};
+use super::share::{Kind, Share};
+use super::state::State;
+use crate::counts::{Check, Count, Places};
+use crate::{Estimate, Group};
 
 /// A step that multiplies instructions or page faults by more than this has changed the work.
 const OTHER_WORK: f64 = 1.5;
 /// Taking a cost away cannot make a solver this much slower.
 const SLOWED: f64 = 1.25;
-
-/// The two solvers, and what they run on.
-#[derive(Debug, Clone)]
-pub(super) struct State<'a> {
-    pub solvers: [&'a Solver; 2],
-    pub group: Group<'a>,
-}
-
-impl<'a> State<'a> {
-    pub fn times(&self) -> [PerSeed; 2] {
-        self.solvers.map(|solver| self.group.time(solver))
-    }
-
-    pub fn gap(&self) -> PerSeed {
-        let [baseline, candidate] = self.times();
-        &candidate - &baseline
-    }
-
-    /// How many more of an event the candidate has in a cell.
-    pub fn excess(&self, metric: &str) -> Option<f64> {
-        let (_, [baseline, candidate]) = self.group.counted(self.solvers, metric)?;
-        Some(candidate - baseline)
-    }
-
-    /// `None` if that was not measured throughout.
-    fn after(&self, step: &Step) -> Option<Self> {
-        let data = self.group.data;
-        let solver = |side: usize| match &step.solvers[side] {
-            Some(name) => data.solver(name),
-            None => Some(self.solvers[side]),
-        };
-        let moved = |case: &&Case| {
-            let (part, size) = match &step.part {
-                Some(name) => (name, *data.run().part(name)?.sizes.first()?),
-                None => (&data.part_of(case).name, case.size),
-            };
-            let input = step.input.as_deref().unwrap_or(&case.input);
-            data.case(part, input, size, case.density)
-        };
-        let cases: Option<Vec<_>> = self.group.cases.iter().map(moved).collect();
-        let (solvers, group) = ([solver(0)?, solver(1)?], Group::new(data, cases?)?);
-        Some(Self { solvers, group }).filter(|state| !state.gap().is_empty())
-    }
-}
+/// A smaller fraction of a share is not worth a row of its own.
+const SMALLEST_PART: f64 = 0.01;
 
 /// One step, as it turned out.
 #[derive(Debug, Clone)]
@@ -65,127 +22,200 @@ pub struct Intervention<'a> {
     pub checks: Vec<Check<'a>>,
     /// Why its time is not counted.
     pub objection: Option<String>,
-    pub(super) states: [State<'a>; 2],
+    pub(super) before: State<'a>,
+    pub(super) after: State<'a>,
 }
 
-/// The interventions that were measured, and the state after those that count.
-pub(super) fn take<'a>(start: &State<'a>, steps: &'a [Step]) -> (Vec<Intervention<'a>>, State<'a>) {
-    let (mut interventions, mut state) = (Vec::new(), start.clone());
-    for step in steps {
-        let Some(next) = state.after(step) else {
-            continue;
-        };
-        let states = [state.clone(), next];
-        let checks = Vec::from_iter((0..2).filter_map(|side| check(step, &states, side)));
-        let mut intervention = Intervention {
-            step,
-            checks,
-            objection: None,
-            states,
-        };
-        intervention.objection = intervention.find_objection().filter(|_| step.automatic);
-        if intervention.objection.is_none() {
-            state = intervention.states[1].clone();
+/// The steps of one contrast, taken in order.
+pub(super) struct Walk<'a> {
+    /// Those that were measured.
+    pub interventions: Vec<Intervention<'a>>,
+    /// The state after those that count.
+    pub end: State<'a>,
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(start: &State<'a>, steps: &'a [Step]) -> Self {
+        let mut interventions = Vec::new();
+        let mut state = start.clone();
+        for step in steps {
+            let Some(next) = state.after(step) else {
+                continue;
+            };
+            let intervention = Intervention::new(step, state.clone(), next);
+            if intervention.objection.is_none() {
+                state = intervention.after.clone();
+            }
+            interventions.push(intervention);
         }
-        interventions.push(intervention);
+        Self {
+            interventions,
+            end: state,
+        }
     }
-    (interventions, state)
+
+    /// The interventions whose time counts.
+    pub fn counted(&self) -> impl Iterator<Item = &Intervention<'a>> {
+        let all = self.interventions.iter();
+        all.filter(|taken| taken.objection.is_none())
+    }
 }
 
-/// Large inputs are seldom counted, so another part that has the same step may stand in.
-fn check<'a>(step: &Step, states: &[State<'a>; 2], side: usize) -> Option<Check<'a>> {
-    let solvers = states.each_ref().map(|state| state.solvers[side]);
-    let groups = states.each_ref().map(|state| state.group.clone());
-    let is_changed = step.solvers[side].is_some() || step.input.is_some() || step.part.is_some();
-    let inputs = groups.each_ref().map(|group| group.cases[0].input.clone());
-    let elsewhere = Group::random(groups[0].data).filter(|_| step.part.is_none());
-    let elsewhere = elsewhere
-        .filter_map(|group| Some([group.in_pattern(&inputs[0])?, group.in_pattern(&inputs[1])?]));
-    is_changed.then(|| Check::best(step.cause, solvers, [groups].into_iter().chain(elsewhere)))?
-}
+impl<'a> Intervention<'a> {
+    fn new(step: &'a Step, before: State<'a>, after: State<'a>) -> Self {
+        let mut taken = Self {
+            step,
+            checks: Vec::new(),
+            objection: None,
+            before,
+            after,
+        };
+        for side in Side::BOTH {
+            taken.checks.extend(taken.check(side));
+        }
+        // A step that the experiment names is its author's choice, and stands as measured.
+        if step.automatic {
+            taken.objection = taken.find_objection();
+        }
+        taken
+    }
 
-impl Intervention<'_> {
+    /// The counts of one solver before and after; `None` if the step leaves that solver alone.
+    fn check(&self, side: Side) -> Option<Check<'a>> {
+        if self.step.solvers[side].is_none() && !self.step.changes_input() {
+            return None;
+        }
+        let mut places = vec![Places {
+            before: self.before.group.clone(),
+            after: self.after.group.clone(),
+        }];
+        // Large inputs are seldom counted, so another part that has the same step may stand in.
+        if self.step.part.is_none() {
+            let others = Group::random(self.before.group.data);
+            places.extend(others.filter_map(|other| self.same_step_in(&other)));
+        }
+        let before = self.before.solvers[side];
+        let after = self.after.solvers[side];
+        Check::best(self.step.cause, before, after, places)
+    }
+
+    fn same_step_in(&self, other: &Group<'a>) -> Option<Places<'a>> {
+        Some(Places {
+            before: other.in_pattern(&self.before.group.cases[0].input)?,
+            after: other.in_pattern(&self.after.group.cases[0].input)?,
+        })
+    }
+
     /// What it changes, in words where its factors have some.
     pub fn name(&self) -> String {
-        let [before, after] = self.states.each_ref().map(|state| state.solvers[1]);
-        let changed: Vec<Factor> = before.differences(after).collect();
-        match (&changed[..], after.ring) {
-            (changed, Some(rows)) if changed.contains(&Factor::Ring) => {
-                format!("a ring of {rows} table rows")
-            }
-            ([Factor::Heap], _) if after.heap == Heap::Kept => "the heap kept between calls".into(),
-            ([Factor::Table], _) if after.table == Some(TablePages::Reused) => {
-                "a reused table".into()
-            }
-            _ => self.step.name.clone(),
+        let after = self.after.solvers.candidate;
+        let changed: Vec<Factor> = self.before.solvers.candidate.differences(after).collect();
+        if let Some(rows) = after.ring
+            && changed.contains(&Factor::Ring)
+        {
+            format!("a ring of {rows} table rows")
+        } else if changed == [Factor::Heap] && after.heap == Heap::Kept {
+            "the heap kept between calls".into()
+        } else if changed == [Factor::Table] && after.table == Some(TablePages::Reused) {
+            "a reused table".into()
+        } else {
+            self.step.name.clone()
         }
     }
 
     /// How much the candidate's excess of an event falls.
-    pub(super) fn spared(&self, metric: &str) -> Option<f64> {
-        Some(self.states[0].excess(metric)? - self.states[1].excess(metric)?)
+    pub fn spared(&self, metric: &str) -> Option<f64> {
+        Some(self.before.excess(metric)? - self.after.excess(metric)?)
     }
 
-    /// The nanoseconds per cell of stalls on loads that a cache step takes out of the gap. The hardware counts
-    /// them apart from any clock, so they are a second witness.
+    /// The nanoseconds per cell of stalls on loads that a cache step takes out of the gap. The
+    /// hardware counts them apart from any clock, so they are a second witness.
     pub fn stalls_spared(&self) -> Option<Estimate> {
-        (self.step.cause == Cause::CacheMisses).then_some(())?;
-        let clock = self.states[0].group.data.measured()?.clock_ghz?;
+        if self.step.cause != Cause::CacheMisses {
+            return None;
+        }
+        let clock_ghz = self.before.group.data.measured()?.clock_ghz?;
         let cycles = self.spared(metric::LOAD_STALL_CYCLES)?;
-        Some(Estimate::exact(cycles / clock))
+        Some(Estimate::exact(cycles / clock_ghz))
     }
 
     fn find_objection(&self) -> Option<String> {
         // The same code on the same input does the same work, whatever the allocator does.
-        if self.step.input.is_none() && self.step.part.is_none() {
+        if !self.step.changes_input() {
             return None;
         }
-        for effect in self.checks.iter().flat_map(Check::side_effects) {
-            let (before, after) = (effect.before, effect.after);
-            let is_work = matches!(effect.count.cause, Cause::Instructions | Cause::PageFaults);
-            if is_work && before.max(after) > OTHER_WORK * before.min(after) {
-                return Some(format!("it also changed the {}", effect.count.name));
-            }
+        if let Some(count) = self.changed_work() {
+            return Some(format!("it also changed the {}", count.name));
         }
-        let [before, after] = self.states.each_ref().map(State::times);
-        let mut ratios = zip(after, before).filter_map(|(after, before)| after.ratio(&before));
-        if ratios.any(|ratio| ratio.above(SLOWED)) {
+        if self.slows_a_solver() {
             return Some("it made a solver slower".into());
         }
         // Another part's times come from other processes, and are only worth their noise if there
         // is something to take away.
-        let spares = |count: Count| Some(self.spared(count.metric)?.abs() > count.floor);
-        let spares_any = Count::of(self.step.cause).filter_map(spares).max();
-        let (is_idle, events) = (
-            self.step.part.is_some() && spares_any == Some(false),
-            self.step.cause.words(),
-        );
-        is_idle.then(|| format!("it took as many {events} from one solver as from the other"))
+        if self.step.part.is_some() && self.spares_nothing() {
+            let events = self.step.cause.words();
+            return Some(format!(
+                "it took as many {events} from one solver as from the other"
+            ));
+        }
+        None
     }
 
-    pub(super) fn share(&self) -> Option<Share> {
-        let saving = &self.states[0].gap() - &self.states[1].gap();
-        let share = Share::new(self.step.cause, Kind::Intervention, &self.name(), saving)?;
-        Some(Share {
-            parts: self.handling_and_zeroing(&share).unwrap_or_default(),
-            ..share
+    /// A count that shows that a solver does other work after the step.
+    fn changed_work(&self) -> Option<Count> {
+        let mut effects = self.checks.iter().flat_map(Check::side_effects);
+        let found = effects.find(|effect| {
+            let is_work = matches!(effect.count.cause, Cause::Instructions | Cause::PageFaults);
+            is_work && effect.factor() > OTHER_WORK
+        });
+        found.map(|effect| effect.count)
+    }
+
+    fn slows_a_solver(&self) -> bool {
+        let before = self.before.times();
+        let after = self.after.times();
+        Side::BOTH.into_iter().any(|side| {
+            let ratio = after[side].ratio(&before[side]);
+            ratio.is_some_and(|ratio| ratio.above(SLOWED))
         })
+    }
+
+    /// Whether its cause was counted, and the gap has as much of it as before.
+    fn spares_nothing(&self) -> bool {
+        let mut was_counted = false;
+        for count in Count::of(self.step.cause) {
+            match self.spared(count.metric) {
+                Some(spared) if spared.abs() > count.floor => return false,
+                Some(_) => was_counted = true,
+                None => {}
+            }
+        }
+        was_counted
+    }
+
+    /// The time that it takes out of the gap.
+    pub(super) fn share(&self) -> Option<Share> {
+        let saving = &self.before.gap() - &self.after.gap();
+        let mut share = Share::new(self.step.cause, Kind::Intervention, &self.name(), saving)?;
+        share.parts = self.handling_and_zeroing(&share).unwrap_or_default();
+        Some(share)
     }
 
     /// The kernel zeroes each new page, which is memory traffic and no handling of a fault.
     fn handling_and_zeroing(&self, share: &Share) -> Option<Vec<Share>> {
-        let State { solvers, group } = &self.states[0];
-        let is_huge = |solver: &&Solver| solver.table == Some(TablePages::Huge);
-        (share.cause == Cause::PageFaults && !solvers.iter().any(is_huge)).then_some(())?;
-        let price = group.data.measured()?.page_zeroing_ns?;
+        let tables = self.before.solvers.map(|solver| solver.table).into_array();
+        // The price of zeroing is that of a base page.
+        if share.cause != Cause::PageFaults || tables.contains(&Some(TablePages::Huge)) {
+            return None;
+        }
+        let price = self.before.group.data.measured()?.page_zeroing_ns?;
         let zeroing = self.spared(metric::PAGE_FAULTS)? * price / share.ns_per_cell.value;
-        (0.01..1.0).contains(&zeroing).then_some(())?;
-        let part = |kind, name, part: f64| {
-            Share::new(share.cause, kind, name, share.per_seed.map(|ns| part * ns))
-        };
+        if !(SMALLEST_PART..1.0).contains(&zeroing) {
+            return None;
+        }
         Some(vec![
-            part(Kind::Remainder, "handling the faults", 1.0 - zeroing)?,
-            part(Kind::Estimate, "zeroing new memory", zeroing)?,
+            share.part(Kind::Remainder, "handling the faults", 1.0 - zeroing)?,
+            share.part(Kind::Estimate, "zeroing new memory", zeroing)?,
         ])
     }
 }

@@ -83,7 +83,7 @@ fn record(extra: impl Fn(&Call) -> Extra) -> MadeUp {
         input: Some("random".into()),
         steps: vec![
             Step {
-                solvers: [None, Some("kept".into())],
+                solvers: [None, Some("kept".into())].into(),
                 ..Step::automatic(Cause::PageFaults, "kept")
             },
             Step::predictable_input(),
@@ -200,7 +200,7 @@ fn the_slower_solver_may_be_the_baseline_and_equals_have_no_cause() {
     let mut swapped = record(|call| only_if(call.input == "random", (5.0, BRANCH_MISSES, 0.5)));
     let contrast = &mut swapped.run.experiment.contrasts[0];
     std::mem::swap(&mut contrast.baseline, &mut contrast.candidate);
-    contrast.steps[0].solvers.reverse();
+    contrast.steps[0].solvers = [Some("kept".into()), None].into();
     assert_largest(&swapped, Cause::BranchMisses, Kind::Intervention, -5.0);
     assert!(splits(&record(|_| NOTHING).dataset())[0].as_json()["largest_cause"].is_null());
 }

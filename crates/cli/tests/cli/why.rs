@@ -107,7 +107,7 @@ fn an_experiment_s_contrast_takes_its_named_steps_and_then_the_automatic_ones() 
     );
     assert_eq!(
         steps[2].solvers,
-        [Some("frequency-branchless".into()), None]
+        [Some("frequency-branchless".into()), None].into()
     );
     assert_eq!(
         json(&dir.path().join("run/contrasts.json"))[0]["causes"]

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use maxsq_grid::structured::Pattern;
 use maxsq_grid::{MAX_SIDE, checked_cells};
 use maxsq_record::{Estimator, Iterations, Layout, Part, Shape, Size, Solver};
@@ -44,9 +44,16 @@ pub(super) fn defaults() -> Part {
         seeds: (1..=5).collect(),
         iterations: Iterations::fixed(5),
         warmups: 1,
+        patterns: vec![Pattern::Random.name().into()],
         simulate_seconds: 20.0,
         ..Part::default()
     }
+}
+
+/// The "file:line" of a part's inputs.
+pub(super) fn place(keys: &Keys<'_>) -> String {
+    let inputs = keys.get("sizes").or(keys.get("files"));
+    inputs.unwrap_or(keys.whole).place()
 }
 
 impl Study {
@@ -61,7 +68,7 @@ impl Study {
         let chosen = solvers::listed(keys, externals)?;
         let reference = solvers::reference(&chosen, keys.get("reference"))?;
         let part = self.read_part(name, keys, defaults(), folder)?;
-        self.add_part(Part { reference, ..part }, chosen, keys)
+        self.add_part(Part { reference, ..part }, chosen, &place(keys))
     }
 
     /// A part without its solvers.
@@ -86,9 +93,7 @@ impl Study {
             name.choice("pattern", &Pattern::ALL.map(Pattern::name))
                 .map(String::from)
         };
-        let mut patterns = keys.or("patterns", vec![Pattern::Random.name().into()], |list| {
-            list.levels(pattern)
-        })?;
+        let mut patterns = keys.or("patterns", defaults.patterns, |list| list.levels(pattern))?;
         if sizes.is_empty() {
             densities.clear();
             patterns.clear();
@@ -126,7 +131,7 @@ impl Study {
         &mut self,
         mut part: Part,
         mut chosen: Vec<Variant>,
-        keys: &Keys<'_>,
+        place: &str,
     ) -> Result<()> {
         let reference = chosen
             .iter()
@@ -143,13 +148,9 @@ impl Study {
                 self.solvers.push(solver);
             }
         }
-        let inputs = keys
-            .get("sizes")
-            .or(keys.get("files"))
-            .unwrap_or(keys.whole);
         self.check_fit(&part)
-            .map_err(|problem| inputs.error(problem))?;
-        self.places.push(inputs.place());
+            .map_err(|problem| anyhow!("{place}: {problem}"))?;
+        self.places.push(place.into());
         self.experiment.parts.push(part);
         Ok(())
     }

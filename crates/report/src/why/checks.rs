@@ -21,8 +21,11 @@ pub fn add<'a>(
     ]);
     let mut sources = Vec::new();
     for check in checks {
-        let solvers = check.subjects.map(|(solver, _)| solver.name.clone());
-        let ends = [solvers, check.subjects.map(|(_, case)| case.label())];
+        let solvers = [check.before, check.after].map(|each| each.solver.name.clone());
+        let ends = [
+            solvers,
+            [check.before, check.after].map(|each| each.case.label()),
+        ];
         let what = ends.map(|ends| ends.iter().dedup().join(" → ")).join("\n");
         let find = |count: Count| check.changes.iter().find(|change| change.count == count);
         let show = |each: &Change| [each.before, each.after].map(per_thousand).join(" → ");

@@ -2,7 +2,7 @@
 
 use maxsq_analysis::contrast::Split;
 use maxsq_analysis::text::{configuration, list, number};
-use maxsq_record::{Cause, Costs, Profile, Source, metric};
+use maxsq_record::{Cause, Costs, Profile, Side, Source, metric};
 
 use super::checks::per_thousand;
 use crate::document::{Section, Table};
@@ -34,7 +34,10 @@ fn percent(costs: &Costs, profile: &Profile) -> String {
 pub(crate) fn section(splits: &[&Split]) -> Section {
     let mut section = Section::new("Where the work is done");
     let mut seen = std::collections::BTreeSet::new();
-    for (split, side) in splits.iter().flat_map(|split| [(split, 1), (split, 0)]) {
+    for (split, side) in splits
+        .iter()
+        .flat_map(|split| [(split, Side::Candidate), (split, Side::Baseline)])
+    {
         let data = split.group.data;
         let profile = data.run().profile(split.solvers[side].original());
         let Some(profile) = profile.filter(|profile| seen.insert(&profile.solver)) else {

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use maxsq_analysis::contrast::{Kind, Split};
 use maxsq_analysis::text::list;
 use maxsq_analysis::{Evidence, grouped};
+use maxsq_record::Side;
 
 use super::{names, title};
 use crate::chart::{Axis, Colour, Figure, Panel, Style};
@@ -21,7 +22,7 @@ fn panel(split: &Split, title: &str, unit: &str) -> Panel {
     });
     let rows = [baseline].into_iter().chain(rows).chain([candidate]);
     let title = format!("{title}: {}×", split.ratio.show_value());
-    let time = |panel: Panel, side: usize| {
+    let time = |panel: Panel, side: Side| {
         panel.bar(
             "a solver's time",
             Colour::INDIGO,
@@ -29,8 +30,11 @@ fn panel(split: &Split, title: &str, unit: &str) -> Panel {
             Some(split.times[side]),
         )
     };
-    let mut panel = time(Panel::bars(&title, rows, Axis::linear(unit)), 0);
-    let mut reached = split.times[0].value;
+    let mut panel = time(
+        Panel::bars(&title, rows, Axis::linear(unit)),
+        Side::Baseline,
+    );
+    let mut reached = split.times.baseline.value;
     for share in &split.causes {
         let (name, colour) = match share.kind {
             Kind::Remainder => ("what is left over", Colour::GREY),
@@ -40,7 +44,7 @@ fn panel(split: &Split, title: &str, unit: &str) -> Panel {
         panel = panel.bar(name, colour, reached, Some(share.ns_per_cell));
         reached += share.ns_per_cell.value;
     }
-    time(panel, 1)
+    time(panel, Side::Candidate)
 }
 
 /// A panel for each of `shown`, which are among `splits`.

@@ -3,24 +3,11 @@
 use std::cmp::Reverse;
 
 use itertools::Itertools;
-use maxsq_record::{Cause, Factor};
 
-use maxsq_analysis::counts::Check;
+use maxsq_analysis::counts::{Check, Places};
 use maxsq_analysis::{Dataset, Group, grouped};
 
 const MOST_SOLVERS: usize = 30;
-
-fn aim(factor: Factor) -> Option<Cause> {
-    match factor {
-        Factor::Table => Some(Cause::PageFaults),
-        Factor::Ring | Factor::Spacing | Factor::CellBits | Factor::Layout => {
-            Some(Cause::CacheMisses)
-        }
-        Factor::Branchless => Some(Cause::BranchMisses),
-        Factor::Role => Some(Cause::Instructions),
-        _ => None,
-    }
-}
 
 /// For each family and factor, the change from the first level to the last, where it was counted best.
 pub fn checks(data: &Dataset) -> Vec<Check<'_>> {
@@ -30,10 +17,13 @@ pub fn checks(data: &Dataset) -> Vec<Check<'_>> {
         solvers.truncate(MOST_SOLVERS);
         for (index, &before) in solvers.iter().enumerate() {
             for &after in solvers[index + 1..].iter().rev() {
-                let groups = || [[group.clone(), group.clone()]];
+                let places = || Places {
+                    before: group.clone(),
+                    after: group.clone(),
+                };
                 if let Ok(factor) = before.differences(after).exactly_one()
-                    && let Some(cause) = aim(factor)
-                    && let Some(check) = Check::best(cause, [before, after], groups())
+                    && let Some(cause) = factor.cause()
+                    && let Some(check) = Check::best(cause, before, after, [places()])
                 {
                     found.push(((&before.family, factor, after.table), check));
                 }

@@ -72,7 +72,7 @@ fn h5(build: &Build) -> Tried {
     let densities = split.group.by_density();
     let ends = [&densities[0], &densities[densities.len() - 1]];
     let [least, most] = ends.map(|end| end.cases[0].density);
-    let [sparse, dense] = ends.map(|end| speedup(end, split.solvers));
+    let [sparse, dense] = ends.map(|end| speedup(end, split.solvers.into_array()));
     let growth = dense
         .ratio(&sparse)
         .filter(|_| most - least >= DENSITY_SPAN);

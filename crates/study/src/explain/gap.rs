@@ -48,7 +48,7 @@ fn statement(split: &Split, share: &Share) -> String {
 fn cache_finding(split: &Split) -> Option<Finding> {
     let step = &step(split, Cause::CacheMisses)?.per_seed;
     let is_main = share::exceeds(step, share::MAIN, &split.gap_per_seed());
-    let is_large = share::exceeds(step, small(), &split.group.time(split.solvers[0]));
+    let is_large = share::exceeds(step, small(), &split.group.time(split.solvers.baseline));
     Some(match (is_main, is_large) {
         (Finding::Holds, _) => Finding::Holds,
         (_, Finding::Holds) => Finding::Partly,

@@ -347,7 +347,7 @@ fn checks_tell_what_moved() {
         let data = world.record().dataset();
         let check = checks(&data)
             .into_iter()
-            .find(|check| check.subjects[1].0.name == after)
+            .find(|check| check.after.solver.name == after)
             .unwrap();
         (
             check.cause,

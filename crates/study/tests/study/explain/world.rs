@@ -164,7 +164,11 @@ impl World {
             candidate: "spaced".into(),
             part: "c".into(),
             input: Some("random".into()),
-            steps: vec![Step::variant(Cause::CacheMisses, 1, "spaced ring")],
+            steps: vec![Step::variant(
+                Cause::CacheMisses,
+                maxsq_record::Side::Candidate,
+                "spaced ring",
+            )],
             control: true,
         });
         record

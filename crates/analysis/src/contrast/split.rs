@@ -1,0 +1,148 @@
+//! One contrast, as measured.
+
+use itertools::Itertools;
+use maxsq_record::{Cause, Contrast, Pair, Side, Solver};
+
+use super::rest;
+use super::share::Share;
+use super::state::State;
+use super::steps::{Intervention, Walk};
+use crate::verdict::percentage;
+use crate::{Case, Dataset, Estimate, Group, PerSeed, text};
+
+/// A ratio must pass this for one solver to count as the slower. Less is a tie.
+const TIE: f64 = 1.02;
+
+/// Two solvers' times, and the causes of the gap between them.
+#[derive(Debug, Clone)]
+pub struct Split<'a> {
+    pub contrast: &'a Contrast,
+    pub solvers: Pair<&'a Solver>,
+    pub group: Group<'a>,
+    /// Nanoseconds per cell.
+    pub times: Pair<Estimate>,
+    /// The candidate's time over the baseline's.
+    pub ratio: Estimate,
+    pub gap: Estimate,
+    /// They add up to the gap. A cause that was neither taken away nor counted is in the remainder.
+    pub causes: Vec<Share>,
+    pub interventions: Vec<Intervention<'a>>,
+}
+
+/// A split for each contrast whose two solvers were timed and did not fail.
+pub fn splits(data: &Dataset) -> Vec<Split<'_>> {
+    let contrasts = data.run().experiment.contrasts.iter();
+    contrasts
+        .filter_map(|contrast| Split::new(contrast, cases_of(data, contrast)?))
+        .collect()
+}
+
+fn cases_of<'a>(data: &'a Dataset, contrast: &Contrast) -> Option<Group<'a>> {
+    let whole = Group::new(data, data.cases(&contrast.part))?;
+    match &contrast.input {
+        Some(input) => whole.only(|case| *case.input == **input),
+        None => Some(whole),
+    }
+}
+
+impl<'a> Split<'a> {
+    fn new(contrast: &'a Contrast, group: Group<'a>) -> Option<Self> {
+        let data = group.data;
+        let sound = |name: &str| data.solver(name).filter(|solver| data.is_sound(solver));
+        let solvers = Pair {
+            baseline: sound(&contrast.baseline)?,
+            candidate: sound(&contrast.candidate)?,
+        };
+        let group = group.timed(&solvers.into_array())?;
+        let start = State { solvers, group };
+
+        let walk = Walk::new(&start, &contrast.steps);
+        let mut shares: Vec<Share> = walk.counted().filter_map(Intervention::share).collect();
+        shares.extend(rest::shares(&walk));
+
+        let times = start.times();
+        Some(Self {
+            contrast,
+            solvers,
+            times: times.as_ref().map(PerSeed::level).both()?,
+            ratio: times.candidate.ratio(&times.baseline)?,
+            gap: start.gap().mean()?,
+            causes: by_cause(&shares),
+            interventions: walk.interventions,
+            group: start.group,
+        })
+    }
+
+    /// The split of those of its cases that are `wanted`.
+    pub fn over(&self, wanted: impl Fn(&Case) -> bool) -> Option<Self> {
+        Self::new(self.contrast, self.group.only(wanted)?)
+    }
+
+    /// The build of both solvers, or else both builds.
+    pub fn build(&self) -> String {
+        let builds = self.solvers.map(|solver| &solver.build).into_array();
+        builds.iter().dedup().join(" / ")
+    }
+
+    /// The same, as a sentence names it.
+    pub fn build_name(&self) -> String {
+        text::build(&self.build()).into()
+    }
+
+    pub fn share(&self, cause: Cause) -> Option<&Share> {
+        self.causes.iter().find(|share| share.cause == cause)
+    }
+
+    pub fn gap_per_seed(&self) -> PerSeed {
+        &self.group.time(self.solvers.candidate) - &self.group.time(self.solvers.baseline)
+    }
+
+    /// `share` as a percentage of the gap, if the candidate is clearly the slower.
+    pub fn percent_of_gap(&self, share: &Share) -> Option<Estimate> {
+        percentage(&share.per_seed, &self.gap_per_seed())
+    }
+
+    /// `share` over the baseline's time, which is what it adds to the ratio.
+    pub fn added_to_ratio(&self, share: &Share) -> Option<Estimate> {
+        (&share.per_seed / &self.group.time(self.solvers.baseline)).mean()
+    }
+
+    /// The ratio at each density.
+    pub fn ratios_by_density(&self) -> Vec<(f64, Option<Estimate>)> {
+        let mut ratios = Vec::new();
+        for group in self.group.by_density() {
+            let times = self.solvers.map(|solver| group.time(solver));
+            let ratio = times.candidate.ratio(&times.baseline);
+            ratios.push((group.cases[0].density, ratio));
+        }
+        ratios
+    }
+
+    /// The solver that is clearly the slower.
+    pub fn slower(&self) -> Option<Side> {
+        if self.ratio.above(TIE) {
+            Some(Side::Candidate)
+        } else if self.ratio.below(1.0 / TIE) {
+            Some(Side::Baseline)
+        } else {
+            None
+        }
+    }
+
+    /// What does most to make the slower one slower.
+    pub fn largest(&self) -> Option<&Share> {
+        let sign = self.slower()?.sign();
+        let paid = |share: &Share| sign * share.ns_per_cell.value;
+        let shares = self.causes.iter();
+        shares.max_by(|a, b| paid(a).total_cmp(&paid(b)))
+    }
+}
+
+/// One share for each cause that has any.
+fn by_cause(shares: &[Share]) -> Vec<Share> {
+    let total = |cause: Cause| {
+        let parts = shares.iter().filter(|share| share.cause == cause);
+        Share::sum(parts.cloned().collect())
+    };
+    Cause::ALL.into_iter().filter_map(total).collect()
+}

@@ -1,0 +1,214 @@
+//! Lays out the steps of a contrast: those that the experiment names, and then an automatic one for
+//! each cause that they leave.
+
+use maxsq_record::{
+    Cause, Contrast, Heap, Iterations, Pair, Part, RUST_BUILD, Side, Size, Solver, Step, TablePages,
+};
+use maxsq_solvers::registry;
+
+use super::solvers::Variant;
+use super::{factors, part};
+
+/// A matrix of this side fits a first-level cache, and a full table for it a second-level one.
+const SHRUNK_SIDE: u64 = 150;
+
+/// What a contrast's part has where nothing else is said.
+pub(super) fn defaults() -> Part {
+    Part {
+        sizes: vec![Size::flat(1500, 1500)],
+        densities: vec![0.5],
+        seeds: (1..=8).collect(),
+        iterations: Iterations::fixed(3),
+        // Each variant then meets the caches and the heap as its own last call left them.
+        back_to_back: true,
+        simulate_seeds: Some(1),
+        lines: true,
+        ..part::defaults()
+    }
+}
+
+/// A variant that an experiment names as a step, in each build.
+pub(super) struct NamedStep {
+    pub forms: Vec<Variant>,
+    pub cause: Option<Cause>,
+}
+
+/// A part, and the solvers that it is to time.
+pub(super) struct Draft {
+    pub part: Part,
+    pub solvers: Vec<Variant>,
+}
+
+impl Draft {
+    pub fn new(part: Part) -> Self {
+        Self {
+            part,
+            solvers: Vec::new(),
+        }
+    }
+
+    /// Adds those of `variants` that it lacks.
+    pub fn include(&mut self, variants: impl IntoIterator<Item = Variant>) {
+        for variant in variants {
+            let name = &variant.solver.name;
+            if self.solvers.iter().all(|known| known.solver.name != *name) {
+                self.solvers.push(variant);
+            }
+        }
+    }
+
+    /// Adds both solvers of `pair`. A baseline is the reference, and one in Rust before any other,
+    /// which keeps the part its twin where a compiler is missing.
+    pub fn include_pair(&mut self, pair: &Pair<Variant>) {
+        let baseline = &pair.baseline.solver;
+        let mut solvers = self.solvers.iter().map(|variant| &variant.solver);
+        let reference = solvers.find(|solver| solver.name == self.part.reference);
+        let is_better = |old: &Solver| old.build != RUST_BUILD && baseline.build == RUST_BUILD;
+        if reference.is_none_or(is_better) {
+            self.part.reference.clone_from(&baseline.name);
+        }
+        self.include(pair.clone().into_array());
+    }
+}
+
+/// The contrasts of one table, and the parts that measure them.
+pub(super) struct Chains {
+    pub contrasts: Vec<Contrast>,
+    pub main: Draft,
+    /// It has no solvers unless a contrast takes the step to it.
+    pub in_cache: Draft,
+}
+
+impl Chains {
+    /// `free_name` makes a name for a further part from a stem.
+    pub fn new(part: Part, free_name: impl Fn(&str) -> String) -> Self {
+        let in_cache = shrunk(&part, free_name(&format!("{}, in cache", part.name)));
+        Self {
+            contrasts: Vec::new(),
+            main: Draft::new(part),
+            in_cache: Draft::new(in_cache),
+        }
+    }
+
+    /// A `control` takes no automatic steps.
+    pub fn add(&mut self, pair: &Pair<Variant>, named: &[NamedStep], control: bool) {
+        self.main.include_pair(pair);
+        let mut state = pair.clone();
+        let mut steps = Vec::new();
+        for step in named {
+            steps.extend(take_step(step, &mut state));
+            self.main.include(state.clone().into_array());
+        }
+        if !control {
+            self.add_automatic(&mut steps, state);
+        }
+        let is_copy = pair.baseline.solver.name == pair.candidate.solver.name;
+        let candidate = if is_copy {
+            pair.candidate.twin()
+        } else {
+            pair.candidate.clone()
+        };
+        self.contrasts.push(Contrast {
+            baseline: pair.baseline.solver.name.clone(),
+            candidate: candidate.solver.name,
+            part: self.main.part.name.clone(),
+            input: self.main.part.patterns.first().cloned(),
+            steps,
+            control,
+        });
+    }
+
+    fn add_automatic(&mut self, steps: &mut Vec<Step>, mut state: Pair<Variant>) {
+        let named: Vec<Cause> = steps.iter().map(|step| step.cause).collect();
+        if !named.contains(&Cause::PageFaults) {
+            steps.extend(keep_heaps(&mut state));
+            self.main.include(state.clone().into_array());
+        }
+
+        let part = &mut self.main.part;
+        let is_generated_matrix =
+            !part.sizes.is_empty() && part.sizes.iter().all(|size| size.depth.is_none());
+        if !is_generated_matrix {
+            return;
+        }
+        if !named.contains(&Cause::BranchMisses) && part.patterns[0] != Step::PREDICTABLE {
+            steps.push(Step::predictable_input());
+            if !part.patterns.iter().any(|name| name == Step::PREDICTABLE) {
+                part.patterns.push(Step::PREDICTABLE.into());
+            }
+        }
+
+        let is_large = |size: &Size| size.cells() > 4 * SHRUNK_SIDE * SHRUNK_SIDE;
+        if !named.contains(&Cause::CacheMisses) && part.sizes.iter().any(is_large) {
+            self.in_cache.include_pair(&state);
+            steps.push(Step {
+                part: Some(self.in_cache.part.name.clone()),
+                ..Step::automatic(Cause::CacheMisses, "a matrix that fits the cache")
+            });
+        }
+    }
+
+    /// The parts that have solvers.
+    pub fn into_drafts(self) -> impl Iterator<Item = Draft> {
+        let drafts = [self.main, self.in_cache].into_iter();
+        drafts.filter(|draft| !draft.solvers.is_empty())
+    }
+}
+
+/// `part` on one small matrix that stays in the cache. It is predictable, because a branch
+/// predictor would learn a random one and so take a second cause away.
+fn shrunk(part: &Part, name: String) -> Part {
+    Part {
+        name,
+        sizes: vec![Size::flat(SHRUNK_SIDE, SHRUNK_SIDE)],
+        patterns: vec![Step::PREDICTABLE.into()],
+        files: Vec::new(),
+        iterations: Iterations::fixed(9),
+        warmups: 2,
+        repeat_matrix: true,
+        back_to_back: true,
+        lines: false,
+        ..part.clone()
+    }
+}
+
+/// Puts the step's variant in the place of the solver of its family, or else of the candidate.
+/// `None` if it does not exist in that solver's build.
+fn take_step(step: &NamedStep, state: &mut Pair<Variant>) -> Option<Step> {
+    let family = &step.forms[0].solver.family;
+    let is_kin = state.as_ref().map(|each| each.solver.family == *family);
+    let side = if is_kin.baseline && !is_kin.candidate {
+        Side::Baseline
+    } else {
+        Side::Candidate
+    };
+    let before = &state[side].solver;
+    let is_external = |solver: &Solver| registry::find(&solver.base).is_none();
+    let fits = |form: &&Variant| {
+        form.solver.build == before.build || is_external(&form.solver) || is_external(before)
+    };
+    let after = step.forms.iter().find(fits)?;
+    let cause = step.cause.unwrap_or(before.cause_removed_by(&after.solver));
+    state[side] = after.clone();
+    Some(Step::variant(cause, side, &after.solver.name))
+}
+
+/// Keeps the heap of each solver that may allocate in its calls; `None` if neither does.
+fn keep_heaps(state: &mut Pair<Variant>) -> Option<Step> {
+    let mut step = Step::automatic(Cause::PageFaults, "the heap kept between calls");
+    for side in Side::BOTH {
+        let solver = &mut state[side].solver;
+        if may_allocate(solver) && solver.heap == Heap::Returned {
+            factors::keep_heap(solver);
+            step.solvers[side] = Some(solver.name.clone());
+        }
+    }
+    (step.solvers != Pair::default()).then_some(step)
+}
+
+fn may_allocate(solver: &Solver) -> bool {
+    match solver.table {
+        Some(table) => table != TablePages::Reused,
+        None => solver.external.is_some(),
+    }
+}
