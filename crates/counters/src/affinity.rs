@@ -1,7 +1,8 @@
 //! Which CPU a thread runs on.
 
 use crate::kernel::{Host, Kernel};
-use crate::processor::{CPU_DIR, core_pmus};
+use crate::processor::core_pmus;
+use crate::sysfs::{CPU_DIR, parse_list};
 use crate::{Error, os};
 
 /// The CPUs that the calling thread may use now: after [`pin`], just one. Empty outside Linux.
@@ -29,7 +30,8 @@ pub fn thread_id() -> i32 {
     os::thread_id()
 }
 
-pub(crate) fn choose(kernel: &dyn Kernel, allowed: &[usize]) -> Option<usize> {
+#[doc(hidden)]
+pub fn choose(kernel: &dyn Kernel, allowed: &[usize]) -> Option<usize> {
     let pmus = core_pmus(kernel).unwrap_or_default();
     let performance = pmus.iter().find(|pmu| pmu.name == "cpu_core");
     let siblings = kernel.file(&format!("{CPU_DIR}/cpu0/topology/thread_siblings_list"));
@@ -45,13 +47,4 @@ pub(crate) fn choose(kernel: &dyn Kernel, allowed: &[usize]) -> Option<usize> {
             std::cmp::Reverse(*cpu),
         )
     })
-}
-
-/// Expands a list such as `0-3,8`.
-pub(crate) fn parse_list(text: &str) -> Vec<usize> {
-    let range = |part: &str| {
-        let (first, last) = part.split_once('-').unwrap_or((part, part));
-        Some(first.parse::<usize>().ok()?..=last.parse().ok()?)
-    };
-    text.split(',').filter_map(range).flatten().collect()
 }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::kernel::{Host, Kernel};
-use crate::processor::CPU_DIR;
+use crate::sysfs::CPU_DIR;
 
 /// One level of data cache.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -37,7 +37,8 @@ pub fn caches(cpu: usize) -> Vec<Cache> {
     listed(&Host::default(), cpu).unwrap_or_default()
 }
 
-pub(crate) fn listed(kernel: &dyn Kernel, cpu: usize) -> Option<Vec<Cache>> {
+/// The caches that `kernel` lists for `cpu`.
+pub fn listed(kernel: &dyn Kernel, cpu: usize) -> Option<Vec<Cache>> {
     let directory = format!("{CPU_DIR}/cpu{cpu}/cache");
     let mut caches = Vec::new();
     for index in kernel.list(&directory)? {

@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::check::Check;
 use crate::check::Level::{L1, L2, Last};
-use crate::kernel::Code;
+use crate::group::Code;
 
 /// An event that can be asked for by name.
 #[derive(Debug, Clone, Copy)]

@@ -4,39 +4,11 @@ mod trials;
 
 use crate::kernel::Kernel;
 use crate::tally::Tally;
+use crate::workload::TRIES;
 use crate::{Cache, Status};
 
 use trials::Trial;
-
-/// Noise is rare and a broken counter is always wrong, so one good run in this many passes.
-pub const TRIES: usize = 4;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Level {
-    L1 = 1,
-    L2,
-    Last,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Check {
-    None,
-    Cycles,
-    Instructions,
-    /// That a PMU leaves kernel mode out when told to.
-    InstructionsWithoutKernel,
-    Branches,
-    BranchMisses,
-    /// Demand and prefetch.
-    Misses(Level),
-    DemandMisses(Level),
-    /// Misses of some cache level, with no promise of which.
-    SomeCache,
-    TlbMisses,
-    Stalls,
-    Clock,
-    Faults,
-}
+pub use trials::{Check, Level};
 
 impl Check {
     /// Runs the trials on a group that holds the event's codes and nothing else.

@@ -1,50 +1,11 @@
-//! All that counting needs from the system, behind traits so that tests can script faults.
+//! All that counting needs from the system, behind a trait so that tests can script faults.
 
+use std::cell::RefCell;
 use std::io;
 
-use serde::{Deserialize, Serialize};
-
-use crate::workload::Workload;
-
-/// `perf_event_attr`'s `type` and `config`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Code {
-    pub kind: u32,
-    pub config: u64,
-    /// Leaves kernel mode out, even in a group that counts it.
-    #[serde(default)]
-    pub user_only: bool,
-}
-
-impl Code {
-    pub const HARDWARE: u32 = 0;
-    pub const SOFTWARE: u32 = 1;
-    pub const CACHE: u32 = 3;
-    pub const RAW: u32 = 4;
-
-    pub const fn new(kind: u32, config: u64) -> Self {
-        Self {
-            kind,
-            config,
-            user_only: false,
-        }
-    }
-}
-
-/// A group's totals since it was opened.
-#[derive(Debug, Clone, Default)]
-pub struct Reading {
-    pub enabled_ns: u64,
-    pub running_ns: u64,
-    pub counts: Vec<u64>,
-}
-
-/// Events that the kernel schedules together.
-pub trait Group: Send {
-    fn enable(&mut self) -> io::Result<()>;
-    fn disable(&mut self) -> io::Result<()>;
-    fn read(&mut self) -> io::Result<Reading>;
-}
+use crate::group::{Code, Group};
+use crate::os;
+use crate::workload::{Runner, Workload};
 
 pub trait Kernel {
     /// Opens a disabled group on `thread`; 0 is the caller.
@@ -66,12 +27,12 @@ pub trait Kernel {
 /// The running system.
 #[derive(Default)]
 pub struct Host {
-    workloads: std::cell::RefCell<crate::workload::Runner>,
+    workloads: RefCell<Runner>,
 }
 
 impl Kernel for Host {
     fn open(&self, codes: &[Code], thread: i32, kernel_mode: bool) -> io::Result<Box<dyn Group>> {
-        crate::os::open_group(codes, thread, kernel_mode)
+        os::open_group(codes, thread, kernel_mode)
     }
 
     fn file(&self, path: &str) -> Option<String> {
@@ -88,7 +49,7 @@ impl Kernel for Host {
     }
 
     fn cpu(&self) -> Option<usize> {
-        crate::os::current_cpu()
+        os::current_cpu()
     }
 
     fn run(&self, workload: Workload, group: &mut dyn Group) -> io::Result<u64> {

@@ -29,24 +29,31 @@ mod catalog;
 mod check;
 mod error;
 mod event;
+#[doc(hidden)]
+mod group;
+#[doc(hidden)]
 mod kernel;
+mod measurement;
 mod meter;
 mod obstacle;
 mod os;
+mod passes;
 mod processor;
-#[cfg(all(test, target_os = "linux"))]
-mod scripted;
 mod survey;
+#[doc(hidden)]
+mod sysfs;
 mod table;
 mod tally;
 mod usage;
+#[doc(hidden)]
 mod workload;
 
 pub use cache::{Cache, caches};
 pub use catalog::{KnownEvent, check_event_name, known_events};
 pub use error::Error;
 pub use event::{Event, Status};
-pub use meter::{Measurement, Meter};
+pub use measurement::Measurement;
+pub use meter::Meter;
 pub use obstacle::{Obstacle, ObstacleKind};
 #[doc(hidden)]
 pub use os::page_bytes;
@@ -59,4 +66,14 @@ pub use survey::Survey;
 pub mod primitives {
     pub use crate::os::base_pages;
     pub use crate::workload::instructions;
+}
+
+/// What tests need to put a scripted kernel in the system's place. It may change in any release.
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::cache::listed as listed_caches;
+    pub use crate::group::{Code, Group, Reading};
+    pub use crate::kernel::{Host, Kernel};
+    pub use crate::sysfs::{CPU_DIR, PMU_DIR};
+    pub use crate::workload::{Workload, walk};
 }

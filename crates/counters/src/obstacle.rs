@@ -5,7 +5,8 @@ use std::{fmt, io};
 use serde::{Deserialize, Serialize};
 
 use crate::kernel::Kernel;
-use crate::processor::{core_pmus, field};
+use crate::processor::core_pmus;
+use crate::sysfs::field;
 
 // These numbers are the same on every Linux architecture.
 const EPERM: i32 = 1;

@@ -1,10 +1,8 @@
 //! Which processor a CPU is, and which PMU counts it.
 
-use crate::affinity::parse_list;
-use crate::kernel::{Code, Host, Kernel};
-
-pub const CPU_DIR: &str = "/sys/devices/system/cpu";
-pub const PMU_DIR: &str = "/sys/bus/event_source/devices";
+use crate::group::Code;
+use crate::kernel::{Host, Kernel};
+use crate::sysfs::{PMU_DIR, field, parse_list};
 
 /// A PMU that counts what cores execute.
 #[derive(Debug, Clone)]
@@ -93,13 +91,6 @@ impl Processor {
             _ => code,
         }
     }
-}
-
-/// The value of a `key: value` line.
-pub fn field<'a>(text: &'a str, key: &str) -> Option<&'a str> {
-    let mut pairs = text.lines().filter_map(|line| line.split_once(':'));
-    let (_, value) = pairs.find(|(name, _)| name.trim() == key)?;
-    Some(value.trim())
 }
 
 fn x86_id(block: &str) -> Option<String> {

@@ -7,8 +7,12 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::catalog::{self, Request};
-use crate::kernel::{Code, Host, Kernel};
-use crate::{Error, Event, Meter, Obstacle};
+use crate::group::Counted;
+use crate::kernel::{Host, Kernel};
+use crate::passes::Passes;
+use crate::{Error, Event, Obstacle};
+
+use probe::Findings;
 
 /// The empty region is measured this often.
 const EMPTY_SAMPLES: usize = 51;
@@ -18,29 +22,9 @@ const EMPTY_SAMPLES: usize = 51;
 /// It can be serialised, so that other processes on that CPU open meters without surveying again.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Survey {
-    events: Vec<Event>,
-    obstacle: Option<Obstacle>,
-    limits: Vec<Obstacle>,
-    pmu: Option<String>,
-    table: Option<String>,
-    core_type: Option<String>,
-    kernel_counted: bool,
+    #[serde(flatten)]
+    found: Findings,
     empty_region: BTreeMap<String, f64>,
-    pub(crate) groups: Vec<Vec<Counted>>,
-}
-
-/// An event that meters count: the sum of its codes.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Counted {
-    pub name: String,
-    pub codes: Vec<Code>,
-}
-
-pub fn codes_of(events: &[Counted]) -> Vec<Code> {
-    events
-        .iter()
-        .flat_map(|event| event.codes.clone())
-        .collect()
 }
 
 impl Survey {
@@ -52,9 +36,10 @@ impl Survey {
         Self::run_on(&Host::default(), events)
     }
 
-    pub(crate) fn run_on(kernel: &dyn Kernel, events: &[String]) -> Result<Self, Error> {
+    #[doc(hidden)]
+    pub fn run_on(kernel: &dyn Kernel, events: &[String]) -> Result<Self, Error> {
         let requests = (!events.is_empty()).then(|| parse(events)).transpose()?;
-        probe::survey(kernel, requests).with_empty_region(kernel)
+        Self::with_empty_region(kernel, probe::survey(kernel, requests))
     }
 
     /// Opens and groups exactly `events`, which may be none, without proving them. It continues
@@ -65,74 +50,86 @@ impl Survey {
             request.check = crate::check::Check::None;
         }
         let kernel = Host::default();
-        probe::survey(&kernel, Some(requests)).with_empty_region(&kernel)
+        Self::with_empty_region(&kernel, probe::survey(&kernel, Some(requests)))
     }
 
     /// A survey that never touches perf. Its meters give time, faults and switches.
     pub fn software_only() -> Self {
-        let survey = Self::default().with_empty_region(&Host::default());
+        let survey = Self::with_empty_region(&Host::default(), Findings::default());
         survey.unwrap_or_default()
     }
 
-    fn with_empty_region(mut self, kernel: &dyn Kernel) -> Result<Self, Error> {
-        let mut meter = Meter::open_on(kernel, &self, &[])?;
+    fn with_empty_region(kernel: &dyn Kernel, found: Findings) -> Result<Self, Error> {
+        let mut passes = Passes::open(kernel, &found.groups, found.kernel_counted, &[])?;
         let mut samples = BTreeMap::<String, Vec<u64>>::new();
         for _ in 0..EMPTY_SAMPLES {
-            for (name, value) in meter.measure(|| {}, || {}).values() {
+            for (name, value) in passes.measure(&mut || {}, &mut || {}).values() {
                 samples.entry(name.to_owned()).or_default().push(value);
             }
         }
+        let mut empty_region = BTreeMap::new();
         for (name, mut values) in samples {
             values.sort_unstable();
-            self.empty_region
-                .insert(name, values[values.len() / 2] as f64);
+            empty_region.insert(name, values[values.len() / 2] as f64);
         }
-        Ok(self)
+        Ok(Self {
+            found,
+            empty_region,
+        })
+    }
+
+    #[doc(hidden)]
+    pub fn groups(&self) -> &[Vec<Counted>] {
+        &self.found.groups
     }
 
     /// Every event that was asked for, counted or not.
     pub fn events(&self) -> &[Event] {
-        &self.events
+        &self.found.events
     }
 
     /// Whether meters report the named event.
     pub fn counts(&self, name: &str) -> bool {
-        self.groups.iter().flatten().any(|event| event.name == name)
+        self.found
+            .groups
+            .iter()
+            .flatten()
+            .any(|event| event.name == name)
     }
 
     /// Why none of the hardware events that were asked for can be counted.
     pub fn obstacle(&self) -> Option<&Obstacle> {
-        self.obstacle.as_ref()
+        self.found.obstacle.as_ref()
     }
 
     /// What else restricts counting, or would once the obstacle is gone.
     pub fn limits(&self) -> &[Obstacle] {
-        &self.limits
+        &self.found.limits
     }
 
     /// The kernel's name for the PMU, if one counts.
     pub fn pmu(&self) -> Option<&str> {
-        self.pmu.as_deref()
+        self.found.pmu.as_deref()
     }
 
     /// The table that gave the portable metrics' codes, with its source.
     pub fn table(&self) -> Option<&str> {
-        self.table.as_deref()
+        self.found.table.as_deref()
     }
 
     /// On a hybrid processor, the kind of core.
     pub fn core_type(&self) -> Option<&str> {
-        self.core_type.as_deref()
+        self.found.core_type.as_deref()
     }
 
     /// Whether counts include kernel mode, and so page-fault handling.
     pub fn kernel_counted(&self) -> bool {
-        self.kernel_counted
+        self.found.kernel_counted
     }
 
     /// The number of groups. A measurement runs its region once for each, and at least once.
     pub fn group_count(&self) -> usize {
-        self.groups.len()
+        self.found.groups.len()
     }
 
     /// The median of each figure over an empty region. Meters do not subtract it.

@@ -1,6 +1,9 @@
 //! Turns a group's running totals into whole counts, or refuses to.
 
-use crate::kernel::{Group, Reading};
+use crate::group::{Group, Reading};
+
+/// How often a region runs for one group before its events are given up as missing.
+pub const ATTEMPTS: usize = 3;
 
 pub struct Tally {
     pub group: Box<dyn Group>,

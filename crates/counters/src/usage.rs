@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek};
 
 use crate::os::{self, Charges, Clocks};
-use crate::processor::field;
+use crate::sysfs::field;
 
 pub const WALL_NS: &str = "wall_ns";
 const CPU_NS: &str = "cpu_ns";
@@ -30,6 +30,8 @@ pub const EXPECTED: [&str; 4] = [CPU_NS, PAGE_FAULTS, CONTEXT_SWITCHES, MIGRATIO
 /// With fewer ticks than this in a region, its split into user and system time is noise.
 const FEWEST_TICKS: u64 = 4;
 
+/// Figures by name.
+pub type Usage = Vec<(&'static str, u64)>;
 pub type Snapshot = Vec<(Charges, Clocks)>;
 
 /// The calling thread and some others.
@@ -70,7 +72,7 @@ impl Threads {
     }
 
     /// What the threads used since `before`.
-    pub fn since(&mut self, before: &Snapshot) -> Option<Vec<(&'static str, u64)>> {
+    pub fn since(&mut self, before: &Snapshot) -> Option<Usage> {
         let (clocks, charges) = (os::clocks(0)?, os::own_charges()?);
         let others = self.others.iter_mut().map(Other::read);
         let mut after = others.collect::<Option<Snapshot>>()?;
@@ -79,7 +81,7 @@ impl Threads {
     }
 }
 
-fn difference(before: &Snapshot, after: &Snapshot, tick: Option<u64>) -> Vec<(&'static str, u64)> {
+fn difference(before: &Snapshot, after: &Snapshot, tick: Option<u64>) -> Usage {
     let pairs = || before.iter().zip(after);
     let sum = |get: fn(&(Charges, Clocks)) -> u64| -> u64 {
         pairs()

@@ -9,7 +9,7 @@ use std::{fmt, io};
 
 use memmap2::MmapMut;
 
-use crate::kernel::Group;
+use crate::group::Group;
 use crate::os;
 
 use instructions::ADDITIONS_PER_STEP;
@@ -17,13 +17,16 @@ pub use instructions::LOOP_INSTRUCTIONS;
 pub use walk::LINE;
 use walk::Walk;
 
+/// Noise is rare and a broken counter is always wrong, so one good run in this many passes.
+pub const TRIES: usize = 4;
+
 const LOOP_STEPS: u64 = 1_000_000;
 const ADDITIONS: u64 = 4_000_000;
 const BRANCH_STEPS: u64 = 200_000;
 const NEW_PAGES: usize = 256;
 /// The kernel hands out the pages that were freed last. Holding a few buffers back gives each try
 /// other pages, which collide differently in the caches.
-const HELD_BUFFERS: usize = 3;
+const HELD_BUFFERS: usize = TRIES - 1;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Workload {
@@ -41,6 +44,18 @@ pub enum Workload {
     ColdStream,
     /// Stores to pages that were never touched.
     NewPages,
+}
+
+impl Workload {
+    /// The addresses that it loads, if any. Each `run` has another order.
+    pub fn walk(self, page_bytes: usize, run: u64) -> Option<Walk> {
+        match self {
+            Self::Chase { bytes } => Some(Walk::drawn(bytes, run)),
+            Self::ColdChase => Some(Walk::scattered(page_bytes, run)),
+            Self::ColdStream => Some(Walk::ascending()),
+            Self::Loop | Self::Additions | Self::RandomBranches | Self::NewPages => None,
+        }
+    }
 }
 
 impl fmt::Display for Workload {
@@ -98,7 +113,9 @@ impl Runner {
             }
             Workload::Chase { .. } | Workload::ColdChase | Workload::ColdStream => {
                 self.runs += 1;
-                let walk = Walk::of(workload, page, self.runs).ok_or(io::ErrorKind::Unsupported)?;
+                let walk = workload
+                    .walk(page, self.runs)
+                    .ok_or(io::ErrorKind::Unsupported)?;
                 let memory = match self.cold.remove(&workload) {
                     Some(memory) => memory,
                     None => filled(&walk)?,
@@ -138,19 +155,33 @@ fn follow(memory: &[u8], offsets: impl Iterator<Item = usize>) {
 #[cfg(all(test, target_os = "linux"))]
 mod tests {
     use super::*;
-    use crate::kernel::Kernel;
-    use crate::scripted::Scripted;
+    use crate::group::Reading;
+
+    struct NoEvents;
+
+    impl Group for NoEvents {
+        fn enable(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+
+        fn disable(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+
+        fn read(&mut self) -> io::Result<Reading> {
+            Ok(Reading::default())
+        }
+    }
 
     #[test]
     fn walks_run_on_real_memory_and_each_try_has_other_pages() {
-        let mut group = Scripted::zen4().open(&[], 0, false).unwrap();
         let mut runner = Runner::default();
-        let mut run = |workload| runner.run(workload, &mut *group).unwrap();
+        let mut run = |workload| runner.run(workload, &mut NoEvents).unwrap();
         assert_eq!(run(Workload::ColdStream), 65_536);
         assert_eq!(run(Workload::ColdChase), run(Workload::ColdChase));
         for _ in 0..5 {
             assert_eq!(run(Workload::Chase { bytes: 96 << 10 }), 100_000);
         }
-        assert_eq!(runner.held.len() + 1, crate::check::TRIES);
+        assert_eq!(runner.held.len() + 1, TRIES);
     }
 }

@@ -2,6 +2,7 @@
 #![cfg(target_os = "linux")]
 
 use std::hint::black_box;
+use std::process::{Command, Stdio};
 use std::sync::mpsc::sync_channel;
 use std::thread;
 use std::time::Duration;
@@ -48,6 +49,26 @@ fn faults_are_counted_in_the_region_and_not_in_its_preparation() {
         &meter.measure(fault_in_pages, fault_in_pages),
         "page_faults",
     );
+}
+
+#[test]
+#[ignore = "needs perf_event_open"]
+fn another_process_is_counted_and_the_caller_is_not() {
+    let survey = Survey::run(&["minor-faults".into()]).unwrap();
+    let mut shell = Command::new("sh");
+    shell.args(["-c", "read line; text=$(seq 500000)"]);
+    let mut child = shell.stdin(Stdio::piped()).spawn().unwrap();
+    let id = child.id() as i32;
+    let mut meter = Meter::open_elsewhere(&survey, &[id]).unwrap();
+    let idle = meter.measure(|| thread::sleep(Duration::from_millis(500)), fault_in_pages);
+    let names: Vec<_> = idle.values().map(|(name, _)| name).collect();
+    assert_eq!(names, ["wall_ns", "minor-faults"]);
+    assert!(idle.get("minor-faults") < Some(PAGES) && idle.missing().count() == 0);
+    // Waiting closes its input, which lets it go on.
+    let busy = meter.measure(|| {}, || assert!(child.wait().unwrap().success()));
+    assert!(busy.get("minor-faults") > Some(PAGES), "{busy:?}");
+    let ended = Meter::open_elsewhere(&survey, &[id]);
+    assert!(matches!(ended, Err(Error::Thread { .. })));
 }
 
 #[test]

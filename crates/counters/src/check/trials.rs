@@ -2,7 +2,6 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Check, Level};
 use crate::Cache;
 use crate::workload::{LINE, LOOP_INSTRUCTIONS, Workload};
 
@@ -20,6 +19,33 @@ const OVERFLOW: usize = 8;
 /// Chases tell two levels apart only if the outer is this many times as large.
 const LEAST_LEVEL_RATIO: usize = 3;
 const LARGEST_CHASE: usize = 32 << 20;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Level {
+    L1 = 1,
+    L2,
+    Last,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Check {
+    None,
+    Cycles,
+    Instructions,
+    /// That a PMU leaves kernel mode out when told to.
+    InstructionsWithoutKernel,
+    Branches,
+    BranchMisses,
+    /// Demand and prefetch.
+    Misses(Level),
+    DemandMisses(Level),
+    /// Misses of some cache level, with no promise of which.
+    SomeCache,
+    TlbMisses,
+    Stalls,
+    Clock,
+    Faults,
+}
 
 /// A workload, and the count for each of its steps that a sound event gives.
 pub struct Trial {

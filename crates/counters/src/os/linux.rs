@@ -7,7 +7,7 @@ use std::mem::{size_of_val, zeroed};
 use libc::c_ulong;
 use memmap2::{Advice, MmapMut};
 
-use super::{Charges, Clocks};
+use super::accounts::{Charges, Clocks};
 
 const WORD: usize = c_ulong::BITS as usize;
 /// The kernel's largest `NR_CPUS`. libc's `cpu_set_t` holds only 1024.

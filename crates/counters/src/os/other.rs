@@ -2,8 +2,8 @@
 
 use std::io::{self, ErrorKind::Unsupported};
 
-use super::{Charges, Clocks};
-use crate::kernel::{Code, Group};
+use super::accounts::{Charges, Clocks};
+use crate::group::{Code, Group};
 
 pub fn open_group(_: &[Code], _: i32, _: bool) -> io::Result<Box<dyn Group>> {
     Err(Unsupported.into())

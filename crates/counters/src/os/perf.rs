@@ -9,7 +9,7 @@ use std::os::fd::{AsRawFd, FromRawFd, OwnedFd};
 
 use perf_event::{Builder, Counter, ReadFormat};
 
-use crate::kernel::{Code, Group, Reading};
+use crate::group::{Code, Group, Reading};
 
 /// A reading starts with the number of events, the time enabled and the time running.
 const HEADER_WORDS: usize = 3;

@@ -1,13 +1,14 @@
 //! The steps of a survey: encode each event, open it alone, check it, and find it a group.
 
-use super::{Counted, Survey, codes_of};
+use serde::{Deserialize, Serialize};
+
 use crate::catalog::{FALLBACK, PORTABLE, Request};
 use crate::check::Check;
-use crate::kernel::{Code, Kernel};
-use crate::meter::ATTEMPTS;
+use crate::group::{Code, Counted, codes_of};
+use crate::kernel::Kernel;
 use crate::processor::core_pmus;
 use crate::table::{self, Entry, EventTable};
-use crate::tally::Tally;
+use crate::tally::{ATTEMPTS, Tally};
 use crate::{Cache, Event, Obstacle, ObstacleKind, Processor, Status, cache};
 
 /// Each group repeats the measured call, so the default set stops here.
@@ -15,8 +16,21 @@ const DEFAULT_GROUPS: usize = 3;
 /// With this many, the counts in user mode alone push no other event out.
 const DEFAULT_GROUPS_WITH_MODES: usize = 5;
 
+/// What probing found.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Findings {
+    pub events: Vec<Event>,
+    pub obstacle: Option<Obstacle>,
+    pub limits: Vec<Obstacle>,
+    pub pmu: Option<String>,
+    pub table: Option<String>,
+    pub core_type: Option<String>,
+    pub kernel_counted: bool,
+    pub groups: Vec<Vec<Counted>>,
+}
+
 /// `None` asks for the default set.
-pub fn survey(kernel: &dyn Kernel, requests: Option<Vec<Request>>) -> Survey {
+pub fn survey(kernel: &dyn Kernel, requests: Option<Vec<Request>>) -> Findings {
     let cpu = kernel.cpu().unwrap_or(0);
     let processor = Processor::read(kernel, cpu);
     let task_clock = [Code::new(Code::SOFTWARE, 1)];
@@ -249,7 +263,7 @@ impl Probe<'_> {
         group.is_ok_and(|group| is_scheduled(&mut Tally::new(group)))
     }
 
-    fn finish(mut self, events: Vec<Event>) -> Survey {
+    fn finish(mut self, events: Vec<Event>) -> Findings {
         let counting = self.hardware.iter().any(|status| status.is_counted());
         if self.hardware.contains(&Status::FailedCheck) && !counting {
             self.obstacles.insert(0, Obstacle::broken_pmu());
@@ -278,7 +292,7 @@ impl Probe<'_> {
         self.obstacles
             .retain(|met| met.kind != ObstacleKind::UnsupportedEvents);
         let pmu = self.processor.pmu.map_or("cpu".to_owned(), |pmu| pmu.name);
-        Survey {
+        Findings {
             events,
             obstacle,
             limits: self.obstacles,
@@ -288,7 +302,6 @@ impl Probe<'_> {
                 .map(|table| format!("{} ({})", table.name, table.source)),
             core_type: self.processor.core_type,
             kernel_counted: self.kernel_mode && !self.groups.is_empty(),
-            empty_region: Default::default(),
             groups: self.groups,
         }
     }

@@ -6,8 +6,6 @@
 
 use std::ops::Range;
 
-use super::Workload;
-
 pub const LINE: usize = 64;
 const CHASE_STEPS: usize = 100_000;
 const MOST_WARM_UP_STEPS: usize = 150_000;
@@ -33,20 +31,34 @@ pub struct Walk {
 }
 
 impl Walk {
-    /// `None` if the workload loads nothing. Each `run` has another order.
-    pub fn of(workload: Workload, page_bytes: usize, run: u64) -> Option<Self> {
-        let (bytes, stride, order) = match workload {
-            Workload::Chase { bytes } => (bytes, LINE, Order::Drawn),
-            Workload::ColdChase => (COLD_BYTES, COLD_STRIDE.max(page_bytes), Order::Shuffled),
-            Workload::ColdStream => (STREAM_BYTES, LINE, Order::Ascending),
-            _ => return None,
-        };
-        Some(Self {
+    /// Lines drawn at random from a buffer of `bytes`. Each `run` has another order.
+    pub fn drawn(bytes: usize, run: u64) -> Self {
+        Self {
             bytes,
-            stride,
-            order,
+            stride: LINE,
+            order: Order::Drawn,
             seed: scramble(run),
-        })
+        }
+    }
+
+    /// One line on each of many pages, in another order for each `run`.
+    pub fn scattered(page_bytes: usize, run: u64) -> Self {
+        Self {
+            bytes: COLD_BYTES,
+            stride: COLD_STRIDE.max(page_bytes),
+            order: Order::Shuffled,
+            seed: scramble(run),
+        }
+    }
+
+    /// Every line of a buffer, in address order.
+    pub fn ascending() -> Self {
+        Self {
+            bytes: STREAM_BYTES,
+            stride: LINE,
+            order: Order::Ascending,
+            seed: 0,
+        }
     }
 
     /// Whether the counted lines must be flushed first. That needs no cache sizes.
@@ -122,9 +134,8 @@ mod tests {
 
     #[test]
     fn a_cold_walk_loads_each_line_once_on_every_page_size() {
-        for workload in [Workload::ColdChase, Workload::ColdStream] {
-            for page_bytes in [4 << 10, 64 << 10] {
-                let walk = Walk::of(workload, page_bytes, 7).unwrap();
+        for page_bytes in [4 << 10, 64 << 10] {
+            for walk in [Walk::scattered(page_bytes, 7), Walk::ascending()] {
                 let mut offsets: Vec<_> = walk.counted().collect();
                 offsets.sort_unstable();
                 assert!(offsets.last() < Some(&walk.bytes));
@@ -135,9 +146,12 @@ mod tests {
 
     #[test]
     fn no_run_teaches_a_prefetcher_the_next() {
-        for workload in [Workload::ColdChase, Workload::Chase { bytes: 512 << 10 }] {
+        for walk_of in [
+            |run| Walk::scattered(4096, run),
+            |run| Walk::drawn(512 << 10, run),
+        ] {
             let successions = |run| -> HashSet<_> {
-                let walk = Walk::of(workload, 4096, run).unwrap();
+                let walk: Walk = walk_of(run);
                 walk.counted().zip(walk.counted().skip(1)).collect()
             };
             let (first, second) = (successions(0), successions(1));

@@ -3,13 +3,14 @@
 use std::collections::HashMap;
 use std::sync::{LazyLock, Mutex};
 
-use super::hierarchy::Cause::{self, *};
-use super::hierarchy::Prefetcher::{self, *};
-use super::hierarchy::{Geometry, Misses, simulate};
-use super::{Scripted, event, survey};
-use crate::Status;
-use crate::workload::Workload;
-use crate::workload::walk::Walk;
+use maxsq_counters::Status;
+use maxsq_counters::internals::Workload;
+use maxsq_scripted::Scripted;
+use maxsq_scripted::hierarchy::Cause::{self, *};
+use maxsq_scripted::hierarchy::Prefetcher::{self, *};
+use maxsq_scripted::hierarchy::{Geometry, Misses, simulate};
+
+use crate::support::{event, survey};
 
 #[derive(Clone, Copy)]
 struct Machine {
@@ -101,7 +102,7 @@ impl Machine {
     fn misses(self, workload: Workload) -> Misses {
         static KNOWN: LazyLock<Mutex<HashMap<(&str, Workload), Misses>>> =
             LazyLock::new(Mutex::default);
-        let walk = Walk::of(workload, 4096, 0).unwrap();
+        let walk = workload.walk(4096, 0).unwrap();
         let mut known = KNOWN.lock().unwrap();
         let entry = known.entry((self.name, workload));
         *entry.or_insert_with(|| simulate(self.geometry, self.prefetchers, &walk))

@@ -1,13 +1,12 @@
 //! One test for each way in which counters are known to mislead.
 
 use libc::{EACCES, EINVAL, ENOENT, ENOSYS, EOPNOTSUPP, EPERM};
+use maxsq_counters::ObstacleKind::{self, *};
+use maxsq_counters::internals::{CPU_DIR, Code, PMU_DIR, Workload, listed_caches};
+use maxsq_counters::{Error, Measurement, Meter, Status, Survey, affinity};
+use maxsq_scripted::{Scripted, zen4_rate};
 
-use super::{Scripted, event, survey, zen4_rate};
-use crate::ObstacleKind::{self, *};
-use crate::kernel::Code;
-use crate::processor::{CPU_DIR, PMU_DIR};
-use crate::workload::Workload;
-use crate::{Error, Measurement, Meter, Status, Survey, affinity, cache};
+use crate::support::{event, survey};
 
 const PARANOID: &str = "/proc/sys/kernel/perf_event_paranoid";
 const WATCHDOG: &str = "/proc/sys/kernel/nmi_watchdog";
@@ -302,7 +301,7 @@ fn each_count_in_user_mode_shares_a_call_with_its_plain_event() {
             ] {
                 let user = format!("{plain}_user");
                 let find = |name: &str| {
-                    let mut groups = survey.groups.iter().enumerate();
+                    let mut groups = survey.groups().iter().enumerate();
                     let found = groups.find_map(|(index, group)| {
                         let event = group.iter().find(|event| event.name == name)?;
                         Some((index, event.codes.clone()))
@@ -375,9 +374,9 @@ fn the_descriptor_limit_is_no_permission_problem() {
 #[test]
 fn missing_cache_sizes_leave_the_checks_that_need_none() {
     let kernel = Scripted::zen4();
-    assert_eq!(cache::listed(&kernel, 0).unwrap()[2].bytes, 32 << 20);
+    assert_eq!(listed_caches(&kernel, 0).unwrap()[2].bytes, 32 << 20);
     kernel.remove("index3/size");
-    assert_eq!(cache::listed(&kernel, 0), None);
+    assert_eq!(listed_caches(&kernel, 0), None);
     let survey = survey(&kernel, &["llc_misses"]);
     let detail = &event(&survey, "llc_misses").detail;
     assert!(detail.contains("from memory") && detail.contains("level not verified"));

@@ -1,19 +1,12 @@
 //! A kernel that follows a script, to meet surveys and meters with the faults of real machines.
 
-mod faults;
-mod hierarchy;
-mod machines;
-
 use std::collections::BTreeMap;
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use crate::kernel::{Code, Group, Kernel, Reading};
-use crate::processor::{CPU_DIR, PMU_DIR};
-use crate::workload::Workload;
-use crate::{Event, Survey};
+use maxsq_counters::internals::{CPU_DIR, Code, Group, Kernel, PMU_DIR, Reading, Workload};
 
-use hierarchy::Geometry;
+use crate::hierarchy::Geometry;
 
 const STEPS: u64 = 1_000_000;
 const TICK_NS: u64 = 1000;
@@ -95,7 +88,7 @@ impl Scripted {
         self.script().files.retain(|path, _| !path.contains(part));
     }
 
-    /// Takes an id as [`Processor`](crate::Processor) gives it.
+    /// Takes an id as [`Processor`](maxsq_counters::Processor) gives it.
     pub fn identify(&self, id: &str) {
         let fields = match id.split('-').collect::<Vec<_>>()[..] {
             ["arm", implementer, part] => {
@@ -113,15 +106,6 @@ impl Scripted {
         let info = format!("processor\t: 0\n{fields}\nflags\t\t: fpu hypervisor");
         self.write("/proc/cpuinfo", &info);
     }
-}
-
-fn survey(kernel: &Scripted, events: &[&str]) -> Survey {
-    let events: Vec<_> = events.iter().map(|&name| name.to_owned()).collect();
-    Survey::run_on(kernel, &events).unwrap()
-}
-
-fn event<'a>(survey: &'a Survey, name: &str) -> &'a Event {
-    survey.events().iter().find(|it| it.name == name).unwrap()
 }
 
 /// What Zen 4's events would count, from their definitions.

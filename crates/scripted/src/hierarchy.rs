@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::workload::walk::{LINE, Walk, below};
+use maxsq_counters::internals::walk::{LINE, Walk, below};
 
 const PAGE: usize = 4096;
 const LINES_PER_PAGE: usize = PAGE / LINE;
