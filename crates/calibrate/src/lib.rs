@@ -4,10 +4,12 @@
 #![doc(hidden)]
 
 mod arena;
+mod chain;
 mod costs;
 mod curve;
 mod fastest;
 mod levels;
+mod tlb;
 
 use std::time::{Duration, Instant};
 
@@ -16,8 +18,11 @@ use maxsq_record::Measured;
 use arena::Arena;
 use costs::Costs;
 use curve::Curve;
+use tlb::Walks;
 
 const LARGEST_SET: u64 = 256 << 20;
+/// Most passes go no further than this.
+const INNER_REACH: usize = 256 << 10;
 /// No pass starts after this time.
 const USUAL_TIME: Duration = Duration::from_secs(2);
 /// No working set starts after this time, so a very slow machine gets a shorter curve.
@@ -25,15 +30,21 @@ const LONGEST_TIME: Duration = Duration::from_millis(3500);
 
 /// Times the machine on the calling thread, which should be pinned, in about two seconds.
 ///
-/// The working sets take at most 256 MiB, and at most half of `available_bytes`.
+/// The working sets take at most 256 MiB, and at most half of `available_bytes`. The chase for
+/// TLB misses takes at most half as much again.
 pub fn measure(available_bytes: Option<u64>) -> Measured {
     let start = Instant::now();
     let bytes = available_bytes.map_or(LARGEST_SET, |bytes| LARGEST_SET.min(bytes / 2)) as usize;
     let mut arena = Arena::map(bytes);
-    let (mut curve, mut costs) = (Curve::default(), Costs::default());
+    let mut curve = Curve::default();
+    let mut costs = Costs::default();
+    let mut walks = Walks::map(bytes / 2);
     let mut huge_pages = false;
     for pass in (0..).take_while(|&pass| pass == 0 || start.elapsed() < USUAL_TIME) {
         costs.sample();
+        if let Some(walks) = walks.as_mut().filter(|_| reach(pass) > INNER_REACH) {
+            walks.sample();
+        }
         let Some(arena) = &mut arena else { continue };
         // Other physical pages collide differently in the caches, so short passes move along.
         let reach = reach(pass).min(bytes);
@@ -52,6 +63,7 @@ pub fn measure(available_bytes: Option<u64>) -> Measured {
         page_fault_ns: costs.page_fault_ns(),
         page_zeroing_ns: costs.page_zeroing_ns(),
         branch_miss_ns: costs.branch_miss_ns(),
+        tlb_miss_ns: walks.and_then(|walks| walks.tlb_miss_ns()),
         clock_ghz: costs.clock_ghz(),
         huge_pages,
         curve,
@@ -66,6 +78,6 @@ fn reach(pass: usize) -> usize {
     } else if pass.is_multiple_of(6) {
         4 << 20
     } else {
-        256 << 10
+        INNER_REACH
     }
 }

@@ -22,6 +22,9 @@ pub struct Measured {
     pub page_zeroing_ns: Option<f64>,
     /// What a mispredicted branch adds.
     pub branch_miss_ns: Option<f64>,
+    /// What a load pays for a page walk, when it misses every TLB level.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tlb_miss_ns: Option<f64>,
     /// Dependent additions in a nanosecond.
     pub clock_ghz: Option<f64>,
     /// Whether the curve was taken on huge pages. If not, it includes TLB misses.
@@ -39,6 +42,17 @@ pub struct MeasuredCache {
     pub bytes: u64,
     /// A load that it serves.
     pub latency_ns: f64,
+}
+
+impl MeasuredCache {
+    /// Whether a listed size is as near to this one as timing can tell.
+    pub fn agrees_with(&self, listed_bytes: u64) -> bool {
+        agree(self.bytes, listed_bytes)
+    }
+}
+
+fn agree(one: u64, other: u64) -> bool {
+    one.max(other) <= one.min(other).saturating_mul(AGREEMENT)
 }
 
 /// One working set.
@@ -66,7 +80,7 @@ impl Measured {
             let claimed = listed.unwrap_or(last_listed).bytes;
             let usable = measured.unwrap_or(last_measured).bytes;
             let (small, large) = (claimed.min(usable), claimed.max(usable));
-            if large <= small.saturating_mul(AGREEMENT) {
+            if agree(claimed, usable) {
                 return None;
             }
             let (claimed_text, usable_text) = (size(claimed), size(usable));

@@ -90,6 +90,7 @@ fn measured(page: &mut Page, measured: &Measured, listed: &[Cache]) {
         ("page fault", measured.page_fault_ns.map(duration)),
         ("zeroing a page", measured.page_zeroing_ns.map(duration)),
         ("mispredicted branch", measured.branch_miss_ns.map(duration)),
+        ("TLB miss", measured.tlb_miss_ns.map(duration)),
         ("clock", measured.clock_ghz.map(|ghz| number(ghz) + " GHz")),
     ] {
         page.row(label, figure.as_deref().unwrap_or("not measured"));
