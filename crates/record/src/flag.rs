@@ -18,3 +18,21 @@ pub const DESCHEDULED: &str = "descheduled";
 pub fn missing(metric: &str, reason: &str) -> String {
     format!("missing {metric}: {reason}")
 }
+
+/// What a flag says of a sample, for a reader of the report.
+pub fn meaning(flag: &str) -> &'static str {
+    match flag {
+        SWITCHED => "The thread was switched out during the call. The sample is kept.",
+        MIGRATED => "The thread moved to another CPU during the call. The sample is kept.",
+        RETAKEN => "An attempt spent most of its time off the CPU, so the call was made again.",
+        DESCHEDULED => "Every attempt spent most of its time off the CPU. The last one is kept.",
+        NO_HUGE_PAGES => {
+            "The table did not get huge pages. The sample is left out of every figure."
+        }
+        REPEATED => {
+            "A batch of calls repeated one matrix, which the branch predictor may have learnt. \
+             The sample is kept."
+        }
+        _ => "The sample's other values are kept.",
+    }
+}
