@@ -1,16 +1,17 @@
 //! Decides where each count comes from.
 
+mod geometry;
+
 use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use maxsq_counters::{Status, Survey, affinity, callgrind};
-use maxsq_record::{
-    Cache, Counters, Event, EventStatus, GeometryOrigin, Machine, Measured, Source, metric,
-};
+use maxsq_record::{Cache, Counters, Event, EventStatus, GeometryOrigin, Machine, Source, metric};
 
 use crate::experiment::Study;
 use crate::{machine, model, scratch};
+pub(crate) use geometry::TYPICAL_CACHES;
 
 /// The counts that a simulator stands in for.
 pub(crate) const SIMULATED: [&str; 5] = [
@@ -19,28 +20,6 @@ pub(crate) const SIMULATED: [&str; 5] = [
     metric::BRANCH_MISSES,
     metric::L1D_MISSES,
     metric::LLC_MISSES,
-];
-
-/// For a machine that lists no caches.
-pub(crate) const TYPICAL_CACHES: [Cache; 3] = [
-    Cache {
-        level: 1,
-        bytes: 32 << 10,
-        ways: 8,
-        line_bytes: 64,
-    },
-    Cache {
-        level: 2,
-        bytes: 1 << 20,
-        ways: 8,
-        line_bytes: 64,
-    },
-    Cache {
-        level: 3,
-        bytes: 16 << 20,
-        ways: 16,
-        line_bytes: 64,
-    },
 ];
 
 /// The value of `--counters`.
@@ -86,7 +65,7 @@ pub(crate) enum Timing {
     Skipped,
     /// Shards must simulate the same caches, whatever each of them measures.
     Recorded,
-    /// Its cache sizes are simulated too, if the system lists none.
+    /// Its cache sizes also stand in for those that the system lists wrongly or not at all.
     Used,
 }
 
@@ -153,6 +132,17 @@ impl Instruments {
         Ok(chosen)
     }
 
+    /// The counters as a plan may know them: with no cache size that came from a timing.
+    pub fn untimed_counters(&self, study: &Study) -> Counters {
+        let (geometry, geometry_origin) =
+            geometry::choose(&study.experiment.caches, &self.machine, None);
+        Counters {
+            geometry,
+            geometry_origin,
+            ..self.counters.clone()
+        }
+    }
+
     /// How often the hardware counters need each call repeated.
     pub fn groups(&self) -> usize {
         self.survey.group_count()
@@ -176,7 +166,7 @@ impl Instruments {
             .as_ref()
             .filter(|_| timing == Timing::Used);
         let (geometry, geometry_origin) =
-            geometry(&study.experiment.caches, &self.machine.caches, measured);
+            geometry::choose(&study.experiment.caches, &self.machine, measured);
         let wants_lines = study.experiment.parts.iter().any(|part| part.lines);
         let counts_lines = wants_lines
             && !matches!(mode, Mode::Model | Mode::None)
@@ -305,34 +295,6 @@ fn survey_again(earlier: &Counters) -> Result<Survey> {
     Ok(survey)
 }
 
-fn geometry(
-    named: &[Cache],
-    listed: &[Cache],
-    measured: Option<&Measured>,
-) -> (Vec<Cache>, GeometryOrigin) {
-    // Timing shows sizes alone, so ways and lines stay typical.
-    let sized = |measured: &Measured| -> Vec<Cache> {
-        let levels = TYPICAL_CACHES.iter().zip(&measured.caches);
-        let nearest_power = |bytes: u64| (bytes / 4 * 3).next_power_of_two();
-        levels
-            .map(|(typical, found)| Cache {
-                bytes: nearest_power(found.bytes),
-                ..*typical
-            })
-            .collect()
-    };
-    let is_usable = |caches: &[Cache]| caches.len() >= 2 && model::check(caches).is_ok();
-    if !named.is_empty() {
-        (named.to_vec(), GeometryOrigin::Experiment)
-    } else if is_usable(listed) {
-        (listed.to_vec(), GeometryOrigin::Sysfs)
-    } else if let Some(sized) = measured.map(sized).filter(|sized| is_usable(sized)) {
-        (sized, GeometryOrigin::Measured)
-    } else {
-        (TYPICAL_CACHES.into(), GeometryOrigin::Assumed)
-    }
-}
-
 fn for_callgrind(geometry: &[Cache]) -> Vec<maxsq_counters::Cache> {
     let convert = |cache: &Cache| {
         maxsq_counters::Cache::new(cache.level, cache.bytes, cache.ways, cache.line_bytes)
@@ -353,36 +315,5 @@ fn recorded(event: &maxsq_counters::Event, source: Source) -> Event {
             Status::Unavailable => EventStatus::Unavailable,
         },
         detail: event.detail.clone(),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use maxsq_record::MeasuredCache;
-
-    use super::*;
-
-    #[test]
-    fn measured_sizes_are_simulated_only_where_none_are_listed() {
-        let level = |level, kib: u64| MeasuredCache {
-            level,
-            bytes: kib << 10,
-            latency_ns: 1.0,
-        };
-        let measured = Measured {
-            caches: vec![level(1, 38), level(2, 450), level(3, 6000)],
-            ..Measured::default()
-        };
-        let (caches, origin) = geometry(&[], &[], Some(&measured));
-        let kib: Vec<u64> = caches.iter().map(|cache| cache.bytes >> 10).collect();
-        assert_eq!(
-            (kib, origin),
-            (vec![32, 512, 8192], GeometryOrigin::Measured)
-        );
-        assert_eq!(
-            geometry(&[], &TYPICAL_CACHES, Some(&measured)).1,
-            GeometryOrigin::Sysfs
-        );
-        assert_eq!(geometry(&[], &[], None).1, GeometryOrigin::Assumed);
     }
 }

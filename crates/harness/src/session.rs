@@ -85,7 +85,7 @@ pub fn profile(
     )?;
     let plan = Plan::new(
         study,
-        &instruments.counters,
+        &instruments.untimed_counters(study),
         instruments.groups(),
         settings.shard,
         repeats.unwrap_or(1),

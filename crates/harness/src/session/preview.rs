@@ -28,7 +28,7 @@ pub fn preview(study: &Study, mode: Mode, shard: Option<Shard>, repeats: u32) ->
     let instruments = Instruments::choose(study, mode, None, Timing::Skipped)?;
     let plan = Plan::new(
         study,
-        &instruments.counters,
+        &instruments.untimed_counters(study),
         instruments.groups(),
         shard,
         repeats,
