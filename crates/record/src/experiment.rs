@@ -42,6 +42,16 @@ pub struct Experiment {
 }
 
 impl Experiment {
+    /// The families of solvers that keep one colour from report to report.
+    pub fn featured_families(&self) -> [&str; 2] {
+        [&self.paper.rolling, &self.paper.frequency]
+    }
+
+    /// Whether it judges claims or splits gaps by cause, and so does more than time its solvers.
+    pub fn investigates(&self) -> bool {
+        !self.claims.is_empty() || !self.contrasts.is_empty()
+    }
+
     /// Its parts, with the leading one first.
     pub fn parts_from_lead(&self) -> Vec<&Part> {
         let mut parts: Vec<&Part> = self.parts.iter().collect();
@@ -151,6 +161,11 @@ impl Size {
             rows,
             cols,
         }
+    }
+
+    /// Whether it is a matrix with as many rows as columns.
+    pub fn is_square(self) -> bool {
+        self.depth.is_none() && self.rows == self.cols
     }
 
     /// The number of cells.
