@@ -12,10 +12,10 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use itertools::Itertools;
 use maxsq_record::{
-    Estimator, Measured, Part, Run, Size, Solver, Source, metric, read_run, read_samples,
+    Estimator, Measured, Part, Run, Sample, Size, Solver, Source, metric, read_run, read_samples,
 };
 
-use crate::per_seed::Unit;
+use crate::per_seed::{self, Unit};
 use crate::{Drift, PerSeed, stats, text};
 pub use summary::Summary;
 
@@ -61,10 +61,10 @@ pub struct Case {
 
 impl Case {
     pub fn is_random(&self) -> bool {
-        &*self.input == "random"
+        &*self.input == Part::RANDOM
     }
 
-    /// Sorts the most even density first.
+    /// How far its density lies from a half, in whole percent. It sorts the most even first.
     pub fn off_half(&self) -> u32 {
         ((self.density - 0.5).abs() * 100.0) as u32
     }
@@ -72,12 +72,14 @@ impl Case {
     /// Such as `1000×1000, density 0.5`, after the input's name unless that is `random`.
     pub fn label(&self) -> String {
         let configuration = text::configuration(self.size, self.density);
-        match &*self.input {
-            "random" => configuration,
-            input => format!("{input}, {configuration}"),
+        if self.is_random() {
+            configuration
+        } else {
+            format!("{}, {configuration}", self.input)
         }
     }
 
+    /// Orders the cases of a part by input, then cells, then density.
     fn order(&self, input: &str, size: Size, density: f64) -> Ordering {
         let ours = (&*self.input, self.size.cells(), self.size);
         ours.cmp(&(input, size.cells(), size))
@@ -114,6 +116,36 @@ struct Column {
     in_part: Vec<bool>,
 }
 
+impl Column {
+    fn get(&self, row: &Row) -> Option<f64> {
+        let value = *self.values.get(row.place as usize)?;
+        (!value.is_nan()).then_some(value)
+    }
+}
+
+/// Which repeats of one run are taken into a joined run, and how many precede them there.
+#[derive(Clone, Copy)]
+struct TakenRepeats {
+    first: u32,
+    last: u32,
+    preceding: u32,
+}
+
+impl TakenRepeats {
+    /// `sample` as the joined run numbers it, unless it is left out.
+    fn renumber(self, mut sample: Sample) -> Option<Sample> {
+        if sample.source != Source::Native {
+            let is_first_run = self.preceding == 0;
+            return is_first_run.then_some(sample);
+        }
+        if !(self.first..=self.last).contains(&sample.repeat) {
+            return None;
+        }
+        sample.repeat = self.preceding + 1 + sample.repeat - self.first;
+        Some(sample)
+    }
+}
+
 /// A run with its samples. Samples flagged `no-huge-pages` are counted but give no figures.
 #[derive(Debug)]
 pub struct Dataset {
@@ -136,23 +168,20 @@ impl Dataset {
     /// Simulated counts come from the first.
     pub fn read_repeats(runs: &[(&Path, RangeInclusive<u32>)]) -> Result<Self, Error> {
         let records: Vec<Run> = runs.iter().map(|(dir, _)| read_run(dir)).try_collect()?;
-        let (mut streams, mut before) = (Vec::new(), 0);
+        let mut streams = Vec::new();
+        let mut total = 0;
         for ((dir, repeats), run) in runs.iter().zip(&records) {
-            let first = *repeats.start();
-            let last = run.repeats.unwrap_or(1).min(*repeats.end());
-            let renumbered = move |mut sample: maxsq_record::Sample| {
-                if sample.source != Source::Native {
-                    return (before == 0).then_some(sample);
-                }
-                let is_taken = (first..=last).contains(&sample.repeat);
-                sample.repeat = is_taken.then(|| before + 1 + sample.repeat - first)?;
-                Some(sample)
+            let taken = TakenRepeats {
+                first: *repeats.start(),
+                last: run.repeats.unwrap_or(1).min(*repeats.end()),
+                preceding: total,
             };
-            streams.push(read_samples(dir, run)?.filter_map_ok(renumbered));
-            before += last + 1 - first;
+            let samples = read_samples(dir, run)?;
+            streams.push(samples.filter_map_ok(move |sample| taken.renumber(sample)));
+            total += taken.last + 1 - taken.first;
         }
         let mut run = records[0].clone();
-        run.repeats = (before > 1).then_some(before);
+        run.repeats = (total > 1).then_some(total);
         Self::fold(run, &mut streams.into_iter().flatten())
     }
 
@@ -163,9 +192,11 @@ impl Dataset {
 
     /// The repeats that have samples.
     pub fn repeats(&self) -> u32 {
-        let rows = self.tables[Source::Native as usize].rows.iter();
-        let last = || rows.map(|row| row.repeat).max();
-        self.run.repeats.and_then(|_| last()).unwrap_or(1)
+        if self.run.repeats.is_none() {
+            return 1;
+        }
+        let rows = &self.tables[Source::Native as usize].rows;
+        rows.iter().map(|row| row.repeat).max().unwrap_or(1)
     }
 
     pub fn run(&self) -> &Run {
@@ -217,8 +248,10 @@ impl Dataset {
 
     /// Whether any sample of `part` has `metric` from `source`, trusted or not.
     pub fn has(&self, part: &str, source: Source, metric: &str) -> bool {
-        let found = self.part_index(part).zip(self.column(source, metric));
-        found.is_some_and(|(part, column)| column.in_part[part])
+        match (self.part_index(part), self.column(source, metric)) {
+            (Some(part), Some(column)) => column.in_part[part],
+            _ => false,
+        }
     }
 
     /// Whether `solver` has samples of `case` from `source`.
@@ -242,8 +275,10 @@ impl Dataset {
 
     /// As [`Self::per_seed`], trusted or not.
     fn recorded(&self, case: &Case, solver: &str, source: Source, metric: &str) -> PerSeed {
-        let figures = |column| self.summarise_rows(case, self.rows(case, solver, source), column);
-        self.column(source, metric).map(figures).unwrap_or_default()
+        match self.column(source, metric) {
+            Some(column) => self.summarise_rows(case, self.rows(case, solver, source), column),
+            None => PerSeed::default(),
+        }
     }
 
     fn summarise_rows(&self, case: &Case, rows: &[Row], column: &Column) -> PerSeed {
@@ -265,42 +300,39 @@ impl Dataset {
         reduce: &dyn Fn(&mut [f64]) -> f64,
     ) -> PerSeed {
         let mut calls = Calls::new();
-        let value = |row: &Row| column.values.get(row.place as usize).copied();
-        let of_seed = |rows: &[Row]| {
-            let values = rows.iter().filter_map(value);
-            calls.clear();
-            calls.extend(values.filter(|value| !value.is_nan()));
-            (!calls.is_empty()).then(|| (self.unit(case, rows[0]), reduce(&mut calls)))
-        };
-        rows.chunk_by(|a, b| (a.repeat, a.seed) == (b.repeat, b.seed))
-            .filter_map(of_seed)
+        rows.chunk_by(|a, b| a.repeat == b.repeat && a.seed == b.seed)
+            .filter_map(|of_seed| {
+                calls.clear();
+                calls.extend(of_seed.iter().filter_map(|row| column.get(row)));
+                if calls.is_empty() {
+                    return None;
+                }
+                Some((self.unit(case, of_seed[0]), reduce(&mut calls)))
+            })
             .collect()
     }
 
-    /// Seeds follow one another in time, so where the machine drifted, neighbours are not independent.
     fn unit(&self, case: &Case, row: Row) -> Unit {
-        let cluster = match self.run.repeats {
-            Some(_) => row.repeat as usize,
-            None if self.drift.has_changed => {
-                let seeds = &self.part_of(case).seeds;
-                let turn = seeds.binary_search(&row.seed).ok();
-                let turn = turn.or_else(|| seeds.iter().position(|&seed| seed == row.seed));
-                turn.unwrap_or(0) * STRETCHES / seeds.len().max(1)
-            }
-            None => 0,
+        let cluster = if self.run.repeats.is_some() {
+            row.repeat
+        } else if self.drift.has_changed {
+            stretch(&self.part_of(case).seeds, row.seed)
+        } else {
+            0
         };
-        ((cluster as u64) << 32) | u64::from(row.seed)
+        per_seed::unit(cluster, row.seed)
     }
 
     /// For each timed sample that has them all, the values of `metrics`.
     pub(crate) fn timed_values<const N: usize>(&self, metrics: [&str; N]) -> Vec<[f64; N]> {
-        let columns = metrics.map(|metric| {
-            self.column(Source::Native, metric)
-                .map_or(&[][..], |column| &column.values)
+        let columns = metrics.map(|metric| match self.column(Source::Native, metric) {
+            Some(column) => column.values.as_slice(),
+            None => &[],
         });
-        let places = 0..columns.iter().map(|values| values.len()).min().unwrap_or(0);
-        let rows = places.map(|place| columns.map(|values| values[place]));
-        rows.filter(|values| values.iter().all(|value| !value.is_nan()))
+        let shortest = columns.iter().map(|values| values.len()).min().unwrap_or(0);
+        (0..shortest)
+            .map(|place| columns.map(|values| values[place]))
+            .filter(|values| values.iter().all(|value| !value.is_nan()))
             .collect()
     }
 
@@ -314,14 +346,30 @@ impl Dataset {
     }
 
     fn rows(&self, case: &Case, solver: &str, source: Source) -> &[Row] {
-        let (table, index) = (&self.tables[source as usize], case.index as usize);
+        let index = case.index as usize;
         debug_assert!(self.cases.get(index) == Some(case), "a foreign case");
+        let table = &self.tables[source as usize];
         let rows = &table.rows[table.starts[index] as usize..table.starts[index + 1] as usize];
         // Most sources have no rows, and then the name need not be looked up.
-        let Some(&solver) = rows.first().and_then(|_| self.solver_index.get(solver)) else {
+        if rows.is_empty() {
+            return &[];
+        }
+        let Some(&solver) = self.solver_index.get(solver) else {
             return &[];
         };
-        let start = |solver| rows.partition_point(|row| row.solver < solver);
-        &rows[start(solver)..start(solver + 1)]
+        let start = rows.partition_point(|row| row.solver < solver);
+        let end = rows.partition_point(|row| row.solver <= solver);
+        &rows[start..end]
     }
+}
+
+/// Which of the [`STRETCHES`] of a run measured `seed`. Seeds follow one another in time, so where
+/// the machine drifted, neighbours are not independent.
+fn stretch(seeds: &[u32], seed: u32) -> u32 {
+    // Seeds are nearly always listed in rising order, and there may be very many.
+    let turn = match seeds.binary_search(&seed) {
+        Ok(turn) => turn,
+        Err(_) => seeds.iter().position(|&other| other == seed).unwrap_or(0),
+    };
+    (turn * STRETCHES / seeds.len().max(1)) as u32
 }

@@ -6,7 +6,6 @@
 
 use std::iter::zip;
 
-use itertools::Itertools;
 use rand::RngExt;
 use rand_mt::Mt;
 use serde::Serialize;
@@ -23,6 +22,9 @@ const WORK: usize = 20_000_000;
 /// Beyond this many, seeds are resampled in groups, so that the cost stops growing.
 const GROUPS: usize = 100;
 const RESAMPLING_SEED: u32 = 5489;
+/// Two seeds that disagree can give an end with a dozen meaningless digits. An end that is this
+/// many times the value is shown as a power of ten.
+const ABSURD_END: f64 = 1e4;
 
 /// A value and its 95% interval. One seed gives no interval.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
@@ -42,11 +44,10 @@ impl Estimate {
 
     /// `value` ± `margin`.
     pub fn around(value: f64, margin: Option<f64>, seeds: usize) -> Self {
-        let [low, high] = [-1.0, 1.0].map(|sign| Some(value + sign * margin?));
         Self {
             value,
-            low,
-            high,
+            low: margin.map(|margin| value - margin),
+            high: margin.map(|margin| value + margin),
             seeds,
         }
     }
@@ -54,10 +55,13 @@ impl Estimate {
     /// The mean of independent values. Its bootstrap standard error is known exactly, so nothing
     /// is drawn.
     pub fn of_mean(values: &[f64]) -> Option<Self> {
+        if values.is_empty() {
+            return None;
+        }
         let count = values.len();
         let margin =
             deviation(values).map(|spread| t_critical(count - 1) * spread / (count as f64).sqrt());
-        (count > 0).then(|| Self::around(mean(values), margin, count))
+        Some(Self::around(mean(values), margin, count))
     }
 
     /// Half the width of its interval.
@@ -65,6 +69,7 @@ impl Estimate {
         self.interval().map(|(low, high)| (high - low) / 2.0)
     }
 
+    /// The same value with the wider of the two margins. It has an interval only if both do.
     pub fn no_narrower_than(self, other: Self) -> Self {
         let margin = self.margin().zip(other.margin()).map(|(a, b)| a.max(b));
         Self::around(self.value, margin, self.seeds)
@@ -101,12 +106,14 @@ impl Estimate {
 
     /// The estimate of a monotonic function of this quantity.
     pub fn map(self, function: impl Fn(f64) -> f64) -> Self {
-        let ends = self.low.map(&function).zip(self.high.map(&function));
-        let (low, high) = ends.map(|(a, b)| (a.min(b), a.max(b))).unzip();
+        let ends = self
+            .interval()
+            .map(|(low, high)| (function(low), function(high)));
+        // A falling function swaps the ends.
         Self {
             value: function(self.value),
-            low,
-            high,
+            low: ends.map(|(one, other)| one.min(other)),
+            high: ends.map(|(one, other)| one.max(other)),
             seeds: self.seeds,
         }
     }
@@ -137,13 +144,16 @@ impl Estimate {
         let Some((low, high)) = self.interval() else {
             return format!("{}{unit}", number(self.value));
         };
-        let number = |figure: f64| text::rounded(figure, self.decimals());
-        // Two seeds that disagree can give an end with a dozen meaningless digits.
-        let end = |end: f64| match end > 1e4 * self.value.abs().max(1.0) {
-            true => format!("{end:.0e}"),
-            false => number(end),
+        let decimals = self.decimals();
+        let show_end = |end: f64| {
+            if end > ABSURD_END * self.value.abs().max(1.0) {
+                format!("{end:.0e}")
+            } else {
+                text::rounded(end, decimals)
+            }
         };
-        format!("{}{unit} [{}, {}]", number(self.value), end(low), end(high))
+        let value = text::rounded(self.value, decimals);
+        format!("{value}{unit} [{}, {}]", show_end(low), show_end(high))
     }
 }
 
@@ -154,55 +164,91 @@ impl Estimate {
 /// resample, there is no interval. For a ratio, return its logarithm and `map` the result.
 pub fn bootstrap(series: &[PerSeed], statistic: impl Fn(&[f64]) -> f64) -> Option<Estimate> {
     let seeds = PerSeed::shared_seeds(series);
-    let groups = seeds.len().min(GROUPS);
-    let of_seeds = (0..seeds.len()).map(|index| index * groups / seeds.len());
-    let over_seeds = resample(series, &seeds, &of_seeds.collect_vec(), &statistic)?;
-    let clusters: Vec<u64> = seeds.iter().map(|&seed| cluster(seed)).dedup().collect();
+    if seeds.is_empty() {
+        return None;
+    }
+    let over_seeds = resample(series, &even_groups(&seeds), &statistic)?;
+    let clusters: Vec<&[Unit]> = seeds.chunk_by(|&a, &b| cluster(a) == cluster(b)).collect();
     if clusters.len() < 2 {
         return Some(over_seeds);
     }
-    let place = |&seed: &Unit| clusters.partition_point(|&other| other < cluster(seed));
-    let of_clusters: Vec<usize> = seeds.iter().map(place).collect();
-    Some(over_seeds.no_narrower_than(resample(series, &seeds, &of_clusters, &statistic)?))
+    let over_clusters = resample(series, &clusters, &statistic)?;
+    Some(over_seeds.no_narrower_than(over_clusters))
 }
 
-/// Draws whole groups. `group_of` numbers the group of each of `seeds`, rising from 0.
+/// Each seed alone, or else [`GROUPS`] runs of neighbours of nearly equal length.
+fn even_groups(seeds: &[Unit]) -> Vec<&[Unit]> {
+    let groups = seeds.len().min(GROUPS);
+    let start = |group: usize| (group * seeds.len()).div_ceil(groups);
+    (0..groups)
+        .map(|group| &seeds[start(group)..start(group + 1)])
+        .collect()
+}
+
+/// The sum of each series over some seeds.
+struct Totals {
+    sums: Vec<f64>,
+    seeds: usize,
+}
+
+impl Totals {
+    fn of(series: &[PerSeed], seeds: &[Unit]) -> Self {
+        let sum = |figures: &PerSeed| seeds.iter().filter_map(|&seed| figures.get(seed)).sum();
+        Self {
+            sums: series.iter().map(sum).collect(),
+            seeds: seeds.len(),
+        }
+    }
+}
+
+/// Sets `means` to the mean of each series over the seeds of `groups`.
+fn pool<'a>(groups: impl Iterator<Item = &'a Totals>, means: &mut [f64]) {
+    means.fill(0.0);
+    let mut seeds = 0;
+    for group in groups {
+        seeds += group.seeds;
+        for (total, sum) in zip(&mut *means, &group.sums) {
+            *total += sum;
+        }
+    }
+    for total in means {
+        *total /= seeds as f64;
+    }
+}
+
+/// Estimates `statistic` by drawing whole `groups` of seeds with replacement.
 fn resample(
     series: &[PerSeed],
-    seeds: &[Unit],
-    group_of: &[usize],
+    groups: &[&[Unit]],
     statistic: &dyn Fn(&[f64]) -> f64,
 ) -> Option<Estimate> {
-    let (width, groups) = (series.len(), group_of.last()? + 1);
-    let (mut sums, mut members) = (vec![0.0; groups * width], vec![0_usize; groups]);
-    for (&seed, &group) in seeds.iter().zip(group_of) {
-        members[group] += 1;
-        for (sum, figures) in sums[group * width..].iter_mut().zip(series) {
-            *sum += figures.get(seed)?;
-        }
+    let totals: Vec<Totals> = groups
+        .iter()
+        .map(|seeds| Totals::of(series, seeds))
+        .collect();
+    let count = totals.len();
+    let mut means = vec![0.0; series.len()];
+    pool(totals.iter(), &mut means);
+    let value = statistic(&means);
+    if !value.is_finite() {
+        return None;
     }
-    let mut means = vec![0.0; width];
-    let mut evaluate = |drawn: &mut dyn Iterator<Item = usize>| {
-        means.fill(0.0);
-        let mut count = 0;
-        for group in drawn {
-            count += members[group];
-            zip(&mut means, &sums[group * width..]).for_each(|(mean, sum)| *mean += sum);
-        }
-        means.iter_mut().for_each(|mean| *mean /= count as f64);
-        statistic(&means)
-    };
-    let value = Some(evaluate(&mut (0..groups))).filter(|value| value.is_finite())?;
-    if groups == 1 {
+    if count == 1 {
         return Some(Estimate::around(value, None, 1));
     }
+
     let mut random = Mt::new(RESAMPLING_SEED);
-    let resamples = (WORK / (groups * width)).clamp(FEWEST_RESAMPLES, RESAMPLES);
-    let replicates: Vec<f64> = (0..resamples)
-        .map(|_| evaluate(&mut (0..groups).map(|_| random.random_range(0..groups as u32) as usize)))
-        .collect();
-    let widening = t_critical(groups - 1) * (groups as f64 / (groups - 1) as f64).sqrt();
-    let error = deviation(&replicates).filter(|error| error.is_finite());
-    let margin = error.map(|error| error * widening);
-    Some(Estimate::around(value, margin, seeds.len()))
+    let resamples = (WORK / (count * series.len())).clamp(FEWEST_RESAMPLES, RESAMPLES);
+    let mut replicates = Vec::with_capacity(resamples);
+    for _ in 0..resamples {
+        let drawn = (0..count).map(|_| &totals[random.random_range(0..count as u32) as usize]);
+        pool(drawn, &mut means);
+        replicates.push(statistic(&means));
+    }
+
+    let standard_error = deviation(&replicates).filter(|error| error.is_finite());
+    let widening = t_critical(count - 1) * (count as f64 / (count - 1) as f64).sqrt();
+    let margin = standard_error.map(|error| error * widening);
+    let seeds = totals.iter().map(|group| group.seeds).sum();
+    Some(Estimate::around(value, margin, seeds))
 }

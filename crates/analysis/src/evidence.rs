@@ -62,31 +62,41 @@ impl Dataset {
     pub fn without_kernel(&self, metric: &str, source: Source) -> String {
         let in_user_mode = metric::in_user_mode(metric);
         let event = self.run().event(&in_user_mode, source);
-        match event.is_some_and(|event| event.status == EventStatus::Ok) {
-            true => in_user_mode,
-            false => metric.into(),
+        if event.is_some_and(|event| event.status == EventStatus::Ok) {
+            in_user_mode
+        } else {
+            metric.into()
         }
     }
 
     /// The most direct trusted source that measured `metric` anywhere in `part`.
     pub fn best_source(&self, part: &str, metric: &str) -> Option<Source> {
-        let usable =
-            |&source: &Source| self.is_trusted(metric, source) && self.has(part, source, metric);
-        Source::ALL.into_iter().find(usable)
+        Source::ALL
+            .into_iter()
+            .find(|&source| self.is_trusted(metric, source) && self.has(part, source, metric))
     }
 
     /// [`Evidence::label`], with the modes that hardware counted, and a warning where the simulated
     /// caches are not the listed ones.
     pub fn source_label(&self, metric: &str, source: Source) -> String {
-        let (evidence, counters) = (Evidence::of(metric, source), &self.run().counters);
-        let is_whole = counters.kernel_counted && !metric.ends_with(&metric::in_user_mode(""));
-        let caveat = match (source, counters.geometry_origin) {
-            _ if evidence == Evidence::Hardware && is_whole => " (user and kernel mode)",
-            _ if evidence == Evidence::Hardware => " (user mode)",
-            (Source::Native, _) | (_, GeometryOrigin::Sysfs) => "",
-            (_, GeometryOrigin::Measured) => " (measured cache sizes)",
-            (_, GeometryOrigin::Experiment) => " (the experiment's caches, not this machine's)",
-            (_, GeometryOrigin::Assumed) => " (assumed caches)",
+        let counters = &self.run().counters;
+        let evidence = Evidence::of(metric, source);
+        let caveat = match evidence {
+            Evidence::Hardware => {
+                let is_user_mode_column = metric.ends_with(&metric::in_user_mode(""));
+                if counters.kernel_counted && !is_user_mode_column {
+                    " (user and kernel mode)"
+                } else {
+                    " (user mode)"
+                }
+            }
+            Evidence::Valgrind | Evidence::Model => match counters.geometry_origin {
+                GeometryOrigin::Sysfs => "",
+                GeometryOrigin::Measured => " (measured cache sizes)",
+                GeometryOrigin::Experiment => " (the experiment's caches, not this machine's)",
+                GeometryOrigin::Assumed => " (assumed caches)",
+            },
+            Evidence::Timing | Evidence::OperatingSystem => "",
         };
         format!("{}{caveat}", evidence.label())
     }

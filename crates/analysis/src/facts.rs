@@ -10,20 +10,10 @@ use crate::text::{self, bytes};
 pub type Fact = (&'static str, fn(&Run) -> Option<String>);
 
 pub const HARDWARE: [Fact; 4] = [
-    ("processor, as reported", |run| {
-        let machine = &run.machine;
-        Some(chain![[&machine.cpu], &machine.cpu_id, &machine.core_type].join(", "))
-    }),
-    ("CPUs", |run| {
-        Some(format!("{} ({})", run.machine.cpus, run.machine.arch))
-    }),
+    ("processor, as reported", processor),
+    ("CPUs", cpus),
     ("data caches, as listed", |run| caches(&run.machine.caches)),
-    ("counts from", |run| {
-        let events = run.counters.events.iter();
-        let trusted = events.filter(|event| event.status == EventStatus::Ok);
-        let kinds = trusted.map(|event| Evidence::of(&event.name, event.source));
-        text::some(kinds.sorted().dedup().map(Evidence::label))
-    }),
+    ("counts from", trusted_instruments),
 ];
 
 pub const SETTINGS: [Fact; 11] = [
@@ -36,48 +26,21 @@ pub const SETTINGS: [Fact; 11] = [
     ("SMT", |run| run.machine.smt.map(on_or_off)),
     ("hypervisor", |run| Some(or_none(&run.machine.hypervisor))),
     ("kernel", |run| run.machine.kernel.clone()),
-    ("PMU used", |run| {
-        let modes = match run.counters.kernel_counted {
-            true => "user and kernel mode",
-            false => "user mode only",
-        };
-        let pmu = run.counters.pmu.as_ref();
-        Some(or_none(pmu.map(|pmu| format!("{pmu}, {modes}"))))
-    }),
-    ("vector paths used", |run| {
-        let paths = run.solvers.iter().flat_map(|solver| &solver.path);
-        Some(or_none(paths.sorted().dedup()))
-    }),
+    ("PMU used", pmu),
+    ("vector paths used", vector_paths),
 ];
 
 /// The software around the solvers.
 pub const ENVIRONMENT: [Fact; 4] = [
-    ("C library", |run| around(run)?.c_library.clone()),
-    ("preloaded libraries", |run| {
-        Some(or_none(&around(run)?.preloaded))
-    }),
-    ("allocator and loader settings", |run| {
-        let settings = around(run)?.settings.iter();
-        Some(or_none(
-            settings.map(|(name, value)| format!("{name}={value}")),
-        ))
-    }),
-    ("mitigations", |run| {
-        let flaws = around(run)?.mitigations.iter();
-        let brief = |state: &String| state.split([':', ';']).take(1).join("");
-        Some(or_none(
-            flaws.map(|(flaw, state)| format!("{flaw} ({})", brief(state))),
-        ))
-    }),
+    ("C library", |run| environment(run)?.c_library.clone()),
+    ("preloaded libraries", preloaded_libraries),
+    ("allocator and loader settings", loader_settings),
+    ("mitigations", mitigations),
 ];
 
 pub const BUILD: [Fact; 5] = [
     ("maxsq version", |run| Some(run.build.version.clone())),
-    ("commit", |run| {
-        Some(text::commit(
-            run.build.commit.as_deref().unwrap_or("unknown"),
-        ))
-    }),
+    ("commit", commit),
     ("Rust compiler", |run| Some(run.build.compiler.clone())),
     ("opt-level", |run| Some(run.build.opt_level.clone())),
     ("flags", |run| Some(or_none(&run.build.flags))),
@@ -89,13 +52,70 @@ pub fn others() -> impl Iterator<Item = Fact> {
     chain![SETTINGS, ENVIRONMENT, BUILD, [target]]
 }
 
-fn around(run: &Run) -> Option<&Environment> {
+fn processor(run: &Run) -> Option<String> {
+    let machine = &run.machine;
+    Some(chain![[&machine.cpu], &machine.cpu_id, &machine.core_type].join(", "))
+}
+
+fn cpus(run: &Run) -> Option<String> {
+    Some(format!("{} ({})", run.machine.cpus, run.machine.arch))
+}
+
+fn trusted_instruments(run: &Run) -> Option<String> {
+    let events = run.counters.events.iter();
+    let trusted = events.filter(|event| event.status == EventStatus::Ok);
+    let kinds = trusted.map(|event| Evidence::of(&event.name, event.source));
+    text::some(kinds.sorted().dedup().map(Evidence::label))
+}
+
+fn pmu(run: &Run) -> Option<String> {
+    Some(match &run.counters.pmu {
+        Some(pmu) if run.counters.kernel_counted => format!("{pmu}, user and kernel mode"),
+        Some(pmu) => format!("{pmu}, user mode only"),
+        None => "none".into(),
+    })
+}
+
+fn vector_paths(run: &Run) -> Option<String> {
+    let paths = run.solvers.iter().flat_map(|solver| &solver.path);
+    Some(or_none(paths.sorted().dedup()))
+}
+
+fn environment(run: &Run) -> Option<&Environment> {
     run.machine.environment.as_ref()
 }
 
+fn preloaded_libraries(run: &Run) -> Option<String> {
+    Some(or_none(&environment(run)?.preloaded))
+}
+
+fn loader_settings(run: &Run) -> Option<String> {
+    let settings = environment(run)?.settings.iter();
+    let assignments = settings.map(|(name, value)| format!("{name}={value}"));
+    Some(or_none(assignments))
+}
+
+/// Each flaw, with the first clause of what the kernel says about it.
+fn mitigations(run: &Run) -> Option<String> {
+    let flaws = environment(run)?.mitigations.iter().map(|(flaw, state)| {
+        let first_clause = state.split([':', ';']).next().unwrap_or_default();
+        format!("{flaw} ({first_clause})")
+    });
+    Some(or_none(flaws))
+}
+
+fn commit(run: &Run) -> Option<String> {
+    let commit = run.build.commit.as_deref().unwrap_or("unknown");
+    Some(text::commit(commit))
+}
+
 fn or_none<T: std::fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
-    let items = Some(items.into_iter().join(", ")).filter(|items| !items.is_empty());
-    items.unwrap_or("none".into())
+    let joined = items.into_iter().join(", ");
+    if joined.is_empty() {
+        "none".into()
+    } else {
+        joined
+    }
 }
 
 fn on_or_off(is_on: bool) -> String {
@@ -103,19 +123,23 @@ fn on_or_off(is_on: bool) -> String {
 }
 
 fn caches(levels: &[Cache]) -> Option<String> {
-    let level = |cache: &Cache| {
-        let (size, line) = (bytes(cache.bytes), cache.line_bytes);
+    let describe = |cache: &Cache| {
         format!(
-            "L{} {size}, {}-way, {line} B lines",
-            cache.level, cache.ways
+            "L{} {}, {}-way, {} B lines",
+            cache.level,
+            bytes(cache.bytes),
+            cache.ways,
+            cache.line_bytes
         )
     };
-    (!levels.is_empty()).then(|| levels.iter().map(level).join("\n"))
+    (!levels.is_empty()).then(|| levels.iter().map(describe).join("\n"))
 }
 
 fn simulated_caches(run: &Run) -> Option<String> {
+    if !run.counters.simulates() {
+        return Some("none".into());
+    }
     let origin = match run.counters.geometry_origin {
-        _ if !run.counters.simulates() => return Some("none".into()),
         GeometryOrigin::Sysfs if run.counters.geometry == run.machine.caches => {
             return Some("as listed".into());
         }

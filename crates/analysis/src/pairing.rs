@@ -7,7 +7,10 @@ use crate::{Case, Dataset, Estimate, PerSeed};
 impl Dataset {
     /// The solvers of `part` in its order, the A/A twin included.
     pub fn solvers(&self, part: &Part) -> Vec<&Solver> {
-        Vec::from_iter(part.solvers.iter().filter_map(|name| self.solver(name)))
+        part.solvers
+            .iter()
+            .filter_map(|name| self.solver(name))
+            .collect()
     }
 
     /// The same without the twin.
@@ -36,25 +39,33 @@ impl Dataset {
             return self.solver(original);
         }
         let reference = self.solver(&part.reference)?;
-        let is_form = |other: &&Solver| {
-            other.build == solver.build && other.is_same_but(reference, &[Factor::Build])
-        };
-        let form =
-            (solver.build != reference.build).then(|| self.solvers(part).into_iter().find(is_form));
-        let form = form.flatten().unwrap_or(reference);
+        let form = self
+            .in_build(part, reference, &solver.build)
+            .unwrap_or(reference);
         (form.name != solver.name && form.shape == solver.shape).then_some(form)
+    }
+
+    /// The solver of `part` that is `solver` in `build`.
+    fn in_build<'a>(&'a self, part: &Part, solver: &'a Solver, build: &str) -> Option<&'a Solver> {
+        if solver.build == build {
+            return Some(solver);
+        }
+        self.solvers(part)
+            .into_iter()
+            .find(|other| other.build == build && other.is_same_but(solver, &[Factor::Build]))
     }
 
     /// The solver that is `base` as it comes, in `build`; or else why there is none to judge.
     pub fn plain(&self, base: &str, build: &str) -> Result<&Solver, String> {
-        let mut solvers = self.run().solvers.iter();
-        let solver = solvers
-            .find(|solver| solver.base == base && solver.build == build && solver.is_plain());
-        let solver = solver.ok_or(format!("the experiment has no {base} in this build"))?;
-        let failure = self.run().failure(&solver.name);
-        failure.map_or(Ok(solver), |kind| {
-            Err(format!("{} {}", solver.name, kind.describe()))
-        })
+        let is_wanted =
+            |solver: &&Solver| solver.base == base && solver.build == build && solver.is_plain();
+        let Some(solver) = self.run().solvers.iter().find(is_wanted) else {
+            return Err(format!("the experiment has no {base} in this build"));
+        };
+        match self.run().failure(&solver.name) {
+            Some(failure) => Err(format!("{} {}", solver.name, failure.describe())),
+            None => Ok(solver),
+        }
     }
 
     /// The solvers that differ from `solver` in no factor but these, itself among them.
@@ -70,14 +81,18 @@ impl Dataset {
     /// Each strided solver of `part`, with the same one walked along its storage.
     pub fn strided_pairs(&self, part: &Part) -> Vec<[&Solver; 2]> {
         let solvers = self.solvers(part);
-        let pair = |strided| {
-            let is_same = |other: &&Solver| other.is_same_but(strided, &[Factor::Layout]);
-            let walks = solvers.iter().copied().filter(is_same);
-            let walk = |layout| walks.clone().find(|other| other.layout == layout);
-            Some([strided, walk(Layout::ColMajor).or(walk(Layout::RowMajor))?])
-        };
-        let is_strided = |solver: &&Solver| solver.layout == Layout::Strided;
-        Vec::from_iter(solvers.iter().copied().filter(is_strided).filter_map(pair))
+        let mut pairs = Vec::new();
+        for &strided in solvers.iter().filter(|each| each.layout == Layout::Strided) {
+            let in_layout = |layout| {
+                solvers.iter().find(|other| {
+                    other.layout == layout && other.is_same_but(strided, &[Factor::Layout])
+                })
+            };
+            if let Some(matched) = in_layout(Layout::ColMajor).or(in_layout(Layout::RowMajor)) {
+                pairs.push([strided, matched]);
+            }
+        }
+        pairs
     }
 
     /// The first solver's `metric` over the second's, from the part's most direct source.

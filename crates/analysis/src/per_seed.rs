@@ -1,6 +1,5 @@
 //! One figure for each seed: the unit that intervals are drawn from.
 
-use std::iter::zip;
 use std::ops::{Add, Div, Sub};
 
 use itertools::{Itertools, chain};
@@ -13,8 +12,12 @@ use crate::{Estimate, bootstrap};
 /// seeds met the machine in one state, or 0 if seeds are independent.
 pub(crate) type Unit = u64;
 
+pub(crate) fn unit(cluster: u32, seed: u32) -> Unit {
+    (u64::from(cluster) << u32::BITS) | u64::from(seed)
+}
+
 pub(crate) fn cluster(unit: Unit) -> u64 {
-    unit >> 32
+    unit >> u32::BITS
 }
 
 /// Finite values by seed. It is empty where nothing was measured.
@@ -28,19 +31,17 @@ pub struct PerSeed {
 impl FromIterator<(Unit, f64)> for PerSeed {
     /// Values that are not finite are left out.
     fn from_iter<I: IntoIterator<Item = (Unit, f64)>>(pairs: I) -> Self {
-        let Self {
-            mut seeds,
-            mut values,
-        } = Self::default();
+        let mut figures = Self::default();
         for (seed, value) in pairs {
             if value.is_finite() {
-                seeds.push(seed);
-                values.push(value);
+                figures.seeds.push(seed);
+                figures.values.push(value);
             }
         }
-        if !seeds.is_sorted() {
-            (seeds, values) = zip(seeds, values).sorted_by_key(|&(seed, _)| seed).unzip();
+        if figures.seeds.is_sorted() {
+            return figures;
         }
+        let (seeds, values) = figures.iter().sorted_by_key(|&(seed, _)| seed).unzip();
         Self { seeds, values }
     }
 }
@@ -74,6 +75,7 @@ impl PerSeed {
 
     /// A function of two figures, for each seed that has both.
     pub fn zip(&self, other: &Self, function: impl Fn(f64, f64) -> f64) -> Self {
+        // The usual case needs no search.
         if self.seeds == other.seeds {
             let pairs = self.iter().zip(other.values());
             return pairs
@@ -90,12 +92,16 @@ impl PerSeed {
             let values = series.iter().filter_map(|figures| figures.get(seed));
             (seed, function(&values.collect_vec()))
         };
-        Self::from_iter(Self::shared_seeds(series).into_iter().map(of_seed))
+        Self::shared_seeds(series)
+            .into_iter()
+            .map(of_seed)
+            .collect()
     }
 
     /// The mean across configurations, for each seed that has them all.
     pub fn average(series: impl IntoIterator<Item = Self>) -> Self {
-        Self::combine(&Vec::from_iter(series), mean)
+        let series: Vec<Self> = series.into_iter().collect();
+        Self::combine(&series, mean)
     }
 
     /// The same as a geometric mean, in which a slow configuration weighs no more than a fast one.
@@ -103,34 +109,46 @@ impl PerSeed {
         Self::average(series.into_iter().map(|figures| figures.map(ln))).map(exp)
     }
 
-    /// The mean of all that `series` measured. Where they share no seed, as in a shard, it has no interval.
+    /// The mean of all that `series` measured. Where they share no seed, as in a shard, it has no
+    /// interval.
     pub fn overall(series: impl Iterator<Item = Self>) -> Option<Estimate> {
-        let mut means = Vec::new();
-        let measured = series.filter(|figures| !figures.is_empty());
-        let measured = measured.inspect(|figures| means.push(mean(figures.values())));
-        let sums = measured.reduce(|sums, figures| &sums + &figures)?;
-        let paired = sums.map(|sum| sum / means.len() as f64).mean();
-        paired.or_else(|| Some(Estimate::exact(mean(&means))))
+        let mut running = RunningMean::default();
+        for figures in series {
+            running.add(figures);
+        }
+        running.estimate()
     }
 
+    /// The seeds that all of `series` have, in order.
     pub fn shared_seeds(series: &[Self]) -> Vec<Unit> {
-        let is_shared = |&seed: &Unit| series.iter().all(|figures| figures.get(seed).is_some());
-        let seeds = series.iter().take(1).flat_map(|first| &first.seeds);
-        seeds.copied().filter(is_shared).collect()
+        let Some((first, others)) = series.split_first() else {
+            return Vec::new();
+        };
+        let is_shared = |&seed: &Unit| others.iter().all(|other| other.get(seed).is_some());
+        first.seeds.iter().copied().filter(is_shared).collect()
     }
 
     /// The mean of a quantity of either sign, such as a difference. Its interval is the wider of
     /// that over seeds and that over clusters.
     pub fn mean(&self) -> Option<Estimate> {
         let over_seeds = Estimate::of_mean(&self.values)?;
-        if cluster(self.seeds[0]) == cluster(self.seeds[self.len() - 1]) {
+        let is_one_cluster = cluster(self.seeds[0]) == cluster(self.seeds[self.len() - 1]);
+        if is_one_cluster {
             return Some(over_seeds);
         }
-        let pairs: Vec<(Unit, f64)> = self.iter().collect();
-        let clusters = pairs.chunk_by(|a, b| cluster(a.0) == cluster(b.0));
-        let means = clusters
-            .map(|seeds| seeds.iter().map(|(_, value)| value).sum::<f64>() / seeds.len() as f64);
-        Some(over_seeds.no_narrower_than(Estimate::of_mean(&means.collect_vec())?))
+        let over_clusters = Estimate::of_mean(&self.cluster_means())?;
+        Some(over_seeds.no_narrower_than(over_clusters))
+    }
+
+    fn cluster_means(&self) -> Vec<f64> {
+        let mut means = Vec::new();
+        let mut start = 0;
+        for seeds in self.seeds.chunk_by(|&a, &b| cluster(a) == cluster(b)) {
+            let end = start + seeds.len();
+            means.push(mean(&self.values[start..end]));
+            start = end;
+        }
+        means
     }
 
     /// The mean of a time or a count, whose interval stops at 0.
@@ -140,8 +158,11 @@ impl PerSeed {
 
     /// The geometric mean; `None` unless every value is positive.
     pub fn geometric_mean(&self) -> Option<Estimate> {
-        let logs = Some(self.map(ln)).filter(|logs| logs.len() == self.len())?;
-        logs.mean().map(|mean| mean.map(exp))
+        let logs = self.map(ln);
+        if logs.len() < self.len() {
+            return None;
+        }
+        Some(logs.mean()?.map(exp))
     }
 
     /// The mean of the paired differences `self` − `other`.
@@ -156,6 +177,34 @@ impl PerSeed {
             return (self / other).geometric_mean();
         }
         bootstrap(&[self.clone(), other.clone()], |means| means[0] / means[1])
+    }
+}
+
+/// [`PerSeed::overall`], taken one configuration at a time so that none need be kept.
+#[derive(Default)]
+pub(crate) struct RunningMean {
+    /// For each seed that every configuration so far has.
+    sums: Option<PerSeed>,
+    /// For each configuration.
+    means: Vec<f64>,
+}
+
+impl RunningMean {
+    pub fn add(&mut self, figures: PerSeed) {
+        if figures.is_empty() {
+            return;
+        }
+        self.means.push(mean(figures.values()));
+        self.sums = Some(match &self.sums {
+            Some(sums) => sums + &figures,
+            None => figures,
+        });
+    }
+
+    pub fn estimate(&self) -> Option<Estimate> {
+        let sums = self.sums.as_ref()?;
+        let paired = sums.map(|sum| sum / self.means.len() as f64).mean();
+        Some(paired.unwrap_or_else(|| Estimate::exact(mean(&self.means))))
     }
 }
 

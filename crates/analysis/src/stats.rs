@@ -28,7 +28,7 @@ pub fn range(values: impl IntoIterator<Item = f64>) -> Option<[f64; 2]> {
 
 /// The median; NaN of nothing.
 pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
-    median_in_place(&mut Vec::from_iter(values))
+    median_in_place(&mut values.into_iter().collect_vec())
 }
 
 fn median_in_place(values: &mut [f64]) -> f64 {
@@ -37,10 +37,11 @@ fn median_in_place(values: &mut [f64]) -> f64 {
         return mean(values);
     }
     let (lower, &mut upper, _) = values.select_nth_unstable_by(count / 2, f64::total_cmp);
-    match count % 2 {
-        1 => upper,
-        _ => (lower.iter().copied().fold(f64::NEG_INFINITY, f64::max) + upper) / 2.0,
+    if count % 2 == 1 {
+        return upper;
     }
+    let next_lower = lower.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    (next_lower + upper) / 2.0
 }
 
 /// What is left after dropping floor(`trim` × n) values from each end. Reorders `values`.
@@ -62,7 +63,8 @@ pub fn summarise(calls: &mut [f64], estimator: Estimator) -> f64 {
 
 /// The least-squares slope of `ys` against `xs`; NaN unless `xs` vary.
 pub fn slope(xs: &[f64], ys: &[f64]) -> f64 {
-    let (x_mean, y_mean) = (mean(xs), mean(ys));
+    let x_mean = mean(xs);
+    let y_mean = mean(ys);
     let products = xs.iter().zip(ys).map(|(x, y)| (x - x_mean) * (y - y_mean));
     let squares = xs.iter().map(|x| (x - x_mean) * (x - x_mean));
     products.sum::<f64>() / squares.sum::<f64>()
@@ -73,13 +75,22 @@ pub fn t_critical(freedom: usize) -> f64 {
     const TABULATED: usize = 200;
     static TABLE: [OnceLock<f64>; TABULATED] = [const { OnceLock::new() }; TABULATED];
     let degrees = freedom as f64;
-    let rounded = |t: f64| (t * 1e6).round() / 1e6;
-    match TABLE.get(freedom) {
-        Some(entry) => *entry.get_or_init(|| {
-            let student = StudentsT::new(0.0, 1.0, degrees).expect("freedom is at least 1");
-            rounded(student.inverse_cdf(0.975))
-        }),
-        // The Cornish–Fisher series about the normal quantile.
-        None => rounded(1.959_963_985 + (2.372_271 + 2.8225 / degrees) / degrees),
-    }
+    let t = match TABLE.get(freedom) {
+        Some(entry) => *entry.get_or_init(|| exact_t(degrees)),
+        None => approximate_t(degrees),
+    };
+    (t * 1e6).round() / 1e6
+}
+
+fn exact_t(degrees: f64) -> f64 {
+    let student = StudentsT::new(0.0, 1.0, degrees).expect("freedom is at least 1");
+    student.inverse_cdf(0.975)
+}
+
+/// The Cornish–Fisher series about the normal quantile, for many degrees of freedom.
+fn approximate_t(degrees: f64) -> f64 {
+    const NORMAL_QUANTILE: f64 = 1.959_963_985;
+    const FIRST_ORDER: f64 = 2.372_271;
+    const SECOND_ORDER: f64 = 2.8225;
+    NORMAL_QUANTILE + (FIRST_ORDER + SECOND_ORDER / degrees) / degrees
 }

@@ -1,51 +1,78 @@
 //! Numbers and lists as a reader wants them.
 
+use std::ops::Range;
+
 use maxsq_record::{RUST_BUILD, Size};
 
 use crate::Estimate;
 
+/// Sizes outside this range are written with an exponent.
+const WITHOUT_EXPONENT: Range<f64> = 1e-5..1e15;
+/// From this size on, three significant digits leave no decimals.
+const WHOLE_FROM: f64 = 99.95;
+/// A margin below this is rounding error, and says nothing of a figure's digits.
+const LEAST_MARGIN: f64 = 1e-4;
+/// A margin keeps a second digit where it starts with less than this.
+const SECOND_DIGIT_BELOW: f64 = 3.5;
+/// A longer list shows only its first half as many items, and its last.
+const LONGEST_LIST: usize = 12;
+const COMMIT_DIGITS: usize = 12;
+/// In characters. A density that takes more is rounded.
+const LONGEST_DENSITY: usize = 8;
+
 /// Three significant digits, or a whole number with its thousands grouped.
 pub fn number(value: f64) -> String {
-    let size = value.abs();
-    let sign = if value < 0.0 { "−" } else { "" };
     if !value.is_finite() {
         return "–".into();
     }
-    if size == 0.0 {
+    if value == 0.0 {
         return "0".into();
     }
-    if !(1e-5..1e15).contains(&size) {
+    let size = value.abs();
+    let sign = if value < 0.0 { "−" } else { "" };
+    if !WITHOUT_EXPONENT.contains(&size) {
         return format!("{sign}{size:.2e}");
     }
-    if size >= 99.95 {
+    if size >= WHOLE_FROM {
         return format!("{sign}{}", count(size.round() as u64));
     }
-    // The exponent after rounding, so that 9.996 becomes 10.0.
-    let scientific = format!("{size:.2e}");
-    let exponent = scientific
-        .split_once('e')
-        .and_then(|(_, exponent)| exponent.parse().ok());
-    let decimals = (2 - exponent.unwrap_or(0_i32)).max(0) as usize;
+    let decimals = (2 - rounded_exponent(size)).max(0) as usize;
     format!("{sign}{size:.decimals$}")
 }
 
-/// The decimals that mean something in a figure of about `size` that is known to within `margin`.
-/// A margin keeps two digits if they are under 35, and else one.
-pub fn decimals(size: f64, margin: f64) -> Option<usize> {
-    let of = |value: f64| Some(number(value).split_once('.')?.1.len());
-    let most = of(size.abs().max(margin)).unwrap_or(0);
-    let supported = of(margin / 3.5).map_or(0, |decimals| decimals.saturating_sub(2));
-    (margin >= 1e-4 && most > 0).then_some(most.min(supported))
+/// The power of ten after rounding to three digits, so that 9.996 counts as 10.0.
+fn rounded_exponent(size: f64) -> i32 {
+    let scientific = format!("{size:.2e}");
+    let (_, exponent) = scientific.split_once('e').expect("the size is finite");
+    exponent.parse().expect("an exponent is a whole number")
 }
 
-/// `value` to so many decimals, or else as a [`number`].
+/// The decimals that mean something in a figure of about `size` that is known to within `margin`.
+/// `None` if the figure is best shown as a plain [`number`].
+pub fn decimals(size: f64, margin: f64) -> Option<usize> {
+    let of_three_digits = decimals_of(size.abs().max(margin));
+    // Of the three digits that `number` gives, only the first is supported.
+    let supported = decimals_of(margin / SECOND_DIGIT_BELOW).saturating_sub(2);
+    (margin >= LEAST_MARGIN && of_three_digits > 0).then_some(of_three_digits.min(supported))
+}
+
+/// How many characters follow the point when `value` is shown as a [`number`].
+fn decimals_of(value: f64) -> usize {
+    match number(value).split_once('.') {
+        Some((_, decimals)) => decimals.len(),
+        None => 0,
+    }
+}
+
+/// `value` to so many decimals. Without them, or with thousands to group, it is a [`number`].
 pub fn rounded(value: f64, decimals: Option<usize>) -> String {
     let Some(decimals) = decimals.filter(|_| value.abs() < 1000.0) else {
         return number(value);
     };
     let digits = format!("{:.decimals$}", value.abs());
-    let is_negative = value < 0.0 && digits.contains(|digit| ('1'..='9').contains(&digit));
-    format!("{}{digits}", if is_negative { "−" } else { "" })
+    let is_zero = digits.chars().all(|digit| matches!(digit, '0' | '.'));
+    let sign = if value < 0.0 && !is_zero { "−" } else { "" };
+    format!("{sign}{digits}")
 }
 
 /// A percentage without decimals, such as `−2%`.
@@ -55,13 +82,19 @@ pub fn percent(value: f64) -> String {
 
 /// Names the faster of two solvers. `ratio` is the second one's time over the first one's.
 pub fn faster([first, second]: [&str; 2], ratio: Estimate) -> String {
-    let (fast, slow, times) = match ratio.value < 1.0 {
-        true => (second, first, ratio.map(f64::recip)),
-        false => (first, second, ratio),
-    };
-    let doubt = match times.low {
-        Some(..=1.0) => " (no clear difference)",
-        _ => "",
+    if ratio.value < 1.0 {
+        times_as_fast(second, ratio.map(f64::recip), first)
+    } else {
+        times_as_fast(first, ratio, second)
+    }
+}
+
+fn times_as_fast(fast: &str, times: Estimate, slow: &str) -> String {
+    let is_unclear = times.low.is_some_and(|low| low <= 1.0);
+    let doubt = if is_unclear {
+        " (no clear difference)"
+    } else {
+        ""
     };
     format!("{fast} is {} as fast as {slow}{doubt}", times.show("×"))
 }
@@ -91,10 +124,12 @@ pub fn list<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
     match &items[..] {
         [] => String::new(),
         [only] => only.clone(),
-        [first @ .., last] if first.len() < 12 => format!("{} and {last}", first.join(", ")),
+        [first @ .., last] if items.len() <= LONGEST_LIST => {
+            format!("{} and {last}", first.join(", "))
+        }
         [.., last] => {
-            let (first, all) = (items[..6].join(", "), count(items.len() as u64));
-            format!("{first}, … {last} ({all} in all)")
+            let first = items[..LONGEST_LIST / 2].join(", ");
+            format!("{first}, … {last} ({} in all)", count(items.len() as u64))
         }
     }
 }
@@ -115,7 +150,10 @@ pub fn names<T: AsRef<str>>(names: impl IntoIterator<Item = T>) -> String {
 /// The first twelve digits of a commit's hash, and any mark such as `-dirty`.
 pub fn commit(commit: &str) -> String {
     let (hash, mark) = commit.split_at(commit.find('-').unwrap_or(commit.len()));
-    hash.chars().take(12).chain(mark.chars()).collect()
+    hash.chars()
+        .take(COMMIT_DIGITS)
+        .chain(mark.chars())
+        .collect()
 }
 
 /// A size in bytes, in the largest binary unit that it reaches.
@@ -138,8 +176,12 @@ pub fn duration(nanoseconds: f64) -> String {
 
 /// A density, without the many digits of a file's share of ones.
 pub fn density(value: f64) -> String {
-    let exact = Some(value.to_string()).filter(|exact| exact.len() <= 8);
-    exact.unwrap_or_else(|| number(value))
+    let exact = value.to_string();
+    if exact.len() <= LONGEST_DENSITY {
+        exact
+    } else {
+        number(value)
+    }
 }
 
 /// Such as `1000×1000, density 0.5`.

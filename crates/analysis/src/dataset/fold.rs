@@ -5,7 +5,6 @@ use std::iter::zip;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use itertools::Itertools;
 use maxsq_record::{Run, Sample, Size, Source, flag};
 
 use super::{AREA, Case, Column, Dataset, Error, Row, SIDE, SourceRows};
@@ -14,16 +13,25 @@ use crate::Drift;
 /// While so many samples are filed, the next as many are read.
 const BATCH: usize = 2048;
 
+/// What tells one case from another while samples are filed.
+#[derive(PartialEq, Eq, Hash)]
+struct CaseKey {
+    part: u32,
+    /// By number, since very many cases are filed faster and in less memory so than by name.
+    input: u32,
+    size: Size,
+    density_bits: u64,
+}
+
 /// The samples so far, with cases numbered in the order of their first sample.
 struct Intake {
     parts: HashMap<String, u32>,
     solvers: HashMap<String, u32>,
-    /// Numbered, because very many cases are filed faster and in less memory by number than by name.
     inputs: Vec<Arc<str>>,
     input_index: HashMap<Arc<str>, u32>,
-    /// By part, input, size and the density's bits.
-    cases: HashMap<(u32, u32, Size, u64), u32>,
-    answer_names: [Arc<str>; 2],
+    cases: HashMap<CaseKey, u32>,
+    side_name: Arc<str>,
+    area_name: Arc<str>,
     tables: [SourceRows; Source::ALL.len()],
     flags: BTreeMap<Arc<str>, u64>,
 }
@@ -38,74 +46,91 @@ impl Intake {
             inputs: Vec::new(),
             input_index: HashMap::default(),
             cases: HashMap::default(),
-            answer_names: [SIDE.into(), AREA.into()],
+            side_name: SIDE.into(),
+            area_name: AREA.into(),
             tables: Default::default(),
             flags: BTreeMap::new(),
         }
     }
 
     fn add(&mut self, sample: &Sample) -> Result<(), Error> {
-        let index = |known: &HashMap<String, u32>, name: &str| {
-            let found = known.get(name).copied();
-            found.ok_or_else(|| Error::Unknown(name.into()))
-        };
-        let part = index(&self.parts, &sample.part)?;
-        let solver = index(&self.solvers, &sample.solver)?;
-        let input = self.input(&sample.input);
-        let next = self.cases.len() as u32;
-        let key = (part, input, sample.size, sample.density.to_bits());
-        let case = *self.cases.entry(key).or_insert(next);
-        let table = &mut self.tables[sample.source as usize];
-        let place = table.rows.len() as u32;
-        table.rows.push(Row {
+        let part = index_of(&sample.part, &self.parts)?;
+        let solver = index_of(&sample.solver, &self.solvers)?;
+        let case = self.case_index(part, sample);
+        let rows = &mut self.tables[sample.source as usize].rows;
+        let place = rows.len();
+        rows.push(Row {
             case,
             solver,
             repeat: sample.repeat,
             seed: sample.seed,
             iteration: sample.iteration,
-            place,
+            place: place as u32,
         });
         for flag in &sample.flags {
             *self.flags.entry(flag.clone()).or_default() += 1;
         }
-        if sample.flagged(flag::NO_HUGE_PAGES) {
-            return Ok(());
-        }
-        let answers = self.answer_names.iter().zip([sample.side, sample.area]);
-        let answers = answers.filter_map(|(name, value)| Some((name, value? as f64)));
-        let metrics = sample.metrics.iter().map(|(name, value)| (name, *value));
-        let mut expected = 0;
-        for (metric, value) in metrics.chain(answers) {
-            let index = table.column_index(metric, expected, self.parts.len());
-            let column = &mut table.columns[index];
-            column.values.resize(place as usize, f64::NAN);
-            column.values.push(value);
-            column.in_part[part as usize] = true;
-            expected = index + 1;
+        if !sample.flagged(flag::NO_HUGE_PAGES) {
+            self.add_values(sample, part, place);
         }
         Ok(())
     }
 
-    fn input(&mut self, name: &Arc<str>) -> u32 {
-        self.input_index.get(name).copied().unwrap_or_else(|| {
-            let index = self.inputs.len() as u32;
-            self.inputs.push(name.clone());
-            self.input_index.insert(name.clone(), index);
-            index
-        })
+    /// Puts the metrics and the answer of `sample` at `place` in their columns.
+    fn add_values(&mut self, sample: &Sample, part: u32, place: usize) {
+        let metrics = sample.metrics.iter().map(|(name, value)| (name, *value));
+        let side = sample.side.map(|side| (&self.side_name, side as f64));
+        let area = sample.area.map(|area| (&self.area_name, area as f64));
+        let table = &mut self.tables[sample.source as usize];
+        let mut expected = 0;
+        for (metric, value) in metrics.chain(side).chain(area) {
+            let index = table.column_index(metric, expected, self.parts.len());
+            let column = &mut table.columns[index];
+            column.values.resize(place, f64::NAN);
+            column.values.push(value);
+            column.in_part[part as usize] = true;
+            expected = index + 1;
+        }
     }
 
-    fn sorted(mut self, run: Run) -> Dataset {
-        let as_case = |((part, input, size, density), index): ((_, u32, _, _), _)| Case {
-            input: self.inputs[input as usize].clone(),
-            size,
-            density: f64::from_bits(density),
+    fn case_index(&mut self, part: u32, sample: &Sample) -> u32 {
+        let key = CaseKey {
             part,
-            index,
+            input: self.input_index(&sample.input),
+            size: sample.size,
+            density_bits: sample.density.to_bits(),
         };
-        let mut cases: Vec<Case> = self.cases.into_iter().map(as_case).collect();
-        let order = |a: &Case, b: &Case| a.order(&b.input, b.size, b.density);
-        cases.sort_unstable_by(|a, b| a.part.cmp(&b.part).then_with(|| order(a, b)));
+        let next = self.cases.len() as u32;
+        *self.cases.entry(key).or_insert(next)
+    }
+
+    fn input_index(&mut self, name: &Arc<str>) -> u32 {
+        if let Some(&index) = self.input_index.get(name) {
+            return index;
+        }
+        let index = self.inputs.len() as u32;
+        self.inputs.push(name.clone());
+        self.input_index.insert(name.clone(), index);
+        index
+    }
+
+    /// Sorts the cases, numbers them anew, and sorts the rows to match.
+    fn into_dataset(mut self, run: Run) -> Dataset {
+        let mut cases: Vec<Case> = self
+            .cases
+            .into_iter()
+            .map(|(key, index)| Case {
+                input: self.inputs[key.input as usize].clone(),
+                size: key.size,
+                density: f64::from_bits(key.density_bits),
+                part: key.part,
+                index,
+            })
+            .collect();
+        cases.sort_unstable_by(|a, b| {
+            let by_part = a.part.cmp(&b.part);
+            by_part.then_with(|| a.order(&b.input, b.size, b.density))
+        });
         let mut sorted_index = vec![0; cases.len()];
         for (case, index) in cases.iter_mut().zip(0..) {
             sorted_index[case.index as usize] = index;
@@ -122,6 +147,13 @@ impl Intake {
             flags: self.flags,
             drift: Drift::default(),
         }
+    }
+}
+
+fn index_of(name: &str, known: &HashMap<String, u32>) -> Result<u32, Error> {
+    match known.get(name) {
+        Some(&index) => Ok(index),
+        None => Err(Error::Unknown(name.into())),
     }
 }
 
@@ -144,45 +176,59 @@ impl Dataset {
             }
             Ok::<(), Error>(())
         })?;
-        let mut data = intake.sorted(run);
+        let mut data = intake.into_dataset(run);
+        data.refuse_doubled_samples()?;
         data.drift = Drift::of(&data);
-        data.doubled_sample()
-            .map_or(Ok(data), |sample| Err(Error::Doubled(sample)))
+        Ok(data)
     }
 
-    fn doubled_sample(&self) -> Option<String> {
-        let identity = |row: &Row| Row { place: 0, ..*row };
-        zip(&self.tables, Source::ALL).find_map(|(table, source)| {
-            let mut pairs = table.rows.iter().map(identity).tuple_windows();
-            let (row, _) = pairs.find(|(one, next)| one == next)?;
-            let (case, solver) = (&self.cases[row.case as usize], row.solver as usize);
-            let (solver, part) = (&self.run.solvers[solver].name, &self.part_of(case).name);
-            let (input, source) = (case.label(), source.name());
-            Some(format!(
-                "{solver} on {input}, seed {}, iteration {}, source {source}, part {part}",
-                row.seed, row.iteration
-            ))
-        })
+    fn refuse_doubled_samples(&self) -> Result<(), Error> {
+        for (table, source) in zip(&self.tables, Source::ALL) {
+            let Some(row) = table.doubled_row() else {
+                continue;
+            };
+            let case = &self.cases[row.case as usize];
+            return Err(Error::Doubled(format!(
+                "{} on {}, seed {}, iteration {}, source {}, part {}",
+                self.run.solvers[row.solver as usize].name,
+                case.label(),
+                row.seed,
+                row.iteration,
+                source.name(),
+                self.part_of(case).name,
+            )));
+        }
+        Ok(())
     }
 }
 
 impl SourceRows {
-    /// Samples mostly list their metrics in one order, so `expected` is tried first.
+    /// The index of the column of `metric`, which is added if it is new. Samples mostly list their
+    /// metrics in one order, so `expected` is tried first.
     fn column_index(&mut self, metric: &Arc<str>, expected: usize, parts: usize) -> usize {
         let count = self.columns.len();
-        let found = (expected..count)
-            .chain(0..count)
-            .find(|&index| self.columns[index].metric == *metric);
-        found.unwrap_or_else(|| {
-            self.columns.push(Column {
-                metric: metric.clone(),
-                values: Vec::new(),
-                in_part: vec![false; parts],
-            });
-            count
-        })
+        for index in (expected..count).chain(0..expected) {
+            if self.columns[index].metric == *metric {
+                return index;
+            }
+        }
+        self.columns.push(Column {
+            metric: metric.clone(),
+            values: Vec::new(),
+            in_part: vec![false; parts],
+        });
+        count
     }
 
+    /// A row that differs from the next only in its place. The rows must be sorted.
+    fn doubled_row(&self) -> Option<Row> {
+        let identity = |row: Row| Row { place: 0, ..row };
+        let mut neighbours = self.rows.array_windows();
+        let [row, _] = neighbours.find(|&&[row, next]| identity(row) == identity(next))?;
+        Some(*row)
+    }
+
+    /// `sorted_index` gives each case's new number.
     fn sort(&mut self, sorted_index: &[u32]) {
         self.starts = vec![0; sorted_index.len() + 1];
         for row in &mut self.rows {

@@ -16,13 +16,10 @@ pub struct Summary<'a> {
 impl<'a> Summary<'a> {
     pub fn of(data: &'a Dataset) -> Self {
         let metrics = [vec![SIDE, AREA], metric::columns(data.run())].concat();
-        let column = |source, name: &str| {
-            let status = data.run().event(name, source).map(|event| event.status);
-            data.column(source, name)
-                .filter(|_| status != Some(EventStatus::FailedCheck))
-        };
-        let of_source = |source| metrics.iter().map(|name| column(source, name)).collect();
-        let columns = Source::ALL.map(of_source);
+        let columns = Source::ALL.map(|source| {
+            let column = |name: &&str| data.summarised_column(source, name);
+            metrics.iter().map(column).collect()
+        });
         Self {
             data,
             metrics,
@@ -37,13 +34,21 @@ impl<'a> Summary<'a> {
     /// The mean over seeds of each of [`metrics`](Self::metrics).
     pub fn estimates(&self, case: &Case, solver: &str, source: Source) -> Vec<Option<Estimate>> {
         let rows = self.data.rows(case, solver, source);
-        let estimate =
-            |column: &Option<_>| self.data.summarise_rows(case, rows, (*column)?).level();
-        self.columns[source as usize].iter().map(estimate).collect()
+        self.columns[source as usize]
+            .iter()
+            .map(|&column| self.data.summarise_rows(case, rows, column?).level())
+            .collect()
     }
 }
 
 impl Dataset {
+    fn summarised_column(&self, source: Source, metric: &str) -> Option<&Column> {
+        match self.run.event(metric, source) {
+            Some(event) if event.status == EventStatus::FailedCheck => None,
+            _ => self.column(source, metric),
+        }
+    }
+
     /// The standard deviation in nanoseconds between calls on one matrix, after the part's
     /// trimming, pooled over seeds.
     pub fn call_deviation(&self, case: &Case, solver: &str) -> Option<f64> {
@@ -51,8 +56,10 @@ impl Dataset {
             Estimator::Mean { trim } => trim,
             Estimator::Median => 0.0,
         };
-        let variance = |calls: &mut [f64]| {
-            stats::deviation(stats::trimmed(calls, trim)).map_or(f64::NAN, |spread| spread * spread)
+        // A single call has none, and a seed whose figure is NaN is left out.
+        let variance = |calls: &mut [f64]| match stats::deviation(stats::trimmed(calls, trim)) {
+            Some(deviation) => deviation * deviation,
+            None => f64::NAN,
         };
         let rows = self.rows(case, solver, Source::Native);
         let times = self.column(Source::Native, metric::WALL_NS)?;
