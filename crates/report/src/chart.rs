@@ -8,7 +8,9 @@ mod canvas;
 mod content;
 mod font;
 mod layout;
+mod legend;
 mod marks;
+mod palette;
 mod panel;
 mod plot;
 mod raster;
@@ -25,7 +27,10 @@ pub use axis::Axis;
 pub use panel::{Panel, Point};
 pub use style::{Colour, Dash, Marker, Style};
 
+/// A figure whose values all lie below this is replaced by a sentence.
 const NEGLIGIBLE: f64 = 1e-4;
+const LONGEST_FILE_STEM: usize = 80;
+const MOST_COLUMNS: usize = 4;
 
 /// Panels in a grid, under one title and over one legend.
 #[derive(Debug, Clone, Default, Serialize)]
@@ -38,18 +43,21 @@ pub struct Figure {
     #[serde(skip)]
     panels: Vec<Panel>,
     columns: Option<usize>,
-    shares: [bool; 2],
+    shares_x: bool,
+    shares_y: bool,
+}
+
+/// The contents of a figure's two files.
+pub struct Rendered {
+    pub svg: String,
+    pub png: Vec<u8>,
 }
 
 impl Figure {
     /// `name` becomes the file name, and `source` completes "Source: …" on the figure.
     pub fn new(name: &str, title: impl Into<String>, source: impl Into<String>) -> Self {
-        let words = name.split(|character: char| !character.is_ascii_alphanumeric());
-        let words = words.filter(|word| !word.is_empty());
-        let mut name = words.pad_using(1, |_| "figure").join("-").to_lowercase();
-        name.truncate(80);
         Self {
-            name,
+            name: file_stem(name),
             title: title.into(),
             source: source.into(),
             ..Self::default()
@@ -80,19 +88,19 @@ impl Figure {
 
     /// Panels in a row, from 1 to 4. The default is up to three, or two with horizontal bars.
     pub fn columns(mut self, columns: usize) -> Self {
-        self.columns = Some(columns.clamp(1, 4));
+        self.columns = Some(columns.clamp(1, MOST_COLUMNS));
         self
     }
 
     /// Gives all panels one range of x.
     pub fn share_x(mut self) -> Self {
-        self.shares[0] = true;
+        self.shares_x = true;
         self
     }
 
     /// Gives all panels one range of y.
     pub fn share_y(mut self) -> Self {
-        self.shares[1] = true;
+        self.shares_y = true;
         self
     }
 
@@ -119,10 +127,28 @@ impl Figure {
     }
 
     /// The figure as SVG and as PNG.
-    pub fn render(&self) -> (String, Vec<u8>) {
-        let (canvas, signature) = (layout::lay_out(self), signature(&self.name));
-        let png = raster::png(&canvas, &signature);
-        (vector::svg(&canvas, &signature), png)
+    pub fn render(&self) -> Rendered {
+        let canvas = layout::lay_out(self);
+        let signature = signature(&self.name);
+        Rendered {
+            svg: vector::svg(&canvas, &signature),
+            png: raster::png(&canvas, &signature),
+        }
+    }
+}
+
+/// The letters and digits of `name` in lower case, with hyphens between its words.
+fn file_stem(name: &str) -> String {
+    let words = name.split(|character: char| !character.is_ascii_alphanumeric());
+    let mut stem = words
+        .filter(|word| !word.is_empty())
+        .join("-")
+        .to_lowercase();
+    stem.truncate(LONGEST_FILE_STEM);
+    if stem.is_empty() {
+        "figure".into()
+    } else {
+        stem
     }
 }
 

@@ -110,8 +110,10 @@ impl Table {
 
 /// An estimate, or that there is none.
 pub fn shown(estimate: impl Into<Option<Estimate>>, unit: &str) -> String {
-    let shown = estimate.into().map(|estimate| estimate.show(unit));
-    shown.unwrap_or("not measured".into())
+    match estimate.into() {
+        Some(estimate) => estimate.show(unit),
+        None => "not measured".into(),
+    }
 }
 
 /// The same with the value over its interval, which keeps a column narrow.
@@ -149,7 +151,8 @@ impl Section {
         self
     }
 
-    /// Offers `figure` for the first screen, which takes the first offer. Others stay in their section.
+    /// Offers `figure` for the first screen, which takes the first offer. Later ones stay in their
+    /// section.
     pub fn lead(&mut self, figure: Figure) -> &mut Self {
         self.lead = Some(figure).filter(|figure| !figure.is_empty());
         self
@@ -171,11 +174,11 @@ impl Section {
     }
 
     pub fn heading(&mut self, text: impl Into<String>) -> &mut Self {
-        self.add_if(true, Block::Heading(text.into()))
+        self.add(Block::Heading(text.into()))
     }
 
     pub fn paragraph(&mut self, text: impl Into<String>) -> &mut Self {
-        self.add_if(true, Block::Paragraph(text.into()))
+        self.add(Block::Paragraph(text.into()))
     }
 
     /// A paragraph for each of `texts`, of which there may be none.
@@ -194,36 +197,46 @@ impl Section {
 
     /// A paragraph that stands out.
     pub fn warning(&mut self, text: impl Into<String>) -> &mut Self {
-        self.add_if(true, Block::Warning(text.into()))
+        self.add(Block::Warning(text.into()))
     }
 
     /// An empty list is left out.
     pub fn list<T: ToString>(&mut self, items: impl IntoIterator<Item = T>) -> &mut Self {
         let items = cells![..items];
-        self.add_if(!items.is_empty(), Block::List(items))
+        if !items.is_empty() {
+            self.add(Block::List(items));
+        }
+        self
     }
 
     /// A table without rows is left out.
     pub fn table(&mut self, table: Table) -> &mut Self {
-        self.add_if(!table.is_empty(), Block::Table(table))
+        if !table.is_empty() {
+            self.add(Block::Table(table));
+        }
+        self
     }
 
     pub fn preformatted(&mut self, text: impl Into<String>) -> &mut Self {
-        self.add_if(true, Block::Preformatted(text.into()))
+        self.add(Block::Preformatted(text.into()))
     }
 
     /// A figure without data is left out, and one that is all zeros becomes a sentence.
     pub fn figure(&mut self, figure: Figure) -> &mut Self {
         match figure.instead_of_zeros() {
             Some(sentence) => self.paragraph(sentence),
-            None => self.add_if(!figure.is_empty(), Block::Figure(figure)),
+            None if figure.is_empty() => self,
+            None => self.add(Block::Figure(figure)),
         }
     }
 
     /// Adds `detail` closed, under its title. It is left out if it has no blocks.
     pub fn folded(&mut self, mut detail: Section) -> &mut Self {
         self.opening.append(&mut detail.opening);
-        self.add_if(!detail.is_empty(), Block::Folded(detail))
+        if !detail.is_empty() {
+            self.add(Block::Folded(detail));
+        }
+        self
     }
 
     /// Adds the blocks of `detail` under a heading.
@@ -237,9 +250,17 @@ impl Section {
         self.blocks.is_empty()
     }
 
-    fn add_if(&mut self, has_content: bool, block: Block) -> &mut Self {
-        self.blocks.extend(has_content.then_some(block));
+    fn add(&mut self, block: Block) -> &mut Self {
+        self.blocks.push(block);
         self
+    }
+
+    /// Closes it, and takes back its opening and its table from the top of the report.
+    fn give_way(&mut self) {
+        let opening = self.opening.drain(..).map(Block::Paragraph);
+        self.blocks.splice(..0, opening);
+        self.is_open = false;
+        self.brief = None;
     }
 
     fn collect_figures<'a>(&'a mut self, figures: &mut Vec<&'a mut Figure>) {
@@ -266,17 +287,17 @@ impl Document {
         asides.map(String::as_str).join(" ")
     }
 
-    /// Folds the fallbacks that follow an answer, and leaves only the first offer for the first screen.
+    /// Folds the fallbacks that follow an answer, and leaves the first screen to the first offer.
     fn arrange(&mut self) {
-        let (mut is_answered, mut has_lead) = (false, false);
+        let mut is_answered = false;
+        let mut has_lead = false;
         for section in &mut self.sections {
             if section.is_fallback && is_answered {
-                let opening = section.opening.drain(..).map(Block::Paragraph);
-                section.blocks.splice(..0, opening);
-                (section.is_open, section.brief) = (false, None);
+                section.give_way();
             }
-            let displaced = section.lead.take_if(|_| has_lead).map(Block::Figure);
-            section.blocks.splice(..0, displaced);
+            if has_lead && let Some(figure) = section.lead.take() {
+                section.blocks.insert(0, Block::Figure(figure));
+            }
             is_answered |= !section.opening.is_empty();
             has_lead |= section.lead.is_some();
         }
@@ -284,9 +305,9 @@ impl Document {
 
     /// Puts a warning on every figure, which may be seen without its report.
     pub fn stamp(&mut self, warning: &str) {
-        self.figures()
-            .into_iter()
-            .for_each(|each| each.stamp(warning));
+        for figure in self.figures() {
+            figure.stamp(warning);
+        }
     }
 
     fn lead(&self) -> Option<&Figure> {
@@ -296,9 +317,9 @@ impl Document {
     /// Every figure, in order.
     pub fn figures(&mut self) -> Vec<&mut Figure> {
         let mut figures = Vec::new();
-        self.sections
-            .iter_mut()
-            .for_each(|section| section.collect_figures(&mut figures));
+        for section in &mut self.sections {
+            section.collect_figures(&mut figures);
+        }
         figures
     }
 
@@ -314,8 +335,8 @@ pub fn printable(text: &str) -> String {
     let shown = |character: char| match character {
         '\n' | '\t' => Some(character),
         '\r' => None,
-        '\u{fffe}' | '\u{ffff}' => Some('\u{fffd}'),
-        _ if character.is_control() => Some('\u{fffd}'),
+        '\u{fffe}' | '\u{ffff}' => Some(char::REPLACEMENT_CHARACTER),
+        _ if character.is_control() => Some(char::REPLACEMENT_CHARACTER),
         _ => Some(character),
     };
     text.chars().filter_map(shown).collect()

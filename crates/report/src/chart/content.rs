@@ -2,8 +2,13 @@
 
 use maxsq_analysis::Estimate;
 
+use super::axis::Direction;
 use super::{Colour, Panel, Point, Style};
 
+const GUIDE_WIDTH: u32 = 1;
+const LINE_WIDTH: u32 = 2;
+
+/// Something that is drawn in a panel, and has one entry in the legend.
 #[derive(Debug, Clone)]
 pub(super) struct Mark {
     pub name: String,
@@ -15,12 +20,11 @@ pub(super) struct Mark {
 pub(super) enum Data {
     Series(Vec<Point>, Stroke),
     Bars(Vec<Bar>),
-    /// The ends and the count of each.
-    Bins(Vec<([f64; 2], f64)>),
+    Bins(Vec<Bin>),
     /// Rows of values, from the top.
     Cells(Vec<Vec<Option<f64>>>),
-    /// A line across the plot, along which x (axis 0) or y (axis 1) has one value.
-    Rule(usize, f64),
+    /// A line across the plot, along which x or y has one value.
+    Rule(Direction, f64),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -28,6 +32,14 @@ pub(super) enum Stroke {
     Markers,
     Line,
     Both,
+}
+
+/// One column of a histogram.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Bin {
+    pub low: f64,
+    pub high: f64,
+    pub count: f64,
 }
 
 /// A horizontal bar of `length` that starts at `base`.
@@ -71,48 +83,88 @@ impl Panel {
         values.map(f64::abs).fold(0.0, f64::max)
     }
 
-    /// What x (axis 0) or y (axis 1) must span.
-    pub(super) fn extent(&self, axis: usize) -> Vec<Estimate> {
-        let exact = Estimate::exact;
-        let ends = |bar: &Bar| Some([exact(bar.base), bar.end()?]);
-        let place = |&(x, y): &Point| Some([exact(x), y?][axis]);
-        let edges = |&(ends, count): &([f64; 2], f64)| [ends, [0.0, count]][axis].map(exact);
-        let values = self.marks.iter().flat_map(|mark| match &mark.data {
-            Data::Series(points, _) => points.iter().filter_map(place).collect(),
-            Data::Bars(bars) if axis == 0 => bars.iter().filter_map(ends).flatten().collect(),
-            Data::Bins(bins) => bins.iter().flat_map(edges).collect(),
-            &Data::Rule(ruled, value) if ruled == axis => vec![exact(value)],
-            _ => Vec::new(),
-        });
-        values.collect()
+    /// What the axis in `direction` must span.
+    pub(super) fn extent(&self, direction: Direction) -> Vec<Estimate> {
+        let marks = self.marks.iter();
+        marks.flat_map(|mark| mark.extent(direction)).collect()
     }
 }
 
 impl Mark {
+    fn extent(&self, direction: Direction) -> Vec<Estimate> {
+        let exact = Estimate::exact;
+        let mut extent = Vec::new();
+        match (&self.data, direction) {
+            (Data::Series(points, _), Direction::X) => {
+                let measured = points.iter().filter(|(_, y)| y.is_some());
+                extent.extend(measured.map(|&(x, _)| exact(x)));
+            }
+            (Data::Series(points, _), Direction::Y) => {
+                extent.extend(points.iter().filter_map(|&(_, y)| y));
+            }
+            (Data::Bars(bars), Direction::X) => {
+                for bar in bars {
+                    if let Some(end) = bar.end() {
+                        extent.extend([exact(bar.base), end]);
+                    }
+                }
+            }
+            (Data::Bins(bins), Direction::X) => {
+                extent.extend(
+                    bins.iter()
+                        .flat_map(|bin| [exact(bin.low), exact(bin.high)]),
+                );
+            }
+            (Data::Bins(bins), Direction::Y) => {
+                extent.push(exact(0.0));
+                extent.extend(bins.iter().map(|bin| exact(bin.count)));
+            }
+            (&Data::Rule(ruled, value), _) if ruled == direction => extent.push(exact(value)),
+            // Categories have fixed places.
+            (Data::Bars(_), Direction::Y) | (Data::Cells(_) | Data::Rule(..), _) => {}
+        }
+        extent
+    }
+
     /// The y of each point, the length of each bar, or each count or cell.
     pub fn values(&self) -> Vec<f64> {
-        let values: Vec<Option<f64>> = match &self.data {
-            Data::Series(points, _) => points.iter().map(|&(_, y)| Some(y?.value)).collect(),
-            Data::Bars(bars) => bars.iter().map(|bar| Some(bar.length?.value)).collect(),
-            Data::Bins(bins) => bins.iter().map(|&(_, n)| (n > 0.0).then_some(n)).collect(),
-            Data::Cells(rows) => rows.concat(),
+        let mut values: Vec<f64> = match &self.data {
+            Data::Series(points, _) => points.iter().filter_map(|&(_, y)| Some(y?.value)).collect(),
+            Data::Bars(bars) => bars
+                .iter()
+                .filter_map(|bar| Some(bar.length?.value))
+                .collect(),
+            Data::Bins(bins) => bins
+                .iter()
+                .map(|bin| bin.count)
+                .filter(|&n| n > 0.0)
+                .collect(),
+            Data::Cells(rows) => rows.iter().flatten().filter_map(|&cell| cell).collect(),
             Data::Rule(..) => Vec::new(),
         };
-        Vec::from_iter(values.into_iter().flatten().filter(|each| each.is_finite()))
+        values.retain(|value| value.is_finite());
+        values
     }
 
     pub fn has_data(&self) -> bool {
         !self.values().is_empty()
     }
 
-    /// The width of its line, or 0. Grey lines are guides; any other colour stands for a value.
-    pub fn width(&self) -> u32 {
+    pub fn is_rule(&self) -> bool {
+        matches!(self.data, Data::Rule(..))
+    }
+
+    pub fn is_heat_map(&self) -> bool {
+        matches!(self.data, Data::Cells(_))
+    }
+
+    /// The width of its line, if it has one. Grey lines are guides; other colours stand for values.
+    pub fn line_width(&self) -> Option<u32> {
+        let is_grey = self.style.colour == Colour::GREY;
         match self.data {
-            Data::Rule(..) | Data::Series(_, Stroke::Line) if self.style.colour == Colour::GREY => {
-                1
-            }
-            Data::Rule(..) | Data::Series(_, Stroke::Line | Stroke::Both) => 2,
-            _ => 0,
+            Data::Rule(..) | Data::Series(_, Stroke::Line) if is_grey => Some(GUIDE_WIDTH),
+            Data::Rule(..) | Data::Series(_, Stroke::Line | Stroke::Both) => Some(LINE_WIDTH),
+            _ => None,
         }
     }
 }

@@ -5,17 +5,27 @@
 
 use std::sync::LazyLock;
 
-use ab_glyph::{Font as _, FontRef, PxScaleFont, ScaleFont};
+use ab_glyph::{Font as _, FontRef, GlyphId, PxScaleFont, ScaleFont};
 
 use super::Colour;
 use crate::document::printable;
 
 pub(super) const FAMILY: &str = "DejaVu Sans,Verdana,sans-serif";
 
-static FACES: LazyLock<[FontRef<'static>; 2]> = LazyLock::new(|| {
-    [dejavu::sans::regular(), dejavu::sans::bold()]
-        .map(|bytes| FontRef::try_from_slice(bytes).expect("a valid font"))
-});
+static REGULAR: LazyLock<FontRef> = LazyLock::new(|| parse(dejavu::sans::regular()));
+static BOLD: LazyLock<FontRef> = LazyLock::new(|| parse(dejavu::sans::bold()));
+
+/// What a font gives for a character that it lacks.
+const MISSING_GLYPH: GlyphId = GlyphId(0);
+// In ems.
+const BASELINE_DROP: f64 = 0.35;
+const LINE_HEIGHT: f64 = 1.3;
+/// More characters than this fit on no line, so they need not be measured.
+const LONGEST_LINE: usize = 200;
+
+fn parse(bytes: &'static [u8]) -> FontRef<'static> {
+    FontRef::try_from_slice(bytes).expect("a valid font")
+}
 
 /// Which part of a text lies at its position.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -61,7 +71,7 @@ impl Font {
 
     /// How far the baseline lies below the middle of the letters.
     pub fn drop(self) -> f64 {
-        0.35 * self.size
+        BASELINE_DROP * self.size
     }
 
     pub fn height(self, lines: &[String]) -> f64 {
@@ -69,11 +79,11 @@ impl Font {
     }
 
     pub fn line_height(self) -> f64 {
-        (self.size * 1.3).round()
+        (self.size * LINE_HEIGHT).round()
     }
 
     pub fn face(self) -> PxScaleFont<&'static FontRef<'static>> {
-        let face = &FACES[usize::from(self.bold)];
+        let face: &FontRef = if self.bold { &BOLD } else { &REGULAR };
         let height_in_ems = face.height_unscaled() / face.units_per_em().unwrap_or(1.0);
         face.as_scaled(self.size as f32 * height_in_ems)
     }
@@ -82,7 +92,7 @@ impl Font {
         let face = self.face();
         let advance = |character| match face.glyph_id(character) {
             // A viewer takes what DejaVu lacks from another font, in which it may be a full em.
-            missing if missing.0 == 0 => self.size,
+            MISSING_GLYPH => self.size,
             glyph => f64::from(face.h_advance(glyph)),
         };
         text.chars().map(advance).sum()
@@ -91,31 +101,55 @@ impl Font {
     /// `text` in lines no wider than `width`. Past `most_lines`, its middle is left out, since
     /// long names tend to differ at their ends.
     pub fn wrap(self, text: &str, width: f64, most_lines: usize) -> Vec<String> {
-        let mut lines: Vec<String> = Vec::new();
-        let mut line = String::new();
-        for character in printable(text).replace(['\n', '\t'], " ").trim().chars() {
-            line.push(character);
-            if character != ' ' && line.chars().count() > 1 && self.width(&line) > width {
-                let last = line.len() - character.len_utf8();
-                let start = &line[..last];
-                let gap = start.rfind(' ').or(start.rfind(['-', '/', '@', '=']));
-                let rest = line.split_off(gap.map_or(last, |gap| gap + 1));
-                lines.push(std::mem::replace(&mut line, rest).trim_end().into());
-            }
-        }
-        lines.extend((!line.is_empty()).then_some(line));
+        let text = printable(text).replace(['\n', '\t'], " ");
+        let mut lines = self.break_lines(text.trim(), width);
         if lines.len() > most_lines {
             let rest = lines.split_off(most_lines - 1).join(" ");
-            let mut end: Vec<char> = rest.chars().rev().take(200).collect();
-            let shortened = |end: &[char]| ['…'].iter().chain(end.iter().rev()).collect::<String>();
-            while self.width(&shortened(&end)) > width && end.pop().is_some() {}
-            lines.push(shortened(&end));
+            lines.push(self.ending(&rest, width));
         }
         lines
+    }
+
+    fn break_lines(self, text: &str, width: f64) -> Vec<String> {
+        let mut lines = Vec::new();
+        let mut line = String::new();
+        for character in text.chars() {
+            let fitted = line.len();
+            line.push(character);
+            if character != ' ' && fitted > 0 && self.width(&line) > width {
+                let rest = line.split_off(break_point(&line[..fitted]));
+                lines.push(line.trim_end().to_owned());
+                line = rest;
+            }
+        }
+        if !line.is_empty() {
+            lines.push(line);
+        }
+        lines
+    }
+
+    /// An ellipsis, and as much of the end of `text` as fits in `width` with it.
+    fn ending(self, text: &str, width: f64) -> String {
+        let too_many = text.chars().count().saturating_sub(LONGEST_LINE);
+        for (start, _) in text.char_indices().skip(too_many) {
+            let ending = format!("…{}", &text[start..]);
+            if self.width(&ending) <= width {
+                return ending;
+            }
+        }
+        "…".into()
     }
 
     pub fn widest<'a>(self, lines: impl IntoIterator<Item = &'a String>) -> f64 {
         let widths = lines.into_iter().map(|line| self.width(line));
         widths.fold(0.0, f64::max)
+    }
+}
+
+/// Where a full `line` breaks: after a space, or else after a joint in a name, or else at its end.
+fn break_point(line: &str) -> usize {
+    match line.rfind(' ').or(line.rfind(['-', '/', '@', '='])) {
+        Some(separator) => separator + 1,
+        None => line.len(),
     }
 }

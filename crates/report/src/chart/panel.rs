@@ -4,20 +4,25 @@ use itertools::{Itertools, chain};
 use maxsq_analysis::Estimate;
 use maxsq_analysis::stats::range;
 
-use super::content::{Bar, Data, Mark, Stroke};
+use super::axis::Direction;
+use super::content::{Bar, Bin, Data, Mark, Stroke};
 use super::{Axis, Colour, Dash, Style};
 
 /// An x, and the y there if it was measured.
 pub type Point = (f64, Option<Estimate>);
 
 const HISTOGRAM_BINS: usize = 32;
+/// A histogram's axis reaches this count, or its ticks would fall on fractions.
+const LEAST_COUNT: f64 = 5.0;
+/// What tells a panel's named reference lines apart. An unnamed one is solid.
+const RULE_DASHES: [Dash; 3] = [Dash::Dashed, Dash::Dotted, Dash::DashDot];
 
 /// One plot. Whatever is given a name appears in the figure's legend, once for each look.
 #[derive(Debug, Clone)]
 pub struct Panel {
     pub(super) title: String,
-    /// x, then y.
-    pub(super) axes: [Axis; 2],
+    pub(super) x_axis: Axis,
+    pub(super) y_axis: Axis,
     pub(super) marks: Vec<Mark>,
 }
 
@@ -29,7 +34,8 @@ impl Panel {
     pub fn new(title: impl Into<String>, x: Axis, y: Axis) -> Self {
         Self {
             title: title.into(),
-            axes: [x, y],
+            x_axis: x,
+            y_axis: y,
             marks: Vec::new(),
         }
     }
@@ -47,19 +53,12 @@ impl Panel {
 
     /// Counts `values` in equal bins. The bins span `reach` too, so panels can have the same ones.
     pub fn histogram(mut self, colour: Colour, values: &[f64], reach: &[f64]) -> Self {
-        let finite = |value: &f64| value.is_finite().then_some(*value);
-        let Some([start, end]) = range(chain(values, reach).filter_map(finite)) else {
+        let all = chain(values, reach).copied();
+        let Some(span) = range(all.filter(|value| value.is_finite())) else {
             return self;
         };
-        let span = Some(end - start).filter(|&span| span > 0.0);
-        let width = span.unwrap_or(start.abs().max(1.0) / 10.0) / HISTOGRAM_BINS as f64;
-        let ends = |bin: usize| [bin, bin + 1].map(|edge| start + width * edge as f64);
-        let mut bins = Vec::from_iter((0..HISTOGRAM_BINS).map(|bin| (ends(bin), 0.0)));
-        for value in values.iter().filter_map(finite) {
-            bins[(((value - start) / width) as usize).min(HISTOGRAM_BINS - 1)].1 += 1.0;
-        }
-        // With fewer, ticks would fall on fractions of a count.
-        self.axes[1] = self.axes[1].clone().including(5.0);
+        self.y_axis = self.y_axis.including(LEAST_COUNT);
+        let bins = bins(values, span);
         self.with("", Style::new(colour), Data::Bins(bins))
     }
 
@@ -82,7 +81,9 @@ impl Panel {
     /// One bar in each category, beside those of earlier calls.
     pub fn grouped(self, name: &str, colour: Colour, lengths: &[Option<Estimate>]) -> Self {
         let mut bars = in_order(lengths);
-        bars.iter_mut().for_each(|bar| bar.lane = self.lanes());
+        for bar in &mut bars {
+            bar.lane = self.lanes();
+        }
         self.with(name, Style::new(colour), Data::Bars(bars))
     }
 
@@ -121,21 +122,25 @@ impl Panel {
     }
 
     pub fn horizontal_in(self, name: &str, style: Style, y: f64) -> Self {
-        self.with(name, style, Data::Rule(1, y))
+        self.with(name, style, Data::Rule(Direction::Y, y))
     }
 
     pub fn vertical_in(self, name: &str, style: Style, x: f64) -> Self {
-        self.with(name, style, Data::Rule(0, x))
+        self.with(name, style, Data::Rule(Direction::X, x))
     }
 
     fn next_rule_style(&self, name: &str) -> Style {
-        let is_named_rule =
-            |mark: &&Mark| matches!(mark.data, Data::Rule(..)) && !mark.name.is_empty();
+        let is_named_rule = |mark: &&Mark| mark.is_rule() && !mark.name.is_empty();
         let rules = self.marks.iter().filter(is_named_rule).collect_vec();
-        let colour = [Colour::GREY, Colour::BLACK][rules.len() / 3 % 2];
-        let dash = Dash::nth(usize::from(!name.is_empty()) * (1 + rules.len() % 3));
-        let namesake = rules.iter().find(|rule| rule.name == name);
-        namesake.map_or(Style::new(colour).dash(dash), |rule| rule.style)
+        if let Some(namesake) = rules.iter().find(|rule| rule.name == name) {
+            return namesake.style;
+        }
+        let style = Style::new(rule_colour(rules.len()));
+        if name.is_empty() {
+            style
+        } else {
+            style.dash(RULE_DASHES[rules.len() % RULE_DASHES.len()])
+        }
     }
 
     fn with(mut self, name: &str, style: Style, data: Data) -> Self {
@@ -143,6 +148,39 @@ impl Panel {
         self.marks.push(Mark { name, style, data });
         self
     }
+}
+
+/// Grey and black take turns, each for a whole round of the dashes.
+fn rule_colour(earlier_rules: usize) -> Colour {
+    let round = earlier_rules / RULE_DASHES.len();
+    if round.is_multiple_of(2) {
+        Colour::GREY
+    } else {
+        Colour::BLACK
+    }
+}
+
+fn bins(values: &[f64], [start, end]: [f64; 2]) -> Vec<Bin> {
+    // Equal values span nothing, and get a tenth of their size.
+    let span = if end > start {
+        end - start
+    } else {
+        start.abs().max(1.0) / 10.0
+    };
+    let width = span / HISTOGRAM_BINS as f64;
+    let edge = |index: usize| start + width * index as f64;
+    let mut bins: Vec<Bin> = (0..HISTOGRAM_BINS)
+        .map(|index| Bin {
+            low: edge(index),
+            high: edge(index + 1),
+            count: 0.0,
+        })
+        .collect();
+    for value in values.iter().filter(|value| value.is_finite()) {
+        let index = ((value - start) / width) as usize;
+        bins[index.min(HISTOGRAM_BINS - 1)].count += 1.0;
+    }
+    bins
 }
 
 fn series(points: impl IntoIterator<Item = Point>, stroke: Stroke) -> Data {

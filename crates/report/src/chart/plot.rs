@@ -1,121 +1,200 @@
 //! Fits one panel's title, axes and plot area into its place.
 
 use super::axis::Scale;
-use super::canvas::{Canvas, Position};
+use super::canvas::{Canvas, Position, xy};
 use super::font::{Anchor, Font};
 use super::marks::{self, Area, Notes};
 use super::{Colour, Panel};
 
 const GRID: Colour = Colour(0xe6, 0xe9, 0xec);
+/// A title or a label is cut short after this many lines.
+const MOST_LINES: usize = 3;
+/// The share of a column's width that the labels of y may take.
+const Y_LABELS_SHARE: f64 = 0.4;
+/// The height of a plot area over its width, as far as the limits below allow.
+const ASPECT: f64 = 0.45;
+
+// In pixels.
 const TICK: f64 = 4.0;
 const GAP: f64 = 6.0;
+const X_TICK_PITCH: f64 = 46.0;
+const Y_TICK_PITCH: f64 = 36.0;
+const LEAST_HEIGHT: f64 = 220.0;
+const GREATEST_HEIGHT: f64 = 320.0;
 const LANE_HEIGHT: f64 = 17.0;
-const CATEGORY_LINES: usize = 3;
+const BETWEEN_BARS: f64 = 4.0;
+const BETWEEN_GROUPS: f64 = 10.0;
+const LEAST_HEIGHT_OF_CATEGORIES: f64 = 40.0;
+const LEAST_HEIGHT_BESIDE_A_LABEL: f64 = 130.0;
+const LEAST_CATEGORY_WIDTH: f64 = 80.0;
 
 /// A panel with its scales, in a column of `width` pixels.
 pub(super) struct Plot<'a> {
     pub panel: &'a Panel,
-    pub scales: [Scale<'a>; 2],
+    pub x_scale: Scale<'a>,
+    pub y_scale: Scale<'a>,
     pub width: f64,
-    /// The least room to the left of the plot area, which lines it up with the panels above and below.
+    /// The least room to the left of the plot area, which lines it up with those above and below.
     pub margin: f64,
+}
+
+/// A tick of the y axis, with its label wrapped.
+struct WrappedTick {
+    value: f64,
+    lines: Vec<String>,
 }
 
 impl Plot<'_> {
     fn title(&self) -> Vec<String> {
-        Font::HEADING.wrap(&self.panel.title, self.width - GAP, 3)
+        Font::HEADING.wrap(&self.panel.title, self.width - GAP, MOST_LINES)
     }
 
     pub fn title_height(&self) -> f64 {
         Font::HEADING.height(&self.title()) + GAP
     }
 
-    fn y_ticks(&self, height: f64) -> Vec<(f64, Vec<String>)> {
-        let wrap = |label: &str| Font::SMALL.wrap(label, 0.4 * self.width, CATEGORY_LINES);
-        let ticks = self.scales[1].ticks((height / 36.0) as usize).into_iter();
-        ticks.map(|(value, label)| (value, wrap(&label))).collect()
+    fn y_label(&self, height: f64) -> Vec<String> {
+        Font::LABEL.wrap(&self.panel.y_axis.label, height, MOST_LINES)
+    }
+
+    fn y_ticks(&self, height: f64) -> Vec<WrappedTick> {
+        let ticks = self.y_scale.ticks((height / Y_TICK_PITCH) as usize);
+        ticks
+            .into_iter()
+            .map(|tick| WrappedTick {
+                value: tick.value,
+                lines: Font::SMALL.wrap(&tick.label, Y_LABELS_SHARE * self.width, MOST_LINES),
+            })
+            .collect()
     }
 
     /// The room that the y axis takes.
     pub fn needed_margin(&self, height: f64) -> f64 {
-        let label = Font::LABEL.height(&Font::LABEL.wrap(&self.panel.axes[1].label, height, 3));
-        let ticks = Font::SMALL.widest(self.y_ticks(height).iter().flat_map(|tick| &tick.1));
+        let label = Font::LABEL.height(&self.y_label(height));
+        let ticks = Font::SMALL.widest(self.y_ticks(height).iter().flat_map(|tick| &tick.lines));
         label + ticks + 2.0 * GAP + TICK
     }
 
     /// The height that the plot area needs.
     pub fn height(&self) -> f64 {
-        let Some(categories) = &self.panel.axes[1].categories else {
-            return (0.45 * self.width).clamp(220.0, 320.0).round();
+        let y_axis = &self.panel.y_axis;
+        let Some(categories) = &y_axis.categories else {
+            return (ASPECT * self.width)
+                .clamp(LEAST_HEIGHT, GREATEST_HEIGHT)
+                .round();
         };
-        let (lanes, has_label) = (self.panel.lanes(), !self.panel.axes[1].label.is_empty());
-        let names = self
-            .y_ticks(0.0)
-            .into_iter()
-            .map(|(_, name)| Font::SMALL.height(&name));
-        let content = names.fold(lanes as f64 * LANE_HEIGHT, f64::max);
-        let pitch = content + if lanes > 1 { 10.0 } else { 4.0 };
-        (categories.len() as f64 * pitch).max(if has_label { 130.0 } else { 40.0 })
+        let least = if y_axis.label.is_empty() {
+            LEAST_HEIGHT_OF_CATEGORIES
+        } else {
+            LEAST_HEIGHT_BESIDE_A_LABEL
+        };
+        (categories.len() as f64 * self.category_height()).max(least)
     }
 
-    /// Draws the panel with its title above `at`, and returns the y of its lower edge.
-    pub fn draw(&self, canvas: &mut Canvas, at: Position, height: f64, notes: &mut Notes) -> f64 {
-        let ((edge, top), [x_axis, y_axis]) = (at, &self.panel.axes);
-        let (y_label, upright) = (
-            Font::LABEL.wrap(&y_axis.label, height, 3),
+    /// Room for a category's bars and for the longest name.
+    fn category_height(&self) -> f64 {
+        let lanes = self.panel.lanes();
+        let mut content = lanes as f64 * LANE_HEIGHT;
+        // Every category has a tick, whatever the height.
+        for tick in self.y_ticks(0.0) {
+            content = content.max(Font::SMALL.height(&tick.lines));
+        }
+        content
+            + if lanes > 1 {
+                BETWEEN_GROUPS
+            } else {
+                BETWEEN_BARS
+            }
+    }
+
+    /// Draws the panel with its title above `corner`, and returns the y of its lower edge.
+    pub fn draw(
+        &self,
+        canvas: &mut Canvas,
+        corner: Position,
+        height: f64,
+        notes: &mut Notes,
+    ) -> f64 {
+        let left_margin = self.needed_margin(height).max(self.margin);
+        let right_margin = marks::value_column(self.panel).max(2.0 * GAP);
+        let area = Area {
+            left: (corner.x + left_margin).round(),
+            right: (corner.x + self.width - right_margin).round(),
+            top: corner.y,
+            bottom: corner.y + height,
+            x_scale: self.x_scale,
+            y_scale: self.y_scale,
+        };
+        let beside = xy(corner.x, area.top + height / 2.0);
+        canvas.lines(
+            &self.y_label(height),
+            beside,
             Font::LABEL.at(Anchor::Upright),
         );
-        canvas.lines(&y_label, (edge, top + height / 2.0), upright);
-        let left = (edge + self.needed_margin(height).max(self.margin)).round();
-        let right = (edge + self.width - marks::value_column(self.panel).max(2.0 * GAP)).round();
-        let area = Area {
-            left,
-            right,
-            top,
-            bottom: top + height,
-            scales: self.scales,
-        };
+        self.draw_title(canvas, &area, corner.x);
+        self.draw_y_ticks(canvas, &area, height);
 
-        let (title, heading) = (self.title(), Font::HEADING.at(Anchor::Middle));
-        let centre = ((left + right) / 2.0).min(edge + self.width - heading.widest(&title) / 2.0);
-        canvas.lines(&title, (centre, top - self.title_height()), heading);
-
-        let (mut last, font) = (f64::INFINITY, Font::SMALL.at(Anchor::End));
-        for (value, lines) in self.y_ticks(height) {
-            let (y, room) = (area.y(value), font.height(&lines));
-            if (last - y).abs() < room {
-                continue;
-            }
-            last = y;
-            if y_axis.categories.is_none() {
-                canvas.hairline(&[(left - TICK, y), (right, y)], GRID);
-            }
-            canvas.lines(&lines, (left - TICK - GAP / 2.0, y - room / 2.0), font);
-        }
         let mut bottom = area.bottom + TICK + GAP / 2.0;
-        bottom += self.draw_x_ticks(canvas, &area, edge, bottom) + GAP / 2.0;
-        let (x_label, font) = (
-            Font::LABEL.wrap(&x_axis.label, right - left, 3),
+        bottom += self.draw_x_ticks(canvas, &area, corner.x, bottom) + GAP / 2.0;
+        let x_label = Font::LABEL.wrap(&self.panel.x_axis.label, area.width(), MOST_LINES);
+        bottom += canvas.lines(
+            &x_label,
+            xy(area.middle(), bottom),
             Font::LABEL.at(Anchor::Middle),
         );
-        bottom += canvas.lines(&x_label, ((left + right) / 2.0, bottom), font);
-        let frame = [(left, top), (left, area.bottom), (right, area.bottom)];
+
+        let frame = [
+            xy(area.left, area.top),
+            xy(area.left, area.bottom),
+            xy(area.right, area.bottom),
+        ];
         canvas.hairline(&frame, Colour::GREY);
         marks::draw(canvas, self.panel, &area, notes);
         bottom
     }
 
-    /// Returns the height of the labels.
+    /// Centres it over the plot area, as far as the column that starts at `edge` allows.
+    fn draw_title(&self, canvas: &mut Canvas, area: &Area, edge: f64) {
+        let title = self.title();
+        let font = Font::HEADING.at(Anchor::Middle);
+        let centre = area
+            .middle()
+            .min(edge + self.width - font.widest(&title) / 2.0);
+        canvas.lines(&title, xy(centre, area.top - self.title_height()), font);
+    }
+
+    /// Leaves out a tick whose label would touch the one before.
+    fn draw_y_ticks(&self, canvas: &mut Canvas, area: &Area, height: f64) {
+        let font = Font::SMALL.at(Anchor::End);
+        let mut last_y = f64::INFINITY;
+        for tick in self.y_ticks(height) {
+            let y = area.y(tick.value);
+            let room = font.height(&tick.lines);
+            if (last_y - y).abs() < room {
+                continue;
+            }
+            last_y = y;
+            if self.panel.y_axis.categories.is_none() {
+                canvas.hairline(&[xy(area.left - TICK, y), xy(area.right, y)], GRID);
+            }
+            let end = xy(area.left - TICK - GAP / 2.0, y - room / 2.0);
+            canvas.lines(&tick.lines, end, font);
+        }
+    }
+
+    /// Leaves out a tick whose label would touch the one before. Returns the height of the labels.
     fn draw_x_ticks(&self, canvas: &mut Canvas, area: &Area, edge: f64, top: f64) -> f64 {
-        let (width, categories) = (area.right - area.left, &self.panel.axes[0].categories);
-        let share = |names: &Vec<String>| (width / names.len() as f64 - GAP).max(80.0);
-        let (room, font) = (
-            categories.as_ref().map_or(width, share),
-            Font::SMALL.at(Anchor::Middle),
-        );
-        let (mut free_from, mut height) = (edge, 0.0_f64);
-        for (value, label) in self.scales[0].ticks((width / 46.0) as usize) {
-            let (x, lines) = (area.x(value), font.wrap(&label, room, CATEGORY_LINES));
+        let font = Font::SMALL.at(Anchor::Middle);
+        let categories = &self.panel.x_axis.categories;
+        let room = match categories {
+            Some(names) => (area.width() / names.len() as f64 - GAP).max(LEAST_CATEGORY_WIDTH),
+            None => area.width(),
+        };
+        let mut free_from = edge;
+        let mut height = 0.0_f64;
+        for tick in self.x_scale.ticks((area.width() / X_TICK_PITCH) as usize) {
+            let x = area.x(tick.value);
+            let lines = font.wrap(&tick.label, room, MOST_LINES);
             let half = font.widest(&lines) / 2.0;
             let centre = x.min(edge + self.width - half);
             if centre - half < free_from {
@@ -123,10 +202,13 @@ impl Plot<'_> {
             }
             free_from = centre + half + GAP;
             if categories.is_none() {
-                canvas.hairline(&[(x, area.top), (x, area.bottom)], GRID);
+                canvas.hairline(&[xy(x, area.top), xy(x, area.bottom)], GRID);
             }
-            canvas.hairline(&[(x, area.bottom), (x, area.bottom + TICK)], Colour::GREY);
-            height = height.max(canvas.lines(&lines, (centre, top), font));
+            canvas.hairline(
+                &[xy(x, area.bottom), xy(x, area.bottom + TICK)],
+                Colour::GREY,
+            );
+            height = height.max(canvas.lines(&lines, xy(centre, top), font));
         }
         height
     }

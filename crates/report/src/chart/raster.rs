@@ -1,104 +1,157 @@
 //! Paints a canvas as a palette PNG.
 
-use std::cmp::Reverse;
-use std::collections::HashMap;
-use std::iter::zip;
-
 use ab_glyph::{ScaleFont, point};
 use itertools::Itertools;
 use plotters::prelude::{BitMapBackend, Color, DrawingBackend};
 
 use super::Dash;
-use super::canvas::{Canvas, Position, Shape, Text};
+use super::canvas::{Canvas, Position, Shape, Text, xy};
 use super::font::Anchor;
+use super::palette::{Indexed, Rgb};
 use super::vector::{INFALLIBLE, draw, paint};
 
 /// plotters does not smooth edges, so shapes are painted this much larger and averaged down.
 const OVERSAMPLING: u32 = 2;
 /// Levels of partial cover at the edge of a letter. Fewer make a smaller file.
 const TEXT_SHADES: f32 = 7.0;
-
-type Rgb = [u8; 3];
+/// A shorter length, in pixels, is rounding error.
+const NO_LENGTH: f64 = 1e-6;
+const WHITE: Rgb = [u8::MAX; 3];
 
 pub(super) fn png(canvas: &Canvas, signature: &str) -> Vec<u8> {
-    let (width, height) = canvas.size;
-    let large_size = (width * OVERSAMPLING, height * OVERSAMPLING);
-    let mut large = vec![u8::MAX; large_size.0 as usize * large_size.1 as usize * 3];
-    let mut backend = BitMapBackend::with_buffer(&mut large, large_size);
-    for (shape, style) in &canvas.shapes {
-        let mut fill = |shape: &Shape| draw(&mut backend, shape, style.colour, OVERSAMPLING);
-        match shape {
-            Shape::Path(points, width) => strokes(points, style.dash)
-                .into_iter()
-                .for_each(|ends| fill(&outline(ends, *width))),
-            _ => fill(shape),
-        }
-    }
-    drop(backend);
-    let mut pixels = shrink(large.as_chunks().0, width as usize);
-    let mut backend = BitMapBackend::with_buffer(pixels.as_flattened_mut(), canvas.size);
+    let mut pixels = shrink(&paint_shapes(canvas), canvas.width as usize);
+    let size = (canvas.width, canvas.height);
+    let mut backend = BitMapBackend::with_buffer(pixels.as_flattened_mut(), size);
     for text in &canvas.texts {
         write(&mut backend, text);
     }
     drop(backend);
+    encode(canvas, &Indexed::of(&pixels), signature).expect(INFALLIBLE)
+}
 
-    let (palette, indices) = index(&pixels);
+/// The shapes alone, [`OVERSAMPLING`] times as large.
+fn paint_shapes(canvas: &Canvas) -> Vec<Rgb> {
+    let width = canvas.width * OVERSAMPLING;
+    let height = canvas.height * OVERSAMPLING;
+    let mut pixels = [WHITE].repeat(width as usize * height as usize);
+    let mut backend = BitMapBackend::with_buffer(pixels.as_flattened_mut(), (width, height));
+    for (shape, style) in &canvas.shapes {
+        if let Shape::Path { points, width } = shape {
+            for segment in dashes(points, style.dash) {
+                draw(
+                    &mut backend,
+                    &segment.outline(*width),
+                    style.colour,
+                    OVERSAMPLING,
+                );
+            }
+        } else {
+            draw(&mut backend, shape, style.colour, OVERSAMPLING);
+        }
+    }
+    drop(backend);
+    pixels
+}
+
+fn encode(
+    canvas: &Canvas,
+    image: &Indexed,
+    signature: &str,
+) -> Result<Vec<u8>, png::EncodingError> {
     let mut bytes = Vec::new();
-    let mut encoder = png::Encoder::new(&mut bytes, width, height);
+    let mut encoder = png::Encoder::new(&mut bytes, canvas.width, canvas.height);
     encoder.set_color(png::ColorType::Indexed);
-    encoder.set_palette(palette.as_flattened());
+    encoder.set_palette(image.palette.as_flattened());
     encoder.set_filter(png::Filter::NoFilter);
-    let signed = encoder.add_text_chunk("Comment".into(), signature.into());
-    let mut writer = signed.and(encoder.write_header()).expect(INFALLIBLE);
-    writer.write_image_data(&indices).expect(INFALLIBLE);
-    drop(writer);
-    bytes
+    encoder.add_text_chunk("Comment".into(), signature.into())?;
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(&image.indices)?;
+    writer.finish()?;
+    Ok(bytes)
 }
 
-fn outline((from, to): (Position, Position), width: u32) -> Shape {
-    // A polygon includes its edge, so it is made one large pixel thinner than the line.
-    let half = (f64::from(width) - 1.0 / f64::from(OVERSAMPLING)) / 2.0;
-    let scale = half / distance(from, to);
-    let (dx, dy) = ((from.1 - to.1) * scale, (to.0 - from.0) * scale);
-    let corners = [(from, 1.0), (to, 1.0), (to, -1.0), (from, -1.0)];
-    let corners = corners.map(|((x, y), side)| (x + side * dx, y + side * dy));
-    Shape::Polygon(corners.into())
+/// A straight piece of a path.
+struct Segment {
+    from: Position,
+    to: Position,
 }
 
-fn distance(from: Position, to: Position) -> f64 {
-    libm::hypot(to.0 - from.0, to.1 - from.1)
+impl Segment {
+    fn length(&self) -> f64 {
+        self.from.distance(self.to)
+    }
+
+    /// The point that lies `distance` along it.
+    fn at(&self, distance: f64) -> Position {
+        let Self { from, to } = self;
+        let length = self.length();
+        xy(
+            from.x + (to.x - from.x) * distance / length,
+            from.y + (to.y - from.y) * distance / length,
+        )
+    }
+
+    /// The rectangle that it covers as a line of `width`.
+    fn outline(&self, width: u32) -> Shape {
+        let Self { from, to } = self;
+        // A polygon includes its edge, so it is made one large pixel thinner than the line.
+        let half = (f64::from(width) - 1.0 / f64::from(OVERSAMPLING)) / 2.0;
+        let scale = half / self.length();
+        let across = xy((from.y - to.y) * scale, (to.x - from.x) * scale);
+        Shape::Polygon(vec![
+            xy(from.x + across.x, from.y + across.y),
+            xy(to.x + across.x, to.y + across.y),
+            xy(to.x - across.x, to.y - across.y),
+            xy(from.x - across.x, from.y - across.y),
+        ])
+    }
 }
 
-/// The straight pieces of a path that its dash leaves.
-fn strokes(points: &[Position], dash: Dash) -> Vec<(Position, Position)> {
-    let mut lengths = dash.pattern().iter().copied().map(f64::from).cycle();
-    let (mut left, mut is_drawn) = (lengths.next().unwrap_or(f64::INFINITY), true);
-    let mut strokes = Vec::new();
+/// The pieces of a path that `dash` leaves. A dash goes on round a corner.
+fn dashes(points: &[Position], dash: Dash) -> Vec<Segment> {
+    let mut pattern = dash.pattern().iter().cycle();
+    // A solid line is one endless dash.
+    let mut next_length = || {
+        pattern
+            .next()
+            .map_or(f64::INFINITY, |&length| f64::from(length))
+    };
+    let mut remaining = next_length();
+    let mut is_drawn = true;
+    let mut dashes = Vec::new();
     for (&from, &to) in points.iter().tuple_windows() {
-        let (length, dx, dy) = (distance(from, to), to.0 - from.0, to.1 - from.1);
-        let at = |along: f64| (from.0 + dx * along / length, from.1 + dy * along / length);
+        let segment = Segment { from, to };
+        let length = segment.length();
         let mut done = 0.0;
-        while length - done > 1e-6 {
-            let step = left.min(length - done);
-            strokes.extend(is_drawn.then(|| (at(done), at(done + step))));
-            (done, left) = (done + step, left - step);
-            if left <= 1e-6 {
-                (left, is_drawn) = (lengths.next().unwrap_or(f64::INFINITY), !is_drawn);
+        while length - done > NO_LENGTH {
+            let step = remaining.min(length - done);
+            if is_drawn {
+                dashes.push(Segment {
+                    from: segment.at(done),
+                    to: segment.at(done + step),
+                });
+            }
+            done += step;
+            remaining -= step;
+            if remaining <= NO_LENGTH {
+                remaining = next_length();
+                is_drawn = !is_drawn;
             }
         }
     }
-    strokes
+    dashes
 }
 
 /// plotters' own text drops each letter's side bearing, which spaces small text unevenly.
 fn write(backend: &mut BitMapBackend, &Text { ref text, at, font }: &Text) {
-    let (face, ink) = (font.face(), paint(font.colour).color);
-    let share = match font.anchor {
+    let face = font.face();
+    let ink = paint(font.colour).color;
+    let share_before_anchor = match font.anchor {
         Anchor::Start => 0.0,
         Anchor::Middle | Anchor::Upright => 0.5,
         Anchor::End => 1.0,
     };
-    let mut pen = -(share * font.width(text)).round() as f32;
+    let mut pen = -(share_before_anchor * font.width(text)).round() as f32;
     for character in text.chars() {
         let mut glyph = face.scaled_glyph(character);
         glyph.position = point(pen, font.drop().round() as f32);
@@ -108,10 +161,11 @@ fn write(backend: &mut BitMapBackend, &Text { ref text, at, font }: &Text) {
         };
         let corner = outline.px_bounds().min;
         outline.draw(|x, y, cover| {
-            let (along, down) = (corner.x as i32 + x as i32, corner.y as i32 + y as i32);
+            let along = corner.x as i32 + x as i32;
+            let down = corner.y as i32 + y as i32;
             let pixel = match font.anchor {
-                Anchor::Upright => (at.0 as i32 + down, at.1 as i32 - along),
-                _ => (at.0 as i32 + along, at.1 as i32 + down),
+                Anchor::Upright => (at.x as i32 + down, at.y as i32 - along),
+                _ => (at.x as i32 + along, at.y as i32 + down),
             };
             let cover = f64::from((cover.min(1.0) * TEXT_SHADES).round() / TEXT_SHADES);
             let ink = ink.mix(cover).to_backend_color();
@@ -120,43 +174,25 @@ fn write(backend: &mut BitMapBackend, &Text { ref text, at, font }: &Text) {
     }
 }
 
+/// Averages each square of an oversampled image into a pixel of one that is `width` wide.
 fn shrink(large: &[Rgb], width: usize) -> Vec<Rgb> {
-    const STEP: usize = OVERSAMPLING as usize;
-    let mut pixels = Vec::with_capacity(large.len() / (STEP * STEP));
-    for rows in large.chunks_exact(width * STEP * STEP) {
-        pixels.extend((0..width).map(|x| {
-            let mut sum = [0; 3];
-            for part in 0..STEP * STEP {
-                let pixel = rows[(part / STEP * width + x) * STEP + part % STEP];
-                let add = |channel: usize| sum[channel] + usize::from(pixel[channel]);
-                sum = [add(0), add(1), add(2)];
+    const SIDE: usize = OVERSAMPLING as usize;
+    const AREA: usize = SIDE * SIDE;
+    let large_width = width * SIDE;
+    let mut pixels = Vec::with_capacity(large.len() / AREA);
+    for band in large.chunks_exact(large_width * SIDE) {
+        for x in 0..width {
+            let mut sums = [0; 3];
+            for row in 0..SIDE {
+                for column in 0..SIDE {
+                    let pixel = band[row * large_width + x * SIDE + column];
+                    for channel in 0..sums.len() {
+                        sums[channel] += usize::from(pixel[channel]);
+                    }
+                }
             }
-            sum.map(|channel| (channel / (STEP * STEP)) as u8)
-        }));
+            pixels.push(sums.map(|sum| (sum / AREA) as u8));
+        }
     }
     pixels
-}
-
-/// The 256 commonest colours, and each pixel's nearest among them.
-fn index(pixels: &[Rgb]) -> (Vec<Rgb>, Vec<u8>) {
-    let runs: Vec<&[Rgb]> = pixels.chunk_by(|a, b| a == b).collect();
-    let lengths = runs.iter().map(|run| (run[0], run.len()));
-    let counts = lengths.into_grouping_map().sum();
-    let ranked = counts
-        .keys()
-        .sorted_by_key(|&colour| (Reverse(counts[colour]), colour));
-    let palette: Vec<Rgb> = ranked.take(256).copied().collect();
-    let nearest = |&colour: &Rgb| {
-        let gap = |&entry: &Rgb| zip(entry, colour).map(|(a, b)| u32::from(a.abs_diff(b)).pow(2));
-        let place = palette
-            .iter()
-            .position_min_by_key(|entry| gap(entry).sum::<u32>());
-        (colour, place.unwrap_or(0) as u8)
-    };
-    let entries: HashMap<Rgb, u8> = counts.keys().map(nearest).collect();
-    let indices = runs
-        .iter()
-        .flat_map(|run| std::iter::repeat_n(entries[&run[0]], run.len()));
-    let indices = indices.collect();
-    (palette, indices)
 }

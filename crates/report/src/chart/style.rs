@@ -1,7 +1,7 @@
 //! Colours, dashes and markers. The colours are Okabe and Ito's and Paul Tol's, which readers
 //! with any common colour blindness can tell apart.
 
-use itertools::Itertools;
+use itertools::{Itertools, chain};
 use maxsq_record::{Layout, RUST_BUILD, Role, Run, Shape, Solver, TablePages};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -33,6 +33,9 @@ impl Colour {
         Self::VERMILION,
     ];
 
+    /// For solvers that have no colour of their own.
+    const SPARE: [Self; 4] = [Self::INDIGO, Self::OLIVE, Self::SKY, Self::WINE];
+
     /// For things that are not solvers. The main solvers' colours come last.
     pub fn nth(index: usize) -> Self {
         Self::CYCLE[index % Self::CYCLE.len()]
@@ -40,7 +43,9 @@ impl Colour {
 
     /// For the `index`th of `count` ordered levels, from light to dark.
     pub fn ordered(index: usize, count: usize) -> Self {
-        Self::ramp(0.25 + 0.75 * (index as f64 + 0.5) / count.max(1) as f64)
+        // Paler colours are too faint for a line.
+        const PALEST: f64 = 0.25;
+        Self::ramp(PALEST + (1.0 - PALEST) * (index as f64 + 0.5) / count.max(1) as f64)
     }
 
     /// From pale yellow at 0 to dark blue at 1.
@@ -61,25 +66,32 @@ impl Colour {
 
     /// This colour moved `share` of the way to `other`.
     pub fn mix(self, other: Self, share: f64) -> Self {
-        let channel =
-            |(from, to): (u8, u8)| f64::from(from) * (1.0 - share) + f64::from(to) * share;
-        let pairs = [(self.0, other.0), (self.1, other.1), (self.2, other.2)];
-        let [red, green, blue] = pairs.map(|pair| channel(pair).round() as u8);
-        Self(red, green, blue)
+        let blend = |from: u8, to: u8| {
+            (f64::from(from) * (1.0 - share) + f64::from(to) * share).round() as u8
+        };
+        Self(
+            blend(self.0, other.0),
+            blend(self.1, other.1),
+            blend(self.2, other.2),
+        )
     }
 
     /// The colour of `solver` in every report. Its builds, layouts and factors share it.
     pub fn solver(run: &Run, solver: &Solver) -> Self {
-        Self::built_in(run, solver).unwrap_or_else(|| {
-            let is_other = |other: &&Solver| Self::built_in(run, other).is_none();
-            let others = run.solvers.iter().filter(is_other);
-            let spare = [Self::INDIGO, Self::OLIVE, Self::SKY, Self::WINE];
-            spare[rank(others.map(|other| &*other.base), &solver.base) % spare.len()]
-        })
+        if let Some(colour) = Self::reserved(run, solver) {
+            return colour;
+        }
+        let others = run
+            .solvers
+            .iter()
+            .filter(|other| Self::reserved(run, other).is_none());
+        let place = rank(others.map(|other| &*other.base), &solver.base);
+        Self::SPARE[place % Self::SPARE.len()]
     }
 
-    fn built_in(run: &Run, solver: &Solver) -> Option<Self> {
-        let paper = &run.experiment.paper;
+    /// The colour that is kept for solvers of its kind, if there is one.
+    fn reserved(run: &Run, solver: &Solver) -> Option<Self> {
+        let [blue_family, green_family] = run.experiment.featured_families();
         let is_tuned = solver.path.is_some() && solver.shape == Shape::Square;
         Some(match (solver.role, solver.table) {
             (Role::Control, _) => Self::GREY,
@@ -87,8 +99,8 @@ impl Colour {
             (_, Some(TablePages::Reused)) => Self::ORANGE,
             (_, Some(TablePages::Huge)) => Self::WINE,
             (_, Some(TablePages::New)) => Self::VERMILION,
-            _ if solver.family == paper.rolling => Self::BLUE,
-            _ if solver.family == paper.frequency => Self::GREEN,
+            _ if solver.family == blue_family => Self::BLUE,
+            _ if solver.family == green_family => Self::GREEN,
             _ if is_tuned && solver.layout == Layout::Packed => Self::INDIGO,
             _ if is_tuned => Self::PINK,
             _ => return None,
@@ -110,8 +122,10 @@ pub enum Dash {
 }
 
 impl Dash {
+    const CYCLE: [Self; 4] = [Self::Solid, Self::Dashed, Self::Dotted, Self::DashDot];
+
     pub fn nth(index: usize) -> Self {
-        [Self::Solid, Self::Dashed, Self::Dotted, Self::DashDot][index % 4]
+        Self::CYCLE[index % Self::CYCLE.len()]
     }
 
     /// Lengths drawn and skipped in turn.
@@ -135,6 +149,19 @@ pub enum Marker {
     /// For a value that is stated, not measured.
     Star,
 }
+
+impl Marker {
+    const CYCLE: [Self; 5] = [
+        Self::Circle,
+        Self::Square,
+        Self::Triangle,
+        Self::Diamond,
+        Self::Wedge,
+    ];
+}
+
+/// Each marker of the cycle, filled and then hollow.
+const VARIANTS: usize = 2 * Marker::CYCLE.len();
 
 /// How a series looks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -170,31 +197,29 @@ impl Style {
     /// for its variant.
     pub fn solver(run: &Run, solver: &Solver) -> Self {
         let builds = run.solvers.iter().map(|other| &*other.build);
-        let build = rank([RUST_BUILD].into_iter().chain(builds), &solver.build);
+        let build = rank(chain([RUST_BUILD], builds), &solver.build);
         let colour = Colour::solver(run, solver);
         let alike = run
             .solvers
             .iter()
-            .filter(|other| other.build == solver.build);
-        let alike = alike.filter(|other| Colour::solver(run, other) == colour);
+            .filter(|other| other.build == solver.build && Colour::solver(run, other) == colour);
         let variant = rank(alike.map(|other| &*other.name), &solver.name);
         // Solvers start at different markers, so that they differ in grey print too.
-        let first = match colour {
+        let first_variant = match colour {
             Colour::BLUE | Colour::PINK => 1,
             Colour::ORANGE | Colour::INDIGO => 2,
             Colour::GREEN => 3,
             _ => 0,
         };
         Self::new(colour)
-            .variant(first + variant)
-            .dash(Dash::nth(build + variant / 10))
+            .variant(first_variant + variant)
+            .dash(Dash::nth(build + variant / VARIANTS))
     }
 
     /// The `index`th of ten markers.
     pub fn variant(mut self, index: usize) -> Self {
-        use Marker::{Circle, Diamond, Square, Triangle, Wedge};
-        self.marker = [Circle, Square, Triangle, Diamond, Wedge][index % 5];
-        self.hollow = index % 10 >= 5;
+        self.marker = Marker::CYCLE[index % Marker::CYCLE.len()];
+        self.hollow = index % VARIANTS >= Marker::CYCLE.len();
         self
     }
 

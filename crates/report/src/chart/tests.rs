@@ -1,9 +1,9 @@
 use maxsq_analysis::Estimate;
 
-use super::canvas::{Canvas, Shape, Text};
+use super::canvas::{Canvas, Position, Shape, Text, xy};
 use super::font::Anchor;
 use super::layout::lay_out;
-use super::{Axis, Colour, Figure, Panel, Point, Style};
+use super::{Axis, Colour, Figure, Panel, Point, Rendered, Style};
 
 fn exact(x: f64, y: f64) -> Point {
     (x, Some(Estimate::exact(y)))
@@ -13,9 +13,9 @@ fn alone(panel: Panel) -> Canvas {
     lay_out(&Figure::new("f", "title", "source").panel(panel))
 }
 
-fn discs(canvas: &Canvas) -> Vec<(f64, f64)> {
+fn discs(canvas: &Canvas) -> Vec<Position> {
     let centre = |(shape, _): &(Shape, Style)| match *shape {
-        Shape::Disc(centre, _) => Some(centre),
+        Shape::Disc { centre, .. } => Some(centre),
         _ => None,
     };
     canvas.shapes.iter().filter_map(centre).collect()
@@ -25,32 +25,58 @@ fn says(canvas: &Canvas, words: &str) -> bool {
     canvas.texts.iter().any(|text| text.text.contains(words))
 }
 
-/// Left, right, top and bottom.
-fn bounds(text: &Text) -> [f64; 4] {
-    let ((x, y), width, half) = (text.at, text.font.width(&text.text), text.font.size / 2.0);
-    match text.font.anchor {
-        Anchor::Start => [x, x + width, y - half, y + half],
-        Anchor::Middle => [x - width / 2.0, x + width / 2.0, y - half, y + half],
-        Anchor::End => [x - width, x, y - half, y + half],
-        Anchor::Upright => [x - half, x + half, y - width / 2.0, y + width / 2.0],
+struct Bounds {
+    left: f64,
+    right: f64,
+    top: f64,
+    bottom: f64,
+}
+
+impl Bounds {
+    fn of(text: &Text) -> Self {
+        let Position { x, y } = text.at;
+        let length = text.font.width(&text.text);
+        let (width, height) = match text.font.anchor {
+            Anchor::Upright => (text.font.size, length),
+            _ => (length, text.font.size),
+        };
+        let left = match text.font.anchor {
+            Anchor::Start => x,
+            Anchor::Middle | Anchor::Upright => x - width / 2.0,
+            Anchor::End => x - width,
+        };
+        Self {
+            left,
+            right: left + width,
+            top: y - height / 2.0,
+            bottom: y + height / 2.0,
+        }
+    }
+
+    fn is_on(&self, canvas: &Canvas) -> bool {
+        self.left >= 0.0
+            && self.right <= canvas.width.into()
+            && self.top >= 0.0
+            && self.bottom <= canvas.height.into()
+    }
+
+    fn is_apart_from(&self, other: &Self) -> bool {
+        self.right <= other.left
+            || other.right <= self.left
+            || self.bottom <= other.top
+            || other.bottom <= self.top
     }
 }
 
 fn assert_legible(canvas: &Canvas) {
-    let (width, height) = (f64::from(canvas.size.0), f64::from(canvas.size.1));
     for (index, text) in canvas.texts.iter().enumerate() {
-        let edges = bounds(text);
-        assert!(
-            edges[0] >= 0.0 && edges[1] <= width && edges[2] >= 0.0 && edges[3] <= height,
-            "{text:?} is clipped"
-        );
+        let bounds = Bounds::of(text);
+        assert!(bounds.is_on(canvas), "{text:?} is clipped");
         for earlier in &canvas.texts[..index] {
-            let other = bounds(earlier);
-            let is_apart = edges[1] <= other[0]
-                || other[1] <= edges[0]
-                || edges[3] <= other[2]
-                || other[3] <= edges[2];
-            assert!(is_apart, "{text:?} overlaps {earlier:?}");
+            assert!(
+                bounds.is_apart_from(&Bounds::of(earlier)),
+                "{text:?} overlaps {earlier:?}"
+            );
         }
     }
 }
@@ -123,7 +149,7 @@ fn no_text_is_clipped_or_overlaps_whatever_the_names_and_values() {
 fn awkward_values_render_in_both_formats() {
     let panels = [&[0.0][..], &[f64::NAN, 1e300, -1.0, 5.0]]
         .map(|values| every_kind("<b>\u{1b}", values, Axis::log));
-    let (svg, png) = Figure::new("f", "t", "s").panels(panels.concat()).render();
+    let Rendered { svg, png } = Figure::new("f", "t", "s").panels(panels.concat()).render();
     assert!(svg.contains("&lt;b&gt;") && svg.contains("stroke-dasharray"));
     assert!(!svg.contains("<b>") && !svg.contains('\u{1b}') && !svg.contains("NaN"));
     let reader = png::Decoder::new(std::io::Cursor::new(png))
@@ -146,14 +172,12 @@ fn points_lie_where_their_axes_say() {
             .at
     };
     let expected = [("1", "0"), ("10", "1"), ("100", "4")]
-        .map(|(x, y)| (tick(x, Anchor::Middle).0, tick(y, Anchor::End).1));
+        .map(|(x, y)| xy(tick(x, Anchor::Middle).x, tick(y, Anchor::End).y));
     assert_eq!(discs(&canvas), expected);
     let [a, b, c] = expected;
-    assert!(
-        (2.0 * b.0 - a.0 - c.0).abs() <= 2.0
-            && (4.0 * (a.1 - b.1) - (a.1 - c.1)).abs() <= 4.0
-            && c.1 < a.1
-    );
+    assert!((2.0 * b.x - a.x - c.x).abs() <= 2.0);
+    assert!((4.0 * (a.y - b.y) - (a.y - c.y)).abs() <= 4.0);
+    assert!(c.y < a.y);
 }
 
 #[test]
@@ -171,7 +195,7 @@ fn missing_values_and_zeros_on_log_axes_are_not_drawn() {
         !canvas
             .shapes
             .iter()
-            .any(|(shape, _)| matches!(shape, Shape::Path(_, 2))),
+            .any(|(shape, _)| matches!(shape, Shape::Path { width: 2, .. })),
         "the gap is bridged"
     );
     assert!(says(&canvas, "cannot show 1 value"));
@@ -197,6 +221,6 @@ fn equal_lines_do_not_hide_each_other() {
     let line = |panel: Panel, colour| panel.line("", Style::new(colour), [exact(1.0, 1.0)]);
     let canvas = alone(line(line(panel, Colour::BLUE), Colour::GREEN));
     let centres = discs(&canvas);
-    assert!(centres[0].0 != centres[1].0 && centres[0].1 == centres[1].1);
+    assert!(centres[0].x != centres[1].x && centres[0].y == centres[1].y);
     assert!(says(&canvas, "side by side"));
 }

@@ -21,15 +21,19 @@ pub(super) fn paint(colour: Colour) -> ShapeStyle {
 
 /// Paints `shape` so many times as large. A path is painted without its dashes.
 pub(super) fn draw(backend: &mut impl DrawingBackend, shape: &Shape, colour: Colour, zoom: u32) {
-    let (scale, ink) = (f64::from(zoom), paint(colour));
-    let pixel = |&(x, y): &Position| ((x * scale).round() as i32, (y * scale).round() as i32);
+    let scale = f64::from(zoom);
+    let pixel = |at: &Position| ((at.x * scale).round() as i32, (at.y * scale).round() as i32);
+    let ink = paint(colour);
     let drawn = match shape {
-        Shape::Path(points, width) => {
+        Shape::Path { points, width } => {
             backend.draw_path(points.iter().map(pixel), &ink.stroke_width(*width))
         }
-        Shape::Rectangle([start, end]) => backend.draw_rect(pixel(start), pixel(end), &ink, true),
+        Shape::Rectangle {
+            top_left,
+            bottom_right,
+        } => backend.draw_rect(pixel(top_left), pixel(bottom_right), &ink, true),
         Shape::Polygon(points) => backend.fill_polygon(points.iter().map(pixel), &ink),
-        Shape::Disc(centre, radius) => {
+        Shape::Disc { centre, radius } => {
             backend.draw_circle(pixel(centre), radius * zoom, &ink, true)
         }
     };
@@ -38,7 +42,7 @@ pub(super) fn draw(backend: &mut impl DrawingBackend, shape: &Shape, colour: Col
 
 pub(super) fn svg(canvas: &Canvas, signature: &str) -> String {
     let mut markup = String::new();
-    let mut backend = SVGBackend::with_string(&mut markup, canvas.size);
+    let mut backend = SVGBackend::with_string(&mut markup, (canvas.width, canvas.height));
     for (shape, style) in &canvas.shapes {
         draw(&mut backend, shape, style.colour, 1);
     }
@@ -46,19 +50,20 @@ pub(super) fn svg(canvas: &Canvas, signature: &str) -> String {
         write(&mut backend, text);
     }
     drop(backend);
-    finish(&markup, canvas, signature)
+    // Quotes and angle brackets in text are escaped by now, so these edits match only markup.
+    shorten(with_dashes(&markup, canvas), signature)
 }
 
 fn write(backend: &mut SVGBackend, &Text { ref text, at, font }: &Text) {
-    let weight = match font.bold {
-        true => FontStyle::Bold,
-        false => FontStyle::Normal,
+    let weight = if font.bold {
+        FontStyle::Bold
+    } else {
+        FontStyle::Normal
     };
-    let (x, y, rise) = (
-        at.0 as i32,
-        at.1 as i32,
-        (ASCENT * font.size - font.drop()).round() as i32,
-    );
+    let x = at.x as i32;
+    let y = at.y as i32;
+    // From the middle of the letters up to what plotters takes as their top.
+    let rise = (ASCENT * font.size - font.drop()).round() as i32;
     let (across, turn, top) = match font.anchor {
         Anchor::Start => (HPos::Left, FontTransform::None, (x, y - rise)),
         Anchor::Middle => (HPos::Center, FontTransform::None, (x, y - rise)),
@@ -71,33 +76,40 @@ fn write(backend: &mut SVGBackend, &Text { ref text, at, font }: &Text) {
     backend.draw_text(text, &style, top).expect(INFALLIBLE);
 }
 
-/// Adds the dashes, which plotters cannot express, and drops attributes that repeat a default.
-/// Quotes and angle brackets in text are escaped by now, so only markup can match.
-fn finish(markup: &str, canvas: &Canvas, signature: &str) -> String {
+/// Adds each path's dashes, which plotters cannot express.
+fn with_dashes(markup: &str, canvas: &Canvas) -> String {
     let paths = canvas
         .shapes
         .iter()
-        .filter(|(shape, _)| matches!(shape, Shape::Path(..)));
+        .filter(|(shape, _)| matches!(shape, Shape::Path { .. }));
     let mut pieces = markup.split("<polyline");
     let mut svg = pieces.next().unwrap_or_default().to_owned();
     for (piece, (_, style)) in pieces.zip(paths) {
-        svg += &match style.dash.pattern().iter().join(" ") {
-            lengths if lengths.is_empty() => format!("<polyline{piece}"),
-            lengths => format!("<polyline stroke-dasharray=\"{lengths}\"{piece}"),
-        };
+        svg += "<polyline";
+        let lengths = style.dash.pattern();
+        if !lengths.is_empty() {
+            svg += &format!(" stroke-dasharray=\"{}\"", lengths.iter().join(" "));
+        }
+        svg += piece;
     }
+    svg
+}
+
+/// Drops the attributes that repeat a default, and states the font and `signature` once.
+fn shorten(mut svg: String, signature: &str) -> String {
     let family = format!(" font-family=\"{FAMILY}\"");
-    for default in [
+    let defaults = [
         " opacity=\"1\"",
         " stroke=\"none\"",
         " stroke-width=\"1\"",
         " text-anchor=\"start\"",
         &family,
-    ] {
+    ];
+    for default in defaults {
         svg = svg.replace(default, "");
     }
-    let root = format!("{family} stroke-linejoin=\"round\"><!-- {signature} -->");
-    svg.replacen('>', &root, 1)
+    let end_of_root = format!("{family} stroke-linejoin=\"round\"><!-- {signature} -->");
+    svg.replacen('>', &end_of_root, 1)
         .replace("\">\n", "\">")
         .replace("\n</text>", "</text>")
 }

@@ -21,7 +21,9 @@ pub(super) fn render(document: &Document) -> String {
         chunks.push(format!("## {}", escape(&section.title)));
         chunks.push(blocks(section));
     }
-    chunks.extend((!closed.is_empty()).then(|| "## In detail".into()));
+    if !closed.is_empty() {
+        chunks.push("## In detail".into());
+    }
     chunks.extend(closed.into_iter().map(folded));
     chunks.retain(|chunk| !chunk.is_empty());
     printable(&chunks.join("\n\n")) + "\n"
@@ -38,25 +40,38 @@ fn block(block: &Block) -> String {
         Block::Warning(text) => warning(text),
         Block::List(items) => format!("- {}", items.iter().map(|item| escape(item)).join("\n- ")),
         Block::Table(rows) => table(rows),
-        Block::Preformatted(text) => {
-            let longest_run = text.split(|character| character != '`').map(str::len).max();
-            let fence = "`".repeat(longest_run.unwrap_or(0).max(2) + 1);
-            format!("{fence}text\n{}\n{fence}", text.trim_end())
-        }
+        Block::Preformatted(text) => fenced(text),
         Block::Figure(figure) => picture(figure),
         Block::Folded(detail) => folded(detail),
     }
 }
 
+/// The fence has three backticks, or more than any run of them in `text`.
+fn fenced(text: &str) -> String {
+    let mut fence = "```".to_owned();
+    let runs = text.split(|character| character != '`');
+    if let Some(longest) = runs.max_by_key(|run| run.len())
+        && longest.len() >= fence.len()
+    {
+        fence = format!("{longest}`");
+    }
+    format!("{fence}text\n{}\n{fence}", text.trim_end())
+}
+
 fn picture(figure: &Figure) -> String {
-    let (title, name, caption) = (escape(&figure.title), &figure.name, escape(&figure.caption));
-    let image = format!("![{title}]({FIGURES}/{name}.png)\n\n{caption}");
+    let title = escape(&figure.title);
+    let caption = escape(&figure.caption);
+    let image = format!("![{title}]({FIGURES}/{}.png)\n\n{caption}", figure.name);
     image.trim_end().into()
 }
 
 fn folded(section: &Section) -> String {
-    let title = section.title.replace('&', "&amp;").replace('<', "&lt;");
-    let (title, body) = (title.replace('\n', " "), blocks(section));
+    let title = section
+        .title
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('\n', " ");
+    let body = blocks(section);
     format!("<details>\n<summary>{title}</summary>\n\n{body}\n\n</details>")
 }
 
@@ -76,16 +91,21 @@ fn escape(text: &str) -> String {
     let mut line = escape_inline(text.trim());
     let digits = line.bytes().take_while(u8::is_ascii_digit).count();
     let rest = &line[digits..];
-    let starts_block = match digits {
-        0 => rest.starts_with(['-', '+', '=']),
-        _ => {
-            rest.starts_with(['.', ')']) && rest[1..].chars().next().is_none_or(char::is_whitespace)
-        }
+    let starts_block = if digits == 0 {
+        rest.starts_with(['-', '+', '='])
+    } else {
+        ends_item_number(rest)
     };
     if starts_block {
         line.insert(digits, '\\');
     }
     line
+}
+
+/// Whether `rest` makes the digits before it the number of a list's item.
+fn ends_item_number(rest: &str) -> bool {
+    rest.strip_prefix(['.', ')'])
+        .is_some_and(|item| item.is_empty() || item.starts_with(char::is_whitespace))
 }
 
 fn escape_inline(text: &str) -> String {

@@ -2,7 +2,7 @@
 
 use std::iter::zip;
 
-use itertools::Itertools;
+use itertools::{Itertools, chain};
 
 use super::{Document, Table, printable};
 
@@ -13,49 +13,66 @@ const MOST_WORDS: usize = 165;
 impl Document {
     /// The question, the warnings, the opening, the terminal's table and the small print.
     pub fn plain_text(&self) -> String {
-        let top = cells![self.question, ..&self.warnings, self.opening().join(" ")];
-        let [top, asides] = [top, vec![self.asides()]].map(|texts| {
-            String::from_iter(
-                texts
-                    .iter()
-                    .filter(|text| !text.is_empty())
-                    .map(|text| wrap(text) + "\n"),
-            )
-        });
+        let top = paragraphs(&cells![
+            self.question,
+            ..&self.warnings,
+            self.opening().join(" ")
+        ]);
+        let asides = paragraphs(&[self.asides()]);
+        let mut text = format!("{top}{asides}");
         let brief = self.sections.iter().find_map(|each| each.brief.as_ref());
-        let table = brief
-            .filter(|table| !table.is_empty())
-            .map(Table::plain_text);
-        let whole = table.map(|table| format!("{top}{table}\n{asides}"));
-        let whole = whole.filter(|whole| whole.split_whitespace().count() <= MOST_WORDS);
-        printable(whole.unwrap_or(top + &asides).trim_end()) + "\n"
+        if let Some(table) = brief.filter(|table| !table.is_empty()) {
+            let with_table = format!("{top}{}\n{asides}", table.plain_text());
+            if with_table.split_whitespace().count() <= MOST_WORDS {
+                text = with_table;
+            }
+        }
+        printable(text.trim_end()) + "\n"
     }
 }
 
 impl Table {
     /// Aligned columns, one line a row.
     pub fn plain_text(&self) -> String {
-        let rows = || [&self.header].into_iter().chain(&self.rows);
-        let width = |column: usize| rows().map(|row| row[column].chars().count()).max();
-        let widths: Vec<usize> = (0..self.header.len()).filter_map(width).collect();
-        let padded =
-            |(cell, width): (&String, &usize)| format!("{:width$}", cell.replace('\n', " "));
-        let line = |row| format!("{}\n", zip(row, &widths).map(padded).join("  ").trim_end());
-        printable(&rows().map(line).collect::<String>())
+        let rows: Vec<&Vec<String>> = chain([&self.header], &self.rows).collect();
+        let mut widths = vec![0; self.header.len()];
+        for &row in &rows {
+            for (width, cell) in zip(&mut widths, row) {
+                *width = cell.chars().count().max(*width);
+            }
+        }
+        let mut text = String::new();
+        for row in rows {
+            let line = zip(row, &widths)
+                .map(|(cell, &width)| format!("{:width$}", cell.replace('\n', " ")))
+                .join("  ");
+            text += line.trim_end();
+            text.push('\n');
+        }
+        printable(&text)
     }
 }
 
+/// Each text that is not empty, wrapped and followed by a blank line.
+fn paragraphs(texts: &[String]) -> String {
+    let texts = texts.iter().filter(|text| !text.is_empty());
+    texts.map(|text| wrap(text) + "\n\n").collect()
+}
+
 fn wrap(paragraph: &str) -> String {
-    let (mut text, mut column) = (String::new(), 0);
+    let mut text = String::new();
+    let mut column = 0;
     for word in paragraph.split_whitespace() {
         let length = word.chars().count();
-        if column > 0 {
-            let fits = column + 1 + length <= WIDTH;
-            text.push(if fits { ' ' } else { '\n' });
-            column = if fits { column + 1 } else { 0 };
+        if column > 0 && column + 1 + length > WIDTH {
+            text.push('\n');
+            column = 0;
+        } else if column > 0 {
+            text.push(' ');
+            column += 1;
         }
         text.push_str(word);
         column += length;
     }
-    text + "\n"
+    text
 }
