@@ -5,26 +5,20 @@ mod overview;
 mod slices;
 mod sweep;
 
+use itertools::chain;
 use maxsq_analysis::text::{list, some};
 use maxsq_analysis::{Dataset, Estimate};
-use maxsq_record::{Claims, Layout, Part, Role, Solver, metric};
+use maxsq_record::{Layout, Part, Role, Solver};
 
 use crate::chart::{Axis, Colour, Panel};
 use crate::document::Section;
 use overview::PartOverview;
 pub use slices::{DENSITY, Slice, density_axis, size_axis};
-use sweep::Sweep;
+use sweep::{COUNTS, Sweep, TIME};
 
 /// Parts beyond this many get a table and no figures.
 const DRAWN_PARTS: usize = 3;
 const TERMINAL_ROWS: usize = 10;
-
-const COUNTS: [(&str, &str); 4] = [
-    (metric::L1D_MISSES, "L1 data misses"),
-    (metric::LLC_MISSES, "last-level misses"),
-    (metric::BRANCH_MISSES, "branch misses"),
-    (metric::PAGE_FAULTS, "page faults"),
-];
 
 /// A bar for each solver, in its colour.
 pub fn solver_bars(
@@ -34,11 +28,8 @@ pub fn solver_bars(
     solvers: &[&Solver],
     value: &dyn Fn(&Solver) -> Option<Estimate>,
 ) -> Panel {
-    let mut panel = Panel::bars(
-        title,
-        solvers.iter().map(|each| described(data, each)),
-        axis,
-    );
+    let names = solvers.iter().map(|each| described(data, each));
+    let mut panel = Panel::bars(title, names, axis);
     for solver in solvers {
         panel = panel.bar("", Colour::solver(data.run(), solver), 0.0, value(solver));
     }
@@ -56,6 +47,7 @@ fn described(data: &Dataset, solver: &Solver) -> String {
     format!("{} ({remark})", solver.name)
 }
 
+/// What every report says of a run, whatever else it was made to show.
 pub struct General<'a> {
     data: &'a Dataset,
     /// The parts that were timed, the one that leads the report first.
@@ -65,7 +57,9 @@ pub struct General<'a> {
 impl<'a> General<'a> {
     pub fn of(data: &'a Dataset) -> Self {
         let parts = data.run().experiment.parts_from_lead().into_iter();
-        let parts = Vec::from_iter(parts.filter_map(|part| PartOverview::of(data, part)));
+        let parts = parts
+            .filter_map(|part| PartOverview::of(data, part))
+            .collect();
         Self { data, parts }
     }
 
@@ -84,24 +78,37 @@ impl<'a> General<'a> {
         section
     }
 
-    pub fn sections(&self) -> Vec<Section> {
+    /// The figures of time and speed-up come only `with_time_figures`.
+    pub fn sections(&self, with_time_figures: bool) -> Vec<Section> {
+        let sweeps = self.sweeps();
+        let time_sweeps = if with_time_figures { &sweeps[..] } else { &[] };
+        vec![
+            self.speed(time_sweeps),
+            counts(&sweeps),
+            layouts::section(self.data),
+            overview::noise(&self.parts),
+        ]
+    }
+
+    /// The parts to draw: the leading one, and others that have no figures elsewhere.
+    fn sweeps(&self) -> Vec<Sweep<'a>> {
         let data = self.data;
-        let sweeps = Vec::from_iter(self.drawn_parts().map(|part| Sweep { data, part }));
-        let (layouts, noise) = (layouts::section(data), overview::noise(&self.parts));
-        vec![self.speed(&sweeps), counts(&sweeps), layouts, noise]
+        let mut parts = self.parts.iter().map(|overview| overview.part);
+        let leading = parts.next();
+        let others = parts.filter(|part| !self.has_own_figures(part));
+        chain(leading, others)
+            .take(DRAWN_PARTS)
+            .map(|part| Sweep { data, part })
+            .collect()
     }
 
     /// Claims and contrasts bring figures of their own, and so do layouts.
-    fn drawn_parts(&self) -> impl Iterator<Item = &'a Part> {
-        let is_strided = |solver: &&Solver| solver.layout == Layout::Strided;
-        let is_layouts = move |part: &Part| self.data.solvers(part).iter().any(is_strided);
-        let experiment = &self.data.run().experiment;
-        let has_claims = !(experiment.claims.is_empty() && experiment.contrasts.is_empty());
-        let parts = self.parts.iter().map(|overview| overview.part).enumerate();
-        parts
-            .filter(move |&(index, part)| index == 0 || !(has_claims || is_layouts(part)))
-            .map(|(_, part)| part)
-            .take(DRAWN_PARTS)
+    fn has_own_figures(&self, part: &Part) -> bool {
+        let solvers = self.data.solvers(part);
+        self.data.run().experiment.investigates()
+            || solvers
+                .iter()
+                .any(|solver| solver.layout == Layout::Strided)
     }
 
     fn speed(&self, sweeps: &[Sweep]) -> Section {
@@ -116,12 +123,10 @@ impl<'a> General<'a> {
              summary.csv has every configuration.",
         );
         first.add_table(&mut section);
-        if !self.data.run().experiment.claims.contains(&Claims::Paper) {
-            for sweep in sweeps {
-                section
-                    .figure(sweep.speedup())
-                    .figure(sweep.per_cell(metric::WALL_NS, "Time"));
-            }
+        for sweep in sweeps {
+            section
+                .figure(sweep.speedup())
+                .figure(sweep.per_cell(&TIME));
         }
         let names = list(others.iter().map(|other| &other.part.name));
         let mut detail = Section::new(format!("The other parts: {names}"));
@@ -137,18 +142,17 @@ fn counts(sweeps: &[Sweep]) -> Section {
     let mut section = Section::new("Misses and page faults");
     for sweep in sweeps {
         let mut missing = Vec::new();
-        for (metric, name) in COUNTS {
-            let figure = sweep.per_cell(metric, &(name[..1].to_uppercase() + &name[1..]));
-            missing.extend(figure.is_empty().then_some(name));
+        for count in &COUNTS {
+            let figure = sweep.per_cell(count);
+            if figure.is_empty() {
+                missing.push(count.name);
+            }
             section.figure(figure);
         }
-        let note = |names| {
-            format!(
-                "Not measured by a trusted source{}: {names}.",
-                sweep.place()
-            )
-        };
-        section.paragraphs(some(missing).map(note));
+        if let Some(names) = some(missing) {
+            let place = sweep.place();
+            section.paragraph(format!("Not measured by a trusted source{place}: {names}."));
+        }
     }
     section
 }

@@ -122,7 +122,7 @@ fn document(data: &Dataset, splits: &[Split], study: Contribution) -> Document {
     let mut sections = vec![study.glossary];
     sections.extend(answers);
     sections.push(rankings);
-    sections.extend(general.sections());
+    sections.extend(general.sections(!study.draws_times));
     sections.extend([
         machine::steadiness(data),
         machine::hierarchy(data),

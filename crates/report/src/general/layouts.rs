@@ -1,10 +1,12 @@
 //! Storage and walk order: what walking against the layout costs.
 
+use std::cmp::Reverse;
+
 use itertools::iproduct;
 use maxsq_analysis::text::some;
 use maxsq_analysis::{Case, Dataset, Estimate, Evidence};
 use maxsq_record::metric::L1D_MISSES;
-use maxsq_record::{Layout, Part, Solver};
+use maxsq_record::{Layout, Part, Solver, Source};
 
 use super::solver_bars;
 use crate::chart::{Axis, Figure};
@@ -12,84 +14,149 @@ use crate::document::{Section, Table, shown};
 
 const MOST_ROWS: usize = 36;
 
+/// A solver that walks against its storage, and the same one walking along it.
+type Pair<'a> = [&'a Solver; 2];
+
 pub(super) fn section(data: &Dataset) -> Section {
     let mut section = Section::new("Layouts");
-    let has_layouts = |part: &&Part| {
-        let is_by_column =
-            |solver: &&Solver| matches!(solver.layout, Layout::ColMajor | Layout::Strided);
-        data.solvers(part).iter().any(is_by_column) && !data.cases(&part.name).is_empty()
-    };
-    let parts = data.parts().iter().filter(has_layouts).rev();
-    let Some(part) = parts.max_by_key(|part| data.strided_pairs(part).len()) else {
+    let Some(layouts) = Layouts::of(data) else {
         return section;
     };
-    let (mut solvers, pairs) = (data.contenders(part), data.strided_pairs(part));
-    let source = data.best_source(&part.name, L1D_MISSES);
-    let label = source.map(|source| data.source_label(L1D_MISSES, source));
-    let miss_ratio = |case: &Case, pair: [&Solver; 2]| data.count_ratio(case, pair, L1D_MISSES);
-    let time_ratio =
-        |case: &Case, [one, other]: [&Solver; 2]| data.speedup(case, &one.name, &other.name);
-
-    // The largest input with counts, at the most even density.
-    let mut cases: Vec<&Case> = data.cases(&part.name).iter().collect();
-    cases.sort_by_cached_key(|case| {
-        let is_counted = iproduct!(source, &solvers)
-            .any(|(source, each)| data.was_run(case, &each.name, source));
-        (
-            !is_counted,
-            std::cmp::Reverse(case.size.cells()),
-            case.off_half(),
-        )
-    });
-    let (case, place) = (cases[0], cases[0].label());
-
+    let cases = layouts.cases();
+    let case = cases[0];
+    let place = case.label();
     section.paragraph(
         "A -colmajor solver walks column-major storage down its columns, which matches the \
          layout as the plain solvers do. A -strided one walks the same storage along rows, \
          against it.",
     );
-    let stated = |ratio: &dyn Fn(&Case, [&Solver; 2]) -> Option<Estimate>| {
-        let clause = |&pair: &[&Solver; 2]| {
-            Some(format!(
-                "{} for {}",
-                ratio(case, pair)?.show("×"),
-                pair[0].family
-            ))
-        };
-        some(pairs.iter().filter_map(clause))
-    };
-    if let Some((ratios, label)) = stated(&miss_ratio).zip(label.as_ref()) {
+    if let Some(ratios) = layouts.in_words(|pair| layouts.miss_ratio(case, pair))
+        && let Some(source) = layouts.miss_source_label()
+    {
         section.paragraph(format!(
             "At {place}, the strided walk's L1 misses over the matched walk's are {ratios} \
-             ({label})."
+             ({source})."
         ));
     }
-    let by_time = |ratios| format!("At {place}, its time over the matched walk's is {ratios}.");
-    section.paragraphs(stated(&time_ratio).map(by_time));
-
-    solvers.sort_by_key(|solver| (&solver.family, solver.layout));
-    solvers.truncate(MOST_ROWS);
-    let time = |solver: &Solver| data.time_per_cell(case, solver).level();
-    let misses = |solver: &Solver| {
-        data.per_cell(case, &solver.name, source?, L1D_MISSES)
-            .level()
-    };
-    let bars = |title, unit, value| solver_bars(data, title, Axis::linear(unit), &solvers, value);
-    let sources = cells![Evidence::Timing.label(), ..label].join("; misses from ");
-    let figure = Figure::new("layouts", format!("Layouts at {place}"), sources)
-        .panel(bars("Time", "ns per cell", &time))
-        .panel(bars("L1 data misses", "misses per cell", &misses))
-        .caption("Error bars are 95% intervals over seeds; a value from one seed has none.");
-
-    let mut table = Table::new(["input", "strided", "matched", "L1 misses", "time"]);
-    for (case, &pair) in iproduct!(&cases, &pairs)
-        .take(MOST_ROWS)
-        .filter(|_| cases.len() > 1)
-    {
-        let ratios = [miss_ratio(case, pair), time_ratio(case, pair)].map(|each| shown(each, "×"));
-        table.row(cells![case.label(), pair[0].name, pair[1].name, ..ratios]);
+    if let Some(ratios) = layouts.in_words(|pair| layouts.time_ratio(case, pair)) {
+        section.paragraph(format!(
+            "At {place}, its time over the matched walk's is {ratios}."
+        ));
     }
-    let title = format!("Strided over matched, by input (the first {MOST_ROWS} rows at most)");
-    section.figure(figure).folded(table.under(title));
+    section.figure(layouts.figure(case));
+    if cases.len() > 1 {
+        let title = format!("Strided over matched, by input (the first {MOST_ROWS} rows at most)");
+        section.folded(layouts.table(&cases).under(title));
+    }
     section
+}
+
+/// A part that has solvers on column-major storage.
+struct Layouts<'a> {
+    data: &'a Dataset,
+    part: &'a Part,
+    pairs: Vec<Pair<'a>>,
+    miss_source: Option<Source>,
+}
+
+impl<'a> Layouts<'a> {
+    /// The first of the measured parts with the most pairs.
+    fn of(data: &'a Dataset) -> Option<Self> {
+        let is_by_column =
+            |solver: &Solver| matches!(solver.layout, Layout::ColMajor | Layout::Strided);
+        let part = data
+            .parts()
+            .iter()
+            .filter(|part| !data.cases(&part.name).is_empty())
+            .filter(|part| data.solvers(part).into_iter().any(is_by_column))
+            .min_by_key(|part| Reverse(data.strided_pairs(part).len()))?;
+        Some(Self {
+            data,
+            part,
+            pairs: data.strided_pairs(part),
+            miss_source: data.best_source(&part.name, L1D_MISSES),
+        })
+    }
+
+    /// The most telling first: those with counts, then the largest, then the most even density.
+    fn cases(&self) -> Vec<&'a Case> {
+        let mut cases: Vec<&Case> = self.data.cases(&self.part.name).iter().collect();
+        cases.sort_by_cached_key(|case| {
+            (
+                !self.is_counted(case),
+                Reverse(case.size.cells()),
+                case.off_half(),
+            )
+        });
+        cases
+    }
+
+    fn is_counted(&self, case: &Case) -> bool {
+        let Some(source) = self.miss_source else {
+            return false;
+        };
+        let solvers = self.data.contenders(self.part);
+        solvers
+            .iter()
+            .any(|solver| self.data.was_run(case, &solver.name, source))
+    }
+
+    fn miss_source_label(&self) -> Option<String> {
+        Some(self.data.source_label(L1D_MISSES, self.miss_source?))
+    }
+
+    fn miss_ratio(&self, case: &Case, pair: Pair) -> Option<Estimate> {
+        self.data.count_ratio(case, pair, L1D_MISSES)
+    }
+
+    fn time_ratio(&self, case: &Case, [strided, matched]: Pair) -> Option<Estimate> {
+        self.data.speedup(case, &strided.name, &matched.name)
+    }
+
+    /// Lists `ratio` for each pair that has one, by its family.
+    fn in_words(&self, ratio: impl Fn(Pair) -> Option<Estimate>) -> Option<String> {
+        some(self.pairs.iter().filter_map(|&[strided, matched]| {
+            let ratio = ratio([strided, matched])?;
+            Some(format!("{} for {}", ratio.show("×"), strided.family))
+        }))
+    }
+
+    fn figure(&self, case: &Case) -> Figure {
+        let data = self.data;
+        let mut solvers = data.contenders(self.part);
+        solvers.sort_by_key(|solver| (&solver.family, solver.layout));
+        solvers.truncate(MOST_ROWS);
+        let time = |solver: &Solver| data.time_per_cell(case, solver).level();
+        let misses = |solver: &Solver| {
+            data.per_cell(case, &solver.name, self.miss_source?, L1D_MISSES)
+                .level()
+        };
+        let bars =
+            |title, unit, value| solver_bars(data, title, Axis::linear(unit), &solvers, value);
+        let mut sources = Evidence::Timing.label().to_owned();
+        if let Some(source) = self.miss_source_label() {
+            sources += &format!("; misses from {source}");
+        }
+        Figure::new("layouts", format!("Layouts at {}", case.label()), sources)
+            .panel(bars("Time", "ns per cell", &time))
+            .panel(bars("L1 data misses", "misses per cell", &misses))
+            .caption("Error bars are 95% intervals over seeds; a value from one seed has none.")
+    }
+
+    fn table(&self, cases: &[&Case]) -> Table {
+        let mut table = Table::new(["input", "strided", "matched", "L1 misses", "time"]);
+        for (case, &pair) in iproduct!(cases, &self.pairs).take(MOST_ROWS) {
+            let [strided, matched] = pair;
+            let misses = shown(self.miss_ratio(case, pair), "×");
+            let time = shown(self.time_ratio(case, pair), "×");
+            table.row(cells![
+                case.label(),
+                strided.name,
+                matched.name,
+                misses,
+                time
+            ]);
+        }
+        table
+    }
 }

@@ -1,8 +1,7 @@
 //! A part's solvers in a table and in words, and the noise floor.
 
-use itertools::Itertools;
-use maxsq_analysis::text::{count, faster, number, some};
-use maxsq_analysis::{Dataset, Group, Overview, Standing};
+use maxsq_analysis::text::{count, faster, list, number};
+use maxsq_analysis::{Dataset, Estimate, Group, Overview, Standing};
 use maxsq_record::{Part, Role, Solver};
 use rayon::prelude::*;
 
@@ -43,32 +42,22 @@ impl<'a> PartOverview<'a> {
         Group::whole(self.data, self.part).map_or(String::new(), |group| group.scope())
     }
 
-    fn without_twin(&self) -> impl Iterator<Item = &Overview<'a>> + Clone {
+    fn without_twin(&self) -> impl Iterator<Item = &Overview<'a>> {
         self.solvers
             .iter()
             .filter(|overview| overview.solver.role != Role::Control)
     }
 
+    fn ns_per_cell(&self, solver: &Solver) -> Option<Estimate> {
+        let overview = self.solvers.iter().find(|each| each.solver == solver)?;
+        Some(overview.ns_per_cell)
+    }
+
     pub fn bars(&self) -> Figure {
-        let solvers = self
-            .without_twin()
-            .take(DRAWN_SOLVERS)
-            .map(|each| each.solver);
-        let time = |solver: &Solver| {
-            Some(
-                self.solvers
-                    .iter()
-                    .find(|each| each.solver == solver)?
-                    .ns_per_cell,
-            )
-        };
-        let panel = solver_bars(
-            self.data,
-            "",
-            Axis::linear("ns per cell"),
-            &solvers.collect_vec(),
-            &time,
-        );
+        let drawn = self.without_twin().take(DRAWN_SOLVERS);
+        let solvers: Vec<&Solver> = drawn.map(|each| each.solver).collect();
+        let time = |solver: &Solver| self.ns_per_cell(solver);
+        let panel = solver_bars(self.data, "", Axis::linear("ns per cell"), &solvers, &time);
         let title = "Time for each cell of the matrix; shorter is faster";
         let caption = format!("Geometric means over {}, with 95% intervals.", self.scope());
         Figure::timed("solvers", title)
@@ -76,35 +65,47 @@ impl<'a> PartOverview<'a> {
             .panel(panel)
     }
 
+    /// Which solvers are faster than their references; or else how long they take.
     pub fn answer(&self) -> String {
-        let (data, scope) = (self.data, self.scope());
-        let is_sound =
-            |each: &&Overview| each.solver.role == Role::Solver && data.is_sound(each.solver);
-        let solvers = self.solvers.iter().filter(is_sound);
-        let clauses = solvers.clone().filter_map(|each| {
-            let Standing {
-                reference, mean, ..
-            } = each.standing.as_ref()?;
-            data.is_sound(reference)
-                .then(|| faster([&reference.name, &each.solver.name], *mean))
-        });
-        let named = clauses.clone().take(NAMED_SOLVERS).join("; ");
-        let time = |each: &Overview| {
-            format!(
-                "{} takes {} a cell",
-                each.solver.name,
-                each.ns_per_cell.show(" ns")
-            )
-        };
-        match (clauses.count(), some(solvers.take(NAMED_SOLVERS).map(time))) {
-            (0, None) => format!("On {scope}, no solver was timed without a failure."),
-            (0, Some(times)) => format!("On {scope}, {times}."),
-            (..=NAMED_SOLVERS, _) => format!("On {scope}, {named}."),
-            (all, _) => format!(
-                "On {scope}, {named}. The report's table has {} more.",
-                all - NAMED_SOLVERS
-            ),
+        let scope = self.scope();
+        let sound: Vec<&Overview> = self
+            .solvers
+            .iter()
+            .filter(|each| each.solver.role == Role::Solver && self.data.is_sound(each.solver))
+            .collect();
+        if sound.is_empty() {
+            return format!("On {scope}, no solver was timed without a failure.");
         }
+        let mut comparisons: Vec<String> = sound
+            .iter()
+            .filter_map(|each| self.comparison(each))
+            .collect();
+        if comparisons.is_empty() {
+            let times = sound.iter().take(NAMED_SOLVERS).map(|each| {
+                let time = each.ns_per_cell.show(" ns");
+                format!("{} takes {time} a cell", each.solver.name)
+            });
+            return format!("On {scope}, {}.", list(times));
+        }
+        let more = comparisons.len().saturating_sub(NAMED_SOLVERS);
+        comparisons.truncate(NAMED_SOLVERS);
+        let mut answer = format!("On {scope}, {}.", comparisons.join("; "));
+        if more > 0 {
+            answer += &format!(" The report's table has {more} more.");
+        }
+        answer
+    }
+
+    /// Which of a solver and its reference is faster, if it has a sound one.
+    fn comparison(&self, overview: &Overview) -> Option<String> {
+        let standing = overview.standing.as_ref()?;
+        if !self.data.is_sound(standing.reference) {
+            return None;
+        }
+        Some(faster(
+            [&standing.reference.name, &overview.solver.name],
+            standing.mean,
+        ))
     }
 
     pub fn add_table(&self, section: &mut Section) {
@@ -123,10 +124,9 @@ impl<'a> PartOverview<'a> {
                 overview.ns_per_cell.show(""),
             ];
             if let Some(standing) = &overview.standing {
-                let unclear = standing.cases - standing.slower - standing.faster;
                 row.extend([standing.reference.name.clone(), standing.mean.show("×")]);
                 row.extend(standing.range.map(|ratio| format!("{}×", number(ratio))));
-                let tally = [standing.slower, unclear, standing.faster];
+                let tally = [standing.slower, standing.unclear(), standing.faster];
                 row.push(tally.map(|cases| count(cases as u64)).join(" / "));
             }
             table.row(row);
@@ -141,21 +141,40 @@ impl<'a> PartOverview<'a> {
     pub fn short_table(&self, most_rows: usize) -> Table {
         let mut table = Table::new(["solver", "ns per cell", "its time over", "ratio"]);
         for overview in self.without_twin().take(most_rows) {
-            let standing = overview.standing.iter();
-            let standing =
-                standing.flat_map(|each| cells![each.reference.name, each.mean.show("×")]);
-            let (name, time) = (described(self.data, overview.solver), overview.ns_per_cell);
-            table.row(cells![name, time.show_value(), ..standing]);
+            let name = described(self.data, overview.solver);
+            let mut row = vec![name, overview.ns_per_cell.show_value()];
+            if let Some(standing) = &overview.standing {
+                row.extend([standing.reference.name.clone(), standing.mean.show("×")]);
+            }
+            table.row(row);
         }
-        if let more @ 1.. = self.without_twin().count().saturating_sub(most_rows) {
+        let more = self.without_twin().count().saturating_sub(most_rows);
+        if more > 0 {
             table.row([format!("and {more} more")]);
         }
         table
     }
 }
 
+/// How far each part's reference differs from a copy of itself.
 pub(super) fn noise(parts: &[PartOverview]) -> Section {
     let mut section = Section::new("Noise floor");
+    let Some(leading) = parts.iter().find_map(PartOverview::control) else {
+        return section;
+    };
+    if leading.widest_gap() > NOISY {
+        section.aside(format!(
+            "This machine is very noisy: {} differs from a copy of itself by up to {}%. Measure \
+             again when it is idle.",
+            leading.reference.name,
+            number(leading.widest_gap())
+        ));
+    }
+    section.paragraph(
+        "Each part times its reference twice (A/A). The true ratio is 1, so a gap between \
+         solvers that is no wider than these means little. About one interval in twenty should \
+         exclude 1.",
+    );
     let mut table = Table::new([
         "part",
         "solver",
@@ -163,32 +182,29 @@ pub(super) fn noise(parts: &[PartOverview]) -> Section {
         "widest gap",
         "intervals that exclude 1",
     ]);
-    for (overview, control) in parts
-        .iter()
-        .filter_map(|each| Some((each, each.control()?)))
-    {
-        let (solver, gap) = (&control.reference.name, number(control.widest_gap()) + "%");
-        if table.is_empty() {
-            if control.widest_gap() > NOISY {
-                section.aside(format!(
-                    "This machine is very noisy: {solver} differs from a copy of itself by up to \
-                     {gap}. Measure again when it is idle."
-                ));
-            }
-            section.paragraph(
-                "Each part times its reference twice (A/A). The true ratio is 1, so a gap \
-                 between solvers that is no wider than these means little. About one \
-                 interval in twenty should exclude 1.",
-            );
+    for overview in parts {
+        if let Some(control) = overview.control() {
+            table.row([
+                overview.part.name.clone(),
+                control.reference.name.clone(),
+                control.mean.show("×"),
+                number(control.widest_gap()) + "%",
+                intervals_that_exclude_one(control),
+            ]);
         }
-        let excluding = [control.slower + control.faster, control.cases].map(|n| count(n as u64));
-        let excluding = control
-            .mean
-            .interval()
-            .map_or("too few seeds".into(), |_| excluding.join(" of "));
-        let (part, ratio) = (&overview.part.name, control.mean.show("×"));
-        table.row([part, solver, &ratio, &gap, &excluding]);
     }
     section.table(table);
     section
+}
+
+fn intervals_that_exclude_one(control: &Standing) -> String {
+    if control.mean.interval().is_none() {
+        return "too few seeds".into();
+    }
+    let excluding = control.slower + control.faster;
+    format!(
+        "{} of {}",
+        count(excluding as u64),
+        count(control.cases as u64)
+    )
 }

@@ -2,7 +2,7 @@
 
 use std::iter::zip;
 
-use itertools::{Itertools, chain};
+use itertools::Itertools;
 use maxsq_analysis::text::{counted, density};
 use maxsq_analysis::{Case, Estimate, spread};
 use maxsq_record::Size;
@@ -12,56 +12,40 @@ use crate::chart::{Axis, Panel, Point};
 pub const DENSITY: &str = "density (share of ones)";
 const MOST_POINTS: usize = 24;
 
-/// The cases of one panel, each with its x.
+/// The cases of one panel.
 pub struct Slice<'a> {
     pub title: String,
     axis: Axis,
-    pub cases: Vec<(f64, &'a Case)>,
+    /// Each case with its x.
+    places: Vec<(f64, &'a Case)>,
 }
 
 impl<'a> Slice<'a> {
-    /// For each of at most `most` densities, the `cases` of one input against size.
-    fn by_size(cases: &[&'a Case], most: usize) -> Vec<Self> {
-        let (sizes, densities) = levels(cases);
-        let (axis, places) = size_axis(&sizes);
-        let slice = |level: f64| {
-            let place = |(&x, &size)| Some((x, find(cases, size, level)?));
-            Self {
-                title: format!("density {}", density(level)),
-                axis: axis.clone(),
-                cases: zip(&places, &sizes).filter_map(place).collect(),
-            }
-        };
-        let densities = spread(densities, most).into_iter();
-        densities.filter(|_| sizes.len() > 1).map(slice).collect()
-    }
-
-    /// For each of at most `most` sizes, the same against density.
+    /// For each of at most `most` sizes, the `cases` of one input against density.
     pub fn by_density(cases: &[&'a Case], most: usize) -> Vec<Self> {
-        let (sizes, densities) = levels(cases);
-        let slice = |size: Size| {
-            let place = |&level: &f64| Some((level, find(cases, size, level)?));
-            Self {
-                title: size.to_string(),
-                axis: density_axis(&densities),
-                cases: densities.iter().filter_map(place).collect(),
-            }
-        };
-        spread(sizes, most).into_iter().map(slice).collect()
+        Grid::of(cases).by_density(most)
     }
 
-    /// Both kinds, where they have more than one point.
+    /// At most `most` against size and as many against density, where there is more than one.
     pub fn all(cases: &[&'a Case], most: usize) -> Vec<Self> {
-        let (sizes, densities) = levels(cases);
+        let grid = Grid::of(cases);
         // Two full rows read better than a ragged grid.
-        let most = match sizes.len().min(densities.len()) {
+        let most = match grid.sizes.len().min(grid.densities.len()) {
             2 => most.min(2),
             _ => most,
         };
-        let by_density = Self::by_density(cases, most)
-            .into_iter()
-            .filter(|_| densities.len() > 1);
-        chain(Self::by_size(cases, most), by_density).collect()
+        let mut slices = Vec::new();
+        if grid.sizes.len() > 1 {
+            slices.extend(grid.by_size(most));
+        }
+        if grid.densities.len() > 1 {
+            slices.extend(grid.by_density(most));
+        }
+        slices
+    }
+
+    pub fn cases(&self) -> impl Iterator<Item = &'a Case> {
+        self.places.iter().map(|&(_, case)| case)
     }
 
     /// An empty panel, whose title follows `prefix`.
@@ -70,21 +54,69 @@ impl<'a> Slice<'a> {
     }
 
     pub fn points(&self, value: impl Fn(&Case) -> Option<Estimate>) -> Vec<Point> {
-        Vec::from_iter(self.cases.iter().map(|&(x, case)| (x, value(case))))
+        self.places
+            .iter()
+            .map(|&(x, case)| (x, value(case)))
+            .collect()
     }
 }
 
-fn levels(cases: &[&Case]) -> (Vec<Size>, Vec<f64>) {
-    let sizes = cases.iter().map(|case| (case.size.cells(), case.size));
-    let sizes = sizes.sorted().dedup().map(|(_, size)| size);
-    let densities = cases.iter().map(|case| case.density);
-    let densities = densities.sorted_by(f64::total_cmp).dedup();
-    (spread(sizes, MOST_POINTS), spread(densities, MOST_POINTS))
+/// The cases of one input, with as many of their sizes and densities as a line can show.
+struct Grid<'c, 'a> {
+    cases: &'c [&'a Case],
+    sizes: Vec<Size>,
+    densities: Vec<f64>,
 }
 
-fn find<'a>(cases: &[&'a Case], size: Size, density: f64) -> Option<&'a Case> {
-    let mut cases = cases.iter().copied();
-    cases.find(|case| (case.size, case.density) == (size, density))
+impl<'c, 'a> Grid<'c, 'a> {
+    fn of(cases: &'c [&'a Case]) -> Self {
+        let sizes = cases
+            .iter()
+            .map(|case| case.size)
+            .sorted_by_key(|&size| (size.cells(), size));
+        let densities = cases
+            .iter()
+            .map(|case| case.density)
+            .sorted_by(f64::total_cmp);
+        Self {
+            cases,
+            sizes: spread(sizes.dedup(), MOST_POINTS),
+            densities: spread(densities.dedup(), MOST_POINTS),
+        }
+    }
+
+    fn case(&self, size: Size, density: f64) -> Option<&'a Case> {
+        let mut cases = self.cases.iter().copied();
+        cases.find(|case| case.size == size && case.density == density)
+    }
+
+    fn by_size(&self, most: usize) -> Vec<Slice<'a>> {
+        let (axis, xs) = size_axis(&self.sizes);
+        let slice = |&level: &f64| Slice {
+            title: format!("density {}", density(level)),
+            axis: axis.clone(),
+            places: zip(&xs, &self.sizes)
+                .filter_map(|(&x, &size)| Some((x, self.case(size, level)?)))
+                .collect(),
+        };
+        spread(&self.densities, most)
+            .into_iter()
+            .map(slice)
+            .collect()
+    }
+
+    fn by_density(&self, most: usize) -> Vec<Slice<'a>> {
+        let slice = |&size: &Size| Slice {
+            title: size.to_string(),
+            axis: density_axis(&self.densities),
+            places: self
+                .densities
+                .iter()
+                .filter_map(|&level| Some((level, self.case(size, level)?)))
+                .collect(),
+        };
+        spread(&self.sizes, most).into_iter().map(slice).collect()
+    }
 }
 
 pub fn density_axis(densities: &[f64]) -> Axis {
@@ -93,14 +125,10 @@ pub fn density_axis(densities: &[f64]) -> Axis {
 
 /// An axis for `sizes`, and the x of each.
 pub fn size_axis(sizes: &[Size]) -> (Axis, Vec<f64>) {
-    let all = |wanted: &dyn Fn(&Size) -> bool| {
-        sizes
-            .iter()
-            .all(|size| size.depth.is_none() && wanted(size))
-    };
-    let label = if all(&|size| size.rows == size.cols) {
+    let has_first_height = |size: &Size| size.depth.is_none() && size.rows == sizes[0].rows;
+    let label = if sizes.iter().all(|size| size.is_square()) {
         "side of the matrix (cells)".into()
-    } else if all(&|size| size.rows == sizes[0].rows) {
+    } else if sizes.iter().all(has_first_height) {
         format!("columns, with {}", counted(sizes[0].rows as usize, "row"))
     } else {
         let places = (0..sizes.len()).map(|index| index as f64).collect();

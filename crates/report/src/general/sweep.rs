@@ -1,13 +1,15 @@
 //! One quantity of one part, against size and against density.
 
+use std::ptr;
+
 use itertools::{Itertools, iproduct};
 use maxsq_analysis::stats::range;
-use maxsq_analysis::text::counted;
+use maxsq_analysis::text::{count, counted};
 use maxsq_analysis::{Case, Dataset, Estimate, spread};
 use maxsq_record::{Part, Role, Solver, Source, metric};
 
 use super::{Slice, solver_bars};
-use crate::chart::{Axis, Figure, Style};
+use crate::chart::{Axis, Figure, Panel, Style};
 
 const MOST_SOLVERS: usize = 14;
 const PANELS_IN_A_ROW: usize = 3;
@@ -15,136 +17,279 @@ const PANELS_IN_A_ROW: usize = 3;
 const MOST_BAR_PANELS: usize = 6;
 /// Values that span more than this factor get a logarithmic axis.
 const WIDE_RANGE: f64 = 30.0;
-const RATIO: &str = "time over the reference's (×)";
 
+/// A metric that is drawn over the number of cells.
+pub(super) struct PerCell {
+    metric: &'static str,
+    pub name: &'static str,
+    /// Begins the figure's file name.
+    stem: &'static str,
+    /// So many cells make one unit.
+    cells: u64,
+    /// What the axis counts.
+    unit: &'static str,
+    reach: f64,
+}
+
+pub(super) const TIME: PerCell = PerCell {
+    metric: metric::WALL_NS,
+    name: "time",
+    stem: "time",
+    cells: 1,
+    unit: "ns",
+    reach: 0.0,
+};
+
+pub(super) const COUNTS: [PerCell; 4] = [
+    PerCell::misses(metric::L1D_MISSES, "L1 data misses"),
+    PerCell::misses(metric::LLC_MISSES, "last-level misses"),
+    PerCell::misses(metric::BRANCH_MISSES, "branch misses"),
+    PerCell {
+        metric: metric::PAGE_FAULTS,
+        name: "page faults",
+        stem: metric::PAGE_FAULTS,
+        cells: 1000,
+        unit: "faults",
+        reach: FEW_EVENTS,
+    },
+];
+
+/// An axis of events reaches this far, so that a handful looks like none.
+const FEW_EVENTS: f64 = 0.01;
+
+impl PerCell {
+    const fn misses(metric: &'static str, name: &'static str) -> Self {
+        Self {
+            metric,
+            name,
+            stem: metric,
+            cells: 1,
+            unit: "misses",
+            reach: FEW_EVENTS,
+        }
+    }
+
+    /// Such as `per cell` or `per 1,000 cells`.
+    fn per(&self) -> String {
+        match self.cells {
+            1 => "per cell".into(),
+            cells => format!("per {} cells", count(cells)),
+        }
+    }
+}
+
+/// What a figure plots.
+struct Quantity<'a> {
+    label: &'a str,
+    kind: Kind,
+    source: Source,
+    value: &'a dyn Fn(&Case, &Solver) -> Option<Estimate>,
+}
+
+#[derive(Clone, Copy)]
+enum Kind {
+    /// It has a line at 1.
+    Ratio,
+    /// A linear axis goes from 0 to at least `reach`.
+    Amount { reach: f64 },
+}
+
+impl Quantity<'_> {
+    fn axis(&self, values: &[Estimate], has_lines: bool) -> Axis {
+        let [least, most] = range(values.iter().map(|each| each.value)).unwrap_or_default();
+        if least > 0.0 && most > WIDE_RANGE * least {
+            return Axis::log(self.label);
+        }
+        match self.kind {
+            Kind::Ratio if has_lines => Axis::log(self.label),
+            Kind::Ratio => Axis::from_zero(self.label).including(1.0),
+            Kind::Amount { reach } => Axis::from_zero(self.label).including(reach),
+        }
+    }
+}
+
+/// As much of a part as fits in a figure.
+struct Selection<'a> {
+    solvers: Vec<&'a Solver>,
+    /// The panels of lines. Without any, each case gets a panel of bars.
+    slices: Vec<Slice<'a>>,
+    cases: Vec<&'a Case>,
+    /// How many cases the source measured.
+    measured: usize,
+    leaves_some_out: bool,
+}
+
+/// A part to draw.
 #[derive(Clone, Copy)]
 pub(super) struct Sweep<'a> {
     pub data: &'a Dataset,
     pub part: &'a Part,
 }
 
-/// What a figure plots.
-type Value<'a> = &'a dyn Fn(&Case, &Solver) -> Option<Estimate>;
-
-impl Sweep<'_> {
+impl<'a> Sweep<'a> {
     /// Such as ` in part main`, or nothing if there is only one.
     pub fn place(&self) -> String {
-        let place = (self.data.parts().len() > 1).then(|| format!(" in part {}", self.part.name));
-        place.unwrap_or_default()
+        if self.data.parts().len() > 1 {
+            format!(" in part {}", self.part.name)
+        } else {
+            String::new()
+        }
     }
 
     pub fn speedup(&self) -> Figure {
         let Self { data, part } = *self;
-        let value = |case: &Case, solver: &Solver| {
-            data.speedup(case, &solver.name, &data.reference(part, solver)?.name)
+        let quantity = Quantity {
+            label: "time over the reference's (×)",
+            kind: Kind::Ratio,
+            source: Source::Native,
+            value: &|case, solver| {
+                data.speedup(case, &solver.name, &data.reference(part, solver)?.name)
+            },
         };
-        let (reference, place) = (&part.reference, self.place());
-        let title = format!("Speed-up of {reference} over each solver{place}");
-        let figure = Figure::timed(&format!("speedup-{}", part.name), title);
-        self.draw(figure, Source::Native, (RATIO, 1.0), &value)
-    }
-
-    /// `metric` from its best source.
-    pub fn per_cell(&self, metric: &str, name: &str) -> Figure {
-        let Self { data, part } = *self;
-        let source = data.best_source(&part.name, metric).unwrap_or_default();
-        let (stem, unit, cells, axis) = match metric {
-            metric::WALL_NS => ("time", "cell", 1.0, ("ns per cell", 0.0)),
-            metric::PAGE_FAULTS => (metric, "1,000 cells", 1e3, ("faults per 1,000 cells", 0.01)),
-            _ => (metric, "cell", 1.0, ("misses per cell", 0.01)),
-        };
-        let value = |case: &Case, solver: &Solver| {
-            let level = data.per_cell(case, &solver.name, source, metric).level()?;
-            (solver.role != Role::Control).then(|| level.map(|value| value * cells))
-        };
-        let (stem, title) = (
-            format!("{stem}-{}", part.name),
-            format!("{name} per {unit}{}", self.place()),
+        let title = format!(
+            "Speed-up of {} over each solver{}",
+            part.reference,
+            self.place()
         );
-        let figure = Figure::new(&stem, title, data.source_label(metric, source));
-        self.draw(figure, source, axis, &value)
+        let figure = Figure::timed(&format!("speedup-{}", part.name), title);
+        self.draw(figure, &quantity)
     }
 
-    /// `axis` is a label, and how far a linear axis goes at least, so that a handful of events looks like nothing.
-    fn draw(&self, figure: Figure, source: Source, axis: (&str, f64), value: Value) -> Figure {
-        let (Self { data, part }, (label, reach)) = (*self, axis);
-        let (mut solvers, planned) = (data.solvers(part), data.cases(&part.name));
-        let has_more = solvers.len() > MOST_SOLVERS;
+    /// Draws a metric from its best source.
+    pub fn per_cell(&self, drawn: &PerCell) -> Figure {
+        let Self { data, part } = *self;
+        let source = data
+            .best_source(&part.name, drawn.metric)
+            .unwrap_or_default();
+        let quantity = Quantity {
+            label: &format!("{} {}", drawn.unit, drawn.per()),
+            kind: Kind::Amount { reach: drawn.reach },
+            source,
+            value: &|case, solver| {
+                if solver.role == Role::Control {
+                    return None;
+                }
+                let level = data
+                    .per_cell(case, &solver.name, source, drawn.metric)
+                    .level()?;
+                Some(level.map(|value| value * drawn.cells as f64))
+            },
+        };
+        let name = format!("{}-{}", drawn.stem, part.name);
+        let mut title = format!("{} {}{}", drawn.name, drawn.per(), self.place());
+        title[..1].make_ascii_uppercase();
+        let figure = Figure::new(&name, title, data.source_label(drawn.metric, source));
+        self.draw(figure, &quantity)
+    }
+
+    fn draw(&self, figure: Figure, quantity: &Quantity) -> Figure {
+        let selection = self.select(quantity);
+        let Selection {
+            solvers,
+            slices,
+            cases,
+            ..
+        } = &selection;
+        let values: Vec<Estimate> = iproduct!(solvers, cases)
+            .filter_map(|(solver, case)| (quantity.value)(case, solver))
+            .collect();
+        let figure = figure.caption(self.caption(&selection, &values));
+        let axis = quantity.axis(&values, !slices.is_empty());
+        if slices.is_empty() {
+            let panels = cases
+                .iter()
+                .map(|case| self.bars(quantity, &axis, solvers, case));
+            figure.panels(panels).share_x()
+        } else {
+            let panels = slices
+                .iter()
+                .map(|slice| self.lines(quantity, &axis, solvers, slice));
+            figure.panels(panels).share_y()
+        }
+    }
+
+    /// The pattern whose sizes and densities are drawn as lines.
+    fn pattern(&self) -> &str {
+        self.part.patterns.first().map_or("", String::as_str)
+    }
+
+    fn select(&self, quantity: &Quantity) -> Selection<'a> {
+        let Self { data, part } = *self;
+        let mut solvers = data.solvers(part);
+        let has_more_solvers = solvers.len() > MOST_SOLVERS;
         solvers.truncate(MOST_SOLVERS);
+
         let was_run = |case: &&Case| {
             solvers
                 .iter()
-                .any(|each| data.was_run(case, &each.name, source))
+                .any(|solver| data.was_run(case, &solver.name, quantity.source))
         };
-        let cases: Vec<&Case> = planned.iter().filter(was_run).collect();
-        let pattern = part.patterns.first().map_or("", String::as_str);
-        let generated = cases.iter().copied().filter(|case| *case.input == *pattern);
-        let slices = Slice::all(&generated.collect_vec(), PANELS_IN_A_ROW);
-        let shown: Vec<&Case> = match slices.is_empty() {
-            true => spread(cases.clone(), MOST_BAR_PANELS),
-            false => slices
-                .iter()
-                .flat_map(|slice| &slice.cases)
-                .map(|&(_, case)| case)
-                .collect(),
-        };
-        solvers.retain(|solver| shown.iter().any(|case| value(case, solver).is_some()));
-        let values = iproduct!(&solvers, &shown).filter_map(|(solver, case)| value(case, solver));
-        let values = values.collect_vec();
-        let [least, most] = range(values.iter().map(|each| each.value)).unwrap_or_default();
-        let (is_wide, parity) = (
-            least > 0.0 && most > WIDE_RANGE * least,
-            (label == RATIO).then_some(1.0),
-        );
-        let axis = match is_wide || parity.is_some() && !slices.is_empty() {
-            true => Axis::log(label),
-            false => Axis::from_zero(label).including(reach),
+        let measured: Vec<&Case> = data.cases(&part.name).iter().filter(was_run).collect();
+        let mut generated = measured.clone();
+        generated.retain(|case| *case.input == *self.pattern());
+        let slices = Slice::all(&generated, PANELS_IN_A_ROW);
+        let cases: Vec<&Case> = if slices.is_empty() {
+            spread(measured.iter().copied(), MOST_BAR_PANELS)
+        } else {
+            let sliced = slices.iter().flat_map(Slice::cases);
+            sliced.unique_by(|&case| ptr::from_ref(case)).collect()
         };
 
-        let mut caption = String::new();
-        if cases.len() < planned.len() {
-            let all = counted(planned.len(), "configuration");
-            caption += &format!("This source covers {} of {all}. ", cases.len());
-        }
-        if has_more
-            || shown
+        solvers.retain(|solver| {
+            cases
                 .iter()
-                .map(|&case| case as *const Case)
-                .unique()
-                .count()
-                < cases.len()
-        {
+                .any(|case| (quantity.value)(case, solver).is_some())
+        });
+        Selection {
+            leaves_some_out: has_more_solvers || cases.len() < measured.len(),
+            measured: measured.len(),
+            solvers,
+            slices,
+            cases,
+        }
+    }
+
+    fn caption(&self, selection: &Selection, values: &[Estimate]) -> String {
+        let mut caption = String::new();
+        let planned = self.data.cases(&self.part.name).len();
+        if selection.measured < planned {
+            let all = counted(planned, "configuration");
+            caption += &format!("This source covers {} of {all}. ", selection.measured);
+        }
+        if selection.leaves_some_out {
             caption += "The figure shows a selection; summary.csv has every solver and \
                 configuration. ";
         }
-        caption += match values.iter().any(|value| value.interval().is_some()) {
-            true => "Error bars are 95% intervals over seeds.",
-            false => "Each value comes from one seed, so there are no intervals.",
-        };
-        let figure = figure.caption(caption);
-
-        if slices.is_empty() {
-            let bars = shown.iter().map(|case| {
-                let panel = solver_bars(data, &case.label(), axis.clone(), &solvers, &|each| {
-                    value(case, each)
-                });
-                parity
-                    .into_iter()
-                    .fold(panel, |panel, x| panel.vertical("", x))
-            });
-            return figure.panels(bars).share_x();
+        if values.iter().any(|value| value.interval().is_some()) {
+            caption + "Error bars are 95% intervals over seeds."
+        } else {
+            caption + "Each value comes from one seed, so there are no intervals."
         }
-        let prefix = (part.patterns != ["random"]).then(|| format!("{pattern}, "));
-        let lines = slices.iter().map(|slice| {
-            let mut panel = slice.panel(prefix.as_deref().unwrap_or_default(), axis.clone());
-            for solver in &solvers {
-                let points = slice.points(|case| value(case, solver));
-                panel = panel.line(&solver.name, Style::solver(data.run(), solver), points);
-            }
-            parity
-                .into_iter()
-                .fold(panel, |panel, y| panel.horizontal("", y))
-        });
-        figure.panels(lines).share_y()
+    }
+
+    fn bars(&self, quantity: &Quantity, axis: &Axis, solvers: &[&Solver], case: &Case) -> Panel {
+        let value = |solver: &Solver| (quantity.value)(case, solver);
+        let panel = solver_bars(self.data, &case.label(), axis.clone(), solvers, &value);
+        match quantity.kind {
+            Kind::Ratio => panel.vertical("", 1.0),
+            Kind::Amount { .. } => panel,
+        }
+    }
+
+    fn lines(&self, quantity: &Quantity, axis: &Axis, solvers: &[&Solver], slice: &Slice) -> Panel {
+        let prefix = if self.part.patterns == [Part::RANDOM] {
+            String::new()
+        } else {
+            format!("{}, ", self.pattern())
+        };
+        let mut panel = slice.panel(&prefix, axis.clone());
+        for solver in solvers {
+            let points = slice.points(|case| (quantity.value)(case, solver));
+            panel = panel.line(&solver.name, Style::solver(self.data.run(), solver), points);
+        }
+        match quantity.kind {
+            Kind::Ratio => panel.horizontal("", 1.0),
+            Kind::Amount { .. } => panel,
+        }
     }
 }
