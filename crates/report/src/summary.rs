@@ -1,16 +1,32 @@
 //! summary.csv: one row for each configuration and source.
 
-use std::fmt::Write as _;
+use std::fmt::{Display, Write as _};
 use std::fs::File;
 use std::io::{self, Write as _};
 use std::path::Path;
 
-use itertools::iproduct;
+use csv::ByteRecord;
 use maxsq_analysis::{Case, Dataset, Estimate, Summary};
 use maxsq_record::{Error, Solver, Source, escape_cell, stream_atomically};
 use rayon::prelude::*;
 
-const LEADING: &str = "solver,rows,cols,density,source,part,input,depth,seeds,reference,speedup,speedup_low,speedup_high,wall_ns_sd";
+/// The columns before those of the metrics.
+const LEADING: [&str; 14] = [
+    "solver",
+    "rows",
+    "cols",
+    "density",
+    "source",
+    "part",
+    "input",
+    "depth",
+    "seeds",
+    "reference",
+    "speedup",
+    "speedup_low",
+    "speedup_high",
+    "wall_ns_sd",
+];
 /// Cases are formatted in parallel, so many to a task and so many tasks at a time.
 const CASES_PER_TASK: usize = 256;
 const TASKS: usize = 16;
@@ -22,110 +38,162 @@ pub fn write(data: &Dataset, dir: &Path) -> Result<(), Error> {
 
 fn write_rows(data: &Dataset, file: &mut File) -> io::Result<()> {
     let summary = Summary::of(data);
-    let mut header = Rows::default();
-    header.plain(LEADING);
-    for (name, end) in iproduct!(summary.metrics(), ["", "_low", "_high"]) {
-        header.text(&format!("{name}{end}"));
-    }
-    header.end();
-    file.write_all(header.lines.as_bytes())?;
-
+    file.write_all(&header(&summary)?)?;
     for part in data.parts() {
-        let paired = |solver| (solver, data.reference(part, solver));
-        let solvers: Vec<_> = data.solvers(part).into_iter().map(paired).collect();
-        let format = |cases: &[Case]| {
-            let mut rows = Rows::default();
-            for (case, &pair, source) in iproduct!(cases, &solvers, Source::ALL) {
-                if data.was_run(case, &pair.0.name, source) {
-                    rows.add(&summary, case, pair, source);
-                }
+        let subjects: Vec<Subject> = data
+            .solvers(part)
+            .into_iter()
+            .map(|solver| Subject {
+                solver,
+                reference: data.reference(part, solver),
+            })
+            .collect();
+        for batch in data.cases(&part.name).chunks(CASES_PER_TASK * TASKS) {
+            let tasks: Vec<io::Result<Vec<u8>>> = batch
+                .par_chunks(CASES_PER_TASK)
+                .map(|cases| rows(&summary, cases, &subjects))
+                .collect();
+            for lines in tasks {
+                file.write_all(&lines?)?;
             }
-            rows.lines
-        };
-        for cases in data.cases(&part.name).chunks(CASES_PER_TASK * TASKS) {
-            let tasks: Vec<String> = cases.par_chunks(CASES_PER_TASK).map(format).collect();
-            tasks
-                .iter()
-                .try_for_each(|lines| file.write_all(lines.as_bytes()))?;
         }
     }
     Ok(())
 }
 
-/// Most cells are numbers or empty, and are written without the CSV writer's scan for quoting.
-#[derive(Default)]
-struct Rows {
-    lines: String,
+/// A solver, and what its speed-up is stated against.
+struct Subject<'a> {
+    solver: &'a Solver,
+    reference: Option<&'a Solver>,
 }
 
-/// A solver and its reference.
-type Pair<'a> = (&'a Solver, Option<&'a Solver>);
-
-impl Rows {
-    fn add(&mut self, summary: &Summary, case: &Case, (solver, reference): Pair, source: Source) {
-        let (data, size, is_timed) = (summary.data, case.size, source == Source::Native);
-        let estimates = summary.estimates(case, &solver.name, source);
-        let reference = reference.filter(|_| is_timed).map(|each| &*each.name);
-        let speedup = reference.and_then(|reference| data.speedup(case, &solver.name, reference));
-        let seeds = estimates.iter().flatten().map(|estimate| estimate.seeds);
-        let deviation = is_timed.then(|| data.call_deviation(case, &solver.name));
-        self.text(&solver.name);
-        self.whole(size.rows);
-        self.whole(size.cols);
-        self.plain(case.density);
-        self.text(source.name());
-        self.text(&data.part_of(case).name);
-        self.text(&case.input);
-        self.number(size.depth.map(|depth| depth as f64));
-        self.whole(seeds.max().unwrap_or(0));
-        self.text(speedup.and(reference).unwrap_or_default());
-        self.estimate(speedup);
-        self.number(deviation.flatten());
-        estimates.into_iter().for_each(|each| self.estimate(each));
-        self.end();
+fn header(summary: &Summary) -> io::Result<Vec<u8>> {
+    let mut sheet = Sheet::new();
+    for name in LEADING {
+        sheet.text(name);
     }
-
-    fn end(&mut self) {
-        self.lines.pop();
-        self.lines.push('\n');
+    for name in summary.metrics() {
+        for suffix in ["", "_low", "_high"] {
+            sheet.text(&format!("{name}{suffix}"));
+        }
     }
+    sheet.end_row()?;
+    sheet.into_bytes()
+}
 
-    fn text(&mut self, text: &str) {
-        let text = escape_cell(text);
-        let needs_quotes = |byte| matches!(byte, b',' | b'"' | b'\n' | b'\r');
-        if text.bytes().any(needs_quotes) {
-            self.plain(format_args!("\"{}\"", text.replace('"', "\"\"")));
-        } else {
-            self.lines.push_str(&text);
-            self.lines.push(',');
+fn rows(summary: &Summary, cases: &[Case], subjects: &[Subject]) -> io::Result<Vec<u8>> {
+    let mut sheet = Sheet::new();
+    for case in cases {
+        for subject in subjects {
+            for source in Source::ALL {
+                if summary.data.was_run(case, &subject.solver.name, source) {
+                    add_cells(&mut sheet, summary, case, subject, source);
+                    sheet.end_row()?;
+                }
+            }
+        }
+    }
+    sheet.into_bytes()
+}
+
+fn add_cells(sheet: &mut Sheet, summary: &Summary, case: &Case, subject: &Subject, source: Source) {
+    let data = summary.data;
+    let solver = &subject.solver.name;
+    let estimates = summary.estimates(case, solver, source);
+    let seeds = estimates.iter().flatten().map(|estimate| estimate.seeds);
+    sheet.text(solver);
+    sheet.whole(case.size.rows);
+    sheet.whole(case.size.cols);
+    sheet.display(case.density);
+    sheet.text(source.name());
+    sheet.text(&data.part_of(case).name);
+    sheet.text(&case.input);
+    sheet.number(case.size.depth.map(|depth| depth as f64));
+    sheet.whole(seeds.max().unwrap_or(0));
+
+    let is_timed = source == Source::Native;
+    if is_timed
+        && let Some(reference) = subject.reference
+        && let Some(speedup) = data.speedup(case, solver, &reference.name)
+    {
+        sheet.text(&reference.name);
+        sheet.estimate(Some(speedup));
+    } else {
+        sheet.empty();
+        sheet.estimate(None);
+    }
+    if is_timed {
+        sheet.number(data.call_deviation(case, solver));
+    } else {
+        sheet.empty();
+    }
+    for estimate in estimates {
+        sheet.estimate(estimate);
+    }
+}
+
+/// Rows in memory, filled cell by cell without allocating.
+struct Sheet {
+    writer: csv::Writer<Vec<u8>>,
+    row: ByteRecord,
+    scratch: String,
+}
+
+impl Sheet {
+    fn new() -> Self {
+        Self {
+            writer: csv::Writer::from_writer(Vec::new()),
+            row: ByteRecord::new(),
+            scratch: String::new(),
         }
     }
 
-    fn plain(&mut self, value: impl std::fmt::Display) {
-        write!(self.lines, "{value},").expect("writing to memory cannot fail");
+    fn end_row(&mut self) -> io::Result<()> {
+        self.writer.write_byte_record(&self.row)?;
+        self.row.clear();
+        Ok(())
+    }
+
+    fn into_bytes(self) -> io::Result<Vec<u8>> {
+        self.writer.into_inner().map_err(|error| error.into_error())
+    }
+
+    fn empty(&mut self) {
+        self.row.push_field(b"");
+    }
+
+    /// Users' text, which a spreadsheet must not take for a formula.
+    fn text(&mut self, text: &str) {
+        self.row.push_field(escape_cell(text).as_bytes());
+    }
+
+    fn display(&mut self, value: impl Display) {
+        self.scratch.clear();
+        write!(self.scratch, "{value}").expect("writing to memory cannot fail");
+        self.row.push_field(self.scratch.as_bytes());
     }
 
     fn whole(&mut self, value: impl itoa::Integer) {
-        self.lines.push_str(itoa::Buffer::new().format(value));
-        self.lines.push(',');
+        self.row
+            .push_field(itoa::Buffer::new().format(value).as_bytes());
     }
 
     /// To six decimals, or two from 1000 on.
     fn number(&mut self, value: Option<f64>) {
         match value {
-            None => self.lines.push(','),
+            None => self.empty(),
             Some(whole) if whole == whole as u64 as f64 => self.whole(whole as u64),
             Some(value) => {
                 let scale = if value < 1000.0 { 1e6 } else { 1e2 };
-                self.plain((value * scale).round() / scale);
+                self.display((value * scale).round() / scale);
             }
         }
     }
 
+    /// Three cells: the value and the ends of its interval.
     fn estimate(&mut self, estimate: Option<Estimate>) {
-        let cells = estimate.map_or([None; 3], |estimate| {
-            [Some(estimate.value), estimate.low, estimate.high]
-        });
-        cells.into_iter().for_each(|cell| self.number(cell));
+        self.number(estimate.map(|estimate| estimate.value));
+        self.number(estimate.and_then(|estimate| estimate.low));
+        self.number(estimate.and_then(|estimate| estimate.high));
     }
 }
