@@ -1,54 +1,93 @@
 //! Whether the machine changed speed during a run, from the reference workloads beside each block.
 
+use std::array::from_fn;
+
 use maxsq_record::metric::{REFERENCE_ARITHMETIC_NS, REFERENCE_FAULT_NS, UNIX_TIME};
 
 use crate::Dataset;
 use crate::stats::{median, range};
 
-/// The run is cut into at most this many periods, of at least so many blocks.
-const PERIODS: usize = 8;
-const FEWEST_BLOCKS: usize = 6;
+/// The run is cut into at most this many periods.
+const MOST_PERIODS: usize = 8;
+const FEWEST_BLOCKS_IN_A_PERIOD: usize = 6;
 /// Periods that differ by this factor show a change of speed.
 const CHANGED: f64 = 1.1;
 
+/// A figure for each of [`Drift::WORKLOADS`].
+type ByWorkload = [f64; Drift::WORKLOADS.len()];
+
+/// The machine's speed over a run.
 #[derive(Debug, Clone, Default)]
 pub struct Drift {
-    /// Each block's seconds since the first, and its time for each of [`Drift::WORKLOADS`] over the
-    /// run's median.
-    pub blocks: Vec<(f64, [f64; 2])>,
+    /// In order of time. Seconds count from the first, and times are over the run's median.
+    pub blocks: Vec<Block>,
     /// For each workload, the slowest period's median over the fastest's. `None` in a short run.
-    pub ranges: Option<[f64; 2]>,
+    pub ranges: Option<ByWorkload>,
     pub has_changed: bool,
+}
+
+/// When a block began, and how long the reference workloads took just then.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Block {
+    pub seconds: f64,
+    pub times: ByWorkload,
 }
 
 impl Drift {
     pub const WORKLOADS: [&str; 2] = ["arithmetic", "a page fault"];
 
     pub(crate) fn of(data: &Dataset) -> Self {
-        let mut found = data.timed_values([UNIX_TIME, REFERENCE_ARITHMETIC_NS, REFERENCE_FAULT_NS]);
-        // The samples of a block share these values. Most follow one another, which shortens the sort.
-        found.dedup();
-        found.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        found.dedup();
-        let medians =
-            |blocks: &[[f64; 3]]| [1, 2].map(|at| median(blocks.iter().map(|block| block[at])));
-        let periods = (found.len() / FEWEST_BLOCKS).min(PERIODS);
-        let start = |period: usize| period * found.len() / periods;
-        let period = |index| medians(&found[start(index)..start(index + 1)]);
-        let by_period: Vec<[f64; 2]> = (0..periods).map(period).collect();
-        let change = |workload: usize| {
-            let times = by_period.iter().map(|period| period[workload]);
-            range(times).map_or(1.0, |[fastest, slowest]| slowest / fastest)
-        };
-        let (usual, ranges) = (medians(&found), (periods > 1).then(|| [0, 1].map(change)));
-        let relative = |&[time, arithmetic, fault]: &[f64; 3]| {
-            let times = [arithmetic / usual[0], fault / usual[1]];
-            (time - found[0][0], times)
+        let blocks = recorded_blocks(data);
+        let ranges = ranges(&blocks);
+        let usual = medians(&blocks);
+        let relative = |block: &Block| Block {
+            seconds: block.seconds - blocks[0].seconds,
+            times: from_fn(|workload| block.times[workload] / usual[workload]),
         };
         Self {
-            blocks: found.iter().map(relative).collect(),
+            blocks: blocks.iter().map(relative).collect(),
             has_changed: ranges.iter().flatten().any(|&range| range > CHANGED),
             ranges,
         }
     }
+
+    /// The larger of [`ranges`](Self::ranges), as the percentage by which it exceeds 1.
+    pub fn percent(&self) -> f64 {
+        let largest = self.ranges.into_iter().flatten().fold(1.0, f64::max);
+        100.0 * (largest - 1.0)
+    }
+}
+
+/// Each block once, in order of time.
+fn recorded_blocks(data: &Dataset) -> Vec<Block> {
+    let mut blocks: Vec<Block> = data
+        .timed_values([UNIX_TIME, REFERENCE_ARITHMETIC_NS, REFERENCE_FAULT_NS])
+        .into_iter()
+        .map(|[seconds, times @ ..]| Block { seconds, times })
+        .collect();
+    // The samples of a block share these values. Most are neighbours, which shortens the sort.
+    blocks.dedup();
+    blocks.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    blocks.dedup();
+    blocks
+}
+
+fn medians(blocks: &[Block]) -> ByWorkload {
+    from_fn(|workload| median(blocks.iter().map(|block| block.times[workload])))
+}
+
+fn ranges(blocks: &[Block]) -> Option<ByWorkload> {
+    let periods = (blocks.len() / FEWEST_BLOCKS_IN_A_PERIOD).min(MOST_PERIODS);
+    if periods < 2 {
+        return None;
+    }
+    let start = |period: usize| period * blocks.len() / periods;
+    let by_period: Vec<ByWorkload> = (0..periods)
+        .map(|period| medians(&blocks[start(period)..start(period + 1)]))
+        .collect();
+    Some(from_fn(|workload| {
+        let times = by_period.iter().map(|period| period[workload]);
+        let [fastest, slowest] = range(times).expect("there are periods");
+        slowest / fastest
+    }))
 }

@@ -8,10 +8,13 @@ use crate::{Dataset, Estimate, Group, PerSeed};
 /// A count is part of a step when it changes by at least this factor.
 pub const NOTABLE: f64 = 1.5;
 
+/// One solver's time over the ladder's cases.
 pub struct Rung<'a> {
     pub solver: &'a Solver,
     pub ns_per_cell: Estimate,
     time: PerSeed,
+    /// Its place on the ladder, from the slowest.
+    place: usize,
 }
 
 impl Rung<'_> {
@@ -31,17 +34,42 @@ pub struct Tally {
     per_thousand: Vec<PerSeed>,
 }
 
+/// How a count for 1,000 cells differs between two rungs.
+pub struct Change {
+    pub before: f64,
+    pub after: f64,
+}
+
 impl Tally {
-    pub fn at(&self, rung: usize) -> Option<Estimate> {
-        self.per_thousand[rung].level()
+    /// `None` if no trusted source has `count` for these cases.
+    fn of(count: Count, timed: &Group, solvers: &[&Solver], rungs: &[Rung]) -> Option<Self> {
+        let source = timed.data.best_source(&timed.part().name, count.metric)?;
+        let counted = shared_cases(timed, solvers, source, count.metric)?;
+        let per_thousand = rungs.iter().map(|rung| {
+            let per_cell = counted.count(rung.solver, source, count.metric);
+            per_cell.map(|events| 1000.0 * events)
+        });
+        Some(Self {
+            count,
+            source,
+            cases: counted.cases.len(),
+            per_thousand: per_thousand.collect(),
+        })
+    }
+
+    /// The count for 1,000 cells on `rung`.
+    pub fn at(&self, rung: &Rung) -> Option<Estimate> {
+        self.per_thousand[rung.place].level()
     }
 
     /// Its values on two rungs, if they clearly differ by a [`NOTABLE`] factor.
-    pub fn change(&self, from: usize, to: usize) -> Option<[f64; 2]> {
-        let (before, after) = (self.at(from)?.value, self.at(to)?.value);
-        let change = self.per_thousand[from].difference(&self.per_thousand[to])?;
-        let is_clear = change.interval().is_none() || change.above(0.0) || change.below(0.0);
-        (is_clear && before.max(after) > NOTABLE * before.min(after)).then_some([before, after])
+    pub fn change(&self, from: &Rung, to: &Rung) -> Option<Change> {
+        let before = self.at(from)?.value;
+        let after = self.at(to)?.value;
+        let gap = self.per_thousand[from.place].difference(&self.per_thousand[to.place])?;
+        let is_clear = gap.interval().is_none() || gap.above(0.0) || gap.below(0.0);
+        let is_notable = before.max(after) > NOTABLE * before.min(after);
+        (is_clear && is_notable).then_some(Change { before, after })
     }
 }
 
@@ -55,47 +83,31 @@ pub struct Ladder<'a> {
 impl<'a> Ladder<'a> {
     /// `None` unless a floor and a solver were timed on the same input.
     pub fn of(data: &'a Dataset, part: &'a Part) -> Option<Self> {
-        let is_floor = |solver: &Solver| solver.role == Role::Floor;
         let mut solvers = data.solvers(part);
-        solvers.retain(|each| (each.role == Role::Solver || is_floor(each)) && data.is_sound(each));
-        solvers.iter().find(|solver| is_floor(solver))?;
-        // A solver that has a metric nowhere does not take the cases from the others.
-        let shared = |group: &Group<'a>, source: Source, metric: &str| {
-            let mut able = solvers.clone();
-            able.retain(|&solver| group.having(&[solver], source, metric).is_some());
-            able.first().and(group.having(&able, source, metric))
-        };
-        let group = shared(&Group::whole(data, part)?, Source::Native, metric::WALL_NS)?;
-        let rung = |&solver: &&'a Solver| {
-            let time = group.typical_time(solver);
-            Some(Rung {
-                solver,
-                ns_per_cell: time.geometric_mean()?,
-                time,
-            })
-        };
-        let mut rungs: Vec<Rung> = solvers.iter().filter_map(rung).collect();
-        rungs.sort_by(|a, b| b.ns_per_cell.value.total_cmp(&a.ns_per_cell.value));
-        rungs.iter().find(|rung| rung.solver.role == Role::Solver)?;
-        let tally = |count: Count| {
-            let source = data.best_source(&part.name, count.metric)?;
-            let counted = shared(&group, source, count.metric)?;
-            let per_cell = rungs
-                .iter()
-                .map(|rung| counted.count(rung.solver, source, count.metric));
-            Some(Tally {
-                count,
-                source,
-                cases: counted.cases.len(),
-                per_thousand: per_cell.map(|each| each.map(|n| 1000.0 * n)).collect(),
-            })
-        };
+        solvers
+            .retain(|each| matches!(each.role, Role::Solver | Role::Floor) && data.is_sound(each));
+        if !solvers.iter().any(|solver| solver.role == Role::Floor) {
+            return None;
+        }
+        let whole = Group::whole(data, part)?;
+        let group = shared_cases(&whole, &solvers, Source::Native, metric::WALL_NS)?;
+        let rungs = rungs(&group, &solvers);
+        if !rungs.iter().any(|rung| rung.solver.role == Role::Solver) {
+            return None;
+        }
+        // Of several floors, the fastest is the one to be held against.
+        let floor = rungs
+            .iter()
+            .rposition(|rung| rung.solver.role == Role::Floor)?;
+        let tallies = COUNTS
+            .into_iter()
+            .filter_map(|count| Tally::of(count, &group, &solvers, &rungs))
+            .collect();
         Some(Self {
-            tallies: COUNTS.into_iter().filter_map(tally).collect(),
-            // Of several floors, the fastest is the one to be held against.
-            floor: rungs.iter().rposition(|rung| is_floor(rung.solver))?,
             group,
             rungs,
+            tallies,
+            floor,
         })
     }
 
@@ -103,9 +115,48 @@ impl<'a> Ladder<'a> {
         &self.rungs[self.floor]
     }
 
-    /// The rungs that solve something, with their places.
-    pub fn solvers(&self) -> Vec<(usize, &Rung<'a>)> {
-        let rungs = self.rungs.iter().enumerate();
-        Vec::from_iter(rungs.filter(|(_, rung)| !matches!(rung.solver.role, Role::Floor)))
+    /// The rungs that solve something.
+    pub fn solvers(&self) -> Vec<&Rung<'a>> {
+        let rungs = self.rungs.iter();
+        rungs
+            .filter(|rung| rung.solver.role != Role::Floor)
+            .collect()
     }
+}
+
+/// The cases of `group` in which `solvers` have `metric`. A solver that has it nowhere does not
+/// take the cases from the others.
+fn shared_cases<'a>(
+    group: &Group<'a>,
+    solvers: &[&Solver],
+    source: Source,
+    metric: &str,
+) -> Option<Group<'a>> {
+    let mut measured = solvers.to_vec();
+    measured.retain(|&solver| group.having(&[solver], source, metric).is_some());
+    if measured.is_empty() {
+        return None;
+    }
+    group.having(&measured, source, metric)
+}
+
+/// A rung for each of `solvers` that was timed, the slowest first.
+fn rungs<'a>(group: &Group, solvers: &[&'a Solver]) -> Vec<Rung<'a>> {
+    let mut rungs = Vec::new();
+    for &solver in solvers {
+        let time = group.typical_time(solver);
+        if let Some(ns_per_cell) = time.geometric_mean() {
+            rungs.push(Rung {
+                solver,
+                ns_per_cell,
+                time,
+                place: 0,
+            });
+        }
+    }
+    rungs.sort_by(|a, b| b.ns_per_cell.value.total_cmp(&a.ns_per_cell.value));
+    for (place, rung) in rungs.iter_mut().enumerate() {
+        rung.place = place;
+    }
+    rungs
 }

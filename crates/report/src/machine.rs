@@ -2,51 +2,62 @@
 
 use itertools::Itertools;
 use maxsq_analysis::counts::working_set;
-use maxsq_analysis::placement::placements;
+use maxsq_analysis::placement::{Placement, placements};
 use maxsq_analysis::text::{bytes, duration, list, number, some};
 use maxsq_analysis::{Dataset, Drift, Estimate, grouped, spread};
-use maxsq_record::{CurvePoint, Measured};
+use maxsq_record::Measured;
 
 use crate::chart::{Axis, Dash, Figure, Panel, Style};
-use crate::document::{Section, Table, stacked};
+use crate::document::{Section, Table, shown, stacked};
 
 const MOST_BLOCKS: usize = 600;
 const MOST_SOLVERS: usize = 40;
-const MARKED_SOLVERS: usize = 3;
+/// So many working sets are marked on the latency curve, each with so many of its solvers' names.
+const MARKED_SETS: usize = 3;
+const NAMES_ON_A_MARK: usize = 2;
+/// An axis of bytes has ticks below this power of two.
+const LARGEST_POWER: u32 = 40;
 
 pub const CURVES: &str = "Latency and bandwidth against working set";
 
 /// The latency and the bandwidth of each machine against working set.
 pub fn curves(machines: &[(&str, &Measured)]) -> [Panel; 2] {
-    let [mut latency, mut bandwidth] = [
-        ("Latency of a pointer chase", Axis::log("ns a load")),
-        ("Reading in order", Axis::from_zero("GB/s")),
-    ]
-    .map(|(title, y)| Panel::new(title, byte_axis("working set", 12, 4), y));
+    // Ticks at 4 KiB, 64 KiB, 1 MiB and so on.
+    let x = byte_axis("working set", 12, 4);
+    let mut latency = Panel::new(
+        "Latency of a pointer chase",
+        x.clone(),
+        Axis::log("ns a load"),
+    );
+    let mut bandwidth = Panel::new("Reading in order", x, Axis::from_zero("GB/s"));
     for (index, (name, measured)) in machines.iter().enumerate() {
-        let curve = |y: fn(&CurvePoint) -> f64| {
-            measured
-                .curve
-                .iter()
-                .map(move |at| (at.bytes as f64, y(at)))
-        };
-        latency = latency.curve(name, Style::nth(index), curve(|at| at.latency_ns));
-        bandwidth = bandwidth.curve(name, Style::nth(index), curve(|at| at.read_gb_per_s));
+        let latencies = measured
+            .curve
+            .iter()
+            .map(|at| (at.bytes as f64, at.latency_ns));
+        let rates = measured
+            .curve
+            .iter()
+            .map(|at| (at.bytes as f64, at.read_gb_per_s));
+        latency = latency.curve(name, Style::nth(index), latencies);
+        bandwidth = bandwidth.curve(name, Style::nth(index), rates);
     }
     [latency, bandwidth]
 }
 
 /// A logarithmic axis, with a tick at every `step`th power of two from the `first`.
 pub fn byte_axis(label: &str, first: u32, step: usize) -> Axis {
-    let sizes = (first..40).step_by(step).map(|power| 1_u64 << power);
+    let sizes = (first..LARGEST_POWER)
+        .step_by(step)
+        .map(|power| 1_u64 << power);
     Axis::log(label).named_ticks(sizes.map(|size| (size as f64, bytes(size))))
 }
 
 /// Each measured size and price, by name.
 pub fn prices(measured: &Measured) -> [(&'static str, Option<String>); 5] {
     let mut levels = measured.caches.iter().map(|cache| {
-        let (size, latency) = (bytes(cache.bytes), duration(cache.latency_ns));
-        format!("L{} {size} at {latency}", cache.level)
+        let latency = duration(cache.latency_ns);
+        format!("L{} {} at {latency}", cache.level, bytes(cache.bytes))
     });
     let clock = measured.clock_ghz.map(|ghz| format!("{} GHz", number(ghz)));
     [
@@ -59,7 +70,8 @@ pub fn prices(measured: &Measured) -> [(&'static str, Option<String>); 5] {
 }
 
 pub fn hierarchy(data: &Dataset) -> Section {
-    let (mut section, run) = (Section::new("The machine, as measured"), data.run());
+    let mut section = Section::new("The machine, as measured");
+    let run = data.run();
     let Some(measured) = &run.machine.measured else {
         return section;
     };
@@ -68,20 +80,11 @@ pub fn hierarchy(data: &Dataset) -> Section {
         let name = format!("listed L{}: {}", cache.level, bytes(cache.bytes));
         latency = latency.vertical(&name, cache.bytes as f64);
     }
-    if let Some(part) = run.part(&run.experiment.lead)
-        && let Some(size) = data.cases(&part.name).last().map(|case| case.size)
-    {
-        let solvers = data.solvers(part).into_iter();
-        let sets = solvers.filter_map(|solver| Some((working_set(solver, size, true)?, solver)));
-        for (set, solvers) in grouped(sets).into_iter().take(MARKED_SOLVERS) {
-            let names = list(solvers.iter().take(2).map(|solver| &solver.name));
-            let style = Style::solver(run, solvers[0]).dash(Dash::Solid);
-            latency = latency.vertical_in(&format!("{names} at {size}"), style, set as f64);
-        }
-    }
-    let pages = match measured.huge_pages {
-        true => "huge pages",
-        false => "base pages, so it includes misses of the TLB",
+    let latency = mark_working_sets(latency, data);
+    let pages = if measured.huge_pages {
+        "huge pages"
+    } else {
+        "base pages, so it includes misses of the TLB"
     };
     let figure = Figure::timed("machine", CURVES).caption(format!(
         "Latency steps up where a cache runs out. Coloured lines mark all the memory that one \
@@ -98,17 +101,43 @@ pub fn hierarchy(data: &Dataset) -> Section {
     section
 }
 
+/// Marks the memory that the leading part's solvers touch on its last input.
+fn mark_working_sets(mut panel: Panel, data: &Dataset) -> Panel {
+    let run = data.run();
+    let Some(case) = data.cases(&run.experiment.lead).last() else {
+        return panel;
+    };
+    let solvers = data.solvers(data.part_of(case)).into_iter();
+    let sets = solvers.filter_map(|solver| Some((working_set(solver, case.size, true)?, solver)));
+    for (set, solvers) in grouped(sets).into_iter().take(MARKED_SETS) {
+        let names = list(
+            solvers
+                .iter()
+                .take(NAMES_ON_A_MARK)
+                .map(|solver| &solver.name),
+        );
+        let style = Style::solver(run, solvers[0]).dash(Dash::Solid);
+        panel = panel.vertical_in(&format!("{names} at {}", case.size), style, set as f64);
+    }
+    panel
+}
+
+pub fn steadiness(data: &Dataset) -> Section {
+    let mut section = Section::new("Drift and code placement");
+    section
+        .aside(scope(data))
+        .figure(drift_figure(data.drift()));
+    add_placement(&mut section, data);
+    section
+}
+
 /// What the intervals cover, and whether the machine changed speed.
 fn scope(data: &Dataset) -> String {
-    let most = data
-        .drift()
-        .ranges
-        .into_iter()
-        .flatten()
-        .fold(1.0, f64::max);
-    let change = match (data.drift().has_changed, 100.0 * (most - 1.0)) {
-        (true, by) => format!(" The machine's speed varied by {by:.0}%."),
-        _ => String::new(),
+    let drift = data.drift();
+    let change = if drift.has_changed {
+        format!(" The machine's speed varied by {:.0}%.", drift.percent())
+    } else {
+        String::new()
     };
     match data.repeats() {
         1 => format!(
@@ -119,56 +148,64 @@ fn scope(data: &Dataset) -> String {
     }
 }
 
-pub fn steadiness(data: &Dataset) -> Section {
-    let mut section = Section::new("Drift and code placement");
-    section.aside(scope(data));
-    let blocks = spread(&data.drift().blocks, MOST_BLOCKS);
-    let panels = (0..Drift::WORKLOADS.len())
-        .filter(|_| blocks.len() > 1)
-        .map(|index| {
-            let points = blocks
-                .iter()
-                .map(|(at, times)| (*at, Some(Estimate::exact(times[index]))));
-            let (x, y) = (
-                Axis::linear("seconds into the run"),
-                Axis::log("time over the run's median"),
-            );
-            let panel = Panel::new(Drift::WORKLOADS[index], x, y).horizontal("", 1.0);
-            panel.points("", Style::nth(index), points)
-        });
-    let figure = Figure::timed("drift", "Two fixed workloads, timed as each block began");
-    let figure = figure.caption("On a steady machine the points lie on the line.");
-    section.figure(figure.panels(panels).share_y());
-
-    let all = placements(data).into_iter();
-    let (moved, fixed): (Vec<_>, Vec<_>) = all.partition(|each| each.range.is_some());
-    let by_offset = "time at each offset, over its mean";
-    let mut table = Table::new(["solver", "slowest over fastest", by_offset]);
-    for each in moved.iter().take(MOST_SOLVERS) {
-        let offsets = each.by_offset.iter();
-        let mut offsets = offsets.map(|(at, time)| format!("{at} B: {}", number(time.value)));
-        table.row(cells![
-            each.solver.name,
-            stacked(each.range, "×"),
-            offsets.join(", ")
-        ]);
+/// It is empty unless there are blocks to compare.
+fn drift_figure(drift: &Drift) -> Figure {
+    let mut figure = Figure::timed("drift", "Two fixed workloads, timed as each block began")
+        .caption("On a steady machine the points lie on the line.")
+        .share_y();
+    let blocks = spread(&drift.blocks, MOST_BLOCKS);
+    if blocks.len() < 2 {
+        return figure;
     }
-    if let Some((first, range)) = moved.first().and_then(|first| Some((first, first.range?))) {
+    for (index, workload) in Drift::WORKLOADS.into_iter().enumerate() {
+        let x = Axis::linear("seconds into the run");
+        let y = Axis::log("time over the run's median");
+        let points = blocks
+            .iter()
+            .map(|block| (block.seconds, Some(Estimate::exact(block.times[index]))));
+        let panel = Panel::new(workload, x, y).horizontal("", 1.0);
+        figure = figure.panel(panel.points("", Style::nth(index), points));
+    }
+    figure
+}
+
+fn add_placement(section: &mut Section, data: &Dataset) {
+    let (moved, fixed): (Vec<Placement>, Vec<Placement>) = placements(data)
+        .into_iter()
+        .partition(|each| each.range.is_some());
+    if let Some(most_moved) = moved.first() {
         section.paragraph(format!(
             "Each seed runs a solver's code from one of four places in the cache line, so that \
              no lucky place decides a result. Placement alone moves {} most clearly: its \
              slowest place takes {} the time of its fastest. Noise alone lifts such a ratio \
              a little above 1.",
-            first.solver.name,
-            range.show("×")
+            most_moved.solver.name,
+            shown(most_moved.range, "×")
         ));
     }
-    section.folded(table.under("How much placement moves each solver"));
+    section.folded(placement_table(&moved).under("How much placement moves each solver"));
     if let Some(names) = some(fixed.iter().map(|placement| &placement.solver.name)) {
         section.paragraph(format!(
             "These ran from one place only, so their times include the luck of that place: \
              {names}. A ready-made library cannot be moved."
         ));
     }
-    section
+}
+
+fn placement_table(moved: &[Placement]) -> Table {
+    let mut table = Table::new([
+        "solver",
+        "slowest over fastest",
+        "time at each offset, over its mean",
+    ]);
+    for placement in moved.iter().take(MOST_SOLVERS) {
+        let offsets = placement
+            .by_offset
+            .iter()
+            .map(|(offset, time)| format!("{offset} B: {}", number(time.value)))
+            .join(", ");
+        let range = stacked(placement.range, "×");
+        table.row([&placement.solver.name, &range, &offsets]);
+    }
+    table
 }

@@ -6,7 +6,7 @@ mod tests;
 use itertools::Itertools;
 use maxsq_analysis::Dataset;
 use maxsq_analysis::counts::{COUNTS, Count};
-use maxsq_analysis::ladder::{Ladder, NOTABLE, Rung, Tally};
+use maxsq_analysis::ladder::{Change, Ladder, NOTABLE, Rung, Tally};
 use maxsq_analysis::text::{counted, list, number, some};
 use maxsq_record::Solver;
 
@@ -17,6 +17,8 @@ use crate::general::{Slice, solver_bars};
 /// The most parts that are shown, and the most panels in a figure.
 const PARTS: usize = 8;
 const PANELS: usize = 6;
+/// The headline names the slowest solver and so many of the fastest.
+const NAMED_FASTEST: usize = 2;
 
 /// No sections unless a part has timed a floor and a solver.
 pub fn sections(data: &Dataset) -> Vec<Section> {
@@ -42,7 +44,8 @@ pub fn sections(data: &Dataset) -> Vec<Section> {
         );
     let mut sections = vec![section];
     for (index, ladder) in ladders.iter().enumerate() {
-        let (part, scope) = (&ladder.group.part().name, ladder.group.scope());
+        let part = &ladder.group.part().name;
+        let scope = ladder.group.scope();
         let mut section = Section::new(format!("Against the read pass: {part} ({scope})"));
         if index > 0 {
             section
@@ -62,13 +65,13 @@ pub fn sections(data: &Dataset) -> Vec<Section> {
 
 fn headline(ladder: &Ladder) -> String {
     let floor = ladder.floor();
-    let solvers: Vec<_> = ladder.solvers().into_iter().map(|(_, rung)| rung).collect();
-    // The slowest, and the fastest few.
-    let named = (0..solvers.len()).filter(|&index| index == 0 || index + 2 >= solvers.len());
-    let clauses = named.map(|index| {
-        let ratio = shown(solvers[index].over(floor), "×");
-        format!("{} {ratio}", solvers[index].solver.name)
-    });
+    let mut named = ladder.solvers();
+    if named.len() > 1 + NAMED_FASTEST {
+        named.drain(1..named.len() - NAMED_FASTEST);
+    }
+    let clauses = named
+        .iter()
+        .map(|rung| format!("{} {}", rung.solver.name, shown(rung.over(floor), "×")));
     format!(
         "On {}, reading the matrix once takes {} a cell. The solvers take these multiples of \
          that time: {}.",
@@ -79,37 +82,45 @@ fn headline(ladder: &Ladder) -> String {
 }
 
 fn time_table(ladder: &Ladder) -> Table {
-    let (floor, name) = (ladder.floor(), &ladder.group.part().reference);
-    let reference = ladder.rungs.iter().find(|rung| rung.solver.name == *name);
-    let reference = reference.unwrap_or(floor);
-    let ratios = [
-        format!("time / {}", floor.solver.name),
-        format!("speed-up over {}", reference.solver.name),
-    ];
-    let mut table = Table::new(cells!["solver", "path", "ns per cell (timing)", ..ratios]);
-    let ratio = |a: &Rung, b: &Rung| match a.solver.name == b.solver.name {
-        true => "1".into(),
-        false => shown(a.over(b), "×"),
-    };
+    let floor = ladder.floor();
+    let is_reference = |rung: &&Rung| rung.solver.name == ladder.group.part().reference;
+    let reference = ladder.rungs.iter().find(is_reference).unwrap_or(floor);
+    let mut table = Table::new([
+        "solver",
+        "path",
+        "ns per cell (timing)",
+        &format!("time / {}", floor.solver.name),
+        &format!("speed-up over {}", reference.solver.name),
+    ]);
     for rung in &ladder.rungs {
-        let (path, time) = (
-            rung.solver.path.as_deref().unwrap_or(""),
+        table.row([
+            rung.solver.name.clone(),
+            rung.solver.path.clone().unwrap_or_default(),
             shown(rung.ns_per_cell, ""),
-        );
-        let ratios = [ratio(rung, floor), ratio(reference, rung)];
-        table.row(cells![rung.solver.name, path, time, ..ratios]);
+            time_ratio(rung, floor),
+            time_ratio(reference, rung),
+        ]);
     }
     table
 }
 
+fn time_ratio(one: &Rung, other: &Rung) -> String {
+    if one.solver.name == other.solver.name {
+        "1".into()
+    } else {
+        shown(one.over(other), "×")
+    }
+}
+
 fn time_figure(data: &Dataset, ladder: &Ladder) -> Figure {
-    let inputs = ladder.group.cases.chunk_by(|a, b| a.input == b.input);
-    let slices = inputs
-        .flat_map(|cases| Slice::by_density(cases, usize::MAX))
-        .collect_vec();
-    let panels = slices.iter().take(PANELS).map(|slice| {
-        let input = format!("{}, ", slice.cases[0].1.input);
-        let mut panel = slice.panel(&input, Axis::log("ns per cell"));
+    let mut slices = Vec::new();
+    for cases in ladder.group.cases.chunk_by(|a, b| a.input == b.input) {
+        for slice in Slice::by_density(cases, usize::MAX) {
+            slices.push((&cases[0].input, slice));
+        }
+    }
+    let panels = slices.iter().take(PANELS).map(|(input, slice)| {
+        let mut panel = slice.panel(&format!("{input}, "), Axis::log("ns per cell"));
         for Rung { solver, .. } in &ladder.rungs {
             let points = slice.points(|case| data.time_per_cell(case, solver).geometric_mean());
             panel = panel.line(&solver.name, Style::solver(data.run(), solver), points);
@@ -117,7 +128,8 @@ fn time_figure(data: &Dataset, ladder: &Ladder) -> Figure {
         panel
     });
     let mut caption = "Time a cell, on a logarithmic scale. Lower is faster.".to_owned();
-    if let left_out @ 1.. = slices.len().saturating_sub(PANELS) {
+    let left_out = slices.len().saturating_sub(PANELS);
+    if left_out > 0 {
         caption += &format!(" summary.csv has {} more.", counted(left_out, "input"));
     }
     let name = &ladder.group.part().name;
@@ -138,12 +150,13 @@ fn counts_note(data: &Dataset, ladder: &Ladder) -> String {
     let mut note = "Counts are for 1,000 cells. They show what differs between solvers, which is \
         not proof of what causes the difference in time."
         .to_owned();
-    let (tallies, all) = (ladder.tallies.iter(), ladder.group.cases.len());
-    for tally in tallies.clone().filter(|tally| tally.cases < all) {
-        let cases = counted(tally.cases, "configuration");
-        note += &format!(" The {} cover {cases} only.", heading(data, tally));
+    for tally in &ladder.tallies {
+        if tally.cases < ladder.group.cases.len() {
+            let cases = counted(tally.cases, "configuration");
+            note += &format!(" The {} cover {cases} only.", heading(data, tally));
+        }
     }
-    let is_missing = |count: &Count| tallies.clone().all(|tally| tally.count != *count);
+    let is_missing = |count: &Count| ladder.tallies.iter().all(|tally| tally.count != *count);
     if let Some(missing) = some(COUNTS.into_iter().filter(is_missing).map(|each| each.name)) {
         note += &format!(" Not measured in this part: {missing}.");
     }
@@ -151,18 +164,13 @@ fn counts_note(data: &Dataset, ladder: &Ladder) -> String {
 }
 
 fn count_table(data: &Dataset, ladder: &Ladder) -> Table {
-    let tallies = || ladder.tallies.iter();
-    let mut table = Table::new(cells![
-        "solver",
-        ..tallies().map(|each| heading(data, each))
-    ]);
-    for (index, rung) in ladder
-        .rungs
-        .iter()
-        .enumerate()
-        .filter(|_| tallies().len() > 0)
-    {
-        let counts = tallies().map(|tally| shown(tally.at(index), ""));
+    if ladder.tallies.is_empty() {
+        return Table::default();
+    }
+    let headings = ladder.tallies.iter().map(|tally| heading(data, tally));
+    let mut table = Table::new(cells!["solver", ..headings]);
+    for rung in &ladder.rungs {
+        let counts = ladder.tallies.iter().map(|tally| shown(tally.at(rung), ""));
         table.row(cells![rung.solver.name, ..counts]);
     }
     table
@@ -170,52 +178,60 @@ fn count_table(data: &Dataset, ladder: &Ladder) -> Table {
 
 fn count_figure(data: &Dataset, ladder: &Ladder) -> Figure {
     // One count alone is as clear in the table.
-    let counts = ladder.tallies.iter().filter(|_| ladder.tallies.len() > 1);
+    if ladder.tallies.len() < 2 {
+        return Figure::default();
+    }
     let solvers = ladder.rungs.iter().map(|rung| rung.solver).collect_vec();
-    let panels = counts.map(|tally| {
-        let value = |solver: &Solver| tally.at(solvers.iter().position(|&each| each == solver)?);
+    let panels = ladder.tallies.iter().map(|tally| {
+        let value =
+            |solver: &Solver| tally.at(ladder.rungs.iter().find(|rung| rung.solver == solver)?);
         let axis = Axis::linear("per 1,000 cells");
         solver_bars(data, &heading(data, tally), axis, &solvers, &value)
     });
-    let name = &ladder.group.part().name;
-    let title = format!("Counts from the slowest solver to the fastest, part {name}");
-    Figure::new(
-        &format!("speed-counts-{name}"),
-        title,
-        "named in each panel",
-    )
-    .caption("The table below has the values that are too small to see.")
-    .panels(panels)
-    .columns(2)
+    let part = &ladder.group.part().name;
+    let name = format!("speed-counts-{part}");
+    let title = format!("Counts from the slowest solver to the fastest, part {part}");
+    Figure::new(&name, title, "named in each panel")
+        .caption("The table below has the values that are too small to see.")
+        .panels(panels)
+        .columns(2)
 }
 
 /// A sentence for each solver and the next faster one.
 fn steps(data: &Dataset, ladder: &Ladder) -> Vec<String> {
-    let step = |((from, slower), (to, faster)): ((usize, &Rung), (usize, &Rung))| {
-        let gain = slower.over(faster)?;
-        let changes = ladder.tallies.iter().filter_map(|tally| {
-            let (ends, name, source) = (
-                tally.change(from, to)?,
-                tally.count.name,
-                source(data, tally),
-            );
-            let (verb, [before, after]) = (
-                if ends[1] < ends[0] { "fall" } else { "rise" },
-                ends.map(number),
-            );
-            Some(format!("{name} {verb} from {before} to {after} ({source})"))
-        });
-        let counts = match some(changes) {
-            Some(changes) => format!("For 1,000 cells, {changes}"),
-            None => format!("No measured count clearly changes by more than {NOTABLE}×"),
-        };
-        let speed = match gain.above(1.0) {
-            true => format!("{} faster", gain.show("×")),
-            false => format!("no clear difference, {}", gain.show("×")),
-        };
-        let (from, to) = (&slower.solver.name, &faster.solver.name);
-        Some(format!("From {from} to {to}: {speed}. {counts}."))
+    ladder
+        .solvers()
+        .array_windows()
+        .filter_map(|[slower, faster]| step(data, ladder, slower, faster))
+        .collect()
+}
+
+fn step(data: &Dataset, ladder: &Ladder, slower: &Rung, faster: &Rung) -> Option<String> {
+    let gain = slower.over(faster)?;
+    let speed = if gain.above(1.0) {
+        format!("{} faster", gain.show("×"))
+    } else {
+        format!("no clear difference, {}", gain.show("×"))
     };
-    let pairs = ladder.solvers().into_iter().tuple_windows();
-    pairs.filter_map(step).collect()
+    let mut changes = Vec::new();
+    for tally in &ladder.tallies {
+        if let Some(Change { before, after }) = tally.change(slower, faster) {
+            let verb = if after < before { "fall" } else { "rise" };
+            changes.push(format!(
+                "{} {verb} from {} to {} ({})",
+                tally.count.name,
+                number(before),
+                number(after),
+                source(data, tally)
+            ));
+        }
+    }
+    let counts = match some(changes) {
+        Some(changes) => format!("For 1,000 cells, {changes}"),
+        None => format!("No measured count clearly changes by more than {NOTABLE}×"),
+    };
+    Some(format!(
+        "From {} to {}: {speed}. {counts}.",
+        slower.solver.name, faster.solver.name
+    ))
 }

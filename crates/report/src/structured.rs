@@ -1,7 +1,7 @@
-//! Whether the paper's ranking holds on input that is not noise, and for other shapes.
+//! Whether an order of speed holds on input that is not noise, and for other shapes.
 
 use itertools::Itertools;
-use maxsq_analysis::ranking::{Ranking, STANDINGS, rankings, standing};
+use maxsq_analysis::ranking::{Ranking, Support, rankings};
 use maxsq_analysis::{Dataset, grouped, text};
 
 use crate::chart::{Axis, Colour, Figure, Panel};
@@ -24,78 +24,94 @@ pub fn section(data: &Dataset) -> Section {
     );
     section.lead(figure(data, &rankings[0]));
     for (index, ranking) in rankings.iter().enumerate() {
-        add(&mut section, data, ranking, index == 0);
+        let mut detail = by_configuration(ranking);
+        if index > 0 {
+            detail.figure(figure(data, ranking));
+        }
+        section
+            .opening([finding(ranking)])
+            .heading(format!("Part {}: {}", ranking.part.name, order(ranking)))
+            .table(by_input(ranking));
+        if ranking.inputs.len() > LISTED_ROWS {
+            section.paragraph(format!(
+                "These are the first {LISTED_ROWS} inputs; summary.csv has all."
+            ));
+        }
+        section.folded(detail);
     }
     section
 }
 
-fn add(section: &mut Section, data: &Dataset, ranking: &Ranking, is_lead: bool) {
-    let order = ranking
-        .solvers
+fn order(ranking: &Ranking) -> String {
+    let mut names = ranking.solvers.iter().map(|solver| &solver.name);
+    names.join(", then ")
+}
+
+/// One sentence, in which inputs with the same finding share a clause.
+fn finding(ranking: &Ranking) -> String {
+    let findings = ranking
+        .inputs
         .iter()
-        .map(|each| &each.name)
-        .join(", then ");
-    let findings = grouped(
-        ranking
-            .inputs
-            .iter()
-            .map(|each| (each.finding(), each.name)),
-    );
-    let clause = |(finding, inputs)| format!("{finding} on {}", text::list(inputs));
-    let (name, findings) = (ranking.name, findings.into_iter().map(clause).join("; it "));
-    let more = format!("These are the first {LISTED_ROWS} inputs; summary.csv has all.");
-    let mut detail = by_configuration(ranking);
-    if !is_lead {
-        detail.figure(figure(data, ranking));
-    }
-    section
-        .opening([format!("Here {name} ({order}) {findings}.")])
-        .heading(format!("Part {}: {order}", ranking.part.name))
-        .table(by_input(ranking))
-        .paragraphs((ranking.inputs.len() > LISTED_ROWS).then_some(more))
-        .folded(detail);
+        .map(|input| (input.finding(), input.name));
+    let clauses = grouped(findings)
+        .into_iter()
+        .map(|(finding, inputs)| format!("{finding} on {}", text::list(inputs)))
+        .join("; it ");
+    format!("Here {} ({}) {clauses}.", ranking.name, order(ranking))
 }
 
-fn steps_table(ranking: &Ranking, leading: &[&str]) -> Table {
-    let steps = ranking.solvers.windows(2);
-    let steps = steps.map(|pair| format!("{} ÷ {}", pair[1].name, pair[0].name));
-    Table::new(cells![..leading, ..steps])
+fn step_headings(ranking: &Ranking) -> Vec<String> {
+    let pairs = ranking.solvers.array_windows();
+    pairs
+        .map(|[faster, slower]| format!("{} ÷ {}", slower.name, faster.name))
+        .collect()
 }
 
 fn by_input(ranking: &Ranking) -> Table {
-    let mut table = steps_table(ranking, &[&["input"], &STANDINGS[..]].concat());
+    let supports = Support::ALL.map(Support::label);
+    let mut table = Table::new(cells!["input", ..supports, ..step_headings(ranking)]);
     for input in ranking.inputs.iter().take(LISTED_ROWS) {
+        let counts = Support::ALL.map(|support| input.count(support));
         let steps = input.steps.iter().map(|&step| shown(step, "×"));
-        table.row(cells![input.name, ..input.tally(), ..steps]);
+        table.row(cells![input.name, ..counts, ..steps]);
     }
     table
 }
 
 fn by_configuration(ranking: &Ranking) -> Section {
-    let mut table = steps_table(ranking, &["configuration", "ranking"]);
-    let cases = || ranking.inputs.iter().flat_map(|input| &input.cases);
-    for (case, steps) in cases().take(LISTED_ROWS) {
-        let configuration = text::configuration(case.size, case.density);
-        let (name, ratios) = (
-            format!("{}, {configuration}", case.input),
-            steps.iter().map(|step| step.show("×")),
+    let mut table = Table::new(cells!["configuration", "ranking", ..step_headings(ranking)]);
+    let trials = ranking
+        .inputs
+        .iter()
+        .flat_map(|input| &input.trials)
+        .collect_vec();
+    for trial in trials.iter().take(LISTED_ROWS) {
+        let case = trial.case;
+        let name = format!(
+            "{}, {}",
+            case.input,
+            text::configuration(case.size, case.density)
         );
-        table.row(cells![name, standing(steps), ..ratios]);
+        let steps = trial.steps.iter().map(|step| step.show("×"));
+        table.row(cells![name, trial.support().label(), ..steps]);
     }
-    table.under(match cases().count() > LISTED_ROWS {
-        true => format!("The first {LISTED_ROWS} configurations"),
-        false => "Each configuration".into(),
-    })
+    if trials.len() > LISTED_ROWS {
+        table.under(format!("The first {LISTED_ROWS} configurations"))
+    } else {
+        table.under("Each configuration")
+    }
 }
 
 /// With one input there is nothing to set side by side, and the figure is empty.
 fn figure(data: &Dataset, ranking: &Ranking) -> Figure {
+    if ranking.inputs.len() < 2 {
+        return Figure::default();
+    }
     let inputs = &ranking.inputs[..ranking.inputs.len().min(DRAWN_INPUTS)];
     let names = inputs.iter().map(|input| input.name);
     let mut panel = Panel::bars("", names, Axis::linear("ns per cell"));
-    let solvers = ranking.solvers.iter().filter(|_| inputs.len() > 1);
-    for (index, solver) in solvers.enumerate() {
-        let times = Vec::from_iter(inputs.iter().map(|input| input.times[index]));
+    for (index, solver) in ranking.solvers.iter().enumerate() {
+        let times = inputs.iter().map(|input| input.times[index]).collect_vec();
         panel = panel.grouped(&solver.name, Colour::solver(data.run(), solver), &times);
     }
     let title = format!("Time per cell by input, for {}", ranking.name);
@@ -107,7 +123,6 @@ fn figure(data: &Dataset, ranking: &Ranking) -> Figure {
 #[cfg(test)]
 mod tests {
     use maxsq_made_up::{MadeUp, design, solver};
-
     use maxsq_record::Part;
 
     use super::*;

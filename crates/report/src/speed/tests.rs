@@ -21,11 +21,10 @@ fn run(names: &[&str], bitscan_ns: f64) -> Dataset {
             } else {
                 0.5
             };
-            let is_small = call.cells() < 1e5;
-            is_small
-                .then(|| (metric::INSTRUCTIONS, per_cell * call.cells()))
-                .into_iter()
-                .collect()
+            if call.size.rows > 100 {
+                return Vec::new();
+            }
+            vec![(metric::INSTRUCTIONS, per_cell * call.cells())]
         })
         .dataset()
 }
