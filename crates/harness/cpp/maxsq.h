@@ -17,6 +17,10 @@ extern "C" {
  * alive at once. */
 void *maxsq_prepare(const uint8_t *cells, size_t rows, size_t cols);
 
+/* Renews whatever maxsq_solve uses up, outside the measured region. It runs just before each call
+ * of maxsq_solve, the first too, with the same arguments. */
+void maxsq_reset(const uint8_t *cells, size_t rows, size_t cols, void *prepared);
+
 /* Returns the side of the largest all-ones square. This call is measured, many times for each
  * matrix. `prepared` is what maxsq_prepare returned, or NULL without one. */
 size_t maxsq_solve(const uint8_t *cells, size_t rows, size_t cols, void *prepared);

@@ -2,7 +2,7 @@
 
 use maxsq_record::{External, RUST_BUILD, Solver, TablePages};
 
-use crate::compile::{Compilation, Recipe, SourceFile};
+use crate::compile::{Compilation, Compiler, Recipe, SourceFile};
 use crate::hash::sha256;
 
 /// The styles that a build may name.
@@ -91,15 +91,17 @@ pub(crate) fn form(solver: &Solver, build: &Build) -> (Solver, Recipe) {
         external: Some(External {
             file: file.0.into(),
             sha256: sha256(file.1.as_bytes()),
-            compiler: None,
             flags: flags.clone(),
+            ..External::default()
         }),
         ..solver.clone()
     };
     let compilation = Compilation {
-        folder: ".".into(),
+        compiler: Compiler {
+            words: program.into(),
+            folder: ".".into(),
+        },
         source: SourceFile::Bundled(file),
-        program: program.into(),
         flags,
     };
     (solver, Recipe::Source(compilation))

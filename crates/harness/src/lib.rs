@@ -1,4 +1,4 @@
-//! Experiment files,  plan and measuring loop of maxsq.
+//! Experiment files, plan and measuring loop of maxsq.
 //!
 //! This crate serves the `maxsq` command, and its interface may change between releases.
 #![doc(hidden)]
@@ -14,7 +14,7 @@ mod instruments;
 mod library;
 mod lines;
 pub mod machine;
-
+mod memory;
 mod merge;
 mod model;
 mod plan;
@@ -22,8 +22,10 @@ pub mod registry;
 
 mod scratch;
 mod session;
+mod stack;
 mod suggest;
 mod system;
+mod tool;
 pub mod why;
 pub mod worker;
 

@@ -15,7 +15,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use maxsq_record::Source;
 
-use crate::system;
+use crate::{stack, system};
 use protocol::{Journal, Message, OWN_ERROR, Order, Task};
 
 /// The hidden subcommand that runs [`serve`].
@@ -38,6 +38,7 @@ pub fn serve(path: &Path) -> ExitCode {
 fn carry_out(path: &Path) -> Result<()> {
     system::end_with_parent();
     system::fix_heap_thresholds();
+    stack::report_overflows();
     let order: Order = serde_json::from_slice(&std::fs::read(path)?)?;
     if let Some(cpu) = order.cpu {
         maxsq_counters::affinity::pin(cpu).with_context(|| format!("cannot pin to CPU {cpu}"))?;

@@ -74,6 +74,13 @@ impl Run {
         found.map(|failure| failure.kind)
     }
 
+    /// The notes about the solver with this name. Each is a sentence that starts with it.
+    pub fn notes_on(&self, solver: &str) -> impl Iterator<Item = &str> {
+        let start = format!("{solver} has ");
+        let notes = self.notes.iter().map(String::as_str);
+        notes.filter(move |note| note.starts_with(&start))
+    }
+
     /// The profile of the solver with this name.
     pub fn profile(&self, solver: &str) -> Option<&Profile> {
         self.profiles

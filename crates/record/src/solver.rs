@@ -72,6 +72,12 @@ impl Solver {
         ours.eq(theirs)
     }
 
+    /// Whether it runs in a process of its own, as Python, Java and a `command` do. maxsq then has no
+    /// say over its heap, and neither Valgrind nor the sampling of lines can follow it.
+    pub fn runs_in_child(&self) -> bool {
+        self.external.as_ref().is_some_and(|code| code.in_child)
+    }
+
     /// The name that it is reported under: a twin goes by its original's.
     pub fn original(&self) -> &str {
         self.twin_of.as_deref().unwrap_or(&self.name)
@@ -159,4 +165,7 @@ pub struct External {
     pub compiler: Option<String>,
     /// The compiler's flags.
     pub flags: Vec<String>,
+    /// Whether it [runs in a child process](Solver::runs_in_child).
+    #[serde(default)]
+    pub in_child: bool,
 }

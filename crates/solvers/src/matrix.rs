@@ -107,16 +107,21 @@ impl Matrix {
     /// A digest of the cells as they are now, to notice foreign code that changes them.
     pub fn checksum(&self) -> u64 {
         // The compiler takes the cells to be constant, and must not reuse an earlier digest.
-        let (words, rest) = std::hint::black_box(self.grid().cells()).as_chunks::<8>();
-        let words = words.iter().map(|&word| u64::from_le_bytes(word));
+        let (lines, rest) = std::hint::black_box(self.grid().cells()).as_chunks::<64>();
         let mix = |digest: u64, word: u64| {
             (digest ^ word)
                 .wrapping_mul(0x9e37_79b9_7f4a_7c15)
                 .rotate_left(23)
         };
-        words
-            .chain(rest.iter().map(|&cell| cell.into()))
-            .fold(1, mix)
+        // Each lane waits only for its own multiplication.
+        let mut lanes = [1; 8];
+        for line in lines {
+            for (lane, &word) in lanes.iter_mut().zip(line.as_chunks::<8>().0) {
+                *lane = mix(*lane, u64::from_le_bytes(word));
+            }
+        }
+        let rest = rest.iter().map(|&cell| cell.into());
+        lanes.into_iter().chain(rest).fold(1, mix)
     }
 
     /// The right answer. No solver is checked against itself alone.

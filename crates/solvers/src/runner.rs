@@ -10,7 +10,7 @@ pub(crate) mod tuned;
 use anyhow::Result;
 use maxsq_cache_model::Simulator;
 use maxsq_grid::placement;
-use maxsq_record::Solver;
+use maxsq_record::{FailureKind, Solver};
 
 use crate::matrix::Matrix;
 
@@ -47,12 +47,44 @@ fn code_offset(setup: &Setup<'_>) -> Option<usize> {
 /// Makes a runner, with every conversion and reusable allocation done.
 pub type Factory = for<'a> fn(&Setup<'a>) -> Result<Box<dyn Runner + 'a>>;
 
+/// What went wrong with a solver that is not compiled in.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Fault {
+    pub kind: FailureKind,
+    /// For the user. It may span lines.
+    pub detail: String,
+}
+
+impl Fault {
+    pub fn new(kind: FailureKind, detail: String) -> Self {
+        Self { kind, detail }
+    }
+}
+
 pub trait Runner {
     /// Solves one of the matrices. This is what is measured.
     fn call(&mut self, matrix: usize) -> u64;
 
     /// Puts memory in the state that the solver's name promises, just before a region.
+    /// What a call uses up is renewed for the matrix that was last solved.
     fn reset(&mut self) {}
+
+    /// As [`Runner::reset`], before a call on `matrix`.
+    fn reset_for(&mut self, _matrix: usize) {
+        self.reset();
+    }
+
+    /// Whether each call uses something up, so that a region can hold only one. A call that no
+    /// reset came before still gives the right answer, but takes the time of both.
+    fn needs_renewal(&self) -> bool {
+        false
+    }
+
+    /// Makes what foreign code keeps for `matrix`. Otherwise its first call does.
+    fn prepare(&mut self, _matrix: usize) {}
+
+    /// Frees that again.
+    fn release(&mut self, _matrix: usize) {}
 
     /// As [`Runner::call`], under the cache model; `None` if its source has no probe.
     fn trace(&mut self, _matrix: usize, _simulator: &mut Simulator) -> Option<u64> {

@@ -1,12 +1,59 @@
-//! Solvers in C and C++.
+//! Solvers that are not compiled in.
 #![cfg(target_os = "linux")]
 
-use std::fs;
+mod compiled;
+mod leetcode;
 
-use maxsq_record::{FailureKind, Source, metric};
+use std::fs;
+use std::path::Path;
+
+use maxsq_record::{FailureKind, Run, Sample, Source, metric};
 use tempfile::tempdir;
 
 use crate::support::*;
+
+/// A design that takes no time.
+const BRIEF: &str = "sizes = [40]\ndensities = [0.9]\nseeds = 1\niterations = 2\n";
+
+/// Writes each file to `dir`. Returns keys that run them all, each under its file's name.
+fn solvers(dir: &Path, files: &[(&str, &str)]) -> String {
+    let mut names = Vec::new();
+    let mut tables = String::new();
+    for (name, text) in files {
+        fs::write(dir.join(name), text).unwrap();
+        names.push(name);
+        tables += &format!("[[external]]\nname = '{name}'\nsource = '{name}'\n");
+    }
+    format!("solvers = {names:?}\n{tables}")
+}
+
+/// Times `experiment` with a cache of its own in `dir`, and returns the record.
+fn timed(dir: &Path, experiment: &str) -> (Run, Vec<Sample>) {
+    let out = tempdir().unwrap();
+    let out = out.path().join("run");
+    let ended = profile(dir, experiment, out.to_str().unwrap())
+        .args(["--counters", "none", "--no-report"])
+        .env("MAXSQ_CACHE_DIR", dir.join("cache"))
+        .assert();
+    assert!(out.exists(), "{}", stderr(&ended));
+    let (run, samples) = record(&out);
+    assert!(run.complete, "{}", stderr(&ended));
+    (run, samples)
+}
+
+#[track_caller]
+fn assert_failure(run: &Run, solver: &str, kind: FailureKind, detail: &str) {
+    let found = run.failures.iter().find(|failure| failure.solver == solver);
+    let failure = found.unwrap_or_else(|| panic!("{solver} did not fail"));
+    assert_eq!(failure.kind, kind, "{failure:?}");
+    assert_contains(&failure.detail, detail);
+}
+
+fn write_script(path: &Path, text: &str) {
+    use std::os::unix::fs::PermissionsExt;
+    fs::write(path, format!("#!/bin/sh\n{text}\n")).unwrap();
+    fs::set_permissions(path, fs::Permissions::from_mode(0o755)).unwrap();
+}
 
 #[test]
 fn without_a_compiler_the_rust_part_runs_and_the_report_says_so() {

@@ -1,4 +1,4 @@
-//! The `[[external]]` tables, which name users' own solvers.
+//! Users' own solvers, from `[[external]]` tables or from a file's name.
 
 use std::path::Path;
 
@@ -7,19 +7,83 @@ use maxsq_record::{External, Solver};
 use maxsq_solvers::registry;
 
 use super::solvers::Variant;
-use super::value::Value;
-use crate::compile::{Compilation, Recipe, SourceFile, is_rust};
+use super::value::{Keys, Value};
+use crate::compile::{Compilation, Compiler, Language, Recipe, SourceFile};
 use crate::hash::sha256_of_file;
 
-/// An `[[external]]` table.
-pub(super) struct ExternalSolver {
+/// The kinds of file that [`ExternalSolver::from_file`] takes, for messages.
+#[allow(dead_code)]
+pub(crate) const ENDINGS: &str = ".c, .cpp, .rs or .so";
+
+/// Whether the ending of `path` is among [`ENDINGS`].
+#[allow(dead_code)]
+pub(crate) fn is_solver_file(path: &Path) -> bool {
+    is_library(path) || Language::of(path).is_some()
+}
+
+fn is_library(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    Language::of(path).is_none() && (name.ends_with(".so") || name.contains(".so."))
+}
+
+pub(crate) struct ExternalSolver {
     pub solver: Solver,
     pub recipe: Recipe,
+    /// Where it was named, for messages.
     pub place: String,
 }
 
 impl ExternalSolver {
-    pub fn variant(&self) -> Variant {
+    /// The solver in the file at `path`, whose ending tells its kind. `flags` are for a compiler of
+    /// C, C++ or Rust, in place of the usual ones.
+    #[allow(dead_code)]
+    pub fn from_file(name: &str, path: &Path, flags: Option<&[String]>) -> Result<Self> {
+        let place = path.display().to_string();
+        if is_library(path) {
+            return Self::of_library(name, path, place);
+        }
+        let source = Source {
+            folder: Path::new("."),
+            path,
+            compiler: None,
+            flags: flags.map(Vec::from),
+        };
+        Self::of_source(name, source, place)
+    }
+
+    fn of_library(name: &str, path: &Path, place: String) -> Result<Self> {
+        Ok(Self {
+            solver: solver(name, "library".into(), origin(path)?),
+            recipe: Recipe::Library(path.into()),
+            place,
+        })
+    }
+
+    fn of_source(name: &str, source: Source<'_>, place: String) -> Result<Self> {
+        let language = Language::of(source.path).unwrap_or(Language::Cpp);
+        let compiler = source.compiler.unwrap_or(language.usual_compiler());
+        let flags = source.flags.unwrap_or_else(|| language.usual_flags());
+        let build = [&[compiler.to_owned()], &flags[..]].concat().join(" ");
+        let external = External {
+            flags: flags.clone(),
+            ..origin(&source.folder.join(source.path))?
+        };
+        let compilation = Compilation {
+            compiler: Compiler {
+                words: words(compiler, source.folder),
+                folder: source.folder.into(),
+            },
+            source: SourceFile::Named(source.path.into()),
+            flags,
+        };
+        Ok(Self {
+            solver: solver(name, build, external),
+            recipe: Recipe::Source(compilation),
+            place,
+        })
+    }
+
+    pub(super) fn variant(&self) -> Variant {
         Variant {
             solver: self.solver.clone(),
             recipe: Some(self.recipe.clone()),
@@ -27,17 +91,38 @@ impl ExternalSolver {
     }
 }
 
-/// The compiler and the flag for a source that names none.
-fn usual_compiler(source: &Path) -> (&'static str, &'static str) {
-    match source.extension() {
-        _ if is_rust(source) => ("rustc", "-Copt-level=3"),
-        Some(ending) if ending == "c" => ("cc", "-O2"),
-        _ => ("c++", "-O2"),
+/// A source file, with what its user has chosen.
+struct Source<'a> {
+    /// Where `path` starts from, and the compiler runs.
+    folder: &'a Path,
+    path: &'a Path,
+    compiler: Option<&'a str>,
+    flags: Option<Vec<String>>,
+}
+
+fn solver(name: &str, build: String, external: External) -> Solver {
+    Solver {
+        name: name.into(),
+        base: name.into(),
+        family: name.into(),
+        build,
+        threads: 1,
+        external: Some(external),
+        ..Solver::default()
     }
 }
 
+fn origin(path: &Path) -> Result<External> {
+    let file = path.file_name().unwrap_or_default();
+    Ok(External {
+        file: file.to_string_lossy().into(),
+        sha256: sha256_of_file(path)?,
+        ..External::default()
+    })
+}
+
 /// A compiler behind any wrappers, word by word. A path with spaces in it is one word.
-fn program(written: &str, folder: &Path) -> Vec<String> {
+fn words(written: &str, folder: &Path) -> Vec<String> {
     match folder.join(written).is_file() {
         true => vec![written.into()],
         false => written.split_whitespace().map(String::from).collect(),
@@ -59,68 +144,50 @@ pub(super) fn externals(tables: &[Value<'_>], folder: &Path) -> Result<Vec<Exter
                 written.expected("a name that no other solver has, without `[`, `@` or `(A/A)`")
             );
         }
-        let source = Path::new(keys.or("source", "", Value::text)?);
-        let (usual, usual_flag) = usual_compiler(source);
-        let flags: Vec<String> = match keys.get("flags") {
-            None => vec![usual_flag.into()],
-            Some(flags) if flags.is_list() => flags
-                .items()
-                .into_iter()
-                .map(|flag| flag.text().map(String::from))
-                .collect::<Result<_>>()?,
-            Some(flags) => {
-                return Err(flags.expected(
-                    "a list with one item for each argument, such as [\"-O2\", \"-g\"]",
-                ));
-            }
-        };
-        let (file, recipe, build, flags) = match (keys.get("source"), keys.get("library")) {
-            (Some(file), None) => {
-                let compiler = keys.or("compiler", usual, Value::name)?;
-                let build = [&[compiler.to_owned()], &flags[..]].concat().join(" ");
-                let recipe = Recipe::Source(Compilation {
-                    folder: folder.into(),
-                    source: SourceFile::Named(source.into()),
-                    program: program(compiler, folder),
-                    flags: flags.clone(),
-                });
-                (file, recipe, build, flags)
-            }
-            (None, Some(file)) if keys.get("compiler").or(keys.get("flags")).is_none() => {
-                (file, Recipe::Library(folder.join(file.text()?)), "library".into(), Vec::new())
-            }
-            _ => return Err(table.error(format!("`{name}` needs either `source` (with `compiler` and `flags`, if you like) or `library` alone"))),
-        };
-        let path = folder.join(file.text()?);
-        let sha256 = sha256_of_file(&path).map_err(|error| {
-            file.error(format!(
-                "{error:#}; paths start from the experiment's folder"
-            ))
-        })?;
-        let file = path
-            .file_name()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into();
-        let solver = Solver {
-            name: name.into(),
-            base: name.into(),
-            family: name.into(),
-            build,
-            threads: 1,
-            external: Some(External {
-                file,
-                sha256,
-                compiler: None,
-                flags,
-            }),
-            ..Solver::default()
-        };
-        externals.push(ExternalSolver {
-            solver,
-            recipe,
-            place: table.place(),
-        });
+        externals.push(from_table(name, &keys, folder)?);
     }
     Ok(externals)
+}
+
+fn from_table(name: &str, keys: &Keys<'_>, folder: &Path) -> Result<ExternalSolver> {
+    let place = keys.whole.place();
+    let flags = keys.optional("flags", arguments)?;
+    let compiler = keys.optional("compiler", Value::name)?;
+    let is_compiled = compiler.is_some() || flags.is_some();
+    let (file, made) = match (keys.get("source"), keys.get("library")) {
+        (Some(file), None) => {
+            let source = Source {
+                folder,
+                path: Path::new(file.text()?),
+                compiler,
+                flags,
+            };
+            (file, ExternalSolver::of_source(name, source, place))
+        }
+        (None, Some(file)) if !is_compiled => {
+            let path = folder.join(file.text()?);
+            (file, ExternalSolver::of_library(name, &path, place))
+        }
+        _ => {
+            return Err(keys.whole.error(format!(
+                "`{name}` needs either `source` (with `compiler` and `flags`, if you like) or \
+                 `library` alone"
+            )));
+        }
+    };
+    made.map_err(|error| {
+        file.error(format!(
+            "{error:#}; paths start from the experiment's folder"
+        ))
+    })
+}
+
+fn arguments(list: Value<'_>) -> Result<Vec<String>> {
+    if !list.is_list() {
+        return Err(
+            list.expected("a list with one item for each argument, such as [\"-O2\", \"-g\"]")
+        );
+    }
+    let items = list.items().into_iter();
+    items.map(|item| item.text().map(String::from)).collect()
 }

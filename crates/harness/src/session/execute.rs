@@ -13,19 +13,22 @@ use super::Observer;
 use super::resume::Stored;
 use crate::experiment::Study;
 use crate::instruments::Instruments;
-use crate::lines;
 use crate::plan::{Job, Plan};
-use crate::worker::protocol::{Libraries, Order, Task, Work};
+use crate::worker::protocol::{Code, Interface, Order, Task, Work};
 use crate::worker::supervise::{Interrupted, News, program, supervise};
+use crate::{lines, stack};
 
 /// How much longer a call may take under Valgrind.
 const VALGRIND_SLOWDOWN: f64 = 100.0;
+
+/// The longest side that LeetCode gives a solution.
+const LEETCODE_SIDE: u64 = 300;
 
 pub(super) struct Executor<'a> {
     pub study: &'a Study,
     pub instruments: &'a Instruments,
     pub scratch: &'a Path,
-    pub libraries: BTreeMap<String, Libraries>,
+    pub libraries: BTreeMap<String, Code>,
     /// The solvers that Valgrind failed on, which are still timed.
     pub beyond_valgrind: BTreeSet<String>,
     pub pause: Duration,
@@ -233,6 +236,7 @@ impl Executor<'_> {
                 if work.part.lines {
                     valgrind.args(lines::VALGRIND_OPTIONS);
                 }
+                valgrind.arg(format!("--main-stacksize={}", stack::BYTES));
                 valgrind.arg(program()?);
                 valgrind
             }
@@ -241,10 +245,16 @@ impl Executor<'_> {
                 Command::new(program()?)
             }
         };
+        let is_past_leetcode = matches!(&task, Task::Measure(work)
+            if work.job.block.size.rows.max(work.job.block.size.cols) > LEETCODE_SIDE);
+        let code_of = |solver: &Solver| {
+            let code = self.libraries.get(&solver.name)?;
+            Some((solver.name.clone(), code.clone()))
+        };
         let order = Order {
             task,
+            libraries: solvers.iter().filter_map(code_of).collect(),
             solvers,
-            libraries: self.libraries.clone(),
             cpu: self.instruments.cpu,
             spare_cpus: self.instruments.spare_cpus.clone(),
             journal: self.scratch.join("worker.journal"),
@@ -259,6 +269,9 @@ impl Executor<'_> {
                 if is_valgrind {
                     self.blame_valgrind(&mut news)?;
                 }
+                if is_past_leetcode {
+                    self.suspect_fixed_tables(&mut news);
+                }
                 self.take(news)?;
                 heard(self.observer, samples);
                 Ok(())
@@ -266,7 +279,36 @@ impl Executor<'_> {
         )
     }
 
+    /// A solution that passed the check, and fails past LeetCode's limit, may well rely on it.
+    fn suspect_fixed_tables(&self, news: &mut News) {
+        for failure in &mut news.failures {
+            let code = self.libraries.get(&failure.solver);
+            if code.is_some_and(|code| code.interface == Interface::LeetCode)
+                && [FailureKind::Crash, FailureKind::WrongAnswer].contains(&failure.kind)
+            {
+                failure.detail += &format!(
+                    "\nIt was right on sides up to {LEETCODE_SIDE}, which is LeetCode's limit. If \
+                     it relies on that, as a table of fixed size does, use `--size {LEETCODE_SIDE}`."
+                );
+            }
+        }
+    }
+
+    /// Tells the user and the record, once.
+    pub fn note(&mut self, note: String) -> Result<()> {
+        if !self.run.notes.contains(&note) {
+            self.observer.note(&note);
+            self.run.notes.push(note);
+            self.writer.save(&self.run)?;
+        }
+        Ok(())
+    }
+
     pub fn take(&mut self, news: News) -> Result<()> {
+        for note in news.notes {
+            let solver = self.original(self.study.solver(&note.solver));
+            self.note(format!("{solver} {}", note.text))?;
+        }
         self.writer.append(&news.samples)?;
         self.rows += news.samples.len() as u64;
         self.stored

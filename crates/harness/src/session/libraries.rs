@@ -7,8 +7,8 @@ use anyhow::{Result, ensure};
 use maxsq_record::{Failure, Solver};
 
 use super::execute::Executor;
-use crate::compile::Recipe;
-use crate::worker::protocol::{Libraries, Task};
+use crate::compile::{Built, Recipe};
+use crate::worker::protocol::Task;
 use crate::worker::supervise::{Interrupted, News};
 
 impl Executor<'_> {
@@ -51,36 +51,32 @@ impl Executor<'_> {
         ensure!(!stop.load(Ordering::Relaxed), Interrupted);
         built.sort_by_key(|(index, _)| *index);
 
-        for ((solver, recipe), (_, outcome)) in wanted.into_iter().zip(built) {
+        for ((solver, _), (_, outcome)) in wanted.into_iter().zip(built) {
             match outcome {
-                Ok(paths) => {
-                    let libraries = Libraries {
-                        paths,
-                        is_foreign: recipe.is_foreign(),
-                    };
-                    let users = study
-                        .solvers
-                        .iter()
-                        .filter(|user| self.original(user) == solver.name);
-                    let users: Vec<_> = users
-                        .map(|user| (user.name.clone(), libraries.clone()))
-                        .collect();
-                    self.libraries.extend(users);
-                    self.dispatch(Task::Check, vec![solver.clone()], |_, _| {})?;
-                }
-                Err((kind, detail)) => {
-                    let failures = vec![Failure {
+                Ok(built) => self.admit(solver, built)?,
+                Err(fault) => self.take(News {
+                    failures: vec![Failure {
                         solver: solver.name.clone(),
-                        kind,
-                        detail,
-                    }];
-                    self.take(News {
-                        samples: Vec::new(),
-                        failures,
-                    })?;
-                }
+                        kind: fault.kind,
+                        detail: fault.detail,
+                    }],
+                    ..News::default()
+                })?,
             }
         }
         Ok(())
+    }
+
+    /// Gives the code to `solver` and its variants, and checks it.
+    fn admit(&mut self, solver: &Solver, built: Built) -> Result<()> {
+        for note in built.notes {
+            self.note(format!("{} {note}", solver.name))?;
+        }
+        for user in &self.study.solvers {
+            if self.original(user) == solver.name {
+                self.libraries.insert(user.name.clone(), built.code.clone());
+            }
+        }
+        self.dispatch(Task::Check, vec![solver.clone()], |_, _| {})
     }
 }

@@ -40,15 +40,6 @@ fn cause(detail: &str) -> &'static str {
 }
 
 impl Executor<'_> {
-    fn note(&mut self, note: String) -> Result<()> {
-        if !self.run.notes.contains(&note) {
-            self.observer.note(&note);
-            self.run.notes.push(note);
-            self.writer.save(&self.run)?;
-        }
-        Ok(())
-    }
-
     /// Takes the crashes and hangs out of `news` from Valgrind. The same calls ran well without it.
     pub(super) fn blame_valgrind(&mut self, news: &mut News) -> Result<()> {
         let kinds = [FailureKind::Crash, FailureKind::Hang, FailureKind::Load];

@@ -3,11 +3,12 @@
 use anyhow::Result;
 use maxsq_grid::structured::Pattern;
 use maxsq_grid::{Grid, suite};
-use maxsq_record::Size;
+use maxsq_record::{Size, Solver};
 use maxsq_solvers::matrix::Matrix;
 
 use super::protocol::{Journal, Order};
 use super::subjects::Subject;
+use crate::library;
 
 pub(super) fn run(order: &Order, journal: &mut Journal) -> Result<()> {
     let tiny = suite::every_matrix(3)
@@ -22,17 +23,38 @@ pub(super) fn run(order: &Order, journal: &mut Journal) -> Result<()> {
     let matrices: Vec<Matrix> = tiny.chain(larger).collect();
     for mut subject in Subject::all(order, &matrices, None, journal)? {
         for matrix in 0..matrices.len() {
+            // One matrix at a time is prepared, since a solver may set much memory aside for each.
             let answer = journal.guard(subject.solver, subject.origin(matrix), || {
-                subject.runner.call(matrix)
+                let answer = subject.runner.call(matrix);
+                subject.runner.release(matrix);
+                answer
             })?;
             subject.check_input(matrix..matrix + 1, journal)?;
             if !subject.check(matrix, answer, journal)? {
                 break;
             }
         }
+        if !subject.failed {
+            check_placements(order, subject.solver, journal)?;
+        }
         subject.release(journal)?;
     }
     Ok(())
+}
+
+/// Says so if the solver's code does not take all the places in the cache line that it is given.
+fn check_placements(order: &Order, solver: &Solver, journal: &mut Journal) -> Result<()> {
+    let paths = &order.libraries[&solver.name].paths;
+    let places = journal.guard(solver, "being loaded", || library::placements(paths))?;
+    if places >= paths.len() {
+        return Ok(());
+    }
+    let text = format!(
+        "has its code at {places} of the {} places in a cache line, because its source or its \
+         compiler aligns code to more than 16 bytes. It keeps that alignment in a program too.",
+        paths.len()
+    );
+    journal.note(solver, &text)
 }
 
 fn spelt_out(grid: Grid) -> Matrix {

@@ -51,6 +51,10 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
     let decoys = cost::decoys(part, block.size) as usize;
     let matrices = matrices(work, decoys as u64)?;
     let mut subjects = Subject::all(order, &matrices, Some(block), journal)?;
+    let prepared_decoys: Vec<usize> = subjects
+        .iter_mut()
+        .map(|subject| subject.prepare(decoys, journal))
+        .collect::<Result<_>>()?;
     let inputs = block.inputs(part);
     let conditions = conditions();
     let mut last_caller = None;
@@ -85,7 +89,7 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
             journal,
             work,
             first: pair.input * (1 + decoys),
-            decoys,
+            decoys: prepared_decoys[pair.subject],
         };
         let pace = &mut paces[pair.subject][pair.input];
         system::set_heap(turn.subject.solver.heap);
@@ -180,7 +184,7 @@ impl Turn<'_, '_> {
         let (answer, took) = self
             .journal
             .guard(subject.solver, subject.origin(first), || {
-                subject.runner.reset();
+                subject.runner.reset_for(first);
                 let start = Instant::now();
                 (subject.runner.call(first), start.elapsed())
             })?;
@@ -191,6 +195,9 @@ impl Turn<'_, '_> {
 
     /// How many calls make a region long enough.
     fn calls_needed(&self, pace: &Pace) -> u32 {
+        if self.subject.runner.needs_renewal() {
+            return 1;
+        }
         let Some(took) = pace
             .fastest
             .filter(|_| cost::is_small(self.work.job.block.size))
@@ -243,7 +250,7 @@ impl Turn<'_, '_> {
                     for decoy in first + 1..=first + self.decoys {
                         black_box(runner.call(decoy));
                     }
-                    runner.reset();
+                    runner.reset_for(first);
                 };
                 let region = || {
                     let mut runner = runner.borrow_mut();

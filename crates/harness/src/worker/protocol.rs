@@ -9,11 +9,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use maxsq_counters::Survey;
 use maxsq_record::{Counters, Failure, Part, Sample, Solver};
+use maxsq_solvers::runner::Fault;
 use serde::{Deserialize, Serialize};
 
 use crate::experiment::FileSource;
 use crate::plan::Job;
-use crate::scratch;
+use crate::{library, scratch};
 
 /// A worker's exit status when the fault is not a solver's.
 pub(super) const OWN_ERROR: u8 = 86;
@@ -24,19 +25,41 @@ pub(crate) struct Order {
     pub task: Task,
     pub solvers: Vec<Solver>,
     /// The code of each solver that is not compiled in.
-    pub libraries: BTreeMap<String, Libraries>,
+    pub libraries: BTreeMap<String, Code>,
     pub cpu: Option<usize>,
     pub spare_cpus: Vec<usize>,
     pub journal: PathBuf,
 }
 
-/// One solver's shared libraries.
+/// The code of a solver that is not compiled in.
 #[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Libraries {
-    /// One for each placement, or a single one.
+pub(crate) struct Code {
+    /// Shared libraries: one for each placement, or a single one.
     pub paths: Vec<PathBuf>,
-    /// Whether a user wrote the code, so that its input needs watching.
-    pub is_foreign: bool,
+    /// The room that the thread-local variables of one of them take.
+    pub thread_local_bytes: u64,
+    pub interface: Interface,
+}
+
+impl Code {
+    pub fn libraries(paths: Vec<PathBuf>, interface: Interface) -> Self {
+        Self {
+            thread_local_bytes: library::thread_local_bytes(&paths[0]).unwrap_or(0),
+            paths,
+            interface,
+        }
+    }
+}
+
+/// How a solver takes its input and gives its answer.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Interface {
+    /// Through maxsq.h, in a source that comes with maxsq.
+    Bundled,
+    /// Through maxsq.h, in a user's code. That is handed the shared cells, so they need watching.
+    Header,
+    /// It gets a copy of the matrix for each call, and returns the area.
+    LeetCode,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -71,7 +94,16 @@ pub(super) enum Message {
     Left,
     Sample(Sample),
     Failed(Failure),
+    Note(Note),
     Done,
+}
+
+/// Something that a solver's user should know.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Note {
+    pub solver: String,
+    /// It follows the solver's name, and starts with "has".
+    pub text: String,
 }
 
 pub(super) struct Journal {
@@ -94,6 +126,21 @@ impl Journal {
         self.file
             .write_all(&line)
             .with_context(|| scratch::cannot_write(&self.path))
+    }
+
+    pub fn note(&mut self, solver: &Solver, text: &str) -> Result<()> {
+        self.write(&Message::Note(Note {
+            solver: solver.name.clone(),
+            text: text.into(),
+        }))
+    }
+
+    pub fn fail(&mut self, solver: &Solver, fault: Fault) -> Result<()> {
+        self.write(&Message::Failed(Failure {
+            solver: solver.name.clone(),
+            kind: fault.kind,
+            detail: fault.detail,
+        }))
     }
 
     /// Runs `action`, so that a crash or hang in it is laid at `solver`'s door if that is foreign code.

@@ -16,6 +16,9 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
     let job = &work.job;
     let matrices = matrices(work, 0)?;
     let mut subjects = Subject::all(order, &matrices, Some(&job.block), journal)?;
+    for subject in &mut subjects {
+        subject.prepare(0, journal)?;
+    }
     callgrind::instrument(true);
     for subject in &mut subjects {
         for (matrix, input) in job.block.inputs(&work.part).iter().enumerate() {
@@ -79,7 +82,7 @@ fn under_callgrind(subject: &mut Subject<'_>, matrix: usize, work: &Work) -> Res
         callgrind::instrument(false);
         callgrind::instrument(true);
     }
-    subject.runner.reset();
+    subject.runner.reset_for(matrix);
     let mut answer = 0;
     let counts = callgrind::region(&lines::label(subject.solver, matrix), || {
         answer = subject.runner.call(matrix)

@@ -5,18 +5,21 @@ use std::ops::Range;
 
 use anyhow::{Context, Result, bail};
 use maxsq_grid::structured::Pattern;
-use maxsq_record::{Failure, FailureKind, Sample, Solver};
+use maxsq_record::{FailureKind, Sample, Solver};
 use maxsq_solvers::matrix::{Matrix, Question};
 use maxsq_solvers::registry;
-use maxsq_solvers::runner::{Runner, Setup};
+use maxsq_solvers::runner::{Fault, Runner, Setup};
 use rand_mt::Mt;
 
-use super::protocol::{Journal, Message, Order, Work};
-use crate::library;
+use super::protocol::{Interface, Journal, Order, Work};
 use crate::plan::Block;
+use crate::{library, memory};
 
 const LINE_BYTES: usize = 64;
 const PAGE_BYTES: usize = 4096;
+
+/// The most memory that one solver may set aside for a block's decoys.
+const MAX_DECOY_BYTES: u64 = 128 << 20;
 
 /// A solver has changed a matrix, so nothing more can be measured on it.
 #[derive(Debug)]
@@ -35,6 +38,8 @@ pub(super) struct Subject<'a> {
     pub runner: ManuallyDrop<Box<dyn Runner + 'a>>,
     matrices: &'a [Matrix],
     question: Question,
+    /// `None` for a solver that is compiled in.
+    pub interface: Option<Interface>,
     /// Each matrix's digest from before any call, for a solver that could change them.
     checksums: Option<Vec<u64>>,
     pub failed: bool,
@@ -63,40 +68,65 @@ impl<'a> Subject<'a> {
         for matrix in matrices {
             matrix.answer(question);
         }
-        let libraries = order.libraries.get(&solver.name);
-        let is_foreign = libraries.is_some_and(|libraries| libraries.is_foreign);
-        let checksums = is_foreign.then(|| matrices.iter().map(Matrix::checksum).collect());
-        let runner = match libraries {
-            None => (registry::find(&solver.base)
-                .context("unknown solver")?
-                .factory)(&setup)?,
-            Some(libraries) => {
-                match journal.guard(solver, &format!("preparing {}", matrices[0].origin), || {
-                    library::load(&libraries.paths, &setup)
-                })? {
+        let code = order.libraries.get(&solver.name);
+        let interface = code.map(|code| code.interface);
+        let checksums = (interface == Some(Interface::Header))
+            .then(|| matrices.iter().map(Matrix::checksum).collect());
+        let runner = match code {
+            None => {
+                let entry = registry::find(&solver.base).context("unknown solver")?;
+                (entry.factory)(&setup)?
+            }
+            Some(code) => {
+                let load = || library::load(&code.paths, &setup);
+                match journal.guard(solver, "being loaded", load)? {
                     Ok(runner) => runner,
-                    Err(error) => {
-                        let failure = Failure {
-                            solver: solver.name.clone(),
-                            kind: FailureKind::Load,
-                            detail: error.to_string(),
-                        };
-                        return journal.write(&Message::Failed(failure)).map(|()| None);
-                    }
+                    Err(fault) => return journal.fail(solver, fault).map(|()| None),
                 }
             }
         };
-        let runner = ManuallyDrop::new(runner);
-        let subject = Self {
+        Ok(Some(Self {
             solver,
-            runner,
+            runner: ManuallyDrop::new(runner),
             matrices,
             question,
+            interface,
             checksums,
             failed: false,
-        };
-        subject.check_input(0..matrices.len(), journal)?;
-        Ok(Some(subject))
+        }))
+    }
+
+    /// Prepares each input, and of the `decoys` that follow each as many as memory allows. Returns
+    /// that number.
+    pub fn prepare(&mut self, decoys: usize, journal: &mut Journal) -> Result<usize> {
+        if self.interface.is_none() {
+            return Ok(decoys);
+        }
+        let inputs = (0..self.matrices.len()).step_by(1 + decoys);
+        let doing = format!("preparing {}", self.origin(0));
+        let prepared = journal.guard(self.solver, &doing, || {
+            for input in inputs.clone() {
+                self.runner.prepare(input);
+            }
+            let before = memory::allocated();
+            for decoy in 1..=decoys {
+                for input in inputs.clone() {
+                    self.runner.prepare(input + decoy);
+                }
+                let is_bounded = self.interface == Some(Interface::Header);
+                if is_bounded && memory::allocated().saturating_sub(before) > MAX_DECOY_BYTES {
+                    return decoy;
+                }
+            }
+            decoys
+        })?;
+        if prepared < decoys {
+            let text = "has fewer other matrices between its calls than the rest, because it sets \
+                much memory aside for each. A branch predictor may learn its smaller inputs.";
+            journal.note(self.solver, text)?;
+        }
+        self.check_input(0..self.matrices.len(), journal)?;
+        Ok(prepared)
     }
 
     /// Sets every solver of `order` up.
@@ -117,8 +147,18 @@ impl<'a> Subject<'a> {
         &self.matrices[matrix].origin
     }
 
+    /// What a call must return.
     pub fn expected(&self, matrix: usize) -> u64 {
-        self.matrices[matrix].answer(self.question)
+        let answer = self.matrices[matrix].answer(self.question);
+        if self.gives_area() {
+            answer * answer
+        } else {
+            answer
+        }
+    }
+
+    fn gives_area(&self) -> bool {
+        self.interface == Some(Interface::LeetCode)
     }
 
     /// Checks that these matrices are as they were. If not, the journal is told, and the error is
@@ -132,43 +172,46 @@ impl<'a> Subject<'a> {
         else {
             return Ok(());
         };
-        journal.write(&Message::Failed(Failure {
-            solver: self.solver.name.clone(),
-            kind: FailureKind::WroteInput,
-            detail: format!(
-                "`cells` is shared with the other solvers and must stay as it is; work on a copy. It changed {}",
-                self.origin(changed)
-            ),
-        }))?;
+        let detail = format!(
+            "`cells` is shared with the other solvers and must stay as it is; work on a copy, \
+             which `maxsq_reset` can renew outside the clock. It changed {}",
+            self.origin(changed)
+        );
+        journal.fail(self.solver, Fault::new(FailureKind::WroteInput, detail))?;
         bail!(Spoilt)
     }
 
     /// Checks one answer. A wrong one goes to the journal, and ends this subject's calls.
     pub fn check(&mut self, matrix: usize, answer: u64, journal: &mut Journal) -> Result<bool> {
-        let expected = self.expected(matrix);
-        if answer != expected && !self.failed {
+        if answer != self.expected(matrix) && !self.failed {
             self.failed = true;
-            let hint = if expected.checked_mul(expected) == Some(answer) {
-                " (it must return the side, not the area)"
-            } else {
-                ""
-            };
-            let detail = format!(
-                "It gave {answer} instead of {expected}{hint} on {}",
-                self.origin(matrix)
-            );
-            journal.write(&Message::Failed(Failure {
-                solver: self.solver.name.clone(),
-                kind: FailureKind::WrongAnswer,
-                detail,
-            }))?;
+            journal.fail(self.solver, self.wrong_answer(matrix, answer))?;
         }
         Ok(!self.failed)
+    }
+
+    fn wrong_answer(&self, matrix: usize, answer: u64) -> Fault {
+        let expected = self.expected(matrix);
+        let side = self.matrices[matrix].answer(self.question);
+        let hint = if self.gives_area() && answer == side {
+            " (it must return the area, not the side)"
+        } else if side.checked_mul(side) == Some(answer) {
+            " (it must return the side, not the area)"
+        } else {
+            ""
+        };
+        let detail = format!(
+            "It gave {} instead of {expected}{hint} on {}",
+            answer.cast_signed(),
+            self.origin(matrix)
+        );
+        Fault::new(FailureKind::WrongAnswer, detail)
     }
 
     /// Puts a checked answer in the column that it belongs in.
     pub fn fill_answer(&self, sample: &mut Sample, answer: u64) {
         match self.question {
+            Question::Square if self.gives_area() => sample.side = Some(answer.isqrt()),
             Question::Square | Question::Cube => sample.side = Some(answer),
             Question::Rectangle => sample.area = Some(answer),
             Question::LongestRun | Question::Ones => {}

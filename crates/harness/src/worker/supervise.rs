@@ -12,8 +12,8 @@ use anyhow::{Context, Result, bail};
 use maxsq_record::{Failure, FailureKind, Sample};
 
 use super::SUBCOMMAND;
-use super::protocol::{Message, OWN_ERROR, Order};
-use crate::scratch;
+use super::protocol::{Message, Note, OWN_ERROR, Order};
+use crate::{scratch, stack, tool};
 
 const POLL: Duration = Duration::from_millis(250);
 
@@ -25,6 +25,7 @@ const MAX_OUTPUT_BYTES: usize = 2000;
 pub(crate) struct News {
     pub samples: Vec<Sample>,
     pub failures: Vec<Failure>,
+    pub notes: Vec<Note>,
 }
 
 /// The run was asked to stop.
@@ -97,6 +98,9 @@ pub(crate) fn supervise(
         .stdin(Stdio::null())
         .stdout(writer.try_clone()?)
         .stderr(writer);
+    tool::keep_offline(&mut command);
+    stack::enlarge(&mut command);
+    make_room_for_thread_locals(&mut command, order);
     let mut worker = Worker(command.spawn().context("cannot start a worker process")?);
     drop(command);
     let output = collect(reader);
@@ -105,9 +109,7 @@ pub(crate) fn supervise(
     loop {
         match output.recv_timeout(POLL) {
             Ok(text) => printed = Some(text),
-            Err(RecvTimeoutError::Timeout) => {}
-            // It has closed its output, and is most likely about to end.
-            Err(RecvTimeoutError::Disconnected) => std::thread::sleep(POLL),
+            Err(RecvTimeoutError::Timeout | RecvTimeoutError::Disconnected) => {}
         }
         let status = ended(&mut worker.0, printed.is_some())?;
         let mut news = journal.catch_up()?;
@@ -120,6 +122,9 @@ pub(crate) fn supervise(
             .take_if(|_| !stopped && (has_hung || has_crashed))
         {
             let (kind, what) = match status {
+                Some(status) if status.code() == Some(stack::OVERFLOWED) => {
+                    (FailureKind::Crash, "It overflowed its stack".into())
+                }
                 Some(status) => (
                     FailureKind::Crash,
                     format!("It ended its process ({status})"),
@@ -135,10 +140,14 @@ pub(crate) fn supervise(
             let printed = printed
                 .filter(|text: &String| !text.is_empty())
                 .map(|text| format!("\nIt printed:\n{text}"));
+            let mut detail = format!("{what} on {input}{}", printed.unwrap_or_default());
+            if status.is_some_and(|status| status.code() == Some(stack::OVERFLOWED)) {
+                detail += &format!("\n{}", stack::remedy());
+            }
             news.failures.push(Failure {
                 solver,
                 kind,
-                detail: format!("{what} on {input}{}", printed.unwrap_or_default()),
+                detail,
             });
             return tell(news);
         }
@@ -158,13 +167,38 @@ pub(crate) fn supervise(
     }
 }
 
-/// The exit status, if there is one. A process closes its output a moment before it has one.
+/// Libraries are built to have their thread-local variables where a program has them, and glibc
+/// sizes that place as a process starts.
+fn make_room_for_thread_locals(command: &mut Command, order: &Order) {
+    /// What glibc sets aside anyway, and the stack that Rust gives a thread.
+    const USUAL_ROOM: u64 = 512;
+    const USUAL_STACK: u64 = 2 << 20;
+    let codes = order.solvers.iter();
+    let codes = codes.filter_map(|solver| order.libraries.get(&solver.name));
+    let bytes: u64 = codes
+        .map(|code| code.thread_local_bytes * code.paths.len() as u64)
+        .sum();
+    if bytes == 0 {
+        return;
+    }
+    let ours = format!("glibc.rtld.optional_static_tls={}", USUAL_ROOM + bytes);
+    let tunables = match std::env::var("GLIBC_TUNABLES") {
+        Ok(theirs) => format!("{theirs}:{ours}"),
+        Err(_) => ours,
+    };
+    command.env("GLIBC_TUNABLES", tunables);
+    // That place is taken from each further thread's stack.
+    command.env("RUST_MIN_STACK", (USUAL_STACK + bytes).to_string());
+}
+
+/// The exit status, if there is one. A process closes its output a moment before it has one, so then
+/// this waits for up to one poll.
 fn ended(child: &mut Child, has_closed_output: bool) -> Result<Option<ExitStatus>> {
-    for _ in 0..if has_closed_output { 100 } else { 0 } {
-        if let Some(status) = child.try_wait()? {
-            return Ok(Some(status));
-        }
-        std::thread::sleep(Duration::from_millis(1));
+    let mut waited = Duration::ZERO;
+    while has_closed_output && waited < POLL && child.try_wait()?.is_none() {
+        let pause = (waited / 4).max(Duration::from_micros(50));
+        std::thread::sleep(pause);
+        waited += pause;
     }
     Ok(child.try_wait()?)
 }
@@ -219,6 +253,7 @@ impl Follower {
                 Message::Left => {}
                 Message::Sample(sample) => news.samples.push(sample),
                 Message::Failed(failure) => news.failures.push(failure),
+                Message::Note(note) => news.notes.push(note),
                 Message::Done => self.done = true,
             }
             self.line.clear();

@@ -1,0 +1,128 @@
+//! Supplies what LeetCode supplies around a solution in C, C++ or Rust, and exports the functions
+//! of maxsq.h for it. The solution's lines keep their file and their numbers.
+
+use std::ffi::OsString;
+use std::path::Path;
+
+use maxsq_solvers::runner::Fault;
+
+use super::tokens::{Function, is_word};
+use super::{Language, Site};
+
+const BEFORE: &str = include_str!("../../glue/before.h");
+const AFTER_POINTERS: &str = include_str!("../../glue/pointers.c");
+const AFTER_VECTORS: &str = include_str!("../../glue/vectors.cpp");
+const RUST_ROOT: &str = include_str!("../../glue/root.rs");
+const RUST_ENTRY: &str = include_str!("../../glue/entry.rs");
+
+/// The compiler's arguments that stand for the C or C++ file at `source`.
+pub(super) fn for_c(
+    function: &Function<'_>,
+    source: &Path,
+    language: Language,
+    site: &Site<'_>,
+) -> Result<Vec<OsString>, Fault> {
+    let matrix = function.parameters[0];
+    let after = match function.parameters[..] {
+        [_, _, columns] => {
+            let cell = matrix.iter().filter(|&&token| token != "const");
+            let mut cell: Vec<&str> = cell.copied().take_while(|token| is_word(token)).collect();
+            if !matrix.contains(&"*") {
+                cell.pop();
+            }
+            let is_list = columns.contains(&"*") || columns.contains(&"[");
+            AFTER_POINTERS
+                .replace("MAXSQ_CELL", &cell.join(" "))
+                .replace("MAXSQ_ZERO", if cell == ["char"] { "'0'" } else { "0" })
+                .replace(
+                    "MAXSQ_COLUMNS",
+                    if is_list { "maxsq_columns" } else { "cols" },
+                )
+        }
+        _ => AFTER_VECTORS.replace("MAXSQ_MATRIX", &cpp_type(matrix)),
+    };
+    let after = after.replace("MAXSQ_FUNCTION", &callee(function, "()."));
+    let (name, standard) = match language {
+        Language::C => ("maxsq-glue.c", None),
+        _ => ("maxsq-glue.cpp", Some("-std=gnu++2a".into())),
+    };
+    let mut arguments: Vec<OsString> = standard.into_iter().collect();
+    for file in [&site.write("maxsq-glue.h", BEFORE)?, source] {
+        arguments.extend(["-include".into(), file.into()]);
+    }
+    arguments.push(site.write(name, after)?.into());
+    Ok(arguments)
+}
+
+/// The type of a C++ parameter, without `const`, `&` and its name.
+fn cpp_type(parameter: &[&str]) -> String {
+    let mut tokens = parameter.to_vec();
+    tokens.retain(|token| !["const", "&"].contains(token));
+    if tokens.len() > 1 && tokens.last().is_some_and(|last| is_word(last)) {
+        tokens.pop();
+    }
+    tokens.join(" ")
+}
+
+/// The function's full name. `on_object` stands between a type and its method.
+fn callee(function: &Function<'_>, on_object: &str) -> String {
+    let mut text = String::new();
+    for (index, scope) in function.scopes.iter().enumerate() {
+        if !scope.name.is_empty() {
+            let is_owner = scope.is_type && index + 1 == function.scopes.len();
+            text += scope.name;
+            text += if is_owner { on_object } else { "::" };
+        }
+    }
+    text + function.name
+}
+
+/// rustc's arguments that stand for the file at `source`, whose text is `text`.
+///
+/// Only code in the same module can call a private function. So a copy of the file is compiled,
+/// with one line added, under the name of the original.
+pub(super) fn for_rust(
+    function: &Function<'_>,
+    source: &Path,
+    text: &str,
+    site: &Site<'_>,
+) -> Result<Vec<OsString>, Fault> {
+    let matrix = function.arguments()[0];
+    let kind = matrix
+        .rsplit(|&token| token == ":")
+        .next()
+        .unwrap_or(matrix);
+    let cell = kind.iter().rfind(|token| is_word(token));
+    let argument = match kind {
+        ["&", "mut", ..] => "&mut *matrix",
+        ["&", ..] => "&*matrix",
+        _ => "std::mem::take(matrix)",
+    };
+    let takes_self = function.arguments().len() < function.parameters.len();
+    let callee = callee(function, if takes_self { " {}." } else { "::" });
+    let entry = RUST_ENTRY
+        .replace("MAXSQ_FUNCTION", &callee)
+        .replace("MAXSQ_ARGUMENT", argument);
+    site.write("maxsq-entry.rs", entry)?;
+
+    let lines: Vec<&str> = text.lines().map(unless_import_of_solution).collect();
+    let copy = format!("{}\ninclude!(\"maxsq-entry.rs\");\n", lines.join("\n"));
+    let mut renaming = OsString::from("--remap-path-prefix=");
+    renaming.push(site.write("maxsq-solution.rs", copy)?);
+    renaming.push("=");
+    // rustc splits this option at its last `=`.
+    renaming.push(source.to_string_lossy().replace('=', "_"));
+
+    let root = RUST_ROOT.replace("MAXSQ_CELL", cell.unwrap_or(&"char"));
+    let root = site.write("maxsq-glue.rs", root)?;
+    Ok(vec![root.into(), renaming, "-Awarnings".into()])
+}
+
+/// A file from a collection of solutions imports `Solution` from a crate that is not here.
+fn unless_import_of_solution(line: &str) -> &str {
+    if line.starts_with("use ") && line.trim_end().ends_with("::Solution;") {
+        ""
+    } else {
+        line
+    }
+}
