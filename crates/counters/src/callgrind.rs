@@ -20,6 +20,8 @@ use crate::{Cache, Error, Event, Status};
 use request::Request;
 
 pub use dump::Counts;
+#[doc(hidden)]
+pub use dump::{Dump, Entry};
 pub use geometry::Geometry;
 
 /// Tells the child where its dumps go.
@@ -56,6 +58,8 @@ fn valgrind() -> Command {
     let mut command = Command::new("valgrind");
     // Options in .valgrindrc or VALGRIND_OPTS could change what is counted.
     command.args(["--command-line-only=yes", "--tool=callgrind"]);
+    // It would ask these servers for debug information.
+    command.env("DEBUGINFOD_URLS", "");
     command
 }
 
@@ -131,8 +135,8 @@ pub fn region(label: &str, work: impl FnOnce()) -> Result<Counts, Error> {
 
     let number = DUMPS.fetch_add(1, Ordering::Relaxed) + 1;
     let path = Path::new(&directory).join(format!("{DUMP_NAME}.{number}"));
-    match dump::read(&path)? {
-        Some((found, counts)) if found == label => Ok(counts),
+    match Dump::read(&path)? {
+        Some(dump) if dump.label == label => Ok(dump.totals),
         _ => refuse(format!("{} is not the dump of `{label}`", path.display())),
     }
 }
@@ -140,12 +144,20 @@ pub fn region(label: &str, work: impl FnOnce()) -> Result<Counts, Error> {
 /// In the parent: the counts of each region, by label. Regions that share a label are summed.
 pub fn read(out_dir: &Path) -> Result<BTreeMap<String, Counts>, Error> {
     let mut regions = BTreeMap::<String, Counts>::new();
-    for path in dumps(out_dir)? {
-        if let Some((label, counts)) = dump::read(&path)? {
-            regions.entry(label).or_default().add(&counts);
-        }
+    for dump in read_dumps(out_dir)? {
+        regions.entry(dump.label).or_default().add(&dump.totals);
     }
     Ok(regions)
+}
+
+/// In the parent: the whole dump of each region.
+#[doc(hidden)]
+pub fn read_dumps(out_dir: &Path) -> Result<Vec<Dump>, Error> {
+    let mut found = Vec::new();
+    for path in dumps(out_dir)? {
+        found.extend(Dump::read(&path)?);
+    }
+    Ok(found)
 }
 
 /// What [`Counts`] holds.

@@ -39,6 +39,8 @@ mod obstacle;
 mod os;
 mod passes;
 mod processor;
+#[doc(hidden)]
+pub mod sampling;
 mod survey;
 #[doc(hidden)]
 mod sysfs;

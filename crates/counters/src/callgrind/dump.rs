@@ -1,4 +1,4 @@
-//! Reads the totals of a Callgrind dump.
+//! Reads a Callgrind dump: its totals, and its counts by instruction.
 
 use std::path::Path;
 
@@ -54,42 +54,131 @@ impl Counts {
     }
 }
 
-/// The label and counts, or `None` for a dump that no region asked for.
-pub fn read(path: &Path) -> Result<Option<(String, Counts)>, Error> {
-    let bytes = std::fs::read(path).map_err(unreadable(path))?;
-    parse(&String::from_utf8_lossy(&bytes))
-        .map_err(|why| Error::Callgrind(format!("{}: {why}", path.display())))
+/// The text of the dump of one region.
+#[derive(Debug)]
+pub struct Dump {
+    /// The label of its region.
+    pub label: String,
+    /// The counts of the whole region.
+    pub totals: Counts,
+    /// Callgrind's names for the numbers on each line.
+    events: Vec<String>,
+    text: String,
 }
 
-fn parse(text: &str) -> Result<Option<(String, Counts)>, String> {
-    let line = |start: &str| text.lines().find_map(|line| line.strip_prefix(start));
-    let cut_short = "the dump is cut short; is the disk full?";
-    let names: Vec<_> = line("events:")
-        .ok_or(cut_short)?
-        .split_whitespace()
-        .collect();
-    let totals = line("totals:")
-        .filter(|_| text.ends_with('\n'))
-        .ok_or(cut_short)?;
-    let Some(label) = line("desc: Trigger: Client Request: ") else {
-        return Ok(None);
-    };
-    let totals: Result<Vec<u64>, _> = totals.split_whitespace().map(str::parse).collect();
-    let totals = totals.map_err(|error| format!("bad totals: {error}"))?;
+/// The events of one instruction, or of all that one call instruction led to.
+#[derive(Debug)]
+pub struct Entry<'a> {
+    /// The path of the program or library.
+    pub object: &'a str,
+    /// The function that it is in.
+    pub function: &'a str,
+    /// Within the object.
+    pub address: u64,
+    /// For a call, the function that it called.
+    pub callee: Option<&'a str>,
+    /// Its events.
+    pub counts: Counts,
+    /// The stores among its last-level misses.
+    pub llc_write_misses: u64,
+}
 
-    let mut counts = Counts::default();
-    for (count, metric) in counts.0.iter_mut().zip(&METRICS) {
-        for column in metric.columns {
-            let index = names.iter().position(|name| name == column);
-            let index = index.ok_or_else(|| format!("Callgrind did not simulate {column}"))?;
-            // Trailing zeros are left out.
-            *count += totals.get(index).unwrap_or(&0);
+impl Dump {
+    /// What makes Callgrind write each instruction's address in full, for [`Dump::entries`].
+    pub const BY_INSTRUCTION: [&str; 3] = [
+        "--dump-instr=yes",
+        "--compress-pos=no",
+        "--compress-strings=no",
+    ];
+
+    /// `None` for a dump that no region asked for.
+    pub(super) fn read(path: &Path) -> Result<Option<Self>, Error> {
+        let bytes = std::fs::read(path).map_err(unreadable(path))?;
+        Self::parse(&String::from_utf8_lossy(&bytes))
+            .map_err(|why| Error::Callgrind(format!("{}: {why}", path.display())))
+    }
+
+    /// As read from a file.
+    pub fn parse(text: &str) -> Result<Option<Self>, String> {
+        let line = |start: &str| text.lines().find_map(|line| line.strip_prefix(start));
+        let cut_short = "the dump is cut short; is the disk full?";
+        let events = line("events:").ok_or(cut_short)?;
+        let totals = line("totals:")
+            .filter(|_| text.ends_with('\n'))
+            .ok_or(cut_short)?;
+        let Some(label) = line("desc: Trigger: Client Request: ") else {
+            return Ok(None);
+        };
+        let mut dump = Self {
+            label: label.to_owned(),
+            totals: Counts::default(),
+            events: events.split_whitespace().map(String::from).collect(),
+            text: text.to_owned(),
+        };
+        dump.totals = dump.counts(&numbers(totals)?)?;
+        if dump.totals == Counts::default() {
+            return Err("nothing was counted; call `instrument(true)` before the region".into());
         }
+        Ok(Some(dump))
     }
-    if counts == Counts::default() {
-        return Err("nothing was counted; call `instrument(true)` before the region".to_owned());
+
+    /// Its counts by instruction. There are none without [`Dump::BY_INSTRUCTION`].
+    pub fn entries(&self) -> Result<Vec<Entry<'_>>, String> {
+        let mut entries = Vec::new();
+        let mut object = "";
+        let mut function = "";
+        let mut named_callee = "";
+        let mut callee = None;
+        for line in self.text.lines() {
+            match line.split_once('=') {
+                Some(("ob", name)) => object = name,
+                Some(("fn", name)) => function = name,
+                Some(("cfn", name)) => named_callee = name,
+                Some(("calls", _)) => callee = Some(named_callee),
+                _ => {}
+            }
+            let Some((address, rest)) = split_address(line) else {
+                continue;
+            };
+            let numbers = numbers(rest)?;
+            entries.push(Entry {
+                object,
+                function,
+                address,
+                callee: callee.take(),
+                counts: self.counts(&numbers)?,
+                llc_write_misses: self.event("DLmw", &numbers)?,
+            });
+        }
+        Ok(entries)
     }
-    Ok(Some((label.to_owned(), counts)))
+
+    fn counts(&self, numbers: &[u64]) -> Result<Counts, String> {
+        let mut counts = Counts::default();
+        for (count, metric) in counts.0.iter_mut().zip(&METRICS) {
+            for column in metric.columns {
+                *count += self.event(column, numbers)?;
+            }
+        }
+        Ok(counts)
+    }
+
+    fn event(&self, name: &str, numbers: &[u64]) -> Result<u64, String> {
+        let index = self.events.iter().position(|event| event == name);
+        let index = index.ok_or_else(|| format!("Callgrind did not simulate {name}"))?;
+        // Trailing zeros are left out.
+        Ok(numbers.get(index).copied().unwrap_or(0))
+    }
+}
+
+fn split_address(line: &str) -> Option<(u64, &str)> {
+    let (digits, rest) = line.strip_prefix("0x")?.split_once(' ')?;
+    Some((u64::from_str_radix(digits, 16).ok()?, rest))
+}
+
+fn numbers(text: &str) -> Result<Vec<u64>, String> {
+    let numbers: Result<_, _> = text.split_whitespace().map(str::parse).collect();
+    numbers.map_err(|error| format!("bad counts: {error}"))
 }
 
 #[cfg(test)]
@@ -102,20 +191,20 @@ mod tests {
     #[test]
     fn data_events_are_summed_and_omitted_zeros_restored() {
         let text = format!("{HEAD}totals: 900 200 100 7 40 20 7 4 2 80 9\n");
-        let (label, counts) = parse(&text).unwrap().unwrap();
-        assert_eq!((&*label, counts.0), ("a b", [900, 80, 9, 60, 6, 300, 40]));
+        let dump = Dump::parse(&text).unwrap().unwrap();
+        assert_eq!((&*dump.label, dump.totals.0), ("a b", [900, 80, 9, 60, 6, 300, 40]));
     }
 
     #[test]
     fn incomplete_dumps_are_errors_rather_than_zeros() {
         let no_cache_sim = "desc: Trigger: Client Request: a\nevents: Ir\ntotals: 9\n";
         assert!(
-            parse(no_cache_sim)
+            Dump::parse(no_cache_sim)
                 .unwrap_err()
                 .contains("did not simulate")
         );
         for end in ["", "totals: 900 2", "totals: 0\n", "totals: x\n"] {
-            assert!(parse(&format!("{HEAD}{end}")).is_err(), "{end}");
+            assert!(Dump::parse(&format!("{HEAD}{end}")).is_err(), "{end}");
         }
     }
 }
