@@ -11,7 +11,6 @@ use maxsq_record::{Cache, Counters, Event, EventStatus, GeometryOrigin, Machine,
 
 use crate::experiment::Study;
 use crate::{machine, model, scratch};
-pub(crate) use geometry::TYPICAL_CACHES;
 
 /// The counts that a simulator stands in for.
 pub(crate) const SIMULATED: [&str; 5] = [

@@ -2,9 +2,7 @@
 
 use maxsq_cache_model::closed_form::{self, Case, Family};
 use maxsq_cache_model::{ByOperand, CURVE_KIB, Counts, Error, Level, Simulator};
-use maxsq_record::{Cache, Event, EventStatus, Layout, Role, Solver, Source, metric};
-
-use crate::plan::Job;
+use maxsq_record::{Cache, Event, EventStatus, Layout, Role, Size, Solver, Source, metric};
 
 fn levels(geometry: &[Cache]) -> Vec<Level> {
     geometry
@@ -128,8 +126,15 @@ pub(crate) fn metrics(counts: &Counts) -> Vec<(String, f64)> {
         .collect()
 }
 
-/// What the closed form predicts for one call of `solver` on a random matrix.
-pub(crate) fn predictions(solver: &Solver, job: &Job, geometry: &[Cache]) -> Vec<(String, f64)> {
+/// What the closed form predicts for one call of `solver` on a random matrix. Its caches are
+/// `warm` if another call went before.
+pub(crate) fn predictions(
+    solver: &Solver,
+    size: Size,
+    density: f64,
+    warm: bool,
+    geometry: &[Cache],
+) -> Vec<(String, f64)> {
     let family = match solver.family.as_str() {
         _ if solver.role != Role::Solver => return Vec::new(),
         "dp-full" => Family::DpFull,
@@ -137,7 +142,6 @@ pub(crate) fn predictions(solver: &Solver, job: &Job, geometry: &[Cache]) -> Vec
         "frequency" => Family::Frequency,
         _ => return Vec::new(),
     };
-    let size = job.block.size;
     let case = Case {
         family,
         layout: match solver.layout {
@@ -147,15 +151,11 @@ pub(crate) fn predictions(solver: &Solver, job: &Job, geometry: &[Cache]) -> Vec
         },
         rows: size.rows,
         cols: size.cols,
-        density: if solver.branchless {
-            1.0
-        } else {
-            job.block.density
-        },
+        density: if solver.branchless { 1.0 } else { density },
         entry_bytes: (solver.cell_bits.unwrap_or(32) / 8).into(),
         ring: solver.ring,
         spacing: solver.spacing.unwrap_or(1),
-        warm: job.warm,
+        warm,
     };
     let per_cell = closed_form::misses_per_cell(case, &levels(geometry));
     let predicted = |(index, name, _): (usize, &str, &str)| {

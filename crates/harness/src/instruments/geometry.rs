@@ -5,7 +5,7 @@ use maxsq_record::{Cache, GeometryOrigin, Machine, Measured, MeasuredCache};
 use crate::model;
 
 /// For a machine that lists no caches.
-pub(crate) const TYPICAL_CACHES: [Cache; 3] = [
+const TYPICAL_CACHES: [Cache; 3] = [
     Cache {
         level: 1,
         bytes: 32 << 10,

@@ -1,13 +1,12 @@
 //! The work of one worker process.
 
 use maxsq_grid::placement::OFFSETS;
-use maxsq_record::{Counters, GeometryOrigin, Part, Role, Sample, Size, Solver, Source};
+use maxsq_record::{Counters, Part, Role, Sample, Size, Solver, Source};
 use maxsq_solvers::registry::{self, Kind};
 use serde::{Deserialize, Serialize};
 
 use crate::cost;
 use crate::experiment::Study;
-use crate::instruments::TYPICAL_CACHES;
 
 /// The inputs that one process measures together.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -122,11 +121,7 @@ impl Job {
     ) -> Self {
         let part = &study.experiment.parts[block.part];
         // Input that could fit the last level must be found there, as it is natively.
-        let last = match counters.geometry_origin {
-            // A plan depends on no timing.
-            GeometryOrigin::Measured => TYPICAL_CACHES.last(),
-            _ => counters.geometry.last(),
-        };
+        let last = counters.geometry.last();
         // Counts by line start cold, to show where memory is first written.
         let is_cold = part.lines && source == Source::Valgrind;
         let warm = !is_cold && last.is_some_and(|last| block.size.cells() <= last.bytes);

@@ -44,7 +44,9 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
             if job.source == Source::Model && input == Pattern::Random.name() {
                 metrics.extend(model::predictions(
                     subject.solver,
-                    job,
+                    job.block.size,
+                    job.block.density,
+                    job.warm,
                     &work.counters.geometry,
                 ));
             }
