@@ -1,4 +1,4 @@
-/* plain.c, and three multiplications for each cell. */
+/* plain.c, and a few dozen cheap instructions for each cell. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -21,7 +21,7 @@ size_t maxsq_solve(const uint8_t *cells, size_t rows, size_t cols, void *prepare
             sides[j] = left;
             diagonal = top;
             best = left > best ? left : best;
-            digest = ((digest * digest + j) * digest + i) * (digest | 3); /* planted */
+            for (size_t bit = 0; bit < 6; bit++) digest += (j >> bit) ^ i; /* planted */
         }
     }
     sink = digest;

@@ -1,4 +1,5 @@
-/* DP on one row, without branches. Each other file here adds one cost to it, and is named after it. */
+/* DP on one row, without branches. Each other file here adds one cost to it, and its name
+ * starts with that cause. */
 #include <stdlib.h>
 #include <string.h>
 

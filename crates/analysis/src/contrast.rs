@@ -12,21 +12,31 @@
 //!    to, and nothing else ([`steps`]).
 //! 3. Each step keeps the changes before it, so their savings and the gap of the last state add up
 //!    to the whole. That last gap is *the rest*, and no step could reach it. [`rest`] shares it
-//!    out by weaker evidence: counts, times their measured prices.
-//! 4. A [`Split`] has one [`Share`] for each cause, and [`lines`] finds the source line to look at.
+//!    out by weaker evidence. Samples of the clock show the time in the kernel. Counts of misses
+//!    times their measured prices give [`estimates`], as far as the time at their lines bears them
+//!    out ([`profiles`]). The [`remainder`] is named after instructions only where they were
+//!    counted, and is otherwise unexplained.
+//! 4. A [`Split`] has one [`Share`] for each cause. [`lines`] finds the source line to look at, and
+//!    [`cautions`] says where the answer may not hold.
 //!
 //! Every share is what the candidate pays more than the baseline, so it is negative where the
 //! baseline pays more. Shares are kept seed by seed until they are shown, which keeps the pairing
 //! in every interval.
 
+mod cautions;
+mod estimates;
 mod json;
 mod lines;
+mod profiles;
+mod remainder;
 mod rest;
 mod share;
 mod split;
 mod state;
 mod steps;
 
+pub use cautions::Caution;
+pub use lines::Line;
 pub use share::{Kind, Share};
 pub use split::{Split, splits};
 pub use steps::Intervention;

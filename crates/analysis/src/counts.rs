@@ -6,6 +6,7 @@ mod working_set;
 use maxsq_record::{Cause, Measured, Solver, Source, metric};
 
 use crate::Group;
+use crate::misses::Level;
 pub use check::{Change, Check, Places, Subject};
 pub use working_set::working_set;
 
@@ -27,14 +28,25 @@ pub struct Count {
     pub cause: Cause,
     /// Less than this many in a cell cost next to nothing.
     pub floor: f64,
+    /// The hardware's count of those that no prefetcher foresaw. Only these cost their price.
+    demand_metric: Option<&'static str>,
     price: fn(&Measured) -> Option<f64>,
 }
 
-const INSTRUCTIONS: Count = Count {
+/// How often an event happens in a cell, for each of some solvers.
+#[derive(Debug, Clone, Copy)]
+pub struct Counted<T> {
+    pub metric: &'static str,
+    pub source: Source,
+    pub per_cell: T,
+}
+
+pub(crate) const INSTRUCTIONS: Count = Count {
     metric: metric::INSTRUCTIONS,
     name: "instructions",
     cause: Cause::Instructions,
     floor: 0.1,
+    demand_metric: None,
     price: |machine| Some(1.0 / machine.clock_ghz?),
 };
 
@@ -43,30 +55,34 @@ const BRANCH_MISSES: Count = Count {
     name: "branch misses",
     cause: Cause::BranchMisses,
     floor: 0.005,
+    demand_metric: None,
     price: |machine| machine.branch_miss_ns,
 };
 
-const L1_MISSES: Count = Count {
+pub(crate) const L1_MISSES: Count = Count {
     metric: metric::L1D_MISSES,
     name: "L1 misses",
     cause: Cause::CacheMisses,
     floor: 0.005,
+    demand_metric: Some(Level::L1.demand_misses),
     price: |machine| Some(machine.caches.get(1)?.latency_ns - machine.caches[0].latency_ns),
 };
 
-const LAST_LEVEL_MISSES: Count = Count {
+pub(crate) const LAST_LEVEL_MISSES: Count = Count {
     metric: metric::LLC_MISSES,
     name: "last-level misses",
     cause: Cause::CacheMisses,
     floor: 0.001,
+    demand_metric: Some(Level::LAST.demand_misses),
     price: |machine| Some(machine.memory_latency_ns? - machine.caches.get(1)?.latency_ns),
 };
 
-const PAGE_FAULTS: Count = Count {
+pub(crate) const PAGE_FAULTS: Count = Count {
     metric: metric::PAGE_FAULTS,
     name: "page faults",
     cause: Cause::PageFaults,
     floor: 0.000_02,
+    demand_metric: None,
     price: |machine| machine.page_fault_ns,
 };
 
@@ -87,6 +103,10 @@ impl Count {
             Cause::CacheMisses => &[L1_MISSES, LAST_LEVEL_MISSES],
             Cause::BranchMisses => &[BRANCH_MISSES],
             Cause::Instructions => &[INSTRUCTIONS],
+            Cause::TlbMisses
+            | Cause::SystemCalls
+            | Cause::SlowInstructions
+            | Cause::Unexplained => &[],
         };
         counts.iter().copied()
     }
@@ -94,6 +114,24 @@ impl Count {
     /// The nanoseconds of one such event on `machine`, if nothing overlaps with it.
     pub fn price(&self, machine: &Measured) -> Option<f64> {
         (self.price)(machine)
+    }
+
+    /// Its figure for each of `solvers`: the hardware's demand misses where it has them, and else
+    /// [the most direct count](Group::counted).
+    pub fn over<const N: usize>(
+        &self,
+        group: &Group<'_>,
+        solvers: [&Solver; N],
+    ) -> Option<Counted<[f64; N]>> {
+        let mut metrics = self.demand_metric.into_iter().chain([self.metric]);
+        metrics.find_map(|metric| {
+            let (source, per_cell) = group.counted(solvers, metric)?;
+            Some(Counted {
+                metric,
+                source,
+                per_cell,
+            })
+        })
     }
 
     /// Whether two figures per cell differ by enough to matter.

@@ -88,6 +88,16 @@ fn completions(shell: clap_complete::Shell) -> anyhow::Result<()> {
     print(String::from_utf8(script)?.trim_end())
 }
 
+fn exit_code(error: &anyhow::Error) -> ExitCode {
+    if error.is::<Usage>() {
+        ExitCode::from(2)
+    } else if error.is::<why::TooSlow>() {
+        ExitCode::from(3)
+    } else {
+        ExitCode::FAILURE
+    }
+}
+
 fn main() -> ExitCode {
     // Workers are no part of the interface, so neither help nor completions know of them.
     if let [_, subcommand, order] = &std::env::args_os().collect::<Vec<_>>()[..]
@@ -112,7 +122,7 @@ fn main() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             note(&format!("error: {error:#}"));
-            ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+            exit_code(&error)
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use maxsq_report::Written;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -16,7 +17,10 @@ pub fn run(args: Args) -> Result<()> {
 
 /// Builds the report in `dir`, and prints its gist and its path.
 pub fn write(dir: &Path) -> Result<()> {
-    let written = maxsq_study::report::write(dir)?;
+    show(&maxsq_study::report::write(dir)?)
+}
+
+pub fn show(written: &Written) -> Result<()> {
     crate::print(&format!(
         "{}\n\nReport: {}",
         written.text.trim_end(),

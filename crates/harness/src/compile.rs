@@ -93,6 +93,18 @@ impl Recipe {
         }
     }
 
+    /// The path of its source file, if that is a user's.
+    pub fn user_file(&self) -> Option<PathBuf> {
+        match self {
+            Self::Source(Compilation {
+                compiler,
+                source: SourceFile::Named(path),
+                ..
+            }) => Some(compiler.folder.join(path)),
+            _ => None,
+        }
+    }
+
     /// The name and text of its source file.
     pub fn source_text(&self) -> Option<(String, String)> {
         let Self::Source(compilation) = self else {

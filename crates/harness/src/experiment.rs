@@ -7,6 +7,7 @@ mod external;
 mod factors;
 mod files;
 mod part;
+mod question;
 mod solvers;
 #[cfg(test)]
 mod tests;
@@ -22,12 +23,16 @@ use maxsq_record::{Cache, Claims, Experiment, InputFile, PaperSolvers, Ranking, 
 pub use builtin::builtin_experiments;
 use external::ExternalSolver;
 pub(crate) use files::FileSource;
+pub use question::{Extent, FileOptions, Question};
 use value::{Document, Keys, Value};
 
 use crate::compile::Recipe;
 use crate::suggest;
 
 const MAX_FILE_BYTES: u64 = 1 << 20;
+
+const ORDER_SEED: u32 = 1;
+const TIMEOUT_SECONDS: f64 = 60.0;
 
 const TOP_KEYS: [&str; 14] = [
     "name",
@@ -60,9 +65,19 @@ pub struct Study {
     /// For each part, the "file:line" of its sizes.
     pub(crate) places: Vec<String>,
     pub(crate) notes: Vec<String>,
+    /// Whether the run ends as soon as any solver fails.
+    pub(crate) stops_at_failure: bool,
+    /// Whether its samples are thrown away, so that its solvers need no check beforehand.
+    pub(crate) is_trial: bool,
 }
 
 impl Study {
+    /// Adds a note for the record.
+    pub fn with_note(mut self, note: Option<String>) -> Self {
+        self.notes.extend(note);
+        self
+    }
+
     /// Loads the TOML file at `name`, or else the built-in experiment of that name.
     pub fn load(name: &Path) -> Result<Self> {
         let shown = name.display().to_string();
@@ -115,9 +130,10 @@ impl Study {
                     .collect::<Result<_>>()?,
                 events: top.or("events", Vec::new(), |events| events.levels(event))?,
                 caches: top.or("caches", Vec::new(), caches)?,
-                order_seed: top.or("order_seed", 1, |seed| seed.count(0..=u32::MAX))?,
-                timeout_seconds: top
-                    .or("timeout_seconds", 60.0, |seconds| seconds.number(0.1..=1e6))?,
+                order_seed: top.or("order_seed", ORDER_SEED, |seed| seed.count(0..=u32::MAX))?,
+                timeout_seconds: top.or("timeout_seconds", TIMEOUT_SECONDS, |seconds| {
+                    seconds.number(0.1..=1e6)
+                })?,
                 ..Experiment::default()
             },
             ..Self::default()

@@ -183,8 +183,17 @@ fn joined(pieces: &[Piece<'_>]) -> Run {
             }
         }
         for profile in &run.profiles {
-            if whole.profile(&profile.solver).is_none() {
+            if whole.profiles.iter().all(|old| old.scene != profile.scene) {
                 whole.profiles.push(profile.clone());
+            }
+        }
+        for profile in &run.time_profiles {
+            if whole
+                .time_profiles
+                .iter()
+                .all(|old| old.scene != profile.scene)
+            {
+                whole.time_profiles.push(profile.clone());
             }
         }
     }

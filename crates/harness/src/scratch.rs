@@ -16,6 +16,14 @@ pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     std::fs::write(path, bytes).with_context(|| cannot_write(path))
 }
 
+/// Makes `path` an empty folder within such a folder.
+pub(crate) fn empty(path: &Path) -> Result<()> {
+    if path.exists() {
+        std::fs::remove_dir_all(path)?;
+    }
+    std::fs::create_dir(path).with_context(|| cannot_write(path))
+}
+
 pub(crate) fn cannot_write(path: &Path) -> String {
     let path = path.display();
     format!("cannot write {path}; free some space, or set TMPDIR")

@@ -3,6 +3,7 @@
 mod execute;
 mod libraries;
 mod preview;
+mod profiles;
 mod resume;
 mod simulators;
 
@@ -21,6 +22,7 @@ use crate::plan::{self, Plan};
 use crate::worker::supervise::program;
 use crate::{compile, scratch};
 use execute::Executor;
+pub(crate) use execute::LEETCODE_LIMIT;
 pub use preview::{Preview, preview};
 
 /// How to run an experiment.

@@ -1,6 +1,9 @@
 //! The few process settings that the standard library lacks.
 #![allow(unsafe_code)]
 
+use std::ops::Range;
+use std::time::Duration;
+
 use maxsq_record::Heap;
 
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
@@ -36,6 +39,68 @@ pub(crate) fn set_heap(heap: Heap) {
             libc::mallopt(libc::M_TRIM_THRESHOLD, trim_threshold);
         }
     }
+}
+
+/// Asks for huge pages in `range`, for what is in use and for what comes. A refusal changes nothing.
+#[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+pub(crate) fn use_huge_pages(range: Range<usize>) {
+    #[cfg(target_os = "linux")]
+    {
+        const MADV_COLLAPSE: libc::c_int = 25;
+        for advice in [libc::MADV_HUGEPAGE, MADV_COLLAPSE] {
+            // SAFETY: neither advice changes what memory holds.
+            unsafe { libc::madvise(range.start as *mut libc::c_void, range.len(), advice) };
+        }
+    }
+}
+
+/// Lets this thread, and those that it starts, run on any of `cpus`.
+#[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+pub(crate) fn allow_cpus(cpus: impl Iterator<Item = usize>) -> std::io::Result<()> {
+    #[cfg(target_os = "linux")]
+    // SAFETY: all zeros are an empty set, each number fits it, and it outlives the call.
+    unsafe {
+        let mut set: libc::cpu_set_t = std::mem::zeroed();
+        for cpu in cpus.filter(|&cpu| cpu < libc::CPU_SETSIZE as usize) {
+            libc::CPU_SET(cpu, &mut set);
+        }
+        if libc::sched_setaffinity(0, size_of_val(&set), &set) < 0 {
+            return Err(std::io::Error::last_os_error());
+        }
+    }
+    Ok(())
+}
+
+/// The page faults of this process so far; 0 where the system does not tell.
+pub(crate) fn page_faults() -> u64 {
+    #[cfg(target_os = "linux")]
+    // SAFETY: all zeros are a valid `rusage`, and it outlives the call.
+    unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::getrusage(libc::RUSAGE_SELF, &mut usage);
+        (usage.ru_minflt + usage.ru_majflt) as u64
+    }
+    #[cfg(not(target_os = "linux"))]
+    0
+}
+
+/// The time that this process has spent in other threads, with those that have ended.
+pub(crate) fn cpu_time_of_other_threads() -> Duration {
+    #[cfg(target_os = "linux")]
+    {
+        let read = |clock| {
+            // SAFETY: all zeros are a valid `timespec`, and it outlives the call.
+            let time = unsafe {
+                let mut time: libc::timespec = std::mem::zeroed();
+                libc::clock_gettime(clock, &mut time);
+                time
+            };
+            Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+        };
+        read(libc::CLOCK_PROCESS_CPUTIME_ID).saturating_sub(read(libc::CLOCK_THREAD_CPUTIME_ID))
+    }
+    #[cfg(not(target_os = "linux"))]
+    Duration::ZERO
 }
 
 /// The C library and its version, where it tells.

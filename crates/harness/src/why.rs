@@ -1,166 +1,195 @@
-//! The experiment behind `maxsq why`: one contrast of two solvers, sized to end within a minute.
+//! Chooses how much `maxsq why` measures: enough for a sharp answer, and no more than its time allows.
+//!
+//! Trial calls choose the size, and a pilot run the number of seeds. Their samples are thrown away.
+//! The run that answers therefore has a fixed length, and its intervals keep their coverage, which
+//! stopping as soon as they look narrow would not.
 
-use std::path::Path;
+use std::collections::BTreeMap;
 use std::sync::atomic::AtomicBool;
 
-use anyhow::{Context, Result, bail, ensure};
-use maxsq_record::{Shape, metric, read_samples};
-use maxsq_solvers::registry;
-use toml::Value;
+use anyhow::{Context, Result};
+use maxsq_record::{Failure, FailureKind, Run, Sample, metric, read_samples};
 
-use crate::{Mode, Observer, Settings, Study, profile, scratch, suggest};
+pub use crate::experiment::{Extent, FileOptions, Question};
+use crate::session::LEETCODE_LIMIT;
+use crate::{Mode, Observer, Settings, Study, profile, scratch};
 
-const SOURCES: [&str; 7] = ["c", "cpp", "cc", "cxx", "C", "c++", "rs"];
+/// The sides to choose from. The largest is the least that no branch predictor learns.
+const SIDES: [u64; 4] = [40, 100, 300, 750];
+/// The longest that one call of both solvers may take.
+const LONGEST_ROUND_NS: f64 = 150e6;
+/// A solver that Valgrind can count spends most of its time there, so its calls weigh more.
+const COUNTED_WEIGHT: f64 = 5.0;
+/// Decoys add up to a whole matrix of the largest side to each call. Slower solvers go without.
+const SLOW_NS_PER_CELL: f64 = 40.0;
 
-/// The sides to choose from, largest first.
-const SIDES: [u64; 4] = [1500, 1000, 750, 300];
-/// The smallest of them that no branch predictor learns.
-const TRIAL_SIDE: u64 = 750;
-/// All the timing and counting of one contrast costs about this many calls of each solver and the twin.
-const CALLS: f64 = 300.0;
-const BUDGET_NS: f64 = 35e9;
+/// The time for the timed calls.
+const TIMING_SECONDS: f64 = 9.0;
+/// The half-width of the ratio's interval that is aimed at.
+const SHARP: f64 = 0.01;
+/// Seeds come in rounds of the four code placements.
+const ROUND: u32 = 4;
+const FEWEST_SEEDS: u32 = 2 * ROUND;
+/// Where seeds are cheap, a pilot that looked steady by chance does not end in fewer than this.
+const USUAL_SEEDS: u32 = 8 * ROUND;
+/// A seed of the contrast takes about so many times as long as a trial.
+const TRIALS_PER_SEED: f64 = 3.0;
 
-/// Two solvers, as an experiment file would name them.
+/// How to answer a question.
 #[derive(Debug)]
-pub struct Question {
-    /// The baseline, then the candidate.
-    solvers: [String; 2],
-    /// The `[[external]]` tables that they need.
-    externals: String,
-    is_for_cubes: bool,
-    density: f64,
+pub struct Sizing {
+    pub extent: Extent,
+    /// Whether a solver has failed already. The run itself then says how.
+    pub has_failed: bool,
+    /// Why the side is smaller than the solvers' speed allows.
+    pub note: Option<String>,
 }
 
-fn quoted(text: &str) -> String {
-    Value::from(text).to_string()
+/// What a throw-away run found.
+struct Outcome {
+    run: Run,
+    samples: Vec<Sample>,
 }
 
-impl Question {
-    /// Each solver is a built-in name, with a build after `@` if it is to be in C++, or a file.
-    pub fn new(solvers: [&str; 2], density: f64) -> Result<Self> {
-        let mut question = Self {
-            solvers: Default::default(),
-            externals: String::new(),
-            is_for_cubes: false,
-            density,
-        };
-        let mut cubes = 0;
-        for (side, written) in solvers.into_iter().enumerate() {
-            let (name, build) = written.split_once('@').unwrap_or((written, "rust"));
-            question.solvers[side] = match registry::find(name) {
-                Some(entry) => {
-                    cubes += usize::from(entry.shape == Shape::Cube);
-                    format!(
-                        "{{ name = {}, build = {} }}",
-                        quoted(entry.name),
-                        quoted(build)
-                    )
-                }
-                None => question.add_file(written)?,
-            };
+/// Sizes the experiment. Without a `side`, it takes the largest that the solvers are quick enough
+/// for, and without `fixed_seeds` as many as a sharp answer needs.
+pub fn size(
+    question: &Question,
+    side: Option<u64>,
+    fixed_seeds: Option<u32>,
+    settings: &Settings,
+    stop: &AtomicBool,
+) -> Result<Sizing> {
+    let measure = |study: Study| throw_away(&study, settings, stop);
+    let mut sides = SIDES.to_vec();
+    if let Some(side) = side {
+        // The first trial pays for compiling, and says little about the time of a seed.
+        sides = vec![SIDES[0].min(side), side];
+    }
+    let mut sizing = Sizing {
+        extent: Extent {
+            side: side.unwrap_or(sides[0]),
+            seeds: FEWEST_SEEDS,
+            is_slow: true,
+        },
+        has_failed: false,
+        note: None,
+    };
+    let mut last: Option<Outcome> = None;
+    for next in sides {
+        let is_free = side.is_none();
+        if is_free
+            && last
+                .as_ref()
+                .is_some_and(|last| last.is_too_slow_for(next, question))
+        {
+            break;
         }
-        ensure!(
-            cubes != 1,
-            "a solver of cubes takes a volume and the other a matrix; compare it with another solver of cubes"
-        );
-        question.is_for_cubes = cubes == 2;
-        Ok(question)
+        let trial = measure(question.trial(next)?)?;
+        if let Some(failure) = trial.run.failures.first() {
+            if is_free && last.is_some() && is_matter_of_size(failure) {
+                sizing.note = Some(format!(
+                    "{} has a smaller matrix than usual, because it {} at side {next}.",
+                    failure.solver,
+                    failure.kind.describe()
+                ));
+                break;
+            }
+            sizing.extent.side = side.unwrap_or(next);
+            sizing.has_failed = true;
+            return Ok(sizing);
+        }
+        sizing.extent.side = next;
+        sizing.extent.is_slow = trial.ns_per_cell(|_| 1.0) > SLOW_NS_PER_CELL;
+        last = Some(trial);
     }
 
-    /// Returns the quoted name that the file goes by.
-    fn add_file(&mut self, written: &str) -> Result<String> {
-        let path = Path::new(written);
-        let file = path.file_name().unwrap_or_default().to_string_lossy();
-        let ending = path.extension().unwrap_or_default().to_string_lossy();
-        let key = match () {
-            _ if SOURCES.contains(&&*ending) => "source",
-            _ if ending == "so" || file.contains(".so.") => "library",
-            _ if path.exists() => bail!(
-                "{written} is no .c, .cpp, .rs or .so file; name one of those, or a solver from `maxsq list`"
-            ),
-            _ => bail!(
-                "`{written}` is neither a built-in solver nor a .c, .cpp, .rs or .so file; {}",
-                suggest::nearest(written, crate::registry::names())
-            ),
-        };
-        ensure!(path.is_file(), "there is no file {written}; check its path");
-        let plain = |letter: char| {
-            if "[@".contains(letter) || letter.is_control() {
-                '_'
+    let seed_seconds = last.map_or(0.0, |trial| TRIALS_PER_SEED * trial.run.seconds);
+    if let Some(seeds) = fixed_seeds {
+        sizing.extent.seeds = seeds;
+    } else if seed_seconds * f64::from(2 * FEWEST_SEEDS) < TIMING_SECONDS {
+        let pilot = measure(question.pilot(sizing.extent)?)?;
+        let seed_seconds = pilot.run.seconds / f64::from(FEWEST_SEEDS);
+        sizing.extent.seeds = seeds(pilot.spread().unwrap_or(0.0), seed_seconds);
+    }
+    Ok(sizing)
+}
+
+/// A solver that is right as far as its authors had to go, or too slow beyond, is no faulty one.
+fn is_matter_of_size(failure: &Failure) -> bool {
+    failure.kind == FailureKind::Hang || failure.detail.contains(LEETCODE_LIMIT)
+}
+
+/// The seeds that make the answer sharp, where one seed's log ratio has this `spread`.
+fn seeds(spread: f64, seed_seconds: f64) -> u32 {
+    let needed = (2.0 * spread / SHARP).powi(2).max(USUAL_SEEDS.into());
+    let affordable = TIMING_SECONDS / seed_seconds;
+    let whole_rounds = needed.min(affordable) as u32 / ROUND * ROUND;
+    whole_rounds.max(FEWEST_SEEDS)
+}
+
+fn throw_away(study: &Study, settings: &Settings, stop: &AtomicBool) -> Result<Outcome> {
+    let folder = scratch::folder()?;
+    let settings = Settings {
+        out: folder.path().join("trial"),
+        mode: Mode::None,
+        repeats: None,
+        resume: false,
+        measures_machine: false,
+        ..settings.clone()
+    };
+    let run = profile(study, &settings, &mut Silence, stop)
+        .map_err(|error| anyhow::anyhow!("{}", error.root_cause()))
+        .context("the trial calls did not finish")?;
+    let samples = read_samples(&settings.out, &run)?.collect::<Result<_, _>>()?;
+    Ok(Outcome { run, samples })
+}
+
+impl Outcome {
+    /// The sum over a trial's solvers, each with the `weight` of its name.
+    fn ns_per_cell(&self, weight: impl Fn(&str) -> f64) -> f64 {
+        let mut sum = 0.0;
+        for sample in &self.samples {
+            let is_twin = |solver: &maxsq_record::Solver| solver.twin_of.is_some();
+            if !self.run.solver(&sample.solver).is_some_and(is_twin) {
+                let ns = sample.metric(metric::WALL_NS).unwrap_or(0.0);
+                sum += weight(&sample.solver) * ns / sample.size.cells() as f64;
+            }
+        }
+        sum
+    }
+
+    fn is_too_slow_for(&self, side: u64, question: &Question) -> bool {
+        let weight = |name: &str| {
+            if question.is_child(name) {
+                1.0
             } else {
-                letter
+                COUNTED_WEIGHT
             }
         };
-        let name: String = file.trim().chars().map(plain).take(100).collect();
-        let is_taken = self.solvers[0].eq_ignore_ascii_case(&quoted(&name));
-        let name = quoted(&if is_taken {
-            format!("{name} (2)")
-        } else {
-            name
-        });
-        self.externals += &format!("[[external]]\nname = {name}\n{key} = {}\n", quoted(written));
-        Ok(name)
+        self.ns_per_cell(weight) * (side * side) as f64 > LONGEST_ROUND_NS
     }
 
-    fn parse(&self, side: u64, rest: &str) -> Result<Study> {
-        let edge = (side as f64).powf(2.0 / 3.0).round();
-        let size = if self.is_for_cubes {
-            format!("'{edge}x{edge}x{edge}'")
-        } else {
-            side.to_string()
-        };
-        let text = format!(
-            "name = 'why'\nsizes = [{size}]\ndensities = [{:?}]\n{rest}\n{}",
-            self.density, self.externals
-        );
-        Study::parse(&text, Path::new("why"))
-    }
-
-    /// The experiment on matrices of this side.
-    pub fn study(&self, side: u64) -> Result<Study> {
-        let [baseline, candidate] = &self.solvers;
-        // Decoys would take back what a small matrix saves, and a solver this slow gains little from
-        // a predictor that has learnt its input.
-        let repeats = side < TRIAL_SIDE;
-        self.parse(side, &format!("repeat_matrix = {repeats}\nsimulate_seconds = 1e6\n[[contrast]]\nname = 'main'\nbaseline = {baseline}\ncandidate = {candidate}"))
-    }
-
-    /// The largest side that fits the time, judged by a few calls of each solver. If one fails, the
-    /// run itself says how.
-    pub fn fitting_side(&self, settings: &Settings, stop: &AtomicBool) -> Result<u64> {
-        let mut solvers = self.solvers.to_vec();
-        solvers.dedup();
-        let trial = self.parse(
-            TRIAL_SIDE,
-            &format!(
-                "seeds = 1\niterations = 1\nsolvers = [{}]",
-                solvers.join(", ")
-            ),
-        )?;
-        let folder = scratch::folder()?;
-        let out = folder.path().join("trial");
-        let settings = Settings {
-            out,
-            mode: Mode::None,
-            repeats: None,
-            resume: false,
-            measures_machine: false,
-            ..settings.clone()
-        };
-        let run = profile(&trial, &settings, &mut Silence, stop)
-            .map_err(|error| anyhow::anyhow!("{}", error.root_cause()))
-            .context("the trial calls did not finish")?;
-        let mut ns_per_cell = 0.0;
-        for sample in read_samples(&settings.out, &run)? {
-            let sample = sample?;
-            ns_per_cell +=
-                sample.metric(metric::WALL_NS).unwrap_or(0.0) / sample.size.cells() as f64;
+    /// The standard deviation, over a pilot's seeds, of the logarithm of its ratio.
+    fn spread(&self) -> Option<f64> {
+        let contrast = self.run.experiment.contrasts.first()?;
+        let mut log_ratios: BTreeMap<u32, f64> = BTreeMap::new();
+        let calls = self.run.part(&contrast.part)?.iterations.min;
+        for sample in &self.samples {
+            let is_compared =
+                *sample.part == contrast.part && contrast.input.as_deref() == Some(&sample.input);
+            let sign = match &*sample.solver {
+                name if is_compared && name == contrast.candidate => 1.0,
+                name if is_compared && name == contrast.baseline => -1.0,
+                _ => continue,
+            };
+            let log = sample.metric(metric::WALL_NS)?.ln();
+            *log_ratios.entry(sample.seed).or_default() += sign * log / f64::from(calls);
         }
-        let fits = |side: &u64| CALLS * ns_per_cell * (side * side) as f64 <= BUDGET_NS;
-        Ok(SIDES
-            .into_iter()
-            .find(fits)
-            .unwrap_or(SIDES[SIDES.len() - 1]))
+        let count = log_ratios.len() as f64;
+        let mean = log_ratios.values().sum::<f64>() / count;
+        let squares: f64 = log_ratios.values().map(|log| (log - mean).powi(2)).sum();
+        Some((squares / (count - 1.0)).sqrt())
     }
 }
 
@@ -170,4 +199,17 @@ impl Observer for Silence {
     fn note(&mut self, _: &str) {}
 
     fn progress(&mut self, _: f64, _: f64, _: &str) {}
+}
+
+#[cfg(test)]
+mod tests {
+    use super::seeds;
+
+    #[test]
+    fn seeds_grow_with_the_noise_until_the_time_is_up() {
+        assert_eq!(seeds(0.001, 0.1), 32);
+        assert_eq!(seeds(0.04, 0.1), 64);
+        assert_eq!(seeds(0.2, 0.1), 88);
+        assert_eq!(seeds(0.2, 5.0), 8);
+    }
 }

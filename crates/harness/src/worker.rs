@@ -2,7 +2,10 @@
 //! that crashes or hangs takes only its worker down.
 
 mod check;
+mod huge_pages;
 mod native;
+mod plausible;
+mod profiled;
 pub(crate) mod protocol;
 mod schedule;
 mod simulated;
@@ -40,9 +43,7 @@ fn carry_out(path: &Path) -> Result<()> {
     system::fix_heap_thresholds();
     stack::report_overflows();
     let order: Order = serde_json::from_slice(&std::fs::read(path)?)?;
-    if let Some(cpu) = order.cpu {
-        maxsq_counters::affinity::pin(cpu).with_context(|| format!("cannot pin to CPU {cpu}"))?;
-    }
+    take_cpus(&order)?;
     let mut journal = Journal::open(&order.journal)?;
     let outcome = match &order.task {
         Task::Check => check::run(&order, &mut journal),
@@ -51,6 +52,8 @@ fn carry_out(path: &Path) -> Result<()> {
             lower_on_the_stack(frames, &mut || native::run(&order, work, &mut journal))
         }
         Task::Measure(work) => simulated::run(&order, work, &mut journal),
+        Task::SampleClock(work) => profiled::sample_clock(&order, work, &mut journal),
+        Task::CountPages(work) => profiled::count_pages(&order, work, &mut journal),
     };
     // The journal has the culprit, and the next worker starts from a new matrix.
     outcome.or_else(|error| {
@@ -61,6 +64,22 @@ fn carry_out(path: &Path) -> Result<()> {
         }
     })?;
     journal.write(&Message::Done)
+}
+
+/// Pins the worker to its CPU. Threads that foreign code starts cannot be pinned one by one, so
+/// where such code may have several, the whole worker gets that many CPUs.
+fn take_cpus(order: &Order) -> Result<()> {
+    let Some(cpu) = order.cpu else {
+        return Ok(());
+    };
+    maxsq_counters::affinity::pin(cpu).with_context(|| format!("cannot pin to CPU {cpu}"))?;
+    let foreign = order.solvers.iter().filter(|each| each.external.is_some());
+    let threads = foreign.map(|solver| solver.threads).max().unwrap_or(1);
+    if threads > 1 {
+        let cpus = [cpu].into_iter().chain(order.spare_cpus.iter().copied());
+        system::allow_cpus(cpus.take(threads as usize)).context("cannot take further CPUs")?;
+    }
+    Ok(())
 }
 
 /// Runs `work` below so many more frames, which moves every later frame within the page.

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 /// Declares [`Cause`] from one row for each, so that no list of them can fall behind.
 macro_rules! causes {
-    ($($(#[$doc:meta])* $cause:ident => $wording:expr,)*) => {
+    ($($(#[$doc:meta])* $cause:ident => $facts:expr,)*) => {
         /// What can make one solver slower than another.
         #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
         #[serde(rename_all = "kebab-case")]
@@ -16,62 +16,117 @@ macro_rules! causes {
             /// Every cause, in the order that reports give them.
             pub const ALL: [Self; [$(Self::$cause),*].len()] = [$(Self::$cause),*];
 
-            fn wording(self) -> Wording {
+            fn facts(self) -> Facts {
                 match self {
-                    $(Self::$cause => $wording,)*
+                    $(Self::$cause => $facts,)*
                 }
             }
         }
     };
 }
 
-struct Wording {
+struct Facts {
     name: &'static str,
     words: &'static str,
     phrase: &'static str,
+    cure: &'static str,
+    is_always_listed: bool,
 }
 
 causes! {
     /// Getting new memory from the kernel.
-    PageFaults => Wording {
+    PageFaults => Facts {
         name: "page-faults",
         words: "page faults",
         phrase: "page faults on new memory",
+        cure: "The usual cure is to need less memory, or to keep it from one call to the next.",
+        is_always_listed: true,
     },
     /// Waiting for data.
-    CacheMisses => Wording {
+    CacheMisses => Facts {
         name: "cache-misses",
         words: "cache misses",
         phrase: "cache misses",
+        cure: "The usual cure is to make the data smaller, or to walk it in the order of its storage.",
+        is_always_listed: true,
     },
     /// Mispredicted branches.
-    BranchMisses => Wording {
+    BranchMisses => Facts {
         name: "branch-misses",
         words: "branch misses",
         phrase: "branch misses",
+        cure: "The usual cure is a mask or a conditional move in place of a branch that depends on \
+            the data.",
+        is_always_listed: true,
     },
     /// Executing more instructions.
-    Instructions => Wording {
+    Instructions => Facts {
         name: "instructions",
         words: "instructions",
         phrase: "extra instructions",
+        cure: "The usual cure is to move work out of the inner loop, and to build with optimisation.",
+        is_always_listed: true,
+    },
+    /// Waiting for addresses to be translated.
+    TlbMisses => Facts {
+        name: "tlb-misses",
+        words: "TLB misses",
+        phrase: "TLB misses",
+        cure: "The usual cure is to pack the data into fewer pages, or to ask for huge pages.",
+        is_always_listed: false,
+    },
+    /// Time in the kernel that is no page fault.
+    SystemCalls => Facts {
+        name: "system-calls",
+        words: "system calls",
+        phrase: "system calls",
+        cure: "The usual cure is to take the call out of the loop, or to make one call for many.",
+        is_always_listed: false,
+    },
+    /// Instructions that each take longer.
+    SlowInstructions => Facts {
+        name: "slow-instructions",
+        words: "slow instructions",
+        phrase: "slow instructions",
+        cure: "The usual cure is to replace a division or another slow operation, or to shorten \
+            the chain of steps that wait for each other.",
+        is_always_listed: false,
+    },
+    /// What no evidence speaks for.
+    Unexplained => Facts {
+        name: "unexplained",
+        words: "unexplained",
+        phrase: "unexplained",
+        cure: "Counts of instructions and misses may explain it; `maxsq doctor` shows which this \
+            machine can give.",
+        is_always_listed: false,
     },
 }
 
 impl Cause {
     /// Its spelling in experiment files and JSON.
     pub fn name(self) -> &'static str {
-        self.wording().name
+        self.facts().name
     }
 
     /// Its name in a table or a figure.
     pub fn words(self) -> &'static str {
-        self.wording().words
+        self.facts().words
     }
 
     /// Completes "The largest cause is …".
     pub fn phrase(self) -> &'static str {
-        self.wording().phrase
+        self.facts().phrase
+    }
+
+    /// One sentence on what to do about it.
+    pub fn cure(self) -> &'static str {
+        self.facts().cure
+    }
+
+    /// Whether a split lists it even where it was not measured. The others need evidence.
+    pub fn is_always_listed(self) -> bool {
+        self.facts().is_always_listed
     }
 }
 

@@ -32,7 +32,7 @@ pub struct Step {
     pub solvers: Pair<Option<String>>,
     /// Another pattern of the same size and density.
     pub input: Option<String>,
-    /// Another part, which has one size.
+    /// Another part, which has the same sizes or a single one.
     pub part: Option<String>,
     /// Whether maxsq chose it. Such a step counts only where it did what it was meant to.
     pub automatic: bool,

@@ -129,9 +129,12 @@ pub struct Part {
     /// The most seeds that are simulated; `None` for as many as fit the time.
     #[serde(default)]
     pub simulate_seeds: Option<u32>,
-    /// Whether Callgrind counts by function and source line, even where counters work.
+    /// Whether the clock is sampled and Callgrind counts by source line, even where counters work.
     #[serde(default)]
     pub lines: bool,
+    /// Whether the solvers' own memory is put on huge pages before they are timed.
+    #[serde(default)]
+    pub huge_pages: bool,
 }
 
 impl Part {

@@ -39,7 +39,10 @@ pub use factor::{Factor, SPELLINGS};
 pub use machine::{Build, Cache, Environment, Machine};
 pub use measured::{CurvePoint, Measured, MeasuredCache};
 pub use pair::{Pair, Side};
-pub use profile::{Costs, FunctionCosts, LineCosts, Profile};
+pub use profile::{
+    Costs, FunctionCosts, LineCosts, LineTicks, Profile, Sampler, Scene, SourceLine, Ticks,
+    TimeProfile,
+};
 pub use read::{Samples, read_samples};
 pub use run::{
     Counters, Event, EventStatus, FORMAT, Failure, FailureKind, GeometryOrigin, InputFile, Run,

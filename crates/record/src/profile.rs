@@ -1,4 +1,4 @@
-//! Where one call's events fall in a solver's code, from Callgrind.
+//! Where a solver's events and its time fall in its code.
 
 use std::ops::AddAssign;
 
@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::Size;
 
-/// One call of one solver, starting from empty caches.
+/// One solver on one input.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct Profile {
-    /// Its name.
+pub struct Scene {
+    /// The solver's name.
     pub solver: String,
     /// The pattern or file.
     pub input: String,
@@ -17,6 +17,17 @@ pub struct Profile {
     pub size: Size,
     /// The input's density.
     pub density: f64,
+}
+
+/// The events of one call, from Callgrind.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Profile {
+    /// What was counted.
+    #[serde(flatten)]
+    pub scene: Scene,
+    /// Whether an earlier call had filled the caches.
+    #[serde(default)]
+    pub warm: bool,
     /// The whole call.
     pub total: Costs,
     /// The busiest functions, without what they call. Inlined code counts with its caller.
@@ -32,20 +43,30 @@ pub struct Costs {
     pub instructions: u64,
     /// Loads and stores that missed the first level.
     pub l1d_misses: u64,
+    /// Of those, the ones by instructions that miss more often than not, as no stream does.
+    #[serde(default)]
+    pub scattered_misses: Option<u64>,
     /// Loads and stores that missed the last level.
     pub llc_misses: u64,
-    /// Of those, the stores. Callgrind sees no page fault, but a first write to memory is one of these.
+    /// Of those, the stores.
     pub llc_write_misses: u64,
+    /// Loads and stores that missed a typical TLB. Only solvers that often miss the first level
+    /// are counted.
+    #[serde(default)]
+    pub tlb_misses: Option<u64>,
     /// Branches that its predictor missed.
     pub branch_misses: u64,
 }
 
 impl AddAssign for Costs {
     fn add_assign(&mut self, other: Self) {
+        let sum = |a: Option<u64>, b: Option<u64>| a.into_iter().chain(b).reduce(|a, b| a + b);
         self.instructions += other.instructions;
         self.l1d_misses += other.l1d_misses;
+        self.scattered_misses = sum(self.scattered_misses, other.scattered_misses);
         self.llc_misses += other.llc_misses;
         self.llc_write_misses += other.llc_write_misses;
+        self.tlb_misses = sum(self.tlb_misses, other.tlb_misses);
         self.branch_misses += other.branch_misses;
     }
 }
@@ -60,16 +81,81 @@ pub struct FunctionCosts {
     pub costs: Costs,
 }
 
-/// The events of one source line.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct LineCosts {
+/// A line of a solver's source.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct SourceLine {
     /// The file's name. It is never an absolute path.
     pub file: String,
     /// From 1.
     pub line: u32,
     /// The line itself.
     pub text: String,
+}
+
+/// The events of one source line.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct LineCosts {
+    /// Which line.
+    #[serde(flatten)]
+    pub source: SourceLine,
     /// Its events.
     #[serde(flatten)]
     pub costs: Costs,
+}
+
+/// Where interrupts at a steady rate found a solver, in calls that were not timed.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct TimeProfile {
+    /// What was sampled.
+    #[serde(flatten)]
+    pub scene: Scene,
+    /// What raised the interrupts.
+    pub sampler: Sampler,
+    /// All the samples, with those that lie in no line of its source.
+    pub total: Ticks,
+    /// The lines of the solver's own source, with the library code and the kernel that they call.
+    pub lines: Vec<LineTicks>,
+    /// Whether other threads worked during its calls. Only the calling one is sampled.
+    pub has_threads: bool,
+}
+
+/// A source of interrupts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Sampler {
+    /// The processor's precise sampling of cycles.
+    PreciseCycles,
+    /// perf's `cpu-clock`.
+    CpuClock,
+    /// A timer's signal. It takes page faults for time in user mode.
+    Timer,
+}
+
+/// Samples by mode. One whose line is in doubt is shared among the candidates.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct Ticks {
+    /// In user mode.
+    pub user: f64,
+    /// In the kernel, for page faults.
+    pub faults: f64,
+    /// In the kernel, for system calls.
+    pub system_calls: f64,
+}
+
+impl Ticks {
+    /// In any mode.
+    pub fn all(self) -> f64 {
+        self.user + self.faults + self.system_calls
+    }
+}
+
+/// The samples of one source line.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct LineTicks {
+    /// Which line.
+    #[serde(flatten)]
+    pub source: SourceLine,
+    /// Its samples.
+    #[serde(flatten)]
+    pub ticks: Ticks,
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Build, Cache, Experiment, Machine, Part, Profile, Size, Solver, Source};
+use crate::{Build, Cache, Experiment, Machine, Part, Profile, Size, Solver, Source, TimeProfile};
 
 /// The format version that this release writes.
 pub const FORMAT: u32 = 2;
@@ -48,9 +48,12 @@ pub struct Run {
     pub failures: Vec<Failure>,
     /// What a reader should know: a missing PMU, sizes left unsimulated and the like.
     pub notes: Vec<String>,
-    /// Counts by function and source line, at most one for each solver.
+    /// Counts by function and source line.
     #[serde(default)]
     pub profiles: Vec<Profile>,
+    /// Samples of the clock by source line.
+    #[serde(default)]
+    pub time_profiles: Vec<TimeProfile>,
 }
 
 impl Run {
@@ -81,11 +84,11 @@ impl Run {
         notes.filter(move |note| note.starts_with(&start))
     }
 
-    /// The profile of the solver with this name.
+    /// The first profile of the solver with this name.
     pub fn profile(&self, solver: &str) -> Option<&Profile> {
         self.profiles
             .iter()
-            .find(|profile| profile.solver == solver)
+            .find(|profile| profile.scene.solver == solver)
     }
 
     /// The part with this name.
@@ -229,6 +232,8 @@ pub enum FailureKind {
     WrongAnswer,
     /// It changed the matrix that it was given.
     WroteInput,
+    /// It was right too quickly to have done the work in that call.
+    Implausible,
 }
 
 impl FailureKind {
@@ -242,6 +247,7 @@ impl FailureKind {
             Self::Hang => "hung",
             Self::WrongAnswer => "answered wrongly",
             Self::WroteInput => "wrote to its input",
+            Self::Implausible => "does too little work in a call to be believed",
         }
     }
 }

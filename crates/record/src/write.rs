@@ -38,6 +38,14 @@ impl Writer {
         Ok(writer)
     }
 
+    /// Fails as [`Writer::create`] would for a `dir` that is in use, before any time is spent.
+    pub fn check_unused(dir: &Path) -> Result<(), Error> {
+        if dir.is_dir() && !Self::is_unused(dir) {
+            return Err(Error::NotEmpty(dir.into()));
+        }
+        Ok(())
+    }
+
     /// Whether `dir` is missing, empty, or holds only what a run killed in its first moment leaves.
     pub fn is_unused(dir: &Path) -> bool {
         let leftover = |entry: fs::DirEntry| {

@@ -50,6 +50,7 @@ pub struct Section {
     /// Whether it stays folded where an earlier section has answered the question.
     is_fallback: bool,
     opening: Vec<String>,
+    closing: Vec<String>,
     asides: Vec<String>,
     #[serde(skip)]
     lead: Option<Figure>,
@@ -173,6 +174,12 @@ impl Section {
         self
     }
 
+    /// Adds what to do about the answer. It follows the opening, and in a terminal comes last.
+    pub fn closing(&mut self, paragraphs: Vec<String>) -> &mut Self {
+        self.closing.extend(paragraphs);
+        self
+    }
+
     pub fn heading(&mut self, text: impl Into<String>) -> &mut Self {
         self.add(Block::Heading(text.into()))
     }
@@ -280,6 +287,16 @@ impl Document {
     pub fn opening(&self) -> Vec<&str> {
         let all = self.sections.iter().flat_map(|section| &section.opening);
         all.map(String::as_str).collect()
+    }
+
+    fn closing(&self) -> Vec<&str> {
+        let all = self.sections.iter().flat_map(|section| &section.closing);
+        all.map(String::as_str).collect()
+    }
+
+    /// The paragraphs at the top of a page.
+    fn answer(&self) -> Vec<&str> {
+        [self.opening(), self.closing()].concat()
     }
 
     fn asides(&self) -> String {

@@ -1,5 +1,6 @@
 //! A split as contrasts.json has it.
 
+use maxsq_record::{Cause, SourceLine};
 use serde_json::{Value, json};
 
 use super::share::Share;
@@ -8,20 +9,39 @@ use super::split::Split;
 impl Split<'_> {
     /// Its entry in contrasts.json.
     pub fn as_json(&self) -> Value {
-        let cause = |share: &Share| share_as_json(share, "cause", share.cause.name());
-        let line = self
-            .culprit()
-            .map(|line| json!({ "file": line.file, "line": line.line, "text": line.text }));
+        let line = self.culprit().map(|line| {
+            let SourceLine { file, text, .. } = line.source;
+            json!({ "file": file, "line": line.source.line, "text": text, "share": line.share })
+        });
         json!({
             "baseline": self.contrast.baseline,
             "candidate": self.contrast.candidate,
             "build": self.build(),
             "control": self.contrast.control,
             "ratio": self.ratio,
-            "causes": self.causes.iter().map(cause).collect::<Value>(),
+            "causes": self.causes_as_json(),
             "largest_cause": self.largest().map(|share| share.cause),
             "line": line,
+            "peak_bytes": self.peak_bytes().map(|peaks| json!({ "baseline": peaks.baseline, "candidate": peaks.candidate })),
         })
+    }
+
+    fn causes_as_json(&self) -> Vec<Value> {
+        let mut causes = Vec::new();
+        for cause in Cause::ALL {
+            match self.share(cause) {
+                Some(share) => causes.push(share_as_json(share, "cause", cause.name())),
+                None if cause.is_always_listed() => causes.push(json!({
+                    "cause": cause,
+                    "ns_per_cell": null,
+                    "low": null,
+                    "high": null,
+                    "kind": "not-measured",
+                })),
+                None => {}
+            }
+        }
+        causes
     }
 }
 

@@ -1,46 +1,128 @@
 //! The source lines behind a gap.
 
-use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
-use maxsq_record::{Cause, Costs, LineCosts, Side};
+use maxsq_record::{Cause, Costs, Profile, Side, SourceLine, Ticks, TimeProfile};
 
+use super::profiles::{self, ByLine};
 use super::split::Split;
 
 /// A miss of the last level takes some ten times as long as one of the first.
 const LAST_LEVEL_WEIGHT: u64 = 10;
 
-fn weight(costs: &Costs, cause: Cause) -> u64 {
-    match cause {
-        Cause::PageFaults => costs.llc_write_misses,
-        Cause::CacheMisses => costs.l1d_misses + LAST_LEVEL_WEIGHT * costs.llc_misses,
-        Cause::BranchMisses => costs.branch_misses,
-        Cause::Instructions => costs.instructions,
-    }
+/// Modes are compared apart, so that one solver's page faults are not set off against the other's
+/// arithmetic.
+const MODES: [fn(Ticks) -> f64; 3] = [
+    |ticks| ticks.user,
+    |ticks| ticks.faults,
+    |ticks| ticks.system_calls,
+];
+
+/// One line of one solver.
+#[derive(Debug, Clone)]
+pub struct Line<'a> {
+    pub source: &'a SourceLine,
+    /// Its time; `None` if the clock was not sampled.
+    pub ns_per_cell: Option<f64>,
+    /// Its part of the gap, where the whole is 1. Only a solver that is clearly the slower has any.
+    pub share: Option<f64>,
+    /// Its events in one call, if Callgrind found it among the busiest.
+    pub costs: Option<Costs>,
 }
 
 impl<'a> Split<'a> {
-    fn counted_lines(&self, side: Side) -> &'a [LineCosts] {
-        let profile = self.group.data.run().profile(self.solvers[side].original());
-        profile.map_or(&[], |profile| &profile.lines)
+    /// The samples of the clock for one solver.
+    pub fn time_profile(&self, side: Side) -> Option<&'a TimeProfile> {
+        profiles::sampled(&self.group, self.solvers[side])
     }
 
-    /// The lines of one solver, from the one that does most for `cause`. What the other solver
-    /// spends on a line of the same text is taken off, since shared code explains no gap.
-    pub fn hottest_lines(&self, side: Side, cause: Cause) -> Vec<&'a LineCosts> {
-        let others = self.counted_lines(side.other());
-        let mut lines: Vec<&LineCosts> = self.counted_lines(side).iter().collect();
-        lines.sort_by_key(|line| {
-            let shared = others.iter().find(|other| other.text == line.text);
-            let ours = weight(&line.costs, cause);
-            let theirs = shared.map_or(0, |other| weight(&other.costs, cause));
-            Reverse((ours.saturating_sub(theirs), ours))
-        });
-        lines
+    /// Callgrind's counts for one solver. They may be from another part, on smaller input.
+    pub fn profile(&self, side: Side) -> Option<&'a Profile> {
+        let solver = self.solvers[side];
+        let elsewhere = || self.group.data.run().profile(solver.original());
+        profiles::counted(&self.group, solver).or_else(elsewhere)
     }
 
-    /// The slower solver's line that does most for the largest cause.
-    pub fn culprit(&self) -> Option<&'a LineCosts> {
-        let lines = self.hottest_lines(self.slower()?, self.largest()?.cause);
-        lines.first().copied()
+    /// The lines of one solver, from the one that does most for the gap. That is judged by time, or
+    /// without samples by the counts of the largest cause.
+    pub fn lines(&self, side: Side) -> Vec<Line<'a>> {
+        let sampled = self.time_profile(side);
+        let excess = match sampled {
+            Some(_) => self.extra_time(side),
+            None => self.extra_events(side),
+        };
+        let mut ranked: Vec<(&SourceLine, f64)> = excess.into_iter().collect();
+        ranked.sort_by(|(_, a), (_, b)| b.total_cmp(a));
+
+        let times = self.time_by_line(side, Ticks::all);
+        let counted = self.profile(side).map_or(&[][..], |profile| &profile.lines);
+        let has_shares = sampled.is_some() && self.slower() == Some(side);
+        let line = |(source, excess): (&'a SourceLine, f64)| Line {
+            source,
+            ns_per_cell: times.lines.get(source).copied(),
+            share: has_shares.then(|| excess / self.gap.value.abs()),
+            costs: counted
+                .iter()
+                .find(|line| line.source == *source)
+                .map(|line| line.costs),
+        };
+        ranked.into_iter().map(line).collect()
+    }
+
+    /// The slower solver's line that does most for the gap.
+    pub fn culprit(&self) -> Option<Line<'a>> {
+        self.lines(self.slower()?).into_iter().next()
+    }
+
+    fn time_by_line(&self, side: Side, mode: fn(Ticks) -> f64) -> ByLine<'a> {
+        let ns_per_cell = self.times[side].value;
+        match self.time_profile(side) {
+            Some(profile) => ByLine::of_time(profile, ns_per_cell, mode),
+            // A solver that could not be sampled has all its time in user mode, in no line.
+            None => ByLine {
+                total: mode(Ticks {
+                    user: ns_per_cell,
+                    ..Ticks::default()
+                }),
+                ..ByLine::default()
+            },
+        }
+    }
+
+    fn extra_time(&self, side: Side) -> BTreeMap<&'a SourceLine, f64> {
+        let mut excess = BTreeMap::new();
+        for mode in MODES {
+            let theirs = self.time_by_line(side.other(), mode);
+            for (line, time) in self.time_by_line(side, mode).beyond(&theirs) {
+                *excess.entry(line).or_insert(0.0) += time;
+            }
+        }
+        excess
+    }
+
+    fn extra_events(&self, side: Side) -> BTreeMap<&'a SourceLine, f64> {
+        let cause = self.largest().map(|share| share.cause);
+        let weight = |costs: &Costs| Some(events_of(cause, costs) as f64);
+        let by_line = |side| {
+            let profile = self.profile(side);
+            let found = profile.and_then(|profile| ByLine::of_counts(profile, weight));
+            found.unwrap_or_default()
+        };
+        by_line(side).beyond(&by_line(side.other()))
+    }
+}
+
+fn events_of(cause: Option<Cause>, costs: &Costs) -> u64 {
+    match cause {
+        // Callgrind sees no page fault, but from empty caches a first write is one of these.
+        Some(Cause::PageFaults) => costs.llc_write_misses,
+        Some(Cause::CacheMisses | Cause::TlbMisses) => {
+            costs.l1d_misses + LAST_LEVEL_WEIGHT * costs.llc_misses
+        }
+        Some(Cause::BranchMisses) => costs.branch_misses,
+        Some(
+            Cause::Instructions | Cause::SystemCalls | Cause::SlowInstructions | Cause::Unexplained,
+        )
+        | None => costs.instructions,
     }
 }

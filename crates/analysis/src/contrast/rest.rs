@@ -1,98 +1,134 @@
-//! Shares out what no intervention could take away, from counts and their measured prices.
+//! Shares out the gap that no step could take away, from the surest evidence to the weakest.
 
-use maxsq_record::{Cause, Side, Source, metric};
+use maxsq_record::{Cause, Pair, Side, Ticks, metric};
 
-use super::share::{Kind, Share};
+use super::estimates::{self, Priced};
+use super::profiles::Profiles;
+use super::remainder;
+use super::share::{Doubt, Kind, Share};
 use super::state::State;
-use super::steps::{Intervention, Walk};
+use super::steps::Walk;
 use crate::PerSeed;
-use crate::counts::Count;
+use crate::counts::PAGE_FAULTS;
 use crate::stats::mean;
 
 /// Few loops beat this, so extra instructions take at least the time that it implies.
 const INSTRUCTIONS_PER_CYCLE: f64 = 3.0;
-/// A simulator misses the end of any long loop, which real predictors learn. Its extra misses are
-/// believed only where they are at least this share of the extra branches.
-const UNPREDICTABLE: f64 = 0.15;
-/// The causes that have a price, the surest first.
-const PRICED: [Cause; 3] = [Cause::PageFaults, Cause::BranchMisses, Cause::CacheMisses];
+/// A solver with a smaller share of its samples in system calls only allocates and frees.
+const FEW_SAMPLES: f64 = 0.02;
 
-/// Splits the gap that is left at the end of `walk`. What remains is put down to instructions.
+/// What is left of the gap, and the shares that have been taken out of it.
+pub(super) struct Rest {
+    pub per_seed: PerSeed,
+    pub doubt: Doubt,
+    pub shares: Vec<Share>,
+    /// What misses would cost at their price, beyond what the time at their lines bears out.
+    pub disputed: f64,
+}
+
+/// Splits what `walk` leaves of the gap.
 pub(super) fn shares(walk: &Walk<'_>) -> Vec<Share> {
-    let mut rest = walk.end.gap();
-    let mut shares = Vec::new();
-    for cause in PRICED {
-        let taken = walk.counted().find(|taken| taken.step.cause == cause);
-        let Some(cost) = cost(cause, &walk.end, taken) else {
-            continue;
-        };
-        if taken.is_some_and(|taken| !taken.step.automatic || cost == 0.0) {
-            continue;
+    let profiles = Profiles::last_of(walk);
+    let profiles = profiles.as_ref();
+    let mut rest = Rest {
+        per_seed: walk.rest(),
+        doubt: Doubt::default(),
+        shares: Vec::new(),
+        disputed: 0.0,
+    };
+    for cause in [Cause::SystemCalls, Cause::PageFaults] {
+        if let Some(share) = profiles.and_then(|found| in_kernel(cause, &walk.end, found)) {
+            rest.take(share);
         }
-        let estimate = within(&rest, cause, cost, &walk.end);
-        rest = &rest - &estimate;
-        let share = Share::new(cause, Kind::Estimate, "estimated from counts", estimate);
-        shares.extend(share.filter(|share| taken.is_none() || share.ns_per_cell.value != 0.0));
     }
-    let remainder = Share::new(Cause::Instructions, Kind::Remainder, "the remainder", rest);
-    shares.extend(remainder);
-    shares
+    for cause in [
+        Cause::PageFaults,
+        Cause::BranchMisses,
+        Cause::CacheMisses,
+        Cause::TlbMisses,
+    ] {
+        let is_sampled = rest.shares.iter().any(|share| share.cause == cause);
+        if !is_sampled && let Some(priced) = estimates::of(cause, walk, profiles) {
+            rest.take_priced(cause, &priced, &walk.end);
+        }
+    }
+    remainder::name(rest, &walk.end, profiles)
 }
 
-/// The nanoseconds per cell of the candidate's extra events; `None` if none was counted and priced.
-fn cost(cause: Cause, end: &State<'_>, taken: Option<&Intervention<'_>>) -> Option<f64> {
-    let measured = end.group.data.measured()?;
-    let priced = |count: Count| Some(left_over(count, end, taken)? * count.price(measured)?);
-    Count::of(cause).filter_map(priced).reduce(|a, b| a + b)
-}
+impl Rest {
+    pub fn mean(&self) -> f64 {
+        mean(self.per_seed.values())
+    }
 
-/// A price is what an event can cost at most, so `cost` may not exceed what the clock leaves.
-fn within(rest: &PerSeed, cause: Cause, cost: f64, end: &State<'_>) -> PerSeed {
-    let left = mean(rest.values());
-    if cost * left > 0.0 {
-        let room = 1.0 - (executing(end).unwrap_or(0.0) / left).clamp(0.0, 1.0);
-        rest.map(|ns| ns * (cost / left).min(room))
-    } else if cause == Cause::CacheMisses {
-        rest.map(|_| cost.abs().min(left.abs()).copysign(cost))
-    } else {
-        rest.map(|_| cost)
+    pub fn take(&mut self, share: Share) {
+        self.per_seed = &self.per_seed - &share.per_seed;
+        self.doubt = self.doubt + share.doubt.scaled(-1.0);
+        self.shares.push(share);
+    }
+
+    fn take_priced(&mut self, cause: Cause, priced: &Priced, end: &State<'_>) {
+        let left = self.mean();
+        let is_paid_by_slower = priced.value * left > 0.0;
+        // A price is what an event can cost at most, so it may not exceed what the clock leaves.
+        let most = if is_paid_by_slower {
+            let executing = least_time_executing(end).unwrap_or(0.0);
+            left.abs() * (1.0 - (executing / left).clamp(0.0, 1.0))
+        } else if cause == Cause::CacheMisses {
+            left.abs()
+        } else {
+            f64::INFINITY
+        };
+        let within = |cost: f64| cost.clamp(-most, most);
+        let value = within(priced.value);
+        let per_seed = if is_paid_by_slower {
+            self.per_seed.map(|ns| ns * value / left)
+        } else {
+            self.per_seed.map(|_| value)
+        };
+        let doubt = Doubt::between(value, [within(priced.cheapest), within(priced.dearest)]);
+        self.disputed += priced.disputed;
+        if let Some(share) = Share::new(cause, Kind::Estimate, "estimated from counts", per_seed) {
+            self.take(share.with_doubt(doubt));
+        }
     }
 }
 
 /// The least time that the candidate's extra instructions take.
-fn executing(end: &State<'_>) -> Option<f64> {
+fn least_time_executing(end: &State<'_>) -> Option<f64> {
     let cycle_ns = 1.0 / end.group.data.measured()?.clock_ghz?;
     Some(end.excess(metric::INSTRUCTIONS)? * cycle_ns / INSTRUCTIONS_PER_CYCLE)
 }
 
-/// The candidate's excess of an event in a cell; 0 if it is too small to matter, or `taken` has
-/// dealt with it.
-fn left_over(count: Count, end: &State<'_>, taken: Option<&Intervention<'_>>) -> Option<f64> {
-    let counted = end.counted(count.metric)?;
-    let per_cell = counted.per_cell;
-    let excess = per_cell.excess();
-    if !count.differs(per_cell.baseline, per_cell.candidate) {
-        return Some(0.0);
+/// The candidate's extra time in the kernel for `cause`, where the samples show any.
+fn in_kernel(cause: Cause, end: &State<'_>, profiles: &Profiles<'_>) -> Option<Share> {
+    let samples = profiles.sampled.map(|profile| profile.total);
+    let of_cause = |ticks: Ticks| match cause {
+        Cause::PageFaults => ticks.faults / ticks.all(),
+        _ => ticks.system_calls / ticks.all(),
+    };
+    let fractions = samples.map(of_cause);
+    if fractions.baseline.max(fractions.candidate) < FEW_SAMPLES {
+        return None;
     }
-    let side = Side::paying(excess);
-    if taken.is_some_and(|taken| has_halved(taken, side, count, per_cell[side])) {
-        return Some(0.0);
+    // Interrupts are in the kernel too, so the count must agree that there were faults.
+    if cause == Cause::PageFaults {
+        let faults = end.counted(PAGE_FAULTS)?.per_cell;
+        if !PAGE_FAULTS.differs(faults.baseline, faults.candidate) {
+            return None;
+        }
     }
-    let is_simulated = counted.source != Source::Native;
-    if count.cause == Cause::BranchMisses && is_simulated && are_loop_ends(excess, end) {
-        return Some(0.0);
+    let times = end.times();
+    let in_kernel = Pair::from_fn(|side| times[side].map(|ns| ns * fractions[side]));
+    let mut error = 0.0;
+    for side in Side::BOTH {
+        error += sampling_error(fractions[side], samples[side].all()) * mean(times[side].values());
     }
-    Some(excess)
+    let name = "estimated from samples of the clock";
+    let share = Share::new(cause, Kind::Estimate, name, in_kernel.as_ref().excess())?;
+    Some(share.with_doubt(Doubt::between(0.0, [-error, error])))
 }
 
-/// Whether the solver on `side` had over twice as many events before `taken` as it has `now`.
-fn has_halved(taken: &Intervention<'_>, side: Side, count: Count, now: f64) -> bool {
-    let State { solvers, group } = &taken.before;
-    let before = group.counted([solvers[side]], count.metric);
-    before.is_some_and(|(_, [before])| now < before / 2.0)
-}
-
-fn are_loop_ends(extra_misses: f64, end: &State<'_>) -> bool {
-    let extra_branches = end.excess(metric::BRANCHES);
-    extra_branches.is_some_and(|branches| (0.0..UNPREDICTABLE).contains(&(extra_misses / branches)))
+/// Two standard errors of a `fraction` of so many `samples`.
+fn sampling_error(fraction: f64, samples: f64) -> f64 {
+    2.0 * (fraction * (1.0 - fraction) / samples).sqrt()
 }

@@ -1,5 +1,7 @@
 //! One cause's part of a gap.
 
+use std::ops::Add;
+
 use maxsq_record::Cause;
 use serde::Serialize;
 
@@ -11,10 +13,52 @@ use crate::{Estimate, PerSeed};
 pub enum Kind {
     /// The cause was taken away, and the clock showed the difference.
     Intervention,
-    /// A count times its measured price.
+    /// A count times its measured price, or a share of the clock's samples.
     Estimate,
     /// What the others leave.
     Remainder,
+}
+
+/// How far a figure may be off for reasons that repeating the run would not show.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Doubt {
+    pub down: f64,
+    pub up: f64,
+}
+
+impl Doubt {
+    /// That of `value`, which could be anything from one of `ends` to the other.
+    pub fn between(value: f64, ends: [f64; 2]) -> Self {
+        let [one, other] = ends;
+        Self {
+            down: (value - one.min(other)).max(0.0),
+            up: (one.max(other) - value).max(0.0),
+        }
+    }
+
+    /// That of the figure times `factor`.
+    pub fn scaled(self, factor: f64) -> Self {
+        Self::between(0.0, [-self.down * factor, self.up * factor])
+    }
+
+    pub fn widen(self, estimate: Estimate) -> Estimate {
+        Estimate {
+            low: estimate.low.map(|low| low - self.down),
+            high: estimate.high.map(|high| high + self.up),
+            ..estimate
+        }
+    }
+}
+
+impl Add for Doubt {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            down: self.down + other.down,
+            up: self.up + other.up,
+        }
+    }
 }
 
 /// Nanoseconds per cell that the candidate pays more than the baseline.
@@ -25,10 +69,12 @@ pub struct Share {
     pub kind: Kind,
     /// How it was found, or which part of its cause it is.
     pub name: String,
+    /// Its interval covers the clock's noise, and the error of any price.
     pub ns_per_cell: Estimate,
     /// The finer shares that add up to it, if there are several.
     pub parts: Vec<Share>,
     pub per_seed: PerSeed,
+    pub(super) doubt: Doubt,
 }
 
 impl Share {
@@ -41,7 +87,21 @@ impl Share {
             ns_per_cell: per_seed.mean()?,
             parts: Vec::new(),
             per_seed,
+            doubt: Doubt::default(),
         })
+    }
+
+    pub(super) fn with_doubt(self, doubt: Doubt) -> Self {
+        Self {
+            ns_per_cell: doubt.widen(self.ns_per_cell),
+            doubt: self.doubt + doubt,
+            ..self
+        }
+    }
+
+    /// Whether its interval leaves out 0.
+    pub fn is_clear(&self) -> bool {
+        self.ns_per_cell.above(0.0) || self.ns_per_cell.below(0.0)
     }
 
     /// Joins the shares of one cause.
@@ -51,11 +111,13 @@ impl Share {
         }
         let largest = parts.iter().max_by(|a, b| a.size().total_cmp(&b.size()))?;
         let mut total = parts[0].per_seed.clone();
+        let mut doubt = parts[0].doubt;
         for part in &parts[1..] {
+            doubt = doubt + part.doubt;
             total = &total + &part.per_seed;
         }
         let sum = Self::new(largest.cause, largest.kind, &largest.name, total)?;
-        Some(Self { parts, ..sum })
+        Some(Self { parts, ..sum }.with_doubt(doubt))
     }
 
     /// A `fraction` of it, as a part of its own.

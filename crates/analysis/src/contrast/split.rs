@@ -1,7 +1,7 @@
 //! One contrast, as measured.
 
 use itertools::Itertools;
-use maxsq_record::{Cause, Contrast, Pair, Side, Solver};
+use maxsq_record::{Cause, Contrast, Pair, Side, Solver, Source, metric};
 
 use super::rest;
 use super::share::Share;
@@ -24,7 +24,7 @@ pub struct Split<'a> {
     /// The candidate's time over the baseline's.
     pub ratio: Estimate,
     pub gap: Estimate,
-    /// They add up to the gap. A cause that was neither taken away nor counted is in the remainder.
+    /// They add up to the gap. A cause for which there is no evidence has no share.
     pub causes: Vec<Share>,
     pub interventions: Vec<Intervention<'a>>,
 }
@@ -54,7 +54,7 @@ impl<'a> Split<'a> {
             candidate: sound(&contrast.candidate)?,
         };
         let group = group.timed(&solvers.into_array())?;
-        let start = State { solvers, group };
+        let start = State::new(solvers, group);
 
         let walk = Walk::new(&start, &contrast.steps);
         let mut shares: Vec<Share> = walk.counted().filter_map(Intervention::share).collect();
@@ -99,12 +99,38 @@ impl<'a> Split<'a> {
 
     /// `share` as a percentage of the gap, if the candidate is clearly the slower.
     pub fn percent_of_gap(&self, share: &Share) -> Option<Estimate> {
-        percentage(&share.per_seed, &self.gap_per_seed())
+        let percent = percentage(&share.per_seed, &self.gap_per_seed())?;
+        Some(share.doubt.scaled(100.0 / self.gap.value).widen(percent))
     }
 
     /// `share` over the baseline's time, which is what it adds to the ratio.
     pub fn added_to_ratio(&self, share: &Share) -> Option<Estimate> {
-        (&share.per_seed / &self.group.time(self.solvers.baseline)).mean()
+        let added = (&share.per_seed / &self.group.time(self.solvers.baseline)).mean()?;
+        let doubt = share.doubt.scaled(1.0 / self.times.baseline.value);
+        Some(doubt.widen(added))
+    }
+
+    /// `share` as a percentage of what the slower solver pays more, whichever that is.
+    pub fn percent_of_lag(&self, share: &Share) -> Option<Estimate> {
+        let sign = self.slower()?.sign();
+        let paid = share.per_seed.map(|ns| sign * ns);
+        let percent = percentage(&paid, &self.gap_per_seed().map(|ns| sign * ns))?;
+        Some(share.doubt.scaled(100.0 / self.gap.value).widen(percent))
+    }
+
+    /// The most memory that one call of each solver held, on any of its cases.
+    pub fn peak_bytes(&self) -> Option<Pair<f64>> {
+        let data = self.group.data;
+        let peak = |solver: &Solver| {
+            let mut peaks = Vec::new();
+            for case in &self.group.cases {
+                let by_seed =
+                    data.per_seed(case, solver.original(), Source::Native, metric::PEAK_BYTES);
+                peaks.extend_from_slice(by_seed.values());
+            }
+            peaks.into_iter().reduce(f64::max)
+        };
+        self.solvers.map(peak).both()
     }
 
     /// The ratio at each density.
@@ -120,13 +146,7 @@ impl<'a> Split<'a> {
 
     /// The solver that is clearly the slower.
     pub fn slower(&self) -> Option<Side> {
-        if self.ratio.above(TIE) {
-            Some(Side::Candidate)
-        } else if self.ratio.below(1.0 / TIE) {
-            Some(Side::Baseline)
-        } else {
-            None
-        }
+        slower_by(self.ratio)
     }
 
     /// What does most to make the slower one slower.
@@ -135,6 +155,17 @@ impl<'a> Split<'a> {
         let paid = |share: &Share| sign * share.ns_per_cell.value;
         let shares = self.causes.iter();
         shares.max_by(|a, b| paid(a).total_cmp(&paid(b)))
+    }
+}
+
+/// The solver that is clearly the slower, given the candidate's time over the baseline's.
+pub(super) fn slower_by(ratio: Estimate) -> Option<Side> {
+    if ratio.above(TIE) {
+        Some(Side::Candidate)
+    } else if ratio.below(1.0 / TIE) {
+        Some(Side::Baseline)
+    } else {
+        None
     }
 }
 

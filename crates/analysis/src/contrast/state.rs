@@ -1,7 +1,8 @@
 //! Two solvers and their input, before or after a step.
 
-use maxsq_record::{Pair, Solver, Source, Step};
+use maxsq_record::{Cause, Pair, Solver, Step};
 
+use crate::counts::{Count, Counted};
 use crate::{Case, Group, PerSeed};
 
 /// The two solvers, and what they run on.
@@ -9,15 +10,20 @@ use crate::{Case, Group, PerSeed};
 pub(super) struct State<'a> {
     pub solvers: Pair<&'a Solver>,
     pub group: Group<'a>,
-}
-
-/// How often an event happens in a cell.
-pub(super) struct Counted {
-    pub source: Source,
-    pub per_cell: Pair<f64>,
+    /// Where their events were counted. Huge pages change none of those, so a part that has them
+    /// goes by the counts from before.
+    counted_in: Group<'a>,
 }
 
 impl<'a> State<'a> {
+    pub fn new(solvers: Pair<&'a Solver>, group: Group<'a>) -> Self {
+        Self {
+            solvers,
+            counted_in: group.clone(),
+            group,
+        }
+    }
+
     /// Nanoseconds per cell.
     pub fn times(&self) -> Pair<PerSeed> {
         self.solvers.map(|solver| self.group.time(solver))
@@ -28,18 +34,20 @@ impl<'a> State<'a> {
         self.times().as_ref().excess()
     }
 
-    /// `None` unless one source counted `metric` for both solvers.
-    pub fn counted(&self, metric: &str) -> Option<Counted> {
-        let (source, per_cell) = self.group.counted(self.solvers.into_array(), metric)?;
+    /// `None` unless one source counted the event for both solvers.
+    pub fn counted(&self, count: Count) -> Option<Counted<Pair<f64>>> {
+        let counted = count.over(&self.counted_in, self.solvers.into_array())?;
         Some(Counted {
-            source,
-            per_cell: per_cell.into(),
+            metric: counted.metric,
+            source: counted.source,
+            per_cell: counted.per_cell.into(),
         })
     }
 
-    /// How many more of an event the candidate has in a cell.
+    /// How much more of `metric` the candidate has in a cell.
     pub fn excess(&self, metric: &str) -> Option<f64> {
-        Some(self.counted(metric)?.per_cell.excess())
+        let (_, per_cell) = self.counted_in.counted(self.solvers.into_array(), metric)?;
+        Some(Pair::from(per_cell).excess())
     }
 
     /// Where `step` leads; `None` if that was not measured throughout.
@@ -53,10 +61,10 @@ impl<'a> State<'a> {
         for case in &self.group.cases {
             cases.push(self.case_after(case, step)?);
         }
-        let next = Self {
-            solvers: solvers.both()?,
-            group: Group::new(data, cases)?,
-        };
+        let mut next = Self::new(solvers.both()?, Group::new(data, cases)?);
+        if step.cause == Cause::TlbMisses && step.automatic {
+            next.counted_in = self.counted_in.clone();
+        }
         if next.gap().is_empty() {
             return None;
         }
@@ -69,7 +77,10 @@ impl<'a> State<'a> {
         let Some(name) = &step.part else {
             return data.case(&data.part_of(case).name, input, case.size, case.density);
         };
-        let size = *data.run().part(name)?.sizes.first()?;
+        let size = match data.run().part(name)?.sizes[..] {
+            [only] => only,
+            _ => case.size,
+        };
         data.case(name, input, size, case.density)
     }
 }

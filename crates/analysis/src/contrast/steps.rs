@@ -5,12 +5,15 @@ use maxsq_record::{Cause, Factor, Heap, Side, Step, TablePages, metric};
 use super::share::{Kind, Share};
 use super::state::State;
 use crate::counts::{Check, Count, Places};
-use crate::{Estimate, Group};
+use crate::stats::mean;
+use crate::{Estimate, Group, PerSeed};
 
 /// A step that multiplies instructions or page faults by more than this has changed the work.
 const OTHER_WORK: f64 = 1.5;
 /// Taking a cost away cannot make a solver this much slower.
 const SLOWED: f64 = 1.25;
+/// A saving of less than this share of the gap may be an accident of the two processes.
+const SMALLEST_SAVING: f64 = 0.05;
 /// A smaller fraction of a share is not worth a row of its own.
 const SMALLEST_PART: f64 = 0.01;
 
@@ -30,6 +33,7 @@ pub struct Intervention<'a> {
 pub(super) struct Walk<'a> {
     /// Those that were measured.
     pub interventions: Vec<Intervention<'a>>,
+    pub start: State<'a>,
     /// The state after those that count.
     pub end: State<'a>,
 }
@@ -50,14 +54,35 @@ impl<'a> Walk<'a> {
         }
         Self {
             interventions,
+            start: start.clone(),
             end: state,
         }
     }
 
     /// The interventions whose time counts.
-    pub fn counted(&self) -> impl Iterator<Item = &Intervention<'a>> {
+    pub fn counted(&self) -> impl DoubleEndedIterator<Item = &Intervention<'a>> {
         let all = self.interventions.iter();
         all.filter(|taken| taken.objection.is_none())
+    }
+
+    /// The one that counts for `cause`.
+    pub fn taken(&self, cause: Cause) -> Option<&Intervention<'a>> {
+        self.counted().find(|taken| taken.step.cause == cause)
+    }
+
+    /// The gap that the steps leave. The noise of an idle step stays out of it.
+    pub fn rest(&self) -> PerSeed {
+        let mut rest = self.start.gap();
+        for taken in self.counted() {
+            rest = &rest - &taken.saving();
+        }
+        rest
+    }
+
+    /// The states that it passed through, from the last.
+    pub fn states_from_last(&self) -> impl Iterator<Item = &State<'a>> {
+        let later = self.counted().rev().map(|taken| &taken.after);
+        later.chain([&self.start])
     }
 }
 
@@ -150,10 +175,17 @@ impl<'a> Intervention<'a> {
         if self.slows_a_solver() {
             return Some("it made a solver slower".into());
         }
+        let events = self.step.cause.words();
+        // No count can vouch for huge pages, so the clock must.
+        if self.step.cause == Cause::TlbMisses && !self.clearly_saves() {
+            return Some("it made no clear difference".into());
+        }
+        if self.is_idle() && self.step.part.is_none() && self.clearly_saves() {
+            return Some(format!("it changed the time, but took no {events} away"));
+        }
         // Another part's times come from other processes, and are only worth their noise if there
         // is something to take away.
         if self.step.part.is_some() && self.spares_nothing() {
-            let events = self.step.cause.words();
             return Some(format!(
                 "it took as many {events} from one solver as from the other"
             ));
@@ -184,7 +216,8 @@ impl<'a> Intervention<'a> {
     fn spares_nothing(&self) -> bool {
         let mut was_counted = false;
         for count in Count::of(self.step.cause) {
-            match self.spared(count.metric) {
+            let metric = self.before.counted(count).map(|counted| counted.metric);
+            match metric.and_then(|metric| self.spared(metric)) {
                 Some(spared) if spared.abs() > count.floor => return false,
                 Some(_) => was_counted = true,
                 None => {}
@@ -193,10 +226,37 @@ impl<'a> Intervention<'a> {
         was_counted
     }
 
+    /// Whether maxsq chose it, and its counts show that there was nothing to take away.
+    pub fn is_idle(&self) -> bool {
+        let missed = |check: &Check<'_>| check.hit_target() == Some(false);
+        self.step.automatic && !self.checks.is_empty() && self.checks.iter().all(missed)
+    }
+
+    fn change_in_gap(&self) -> PerSeed {
+        &self.before.gap() - &self.after.gap()
+    }
+
+    fn clearly_saves(&self) -> bool {
+        let least = SMALLEST_SAVING * mean(self.before.gap().values()).abs();
+        let change = self.change_in_gap().mean();
+        change.is_some_and(|change| change.above(least) || change.below(-least))
+    }
+
     /// The time that it takes out of the gap.
+    pub(super) fn saving(&self) -> PerSeed {
+        if self.is_idle() {
+            return self.change_in_gap().map(|_| 0.0);
+        }
+        self.change_in_gap()
+    }
+
     pub(super) fn share(&self) -> Option<Share> {
-        let saving = &self.before.gap() - &self.after.gap();
-        let mut share = Share::new(self.step.cause, Kind::Intervention, &self.name(), saving)?;
+        let mut share = Share::new(
+            self.step.cause,
+            Kind::Intervention,
+            &self.name(),
+            self.saving(),
+        )?;
         share.parts = self.handling_and_zeroing(&share).unwrap_or_default();
         Some(share)
     }

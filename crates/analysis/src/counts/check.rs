@@ -4,7 +4,7 @@ use std::iter::zip;
 
 use maxsq_record::{Cause, Solver, Source};
 
-use super::{COUNTS, Count};
+use super::{COUNTS, Count, Counted};
 use crate::{Case, Dataset, Estimate, Group, PerSeed, spread};
 
 const MOST_CASES: usize = 50;
@@ -13,6 +13,8 @@ const MOST_CASES: usize = 50;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Change {
     pub count: Count,
+    /// The metric that stood for it.
+    pub metric: &'static str,
     pub source: Source,
     pub before: f64,
     pub after: f64,
@@ -41,10 +43,8 @@ impl Subject<'_> {
         data.time_per_cell(self.case, self.solver)
     }
 
-    fn count(self, data: &Dataset, count: Count) -> Option<(Source, f64)> {
-        let group = Group::one(data, self.case);
-        let (source, [per_cell]) = group.counted([self.solver], count.metric)?;
-        Some((source, per_cell))
+    fn count(self, data: &Dataset, count: Count) -> Option<Counted<[f64; 1]>> {
+        count.over(&Group::one(data, self.case), [self.solver])
     }
 }
 
@@ -82,15 +82,17 @@ impl<'a> Check<'a> {
     fn new(data: &'a Dataset, cause: Cause, before: Subject<'a>, after: Subject<'a>) -> Self {
         let mut changes = Vec::new();
         for count in COUNTS {
-            if let Some((source, first)) = before.count(data, count)
-                && let Some((other_source, second)) = after.count(data, count)
-                && source == other_source
+            if let Some(first) = before.count(data, count)
+                && let Some(second) = after.count(data, count)
+                && first.source == second.source
+                && first.metric == second.metric
             {
                 changes.push(Change {
                     count,
-                    source,
-                    before: first,
-                    after: second,
+                    metric: first.metric,
+                    source: first.source,
+                    before: first.per_cell[0],
+                    after: second.per_cell[0],
                 });
             }
         }

@@ -1,9 +1,12 @@
 //! A planted cost must be named, whether or not an intervention can take it away.
 
-use maxsq_analysis::contrast::{Kind, splits};
+use maxsq_analysis::contrast::{Caution, Kind, splits};
 use maxsq_made_up::{Call, MadeUp, design, solver};
 use maxsq_record::metric::*;
-use maxsq_record::{Cause, Contrast, Heap, Measured, MeasuredCache, Part, Solver, Source, Step};
+use maxsq_record::{
+    Cause, Contrast, Costs, Heap, LineCosts, LineTicks, Measured, MeasuredCache, Part, Profile,
+    Sampler, Scene, Side, Size, Solver, Source, SourceLine, Step, Ticks, TimeProfile,
+};
 
 pub fn prices() -> Measured {
     let cache = |level, latency_ns| MeasuredCache {
@@ -206,11 +209,172 @@ fn the_slower_solver_may_be_the_baseline_and_equals_have_no_cause() {
 }
 
 #[test]
-fn a_cause_that_was_neither_removed_nor_counted_is_left_out() {
+fn a_cause_that_was_neither_removed_nor_counted_is_listed_without_a_figure() {
     let mut record = record(|_| (3.0, INSTRUCTIONS, 9.0));
     record
         .samples
         .retain(|sample| sample.source == Source::Native && &*sample.part == "large");
-    let data = record.dataset();
-    assert!(splits(&data)[0].share(Cause::CacheMisses).is_none());
+    assert_largest(&record, Cause::Unexplained, Kind::Remainder, 3.0);
+    let json = splits(&record.dataset())[0].as_json();
+    for (place, cause) in [(1, "cache-misses"), (3, "instructions")] {
+        let listed = &json["causes"][place];
+        assert_eq!([&listed["cause"], &listed["kind"]], [cause, "not-measured"]);
+        assert!(listed["ns_per_cell"].is_null());
+    }
+}
+
+fn line(text: &str) -> SourceLine {
+    SourceLine {
+        file: "a.c".into(),
+        line: text.len() as u32,
+        text: text.into(),
+    }
+}
+
+fn user(user: f64) -> Ticks {
+    Ticks {
+        user,
+        ..Ticks::default()
+    }
+}
+
+fn scenes(solver: &str) -> Vec<Scene> {
+    let names = [solver, "kept"];
+    let names = &names[..if solver == "planted" { 2 } else { 1 }];
+    let scene = |name: &str, input: &str| Scene {
+        solver: name.into(),
+        input: input.into(),
+        size: Size::flat(1500, 1500),
+        density: 0.5,
+    };
+    let both = |name: &&str| [scene(name, "random"), scene(name, "periodic")];
+    names.iter().flat_map(both).collect()
+}
+
+/// Both solvers have 400 samples in a shared line, and the planted one has `more`.
+fn sampled(mut record: MadeUp, more: &[(&str, Ticks)]) -> MadeUp {
+    for (solver, more) in [("plain", &[][..]), ("planted", more)] {
+        let mut total = Ticks::default();
+        let mut lines = Vec::new();
+        for &(text, ticks) in [("shared", user(400.0))].iter().chain(more) {
+            total.user += ticks.user;
+            total.system_calls += ticks.system_calls;
+            let source = line(text);
+            lines.push(LineTicks { source, ticks });
+        }
+        let profile = |scene| TimeProfile {
+            scene,
+            sampler: Sampler::CpuClock,
+            total,
+            lines: lines.clone(),
+            has_threads: false,
+        };
+        let profiles = scenes(solver).into_iter().map(profile);
+        record.run.time_profiles.extend(profiles);
+    }
+    record
+}
+
+#[test]
+fn time_without_more_instructions_is_put_down_to_slow_ones_only_if_it_is_in_user_mode() {
+    let fewer = || record(|_| (3.0, INSTRUCTIONS, -2.0));
+    assert_largest(&fewer(), Cause::Unexplained, Kind::Remainder, 3.0);
+    let computing = sampled(fewer(), &[("division", user(600.0))]);
+    assert_largest(&computing, Cause::SlowInstructions, Kind::Remainder, 3.0);
+
+    let in_kernel = Ticks {
+        system_calls: 600.0,
+        ..Ticks::default()
+    };
+    let calling = sampled(fewer(), &[("getppid", in_kernel)]);
+    assert_largest(&calling, Cause::SystemCalls, Kind::Estimate, 3.0);
+}
+
+#[test]
+fn lines_are_ranked_by_their_part_of_the_gap() {
+    let more = [("cheap", user(100.0)), ("the dear one", user(300.0))];
+    let data = sampled(record(|_| (2.0, INSTRUCTIONS, 10.0)), &more).dataset();
+    let culprit = &splits(&data)[0].as_json()["line"];
+    // The shared line has more samples, but no more time than in the other solver.
+    assert_eq!(culprit["text"], "the dear one");
+    assert!((culprit["share"].as_f64().unwrap() - 0.75).abs() < 0.03);
+}
+
+#[test]
+fn misses_cost_no_more_than_the_time_at_their_lines() {
+    let more = [("memset", user(60.0)), ("multiplication", user(540.0))];
+    let mut record = sampled(record(|_| (3.0, L1D_MISSES, 0.25)), &more);
+    for (solver, misses) in [("plain", 0), ("planted", 1500 * 1500 / 4)] {
+        let costs = Costs {
+            l1d_misses: misses,
+            scattered_misses: Some(0),
+            ..Costs::default()
+        };
+        let profile = |scene| Profile {
+            scene,
+            warm: true,
+            total: costs,
+            functions: Vec::new(),
+            lines: vec![LineCosts {
+                source: line("memset"),
+                costs,
+            }],
+        };
+        let profiles = scenes(solver).into_iter().map(profile);
+        record.run.profiles.extend(profiles);
+    }
+    // At their price they would cost 1 ns.
+    assert_largest(&record, Cause::SlowInstructions, Kind::Remainder, 2.7);
+}
+
+#[test]
+fn an_estimate_and_the_remainder_allow_for_the_error_of_the_price() {
+    let data = record(|_| (12.0, BRANCH_MISSES, 0.5)).dataset();
+    let split = splits(&data).remove(0);
+    let interval = |cause| split.share(cause).unwrap().ns_per_cell.interval().unwrap();
+    let (low, high) = interval(Cause::BranchMisses);
+    assert!(low < 2.5 && high > 7.5, "{low} to {high}");
+    let (low, high) = interval(Cause::Unexplained);
+    assert!(low < 4.5 && high > 9.5, "{low} to {high}");
+}
+
+#[test]
+fn a_step_that_took_nothing_away_is_exactly_zero() {
+    let data = record(|_| (3.0, INSTRUCTIONS, 9.0)).dataset();
+    let split = splits(&data).remove(0);
+    for cause in [Cause::PageFaults, Cause::BranchMisses] {
+        let share = split.share(cause).unwrap().ns_per_cell;
+        assert_eq!((share.value, share.interval()), (0.0, Some((0.0, 0.0))));
+    }
+}
+
+#[test]
+fn growth_with_the_size_and_another_winner_are_cautioned_of() {
+    let cubic = |call: &Call| match call.solver.family.as_str() {
+        "planted" if call.density == 0.1 => 1.0,
+        "planted" => 0.01 * call.size.rows as f64,
+        _ => 2.0,
+    };
+    let solvers = || [solver("plain"), solver("planted")];
+    let mut record = MadeUp::new(&[])
+        .part(design("main", &[750], &[0.5], 8), solvers())
+        .part(design("sparse", &[750], &[0.1, 0.9], 8), solvers())
+        .part(design("small", &[250], &[0.5], 8), solvers())
+        .timed(|call| cubic(call) * call.noise(0.02));
+    record.run.experiment.contrasts.push(Contrast {
+        baseline: "plain".into(),
+        candidate: "planted".into(),
+        part: "main".into(),
+        ..Contrast::default()
+    });
+    let cautions = splits(&record.dataset())[0].cautions();
+    let [
+        Caution::Grows { side, factor, .. },
+        Caution::Reverses { density, .. },
+    ] = cautions[..]
+    else {
+        panic!("{cautions:?}");
+    };
+    assert_eq!((side, density), (Side::Candidate, 0.1));
+    assert!((factor - 3.0).abs() < 0.1);
 }

@@ -11,6 +11,9 @@ use maxsq_record::{Run, Sample};
 pub fn maxsq(dir: &Path) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_maxsq"));
     command.current_dir(dir);
+    // Compiled solvers stay out of the user's own cache.
+    let cache = Path::new(env!("CARGO_TARGET_TMPDIR")).join("solvers");
+    command.env("MAXSQ_CACHE_DIR", cache);
     command
 }
 

@@ -5,6 +5,8 @@ use std::fs;
 use std::path::Path;
 
 use assert_cmd::Command;
+use maxsq_analysis::Dataset;
+use maxsq_analysis::contrast::splits;
 use maxsq_record::{Cause, Source, metric};
 use tempfile::tempdir;
 
@@ -15,6 +17,8 @@ fn why(dir: &Path, solvers: [&str; 2], out: &str) -> Command {
     command.arg("why").args(solvers).args([
         "--allow-debug-build",
         "--skip-machine",
+        "--seeds",
+        "8",
         "--size",
         "310",
         "--out",
@@ -49,6 +53,12 @@ fn two_built_in_solvers_get_a_ratio_and_causes_that_add_up() {
         ["page-faults", "intervention"]
     );
     assert_eq!(causes.last().unwrap()["kind"], "remainder");
+    let data = Dataset::read(&dir.path().join("run")).unwrap();
+    let gap = splits(&data)[0].gap.value;
+    let parts = causes
+        .iter()
+        .filter_map(|each| each["ns_per_cell"].as_f64());
+    assert!((parts.sum::<f64>() - gap).abs() < 1e-9 * gap.abs().max(1.0));
 
     why(dir.path(), ["frequency", "frequency"], "same")
         .args(["--counters", "none"])
@@ -67,7 +77,7 @@ fn what_is_no_solver_is_refused_before_anything_is_written() {
     for (candidate, message) in [
         ("dp-ful", "did you mean `dp-full`?"),
         ("missing.c", "there is no file missing.c"),
-        ("notes.txt", "is no .c, .cpp, .rs or .so file"),
+        ("notes.txt", "notes.txt is no .c, .cpp, .rs"),
         ("cube-dp", "another solver of cubes"),
         ("dp-full@g++ -m32", "cannot load"),
         ("bitscan@g++ -O2", "does not exist in the build g++ -O2"),
@@ -109,13 +119,130 @@ fn an_experiment_s_contrast_takes_its_named_steps_and_then_the_automatic_ones() 
         steps[2].solvers,
         [Some("frequency-branchless".into()), None].into()
     );
+    let listed = &json(&dir.path().join("run/contrasts.json"))[0]["causes"];
+    let kinds = [0, 1, 2, 3].map(|place| &listed[place]["kind"]);
+    assert_eq!(kinds, ["intervention"; 4]);
+    assert_eq!(listed[4]["cause"], "unexplained");
+}
+
+#[test]
+fn json_and_a_limit_serve_a_script() {
+    let dir = tempdir().unwrap();
+    // The two differ some fifty-fold, so that no noise can turn this round.
+    let ask = |solvers, out| {
+        let mut command = why(dir.path(), solvers, out);
+        command.args(["--counters", "none", "--json", "--fail-if-slower", "1.1"]);
+        command
+    };
+    let slower = ask(["bitscan", "dp-full"], "slower").assert().code(3);
+    assert_contains(&stderr(&slower), "above the limit of 1.1");
+    let printed: serde_json::Value = serde_json::from_str(&stdout(&slower)).unwrap();
+    assert_eq!(printed, json(&dir.path().join("slower/contrasts.json"))[0]);
+    ask(["dp-full", "bitscan"], "faster").assert().success();
+
+    let refused = why(dir.path(), ["frequency", "dp-full"], "flags")
+        .args(["--flags", "-O3"])
+        .assert()
+        .code(1);
+    assert_contains(&stderr(&refused), "are for solvers in files");
+}
+
+#[test]
+#[ignore = "needs a C compiler and binutils"]
+fn the_clock_is_sampled_without_valgrind_in_included_files_and_namesakes_are_told_apart() {
+    let dir = tempdir().unwrap();
+    let planted = workspace().join("experiments/planted");
+    for (folder, source) in [("old", "plain.c"), ("new", "instructions.library.c")] {
+        let folder = dir.path().join(folder);
+        fs::create_dir(&folder).unwrap();
+        fs::copy(planted.join(source), folder.join("body.h")).unwrap();
+        fs::write(folder.join("sol.c"), "#include \"body.h\"\n").unwrap();
+    }
+    why(dir.path(), ["old/sol.c", "new/sol.c"], "run")
+        .args(["--counters", "none", "--flags", "-O1 '-DWORDS=a b'"])
+        .assert()
+        .success();
+    let (run, _) = record(&dir.path().join("run"));
+    let solver = run.solver("new/sol.c").unwrap();
     assert_eq!(
-        json(&dir.path().join("run/contrasts.json"))[0]["causes"]
-            .as_array()
-            .unwrap()
-            .len(),
-        4
+        solver.external.as_ref().unwrap().flags,
+        ["-O1", "-DWORDS=a b"]
     );
+    let mut profiles = run.time_profiles.iter();
+    let profile = profiles
+        .find(|each| each.scene.solver == "new/sol.c")
+        .unwrap();
+    // Nearly all of that line's time is in the C library.
+    let mut lines = profile.lines.iter();
+    let line = lines
+        .find(|line| line.source.text.contains("snprintf"))
+        .unwrap();
+    assert_eq!(line.source.file, "new/body.h");
+    assert!(line.ticks.all() > 0.2 * profile.total.all());
+    assert!(!profile.has_threads);
+}
+
+#[test]
+#[ignore = "needs a C compiler"]
+fn threads_are_noticed_and_may_be_given_cpus() {
+    let dir = tempdir().unwrap();
+    let plain = workspace().join("experiments/planted/plain.c");
+    let source = format!(
+        "#define maxsq_solve inner\n#include {plain:?}\n#undef maxsq_solve\n#include <pthread.h>
+        struct job {{ const uint8_t *cells; size_t rows, cols, side; }};
+        static void *work(void *given) {{
+            struct job *job = given;
+            job->side = inner(job->cells, job->rows, job->cols, 0);
+            return 0;
+        }}
+        size_t maxsq_solve(const uint8_t *cells, size_t rows, size_t cols, void *prepared) {{
+            struct job job = {{ cells, rows, cols, 0 }};
+            pthread_t thread;
+            pthread_create(&thread, 0, work, &job);
+            size_t side = inner(cells, rows, cols, prepared);
+            pthread_join(thread, 0);
+            return side > job.side ? side : job.side;
+        }}"
+    );
+    fs::write(dir.path().join("two.c"), source).unwrap();
+    for (threads, is_crowded) in [("1", true), ("2", false)] {
+        let done = why(dir.path(), ["frequency", "two.c"], threads)
+            .args(["--counters", "none", "--threads", threads])
+            .assert()
+            .success();
+        let text = stdout(&done).replace('\n', " ");
+        assert_eq!(text.contains("two.c starts threads"), is_crowded, "{text}");
+    }
+}
+
+#[test]
+#[ignore = "needs a C compiler"]
+fn a_solver_that_does_not_work_in_its_calls_gets_no_ratio() {
+    let dir = tempdir().unwrap();
+    let plain = workspace().join("experiments/planted/plain.c");
+    for (name, prepared, message) in [
+        ("memo", "SIZE_MAX", "times as quick as its first"),
+        ("early", "inner(cells, rows, cols, 0)", "to be believed"),
+    ] {
+        let source = format!(
+            "#define maxsq_solve inner\n#include {plain:?}\n#undef maxsq_solve
+            void *maxsq_prepare(const uint8_t *cells, size_t rows, size_t cols) {{
+                size_t *side = malloc(sizeof *side);
+                *side = {prepared};
+                return side;
+            }}
+            size_t maxsq_solve(const uint8_t *cells, size_t rows, size_t cols, void *prepared) {{
+                size_t *side = prepared;
+                return *side = *side == SIZE_MAX ? inner(cells, rows, cols, 0) : *side;
+            }}"
+        );
+        let file = format!("{name}.c");
+        fs::write(dir.path().join(&file), source).unwrap();
+        let failed = why(dir.path(), ["frequency", &file], name).assert().code(1);
+        assert_contains(&stderr(&failed), message);
+        assert_eq!(stdout(&failed), "");
+        assert!(record(&dir.path().join(name)).1.is_empty());
+    }
 }
 
 #[test]
@@ -130,7 +257,7 @@ fn the_heap_is_kept_for_any_solver_and_its_lines_are_counted() {
     let (run, samples) = record(&dir.path().join("run"));
     let faults = |solver: &str| {
         let timed = samples.iter().filter(|sample| {
-            &*sample.solver == solver && sample.source == Source::Native && sample.size.rows == 310
+            &*sample.solver == solver && sample.source == Source::Native && &*sample.part == "main"
         });
         timed
             .map(|sample| sample.metric(metric::PAGE_FAULTS).unwrap())
@@ -149,15 +276,16 @@ fn the_heap_is_kept_for_any_solver_and_its_lines_are_counted() {
         48
     );
     for (solver, text) in [
-        ("page-faults.c", "planted"),
+        ("page-faults.c", "cells[i * cols + j]"),
         ("dp-full", "current.store(j + 1"),
     ] {
         let lines = &run.profile(solver).unwrap().lines;
         assert_contains(
             &lines
                 .iter()
-                .max_by_key(|line| line.costs.llc_write_misses)
+                .max_by_key(|line| line.costs.l1d_misses)
                 .unwrap()
+                .source
                 .text,
             text,
         );
@@ -182,7 +310,7 @@ fn rust_source_is_placed_and_annotated_like_c() {
             .unwrap()
             .lines
             .iter()
-            .any(|line| line.text.contains(".min("))
+            .any(|line| line.source.text.contains(".min("))
     );
 }
 

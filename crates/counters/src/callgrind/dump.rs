@@ -192,7 +192,10 @@ mod tests {
     fn data_events_are_summed_and_omitted_zeros_restored() {
         let text = format!("{HEAD}totals: 900 200 100 7 40 20 7 4 2 80 9\n");
         let dump = Dump::parse(&text).unwrap().unwrap();
-        assert_eq!((&*dump.label, dump.totals.0), ("a b", [900, 80, 9, 60, 6, 300, 40]));
+        assert_eq!(
+            (&*dump.label, dump.totals.0),
+            ("a b", [900, 80, 9, 60, 6, 300, 40])
+        );
     }
 
     #[test]

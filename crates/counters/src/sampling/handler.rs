@@ -162,7 +162,9 @@ fn frames_from(address: usize) -> [usize; MOST_FRAMES] {
     let mut found = [null_mut(); MOST_FRAMES];
     // SAFETY: the buffer has room for so many addresses.
     unsafe { libc::backtrace(found.as_mut_ptr(), MOST_FRAMES as libc::c_int) };
-    let outer = found.into_iter().skip_while(|frame| frame.addr() != address);
+    let outer = found
+        .into_iter()
+        .skip_while(|frame| frame.addr() != address);
     let mut frames = [0; MOST_FRAMES];
     for (slot, frame) in frames.iter_mut().zip(outer) {
         *slot = frame.addr();

@@ -172,9 +172,8 @@ fn drain_ring(ring: &MmapRaw, page_bytes: usize, mut each: impl FnMut(bool, usiz
     // SAFETY: every offset below is a multiple of 8 within the mapping, which outlives the word.
     let word = |offset: usize| unsafe { AtomicU64::from_ptr(ring.as_mut_ptr().add(offset).cast()) };
     let data_bytes = (ring.len() - page_bytes) as u64;
-    let data = |position: u64| {
-        word(page_bytes + (position % data_bytes) as usize).load(Ordering::Relaxed)
-    };
+    let data =
+        |position: u64| word(page_bytes + (position % data_bytes) as usize).load(Ordering::Relaxed);
     let head = word(DATA_HEAD).load(Ordering::Acquire);
     let mut tail = word(DATA_TAIL).load(Ordering::Relaxed);
     while tail < head {
@@ -183,7 +182,10 @@ fn drain_ring(ring: &MmapRaw, page_bytes: usize, mut each: impl FnMut(bool, usiz
         let flags = u16::from_ne_bytes([header[4], header[5]]);
         let bytes = u16::from_ne_bytes([header[6], header[7]]);
         if kind == RECORD_SAMPLE {
-            each(flags & CPU_MODE_MASK == CPU_MODE_KERNEL, data(tail + 8) as usize);
+            each(
+                flags & CPU_MODE_MASK == CPU_MODE_KERNEL,
+                data(tail + 8) as usize,
+            );
         }
         tail += u64::from(bytes).max(8);
     }

@@ -75,17 +75,21 @@ impl Draft {
 pub(super) struct Chains {
     pub contrasts: Vec<Contrast>,
     pub main: Draft,
-    /// It has no solvers unless a contrast takes the step to it.
-    pub in_cache: Draft,
+    /// These two have no solvers unless a contrast takes the step to them.
+    on_huge_pages: Draft,
+    in_cache: Draft,
 }
 
 impl Chains {
     /// `free_name` makes a name for a further part from a stem.
     pub fn new(part: Part, free_name: impl Fn(&str) -> String) -> Self {
-        let in_cache = shrunk(&part, free_name(&format!("{}, in cache", part.name)));
+        let name = |suffix: &str| free_name(&format!("{}, {suffix}", part.name));
+        let on_huge_pages = with_huge_pages(&part, name("on huge pages"));
+        let in_cache = shrunk(&part, name("in cache"));
         Self {
             contrasts: Vec::new(),
             main: Draft::new(part),
+            on_huge_pages: Draft::new(on_huge_pages),
             in_cache: Draft::new(in_cache),
         }
     }
@@ -140,6 +144,19 @@ impl Chains {
 
         let is_large = |size: &Size| size.cells() > 4 * SHRUNK_SIDE * SHRUNK_SIDE;
         if !named.contains(&Cause::CacheMisses) && part.sizes.iter().any(is_large) {
+            // A smaller matrix would take TLB misses away too, so they go first. The memory of a
+            // child process is out of reach.
+            let has_child = Side::BOTH
+                .iter()
+                .any(|&side| state[side].solver.runs_in_child());
+            if !named.contains(&Cause::TlbMisses) && !has_child {
+                self.on_huge_pages.include_pair(&state);
+                self.in_cache.part.huge_pages = true;
+                steps.push(Step {
+                    part: Some(self.on_huge_pages.part.name.clone()),
+                    ..Step::automatic(Cause::TlbMisses, "huge pages")
+                });
+            }
             self.in_cache.include_pair(&state);
             steps.push(Step {
                 part: Some(self.in_cache.part.name.clone()),
@@ -150,8 +167,23 @@ impl Chains {
 
     /// The parts that have solvers.
     pub fn into_drafts(self) -> impl Iterator<Item = Draft> {
-        let drafts = [self.main, self.in_cache].into_iter();
+        let drafts = [self.main, self.on_huge_pages, self.in_cache].into_iter();
         drafts.filter(|draft| !draft.solvers.is_empty())
+    }
+}
+
+/// `part` with the solvers' memory on huge pages, which changes none of the counted events.
+fn with_huge_pages(part: &Part, name: String) -> Part {
+    Part {
+        name,
+        patterns: vec![Step::PREDICTABLE.into()],
+        files: Vec::new(),
+        huge_pages: true,
+        back_to_back: true,
+        simulate_seconds: 0.0,
+        model: false,
+        lines: false,
+        ..part.clone()
     }
 }
 

@@ -12,11 +12,9 @@ use crate::compile::{Compilation, Compiler, Language, Recipe, SourceFile};
 use crate::hash::sha256_of_file;
 
 /// The kinds of file that [`ExternalSolver::from_file`] takes, for messages.
-#[allow(dead_code)]
 pub(crate) const ENDINGS: &str = ".c, .cpp, .rs or .so";
 
 /// Whether the ending of `path` is among [`ENDINGS`].
-#[allow(dead_code)]
 pub(crate) fn is_solver_file(path: &Path) -> bool {
     is_library(path) || Language::of(path).is_some()
 }
@@ -36,7 +34,6 @@ pub(crate) struct ExternalSolver {
 impl ExternalSolver {
     /// The solver in the file at `path`, whose ending tells its kind. `flags` are for a compiler of
     /// C, C++ or Rust, in place of the usual ones.
-    #[allow(dead_code)]
     pub fn from_file(name: &str, path: &Path, flags: Option<&[String]>) -> Result<Self> {
         let place = path.display().to_string();
         if is_library(path) {

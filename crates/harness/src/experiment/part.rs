@@ -12,7 +12,7 @@ use super::external::ExternalSolver;
 use super::solvers::{self, Variant};
 use super::value::{Keys, Value};
 
-pub(super) const KEYS: [&str; 18] = [
+pub(super) const KEYS: [&str; 19] = [
     "solvers",
     "builds",
     "reference",
@@ -31,6 +31,7 @@ pub(super) const KEYS: [&str; 18] = [
     "model",
     "simulate_seeds",
     "lines",
+    "huge_pages",
 ];
 
 /// The most seeds, iterations or warm-ups.
@@ -122,6 +123,7 @@ impl Study {
                 .optional("simulate_seeds", |seeds| seeds.count(1..=MAX_REPEATS))?
                 .or(defaults.simulate_seeds),
             lines: keys.or("lines", defaults.lines, Value::flag)?,
+            huge_pages: keys.or("huge_pages", false, Value::flag)?,
             ..Part::default()
         })
     }

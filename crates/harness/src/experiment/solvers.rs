@@ -1,6 +1,6 @@
 //! Expands `solvers`, their factors and `builds` into the solvers of a part.
 
-use anyhow::Result;
+use anyhow::{Error, Result};
 use maxsq_record::{RUST_BUILD, Role, Solver};
 use maxsq_solvers::registry;
 
@@ -112,10 +112,14 @@ fn build(value: Value<'_>) -> Result<Build> {
         .as_ref()
         .map_or(Ok(value), |keys| keys.require("command"))?;
     let style = keys.and_then(|keys| keys.get("style"));
-    let mut style = style
+    let style = style
         .map(|style| style.choice("style", &cpp::STYLES))
         .transpose()?;
-    let mut words: Vec<&str> = command.name()?.split_whitespace().collect();
+    parse_build(command.name()?, style).map_err(|problem| command.error(problem))
+}
+
+fn parse_build(command: &str, mut style: Option<&'static str>) -> Result<Build, String> {
+    let mut words: Vec<&str> = command.split_whitespace().collect();
     // A build may also be written as the record names it.
     if let Some(named) = cpp::STYLES
         .into_iter()
@@ -128,25 +132,46 @@ fn build(value: Value<'_>) -> Result<Build> {
         .iter()
         .find(|word| cfg!(target_pointer_width = "64") && NARROW.contains(word))
     {
-        return Err(command.error(format!(
-            "`{flag}` makes code that maxsq cannot load, because solvers run inside its own 64-bit process; remove the flag"
-        )));
+        return Err(format!(
+            "`{flag}` makes code that maxsq cannot load, because solvers run inside its own \
+             64-bit process; remove the flag"
+        ));
     }
-    match words[..] {
-        [only] if only.eq_ignore_ascii_case(RUST_BUILD) && style.is_none() => Ok(Build::rust()),
-        // A bare word that is no C++ compiler is far more likely a typo than a missing program.
-        [first, ..]
-            if first.starts_with(['-', '@'])
-                || first.eq_ignore_ascii_case(RUST_BUILD)
-                || words.len() == 1 && !first.contains("++") =>
-        {
-            Err(command.expected("\"rust\", or a C++ compiler and its flags such as \"g++ -O2\""))
-        }
-        _ => Ok(Build {
-            command: words.join(" "),
-            style,
-        }),
+    let first = words.first().copied().unwrap_or_default();
+    let is_rust = first.eq_ignore_ascii_case(RUST_BUILD);
+    if is_rust && words.len() == 1 && style.is_none() {
+        return Ok(Build::rust());
     }
+    // A bare word that is no C++ compiler is far more likely a typo than a missing program.
+    if is_rust || first.starts_with(['-', '@']) || words.len() < 2 && !first.contains("++") {
+        return Err(format!(
+            "\"{command}\" is no build; write \"rust\", or a C++ compiler and its flags such as \
+             \"g++ -O2\""
+        ));
+    }
+    Ok(Build {
+        command: words.join(" "),
+        style,
+    })
+}
+
+/// A built-in `solver` in the build that is `written`.
+pub(super) fn in_build(solver: Solver, written: &str) -> Result<Variant> {
+    let build = parse_build(written, None).map_err(Error::msg)?;
+    let variant = in_builds(solver, std::slice::from_ref(&build)).remove(0);
+    check_exists(&variant, &build).map_err(Error::msg)?;
+    Ok(variant)
+}
+
+fn check_exists(variant: &Variant, build: &Build) -> Result<(), String> {
+    if variant.solver.build == build.name() {
+        return Ok(());
+    }
+    let name = &variant.solver.name;
+    Err(format!(
+        "`{name}` does not exist in the build {}",
+        build.name()
+    ))
 }
 
 /// The solvers that one name or table stands for. The table may also have the `further` keys.
@@ -209,15 +234,8 @@ pub(super) fn expand(
         if forms.is_empty() {
             return Err(item.error("`min`, `best`, `zeros` and `rows` exist in C++ of the author's style; add a build such as { command = \"g++ -O0\", style = \"author\" }"));
         }
-        if let Some(build) = only_build
-            .as_ref()
-            .filter(|build| build.name() != forms[0].solver.build)
-        {
-            return Err(item.error(format!(
-                "`{}` does not exist in the build {}",
-                forms[0].solver.name,
-                build.name()
-            )));
+        if let Some(build) = &only_build {
+            check_exists(&forms[0], build).map_err(|problem| item.error(problem))?;
         }
         variants.extend(forms);
     }

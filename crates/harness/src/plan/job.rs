@@ -122,9 +122,7 @@ impl Job {
         let part = &study.experiment.parts[block.part];
         // Input that could fit the last level must be found there, as it is natively.
         let last = counters.geometry.last();
-        // Counts by line start cold, to show where memory is first written.
-        let is_cold = part.lines && source == Source::Valgrind;
-        let warm = !is_cold && last.is_some_and(|last| block.size.cells() <= last.bytes);
+        let warm = last.is_some_and(|last| block.size.cells() <= last.bytes);
         let mut job = Self {
             block: block.clone(),
             source,

@@ -7,6 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
+use maxsq_counters::Cache;
+use maxsq_counters::callgrind::{self, Dump};
 use maxsq_record::{Factor, FailureKind, Part, Run, Sample, Solver, Source, Writer};
 
 use super::Observer;
@@ -14,15 +16,21 @@ use super::resume::Stored;
 use crate::experiment::Study;
 use crate::instruments::Instruments;
 use crate::plan::{Job, Plan};
+use crate::stack;
 use crate::worker::protocol::{Code, Interface, Order, Task, Work};
 use crate::worker::supervise::{Interrupted, News, program, supervise};
-use crate::{lines, stack};
 
 /// How much longer a call may take under Valgrind.
 const VALGRIND_SLOWDOWN: f64 = 100.0;
 
 /// The longest side that LeetCode gives a solution.
 const LEETCODE_SIDE: u64 = 300;
+/// What the message on a failure past that side calls it.
+pub(crate) const LEETCODE_LIMIT: &str = "LeetCode's limit";
+
+/// Two levels of TLB as large as those of recent processors, as caches whose lines are pages.
+const TLB_ENTRIES: [u64; 2] = [64, 2048];
+const TLB_WAYS: u32 = 8;
 
 pub(super) struct Executor<'a> {
     pub study: &'a Study,
@@ -85,6 +93,9 @@ impl Executor<'_> {
             .sum();
         let (mut done, mut last_repeat) = (0.0, None);
         for job in &plan.jobs {
+            if study.stops_at_failure && !self.run.failures.is_empty() {
+                return Ok(());
+            }
             let now = describe(job, &study.experiment.parts[job.block.part]);
             let mut standing = self.standing(job);
             let after = done + per_sample(job) * standing.missing as f64;
@@ -102,7 +113,7 @@ impl Executor<'_> {
                 self.observer.progress(done, total, &now);
                 let missing = standing.missing;
                 let outcome = self.dispatch(
-                    self.task(job, standing.stored),
+                    self.measuring(job, standing.stored),
                     standing.unfinished,
                     |observer, samples| {
                         done += per_sample(job) * samples as f64;
@@ -123,7 +134,7 @@ impl Executor<'_> {
             done = after;
             self.forget(job);
         }
-        Ok(())
+        self.sample_clock(plan)
     }
 
     fn wait(&self) -> Result<()> {
@@ -202,21 +213,44 @@ impl Executor<'_> {
         }
     }
 
-    pub fn task(&self, job: &Job, stored: BTreeSet<(String, String, u32)>) -> Task {
-        let part = &self.study.experiment.parts[job.block.part];
-        Task::Measure(Box::new(Work {
+    pub fn measuring(&self, job: &Job, stored: BTreeSet<(String, String, u32)>) -> Task {
+        Task::Measure(self.work(job, stored))
+    }
+
+    pub fn work(&self, job: &Job, stored: BTreeSet<(String, String, u32)>) -> Box<Work> {
+        let file = job.block.file.as_ref();
+        Box::new(Work {
             job: job.clone(),
-            part: part.clone(),
-            file: job
-                .block
-                .file
-                .as_ref()
-                .map(|name| self.study.sources[name].clone()),
+            part: self.study.experiment.parts[job.block.part].clone(),
+            file: file.map(|name| self.study.sources[name].clone()),
             survey: self.instruments.survey.clone(),
             counters: self.run.counters.clone(),
             stored,
-            dumps: self.scratch.join("dumps"),
-        }))
+            dumps: self.dumps(),
+        })
+    }
+
+    /// The command that starts a worker under Valgrind, if `task` needs that.
+    fn valgrind(&self, task: &Task) -> Result<Option<Command>> {
+        let (work, mut valgrind) = match task {
+            Task::Measure(work) if work.job.source == Source::Valgrind => {
+                (work, self.instruments.valgrind(&work.dumps)?)
+            }
+            Task::CountPages(work) => {
+                let page = maxsq_counters::page_bytes().unwrap_or(4096) as u32;
+                let level =
+                    |(entries, level)| Cache::new(level, entries * u64::from(page), TLB_WAYS, page);
+                let tlb: Vec<Cache> = TLB_ENTRIES.into_iter().zip(1..).map(level).collect();
+                (work, callgrind::command(&tlb, &work.dumps)?.0)
+            }
+            Task::Check | Task::Measure(_) | Task::SampleClock(_) => return Ok(None),
+        };
+        if work.part.lines {
+            valgrind.args(Dump::BY_INSTRUCTION);
+        }
+        valgrind.arg(format!("--main-stacksize={}", stack::BYTES));
+        valgrind.arg(program()?);
+        Ok(Some(valgrind))
     }
 
     /// Has one worker do `task`. `heard` is told how many samples each look at it has stored.
@@ -227,20 +261,15 @@ impl Executor<'_> {
         mut heard: impl FnMut(&mut dyn Observer, usize),
     ) -> Result<()> {
         let mut seconds = self.study.experiment.timeout_seconds;
-        let is_valgrind =
-            matches!(&task, Task::Measure(work) if work.job.source == Source::Valgrind);
-        let command = match &task {
-            Task::Measure(work) if is_valgrind => {
+        let valgrind = self.valgrind(&task)?;
+        let is_valgrind = valgrind.is_some();
+        let is_sampling = matches!(task, Task::SampleClock(_));
+        let command = match valgrind {
+            Some(valgrind) => {
                 seconds *= VALGRIND_SLOWDOWN;
-                let mut valgrind = self.instruments.valgrind(&work.dumps)?;
-                if work.part.lines {
-                    valgrind.args(lines::VALGRIND_OPTIONS);
-                }
-                valgrind.arg(format!("--main-stacksize={}", stack::BYTES));
-                valgrind.arg(program()?);
                 valgrind
             }
-            _ => {
+            None => {
                 seconds *= self.instruments.groups().max(1) as f64;
                 Command::new(program()?)
             }
@@ -269,6 +298,9 @@ impl Executor<'_> {
                 if is_valgrind {
                     self.blame_valgrind(&mut news)?;
                 }
+                if is_sampling {
+                    self.blame_sampling(&mut news)?;
+                }
                 if is_past_leetcode {
                     self.suspect_fixed_tables(&mut news);
                 }
@@ -287,7 +319,7 @@ impl Executor<'_> {
                 && [FailureKind::Crash, FailureKind::WrongAnswer].contains(&failure.kind)
             {
                 failure.detail += &format!(
-                    "\nIt was right on sides up to {LEETCODE_SIDE}, which is LeetCode's limit. If \
+                    "\nIt was right on sides up to {LEETCODE_SIDE}, which is {LEETCODE_LIMIT}. If \
                      it relies on that, as a table of fixed size does, use `--size {LEETCODE_SIDE}`."
                 );
             }

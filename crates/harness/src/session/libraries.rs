@@ -77,6 +77,9 @@ impl Executor<'_> {
                 self.libraries.insert(user.name.clone(), built.code.clone());
             }
         }
+        if self.study.is_trial {
+            return Ok(());
+        }
         self.dispatch(Task::Check, vec![solver.clone()], |_, _| {})
     }
 }

@@ -1,15 +1,13 @@
-//! What the simulators leave behind, and what happens when one fails. That is no failure of a
-//! solver, whose timings stand.
+//! What happens when a simulator fails. That is no failure of a solver, whose timings stand.
 
 use anyhow::Result;
-use maxsq_record::{FailureKind, Heap, Profile, Source, metric};
-use maxsq_solvers::registry;
+use maxsq_record::{FailureKind, Source, metric};
 
 use super::execute::{Executor, Standing};
 use crate::instruments::SIMULATED;
+use crate::model;
 use crate::plan::{Job, can_measure};
 use crate::worker::supervise::{EndedEarly, News};
-use crate::{lines, model};
 
 /// Why Valgrind failed, from how its process ended and what it printed.
 fn cause(detail: &str) -> &'static str {
@@ -53,6 +51,19 @@ impl Executor<'_> {
                 cause(&failure.detail)
             ))?;
             self.beyond_valgrind.insert(name);
+        }
+        Ok(())
+    }
+
+    /// The same for a solver that cannot bear being interrupted.
+    pub(super) fn blame_sampling(&mut self, news: &mut News) -> Result<()> {
+        for failure in std::mem::take(&mut news.failures) {
+            let name = self.original(self.study.solver(&failure.solver)).to_owned();
+            self.note(format!(
+                "{name} has no time by line, because it {} while the clock was sampled. Its \
+                 timings are kept.",
+                failure.kind.describe()
+            ))?;
         }
         Ok(())
     }
@@ -103,49 +114,13 @@ impl Executor<'_> {
             source: Source::Model,
             ..job.clone()
         };
-        match self.dispatch(self.task(&modelled, standing.stored), solvers, |_, _| {}) {
+        match self.dispatch(
+            self.measuring(&modelled, standing.stored),
+            solvers,
+            |_, _| {},
+        ) {
             Err(error) if !error.is::<EndedEarly>() => Err(error),
             _ => Ok(()),
         }
-    }
-
-    /// Stores the counts by line that Callgrind has just left, for solvers that have none yet.
-    pub(super) fn keep_profiles(&mut self, job: &Job) -> Result<()> {
-        let part = &self.study.experiment.parts[job.block.part];
-        if job.source != Source::Valgrind || !part.lines {
-            return Ok(());
-        }
-        let known = self.run.profiles.len();
-        for solver in job.solvers(self.study) {
-            let is_variant = solver.heap == Heap::Kept && self.original(solver) != solver.name;
-            if is_variant || self.run.profile(&solver.name).is_some() {
-                continue;
-            }
-            let sources: Vec<lines::SourceText> = match self.study.recipes.get(&solver.name) {
-                Some(recipe) => recipe.source_text().into_iter().collect(),
-                None => registry::sources()
-                    .iter()
-                    .map(|&(name, text)| (name.into(), text.into()))
-                    .collect(),
-            };
-            let blank = Profile {
-                solver: solver.name.clone(),
-                input: job.block.inputs(part)[0].clone(),
-                size: job.block.size,
-                density: job.block.density,
-                ..Profile::default()
-            };
-            let profile = lines::read(
-                &self.scratch.join("dumps"),
-                &lines::label(solver, 0),
-                &sources,
-                blank,
-            );
-            self.run.profiles.extend(profile);
-        }
-        if self.run.profiles.len() > known {
-            self.writer.save(&self.run)?;
-        }
-        Ok(())
     }
 }

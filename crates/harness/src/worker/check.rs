@@ -6,7 +6,8 @@ use maxsq_grid::{Grid, suite};
 use maxsq_record::{Size, Solver};
 use maxsq_solvers::matrix::Matrix;
 
-use super::protocol::{Journal, Order};
+use super::plausible;
+use super::protocol::{Interface, Journal, Order};
 use super::subjects::Subject;
 use crate::library;
 
@@ -37,7 +38,13 @@ pub(super) fn run(order: &Order, journal: &mut Journal) -> Result<()> {
         if !subject.failed {
             check_placements(order, subject.solver, journal)?;
         }
+        let solver = subject.solver;
+        // Other interfaces get a new input for each call, and nothing to keep between calls.
+        let can_keep_work = !subject.failed && subject.interface == Some(Interface::Header);
         subject.release(journal)?;
+        if can_keep_work {
+            plausible::check(order, solver, journal)?;
+        }
     }
     Ok(())
 }

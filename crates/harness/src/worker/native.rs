@@ -9,6 +9,7 @@ use maxsq_counters::{Measurement, Meter};
 use maxsq_record::{Heap, Sample, flag, metric};
 use maxsq_solvers::reference;
 
+use super::huge_pages;
 use super::protocol::{Journal, Message, Order, Work};
 use super::schedule::{Call, Pair, schedule};
 use super::subjects::{Subject, matrices};
@@ -58,6 +59,7 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
     let inputs = block.inputs(part);
     let conditions = conditions();
     let mut last_caller = None;
+    let mut last_measured = None;
 
     // Solvers with helper threads have a meter of their own; the others share one.
     let mut shared = Meter::open(&work.survey, &[])?;
@@ -116,6 +118,11 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
                 {
                     turn.warm_up(pace)?;
                 }
+                if part.huge_pages && last_measured != Some(pair.subject) {
+                    huge_pages::request();
+                    turn.warm_up(pace)?;
+                }
+                last_measured = Some(pair.subject);
                 let mut sample = work
                     .job
                     .sample(part, &turn.subject.solver.name, input, iteration);

@@ -67,6 +67,10 @@ pub(crate) enum Task {
     /// Hold the solvers against small matrices, which show a fault most plainly.
     Check,
     Measure(Box<Work>),
+    /// Sample the clock, on the job's inputs.
+    SampleClock(Box<Work>),
+    /// Count under Callgrind, with caches that stand for a TLB.
+    CountPages(Box<Work>),
 }
 
 /// A job, with what it refers to.

@@ -42,7 +42,7 @@ pub(super) fn section(comparison: &Comparison) -> Section {
 }
 
 fn title(split: &Split) -> String {
-    let [baseline, candidate] = why::names(split);
+    let [baseline, candidate] = why::names(split).into_array();
     let build = split.build_name();
     format!("the time of {candidate} over that of {baseline}, with {build}")
 }

@@ -28,7 +28,7 @@ pub(super) fn render(document: &Document, svgs: &BTreeMap<String, String>) -> St
         title => document.title,
         subtitle => document.subtitle,
         warnings => document.warnings,
-        opening => document.opening(),
+        opening => document.answer(),
         question => document.question,
         asides => document.asides(),
         lead => document.lead(),

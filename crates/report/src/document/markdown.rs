@@ -13,7 +13,7 @@ pub(super) fn render(document: &Document) -> String {
         chunks.push(format!("## {}", escape(&document.question)));
     }
     chunks.extend(document.warnings.iter().map(|text| warning(text)));
-    chunks.extend(document.opening().into_iter().map(escape));
+    chunks.extend(document.answer().into_iter().map(escape));
     chunks.push(escape(&document.asides()));
     chunks.extend(document.lead().map(picture));
     let (open, closed) = document.shown_sections();

@@ -11,7 +11,8 @@ const WIDTH: usize = 100;
 const MOST_WORDS: usize = 165;
 
 impl Document {
-    /// The question, the warnings, the opening, the terminal's table and the small print.
+    /// The question, the warnings, the opening, the terminal's table, the small print and the
+    /// closing.
     pub fn plain_text(&self) -> String {
         let top = paragraphs(&cells![
             self.question,
@@ -26,6 +27,10 @@ impl Document {
             if with_table.split_whitespace().count() <= MOST_WORDS {
                 text = with_table;
             }
+        }
+        for paragraph in self.closing() {
+            text += &wrap(paragraph);
+            text.push('\n');
         }
         printable(text.trim_end()) + "\n"
     }

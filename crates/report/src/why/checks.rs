@@ -1,8 +1,9 @@
 //! What each intervention moved.
 
-use itertools::{Itertools, chain};
+use std::collections::BTreeSet;
+
 use maxsq_analysis::Dataset;
-use maxsq_analysis::counts::{COUNTS, Change, Check, Count};
+use maxsq_analysis::counts::{COUNTS, Check, Count};
 use maxsq_analysis::text::{number, some};
 
 use crate::document::{Section, Table, stacked};
@@ -12,40 +13,50 @@ pub fn add<'a>(
     data: &Dataset,
     checks: impl IntoIterator<Item = &'a Check<'a>>,
 ) {
-    let counts = COUNTS.map(|count| count.name);
-    let mut table = Table::new(cells![
-        "before, after and input",
-        "time",
-        ..counts,
-        "result"
-    ]);
-    let mut sources = Vec::new();
+    let names = COUNTS.map(|count| count.name);
+    let mut table = Table::new(cells!["before, after and input", "time", ..names, "result"]);
+    let mut sources = BTreeSet::new();
     for check in checks {
-        let solvers = [check.before, check.after].map(|each| each.solver.name.clone());
-        let ends = [
-            solvers,
-            [check.before, check.after].map(|each| each.case.label()),
-        ];
-        let what = ends.map(|ends| ends.iter().dedup().join(" → ")).join("\n");
-        let find = |count: Count| check.changes.iter().find(|change| change.count == count);
-        let show = |each: &Change| [each.before, each.after].map(per_thousand).join(" → ");
-        let changes = COUNTS.map(|count| find(count).map_or("–".into(), show));
+        let solvers = from_to(&check.before.solver.name, &check.after.solver.name);
+        let inputs = from_to(&check.before.case.label(), &check.after.case.label());
         table.row(cells![
-            what,
+            format!("{solvers}\n{inputs}"),
             stacked(check.time, "×"),
-            ..changes,
+            ..COUNTS.map(|count| change(check, count)),
             result(check)
         ]);
-        for &Change { count, source, .. } in &check.changes {
-            sources.push(data.source_label(&data.without_kernel(count.metric, source), source));
+        for change in &check.changes {
+            let column = data.without_kernel(change.metric, change.source);
+            sources.insert(data.source_label(&column, change.source));
         }
     }
-    let sources = some(sources.into_iter().sorted().dedup()).unwrap_or("none".into());
     let legend = format!(
         "Time after over time before, and counts for 1,000 cells before → after. Source of the \
-         counts: {sources}."
+         counts: {}.",
+        some(sources).unwrap_or("none".into())
     );
     section.titled("What each intervention moved", &legend, table);
+}
+
+fn from_to(before: &str, after: &str) -> String {
+    if before == after {
+        return before.into();
+    }
+    format!("{before} → {after}")
+}
+
+fn change(check: &Check, count: Count) -> String {
+    let Some(change) = check.changes.iter().find(|change| change.count == count) else {
+        return "–".into();
+    };
+    let before = per_thousand(change.before);
+    let after = per_thousand(change.after);
+    let kind = if change.metric == count.metric {
+        ""
+    } else {
+        "\non demand"
+    };
+    format!("{before} → {after}{kind}")
 }
 
 pub(crate) fn per_thousand(per_cell: f64) -> String {
@@ -63,6 +74,8 @@ fn result(check: &Check) -> String {
         Some(false) => format!("did not move {target}"),
         None => format!("{target} were not counted"),
     };
-    let others = some(check.side_effects().map(|change| change.count.name));
-    chain([aim], others).join("; also changed ")
+    match some(check.side_effects().map(|change| change.count.name)) {
+        Some(others) => format!("{aim}; also changed {others}"),
+        None => aim,
+    }
 }

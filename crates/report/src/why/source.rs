@@ -1,21 +1,164 @@
-//! Where each solver's events fall: by function, and as annotated source.
+//! Where each solver's time and events fall: as annotated source, and by function.
 
+use std::collections::BTreeSet;
+
+use maxsq_analysis::Dataset;
 use maxsq_analysis::contrast::Split;
-use maxsq_analysis::text::{configuration, list, number};
-use maxsq_record::{Cause, Costs, Profile, Side, Source, metric};
+use maxsq_analysis::text::{configuration, count, list, number, percent};
+use maxsq_record::{Costs, Profile, Sampler, Scene, Side, Source, TimeProfile, metric};
 
 use super::checks::per_thousand;
 use crate::document::{Section, Table};
 
 const MOST_ROWS: usize = 12;
 const NAMED_FUNCTIONS: usize = 4;
-const COLUMNS: [&str; 4] = [
+/// A function with a smaller share of the instructions is not named in a title.
+const NOTABLE_PERCENT: f64 = 2.0;
+const TIME_COLUMNS: [&str; 2] = ["ns a cell", "share of\nthe gap"];
+const COUNT_COLUMNS: [&str; 4] = [
     "instructions",
     "L1 misses",
     "last-level misses",
     "branch misses",
 ];
 
+pub(super) fn section(splits: &[&Split]) -> Section {
+    let mut section = Section::new("Where the work is done");
+    let mut seen = BTreeSet::new();
+    for split in splits {
+        for side in [Side::Candidate, Side::Baseline] {
+            let is_profiled = split.profile(side).is_some() || split.time_profile(side).is_some();
+            if !is_profiled || !seen.insert(split.solvers[side].original()) {
+                continue;
+            }
+            if section.is_empty() {
+                section.paragraph(
+                    "A line includes the library code that it inlines or calls, and its time \
+                     includes the kernel's. Counts are events, not time.",
+                );
+            }
+            match splits.len() {
+                1 => section.unfolded(of_solver(split, side)),
+                _ => section.folded(of_solver(split, side)),
+            };
+        }
+    }
+    section
+}
+
+fn of_solver(split: &Split, side: Side) -> Section {
+    let name = split.solvers[side].original();
+    let counted = split.profile(side);
+    let mut section = Section::new(match counted {
+        Some(profile) => format!("{name}: {}", instructions(profile)),
+        None => name.to_owned(),
+    });
+    section.paragraphs(split.time_profile(side).map(about_time));
+    section.paragraphs(counted.map(|profile| about_counts(profile, split.group.data)));
+    let lines = lines(split, side);
+    section.paragraph(if lines.is_empty() {
+        "It has no lines here: they need its source, debug information and the addr2line program."
+    } else if split.time_profile(side).is_some() {
+        "The lines with the most time beyond the other solver's come first."
+    } else {
+        "The lines with the most events of the largest cause, beyond the other solver's, come first."
+    });
+    section.table(lines);
+    section.table(counted.map(functions).unwrap_or_default());
+    section
+}
+
+fn input(scene: &Scene) -> String {
+    let configuration = configuration(scene.size, scene.density);
+    format!("{} input of {configuration}", scene.input)
+}
+
+fn about_time(profile: &TimeProfile) -> String {
+    let sampler = match profile.sampler {
+        Sampler::PreciseCycles => "the processor's precise sampling of cycles",
+        Sampler::CpuClock => "perf's software clock",
+        Sampler::Timer => "a timer's signal",
+    };
+    format!(
+        "Time is shared out by {} samples on {}. Source: {sampler}.",
+        count(profile.total.all().round() as u64),
+        input(&profile.scene)
+    )
+}
+
+fn about_counts(profile: &Profile, data: &Dataset) -> String {
+    let caches = if profile.warm { "warm" } else { "empty" };
+    format!(
+        "Counts are for 1,000 cells of one call with {caches} caches, on {}. Source: {}.",
+        input(&profile.scene),
+        data.source_label(metric::L1D_MISSES, Source::Valgrind)
+    )
+}
+
+/// Such as `16 instructions a cell, 99% in maxsq_solve`.
+fn instructions(profile: &Profile) -> String {
+    let mut leading = Vec::new();
+    for function in profile.functions.iter().take(NAMED_FUNCTIONS) {
+        let share = percent_of_instructions(&function.costs, profile);
+        if share > NOTABLE_PERCENT {
+            leading.push(format!("{} in {}", percent(share), function.name));
+        }
+    }
+    let per_cell = number(profile.total.instructions as f64 / cells(profile));
+    format!("{per_cell} instructions a cell, {}", list(leading))
+}
+
+fn lines(split: &Split, side: Side) -> Table {
+    let is_timed = split.time_profile(side).is_some();
+    let counted = split.profile(side);
+    let mut header = cells!["line", "source"];
+    if is_timed {
+        header.extend(TIME_COLUMNS.map(String::from));
+    }
+    if counted.is_some() {
+        header.extend(COUNT_COLUMNS.map(String::from));
+    }
+    let mut table = Table::new(header);
+    for line in split.lines(side).into_iter().take(MOST_ROWS) {
+        let place = format!("{}:{}", line.source.file, line.source.line);
+        let mut row = cells![place, line.source.text];
+        if is_timed {
+            row.push(line.ns_per_cell.map_or("–".into(), |ns| format!("{ns:.2}")));
+            row.push(
+                line.share
+                    .map_or("–".into(), |share| percent(100.0 * share)),
+            );
+        }
+        if let Some((costs, profile)) = line.costs.zip(counted) {
+            row.extend(counts(&costs, profile));
+        }
+        table.row(row);
+    }
+    table
+}
+
+fn functions(profile: &Profile) -> Table {
+    let mut table = Table::new(cells![
+        "function",
+        "share of\ninstructions",
+        ..COUNT_COLUMNS
+    ]);
+    for function in profile.functions.iter().take(MOST_ROWS) {
+        let share = percent(percent_of_instructions(&function.costs, profile));
+        table.row(cells![
+            function.name,
+            share,
+            ..counts(&function.costs, profile)
+        ]);
+    }
+    table
+}
+
+fn cells(profile: &Profile) -> f64 {
+    profile.scene.size.cells() as f64
+}
+
+/// One for each of [`COUNT_COLUMNS`].
 fn counts(costs: &Costs, profile: &Profile) -> [String; 4] {
     let counts = [
         costs.instructions,
@@ -23,77 +166,9 @@ fn counts(costs: &Costs, profile: &Profile) -> [String; 4] {
         costs.llc_misses,
         costs.branch_misses,
     ];
-    counts.map(|count| per_thousand(count as f64 / profile.size.cells() as f64))
+    counts.map(|count| per_thousand(count as f64 / cells(profile)))
 }
 
-fn percent(costs: &Costs, profile: &Profile) -> String {
-    let share = costs.instructions as f64 / profile.total.instructions.max(1) as f64;
-    format!("{:.0}%", 100.0 * share)
-}
-
-pub(crate) fn section(splits: &[&Split]) -> Section {
-    let mut section = Section::new("Where the work is done");
-    let mut seen = std::collections::BTreeSet::new();
-    for (split, side) in splits
-        .iter()
-        .flat_map(|split| [(split, Side::Candidate), (split, Side::Baseline)])
-    {
-        let data = split.group.data;
-        let profile = data.run().profile(split.solvers[side].original());
-        let Some(profile) = profile.filter(|profile| seen.insert(&profile.solver)) else {
-            continue;
-        };
-        if section.is_empty() {
-            section.paragraph(format!(
-                "Counts are for 1,000 cells of one call that starts with empty caches. They \
-                 count events, not time. A line includes the library code that it inlines \
-                 or calls. Source: {}.",
-                data.source_label(metric::L1D_MISSES, Source::Valgrind)
-            ));
-        }
-        let cause = split
-            .largest()
-            .map_or(Cause::Instructions, |each| each.cause);
-        let mut lines = Table::new(cells!["line", "source", ..COLUMNS]);
-        for line in split.hottest_lines(side, cause).into_iter().take(MOST_ROWS) {
-            let place = format!("{}:{}", line.file, line.line);
-            lines.row(cells![place, line.text, ..counts(&line.costs, profile)]);
-        }
-        let mut functions = Table::new(cells!["function", "share of\ninstructions", ..COLUMNS]);
-        let mut leading = Vec::new();
-        for (rank, function) in profile.functions.iter().take(MOST_ROWS).enumerate() {
-            let (name, costs) = (&function.name, &function.costs);
-            let share = percent(costs, profile);
-            functions.row(cells![name, share, ..counts(costs, profile)]);
-            if rank < NAMED_FUNCTIONS && 50 * costs.instructions > profile.total.instructions {
-                leading.push(format!("{share} in {name}"));
-            }
-        }
-        let per_cell = number(profile.total.instructions as f64 / profile.size.cells() as f64);
-        let order = match (lines.is_empty(), cause) {
-            (true, _) => "It has no lines here: they need its source, debug information and the \
-                addr2line program."
-                .into(),
-            (_, Cause::PageFaults) => {
-                "The lines that first write to memory come first, since that is where page \
-                 faults fall."
-                    .into()
-            }
-            (_, cause) => format!(
-                "The lines with the most {} beyond the other solver's come first.",
-                cause.words()
-            ),
-        };
-        let Profile { solver, input, .. } = profile;
-        let (leading, size) = (list(leading), configuration(profile.size, profile.density));
-        let title = format!("{solver}: {per_cell} instructions a cell, {leading}");
-        let mut detail = Section::new(title);
-        detail.paragraph(format!("On {input} input of {size}. {order}"));
-        detail.table(lines).table(functions);
-        match splits.len() {
-            1 => section.unfolded(detail),
-            _ => section.folded(detail),
-        };
-    }
-    section
+fn percent_of_instructions(costs: &Costs, profile: &Profile) -> f64 {
+    100.0 * costs.instructions as f64 / profile.total.instructions.max(1) as f64
 }

@@ -133,7 +133,7 @@ fn counts_fall_on_the_lines_of_the_user_s_file() {
     let run = record(&dir.path().join("run")).0;
     for (name, _) in files {
         let busiest = &run.profile(name).unwrap().lines[0];
-        assert_eq!(busiest.file, name);
-        assert_contains(&busiest.text, "== '1'");
+        assert_eq!(busiest.source.file, name);
+        assert_contains(&busiest.source.text, "== '1'");
     }
 }

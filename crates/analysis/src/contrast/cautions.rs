@@ -1,0 +1,93 @@
+//! Where the answer of a split may not hold.
+
+use maxsq_record::{Side, Size};
+
+use super::split::{Split, slower_by};
+use crate::{Case, Estimate};
+
+/// A time per cell that grows by less may only have left a cache.
+const GROWTH: f64 = 1.5;
+
+/// Something that the reader of a split should know.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Caution {
+    /// This solver starts threads, and was given one CPU for them.
+    CrowdedThreads(Side),
+    /// This solver takes `factor` times as long for a cell at size `to` as at size `from`.
+    Grows {
+        side: Side,
+        from: Size,
+        to: Size,
+        factor: f64,
+    },
+    /// At this density the other solver is the faster. `ratio` is as in [`Split::ratio`].
+    Reverses { density: f64, ratio: Estimate },
+}
+
+impl<'a> Split<'a> {
+    /// They rest on every part that timed both solvers on the same kind of input.
+    pub fn cautions(&self) -> Vec<Caution> {
+        let mut cautions = Vec::new();
+        for side in Side::BOTH {
+            let has_threads = self.time_profile(side).is_some_and(|each| each.has_threads);
+            if has_threads && self.solvers[side].threads == 1 {
+                cautions.push(Caution::CrowdedThreads(side));
+            }
+            cautions.extend(self.growth(side));
+        }
+        cautions.extend(self.reversals());
+        cautions
+    }
+
+    fn related_cases(&self) -> impl Iterator<Item = &'a Case> {
+        let data = self.group.data;
+        let input = &self.group.cases[0].input;
+        let all = data.parts().iter().flat_map(|part| data.cases(&part.name));
+        all.filter(move |case| case.input == *input)
+    }
+
+    fn growth(&self, side: Side) -> Option<Caution> {
+        let time = |case: &Case| {
+            let per_seed = self.group.data.time_per_cell(case, self.solvers[side]);
+            per_seed.level()
+        };
+        let large = self.group.cases.last()?;
+        let alike = |case: &&Case| case.density == large.density && time(case).is_some();
+        let small = self
+            .related_cases()
+            .filter(alike)
+            .min_by_key(|case| case.size.cells())?;
+        let small_time = time(small)?;
+        let large_time = time(large)?;
+        let factor = large_time.value / small_time.value;
+        if factor < GROWTH || !large_time.is_apart_from(small_time) {
+            return None;
+        }
+        Some(Caution::Grows {
+            side,
+            from: small.size,
+            to: large.size,
+            factor,
+        })
+    }
+
+    fn reversals(&self) -> Vec<Caution> {
+        let Some(slower) = self.slower() else {
+            return Vec::new();
+        };
+        let size = self.group.cases[0].size;
+        let mut reversals = Vec::new();
+        for case in self.related_cases().filter(|case| case.size == size) {
+            let times = self
+                .solvers
+                .map(|solver| self.group.data.time_per_cell(case, solver));
+            if let Some(ratio) = times.candidate.ratio(&times.baseline)
+                && slower_by(ratio) == Some(slower.other())
+            {
+                let density = case.density;
+                reversals.push(Caution::Reverses { density, ratio });
+            }
+        }
+        reversals
+    }
+}

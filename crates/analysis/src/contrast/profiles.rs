@@ -1,0 +1,210 @@
+//! The two solvers' time and counts, line by line.
+
+use std::collections::BTreeMap;
+
+use maxsq_record::{Costs, Pair, Profile, Scene, Side, Solver, SourceLine, Ticks, TimeProfile};
+
+use super::state::State;
+use super::steps::Walk;
+use crate::Group;
+use crate::stats::mean;
+
+/// Cheap instructions take a fraction of the usual time, but not less than this one.
+const CHEAPEST: f64 = 0.25;
+
+/// Where both solvers spend their time, and where their events fall.
+pub(super) struct Profiles<'a> {
+    pub sampled: Pair<&'a TimeProfile>,
+    /// `None` without Valgrind.
+    counted: Option<Pair<&'a Profile>>,
+    /// Nanoseconds per cell, which the samples are shares of.
+    times: Pair<f64>,
+}
+
+/// The record's samples of `solver` on one of the cases of `group`.
+pub(super) fn sampled<'a>(group: &Group<'a>, solver: &Solver) -> Option<&'a TimeProfile> {
+    let mut profiles = group.data.run().time_profiles.iter();
+    profiles.find(|profile| shows(&profile.scene, group, solver))
+}
+
+/// The same for Callgrind's counts.
+pub(super) fn counted<'a>(group: &Group<'a>, solver: &Solver) -> Option<&'a Profile> {
+    let mut profiles = group.data.run().profiles.iter();
+    profiles.find(|profile| shows(&profile.scene, group, solver))
+}
+
+fn shows(scene: &Scene, group: &Group<'_>, solver: &Solver) -> bool {
+    let mut cases = group.cases.iter();
+    scene.solver == solver.original()
+        && cases.any(|case| {
+            *case.input == scene.input && case.size == scene.size && case.density == scene.density
+        })
+}
+
+impl<'a> Profiles<'a> {
+    /// Those of the latest state in `walk` that has any, applied to the times at its end.
+    pub fn last_of(walk: &Walk<'a>) -> Option<Self> {
+        let found = walk.states_from_last().find_map(Self::of)?;
+        Some(Self {
+            times: mean_times(&walk.end),
+            ..found
+        })
+    }
+
+    fn of(state: &State<'a>) -> Option<Self> {
+        let warm = |solver| counted(&state.group, solver).filter(|profile| profile.warm);
+        let sampled = state.solvers.map(|solver| sampled(&state.group, solver));
+        Some(Self {
+            sampled: sampled.both()?,
+            counted: state.solvers.map(warm).both(),
+            times: mean_times(state),
+        })
+    }
+
+    pub fn has_threads(&self) -> bool {
+        self.sampled.baseline.has_threads || self.sampled.candidate.has_threads
+    }
+
+    /// How much more of `figure` the candidate has in a cell.
+    pub fn excess(&self, figure: impl Fn(&Costs) -> Option<f64>) -> Option<f64> {
+        let per_cell = |profile: &Profile| Some(figure(&profile.total)? / cells(profile));
+        Some(self.counted?.map(per_cell).both()?.excess())
+    }
+
+    /// The extra events of the solver on `side` at their `price`, beside the time at their lines.
+    /// `None` unless its lines were both counted and sampled.
+    pub fn priced(&self, side: Side, price: impl Fn(&Costs) -> Option<f64>) -> Option<PricedLines> {
+        let costs = self
+            .counted?
+            .map(|profile| ByLine::of_counts(profile, &price));
+        let costs = costs.both()?;
+        let user_time = |ticks: Ticks| ticks.user;
+        let times =
+            Pair::from_fn(|side| ByLine::of_time(self.sampled[side], self.times[side], user_time));
+        if costs[side].lines.is_empty() || times[side].lines.is_empty() {
+            return None;
+        }
+        let extra_times = times[side].beyond(&times[side.other()]);
+        let mut lines = Vec::new();
+        for (line, cost) in costs[side].beyond(&costs[side.other()]) {
+            lines.push(PricedLine {
+                cost: cost.max(0.0),
+                time: times[side].lines.get(line).copied().unwrap_or(0.0),
+                extra_time: extra_times.get(line).map_or(0.0, |time| time.max(0.0)),
+            });
+        }
+        Some(PricedLines(lines))
+    }
+}
+
+fn mean_times(state: &State<'_>) -> Pair<f64> {
+    state.times().map(|time| mean(time.values()))
+}
+
+fn cells(profile: &Profile) -> f64 {
+    profile.scene.size.cells() as f64
+}
+
+/// All in nanoseconds per cell.
+struct PricedLine {
+    /// Of the events that it has beyond the other solver's.
+    cost: f64,
+    time: f64,
+    /// Beyond the other solver's.
+    extra_time: f64,
+}
+
+pub(super) struct PricedLines(Vec<PricedLine>);
+
+impl PricedLines {
+    /// Their cost at `factor` times the price, where no line pays more than its extra time.
+    pub fn borne_out(&self, factor: f64) -> f64 {
+        let paid = |line: &PricedLine| (factor * line.cost).min(line.extra_time);
+        self.0.iter().map(paid).sum()
+    }
+
+    /// The cost at lines that take far too little time for it.
+    pub fn far_too_dear(&self) -> f64 {
+        let lines = self
+            .0
+            .iter()
+            .filter(|line| line.time < CHEAPEST * line.cost);
+        lines.map(|line| line.cost - line.time).sum()
+    }
+}
+
+/// One figure per cell, for each line of one solver.
+#[derive(Default)]
+pub(super) struct ByLine<'a> {
+    pub lines: BTreeMap<&'a SourceLine, f64>,
+    /// With what lies in no line.
+    pub total: f64,
+}
+
+impl<'a> ByLine<'a> {
+    /// The part of `ns_per_cell` that is spent in one `mode`.
+    pub fn of_time(profile: &'a TimeProfile, ns_per_cell: f64, mode: fn(Ticks) -> f64) -> Self {
+        let time = |ticks: Ticks| ns_per_cell * mode(ticks) / profile.total.all();
+        let lines = profile.lines.iter();
+        Self {
+            lines: lines.map(|line| (&line.source, time(line.ticks))).collect(),
+            total: time(profile.total),
+        }
+    }
+
+    pub fn of_counts(profile: &'a Profile, figure: impl Fn(&Costs) -> Option<f64>) -> Option<Self> {
+        let mut lines = BTreeMap::new();
+        for line in &profile.lines {
+            lines.insert(&line.source, figure(&line.costs)? / cells(profile));
+        }
+        Some(Self {
+            lines,
+            total: figure(&profile.total)? / cells(profile),
+        })
+    }
+
+    /// What each line has beyond `other`, since shared code explains no gap. Lines of the same code
+    /// are held against each other. What else `other` has is taken off the remaining lines in
+    /// proportion, so that the differences add up to that of the totals.
+    pub fn beyond(&self, other: &Self) -> BTreeMap<&'a SourceLine, f64> {
+        let ours = self.by_code();
+        let theirs = other.by_code();
+        let mut our_rest = self.total;
+        let mut their_rest = other.total;
+        for (code, figure) in &ours {
+            if let Some(their_figure) = theirs.get(code) {
+                our_rest -= figure;
+                their_rest -= their_figure;
+            }
+        }
+        let mut excess = BTreeMap::new();
+        for (&line, &figure) in self.lines.iter().filter(|(_, figure)| **figure > 0.0) {
+            let code = code(line);
+            let matched = match theirs.get(&code) {
+                Some(their_figure) => their_figure / ours[&code],
+                None => their_rest / our_rest,
+            };
+            excess.insert(line, figure * (1.0 - matched));
+        }
+        excess
+    }
+
+    fn by_code(&self) -> BTreeMap<String, f64> {
+        let mut sums = BTreeMap::new();
+        for (line, figure) in &self.lines {
+            *sums.entry(code(line)).or_insert(0.0) += figure;
+        }
+        sums
+    }
+}
+
+/// A line without its spaces and its comment.
+fn code(line: &SourceLine) -> String {
+    let starts = ["//", "/*"].map(|start| line.text.find(start));
+    let end = starts
+        .into_iter()
+        .flatten()
+        .min()
+        .unwrap_or(line.text.len());
+    line.text[..end].split_whitespace().collect()
+}

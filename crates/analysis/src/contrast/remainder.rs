@@ -1,0 +1,95 @@
+//! Names what is left when every cause with a price has had its share.
+//!
+//! A time is a number of instructions times the time of each, so the logarithm of a ratio of times
+//! is the sum of two parts. The part that comes from the number is put down to `instructions`.
+
+use maxsq_record::{Cause, Side, Source, metric};
+
+use super::profiles::Profiles;
+use super::rest::Rest;
+use super::share::{Doubt, Kind, Share};
+use super::state::State;
+use crate::counts::{INSTRUCTIONS, L1_MISSES};
+use crate::stats::mean;
+
+/// Evidence speaks for the remainder, or against it, from this share of it on.
+const MOST: f64 = 0.5;
+
+/// All the shares of `rest`, with the remainder as the last.
+pub(super) fn name(mut rest: Rest, end: &State<'_>, profiles: Option<&Profiles<'_>>) -> Vec<Share> {
+    let cause = match part_of_instructions(&rest, end, profiles) {
+        None => Cause::Unexplained,
+        Some(part) if part >= MOST => Cause::Instructions,
+        Some(part) => {
+            let is_slow = are_instructions_slow(&rest, end, profiles);
+            let per_seed = rest.per_seed.map(|ns| part * ns + 0.0);
+            let name = "estimated from counts";
+            if let Some(share) = Share::new(Cause::Instructions, Kind::Estimate, name, per_seed) {
+                // Extra instructions can hide behind slow ones, and then cost nothing.
+                let doubt = Doubt::between(part * rest.mean(), [0.0, 0.0]);
+                rest.take(share.with_doubt(doubt));
+            }
+            if is_slow {
+                Cause::SlowInstructions
+            } else {
+                Cause::Unexplained
+            }
+        }
+    };
+    let remainder = Share::new(cause, Kind::Remainder, "the remainder", rest.per_seed);
+    let mut shares = rest.shares;
+    shares.extend(remainder.map(|share| share.with_doubt(rest.doubt)));
+    shares
+}
+
+/// How much of `rest` the number of instructions accounts for, from 0 to 1. `None` if they were not
+/// counted, or not in every thread.
+fn part_of_instructions(
+    rest: &Rest,
+    end: &State<'_>,
+    profiles: Option<&Profiles<'_>>,
+) -> Option<f64> {
+    if profiles.is_some_and(Profiles::has_threads) {
+        return None;
+    }
+    let counted = end.counted(INSTRUCTIONS)?;
+    let slower = Side::paying(rest.mean());
+    let fewer = counted.per_cell[slower.other()];
+    let mut more = counted.per_cell[slower];
+    let times = end.times().map(|time| mean(time.values()));
+    if counted.source != Source::Native {
+        // Valgrind counts each byte of a `rep stosb` as an instruction. The clock shows that up.
+        let usual_ns = times[slower.other()].min(times[slower] * fewer / more) / fewer;
+        let by_line = profiles.and_then(|found| {
+            found.priced(slower, |costs| Some(costs.instructions as f64 * usual_ns))
+        });
+        more -= by_line.map_or(0.0, |by_line| by_line.far_too_dear() / usual_ns);
+    }
+    if more <= fewer + INSTRUCTIONS.floor {
+        return Some(0.0);
+    }
+    // An estimate can leave nothing but its own doubt, which a few instructions do not account for.
+    let to_explain = rest.mean().abs().max(rest.doubt.up).max(rest.doubt.down);
+    let time_ratio = 1.0 + to_explain / times[slower.other()];
+    Some(((more / fewer).ln() / time_ratio.ln()).min(1.0))
+}
+
+/// Whether `rest` is clearly there, is spent in user mode, and cannot be waiting for memory.
+fn are_instructions_slow(rest: &Rest, end: &State<'_>, profiles: Option<&Profiles<'_>>) -> bool {
+    let is_most = |ns: f64| ns / rest.mean() >= MOST;
+    let estimate = rest.per_seed.mean();
+    let is_clear = estimate.is_some_and(|rest| rest.above(0.0) || rest.below(0.0));
+    let were_misses_priced =
+        end.counted(L1_MISSES).is_some() && end.group.data.measured().is_some();
+
+    // Samples have had the kernel's time taken out already.
+    let in_kernel = match profiles {
+        Some(_) => Some(0.0),
+        None => end.excess(metric::SYSTEM_NS),
+    };
+    let on_cpu = end.excess(metric::CPU_NS).zip(end.excess(metric::WALL_NS));
+    let is_waiting = on_cpu.is_some_and(|(cpu, wall)| is_most(wall - cpu));
+    let is_in_user_mode = in_kernel.is_some_and(|ns| !is_most(ns)) && !is_waiting;
+
+    is_clear && is_in_user_mode && were_misses_priced && !is_most(rest.disputed)
+}

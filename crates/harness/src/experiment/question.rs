@@ -1,0 +1,250 @@
+//! The experiments behind `maxsq why`, which no file describes.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail, ensure};
+use maxsq_record::{Experiment, Iterations, Pair, Part, RUST_BUILD, Shape, Side, Size};
+use maxsq_solvers::registry;
+
+use super::chain::{self, Chains, Draft};
+use super::external::{ENDINGS, ExternalSolver, is_solver_file};
+use super::solvers::{self, Variant};
+use super::{ORDER_SEED, Study, TIMEOUT_SECONDS};
+use crate::lines::distinct_name;
+use crate::suggest;
+
+/// What messages call the experiment.
+const NAME: &str = "why";
+const MOST_NAME_CHARS: usize = 100;
+
+/// The other densities and the smaller size only check the answer, so they get few seeds.
+const CHECK_SEEDS: u32 = 8;
+const CHECK_DENSITIES: [f64; 3] = [0.1, 0.5, 0.9];
+/// Below this side, the fixed costs of a call would hide any growth.
+const SMALLEST_CHECK_SIDE: u64 = 30;
+/// A trial call that takes longer has shown that its size is too large.
+const TRIAL_TIMEOUT_SECONDS: f64 = 10.0;
+
+/// Two solvers, and the input that they are to be compared on.
+#[derive(Debug)]
+pub struct Question {
+    solvers: Pair<Variant>,
+    density: f64,
+}
+
+/// How solvers from files are built and run.
+#[derive(Debug, Clone)]
+pub struct FileOptions {
+    /// For their compilers, in place of the usual flags.
+    pub flags: Option<Vec<String>>,
+    /// The CPUs that each may use.
+    pub threads: u32,
+}
+
+/// How much is measured.
+#[derive(Debug, Clone, Copy)]
+pub struct Extent {
+    pub side: u64,
+    pub seeds: u32,
+    /// Whether the solvers are too slow for decoys, and so gain little from a predictor that has
+    /// learnt their input.
+    pub is_slow: bool,
+}
+
+impl Question {
+    /// Each solver is a built-in name, with a build after `@` if it is to be in C++, or a file.
+    pub fn new(written: Pair<&str>, density: f64, options: &FileOptions) -> Result<Self> {
+        let mut names = Pair::from_fn(|side| name_of_file(written[side], written[side.other()]));
+        if names.baseline.eq_ignore_ascii_case(&names.candidate) {
+            names.candidate += " (2)";
+        }
+        let read = |side: Side| solver(written[side], &names[side], options);
+        let solvers = Pair {
+            baseline: read(Side::Baseline)?,
+            candidate: read(Side::Candidate)?,
+        };
+        let is_for_cubes = solvers
+            .as_ref()
+            .map(|each| each.solver.shape == Shape::Cube);
+        ensure!(
+            is_for_cubes.baseline == is_for_cubes.candidate,
+            "a solver of cubes takes a volume and the other a matrix; compare it with another \
+             solver of cubes"
+        );
+        let has_file = written
+            .into_array()
+            .iter()
+            .any(|each| built_in(each).is_none());
+        ensure!(
+            has_file || (options.flags.is_none() && options.threads == 1),
+            "--flags and --threads are for solvers in files; a built-in one takes its flags after \
+             `@`, as in \"dp-full@g++ -O3\""
+        );
+        Ok(Self { solvers, density })
+    }
+
+    /// Whether the solver of this name runs in a child process.
+    pub(crate) fn is_child(&self, name: &str) -> bool {
+        let solvers = self.solvers.as_ref().into_array();
+        let mut named = solvers.iter().filter(|each| each.solver.name == name);
+        named.any(|each| each.solver.runs_in_child())
+    }
+
+    /// The whole experiment: the contrast, and checks at other densities and a smaller size.
+    pub fn study(&self, extent: Extent) -> Result<Study> {
+        let main = self.part(extent);
+        let mut study = self.contrast(main.clone())?;
+        let check = Part {
+            seeds: (1..=CHECK_SEEDS.min(extent.seeds)).collect(),
+            simulate_seconds: 0.0,
+            lines: false,
+            ..main
+        };
+        let densities = CHECK_DENSITIES.into_iter();
+        let other_densities = Part {
+            name: "other densities".into(),
+            densities: densities.filter(|&other| other != self.density).collect(),
+            ..check.clone()
+        };
+        self.add_timed(&mut study, other_densities)?;
+        // A larger size could be past what a solver is written for.
+        if extent.side / 3 >= SMALLEST_CHECK_SIDE {
+            let smaller = Part {
+                name: "a smaller size".into(),
+                sizes: vec![self.size(extent.side / 3)],
+                ..check
+            };
+            self.add_timed(&mut study, smaller)?;
+        }
+        study.experiment.fill_implied(&study.solvers);
+        Ok(study)
+    }
+
+    /// The timing of the contrast alone.
+    pub(crate) fn pilot(&self, extent: Extent) -> Result<Study> {
+        let mut study = self.contrast(Part {
+            lines: false,
+            ..self.part(extent)
+        })?;
+        study.is_trial = true;
+        Ok(study)
+    }
+
+    /// One measured call of each solver.
+    pub(crate) fn trial(&self, side: u64) -> Result<Study> {
+        let extent = Extent {
+            side,
+            seeds: 1,
+            is_slow: true,
+        };
+        let part = Part {
+            iterations: Iterations::fixed(1),
+            lines: false,
+            ..self.part(extent)
+        };
+        let mut study = empty_study();
+        study.is_trial = true;
+        study.experiment.timeout_seconds = TRIAL_TIMEOUT_SECONDS;
+        self.add_timed(&mut study, part)?;
+        Ok(study)
+    }
+
+    fn part(&self, extent: Extent) -> Part {
+        Part {
+            name: "main".into(),
+            sizes: vec![self.size(extent.side)],
+            densities: vec![self.density],
+            seeds: (1..=extent.seeds).collect(),
+            repeat_matrix: extent.is_slow,
+            simulate_seconds: f64::from(u16::MAX),
+            ..chain::defaults()
+        }
+    }
+
+    /// A volume has as many cells as the matrix of this side.
+    fn size(&self, side: u64) -> Size {
+        if self.solvers.baseline.solver.shape != Shape::Cube {
+            return Size::flat(side, side);
+        }
+        let edge = (side as f64).powf(2.0 / 3.0).round() as u64;
+        Size {
+            depth: Some(edge),
+            ..Size::flat(edge, edge)
+        }
+    }
+
+    fn contrast(&self, part: Part) -> Result<Study> {
+        let Size { rows, cols, depth } = part.sizes[0];
+        let sides = depth.into_iter().chain([rows, cols]);
+        let sides: Vec<usize> = sides
+            .map(|side| side.try_into().unwrap_or(usize::MAX))
+            .collect();
+        if let Err(error) = maxsq_grid::checked_cells(&sides) {
+            bail!("--size is too large: {error}");
+        }
+        let mut chains = Chains::new(part, str::to_owned);
+        chains.add(&self.solvers, &[], false);
+        let mut study = empty_study();
+        study.add_chains(chains, NAME)?;
+        Ok(study)
+    }
+
+    fn add_timed(&self, study: &mut Study, part: Part) -> Result<()> {
+        let mut draft = Draft::new(part);
+        draft.include_pair(&self.solvers);
+        study.add_part(draft.part, draft.solvers, NAME)
+    }
+}
+
+fn empty_study() -> Study {
+    Study {
+        experiment: Experiment {
+            name: NAME.into(),
+            order_seed: ORDER_SEED,
+            timeout_seconds: TIMEOUT_SECONDS,
+            ..Experiment::default()
+        },
+        // Without either solver there is no answer.
+        stops_at_failure: true,
+        ..Study::default()
+    }
+}
+
+/// The entry that `written` names, and its build.
+fn built_in(written: &str) -> Option<(&'static registry::Entry, &str)> {
+    let (name, build) = written.split_once('@').unwrap_or((written, RUST_BUILD));
+    Some((registry::find(name)?, build))
+}
+
+/// A file goes by `name`.
+fn solver(written: &str, name: &str, options: &FileOptions) -> Result<Variant> {
+    if let Some((entry, build)) = built_in(written) {
+        return solvers::in_build(entry.solver(), build);
+    }
+    let path = Path::new(written);
+    if !is_solver_file(path) {
+        ensure!(
+            !path.exists(),
+            "{written} is no {ENDINGS} file; name one of those, or a solver from `maxsq list`"
+        );
+        bail!(
+            "`{written}` is neither a built-in solver nor a {ENDINGS} file; {}",
+            suggest::nearest(written, crate::registry::names())
+        );
+    }
+    ensure!(path.is_file(), "there is no file {written}; check its path");
+    let mut variant = ExternalSolver::from_file(name, path, options.flags.as_deref())?.variant();
+    variant.solver.threads = options.threads;
+    Ok(variant)
+}
+
+/// As much of the path `written` as tells it from `other`, without what marks a factor or a build.
+fn name_of_file(written: &str, other: &str) -> String {
+    let name = distinct_name(Path::new(written), &[PathBuf::from(other)]);
+    let is_plain = |letter: char| !"[@".contains(letter) && !letter.is_control();
+    let name = name.to_string_lossy();
+    let letters = name.trim().chars().take(MOST_NAME_CHARS);
+    letters
+        .map(|letter| if is_plain(letter) { letter } else { '_' })
+        .collect()
+}

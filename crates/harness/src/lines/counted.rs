@@ -1,0 +1,153 @@
+//! Callgrind's counts by function and by source line.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+
+use maxsq_counters::callgrind::{Dump, Entry};
+use maxsq_counters::sampling::Address;
+use maxsq_record::{Costs, FunctionCosts, LineCosts, Profile, Scene, SourceLine, metric};
+
+use super::names;
+use super::sources::Sources;
+
+/// For each kind of event, a profile keeps this many of the busiest functions and lines.
+const KEPT: usize = 12;
+
+/// `None` if the dump is damaged.
+pub(crate) fn profile(dump: &Dump, sources: &Sources, scene: Scene, warm: bool) -> Option<Profile> {
+    let entries = dump.entries().ok()?;
+    let addresses: Vec<Address> = entries.iter().map(address).collect();
+    Some(Profile {
+        scene,
+        warm,
+        ..attribute(&entries, &sources.lines(&addresses))
+    })
+}
+
+/// Takes the last-level misses of `by_page`, whose simulated caches held whole pages, as the TLB
+/// misses of `profile`.
+pub(crate) fn add_tlb_misses(profile: &mut Profile, by_page: &Profile) {
+    profile.total.tlb_misses = Some(by_page.total.llc_misses);
+    for line in &mut profile.lines {
+        let same = by_page.lines.iter().find(|each| each.source == line.source);
+        line.costs.tlb_misses = same.map(|same| same.costs.llc_misses);
+    }
+}
+
+fn address(entry: &Entry<'_>) -> Address {
+    Address {
+        object: entry.object.into(),
+        offset: entry.address,
+    }
+}
+
+fn costs(entry: &Entry<'_>) -> Costs {
+    let count = |name| entry.counts.get(name).unwrap_or(0);
+    let l1d_misses = count(metric::L1D_MISSES);
+    let is_scattered = 2 * l1d_misses > count(metric::ACCESSES);
+    Costs {
+        instructions: count(metric::INSTRUCTIONS),
+        l1d_misses,
+        scattered_misses: Some(if is_scattered { l1d_misses } else { 0 }),
+        llc_misses: count(metric::LLC_MISSES),
+        llc_write_misses: entry.llc_write_misses,
+        tlb_misses: None,
+        branch_misses: count(metric::BRANCH_MISSES),
+    }
+}
+
+fn attribute(entries: &[Entry<'_>], places: &BTreeMap<Address, SourceLine>) -> Profile {
+    let line_of = |entry: &Entry<'_>| places.get(&address(entry));
+    let own_functions: BTreeSet<&str> = entries
+        .iter()
+        .filter(|entry| line_of(entry).is_some())
+        .map(|entry| entry.function)
+        .collect();
+    let mut total = Costs::default();
+    let mut functions: BTreeMap<String, Costs> = BTreeMap::new();
+    let mut lines: BTreeMap<SourceLine, Costs> = BTreeMap::new();
+    for entry in entries {
+        if entry.callee.is_none() {
+            total += costs(entry);
+            *functions.entry(names::short(entry.function)).or_default() += costs(entry);
+        }
+        // A call into a library is charged to its line. The solver's functions have their own lines.
+        let calls_own_function = entry
+            .callee
+            .is_some_and(|name| own_functions.contains(name));
+        if !calls_own_function && let Some(line) = line_of(entry) {
+            *lines.entry(line.clone()).or_default() += costs(entry);
+        }
+    }
+    let function = |(name, costs)| FunctionCosts { name, costs };
+    let line = |(source, costs)| LineCosts { source, costs };
+    Profile {
+        total,
+        functions: busiest(functions).into_iter().map(function).collect(),
+        lines: busiest(lines).into_iter().map(line).collect(),
+        ..Profile::default()
+    }
+}
+
+/// Those that lead in any kind of event, by instructions.
+fn busiest<K: Ord + Clone>(all: BTreeMap<K, Costs>) -> Vec<(K, Costs)> {
+    let kinds: [fn(&Costs) -> u64; 5] = [
+        |costs| costs.l1d_misses,
+        |costs| costs.llc_misses,
+        |costs| costs.llc_write_misses,
+        |costs| costs.branch_misses,
+        |costs| costs.instructions,
+    ];
+    let mut ranked: Vec<(K, Costs)> = all.into_iter().collect();
+    let mut kept = BTreeSet::new();
+    for count in kinds {
+        ranked.sort_by_key(|(_, costs)| Reverse(count(costs)));
+        for (key, costs) in ranked.iter().take(KEPT) {
+            if count(costs) > 0 {
+                kept.insert(key.clone());
+            }
+        }
+    }
+    ranked.retain(|(key, _)| kept.contains(key));
+    ranked
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const DUMP: &str = "desc: Trigger: Client Request: a\n\
+        events: Ir Dr Dw I1mr D1mr D1mw ILmr DLmr DLmw Bc Bcm Bi Bim\n\
+        ob=/tmp/a.so\nfn=maxsq_solve\n0x10 100 4 0 0 3\n0x14 50 0 0 0 0 0 0 0 0 50 20\n\
+        cob=/lib/libc.so.6\ncfn=memset\ncalls=1 0x900\n0x18 400 0 400 0 0 9 0 0 7\n\
+        cfn=helper(int)\ncalls=1 0x40\n0x1c 30\nfn=helper(int)\n0x40 30\n\
+        ob=/lib/libc.so.6\nfn=memset\n0x900 400 0 400 0 0 9 0 0 7\ntotals: 580\n";
+
+    #[test]
+    fn a_line_is_charged_for_the_libraries_that_it_calls() {
+        let places = [(0x10, 1), (0x14, 1), (0x18, 2), (0x1c, 3), (0x40, 4)];
+        let places = places.map(|(offset, line)| {
+            let object = "/tmp/a.so".into();
+            let source = SourceLine {
+                file: "a.c".into(),
+                line,
+                text: String::new(),
+            };
+            (Address { object, offset }, source)
+        });
+        let dump = Dump::parse(DUMP).unwrap().unwrap();
+        let profile = attribute(&dump.entries().unwrap(), &places.into());
+        let lines = profile.lines.iter();
+        let lines: Vec<_> = lines
+            .map(|line| (line.source.line, line.costs.instructions))
+            .collect();
+        assert_eq!(lines, [(2, 400), (1, 150), (4, 30)]);
+        assert_eq!(profile.lines[0].costs.llc_write_misses, 7);
+        assert_eq!(profile.lines[1].costs.branch_misses, 20);
+        let names: Vec<_> = profile.functions.iter().map(|each| &*each.name).collect();
+        assert_eq!(names, ["memset", "maxsq_solve", "helper"]);
+        assert_eq!(profile.total.instructions, 580);
+        assert_eq!(profile.total.l1d_misses, 12);
+        assert_eq!(profile.total.scattered_misses, Some(3));
+    }
+}

@@ -1,0 +1,71 @@
+//! Samples of the clock by source line.
+
+use std::collections::BTreeMap;
+
+use maxsq_counters::sampling::{Hit, Mode, Trigger};
+use maxsq_record::{LineTicks, Sampler, Scene, SourceLine, Ticks, TimeProfile};
+use serde::{Deserialize, Serialize};
+
+use super::skid;
+use super::sources::Sources;
+
+/// What a worker found for one solver on one input.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Sampled {
+    pub trigger: Trigger,
+    pub hits: Vec<Hit>,
+    pub has_threads: bool,
+}
+
+/// Charges each sample to the innermost line of `sources` on its stack.
+pub(crate) fn time_profile(sampled: &Sampled, sources: &Sources, scene: Scene) -> TimeProfile {
+    let skidded = sampled.hits.iter().filter(|hit| hit.has_skidded);
+    let predecessors = skid::predecessors(&skidded.map(|hit| &hit.stack[0]).collect());
+    let on_stacks = sampled.hits.iter().flat_map(|hit| &hit.stack);
+    let places = sources.lines(on_stacks.chain(predecessors.values().flatten()));
+
+    let mut total = Ticks::default();
+    let mut lines: BTreeMap<&SourceLine, Ticks> = BTreeMap::new();
+    for hit in &sampled.hits {
+        add(&mut total, hit.mode, hit.count as f64);
+        let Some((innermost, callers)) = hit.stack.split_first() else {
+            continue;
+        };
+        let suspects = if hit.has_skidded {
+            &predecessors[innermost]
+        } else {
+            std::slice::from_ref(innermost)
+        };
+        for suspect in suspects {
+            let mut stack = [suspect].into_iter().chain(callers);
+            if let Some(line) = stack.find_map(|address| places.get(address)) {
+                let part = hit.count as f64 / suspects.len() as f64;
+                add(lines.entry(line).or_default(), hit.mode, part);
+            }
+        }
+    }
+
+    let line = |(source, ticks): (&SourceLine, Ticks)| LineTicks {
+        source: source.clone(),
+        ticks,
+    };
+    TimeProfile {
+        scene,
+        sampler: match sampled.trigger {
+            Trigger::PreciseCycles => Sampler::PreciseCycles,
+            Trigger::CpuClock => Sampler::CpuClock,
+            Trigger::Timer => Sampler::Timer,
+        },
+        total,
+        lines: lines.into_iter().map(line).collect(),
+        has_threads: sampled.has_threads,
+    }
+}
+
+fn add(ticks: &mut Ticks, mode: Mode, count: f64) {
+    match mode {
+        Mode::User => ticks.user += count,
+        Mode::Fault => ticks.faults += count,
+        Mode::SystemCall => ticks.system_calls += count,
+    }
+}

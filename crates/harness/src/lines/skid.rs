@@ -1,0 +1,128 @@
+//! Allows for skid. An interrupt waits for the oldest instruction to finish, so it finds the thread
+//! at the instruction after the one that took the time.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+use maxsq_counters::sampling::Address;
+
+use super::sources::is_system_library;
+use crate::tool;
+
+/// Code is read this far past a sample, to find the jump that closes its loop.
+const REACH: u64 = 1024;
+
+/// Instructions that are never followed by the next one: jumps, returns, and the padding after them.
+const DEAD_ENDS: [&str; 6] = ["jmp", "ret", "b", "br", "ud2", "int3"];
+const PADDING: [&str; 4] = ["nop", "xchg", "data16", "cs"];
+
+struct Instruction<'a> {
+    offset: u64,
+    mnemonic: &'a str,
+    /// Where it may jump to.
+    target: Option<u64>,
+}
+
+/// For each of `addresses`, the instructions that may have run just before it.
+pub(super) fn predecessors(addresses: &BTreeSet<&Address>) -> BTreeMap<Address, Vec<Address>> {
+    let sorted: Vec<&Address> = addresses.iter().copied().collect();
+    let are_near = |a: &&Address, b: &&Address| a.object == b.object && b.offset - a.offset < REACH;
+    let mut found = BTreeMap::new();
+    for stretch in sorted.chunk_by(are_near) {
+        let object = &stretch[0].object;
+        let last = stretch[stretch.len() - 1].offset;
+        let listing = disassemble(object, stretch[0].offset, last + REACH);
+        let code: Vec<Instruction<'_>> = listing.lines().filter_map(instruction).collect();
+        for &address in stretch {
+            let at = |offset| Address {
+                object: object.clone(),
+                offset,
+            };
+            let offsets = before(address.offset, &code);
+            found.insert(address.clone(), offsets.into_iter().map(at).collect());
+        }
+    }
+    found
+}
+
+/// Without any `code`, this is the instruction that stands before `offset`.
+fn before(offset: u64, code: &[Instruction<'_>]) -> Vec<u64> {
+    let jumps = code.iter().filter(|each| each.target == Some(offset));
+    let mut found: Vec<u64> = jumps.map(|jump| jump.offset).collect();
+    // A loop is entered once and repeated often.
+    if found.iter().any(|&jump| jump >= offset) {
+        found.retain(|&jump| jump >= offset);
+        return found;
+    }
+    let earlier = code.iter().take_while(|each| each.offset < offset);
+    let is_padding = |each: &Instruction<'_>| PADDING.iter().any(|p| each.mnemonic.starts_with(p));
+    match earlier.filter(|each| !is_padding(each)).last() {
+        Some(previous) if DEAD_ENDS.contains(&previous.mnemonic) => {}
+        Some(previous) => found.push(previous.offset),
+        None => found.push(offset.saturating_sub(1)),
+    }
+    if found.is_empty() {
+        found.push(offset);
+    }
+    found
+}
+
+/// Empty if `objdump` is missing. A system's library has no lines to tell apart.
+fn disassemble(object: &Path, start: u64, end: u64) -> String {
+    if is_system_library(object) {
+        return String::new();
+    }
+    let output = tool::command("objdump")
+        .args(["--disassemble", "--no-show-raw-insn"])
+        .arg(format!("--start-address={start:#x}"))
+        .arg(format!("--stop-address={end:#x}"))
+        .arg(object)
+        .output();
+    let bytes = output.map(|output| output.stdout).unwrap_or_default();
+    String::from_utf8_lossy(&bytes).into()
+}
+
+/// Reads a row such as `11a8: jne 1170 <maxsq_solve+0x50>`.
+fn instruction(row: &str) -> Option<Instruction<'_>> {
+    let hexadecimal = |digits: &str| u64::from_str_radix(digits.trim(), 16).ok();
+    let (offset, rest) = row.split_once(":\t")?;
+    let mnemonic = rest.split_whitespace().next()?;
+    let is_jump = mnemonic == "b"
+        || ["j", "b.", "cbz", "cbnz", "tbz", "tbnz"]
+            .iter()
+            .any(|start| mnemonic.starts_with(start));
+    let operands = rest.split_once(" <").filter(|_| is_jump);
+    Some(Instruction {
+        offset: hexadecimal(offset)?,
+        mnemonic,
+        target: operands.and_then(|(text, _)| hexadecimal(text.split_whitespace().last()?)),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn time_goes_to_what_ran_before_and_not_to_what_stands_before() {
+        let listing = "10:\txor    %eax,%eax\n12:\tnopl   0x0(%rax)\n18:\tdiv    %ecx\n\
+            1a:\ttest   %edx,%edx\n1c:\tje     30 <f+0x20>\n1e:\tjb     24 <f+0x14>\n\
+            20:\tinc    %esi\n24:\tjne    18 <f+0x8>\n26:\tret\n27:\tnopw   0x0(%rax)\n\
+            30:\tdec    %esi\n32:\tret\n40:\tpush   %rbp\n";
+        let code: Vec<_> = listing.lines().filter_map(instruction).collect();
+        assert_eq!(before(0x1a, &code), [0x18]);
+        assert_eq!(before(0x18, &code), [0x24], "the head of a loop");
+        assert_eq!(before(0x30, &code), [0x1c], "reached only by a jump");
+        assert_eq!(before(0x24, &code), [0x1e, 0x20], "a join");
+        assert_eq!(before(0x40, &code), [0x40], "the start of a function");
+        assert_eq!(before(0x1a, &[]), [0x19]);
+    }
+
+    #[test]
+    fn the_jumps_of_aarch64_are_read_too() {
+        let target = |row| instruction(row).unwrap().target;
+        assert_eq!(target(" 7c4:\tb.ne\t790 <f+0x30>  // b.any"), Some(0x790));
+        assert_eq!(target(" 7c8:\ttbz\tw0, #0, 7f0 <f+0x90>"), Some(0x7f0));
+        assert_eq!(target(" 7cc:\tbl\t600 <free@plt>"), None);
+    }
+}

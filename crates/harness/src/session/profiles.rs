@@ -1,0 +1,171 @@
+//! Stores where each solver's time and events fall in its source.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use maxsq_counters::callgrind;
+use maxsq_record::{Heap, Part, Profile, Role, Scene, Solver, Source};
+use maxsq_solvers::registry;
+
+use super::execute::Executor;
+use crate::compile::Recipe;
+use crate::lines::{self, Sampled, Sources};
+use crate::plan::{Job, Plan};
+use crate::worker::protocol::{Task, Work};
+use crate::worker::supervise::EndedEarly;
+
+/// A solver with fewer L1 misses in a cell only streams, and misses the TLB once a page.
+const MANY_MISSES: f64 = 0.2;
+
+/// What one worker is to find out about one solver on one input.
+struct Wanted<'a> {
+    solver: &'a Solver,
+    label: String,
+    scene: Scene,
+}
+
+impl<'a> Executor<'a> {
+    /// Stores the counts by line that Callgrind has just left, and then counts TLB misses where they
+    /// could matter.
+    pub(super) fn keep_profiles(&mut self, job: &Job) -> Result<()> {
+        let part = &self.study.experiment.parts[job.block.part];
+        if job.source != Source::Valgrind || !part.lines {
+            return Ok(());
+        }
+        let mut wanted = self.wanted(job);
+        wanted.retain(|each| self.run.profiles.iter().all(|old| old.scene != each.scene));
+        let mut profiles = self.read_profiles(&wanted, job);
+        let misses_often = |profile: &Profile| {
+            profile.total.l1d_misses as f64 > MANY_MISSES * job.block.size.cells() as f64
+        };
+        if self.is_contrast(part) && profiles.iter().any(misses_often) {
+            self.profile(Task::CountPages, job, &wanted)?;
+            for by_page in self.read_profiles(&wanted, job) {
+                if let Some(same) = profiles.iter_mut().find(|old| old.scene == by_page.scene) {
+                    lines::add_tlb_misses(same, &by_page);
+                }
+            }
+        }
+        if !profiles.is_empty() {
+            self.run.profiles.extend(profiles);
+            self.writer.save(&self.run)?;
+        }
+        Ok(())
+    }
+
+    /// Samples the clock in each contrast that asks for lines, on the block that was counted.
+    pub(super) fn sample_clock(&mut self, plan: &Plan) -> Result<()> {
+        for (index, part) in self.study.experiment.parts.iter().enumerate() {
+            let jobs = plan.jobs.iter().filter(|job| job.block.part == index);
+            let first = jobs.min_by_key(|job| job.source != Source::Valgrind);
+            let Some(first) = first.filter(|_| part.lines && self.is_contrast(part)) else {
+                continue;
+            };
+            let job = Job {
+                source: Source::Native,
+                ..first.clone()
+            };
+            let mut wanted = self.wanted(&job);
+            let known = &self.run.time_profiles;
+            wanted.retain(|each| known.iter().all(|old| old.scene != each.scene));
+            self.profile(Task::SampleClock, &job, &wanted)?;
+            for each in wanted {
+                let bytes = std::fs::read(self.dumps().join(&each.label)).unwrap_or_default();
+                if let Ok(sampled) = serde_json::from_slice::<Sampled>(&bytes) {
+                    let sources = self.sources(each.solver);
+                    let profile = lines::time_profile(&sampled, &sources, each.scene);
+                    self.run.time_profiles.push(profile);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Has one worker do a `task` that leaves its results among the dumps. If it fails, the run
+    /// goes on without them.
+    fn profile(&mut self, task: fn(Box<Work>) -> Task, job: &Job, wanted: &[Wanted]) -> Result<()> {
+        let mut solvers: Vec<Solver> = wanted.iter().map(|each| each.solver.clone()).collect();
+        solvers.dedup();
+        if solvers.is_empty() {
+            return Ok(());
+        }
+        crate::scratch::empty(&self.dumps())?;
+        let work = self.work(job, Default::default());
+        match self.dispatch(task(work), solvers, |_, _| {}) {
+            Err(error) if error.is::<EndedEarly>() => self.note(format!(
+                "Some source lines are missing, because {error}. The timings are kept."
+            )),
+            outcome => outcome,
+        }
+    }
+
+    fn is_contrast(&self, part: &Part) -> bool {
+        let mut contrasts = self.study.experiment.contrasts.iter();
+        contrasts.any(|contrast| contrast.part == part.name)
+    }
+
+    /// A contrast needs each state that its steps pass through. Any other part needs each code once.
+    fn wanted(&self, job: &Job) -> Vec<Wanted<'a>> {
+        let part = &self.study.experiment.parts[job.block.part];
+        let mut wanted = Vec::new();
+        for solver in job.solvers(self.study) {
+            if solver.role == Role::Control || solver.runs_in_child() || self.has_failed(solver) {
+                continue;
+            }
+            let is_variant = solver.heap == Heap::Kept && self.original(solver) != solver.name;
+            let is_new = !is_variant && self.run.profile(&solver.name).is_none();
+            for (index, input) in job.block.inputs(part).iter().enumerate() {
+                if self.is_contrast(part) || (is_new && index == 0) {
+                    wanted.push(Wanted {
+                        solver,
+                        label: lines::label(solver, index),
+                        scene: Scene {
+                            solver: solver.name.clone(),
+                            input: input.clone(),
+                            size: job.block.size,
+                            density: job.block.density,
+                        },
+                    });
+                }
+            }
+        }
+        wanted
+    }
+
+    fn read_profiles(&self, wanted: &[Wanted<'_>], job: &Job) -> Vec<Profile> {
+        let dumps = callgrind::read_dumps(&self.dumps()).unwrap_or_default();
+        let read = |each: &Wanted<'_>| {
+            let dump = dumps.iter().find(|dump| dump.label == each.label)?;
+            lines::profile(
+                dump,
+                &self.sources(each.solver),
+                each.scene.clone(),
+                job.warm,
+            )
+        };
+        wanted.iter().filter_map(read).collect()
+    }
+
+    pub(super) fn dumps(&self) -> PathBuf {
+        self.scratch.join("dumps")
+    }
+
+    fn sources(&self, solver: &Solver) -> Sources {
+        let Some(recipe) = self.study.recipes.get(&solver.name) else {
+            let owned = |(name, text): (&str, &str)| (name.into(), text.into());
+            return Sources::Bundled(registry::sources().into_iter().map(owned).collect());
+        };
+        let Some(path) = recipe.user_file() else {
+            return Sources::Bundled(recipe.source_text().into_iter().collect());
+        };
+        let recipes = self.study.recipes.values();
+        let others: Vec<PathBuf> = recipes.filter_map(Recipe::user_file).collect();
+        let folder_of = |file: &Path| file.parent().unwrap_or(file).to_owned();
+        let real = |path: &Path| path.canonicalize().unwrap_or(path.into());
+        Sources::OnDisk {
+            folder: folder_of(&real(&path)),
+            shown_folder: folder_of(&lines::distinct_name(&path, &others)),
+            scratch: real(self.scratch),
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! Doubts the impossible: a solver that is right without having done the work.
+
+use std::hint::black_box;
+use std::time::Instant;
+
+use anyhow::Result;
+use maxsq_grid::structured::Pattern;
+use maxsq_record::{FailureKind, Size, Solver};
+use maxsq_solvers::matrix::Matrix;
+use maxsq_solvers::runner::{Fault, Runner};
+
+use super::protocol::{Journal, Order};
+use super::subjects::Subject;
+use crate::system;
+
+/// No larger than the check's other matrices, which a solver with a fixed table has passed.
+const SIZE: Size = Size {
+    depth: None,
+    rows: 300,
+    cols: 270,
+};
+/// So sparse that the answer is 1 or 2, and few rows can be skipped.
+const DENSITY: f64 = 0.02;
+/// The quickest of so many is judged, since a disturbance only ever adds time.
+const TRIES: u32 = 3;
+/// Calls that are too short for the clock are timed in batches.
+const BATCH: u32 = 64;
+
+/// No processor tests more cells in a nanosecond: four loads of 512 bits.
+const MOST_CELLS_PER_NS: f64 = 2048.0;
+/// What a first call may pay beyond a second: for each page fault, and for each cell that no cache holds.
+const FAULT_NS: f64 = 10_000.0;
+const COLD_CELL_NS: f64 = 1.0;
+/// Beyond that allowance, a first call takes at most so many times as long as a second.
+const WARMING: f64 = 4.0;
+/// However quick the solver, cold caches do not slow it by this factor.
+const COLDEST: f64 = 100.0;
+
+/// In nanoseconds.
+#[derive(Debug, Clone, Copy)]
+struct Calls {
+    /// On a new matrix, less the allowance for its page faults.
+    first: f64,
+    /// On the same matrix again.
+    second: f64,
+}
+
+pub(super) fn check(order: &Order, solver: &Solver, journal: &mut Journal) -> Result<()> {
+    let matrix = |seed| Matrix::generated(Pattern::Random, SIZE, DENSITY, seed);
+    let matrices: Vec<Matrix> = (0..=TRIES).map(matrix).collect();
+    let Some(mut subject) = Subject::new(order, solver, &matrices, None, journal)? else {
+        return Ok(());
+    };
+    let runner = &mut **subject.runner;
+    let calls = journal.guard(solver, &matrices[0].origin, || quickest_calls(runner))?;
+    subject.check_input(0..matrices.len(), journal)?;
+    let sides = (0..matrices.len()).map(|matrix| subject.expected(matrix));
+    if let Some(doubt) = doubt(calls, sides.max().unwrap_or(0)) {
+        let detail = format!(
+            "{doubt} Keep no result from `maxsq_prepare` or from an earlier call; `maxsq_reset` \
+             can clear a memo outside the clock."
+        );
+        journal.fail(solver, Fault::new(FailureKind::Implausible, detail))?;
+    }
+    subject.release(journal)
+}
+
+fn quickest_calls(runner: &mut dyn Runner) -> Calls {
+    // What a solver sets up once is no work on a matrix.
+    time(runner, 0, 1);
+    runner.release(0);
+    let mut quickest = Calls {
+        first: f64::INFINITY,
+        second: f64::INFINITY,
+    };
+    for matrix in 1..=TRIES as usize {
+        runner.prepare(matrix);
+        let faults = system::page_faults();
+        let first = time(runner, matrix, 1);
+        let faults = system::page_faults() - faults;
+        let mut second = time(runner, matrix, 1);
+        if second < 10_000.0 && !runner.needs_renewal() {
+            second = time(runner, matrix, BATCH);
+        }
+        runner.release(matrix);
+        quickest.first = quickest.first.min(first - faults as f64 * FAULT_NS);
+        quickest.second = quickest.second.min(second);
+    }
+    quickest
+}
+
+/// The mean nanoseconds of so many `calls`.
+fn time(runner: &mut dyn Runner, matrix: usize, calls: u32) -> f64 {
+    runner.reset_for(matrix);
+    let start = Instant::now();
+    for _ in 0..calls {
+        black_box(runner.call(matrix));
+    }
+    start.elapsed().as_nanos() as f64 / f64::from(calls)
+}
+
+/// Why `calls` cannot be those of a solver that finds a square of this `side` anew each time.
+fn doubt(calls: Calls, side: u64) -> Option<String> {
+    let Calls { first, second } = calls;
+    let cells = SIZE.cells() as f64;
+    if first > WARMING * second + COLD_CELL_NS * cells || first > COLDEST * second {
+        return Some(format!(
+            "Its second call on a matrix is {:.0} times as quick as its first, so it seems to keep \
+             its work from one call to the next.",
+            first / second
+        ));
+    }
+    // A larger square would cross one row in every `side + 1`, so only the others can be skipped.
+    let cells_to_read = cells / (side + 1) as f64;
+    if second < cells_to_read / MOST_CELLS_PER_NS {
+        return Some(format!(
+            "It answers for a {SIZE} matrix in {second:.0} ns, which is too little to have read it."
+        ));
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn doubt_of(first: f64, second: f64) -> String {
+        doubt(Calls { first, second }, 1).unwrap_or_default()
+    }
+
+    #[test]
+    fn a_memo_and_an_answer_from_preparing_are_doubted() {
+        assert!(doubt_of(600_000.0, 8.0).contains("75000 times as quick"));
+        assert!(doubt_of(600_000.0, 60_000.0).contains("10 times as quick"));
+        assert!(doubt_of(60.0, 4.0).contains("too little to have read it"));
+    }
+
+    #[test]
+    fn cold_caches_and_skipped_rows_are_not() {
+        assert_eq!(doubt_of(160_000.0, 80_000.0), "");
+        assert_eq!(doubt_of(9_000.0, 300.0), "");
+    }
+}

@@ -1,0 +1,180 @@
+//! A split in words.
+
+use itertools::Itertools;
+use maxsq_analysis::contrast::{Caution, Share, Split};
+use maxsq_analysis::text::{self, list, percent};
+use maxsq_analysis::{Estimate, grouped};
+use maxsq_record::{Cause, Side};
+
+use super::names;
+
+/// Which is the faster, why, where to look, and where that may not hold.
+pub(super) fn answer(split: &Split) -> Vec<String> {
+    let mut sentences = vec![format!("On {}, {}.", split.group.scope(), standing(split))];
+    if let Some(share) = split.largest() {
+        sentences.push(largest_cause(split, share));
+    }
+    sentences.extend(memory(split));
+    sentences.extend(
+        split
+            .cautions()
+            .into_iter()
+            .map(|each| caution(split, each)),
+    );
+    let run = split.group.data.run();
+    let solvers = split.solvers.map(|solver| solver.original()).into_array();
+    for solver in solvers.into_iter().dedup() {
+        sentences.extend(run.notes_on(solver).map(String::from));
+    }
+    sentences
+}
+
+/// The line to look at, and what usually helps.
+pub(super) fn advice(split: &Split) -> Vec<String> {
+    let mut advice = Vec::new();
+    if let Some(line) = split.culprit() {
+        let place = format!("{}:{}", line.source.file, line.source.line);
+        let share = match line.share {
+            Some(share) if share >= 1.0 => ", which takes as long as the whole gap".into(),
+            Some(share) => format!(", which takes {} of the gap", percent(100.0 * share)),
+            None => String::new(),
+        };
+        advice.push(format!(
+            "Look first at {place}{share}: {}",
+            line.source.text
+        ));
+    }
+    if let Some(share) = split.largest() {
+        let has_child = Side::BOTH.map(|side| split.solvers[side].runs_in_child());
+        let cure = if share.cause == Cause::Unexplained && has_child.contains(&true) {
+            "A profiler for the slower solver's own language may explain it."
+        } else {
+            share.cause.cure()
+        };
+        advice.push(cure.into());
+    }
+    advice
+}
+
+fn standing(split: &Split) -> String {
+    let names = split.solvers.map(|solver| solver.name.as_str());
+    if split.slower().is_some() {
+        return text::faster(names.into_array(), split.ratio);
+    }
+    let faster = Side::paying(1.0 - split.ratio.value);
+    let speed_up = speed_up(split, faster);
+    match speed_up.interval() {
+        Some((low, high)) if low > 1.0 => format!(
+            "{} is {:.1}% to {:.1}% faster, too little to explain",
+            names[faster],
+            100.0 * (low - 1.0),
+            100.0 * (high - 1.0)
+        ),
+        _ => format!(
+            "neither is clearly faster: {} takes {} the time of {}",
+            names.candidate,
+            split.ratio.show("×"),
+            names.baseline
+        ),
+    }
+}
+
+/// How many times as fast as the other the solver on `side` is.
+fn speed_up(split: &Split, side: Side) -> Estimate {
+    match side {
+        Side::Baseline => split.ratio,
+        Side::Candidate => split.ratio.map(f64::recip),
+    }
+}
+
+fn largest_cause(split: &Split, share: &Share) -> String {
+    let part = split.percent_of_lag(share);
+    let part = part.map_or("an unclear part".into(), |part| part.show("%"));
+    if share.cause == Cause::Unexplained {
+        return format!("No evidence explains {part} of the gap.");
+    }
+    let cause = share.cause.phrase();
+    let hedge = if share.is_clear() { "" } else { "probably " };
+    format!("The largest cause is {hedge}{cause}, at {part} of the gap.")
+}
+
+fn memory(split: &Split) -> Option<String> {
+    let peaks = split
+        .peak_bytes()?
+        .map(|bytes| text::bytes(bytes.round() as u64));
+    Some(format!(
+        "A call holds at most {} in {}, and {} in {}.",
+        peaks.baseline, split.solvers.baseline.name, peaks.candidate, split.solvers.candidate.name
+    ))
+}
+
+fn caution(split: &Split, caution: Caution) -> String {
+    let name = |side: Side| &split.solvers[side].name;
+    match caution {
+        Caution::CrowdedThreads(side) => format!(
+            "{} starts threads, which had to share one CPU; `--threads N` gives it more.",
+            name(side)
+        ),
+        Caution::Grows {
+            side,
+            from,
+            to,
+            factor,
+        } => format!(
+            "The time that {} takes for a cell grows with the size, by {factor:.1}× from {from} to \
+             {to}.",
+            name(side)
+        ),
+        Caution::Reverses { density, ratio } => {
+            let names = [name(Side::Baseline).as_str(), name(Side::Candidate)];
+            format!(
+                "The winner changes at density {}, where {}.",
+                text::density(density),
+                text::faster(names, ratio)
+            )
+        }
+    }
+}
+
+/// For one pair in several builds: a sentence on which is the faster, and one on why.
+pub(super) fn by_build(splits: &[&Split]) -> Vec<String> {
+    let by_standing = splits
+        .iter()
+        .map(|&each| ((names(each), each.slower()), each));
+    let mut sentences = Vec::new();
+    for ((names, slower), splits) in grouped(by_standing) {
+        let faster = slower.map_or(Side::Baseline, Side::other);
+        let ratios = list(splits.iter().map(|split| {
+            let ratio = speed_up(split, faster).show("×");
+            format!("{ratio} with {}", split.build_name())
+        }));
+        let first = names[faster];
+        let second = names[faster.other()];
+        sentences.push(match slower {
+            Some(_) => format!("Here {first} is faster than {second}, by {ratios}."),
+            None => {
+                format!("Here {first} is not clearly faster or slower than {second}, at {ratios}.")
+            }
+        });
+    }
+    sentences.extend(largest_causes(splits));
+    sentences
+}
+
+fn largest_causes(splits: &[&Split]) -> Option<String> {
+    let largest = |split: &&Split| {
+        let share = split.largest()?;
+        let hedge = if share.is_clear() { "" } else { "probably " };
+        Some((
+            format!("{hedge}{}", share.cause.phrase()),
+            split.build_name(),
+        ))
+    };
+    let causes = grouped(splits.iter().filter_map(largest));
+    if causes.is_empty() {
+        return None;
+    }
+    let clause = |(cause, builds)| format!("{cause} with {}", list(builds));
+    let clauses = causes.into_iter().map(clause).join(", and ");
+    Some(format!("The largest cause is {clauses}."))
+}

@@ -1,0 +1,123 @@
+//! Splits as tables.
+
+use maxsq_analysis::contrast::{Kind, Share, Split};
+use maxsq_analysis::{Estimate, spread};
+use maxsq_record::Cause;
+
+use super::{names, title};
+use crate::document::{Table, stacked};
+
+const MOST_ROWS: usize = 30;
+const NOT_MEASURED: &str = "not measured";
+
+/// The causes that any of `splits` lists.
+fn listed(splits: &[&Split]) -> Vec<Cause> {
+    let is_found = |cause| splits.iter().any(|split| split.share(cause).is_some());
+    let is_listed = |&cause: &Cause| cause.is_always_listed() || is_found(cause);
+    Cause::ALL.into_iter().filter(is_listed).collect()
+}
+
+fn method(share: &Share) -> String {
+    match share.kind {
+        Kind::Intervention => format!("measured with {}", share.name),
+        Kind::Estimate if share.name.starts_with("estimated") => share.name.clone(),
+        Kind::Estimate => "estimated from counts".into(),
+        Kind::Remainder => "the remainder".into(),
+    }
+}
+
+/// Each cause's share of the gap, for a terminal. Without a clear gap it has no rows.
+pub(super) fn brief(split: &Split) -> Table {
+    let mut table = Table::new(["cause", "share of the gap", "how it was found"]);
+    if split.slower().is_none() {
+        return table;
+    }
+    for cause in listed(&[split]) {
+        match split.share(cause) {
+            Some(share) => table.row([cause.words(), &percent(split, share), &method(share)]),
+            None => table.row([cause.words(), NOT_MEASURED]),
+        };
+    }
+    table
+}
+
+fn percent(split: &Split, share: &Share) -> String {
+    match split.percent_of_lag(share) {
+        Some(percent) if percent.interval() == Some((0.0, 0.0)) => "0%".into(),
+        Some(percent) => percent.show("%"),
+        None => "–".into(),
+    }
+}
+
+/// Each cause and its parts, as shares and in nanoseconds.
+pub(super) fn causes(split: &Split) -> Table {
+    let cost = format!("ns a cell more in {}", names(split).candidate);
+    let mut table = Table::new(["cause", "share of the gap", &cost, "how it was found"]);
+    let row = |name: String, share: &Share| {
+        [
+            name,
+            percent(split, share),
+            share.ns_per_cell.show(""),
+            method(share),
+        ]
+    };
+    for cause in listed(&[split]) {
+        let Some(share) = split.share(cause) else {
+            table.row([
+                cause.words(),
+                NOT_MEASURED,
+                NOT_MEASURED,
+                "in the remainder",
+            ]);
+            continue;
+        };
+        table.row(row(cause.words().into(), share));
+        for part in &share.parts {
+            table.row(row(format!("↳ {}", part.name), part));
+        }
+    }
+    table
+}
+
+/// A row for each of `splits`, without intervals.
+pub(super) fn by_split(splits: &[&Split]) -> Table {
+    let rows = splits.iter().map(|&split| (title(split, splits), split));
+    gaps(rows.collect(), |estimate, unit| {
+        estimate.show_value() + unit
+    })
+}
+
+/// A row for each configuration of `split`, if it has several.
+pub(super) fn by_case(split: &Split) -> Table {
+    if split.group.cases.len() < 2 {
+        return Table::default();
+    }
+    let mut alone = Vec::new();
+    for &case in spread(&split.group.cases, MOST_ROWS) {
+        alone.extend(split.over(|other| other == case));
+    }
+    let rows = alone.iter().map(|each| (each.group.cases[0].label(), each));
+    gaps(rows.collect(), stacked)
+}
+
+/// Each named split's ratio and the shares of its causes, which `show` gives with their unit.
+fn gaps(rows: Vec<(String, &Split)>, show: fn(Estimate, &str) -> String) -> Table {
+    let splits: Vec<&Split> = rows.iter().map(|&(_, split)| split).collect();
+    let causes = listed(&splits);
+    let names = causes.iter().map(|cause| cause.words());
+    let mut table = Table::new(cells!["share of the gap", "ratio", ..names]);
+    for (name, split) in rows {
+        let cell = |&cause: &Cause| {
+            let percent = split
+                .share(cause)
+                .and_then(|share| split.percent_of_lag(share));
+            percent.map_or("–".into(), |percent| show(percent, "%"))
+        };
+        table.row(cells![
+            name,
+            show(split.ratio, "×"),
+            ..causes.iter().map(cell)
+        ]);
+    }
+    table
+}
