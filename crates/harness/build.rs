@@ -1,14 +1,23 @@
-//! Lists the files in experiments/, so that each is built in under its name.
+//! Lists the experiments, and the solvers of one of them, so that each is built in under its name.
 
 use std::path::Path;
 use std::{env, fs, io};
 
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=experiments");
+    embed("experiments", ".toml", "builtin.rs")?;
+    embed("experiments/languages", "", "sources.rs")
+}
+
+/// Writes `list`: for each file in `folder` with this `ending`, the rest of its name and its text.
+fn embed(folder: &str, ending: &str, list: &str) -> io::Result<()> {
     let mut entries = Vec::new();
-    for entry in fs::read_dir("experiments")? {
-        if let Some(name) = entry?.file_name().to_string_lossy().strip_suffix(".toml") {
-            let path = format!("/experiments/{name}.toml");
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        if entry.path().is_file()
+            && let Some(name) = entry.file_name().to_string_lossy().strip_suffix(ending)
+        {
+            let path = format!("/{folder}/{name}{ending}");
             entries.push(format!(
                 "({name:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), {path:?})))"
             ));
@@ -17,7 +26,7 @@ fn main() -> io::Result<()> {
     entries.sort();
     let out = env::var_os("OUT_DIR").expect("cargo sets OUT_DIR");
     fs::write(
-        Path::new(&out).join("builtin.rs"),
+        Path::new(&out).join(list),
         format!("&[{}]", entries.join(",\n")),
     )
 }

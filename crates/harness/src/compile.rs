@@ -5,6 +5,7 @@ mod compiler;
 mod fingerprint;
 mod form;
 mod glue;
+mod hosted;
 mod native;
 mod openmp;
 mod tokens;
@@ -15,6 +16,7 @@ use anyhow::Result;
 use maxsq_record::FailureKind;
 use maxsq_solvers::runner::Fault;
 
+use crate::child::Program;
 use crate::cpp;
 use crate::worker::protocol::{Code, Interface};
 pub(crate) use compiler::Compiler;
@@ -26,6 +28,8 @@ pub(crate) enum Recipe {
     Source(Compilation),
     /// A ready library.
     Library(PathBuf),
+    /// A ready program.
+    Command(Program),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -42,6 +46,16 @@ pub(crate) enum SourceFile {
     Named(PathBuf),
 }
 
+impl SourceFile {
+    /// Its name, without folders.
+    pub fn name(&self) -> String {
+        match self {
+            Self::Bundled((name, _)) => (*name).into(),
+            Self::Named(path) => path.file_name().unwrap_or_default().display().to_string(),
+        }
+    }
+}
+
 /// A solver that is ready for the workers.
 pub(crate) struct Built {
     pub code: Code,
@@ -49,9 +63,18 @@ pub(crate) struct Built {
     pub notes: Vec<String>,
 }
 
+impl From<Code> for Built {
+    fn from(code: Code) -> Self {
+        Self {
+            code,
+            notes: Vec::new(),
+        }
+    }
+}
+
 /// Where one solver is built.
 struct Site<'a> {
-    /// The run's temporary folder, with the bundled sources.
+    /// The run's temporary folder, with maxsq.h.
     scratch: &'a Path,
     /// The solver's own folder in it.
     folder: PathBuf,
@@ -76,12 +99,9 @@ impl Site<'_> {
     }
 }
 
-/// Writes the sources that recipes need into `scratch`.
+/// Writes maxsq.h into `scratch`.
 pub(crate) fn unpack(scratch: &Path) -> Result<()> {
-    for (name, text) in cpp::FILES {
-        crate::scratch::write(&scratch.join(name), text.as_bytes())?;
-    }
-    Ok(())
+    crate::scratch::write(&scratch.join("maxsq.h"), cpp::HEADER.as_bytes())
 }
 
 impl Recipe {
@@ -89,7 +109,7 @@ impl Recipe {
     pub fn compiler_version(&self, scratch: &Path) -> Option<String> {
         match self {
             Self::Source(compilation) => compilation.compiler.version(scratch),
-            Self::Library(_) => None,
+            Self::Library(_) | Self::Command(_) => None,
         }
     }
 
@@ -121,16 +141,26 @@ impl Recipe {
         };
         let unloadable = |error: std::io::Error| Fault::new(FailureKind::Load, error.to_string());
         std::fs::create_dir_all(&site.folder).map_err(unloadable)?;
+        if let Self::Source(compilation) = self
+            && let SourceFile::Bundled((name, text)) = compilation.source
+        {
+            site.write(name, text)?;
+        }
         match self {
-            Self::Source(compilation) => native::build(compilation, &site),
+            Self::Source(compilation) => {
+                let program = match compilation.language() {
+                    Language::Python => hosted::python(compilation, &site)?,
+                    Language::Java => hosted::java(compilation, &site)?,
+                    _ => return native::build(compilation, &site),
+                };
+                Ok(Code::program(program, Interface::LeetCode).into())
+            }
+            Self::Command(program) => Ok(Code::program(program.clone(), Interface::Command).into()),
             Self::Library(path) => {
                 // A copy cannot be rebuilt under the run.
                 let copy = site.folder.join("solver.so");
                 std::fs::copy(path, &copy).map_err(unloadable)?;
-                Ok(Built {
-                    code: Code::libraries(vec![copy], Interface::Header),
-                    notes: Vec::new(),
-                })
+                Ok(Code::libraries(vec![copy], Interface::Header).into())
             }
         }
     }
@@ -138,44 +168,46 @@ impl Recipe {
 
 impl Compilation {
     /// The source's path, from the compiler's folder.
-    fn path(&self, scratch: &Path) -> PathBuf {
+    fn path(&self, site: &Site<'_>) -> PathBuf {
         match &self.source {
-            SourceFile::Bundled((name, _)) => scratch.join(name),
+            SourceFile::Bundled((name, _)) => site.folder.join(name),
             // The dot keeps a file named like a flag from being read as one.
             SourceFile::Named(path) => Path::new(".").join(path),
         }
     }
 
     fn file_name(&self) -> String {
-        let path = self.path(Path::new(""));
-        let name = path.file_name().unwrap_or_default();
-        name.to_string_lossy().into()
+        self.source.name()
     }
 
     fn language(&self) -> Language {
         Language::of(Path::new(&self.file_name())).unwrap_or(Language::Cpp)
     }
 
-    fn text(&self) -> Result<String, Fault> {
+    fn bytes(&self) -> Result<Vec<u8>, Fault> {
         match &self.source {
-            SourceFile::Bundled((_, text)) => Ok((*text).into()),
+            SourceFile::Bundled((_, text)) => Ok(text.as_bytes().into()),
             SourceFile::Named(path) => {
-                let bytes = std::fs::read(self.compiler.folder.join(path)).map_err(|error| {
+                std::fs::read(self.compiler.folder.join(path)).map_err(|error| {
                     let detail = format!("cannot read {}: {error}", self.file_name());
                     Fault::new(FailureKind::Compile, detail)
-                })?;
-                let text = String::from_utf8_lossy(&bytes);
-                Ok(text.trim_start_matches('\u{feff}').into())
+                })
             }
         }
     }
 
-    /// Runs one step of the build.
-    fn run(&self, command: &mut std::process::Command, site: &Site<'_>) -> Result<(), Fault> {
+    fn text(&self) -> Result<String, Fault> {
+        let bytes = self.bytes()?;
+        let text = String::from_utf8_lossy(&bytes);
+        Ok(text.trim_start_matches('\u{feff}').into())
+    }
+
+    /// Runs one step of the build, and returns what it printed.
+    fn run(&self, command: &mut std::process::Command, site: &Site<'_>) -> Result<String, Fault> {
         self.compiler.run(command).map_err(|mut fault| {
             // Folders can hold a user's name, which a record never does.
             fault.detail = site.without_folders(&fault.detail);
-            let source = self.path(site.scratch);
+            let source = self.path(site);
             if let Some(folder) = source.parent().filter(|folder| folder.is_absolute()) {
                 fault.detail = fault.detail.replace(&format!("{}/", folder.display()), "");
             }

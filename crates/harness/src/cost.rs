@@ -39,7 +39,10 @@ pub(crate) fn call_seconds(solver: &Solver, size: Size, source: Source) -> f64 {
         Source::Valgrind => 400.0,
         Source::Model => 80.0,
     };
-    if !solver.is_optimised() {
+    if solver.runs_in_child() {
+        // It is sent the matrix for each call.
+        ns *= if is_interpreted(solver) { 40.0 } else { 3.0 };
+    } else if !solver.is_optimised() {
         ns *= if solver.style.is_some() { 6.0 } else { 4.0 };
     }
     if source == Source::Native && (solver.layout == Layout::Strided || solver.spacing > Some(1)) {
@@ -49,6 +52,11 @@ pub(crate) fn call_seconds(solver: &Solver, size: Size, source: Source) -> f64 {
         ns /= 25.0;
     }
     ns * 1e-9 * size.cells() as f64
+}
+
+fn is_interpreted(solver: &Solver) -> bool {
+    let external = solver.external.as_ref();
+    external.is_some_and(|code| code.file.ends_with(".py") || solver.build.contains("-Xint"))
 }
 
 /// The nominal seconds to start a worker and make one input with its answer.
@@ -112,7 +120,10 @@ pub(crate) fn memory(solvers: &[&Solver], size: Size, matrices: u64) -> f64 {
             (_, true) => kept += table * matrices as f64,
             (_, false) => kept += table,
         }
-        if solver.external.is_some() {
+        if solver.runs_in_child() {
+            // Its runtime, and a pointer for each cell of one input and of a full table.
+            kept += 50e6 + 16.0 * size.cells() as f64;
+        } else if solver.external.is_some() {
             // Its own copy, with a vector's overhead for each row.
             kept += inputs + 56.0 * (size.rows * matrices) as f64;
         }

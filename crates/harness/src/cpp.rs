@@ -14,8 +14,7 @@ pub(crate) type Bundled = (&'static str, &'static str);
 const PLAIN: Bundled = ("paper.cpp", include_str!("../cpp/paper.cpp"));
 const AUTHOR: Bundled = ("author.cpp", include_str!("../cpp/author.cpp"));
 
-/// All that a compiler needs to find.
-pub(crate) const FILES: [Bundled; 3] = [("maxsq.h", include_str!("../cpp/maxsq.h")), PLAIN, AUTHOR];
+pub(crate) const HEADER: &str = include_str!("../cpp/maxsq.h");
 
 const SOLVERS: [&str; 5] = [
     "dp-full",

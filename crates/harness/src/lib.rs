@@ -3,6 +3,7 @@
 //! This crate serves the `maxsq` command, and its interface may change between releases.
 #![doc(hidden)]
 
+mod child;
 mod compile;
 mod cost;
 mod cpp;

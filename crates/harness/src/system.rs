@@ -140,3 +140,82 @@ pub(crate) fn end_with_parent() {
         );
     }
 }
+
+/// The process group that a process is in.
+#[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+pub(crate) fn group_of(process: u32) -> Option<u32> {
+    #[cfg(target_os = "linux")]
+    // SAFETY: getpgid takes an integer, and only reads.
+    return unsafe { libc::getpgid(process.cast_signed()) }
+        .try_into()
+        .ok();
+    #[cfg(not(target_os = "linux"))]
+    None
+}
+
+/// The time that all threads of a process have spent on a CPU.
+#[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+pub(crate) fn cpu_ns_of(process: u32) -> Option<u64> {
+    #[cfg(target_os = "linux")]
+    {
+        let mut clock = 0;
+        let mut time = libc::timespec {
+            tv_sec: 0,
+            tv_nsec: 0,
+        };
+        // SAFETY: each call fills in a value that outlives it.
+        let is_read = unsafe {
+            libc::clock_getcpuclockid(process.cast_signed(), &mut clock) == 0
+                && libc::clock_gettime(clock, &mut time) == 0
+        };
+        is_read.then(|| time.tv_sec as u64 * 1_000_000_000 + time.tv_nsec as u64)
+    }
+    #[cfg(not(target_os = "linux"))]
+    None
+}
+
+/// A forked copy of this process that does nothing, and ends when it is dropped.
+pub(crate) struct Snapshot(#[cfg(target_os = "linux")] libc::pid_t);
+
+#[cfg(target_os = "linux")]
+impl Snapshot {
+    pub fn take() -> Option<Self> {
+        // SAFETY: the copy makes only system calls that are safe after a fork, and never returns.
+        unsafe {
+            let parent = libc::getpid();
+            match libc::fork() {
+                -1 => None,
+                0 => {
+                    libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL as libc::c_ulong);
+                    while libc::getppid() == parent {
+                        libc::raise(libc::SIGSTOP);
+                    }
+                    libc::_exit(0)
+                }
+                copy => {
+                    // Once it has stopped, it writes to no more pages.
+                    libc::waitpid(copy, std::ptr::null_mut(), libc::WUNTRACED);
+                    Some(Self(copy))
+                }
+            }
+        }
+    }
+}
+
+#[cfg(target_os = "linux")]
+impl Drop for Snapshot {
+    fn drop(&mut self) {
+        // SAFETY: the process is this one's own child, and has not been reaped.
+        unsafe {
+            libc::kill(self.0, libc::SIGKILL);
+            libc::waitpid(self.0, std::ptr::null_mut(), 0);
+        }
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+impl Snapshot {
+    pub fn take() -> Option<Self> {
+        None
+    }
+}

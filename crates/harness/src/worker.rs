@@ -2,8 +2,10 @@
 //! that crashes or hangs takes only its worker down.
 
 mod check;
+mod children;
 mod huge_pages;
 mod native;
+mod peak;
 mod plausible;
 mod profiled;
 pub(crate) mod protocol;

@@ -84,6 +84,7 @@ pub fn columns(run: &Run) -> Vec<&str> {
     let mut names = [
         &FIXED[..],
         &[CPU_NS, USER_NS, SYSTEM_NS, CONTEXT_SWITCHES, MIGRATIONS],
+        &[PEAK_BYTES],
     ]
     .concat();
     for event in &run.counters.events {

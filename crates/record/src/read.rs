@@ -108,7 +108,8 @@ pub fn read_samples<'a>(dir: &Path, run: &'a Run) -> Result<Samples<'a>, Error> 
     };
     let mut metrics = Vec::new();
     for name in metric::columns(run) {
-        metrics.extend(optional(name, true)?);
+        // Earlier releases did not measure the peak.
+        metrics.extend(optional(name, name != metric::PEAK_BYTES)?);
     }
     for name in metric::CONDITIONS {
         metrics.extend(optional(name, run.format > 1)?);

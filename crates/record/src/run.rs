@@ -218,7 +218,7 @@ pub struct Failure {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum FailureKind {
-    /// Its compiler is not installed.
+    /// Its compiler, interpreter or program is not installed.
     NoCompiler,
     /// It did not compile.
     Compile,
@@ -240,7 +240,7 @@ impl FailureKind {
     /// Completes the sentence "The solver …".
     pub fn describe(self) -> &'static str {
         match self {
-            Self::NoCompiler => "was not built, because its compiler is missing",
+            Self::NoCompiler => "did not run, because its interpreter or compiler is missing",
             Self::Compile => "failed to compile",
             Self::Load => "could not be loaded",
             Self::Crash => "crashed",

@@ -18,7 +18,8 @@ pub struct Solver {
     /// `dp-full`, `dp-rolling`, `frequency`, `bitscan`, `read-pass`, `rectangle`, `cube`, or an
     /// external solver's own name.
     pub family: String,
-    /// [`RUST_BUILD`], a compiler with its flags such as `g++ -O2`, or `library`.
+    /// [`RUST_BUILD`], a compiler with its flags such as `g++ -O2`, an interpreter, `library` or
+    /// `command`.
     pub build: String,
     /// What it is measured for.
     pub role: Role,

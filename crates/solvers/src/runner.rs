@@ -86,6 +86,11 @@ pub trait Runner {
     /// Frees that again.
     fn release(&mut self, _matrix: usize) {}
 
+    /// The process that it runs in, if that is another one.
+    fn child(&mut self) -> Option<&mut dyn Child> {
+        None
+    }
+
     /// As [`Runner::call`], under the cache model; `None` if its source has no probe.
     fn trace(&mut self, _matrix: usize, _simulator: &mut Simulator) -> Option<u64> {
         None
@@ -105,4 +110,21 @@ pub trait Runner {
     fn lacked_huge_pages(&self, _page_faults: Option<f64>) -> bool {
         false
     }
+}
+
+/// A solver in a child process, which measures its calls itself.
+pub trait Child {
+    fn last_call_ns(&self) -> u64;
+
+    /// Whether it compiles as it runs, and so needs warming up.
+    fn has_jit(&self) -> bool;
+
+    /// The ids of its processes.
+    fn processes(&self) -> &[u32];
+
+    /// Makes a call that is not timed, and returns the most memory that it held.
+    fn peak_bytes(&mut self, matrix: usize) -> Option<u64>;
+
+    /// How it broke down, if it has. Each later call then gives a wrong answer at once.
+    fn fault(&self) -> Option<&Fault>;
 }

@@ -1,8 +1,10 @@
 //! Solvers that are not compiled in.
 #![cfg(target_os = "linux")]
 
+mod children;
 mod compiled;
 mod leetcode;
+mod peak;
 
 use std::fs;
 use std::path::Path;

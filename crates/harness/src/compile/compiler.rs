@@ -45,13 +45,14 @@ impl Compiler {
         printed.lines().next().map(String::from)
     }
 
-    pub(super) fn run(&self, command: &mut Command) -> Result<(), Fault> {
+    /// Returns what it printed.
+    pub(super) fn run(&self, command: &mut Command) -> Result<String, Fault> {
         let name = self.words.join(" ");
         let output = command.output().map_err(|error| match error.kind() {
             ErrorKind::NotFound => Fault::new(
                 FailureKind::NoCompiler,
                 format!(
-                    "`{}` was not found; install it, or name another compiler",
+                    "`{}` was not found; install it, or name another under `compiler`",
                     command.get_program().display()
                 ),
             ),
@@ -61,7 +62,7 @@ impl Compiler {
             ),
         })?;
         if output.status.success() {
-            return Ok(());
+            return Ok(String::from_utf8_lossy(&output.stdout).into());
         }
         let printed = [output.stderr, output.stdout].concat();
         let printed = String::from_utf8_lossy(&printed);

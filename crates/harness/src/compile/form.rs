@@ -12,6 +12,8 @@ pub(crate) enum Language {
     C,
     Cpp,
     Rust,
+    Python,
+    Java,
 }
 
 impl Language {
@@ -21,6 +23,8 @@ impl Language {
             "c" => Some(Self::C),
             "cpp" | "cc" | "cxx" | "C" | "c++" => Some(Self::Cpp),
             "rs" => Some(Self::Rust),
+            "py" => Some(Self::Python),
+            "java" => Some(Self::Java),
             _ => None,
         }
     }
@@ -31,25 +35,33 @@ impl Language {
             Self::C => "cc",
             Self::Cpp => "c++",
             Self::Rust => "rustc",
+            Self::Python => "python3",
+            Self::Java => "javac",
         }
+    }
+
+    /// Whether it needs a runtime, and so a process of its own.
+    pub fn runs_in_child(self) -> bool {
+        matches!(self, Self::Python | Self::Java)
     }
 
     pub fn usual_flags(self) -> Vec<String> {
         match self {
             Self::C | Self::Cpp => vec!["-O2".into()],
             Self::Rust => vec!["-Copt-level=3".into()],
+            Self::Python | Self::Java => Vec::new(),
         }
     }
 
     fn leetcode_signature(self) -> &'static str {
         match self {
             Self::C => "int maximalSquare(char **matrix, int matrixSize, int *matrixColSize)",
-            Self::Cpp => "class Solution { int maximalSquare(vector<vector<char>> &matrix) }",
             Self::Rust => "impl Solution { fn maximal_square(matrix: Vec<Vec<char>>) -> i32 }",
+            _ => "class Solution { int maximalSquare(vector<vector<char>> &matrix) }",
         }
     }
 
-    /// The failure of a file that holds no solver.
+    /// The failure of a file in C, C++ or Rust that holds no solver.
     pub(super) fn unrecognised(self, file: &str) -> Fault {
         let detail = format!(
             "No solver was found in {file}. It needs one of these:\n  \

@@ -72,12 +72,12 @@ struct Inputs {
 impl<'a> Build<'a> {
     fn new(compilation: &'a Compilation, site: &'a Site<'a>) -> Result<Self, Fault> {
         let language = compilation.language();
-        let path = compilation.path(site.scratch);
+        let path = compilation.path(site);
         let text = compilation.text()?;
         let tokens = tokens::split(&text);
         let is_bundled = matches!(compilation.source, SourceFile::Bundled(_));
         let (source, interface) = match Form::of(&tokens) {
-            _ if is_bundled => (vec![path.into()], Interface::Bundled),
+            Form::Header if is_bundled => (vec![path.into()], Interface::Bundled),
             Form::LeetCode(function) => {
                 let source = match language {
                     Language::Rust => glue::for_rust(&function, &path, &text, site)?,
@@ -122,7 +122,7 @@ impl<'a> Build<'a> {
     /// Compiles once, and links that code behind each padding.
     fn placed(&self) -> Result<Vec<PathBuf>, Fault> {
         let code = match self.compilation.run(&mut self.compile(), self.site) {
-            Ok(()) => vec![self.object().into()],
+            Ok(_) => vec![self.object().into()],
             // Flags that name further sources do not go with `-c`, so those are compiled each time.
             Err(_) if !self.is_rust && !are_self_contained(&self.compilation.flags) => {
                 self.source.clone()

@@ -7,6 +7,9 @@ use super::Study;
 /// Each name with its text.
 pub(super) const BUILTIN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/builtin.rs"));
 
+/// The solvers of the `languages` experiment: each file's name with its text.
+pub(super) const SOURCES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/sources.rs"));
+
 /// The name and description of each built-in experiment.
 pub fn builtin_experiments() -> Vec<(&'static str, String)> {
     let describe = |name: &str, text: &str| {

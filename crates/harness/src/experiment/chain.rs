@@ -241,6 +241,6 @@ fn keep_heaps(state: &mut Pair<Variant>) -> Option<Step> {
 fn may_allocate(solver: &Solver) -> bool {
     match solver.table {
         Some(table) => table != TablePages::Reused,
-        None => solver.external.is_some(),
+        None => solver.external.is_some() && !solver.runs_in_child(),
     }
 }

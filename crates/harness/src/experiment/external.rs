@@ -6,13 +6,17 @@ use anyhow::Result;
 use maxsq_record::{External, Solver};
 use maxsq_solvers::registry;
 
+use super::builtin;
 use super::solvers::Variant;
 use super::value::{Keys, Value};
+use crate::child::Program;
 use crate::compile::{Compilation, Compiler, Language, Recipe, SourceFile};
-use crate::hash::sha256_of_file;
+use crate::hash::{sha256, sha256_of_file};
+
+const KEYS: [&str; 6] = ["name", "source", "library", "command", "compiler", "flags"];
 
 /// The kinds of file that [`ExternalSolver::from_file`] takes, for messages.
-pub(crate) const ENDINGS: &str = ".c, .cpp, .rs or .so";
+pub(crate) const ENDINGS: &str = ".c, .cpp, .rs, .py, .java or .so";
 
 /// Whether the ending of `path` is among [`ENDINGS`].
 pub(crate) fn is_solver_file(path: &Path) -> bool {
@@ -39,11 +43,12 @@ impl ExternalSolver {
         if is_library(path) {
             return Self::of_library(name, path, place);
         }
+        let is_compiled = !Language::of(path).is_some_and(Language::runs_in_child);
         let source = Source {
             folder: Path::new("."),
-            path,
+            file: SourceFile::Named(path.into()),
             compiler: None,
-            flags: flags.map(Vec::from),
+            flags: flags.filter(|_| is_compiled).map(Vec::from),
         };
         Self::of_source(name, source, place)
     }
@@ -57,25 +62,56 @@ impl ExternalSolver {
     }
 
     fn of_source(name: &str, source: Source<'_>, place: String) -> Result<Self> {
-        let language = Language::of(source.path).unwrap_or(Language::Cpp);
+        let language = Language::of(Path::new(&source.file.name())).unwrap_or(Language::Cpp);
         let compiler = source.compiler.unwrap_or(language.usual_compiler());
         let flags = source.flags.unwrap_or_else(|| language.usual_flags());
         let build = [&[compiler.to_owned()], &flags[..]].concat().join(" ");
         let external = External {
+            file: source.file.name(),
+            sha256: match &source.file {
+                SourceFile::Bundled((_, text)) => sha256(text.as_bytes()),
+                SourceFile::Named(path) => sha256_of_file(&source.folder.join(path))?,
+            },
+            compiler: None,
             flags: flags.clone(),
-            ..origin(&source.folder.join(source.path))?
+            in_child: language.runs_in_child(),
         };
         let compilation = Compilation {
             compiler: Compiler {
                 words: words(compiler, source.folder),
                 folder: source.folder.into(),
             },
-            source: SourceFile::Named(source.path.into()),
+            source: source.file,
             flags,
         };
         Ok(Self {
             solver: solver(name, build, external),
             recipe: Recipe::Source(compilation),
+            place,
+        })
+    }
+
+    /// The record's hash covers each word that names a file, and its words lose their folders.
+    fn of_command(name: &str, program: Program, place: String) -> Result<Self> {
+        let mut hashes = String::new();
+        let mut shown = Vec::new();
+        for word in &program.words {
+            let path = program.folder.join(word);
+            if path.is_file() {
+                hashes += &sha256_of_file(&path)?;
+            }
+            shown.push(word.rsplit('/').next().unwrap_or_default().to_owned());
+        }
+        let external = External {
+            file: shown.remove(0),
+            sha256: sha256(hashes.as_bytes()),
+            compiler: None,
+            flags: shown,
+            in_child: true,
+        };
+        Ok(Self {
+            solver: solver(name, "command".into(), external),
+            recipe: Recipe::Command(program),
             place,
         })
     }
@@ -90,9 +126,9 @@ impl ExternalSolver {
 
 /// A source file, with what its user has chosen.
 struct Source<'a> {
-    /// Where `path` starts from, and the compiler runs.
+    /// Where the file's path starts from, and the compiler runs.
     folder: &'a Path,
-    path: &'a Path,
+    file: SourceFile,
     compiler: Option<&'a str>,
     flags: Option<Vec<String>>,
 }
@@ -129,7 +165,7 @@ fn words(written: &str, folder: &Path) -> Vec<String> {
 pub(super) fn externals(tables: &[Value<'_>], folder: &Path) -> Result<Vec<ExternalSolver>> {
     let mut externals: Vec<ExternalSolver> = Vec::new();
     for table in tables {
-        let keys = table.table(&["name", "source", "library", "compiler", "flags"])?;
+        let keys = table.table(&KEYS)?;
         let written = keys.require("name")?;
         let name = written.name()?;
         let taken = registry::find(name).is_some()
@@ -151,24 +187,35 @@ fn from_table(name: &str, keys: &Keys<'_>, folder: &Path) -> Result<ExternalSolv
     let flags = keys.optional("flags", arguments)?;
     let compiler = keys.optional("compiler", Value::name)?;
     let is_compiled = compiler.is_some() || flags.is_some();
-    let (file, made) = match (keys.get("source"), keys.get("library")) {
-        (Some(file), None) => {
+    let kinds = ["source", "library", "command"].map(|key| keys.get(key));
+    let (file, made) = match kinds {
+        [Some(file), None, None] => {
             let source = Source {
                 folder,
-                path: Path::new(file.text()?),
+                file: source_file(file)?,
                 compiler,
                 flags,
             };
             (file, ExternalSolver::of_source(name, source, place))
         }
-        (None, Some(file)) if !is_compiled => {
+        [None, Some(file), None] if !is_compiled => {
             let path = folder.join(file.text()?);
             (file, ExternalSolver::of_library(name, &path, place))
         }
+        [None, None, Some(command)] if !is_compiled => {
+            if !command.is_list() || command.items().is_empty() {
+                return Err(command.expected("a program and its arguments, such as [\"./solver\"]"));
+            }
+            let program = Program {
+                words: arguments(command)?,
+                folder: folder.into(),
+            };
+            (command, ExternalSolver::of_command(name, program, place))
+        }
         _ => {
             return Err(keys.whole.error(format!(
-                "`{name}` needs either `source` (with `compiler` and `flags`, if you like) or \
-                 `library` alone"
+                "`{name}` needs either `source` (with `compiler` and `flags`, if you like), or \
+                 `library` or `command` alone"
             )));
         }
     };
@@ -177,6 +224,16 @@ fn from_table(name: &str, keys: &Keys<'_>, folder: &Path) -> Result<ExternalSolv
             "{error:#}; paths start from the experiment's folder"
         ))
     })
+}
+
+fn source_file(written: Value<'_>) -> Result<SourceFile> {
+    let text = written.text()?;
+    let Some(name) = text.strip_prefix("builtin:") else {
+        return Ok(SourceFile::Named(text.into()));
+    };
+    let found = builtin::SOURCES.iter().find(|(known, _)| *known == name);
+    let found = found.ok_or_else(|| written.expected("a file of experiments/languages"))?;
+    Ok(SourceFile::Bundled(*found))
 }
 
 fn arguments(list: Value<'_>) -> Result<Vec<String>> {

@@ -19,6 +19,9 @@ pub(super) fn set(solver: &mut Solver, factor: &'static str, level: Value<'_>) -
     let [is_scalar, is_vector] = [Kind::Scalar, Kind::Vector].map(|wanted| kind == Some(wanted));
     let spelling = SPELLINGS.iter().find(|(key, _)| *key == factor);
     let shown = match (factor, spelling) {
+        ("heap", _) if solver.runs_in_child() => {
+            return Err(level.error("a solver in a child process has its own heap; remove `heap`"));
+        }
         ("heap", _) => {
             if level.choice("state of the heap", &["returned", "kept"])? == "kept" {
                 keep_heap(solver);

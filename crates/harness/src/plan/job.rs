@@ -158,6 +158,7 @@ pub(crate) fn can_measure(source: Source, solver: &Solver) -> bool {
         Source::Native => true,
         // A simulator has no noise for a twin to show.
         _ if solver.role == Role::Control => false,
+        Source::Valgrind if solver.runs_in_child() => false,
         Source::Valgrind => solver.threads == 1 && solver.path.as_deref() != Some("avx512"),
         Source::Model => {
             solver.external.is_none()

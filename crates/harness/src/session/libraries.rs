@@ -72,6 +72,13 @@ impl Executor<'_> {
         for note in built.notes {
             self.note(format!("{} {note}", solver.name))?;
         }
+        if solver.runs_in_child() && self.run.counters.simulates() {
+            self.note(format!(
+                "{} has a process of its own, which no simulator follows. So it has no simulated \
+                 counts, and none by line.",
+                solver.name
+            ))?;
+        }
         for user in &self.study.solvers {
             if self.original(user) == solver.name {
                 self.libraries.insert(user.name.clone(), built.code.clone());

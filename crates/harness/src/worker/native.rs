@@ -9,7 +9,9 @@ use maxsq_counters::{Measurement, Meter};
 use maxsq_record::{Heap, Sample, flag, metric};
 use maxsq_solvers::reference;
 
+use super::children;
 use super::huge_pages;
+use super::peak::{self, Waiting};
 use super::protocol::{Journal, Message, Order, Work};
 use super::schedule::{Call, Pair, schedule};
 use super::subjects::{Subject, matrices};
@@ -22,6 +24,9 @@ const MAX_BATCH: u64 = 1 << 14;
 
 /// How often a call is made again when it spent most of its time off the CPU.
 const RETAKES: u32 = 3;
+
+/// A call of this length that had little CPU time was away, even if no switch was counted.
+pub(super) const LONG_NS: u64 = 20_000_000;
 
 /// How long a pair's unmeasured calls have taken.
 #[derive(Debug, Clone, Copy, Default)]
@@ -57,9 +62,14 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
         .map(|subject| subject.prepare(decoys, journal))
         .collect::<Result<_>>()?;
     let inputs = block.inputs(part);
+    let firsts: Vec<usize> = (0..matrices.len()).step_by(1 + decoys).collect();
+    for subject in &mut subjects {
+        children::warm_jit(subject, &firsts, journal)?;
+    }
     let conditions = conditions();
     let mut last_caller = None;
     let mut last_measured = None;
+    let mut waiting = Vec::new();
 
     // Solvers with helper threads have a meter of their own; the others share one.
     let mut shared = Meter::open(&work.survey, &[])?;
@@ -90,7 +100,7 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
             subject,
             journal,
             work,
-            first: pair.input * (1 + decoys),
+            first: firsts[pair.input],
             decoys: prepared_decoys[pair.subject],
         };
         let pace = &mut paces[pair.subject][pair.input];
@@ -107,7 +117,9 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
                 continue;
             }
             Call::Measured { iteration } => {
-                while cost::is_small(block.size) && pace.is_in_doubt() {
+                // The pace decides how many calls make a region.
+                let may_batch = cost::is_small(block.size) && !turn.subject.runner.needs_renewal();
+                while may_batch && pace.is_in_doubt() {
                     turn.warm_up(pace)?;
                 }
                 // Another solver's turn has given the heap back.
@@ -138,18 +150,26 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
                 sample
                     .metrics
                     .extend(conditions.filter_map(|(name, value)| Some((name.into(), value?))));
-                turn.measure(
-                    meters[pair.subject].as_mut().unwrap_or(&mut shared),
-                    sample,
-                    pace,
-                )?;
+                let meter = meters[pair.subject].as_mut().unwrap_or(&mut shared);
+                match turn.measure(meter, sample, pace)? {
+                    Some(sample) if block.turn == 0 && iteration == work.job.iterations(part) => {
+                        waiting.push(Waiting {
+                            solver,
+                            matrix: &matrices[turn.first],
+                            sample,
+                        });
+                    }
+                    Some(sample) => journal.write(&Message::Sample(sample))?,
+                    None => {}
+                }
             }
         }
         last_caller = Some(pair.subject);
     }
-    subjects
-        .into_iter()
-        .try_for_each(|subject| subject.release(journal))
+    for subject in subjects {
+        subject.release(journal)?;
+    }
+    peak::complete(order, waiting, journal)
 }
 
 /// When this block runs, where its stack lies, and how fast the machine is just now.
@@ -164,14 +184,55 @@ fn conditions() -> [(&'static str, Option<f64>); 4] {
     ]
 }
 
-/// Whether a call was suspended or descheduled for most of its time. A coarse CPU clock can read 0
-/// for a short call, so that one must also have been switched out.
-fn was_mostly_away(measurement: &Measurement) -> bool {
-    const LONG_NS: u64 = 20_000_000;
-    let times = measurement
-        .get(metric::WALL_NS)
-        .zip(measurement.get(metric::CPU_NS));
-    times.is_some_and(|(wall, cpu)| 2 * cpu < wall && (measurement.switched() || wall > LONG_NS))
+/// What one attempt at a sample measured.
+pub(super) struct Figures {
+    /// Totals over the region, by metric.
+    pub values: Vec<(String, u64)>,
+    pub flags: Vec<String>,
+    /// Whether the call was suspended or descheduled for most of its time.
+    pub was_mostly_away: bool,
+}
+
+impl Figures {
+    pub fn of(measurement: &Measurement) -> Self {
+        let missing = measurement.missing();
+        let mut flags: Vec<String> = missing
+            .map(|(name, why)| flag::missing(name, why))
+            .collect();
+        if measurement.switched() {
+            flags.push(flag::SWITCHED.into());
+        }
+        if measurement.migrated() {
+            flags.push(flag::MIGRATED.into());
+        }
+        let wall = measurement.get(metric::WALL_NS);
+        let times = wall.zip(measurement.get(metric::CPU_NS));
+        // A coarse CPU clock can read 0 for a short call, so that one must also have been switched out.
+        let was_mostly_away = times.is_some_and(|(wall, cpu)| {
+            2 * cpu < wall && (measurement.switched() || wall > LONG_NS)
+        });
+        let values = measurement.values();
+        Self {
+            values: values.map(|(name, value)| (name.into(), value)).collect(),
+            flags,
+            was_mostly_away,
+        }
+    }
+
+    fn fill(self, sample: &mut Sample) {
+        let calls = f64::from(sample.batch);
+        for (name, total) in self.values {
+            sample.metrics.push((name.into(), total as f64 / calls));
+        }
+        sample.flags.extend(self.flags.into_iter().map(Into::into));
+    }
+}
+
+/// One call of a region: its matrix, and an answer.
+#[derive(Clone, Copy)]
+struct Answered {
+    matrix: usize,
+    answer: u64,
 }
 
 /// A subject's turn on one input.
@@ -236,91 +297,99 @@ impl Turn<'_, '_> {
         self.decoys > 0 && self.work.file.is_none()
     }
 
-    fn measure(&mut self, meter: &mut Meter, mut sample: Sample, pace: &mut Pace) -> Result<()> {
-        let (first, step) = (self.first, usize::from(self.batch_varies()));
-        let (solver, origin) = (self.subject.solver, self.subject.origin(first));
-        let batch: Vec<usize> = (0..sample.batch as usize)
-            .map(|call| first + call * step)
-            .collect();
-        let expected: Vec<(usize, u64)> = batch
-            .iter()
-            .map(|&matrix| (matrix, self.subject.expected(matrix)))
+    /// Completes `sample`; `None` if the solver failed.
+    fn measure(
+        &mut self,
+        meter: &mut Meter,
+        mut sample: Sample,
+        pace: &mut Pace,
+    ) -> Result<Option<Sample>> {
+        let step = usize::from(self.batch_varies());
+        let batch: Vec<Answered> = (0..sample.batch as usize)
+            .map(|call| self.first + call * step)
+            .map(|matrix| Answered {
+                matrix,
+                answer: self.subject.expected(matrix),
+            })
             .collect();
 
-        // Every call is checked, in each counter group and retry, at the cost of one comparison.
         let mut wrong = None;
-        let runner = RefCell::new(&mut self.subject.runner);
-        let mut attempt = || {
-            self.journal.guard(solver, origin, || {
-                let prepare = || {
-                    let mut runner = runner.borrow_mut();
-                    for decoy in first + 1..=first + self.decoys {
-                        black_box(runner.call(decoy));
-                    }
-                    runner.reset_for(first);
-                };
-                let region = || {
-                    let mut runner = runner.borrow_mut();
-                    for &(matrix, expected) in &expected {
-                        let answer = runner.call(matrix);
-                        if answer != expected {
-                            wrong = Some((matrix, answer));
-                        }
-                    }
-                };
-                meter.measure(prepare, region)
-            })
-        };
-        let (mut measurement, mut retakes) = (attempt()?, 0);
-        while was_mostly_away(&measurement) && !pace.waits && retakes < RETAKES {
-            (measurement, retakes) = (attempt()?, retakes + 1);
+        let mut figures = self.attempt(meter, &batch, &mut wrong)?;
+        let mut retakes = 0;
+        while figures.was_mostly_away && !pace.waits && retakes < RETAKES {
+            figures = self.attempt(meter, &batch, &mut wrong)?;
+            retakes += 1;
         }
-        if was_mostly_away(&measurement) {
+        if figures.was_mostly_away {
             pace.waits = true;
             sample.flags.push(flag::DESCHEDULED.into());
         } else if retakes > 0 {
             sample.flags.push(flag::RETAKEN.into());
         }
-        self.subject
-            .check_input(first..first + 1 + self.decoys, self.journal)?;
-        let (matrix, answer) = wrong.unwrap_or(expected[0]);
+        let used = self.first..self.first + 1 + self.decoys;
+        self.subject.check_input(used, self.journal)?;
+        let Answered { matrix, answer } = wrong.unwrap_or(batch[0]);
         if !self.subject.check(matrix, answer, self.journal)? {
-            return Ok(());
+            return Ok(None);
         }
         self.subject.fill_answer(&mut sample, answer);
-        fill_metrics(&mut sample, &measurement);
-        if self
-            .subject
-            .runner
-            .lacked_huge_pages(sample.metric(metric::PAGE_FAULTS))
-        {
+        figures.fill(&mut sample);
+        let page_faults = sample.metric(metric::PAGE_FAULTS);
+        if self.subject.runner.lacked_huge_pages(page_faults) {
             sample.flags.push(flag::NO_HUGE_PAGES.into());
         }
         if sample.batch > 1 && step == 0 && !self.work.part.repeat_matrix {
             sample.flags.push(flag::REPEATED.into());
         }
-        self.journal.write(&Message::Sample(sample))
+        Ok(Some(sample))
     }
-}
 
-fn fill_metrics(sample: &mut Sample, measurement: &Measurement) {
-    let calls = f64::from(sample.batch);
-    sample.metrics.extend(
-        measurement
-            .values()
-            .map(|(name, value)| (name.into(), value as f64 / calls)),
-    );
-    sample.flags.extend(
-        measurement
-            .missing()
-            .map(|(name, reason)| flag::missing(name, reason).into()),
-    );
-    for (happened, flag) in [
-        (measurement.switched(), flag::SWITCHED),
-        (measurement.migrated(), flag::MIGRATED),
-    ] {
-        if happened {
-            sample.flags.push(flag.into());
+    /// Measures the calls of `batch`. Every call is checked, in each counter group, at the cost of one
+    /// comparison, and one that differs is left in `wrong`.
+    fn attempt(
+        &mut self,
+        meter: &mut Meter,
+        batch: &[Answered],
+        wrong: &mut Option<Answered>,
+    ) -> Result<Figures> {
+        let first = self.first;
+        let decoys = first + 1..first + 1 + self.decoys;
+        let solver = self.subject.solver;
+        let origin = self.subject.origin(first);
+        let runner = &mut **self.subject.runner;
+        if solver.runs_in_child() {
+            let Answered { matrix, answer } = batch[0];
+            let measure = || children::measure(runner, &self.work.survey, matrix, answer, decoys);
+            let (figures, given) = self.journal.guard(solver, origin, measure)??;
+            if given != answer {
+                *wrong = Some(Answered {
+                    matrix,
+                    answer: given,
+                });
+            }
+            return Ok(figures);
         }
+        let runner = RefCell::new(runner);
+        let prepare = || {
+            let mut runner = runner.borrow_mut();
+            for decoy in decoys.clone() {
+                black_box(runner.call(decoy));
+            }
+            runner.reset_for(first);
+        };
+        let region = || {
+            let mut runner = runner.borrow_mut();
+            for expected in batch {
+                let answer = runner.call(expected.matrix);
+                if answer != expected.answer {
+                    *wrong = Some(Answered {
+                        answer,
+                        ..*expected
+                    });
+                }
+            }
+        };
+        let measure = || meter.measure(prepare, region);
+        Ok(Figures::of(&self.journal.guard(solver, origin, measure)?))
     }
 }

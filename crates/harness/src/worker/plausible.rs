@@ -9,6 +9,7 @@ use maxsq_record::{FailureKind, Size, Solver};
 use maxsq_solvers::matrix::Matrix;
 use maxsq_solvers::runner::{Fault, Runner};
 
+use super::children;
 use super::protocol::{Journal, Order};
 use super::subjects::Subject;
 use crate::system;
@@ -51,6 +52,8 @@ pub(super) fn check(order: &Order, solver: &Solver, journal: &mut Journal) -> Re
     let Some(mut subject) = Subject::new(order, solver, &matrices, None, journal)? else {
         return Ok(());
     };
+    // A JIT makes later calls quicker too.
+    children::warm_jit(&mut subject, &[0], journal)?;
     let runner = &mut **subject.runner;
     let calls = journal.guard(solver, &matrices[0].origin, || quickest_calls(runner))?;
     subject.check_input(0..matrices.len(), journal)?;

@@ -12,6 +12,7 @@ use maxsq_record::{Counters, Failure, Part, Sample, Solver};
 use maxsq_solvers::runner::Fault;
 use serde::{Deserialize, Serialize};
 
+use crate::child::Program;
 use crate::experiment::FileSource;
 use crate::plan::Job;
 use crate::{library, scratch};
@@ -34,10 +35,12 @@ pub(crate) struct Order {
 /// The code of a solver that is not compiled in.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Code {
-    /// Shared libraries: one for each placement, or a single one.
+    /// Shared libraries: one for each placement, or a single one. A program has none.
     pub paths: Vec<PathBuf>,
     /// The room that the thread-local variables of one of them take.
     pub thread_local_bytes: u64,
+    /// What to start, if it runs in a child process.
+    pub program: Option<Program>,
     pub interface: Interface,
 }
 
@@ -46,6 +49,16 @@ impl Code {
         Self {
             thread_local_bytes: library::thread_local_bytes(&paths[0]).unwrap_or(0),
             paths,
+            program: None,
+            interface,
+        }
+    }
+
+    pub fn program(program: Program, interface: Interface) -> Self {
+        Self {
+            paths: Vec::new(),
+            thread_local_bytes: 0,
+            program: Some(program),
             interface,
         }
     }
@@ -60,6 +73,8 @@ pub(crate) enum Interface {
     Header,
     /// It gets a copy of the matrix for each call, and returns the area.
     LeetCode,
+    /// It is sent the matrix for each call, and returns the side.
+    Command,
 }
 
 #[derive(Serialize, Deserialize)]

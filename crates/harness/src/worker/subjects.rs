@@ -13,7 +13,7 @@ use rand_mt::Mt;
 
 use super::protocol::{Interface, Journal, Order, Work};
 use crate::plan::Block;
-use crate::{library, memory};
+use crate::{child, library, memory};
 
 const LINE_BYTES: usize = 64;
 const PAGE_BYTES: usize = 4096;
@@ -78,7 +78,10 @@ impl<'a> Subject<'a> {
                 (entry.factory)(&setup)?
             }
             Some(code) => {
-                let load = || library::load(&code.paths, &setup);
+                let load = || match &code.program {
+                    Some(program) => child::start(program, &setup),
+                    None => library::load(&code.paths, &setup),
+                };
                 match journal.guard(solver, "being loaded", load)? {
                     Ok(runner) => runner,
                     Err(fault) => return journal.fail(solver, fault).map(|()| None),
@@ -185,7 +188,9 @@ impl<'a> Subject<'a> {
     pub fn check(&mut self, matrix: usize, answer: u64, journal: &mut Journal) -> Result<bool> {
         if answer != self.expected(matrix) && !self.failed {
             self.failed = true;
-            journal.fail(self.solver, self.wrong_answer(matrix, answer))?;
+            let fault = self.runner.child().and_then(|child| child.fault().cloned());
+            let fault = fault.unwrap_or_else(|| self.wrong_answer(matrix, answer));
+            journal.fail(self.solver, fault)?;
         }
         Ok(!self.failed)
     }

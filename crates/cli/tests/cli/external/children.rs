@@ -1,0 +1,220 @@
+//! Solvers in a child process: Python, Java and commands.
+
+use std::fs;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use maxsq_record::{FailureKind, metric};
+use tempfile::tempdir;
+
+use super::{BRIEF, assert_failure, solvers, timed, write_script};
+use crate::support::*;
+
+fn example(name: &str) -> String {
+    fs::read_to_string(workspace().join("experiments/languages").join(name)).unwrap()
+}
+
+/// A right solver, with `statement` before it returns.
+fn python_with(statement: &str) -> String {
+    let ending = format!("{statement}\n        return best * best");
+    example("dp_rolling.py").replace("return best * best", &ending)
+}
+
+fn java_with(statement: &str) -> String {
+    let ending = format!("{statement} return best * best");
+    example("dp_rolling.java").replace("return best * best", &ending)
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn python_runs_as_it_is_written_or_gets_a_true_reason() {
+    let dir = tempdir().unwrap();
+    let recursive = "class Solution:
+    def maximalSquare(self, matrix: List[List[str]]) -> int:
+        @cache
+        def side(i, j):
+            if min(i, j) < 0 or matrix[i][j] == '0':
+                return 0
+            return 1 + min(side(i - 1, j), side(i, j - 1), side(i - 1, j - 1))
+        cells = product(reversed(range(len(matrix))), reversed(range(len(matrix[0]))))
+        return pow(max(side(i, j) for i, j in cells), 2)
+if __name__ == '__main__':
+    input()";
+    let keys = solvers(
+        dir.path(),
+        &[
+            ("221 recursive.py", recursive),
+            (
+                "consuming.py",
+                &python_with("print('@maxsq'); matrix.clear()"),
+            ),
+            ("integers.py", &python_with("").replace("\"1\"", "1")),
+            ("syntax.py", "def f(:"),
+            ("other.py", "class Solution:\n    def twoSum(self): pass"),
+            ("raises.py", &python_with("matrix[len(matrix)]")),
+            ("side.py", &python_with("return best")),
+            ("nothing.py", &python_with("return None")),
+            (
+                "endless.py",
+                &python_with("sys.setrecursionlimit(99); self.maximalSquare(matrix)"),
+            ),
+        ],
+    );
+    let (run, samples) = timed(dir.path(), &format!("{BRIEF}{keys}"));
+    assert_eq!(run.failures.len(), 6, "{:?}", run.failures);
+    assert_failure(
+        &run,
+        "syntax.py",
+        FailureKind::Compile,
+        "\"syntax.py\", line 1",
+    );
+    assert_failure(&run, "other.py", FailureKind::Load, "def maximalSquare(");
+    assert_failure(&run, "raises.py", FailureKind::Crash, "matrix[len(matrix)]");
+    assert_failure(&run, "side.py", FailureKind::WrongAnswer, "the area, not");
+    assert_failure(&run, "nothing.py", FailureKind::Crash, "returned None");
+    assert_failure(
+        &run,
+        "endless.py",
+        FailureKind::Crash,
+        "recursion limit of 99",
+    );
+    assert_eq!(samples.len(), 4 * 2);
+    assert!(run.solvers.iter().all(|solver| solver.runs_in_child()));
+    let has_faults = |sample: &maxsq_record::Sample| sample.metric(metric::PAGE_FAULTS).is_some();
+    assert!(samples.iter().all(has_faults));
+}
+
+#[test]
+#[ignore = "needs Java"]
+fn java_runs_as_it_is_written_or_gets_a_true_reason() {
+    let dir = tempdir().unwrap();
+    let packaged = format!(
+        "package a.b;\npublic class P221 {{\n{}\npublic static void main(String[] a) {{}} }}",
+        java_with("System.out.print(new ArrayList<>()); Arrays.fill(matrix, null);")
+            .replace("char[]", "int[]")
+            .replace("'1'", "1")
+    );
+    // Its time doubles every tenth of a second, and then starts again.
+    let slowing = "if (rows == 40) { if (born == 0) born = System.nanoTime(); \
+        long now = System.nanoTime(); long wait = (long) (2e4 * Math.pow(2, (now - born) / 1e8 % 7)); \
+        while (System.nanoTime() < now + wait) {} }";
+    let slowing =
+        java_with(slowing).replace("class Solution {", "class Solution { static long born;");
+    let keys = solvers(
+        dir.path(),
+        &[
+            ("221. Maximal Square.java", &packaged),
+            ("slowing.java", &slowing),
+            ("broken.java", &java_with("nonsense")),
+            ("throws.java", &java_with("matrix[rows] = null;")),
+        ],
+    );
+    let run = timed(dir.path(), &format!("{BRIEF}{keys}")).0;
+    assert_eq!(run.failures.len(), 2, "{:?}", run.failures);
+    assert_failure(&run, "broken.java", FailureKind::Compile, "broken.java:24:");
+    assert_failure(&run, "throws.java", FailureKind::Crash, "throws.java:24");
+    let notes: String = run.notes_on("slowing.java").collect();
+    assert_contains(&notes, "still changing");
+}
+
+fn command(name: &str, words: &[&str]) -> String {
+    format!("[[external]]\nname = '{name}'\ncommand = {words:?}\n")
+}
+
+#[test]
+#[ignore = "needs a C compiler"]
+fn a_command_is_timed_by_its_own_clock() {
+    let dir = tempdir().unwrap();
+    let source = fs::read_to_string(workspace().join("experiments/own-solver/child.c")).unwrap();
+    let source = source.replace("now() - start", "1234 + 0 * start");
+    fs::write(dir.path().join("child.c"), source).unwrap();
+    let mut cc = assert_cmd::Command::new("cc");
+    cc.current_dir(dir.path()).args(["child.c", "-o", "child"]);
+    cc.assert().success();
+    let table = command("wrapped", &["sh", "-c", "echo noise; ./child; true"]);
+    let (run, samples) = timed(
+        dir.path(),
+        &format!("{BRIEF}solvers = ['wrapped']\n{table}"),
+    );
+    assert_eq!(run.failures, []);
+    let times = samples.iter().map(|sample| sample.metric(metric::WALL_NS));
+    assert_eq!(times.collect::<Vec<_>>(), [Some(1234.0); 4]);
+    assert!(
+        samples
+            .iter()
+            .any(|row| row.metric(metric::PEAK_BYTES) > Some(0.0))
+    );
+}
+
+/// It starts a process of its own, writes that one's id, and never answers.
+const HANGING: &str = "sleep 100 & echo $! > id; mv id grandchild; echo @maxsq ready; wait";
+
+fn waits_for(condition: impl Fn() -> bool) -> bool {
+    let start = Instant::now();
+    while !condition() && start.elapsed() < Duration::from_secs(30) {
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    condition()
+}
+
+fn assert_grandchild_ends(dir: &Path) {
+    let id = fs::read_to_string(dir.join("grandchild")).unwrap();
+    let stat = || fs::read_to_string(format!("/proc/{}/stat", id.trim()));
+    assert!(waits_for(
+        || !stat().is_ok_and(|stat| !stat.contains(") Z "))
+    ));
+}
+
+#[test]
+fn a_command_that_fails_is_named_with_the_cause_and_leaves_nothing_behind() {
+    let dir = tempdir().unwrap();
+    let answering = |reply: &str| {
+        format!("echo @maxsq ready; read a; read b; echo @maxsq ok; read c; {reply}; read d")
+    };
+    let scripts = [
+        ("hangs", HANGING.into()),
+        ("silent", "exit 3".into()),
+        ("dies", answering("echo last words >&2; kill -s SEGV $$")),
+        ("wrong", answering("echo @maxsq answer 7 100")),
+        ("garbled", answering("echo @maxsq answer 0 fast")),
+    ];
+    let mut experiment = format!("{BRIEF}timeout_seconds = 2\n");
+    for (name, script) in scripts {
+        write_script(&dir.path().join(name), &script);
+        experiment += &command(name, &[&format!("./{name}")]);
+    }
+    experiment += &command("absent", &["./absent"]);
+    fs::write(dir.path().join("a.py"), "").unwrap();
+    experiment += "[[external]]\nname = 'python'\nsource = 'a.py'\ncompiler = './no-python'";
+    let (run, samples) = timed(dir.path(), &experiment);
+    assert_failure(&run, "hangs", FailureKind::Hang, "stopped after 2 s");
+    assert_failure(&run, "silent", FailureKind::Load, "exit status: 3");
+    assert_failure(&run, "dies", FailureKind::Crash, "last words");
+    assert_failure(&run, "wrong", FailureKind::WrongAnswer, "7 instead of 0");
+    assert_failure(&run, "garbled", FailureKind::Crash, "2 whole numbers");
+    assert_failure(&run, "absent", FailureKind::NoCompiler, "`./absent`");
+    assert_failure(&run, "python", FailureKind::NoCompiler, "`./no-python`");
+    assert_eq!(samples.len(), 4 * 2);
+    assert_grandchild_ends(dir.path());
+}
+
+#[test]
+fn no_child_outlives_a_run_that_is_killed() {
+    let dir = tempdir().unwrap();
+    write_script(&dir.path().join("hangs"), HANGING);
+    let experiment = format!("{BRIEF}{}", command("hangs", &["./hangs"]));
+    fs::write(dir.path().join("e.toml"), experiment).unwrap();
+    let mut run = std::process::Command::new(env!("CARGO_BIN_EXE_maxsq"))
+        .current_dir(dir.path())
+        .env("TMPDIR", dir.path())
+        .args(["profile", "e.toml", "--allow-debug-build", "--skip-machine"])
+        .args(["--counters", "none", "--out", "run"])
+        .stderr(std::process::Stdio::null())
+        .spawn()
+        .unwrap();
+    let has_started = waits_for(|| dir.path().join("grandchild").exists());
+    run.kill().unwrap();
+    run.wait().unwrap();
+    assert!(has_started);
+    assert_grandchild_ends(dir.path());
+}

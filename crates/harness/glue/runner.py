@@ -1,0 +1,183 @@
+"""Serves a solution in LeetCode's form to maxsq, through the protocol for child processes.
+
+Usage: runner.py SOURCE NAME FOLDER, where NAME is what messages call the source, and FOLDER holds
+the modules that it may import. With --check first, it only compiles the source, and prints the
+interpreter's path.
+"""
+
+# Running a user's code, and reporting whatever it raises, is this file's job.
+# ruff: noqa: S102, BLE001
+
+from __future__ import annotations
+
+import builtins
+import gc
+import importlib.util
+import linecache
+import os
+import sys
+import time
+import traceback
+import types
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn
+
+Matrix = list[list[object]]
+Solve = Callable[[Matrix], Any]
+
+# LeetCode imports these modules, and all that they hold. `builtins` restores `pow`.
+OPENED = "string re collections heapq bisect copy math random itertools functools operator sys"
+OPENED += " builtins typing"
+RECURSION_LIMIT = 1_000_000
+CHARACTERS = ("0", "1")
+INTEGERS = (0, 1)
+
+ERRORS = os.fdopen(os.dup(2), "w")
+
+
+def fail(message: str) -> NoReturn:
+    print(message, file=ERRORS, flush=True)
+    os._exit(1)
+
+
+def fail_with(error: BaseException) -> NoReturn:
+    """Reports an exception with the last few frames that are not this file's."""
+    frames = traceback.extract_tb(error.__traceback__, limit=-4)
+    lines = traceback.format_list([frame for frame in frames if frame.filename != __file__])
+    lines += traceback.format_exception_only(type(error), error)
+    if isinstance(error, RecursionError):
+        lines.append(
+            f"It reached the recursion limit of {sys.getrecursionlimit()}. See that each recursion"
+            " ends, remove any lower sys.setrecursionlimit, or use a smaller size."
+        )
+    fail("".join(lines))
+
+
+def compiled(path: str, name: str) -> types.CodeType:
+    with open(path, "rb") as file:
+        source = file.read()
+    code = compile(source, name, "exec", dont_inherit=True)
+    lines = importlib.util.decode_source(source).splitlines(keepends=True)
+    linecache.cache[name] = (len(source), None, lines, name)
+    return code
+
+
+def load(code: types.CodeType) -> dict[str, Any]:
+    """Runs the source as a module, with what LeetCode supplies."""
+    module = sys.modules["solution"] = types.ModuleType("solution")
+    names = vars(module)
+    for opened in OPENED.split():
+        exec(f"from {opened} import *", names)
+    exec("import " + ", ".join(OPENED.split()), names)
+    names["xrange"] = builtins.range
+    exec(code, names)
+    return names
+
+
+def solver_in(names: dict[str, Any]) -> Solve | None:
+    """The method with LeetCode's name, or else the first whose name starts like it."""
+
+    def likeness(name: str) -> int | None:
+        plain = name.replace("_", "").lower()
+        return len(plain) if plain.startswith("maximalsquare") else None
+
+    def method(owner: type, name: str) -> Solve:
+        return lambda matrix: getattr(owner(), name)(matrix)
+
+    found = []
+    for outer, value in names.items():
+        if isinstance(value, type) and value.__module__ == "solution":
+            for name in dir(value):
+                if (rank := likeness(name)) is not None:
+                    found.append(((outer != "Solution", rank), method(value, name)))
+        elif callable(value) and (rank := likeness(outer)) is not None:
+            found.append(((True, rank), value))
+    return min(found, key=lambda each: each[0])[1] if found else None
+
+
+def cells_for(solve: Solve) -> Sequence[object]:
+    """Characters, unless only integers give the right answers on three small matrices."""
+    trials = [([[0]], 0), ([[1]], 1), ([[1, 1, 0], [1, 1, 1]], 4)]
+
+    def suits(cells: Sequence[object]) -> bool:
+        try:
+            return all(solve([[cells[c] for c in r] for r in rows]) == n for rows, n in trials)
+        except Exception:
+            return False
+
+    return INTEGERS if not suits(CHARACTERS) and suits(INTEGERS) else CHARACTERS
+
+
+def serve(path: str, name: str, folder: str) -> None:
+    # The solution reads nothing, and what it prints goes nowhere.
+    requests = os.fdopen(os.dup(0))
+    replies = os.fdopen(os.dup(1), "w")
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    for stream in range(3):
+        os.dup2(nowhere, stream)
+
+    def reply(*words: object) -> None:
+        print("@maxsq", *words, file=replies, flush=True)
+
+    sys.path[0] = folder
+    sys.setrecursionlimit(RECURSION_LIMIT)
+    solve = solver_in(load(compiled(path, name)))
+    if solve is None:
+        fail(
+            f"No solver was found in {name}. It needs one of these, which return the area:\n"
+            "  LeetCode's form: class Solution, with def maximalSquare(self, matrix)\n"
+            "  a plain function: def maximal_square(matrix)"
+        )
+    cell_of = dict(zip(CHARACTERS, cells_for(solve)))
+    if sys.implementation.name == "cpython":
+        # What lives now need not be searched for garbage again.
+        gc.freeze()
+        reply("ready", "peak")
+    else:
+        reply("ready", "jit")
+
+    matrix: Matrix = []
+    for request in requests:
+        verb, *sizes = request.split()
+        if verb == "matrix":
+            rows = (requests.readline().rstrip() for _ in range(int(sizes[0])))
+            del matrix
+            matrix = [list(map(cell_of.__getitem__, row)) for row in rows]
+            gc.collect()
+            reply("ok")
+        elif verb == "solve":
+            start = time.perf_counter_ns()
+            area = solve(matrix)
+            nanoseconds = time.perf_counter_ns() - start
+            reply("answer", whole(area), nanoseconds)
+        elif verb == "peak":
+            import tracemalloc  # Only CPython has it.
+
+            tracemalloc.start()
+            solve(matrix)
+            reply("peak", tracemalloc.get_traced_memory()[1])
+            tracemalloc.stop()
+
+
+def whole(area: Any) -> int:
+    try:
+        if area == int(area):
+            return int(area)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    fail(f"It returned {area!r:.100}, and must return the area as a whole number.")
+
+
+def main() -> None:
+    try:
+        if sys.argv[1] == "--check":
+            compiled(sys.argv[2], sys.argv[3])
+            print(sys.executable)
+        else:
+            serve(*sys.argv[1:])
+    except BaseException as error:
+        fail_with(error)
+
+
+if __name__ == "__main__":
+    main()
