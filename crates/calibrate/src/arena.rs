@@ -1,5 +1,6 @@
 //! The memory of the working sets, on huge pages where the kernel grants them.
 
+use maxsq_counters::pages::{self, Exception};
 use memmap2::MmapMut;
 
 /// Only aligned huge pages are granted. This suits those of 4 KiB and 16 KiB base pages.
@@ -8,6 +9,7 @@ const ALIGNMENT: usize = 32 << 20;
 pub struct Arena {
     map: MmapMut,
     huge_bytes_before: Option<usize>,
+    _exception: Option<Exception>,
 }
 
 impl Arena {
@@ -20,6 +22,7 @@ impl Arena {
         Some(Self {
             map,
             huge_bytes_before: huge_bytes_of_process(),
+            _exception: Exception::to(pages::refusal()),
         })
     }
 

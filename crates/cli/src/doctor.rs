@@ -5,7 +5,8 @@ mod text;
 
 use std::collections::BTreeMap;
 
-use maxsq_counters::{Event, Obstacle, Survey, affinity, callgrind};
+use maxsq_counters::{Event, Obstacle, Options, Survey, affinity, callgrind};
+use maxsq_harness::machine::{geometry, script};
 use maxsq_record::Machine;
 use serde::Serialize;
 
@@ -55,20 +56,22 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     for name in &args.events {
         maxsq_counters::check_event_name(name).map_err(usage)?;
     }
+    script::play()?;
     let cpu = match args.cpu {
         Some(cpu) => affinity::pin(cpu).map(|()| Some(cpu)).map_err(usage)?,
         None => affinity::preferred().filter(|&cpu| affinity::pin(cpu).is_ok()),
     };
-    let machine = maxsq_harness::machine::describe(cpu);
+    let mut machine = maxsq_harness::machine::describe(cpu);
     let noise = noise::sources(&machine, noise::load());
-    let measured = maxsq_harness::machine::measure();
-    let survey = Survey::run(&args.events)?;
+    machine.measured = Some(maxsq_harness::machine::measure());
+    let options = Options {
+        caches: geometry::caches_to_check(&machine),
+        ..Options::default()
+    };
+    let survey = Survey::run_with(&args.events, &options)?;
     let valgrind = callgrind::available();
     let findings = Findings {
-        machine: Machine {
-            measured: Some(measured),
-            ..machine
-        },
+        machine,
         cpu,
         counters: Counters {
             pmu: survey.pmu(),

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::kernel::{Host, Kernel};
+use crate::kernel::{self, Kernel};
 use crate::sysfs::CPU_DIR;
 
 /// One level of data cache.
@@ -34,7 +34,7 @@ impl Cache {
 /// The data and unified caches of `cpu`, smallest first. Empty unless the system gives the
 /// geometry of every level, since a partial list would pass an inner level off as the last.
 pub fn caches(cpu: usize) -> Vec<Cache> {
-    listed(&Host::default(), cpu).unwrap_or_default()
+    listed(&*kernel::current(), cpu).unwrap_or_default()
 }
 
 /// The caches that `kernel` lists for `cpu`.

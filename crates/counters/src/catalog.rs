@@ -78,12 +78,19 @@ pub const FALLBACK: [(&str, KnownEvent); 4] = [
 
 /// Each is the portable metric without the suffix, less kernel mode, and has that metric's check.
 #[rustfmt::skip]
-const USER_MODE: [KnownEvent; 5] = [
+const USER_MODE: [KnownEvent; PORTABLE.len()] = [
     portable("cycles_user", Check::None, "`cycles` in user mode alone"),
     portable("instructions_user", Check::None, "`instructions` in user mode alone"),
+    portable("branches_user", Check::None, "`branches` in user mode alone"),
     portable("branch_misses_user", Check::None, "`branch_misses` in user mode alone"),
     portable("l1d_misses_user", Check::None, "`l1d_misses` in user mode alone"),
     portable("llc_misses_user", Check::None, "`llc_misses` in user mode alone"),
+    portable("l2_misses_user", Check::None, "`l2_misses` in user mode alone"),
+    portable("l1d_demand_misses_user", Check::None, "`l1d_demand_misses` in user mode alone"),
+    portable("llc_demand_misses_user", Check::None, "`llc_demand_misses` in user mode alone"),
+    portable("load_stall_cycles_user", Check::None, "`load_stall_cycles` in user mode alone"),
+    portable("l2_demand_misses_user", Check::None, "`l2_demand_misses` in user mode alone"),
+    portable("dtlb_misses_user", Check::None, "`dtlb_misses` in user mode alone"),
 ];
 const USER_SUFFIX: &str = "_user";
 

@@ -4,33 +4,81 @@ mod trials;
 
 use crate::kernel::Kernel;
 use crate::tally::Tally;
-use crate::workload::TRIES;
+use crate::workload::{TRIES, Workload};
 use crate::{Cache, Status};
 
 use trials::Trial;
-pub use trials::{Check, Level};
+pub use trials::{Check, Habit, Level};
+
+/// How an event fared.
+pub struct Outcome {
+    pub status: Status,
+    pub detail: String,
+    /// The habit of its vendor's that it showed.
+    pub habit: Option<Habit>,
+}
+
+impl From<(Status, String)> for Outcome {
+    fn from((status, detail): (Status, String)) -> Self {
+        Self {
+            status,
+            detail,
+            habit: None,
+        }
+    }
+}
 
 impl Check {
-    /// Runs the trials on a group that holds the event's codes and nothing else.
-    pub fn run(self, kernel: &dyn Kernel, tally: &mut Tally, caches: &[Cache]) -> (Status, String) {
+    /// Runs the trials on a group that holds the event's codes and nothing else. It may fail on a
+    /// stream in the way that its `known` habit explains.
+    pub fn run(
+        self,
+        kernel: &dyn Kernel,
+        tally: &mut Tally,
+        caches: &[Cache],
+        known: Option<Habit>,
+    ) -> Outcome {
         let mut passed = Vec::new();
+        let mut shown = None;
         for trial in self.trials(caches) {
-            match attempt(kernel, tally, &trial) {
+            let mut result = attempt(kernel, tally, &trial);
+            if let (Err((Status::FailedCheck, _)), Some(habit)) = (&result, known)
+                && trial.workload == Workload::ColdStream
+            {
+                result = attempt_with(habit, kernel, tally, &trial);
+                shown = Some(habit);
+            }
+            match result {
                 Ok(result) => passed.push(result),
-                Err(outcome) => return outcome,
+                Err(failure) => return failure.into(),
             }
         }
         if passed.is_empty() {
-            return (
-                Status::Unchecked,
-                "no workload of known behaviour exists for it".into(),
-            );
+            let why = "no workload of known behaviour exists for it";
+            return (Status::Unchecked, why.to_owned()).into();
         }
         if self.skips_a_level_trial(caches) {
-            passed.push("level not verified: the listed caches allow no trial of it".into());
+            passed.push("level not verified: the cache sizes allow no trial of it".into());
         }
-        (Status::Ok, passed.join("; "))
+        Outcome {
+            status: Status::Ok,
+            detail: passed.join("; "),
+            habit: shown,
+        }
     }
+}
+
+fn attempt_with(
+    habit: Habit,
+    kernel: &dyn Kernel,
+    tally: &mut Tally,
+    stream: &Trial,
+) -> Result<String, (Status, String)> {
+    let mut results = Vec::new();
+    for trial in habit.trials(stream) {
+        results.push(attempt(kernel, tally, &trial)?);
+    }
+    Ok(format!("{}; it {}", results.join("; "), habit.effect()))
 }
 
 fn attempt(

@@ -1,14 +1,17 @@
 //! Events as the kernel takes them, in groups that count together.
 
-use std::io;
+use std::{fmt, io};
 
 use serde::{Deserialize, Serialize};
 
-/// `perf_event_attr`'s `type` and `config`.
+/// `perf_event_attr`'s `type`, `config` and `config1`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Code {
     pub kind: u32,
     pub config: u64,
+    /// On Intel, the requests and responses that an offcore event counts.
+    #[serde(default)]
+    pub config1: u64,
     /// Leaves kernel mode out, even in a group that counts it.
     #[serde(default)]
     pub user_only: bool,
@@ -24,8 +27,19 @@ impl Code {
         Self {
             kind,
             config,
+            config1: 0,
             user_only: false,
         }
+    }
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "type={},config={:#x}", self.kind, self.config)?;
+        if self.config1 != 0 {
+            write!(out, ",config1={:#x}", self.config1)?;
+        }
+        Ok(())
     }
 }
 

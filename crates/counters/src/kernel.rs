@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::io;
+use std::sync::OnceLock;
 
 use crate::group::{Code, Group};
 use crate::os;
@@ -22,6 +23,21 @@ pub trait Kernel {
 
     /// Runs `workload` with `group` enabled, and returns how many steps it took.
     fn run(&self, workload: Workload, group: &mut dyn Group) -> io::Result<u64>;
+}
+
+static STAND_IN: OnceLock<fn() -> Box<dyn Kernel>> = OnceLock::new();
+
+/// Puts the kernels that `make` gives in the system's place, for the rest of this process.
+pub fn stand_in(make: fn() -> Box<dyn Kernel>) {
+    STAND_IN.get_or_init(|| make);
+}
+
+/// The running system, or what stands in for it.
+pub fn current() -> Box<dyn Kernel> {
+    match STAND_IN.get() {
+        Some(make) => make(),
+        None => Box::new(Host::default()),
+    }
 }
 
 /// The running system.

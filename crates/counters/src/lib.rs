@@ -37,6 +37,8 @@ mod measurement;
 mod meter;
 mod obstacle;
 mod os;
+#[doc(hidden)]
+pub mod pages;
 mod passes;
 mod processor;
 #[doc(hidden)]
@@ -61,6 +63,8 @@ pub use obstacle::{Obstacle, ObstacleKind};
 pub use os::page_bytes;
 #[doc(hidden)]
 pub use processor::Processor;
+#[doc(hidden)]
+pub use survey::Options;
 pub use survey::Survey;
 
 /// What maxsq-calibrate shares with the checks. It may change in any release.
@@ -75,7 +79,7 @@ pub mod primitives {
 pub mod internals {
     pub use crate::cache::listed as listed_caches;
     pub use crate::group::{Code, Group, Reading};
-    pub use crate::kernel::{Host, Kernel};
+    pub use crate::kernel::{Host, Kernel, stand_in};
     pub use crate::sysfs::{CPU_DIR, PMU_DIR};
     pub use crate::workload::{Workload, walk};
 }

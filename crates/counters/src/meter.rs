@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use crate::kernel::{Host, Kernel};
+use crate::kernel::{self, Kernel};
 use crate::passes::Passes;
 use crate::{Error, Measurement, Survey};
 
@@ -17,7 +17,7 @@ impl Meter {
     /// [`thread_id`](crate::affinity::thread_id) in this process. The caller should be pinned as
     /// it was for the survey.
     pub fn open(survey: &Survey, extra_threads: &[i32]) -> Result<Self, Error> {
-        Self::open_on(&Host::default(), survey, extra_threads)
+        Self::open_on(&*kernel::current(), survey, extra_threads)
     }
 
     /// Opens the survey's events on `threads` of another process, and not on the caller. Its
@@ -25,8 +25,8 @@ impl Meter {
     /// [`Error::Thread`].
     #[doc(hidden)]
     pub fn open_elsewhere(survey: &Survey, threads: &[i32]) -> Result<Self, Error> {
-        let kernel = Host::default();
-        Passes::open_elsewhere(&kernel, survey.groups(), survey.kernel_counted(), threads)
+        let kernel = &*kernel::current();
+        Passes::open_elsewhere(kernel, survey.groups(), survey.kernel_counted(), threads)
             .map(Self::of)
     }
 

@@ -8,7 +8,7 @@ mod other;
 #[cfg(target_os = "linux")]
 mod perf;
 
-pub use accounts::{Charges, Clocks};
+pub use accounts::{Charges, Clocks, Refusal};
 #[cfg(not(target_os = "linux"))]
 pub use other::*;
 #[cfg(target_os = "linux")]

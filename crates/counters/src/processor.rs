@@ -1,7 +1,7 @@
 //! Which processor a CPU is, and which PMU counts it.
 
 use crate::group::Code;
-use crate::kernel::{Host, Kernel};
+use crate::kernel::{self, Kernel};
 use crate::sysfs::{PMU_DIR, field, parse_list};
 
 /// A PMU that counts what cores execute.
@@ -51,7 +51,7 @@ pub struct Processor {
 impl Processor {
     /// Describes `cpu`.
     pub fn of(cpu: usize) -> Self {
-        Self::read(&Host::default(), cpu)
+        Self::read(&*kernel::current(), cpu)
     }
 
     pub(crate) fn read(kernel: &dyn Kernel, cpu: usize) -> Self {
@@ -84,7 +84,10 @@ impl Processor {
     /// Directs a code at this CPU's own PMU.
     pub(crate) fn target(&self, code: Code) -> Code {
         match (&self.pmu, code.kind) {
-            (Some(pmu), Code::RAW) => Code::new(pmu.kind, code.config),
+            (Some(pmu), Code::RAW) => Code {
+                kind: pmu.kind,
+                ..code
+            },
             (Some(pmu), Code::HARDWARE | Code::CACHE) if self.core_type.is_some() => {
                 Code::new(code.kind, u64::from(pmu.kind) << 32 | code.config)
             }

@@ -8,11 +8,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::catalog::{self, Request};
 use crate::group::Counted;
-use crate::kernel::{Host, Kernel};
+use crate::kernel::{self, Kernel};
 use crate::passes::Passes;
 use crate::{Error, Event, Obstacle};
 
 use probe::Findings;
+pub use probe::Options;
 
 /// The empty region is measured this often.
 const EMPTY_SAMPLES: usize = 51;
@@ -33,13 +34,22 @@ impl Survey {
     ///
     /// A machine that cannot count is no error: see [`obstacle`](Self::obstacle).
     pub fn run(events: &[String]) -> Result<Self, Error> {
-        Self::run_on(&Host::default(), events)
+        Self::run_with(events, &Options::default())
     }
 
     #[doc(hidden)]
-    pub fn run_on(kernel: &dyn Kernel, events: &[String]) -> Result<Self, Error> {
+    pub fn run_with(events: &[String], options: &Options) -> Result<Self, Error> {
+        Self::run_on(&*kernel::current(), events, options)
+    }
+
+    #[doc(hidden)]
+    pub fn run_on(
+        kernel: &dyn Kernel,
+        events: &[String],
+        options: &Options,
+    ) -> Result<Self, Error> {
         let requests = (!events.is_empty()).then(|| parse(events)).transpose()?;
-        Self::with_empty_region(kernel, probe::survey(kernel, requests))
+        Self::with_empty_region(kernel, probe::survey(kernel, requests, options))
     }
 
     /// Opens and groups exactly `events`, which may be none, without proving them. It continues
@@ -49,13 +59,14 @@ impl Survey {
         for request in &mut requests {
             request.check = crate::check::Check::None;
         }
-        let kernel = Host::default();
-        Self::with_empty_region(&kernel, probe::survey(&kernel, Some(requests)))
+        let kernel = &*kernel::current();
+        let found = probe::survey(kernel, Some(requests), &Options::default());
+        Self::with_empty_region(kernel, found)
     }
 
     /// A survey that never touches perf. Its meters give time, faults and switches.
     pub fn software_only() -> Self {
-        let survey = Self::with_empty_region(&Host::default(), Findings::default());
+        let survey = Self::with_empty_region(&*kernel::current(), Findings::default());
         survey.unwrap_or_default()
     }
 
@@ -81,6 +92,17 @@ impl Survey {
     #[doc(hidden)]
     pub fn groups(&self) -> &[Vec<Counted>] {
         &self.found.groups
+    }
+
+    /// Every event that has codes, counted or not.
+    #[doc(hidden)]
+    pub fn encoded(&self) -> &[Counted] {
+        &self.found.encoded
+    }
+
+    /// A sentence for each counted event that showed a known habit of its vendor's.
+    pub fn habits(&self) -> &[String] {
+        &self.found.habits
     }
 
     /// Every event that was asked for, counted or not.

@@ -7,6 +7,8 @@ use glob::Pattern;
 use serde::Deserialize;
 
 use crate::Processor;
+use crate::check::Habit;
+use crate::group::Code;
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -16,6 +18,8 @@ pub struct EventTable {
     pub ids: Vec<String>,
     /// Glob patterns of PMU names.
     pub pmus: Vec<String>,
+    /// A later table, whose events this one has unless it gives its own.
+    pub like: Option<String>,
     /// Where the codes were read.
     pub source: String,
     pub events: BTreeMap<String, Entry>,
@@ -26,6 +30,9 @@ pub struct EventTable {
 #[serde(deny_unknown_fields)]
 pub struct Entry {
     pub codes: Vec<u64>,
+    /// The last code's `config1`.
+    #[serde(default)]
+    pub offcore_response: u64,
     /// The events' names in the source.
     pub from: String,
     /// What the vendor's definition adds to the metric's meaning.
@@ -36,6 +43,20 @@ pub struct Entry {
     /// Whether the system's design decides which level is counted, so that only a trial tells.
     #[serde(default)]
     pub level_varies: bool,
+    pub habit: Option<Habit>,
+    /// What is counted instead if the codes do not open.
+    pub fallback: Option<Box<Entry>>,
+}
+
+impl Entry {
+    pub fn raw_codes(&self) -> Vec<Code> {
+        let raw = |&config| Code::new(Code::RAW, config);
+        let mut codes: Vec<_> = self.codes.iter().map(raw).collect();
+        if let Some(last) = codes.last_mut() {
+            last.config1 = self.offcore_response;
+        }
+        codes
+    }
 }
 
 static TABLES: LazyLock<Vec<EventTable>> = LazyLock::new(|| {
@@ -56,6 +77,14 @@ pub fn find(processor: &Processor) -> Option<EventTable> {
     };
     let suits = |table: &&EventTable| fits(&table.ids, id) && fits(&table.pmus, pmu);
     let mut table = TABLES.iter().find(suits)?.clone();
+    if let Some(model) = TABLES
+        .iter()
+        .find(|it| table.like.as_ref() == Some(&it.name))
+    {
+        for (metric, entry) in model.events.clone() {
+            table.events.entry(metric).or_insert(entry);
+        }
+    }
     table.events.retain(|_, entry| !fits(&entry.except, id));
     Some(table)
 }
@@ -82,6 +111,10 @@ mod tests {
     #[test]
     fn tables_hold_valid_patterns_and_portable_metrics() {
         for table in TABLES.iter() {
+            if let Some(like) = &table.like {
+                let model = TABLES.iter().find(|it| it.name == *like).unwrap();
+                assert_eq!(model.like, None);
+            }
             let exceptions = table.events.values().flat_map(|entry| &entry.except);
             for pattern in table.ids.iter().chain(&table.pmus).chain(exceptions) {
                 Pattern::new(pattern).unwrap();
@@ -108,8 +141,14 @@ mod tests {
             ("GenuineIntel-6-3E", "cpu", None),
             ("GenuineIntel-6-3C", "cpu", Some("Haswell")),
             ("GenuineIntel-6-4F", "cpu", Some("Broadwell")),
-            ("GenuineIntel-6-55", "cpu", Some("Skylake")),
-            ("GenuineIntel-6-8F", "cpu", Some("Golden Cove")),
+            (
+                "GenuineIntel-6-55",
+                "cpu",
+                Some("Skylake and Cascade Lake servers"),
+            ),
+            ("GenuineIntel-6-6A", "cpu", Some("Ice Lake servers")),
+            ("GenuineIntel-6-8C", "cpu", Some("Skylake to Rocket")),
+            ("GenuineIntel-6-8F", "cpu", Some("Sapphire")),
             ("GenuineIntel-6-B7", "cpu_core", Some("Golden Cove")),
             ("GenuineIntel-6-B7", "cpu_atom", Some("Gracemont")),
             ("GenuineIntel-6-BE", "cpu", Some("Gracemont")),
@@ -117,7 +156,7 @@ mod tests {
             ("GenuineIntel-6-C5", "cpu_lowpower", Some("Crestmont")),
             ("arm-0x41-0xd4f", "armv8_pmuv3_0", Some("Neoverse")),
             ("arm-0xc0-0xac3", "armv8_pmuv3_0", Some("PMUv3")),
-            ("arm-0x61-0x023", "apple_firestorm_pmu", None),
+            ("arm-0x61-0x023", "apple_firestorm_pmu", Some("Apple")),
         ] {
             match (table_of(id, pmu).map(|table| table.name), expected) {
                 (Some(name), Some(part)) => assert!(name.contains(part), "{id}: {name}"),

@@ -8,6 +8,7 @@ use std::hint::black_box;
 use std::{fmt, io};
 
 use memmap2::MmapMut;
+use serde::{Deserialize, Serialize};
 
 use crate::group::Group;
 use crate::os;
@@ -28,7 +29,7 @@ const NEW_PAGES: usize = 256;
 /// other pages, which collide differently in the caches.
 const HELD_BUFFERS: usize = TRIES - 1;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Workload {
     /// A counted loop with one branch and no memory access.
     Loop,
@@ -42,6 +43,8 @@ pub enum Workload {
     ColdChase,
     /// Loads in address order of lines that are in no cache.
     ColdStream,
+    /// The same with a pause after each load, so that no prefetch is late.
+    SlowStream,
     /// Stores to pages that were never touched.
     NewPages,
 }
@@ -52,7 +55,7 @@ impl Workload {
         match self {
             Self::Chase { bytes } => Some(Walk::drawn(bytes, run)),
             Self::ColdChase => Some(Walk::scattered(page_bytes, run)),
-            Self::ColdStream => Some(Walk::ascending()),
+            Self::ColdStream | Self::SlowStream => Some(Walk::ascending()),
             Self::Loop | Self::Additions | Self::RandomBranches | Self::NewPages => None,
         }
     }
@@ -67,6 +70,7 @@ impl fmt::Display for Workload {
             Self::Chase { bytes } => write!(out, "load within {} KiB", bytes >> 10),
             Self::ColdChase => write!(out, "load from memory"),
             Self::ColdStream => write!(out, "streamed line"),
+            Self::SlowStream => write!(out, "slowly streamed line"),
             Self::NewPages => write!(out, "new page"),
         }
     }
@@ -111,7 +115,10 @@ impl Runner {
                     black_box(&map);
                 })
             }
-            Workload::Chase { .. } | Workload::ColdChase | Workload::ColdStream => {
+            Workload::Chase { .. }
+            | Workload::ColdChase
+            | Workload::ColdStream
+            | Workload::SlowStream => {
                 self.runs += 1;
                 let walk = workload
                     .walk(page, self.runs)
@@ -126,7 +133,10 @@ impl Runner {
                 }
                 follow(&memory, walk.warm_up());
                 let steps = walk.counted().len() as u64;
-                let outcome = counted(steps, &mut |_| follow(&memory, walk.counted()));
+                let outcome = counted(steps, &mut |_| match workload {
+                    Workload::SlowStream => follow(&memory, walk.counted().inspect(|_| pause())),
+                    _ => follow(&memory, walk.counted()),
+                });
                 if walk.is_cold() {
                     self.cold.insert(workload, memory);
                 } else {
@@ -144,6 +154,12 @@ fn filled(walk: &Walk) -> io::Result<MmapMut> {
     let mut memory = os::base_pages(walk.bytes)?;
     walk.lines().for_each(|offset| memory[offset] = 1);
     Ok(memory)
+}
+
+/// Takes longer than a load from memory, and more instructions than any core holds at once.
+fn pause() {
+    const CYCLES: usize = 1024;
+    instructions::dependent_additions((CYCLES / ADDITIONS_PER_STEP) as u64);
 }
 
 /// Each address depends on the byte loaded before, so no two loads overlap.
@@ -178,6 +194,7 @@ mod tests {
         let mut runner = Runner::default();
         let mut run = |workload| runner.run(workload, &mut NoEvents).unwrap();
         assert_eq!(run(Workload::ColdStream), 65_536);
+        assert_eq!(run(Workload::SlowStream), 65_536);
         assert_eq!(run(Workload::ColdChase), run(Workload::ColdChase));
         for _ in 0..5 {
             assert_eq!(run(Workload::Chase { bytes: 96 << 10 }), 100_000);

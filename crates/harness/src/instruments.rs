@@ -1,16 +1,18 @@
 //! Decides where each count comes from.
 
-mod geometry;
+mod conditions;
 
 use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use maxsq_counters::{Status, Survey, affinity, callgrind};
-use maxsq_record::{Cache, Counters, Event, EventStatus, GeometryOrigin, Machine, Source, metric};
+use maxsq_counters::{Options, Status, Survey, affinity, callgrind};
+use maxsq_record::{Counters, Event, EventStatus, GeometryOrigin, Machine, Source, metric};
 
 use crate::experiment::Study;
-use crate::{machine, model, scratch};
+use crate::machine::geometry::{self, caches_to_check, for_counters};
+use crate::machine::{self, script};
+use crate::{model, scratch};
 
 /// The counts that a simulator stands in for.
 pub(crate) const SIMULATED: [&str; 5] = [
@@ -88,24 +90,35 @@ impl Instruments {
         earlier: Option<&Counters>,
         timing: Timing,
     ) -> Result<Self> {
+        script::play()?;
         let cpu = affinity::preferred();
-        let spare_cpus = affinity::allowed()
-            .into_iter()
-            .filter(|&other| Some(other) != cpu)
-            .collect();
+        let spares = cpu.map(affinity::spares).unwrap_or_default();
         let earlier = earlier.filter(|earlier| earlier.mode == mode.name());
+        let mut machine = machine::describe(cpu);
+        if earlier.is_none() && timing != Timing::Skipped {
+            machine.measured = Some(on_cpu(cpu, || Ok(machine::measure()))?);
+        }
+        let options = Options {
+            caches: caches_to_check(&machine).filter(|_| timing == Timing::Used),
+            splits_modes: true,
+        };
         let survey = on_cpu(cpu, || match (mode, earlier) {
-            (Mode::Auto | Mode::Perf, None) => Ok(Survey::run(&study.experiment.events)?),
+            (Mode::Auto | Mode::Perf, None) => {
+                Ok(Survey::run_with(&study.experiment.events, &options)?)
+            }
             (Mode::Auto | Mode::Perf, Some(earlier)) => survey_again(earlier),
             _ => Ok(Survey::software_only()),
         })?;
+        let threads = study.solvers.iter().map(|solver| solver.threads as usize);
+        let mut notes = conditions::notes(&machine, &spares, threads.max().unwrap_or(1));
+        notes.extend_from_slice(survey.habits());
         let mut chosen = Self {
             survey,
             counters: Counters::default(),
-            machine: machine::describe(cpu),
+            machine,
             cpu,
-            spare_cpus,
-            notes: Vec::new(),
+            spare_cpus: spares.cpus,
+            notes,
         };
         match earlier {
             Some(earlier) => {
@@ -121,12 +134,7 @@ impl Instruments {
                     ..earlier.clone()
                 };
             }
-            None => {
-                if timing != Timing::Skipped {
-                    chosen.machine.measured = Some(on_cpu(cpu, || Ok(machine::measure()))?);
-                }
-                chosen.describe(study, mode, timing)?;
-            }
+            None => chosen.describe(study, mode, timing)?,
         }
         Ok(chosen)
     }
@@ -153,7 +161,7 @@ impl Instruments {
             std::fs::remove_dir_all(dumps)?;
         }
         std::fs::create_dir(dumps)?;
-        Ok(callgrind::command(&for_callgrind(&self.counters.geometry), dumps)?.0)
+        Ok(callgrind::command(&for_counters(&self.counters.geometry), dumps)?.0)
     }
 
     fn describe(&mut self, study: &Study, mode: Mode, timing: Timing) -> Result<()> {
@@ -184,6 +192,11 @@ impl Instruments {
             .iter()
             .map(|event| recorded(event, Source::Native))
             .collect();
+        if self.machine.scripted {
+            for event in &mut events {
+                event.detail.insert_str(0, "scripted, not measured: ");
+            }
+        }
         if simulator == Some(Source::Valgrind) || counts_lines {
             let detail = format!("simulated by Callgrind {}", callgrind::available()?);
             events.extend(callgrind::events().iter().map(|event| Event {
@@ -192,7 +205,7 @@ impl Instruments {
             }));
             let trial = scratch::folder()?;
             self.notes.extend(
-                callgrind::command(&for_callgrind(&geometry), trial.path())?
+                callgrind::command(&for_counters(&geometry), trial.path())?
                     .1
                     .notes,
             );
@@ -292,13 +305,6 @@ fn survey_again(earlier: &Counters) -> Result<Survey> {
         lost.join(", ")
     );
     Ok(survey)
-}
-
-fn for_callgrind(geometry: &[Cache]) -> Vec<maxsq_counters::Cache> {
-    let convert = |cache: &Cache| {
-        maxsq_counters::Cache::new(cache.level, cache.bytes, cache.ways, cache.line_bytes)
-    };
-    geometry.iter().map(convert).collect()
 }
 
 fn recorded(event: &maxsq_counters::Event, source: Source) -> Event {

@@ -149,13 +149,6 @@ fn describe(
             );
         }
     }
-    let most_threads = solvers
-        .iter()
-        .map(|solver| solver.threads as usize)
-        .max()
-        .unwrap_or(1);
-    let cpus = 1 + instruments.spare_cpus.len();
-    let crowded = (most_threads > cpus).then(|| format!("Up to {most_threads} threads share {cpus} CPUs, so their times say little about parallel speed."));
     Ok(Run {
         format: FORMAT,
         label: settings.label.clone(),
@@ -179,7 +172,6 @@ fn describe(
             .chain(&study.notes)
             .chain(&plan.notes)
             .cloned()
-            .chain(crowded)
             .collect(),
         ..Run::default()
     })

@@ -36,7 +36,7 @@ pub use experiment::{
     Claims, Estimator, Experiment, Iterations, PaperSolvers, Part, Ranking, Size,
 };
 pub use factor::{Factor, SPELLINGS};
-pub use machine::{Build, Cache, Environment, Machine};
+pub use machine::{Build, Cache, Environment, Machine, SolverPages};
 pub use measured::{CurvePoint, Measured, MeasuredCache};
 pub use pair::{Pair, Side};
 pub use profile::{

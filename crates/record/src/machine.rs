@@ -33,8 +33,17 @@ pub struct Machine {
     pub turbo: Option<bool>,
     /// Whether simultaneous multithreading is on.
     pub smt: Option<bool>,
-    /// The transparent huge-page mode.
+    /// The transparent huge-page mode, followed by each size that has another.
     pub huge_pages: Option<String>,
+    /// The pages that solvers got where no factor says otherwise.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub solver_pages: Option<SolverPages>,
+    /// The CPUs' worth of time that a control group allows, if it sets a limit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cpu_quota: Option<f64>,
+    /// Whether a test's script stood in for the processor. Its counts were then not measured.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub scripted: bool,
     /// The hypervisor, if one was detected.
     pub hypervisor: Option<String>,
     /// The software around the solvers.
@@ -51,6 +60,39 @@ impl Machine {
         Self {
             measured: None,
             ..self.clone()
+        }
+    }
+}
+
+/// The pages of the memory that solvers allocate.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum SolverPages {
+    /// Base pages, unless a solver's own code asks for huge ones.
+    BaseUnlessAsked,
+    /// Base pages, whatever a solver's own code asks for.
+    Base,
+    /// Built-in tables have base pages, and other solvers may have huge ones.
+    Mixed,
+}
+
+impl SolverPages {
+    /// What solvers get, in whole sentences.
+    pub fn describe(self) -> &'static str {
+        match self {
+            Self::BaseUnlessAsked => {
+                "Every solver gets base pages, unless a factor or its own code asks for huge ones."
+            }
+            Self::Base => {
+                "Huge pages are refused, so that every solver gets base pages unless a factor says \
+                 otherwise. That holds even for a solver whose own code asks for huge ones."
+            }
+            Self::Mixed => {
+                "Solvers do not get the same pages: built-in tables get base pages, but C++ builds \
+                 and other solvers get huge pages that could not be refused, and so take far fewer \
+                 page faults. Write `madvise` to /sys/kernel/mm/transparent_hugepage/enabled, and \
+                 turn off the allocator's own huge pages."
+            }
         }
     }
 }

@@ -70,6 +70,11 @@ impl Measured {
     /// A warning for each level whose listed and measured sizes differ by more than a factor of
     /// two, with what that does to simulated counts. None if either list is empty.
     pub fn disagreements(&self, listed: &[Cache]) -> Vec<String> {
+        self.disagreements_given(listed, listed)
+    }
+
+    /// The same for a run, in which the `simulated` caches may have followed the timing.
+    pub fn disagreements_given(&self, listed: &[Cache], simulated: &[Cache]) -> Vec<String> {
         let (Some(last_listed), Some(last_measured)) = (listed.last(), self.caches.last()) else {
             return Vec::new();
         };
@@ -100,6 +105,10 @@ impl Measured {
                 ),
                 _ => return None,
             };
+            let follows = |cache: &Cache| cache.level == level && agree(cache.bytes, usable);
+            if let Some(cache) = simulated.iter().find(|cache| follows(cache)) {
+                return Some(format!("{finding} Simulations use {}.", size(cache.bytes)));
+            }
             let amount = if claimed > usable { "few" } else { "many" };
             Some(format!(
                 "{finding} A simulation of the listed caches counts too {amount} misses at that \

@@ -1,11 +1,17 @@
-//! Three levels of LRU cache with prefetchers, which run the checks' own walks.
+//! Three levels of LRU cache with prefetchers, which run the checks' own walks. A line takes time
+//! to come from memory, so a prefetch can be late.
 
 use std::collections::HashMap;
 
-use maxsq_counters::internals::walk::{LINE, Walk, below};
+use maxsq_counters::internals::Workload;
+use maxsq_counters::internals::walk::{LINE, below};
 
 const PAGE: usize = 4096;
 const LINES_PER_PAGE: usize = PAGE / LINE;
+
+/// In cycles: a load from memory, and the least time between two lines on the bus.
+const MEMORY_LATENCY: u64 = 300;
+const BUS_GAP: u64 = 16;
 
 /// Who asked for a line.
 #[derive(Clone, Copy, PartialEq)]
@@ -16,9 +22,16 @@ pub enum Cause {
     L3Prefetch,
 }
 
+pub const ANY: &[Cause] = &[
+    Cause::Demand,
+    Cause::L1Prefetch,
+    Cause::L2Prefetch,
+    Cause::L3Prefetch,
+];
+
 #[derive(Clone, Copy)]
 pub enum Prefetcher {
-    /// After two lines in order, fetches the one so far ahead, within the page.
+    /// After two lines in order, fetches those up to so far ahead, within the page.
     Stream(Cause, usize),
     /// Completes a pair of lines in L2.
     Adjacent,
@@ -29,15 +42,35 @@ pub enum Prefetcher {
 /// Each level's KiB and ways.
 pub type Geometry = [(usize, usize); 3];
 
-/// Misses for each step, by level and cause.
+/// Misses, by level and cause.
 #[derive(Default, Clone, Copy)]
-pub struct Misses([[f64; 4]; 3]);
+pub struct Misses {
+    by_level: [[f64; 4]; 3],
+    /// Requests that found their line in L2, but still on its way from memory.
+    late: [f64; 4],
+}
 
 impl Misses {
     pub fn of(&self, level: usize, causes: &[Cause]) -> f64 {
-        let by_cause = self.0[level - 1];
-        causes.iter().map(|&cause| by_cause[cause as usize]).sum()
+        sum(self.by_level[level - 1], causes)
     }
+
+    pub fn late(&self, causes: &[Cause]) -> f64 {
+        sum(self.late, causes)
+    }
+
+    /// These misses, with each level's multiplied by its factor.
+    pub fn times(mut self, factors: [f64; 3]) -> Self {
+        for (by_cause, factor) in self.by_level.iter_mut().zip(factors) {
+            *by_cause = by_cause.map(|count| count * factor);
+        }
+        self.late = self.late.map(|count| count * factors[2]);
+        self
+    }
+}
+
+fn sum(by_cause: [f64; 4], causes: &[Cause]) -> f64 {
+    causes.iter().map(|&cause| by_cause[cause as usize]).sum()
 }
 
 struct Hierarchy {
@@ -47,15 +80,36 @@ struct Hierarchy {
     previous: usize,
     successors: HashMap<usize, usize>,
     misses: Misses,
+    /// In cycles.
+    now: u64,
+    pause: u64,
+    last_arrival: u64,
+    arrivals: HashMap<usize, u64>,
 }
 
-pub fn simulate(geometry: Geometry, prefetchers: &'static [Prefetcher], walk: &Walk) -> Misses {
+/// The misses for each step of `workload`.
+pub fn simulate(
+    geometry: Geometry,
+    prefetchers: &'static [Prefetcher],
+    workload: Workload,
+) -> Misses {
+    let Some(walk) = workload.walk(PAGE, 0) else {
+        return Misses::default();
+    };
     let mut hierarchy = Hierarchy {
         levels: geometry.map(|(kib, ways)| (ways, vec![usize::MAX; (kib << 10) / LINE])),
         prefetchers,
         previous: 0,
         successors: HashMap::new(),
         misses: Misses::default(),
+        now: 0,
+        pause: if workload == Workload::SlowStream {
+            1024
+        } else {
+            6
+        },
+        last_arrival: 0,
+        arrivals: HashMap::new(),
     };
     if !walk.is_cold() {
         for offset in walk.lines().chain(walk.warm_up()) {
@@ -67,30 +121,35 @@ pub fn simulate(geometry: Geometry, prefetchers: &'static [Prefetcher], walk: &W
         hierarchy.load(offset / LINE);
     }
     let steps = walk.counted().len() as f64;
-    Misses(hierarchy.misses.0.map(|level| level.map(|it| it / steps)))
+    hierarchy.misses.times([steps.recip(); 3])
 }
 
 impl Hierarchy {
     fn load(&mut self, line: usize) {
         let missed_l2 = self.fetch(line, Cause::Demand) >= 2;
         for &prefetcher in self.prefetchers {
-            let wanted = match prefetcher {
-                Prefetcher::Stream(cause, ahead) => {
-                    let in_page = line % LINES_PER_PAGE + ahead < LINES_PER_PAGE;
-                    (line == self.previous + 1 && in_page).then_some((line + ahead, cause))
+            match prefetcher {
+                Prefetcher::Stream(cause, ahead) if line == self.previous + 1 => {
+                    let end_of_page = line | (LINES_PER_PAGE - 1);
+                    for next in line + 1..=end_of_page.min(line + ahead) {
+                        self.fetch(next, cause);
+                    }
                 }
-                Prefetcher::Adjacent => missed_l2.then_some((line ^ 1, Cause::L2Prefetch)),
+                Prefetcher::Adjacent if missed_l2 => {
+                    self.fetch(line ^ 1, Cause::L2Prefetch);
+                }
                 Prefetcher::Correlating => {
                     self.successors.insert(self.previous, line);
-                    let next = self.successors.get(&line);
-                    next.map(|&next| (next, Cause::L1Prefetch))
+                    if let Some(&next) = self.successors.get(&line) {
+                        self.fetch(next, Cause::L1Prefetch);
+                    }
                 }
-            };
-            if let Some((line, cause)) = wanted {
-                self.fetch(line, cause);
+                Prefetcher::Stream(..) | Prefetcher::Adjacent => {}
             }
         }
         self.previous = line;
+        let arrival = self.arrivals.remove(&line).unwrap_or(0);
+        self.now = self.now.max(arrival) + self.pause;
     }
 
     /// Returns the index of the level that had the line; 3 is memory.
@@ -106,10 +165,16 @@ impl Hierarchy {
             set.copy_within(..found.unwrap_or(*ways - 1), 1);
             set[0] = line;
             if found.is_some() {
+                let is_on_its_way = || self.arrivals.get(&line) > Some(&self.now);
+                if first == 0 && level == 1 && is_on_its_way() {
+                    self.misses.late[cause as usize] += 1.0;
+                }
                 return level;
             }
-            self.misses.0[level][cause as usize] += 1.0;
+            self.misses.by_level[level][cause as usize] += 1.0;
         }
+        self.last_arrival = (self.now + MEMORY_LATENCY).max(self.last_arrival + BUS_GAP);
+        self.arrivals.insert(line, self.last_arrival);
         self.levels.len()
     }
 }

@@ -5,6 +5,7 @@ use std::io;
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use maxsq_counters::internals::{CPU_DIR, Code, Group, Kernel, PMU_DIR, Reading, Workload};
+use maxsq_harness::machine::script::list;
 
 use crate::hierarchy::Geometry;
 
@@ -29,6 +30,8 @@ pub struct Script {
     pub running_ns: Vec<u64>,
     /// Every code that was opened.
     pub opened: Vec<Code>,
+    /// Every workload that was run.
+    pub ran: Vec<Workload>,
     /// `None` is a test's own region, in which each event counts its low 16 bits plus one.
     workload: Option<Workload>,
 }
@@ -49,6 +52,7 @@ impl Scripted {
             rate: Box::new(zen4_rate),
             running_ns: Vec::new(),
             opened: Vec::new(),
+            ran: Vec::new(),
             workload: None,
         })));
         kernel.identify("AuthenticAMD-25-11");
@@ -114,10 +118,14 @@ pub fn zen4_rate(code: Code, workload: Workload) -> f64 {
     // The share of the workload's loads that miss a level.
     let beyond = |level: usize| match workload {
         Chase { bytes } => (1.0 - (ZEN_4[level - 1].0 << 10) as f64 / bytes as f64).max(0.0),
-        ColdChase | ColdStream => 1.0,
+        ColdChase | ColdStream | SlowStream => 1.0,
         _ => 0.0,
     };
-    let demand = if workload == ColdStream { 0.05 } else { 1.0 };
+    let demand = if matches!(workload, ColdStream | SlowStream) {
+        0.05
+    } else {
+        1.0
+    };
     match (code.kind, code.config & 0xffff_ffff) {
         (Code::HARDWARE, 0) => 1.0,
         (Code::HARDWARE, 1) if workload == NewPages && !code.user_only => 1500.0,
@@ -165,10 +173,7 @@ impl Kernel for Scripted {
     }
 
     fn list(&self, path: &str) -> Option<Vec<String>> {
-        let child = |file: &String| Some(file.strip_prefix(path)?.split('/').nth(1)?.to_owned());
-        let mut names: Vec<_> = self.script().files.keys().filter_map(child).collect();
-        names.dedup();
-        (!names.is_empty()).then_some(names)
+        list(&self.script().files, path)
     }
 
     fn cpu(&self) -> Option<usize> {
@@ -176,6 +181,7 @@ impl Kernel for Scripted {
     }
 
     fn run(&self, workload: Workload, group: &mut dyn Group) -> io::Result<u64> {
+        self.script().ran.push(workload);
         self.script().workload = Some(workload);
         group.enable().and(group.disable())?;
         self.script().workload = None;

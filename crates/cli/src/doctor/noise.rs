@@ -56,6 +56,15 @@ pub fn sources(machine: &Machine, load: Option<f64>) -> Vec<Source> {
             "Other work is running. Stop it, or wait for it to end.",
         ),
         source(
+            "CPU quota",
+            Some(match machine.cpu_quota {
+                Some(quota) => (format!("{quota:.2} CPUs"), quota < f64::from(machine.cpus)),
+                None => ("none".to_owned(), false),
+            }),
+            "A control group stops every thread once its time is used up. Limit the CPUs instead, \
+             as with `docker run --cpuset-cpus`.",
+        ),
+        source(
             "hypervisor",
             Some((hypervisor, machine.hypervisor.is_some())),
             "Other guests may share cores and caches, and page faults cost more. Confirm results \
@@ -83,11 +92,13 @@ mod tests {
         (machine.turbo, machine.smt) = (Some(false), Some(true));
         assert_eq!(noisy(&machine, Some(0.1)), ["smt"]);
         machine.governor = Some("schedutil".into());
+        machine.cpus = 8;
+        machine.cpu_quota = Some(1.0);
         machine.hypervisor = Some("KVM".into());
         (machine.turbo, machine.smt) = (Some(true), Some(false));
         assert_eq!(
             noisy(&machine, Some(3.0)),
-            ["governor", "turbo", "load", "hypervisor"]
+            ["governor", "turbo", "load", "CPU quota", "hypervisor"]
         );
     }
 }

@@ -1,8 +1,9 @@
 //! The doctor's findings for a terminal.
 
 use maxsq_analysis::text::{bytes, duration, number};
-use maxsq_counters::{Obstacle, Status};
-use maxsq_record::{Cache, CurvePoint, Machine, Measured};
+use maxsq_counters::{Event, Obstacle, Status};
+use maxsq_harness::machine::{geometry, script};
+use maxsq_record::{CurvePoint, Machine, Measured};
 
 use super::{Counters, Findings};
 
@@ -15,7 +16,7 @@ pub fn render(findings: &Findings) -> String {
     let listed = &findings.machine;
     machine(&mut page, listed, findings.cpu);
     if let Some(found) = &listed.measured {
-        measured(&mut page, found, &listed.caches);
+        measured(&mut page, found, listed);
     }
     counters(&mut page, &findings.counters);
     events(&mut page, &findings.counters);
@@ -36,6 +37,9 @@ pub fn render(findings: &Findings) -> String {
 
 fn machine(page: &mut Page, machine: &Machine, cpu: Option<usize>) {
     page.heading("Machine");
+    if machine.scripted {
+        page.row("warning", script::WARNING);
+    }
     // A hypervisor may show any processor and any caches.
     let hedge = machine.hypervisor.as_ref().map_or("", |_| "reported as ");
     let processor = format!("{hedge}{}, {} CPUs", machine.cpu, machine.cpus);
@@ -56,6 +60,10 @@ fn machine(page: &mut Page, machine: &Machine, cpu: Option<usize>) {
         "huge pages",
         machine.huge_pages.as_deref().unwrap_or(UNKNOWN),
     );
+    page.row(
+        "",
+        machine.solver_pages.map_or("", |pages| pages.describe()),
+    );
     for cache in &machine.caches {
         let (size, ways, line) = (bytes(cache.bytes), cache.ways, cache.line_bytes);
         let geometry = format!("{hedge}{size}, {ways}-way, {line}-byte lines");
@@ -66,7 +74,7 @@ fn machine(page: &mut Page, machine: &Machine, cpu: Option<usize>) {
     }
 }
 
-fn measured(page: &mut Page, measured: &Measured, listed: &[Cache]) {
+fn measured(page: &mut Page, measured: &Measured, machine: &Machine) {
     page.heading("Measured by the clock");
     // The bandwidth is that of the working set whose latency is nearest.
     let speed = |latency_ns: f64| {
@@ -103,7 +111,8 @@ fn measured(page: &mut Page, measured: &Measured, listed: &[Cache]) {
         let text = format!("up to {}, on {pages}", bytes(largest.bytes));
         page.row("working sets", &text);
     }
-    for warning in measured.disagreements(listed) {
+    let (simulated, _) = geometry::choose(&[], machine, Some(measured));
+    for warning in measured.disagreements_given(&machine.caches, &simulated) {
         page.row("warning", &warning);
     }
 }
@@ -153,7 +162,10 @@ fn events(page: &mut Page, counters: &Counters) {
     page.heading("Events");
     let obstacle = counters.obstacle.map(|obstacle| &obstacle.cause);
     let events = counters.events.iter();
-    let (blocked, rest): (Vec<_>, _) = events.partition(|it| Some(&it.detail) == obstacle);
+    let (blocked, rest): (Vec<_>, Vec<_>) = events.partition(|it| Some(&it.detail) == obstacle);
+    // A twin that passed has nothing to add to its plain event.
+    let is_sound_twin = |it: &&Event| it.name.ends_with("_user") && it.status == Status::Ok;
+    let (twins, rest): (Vec<_>, Vec<_>) = rest.into_iter().partition(is_sound_twin);
     for event in rest {
         let status = match event.status {
             Status::Ok => "ok",
@@ -167,8 +179,10 @@ fn events(page: &mut Page, counters: &Counters) {
         let mode = mode.map(|mode| format!(", in {mode}")).unwrap_or_default();
         page.row(&event.name, &format!("{status}{mode}: {}", event.detail));
     }
-    let names: Vec<_> = blocked.iter().map(|event| &*event.name).collect();
-    page.row("unavailable", &names.join(", "));
+    for (label, events) in [("ok, in user mode", twins), ("unavailable", blocked)] {
+        let names: Vec<_> = events.iter().map(|event| &*event.name).collect();
+        page.row(label, &names.join(", "));
+    }
 }
 
 #[derive(Default)]
@@ -210,7 +224,7 @@ fn wrap(text: &str) -> Vec<String> {
 
 #[cfg(test)]
 mod tests {
-    use maxsq_record::MeasuredCache;
+    use maxsq_record::{Cache, MeasuredCache};
 
     use super::*;
 
@@ -250,7 +264,11 @@ mod tests {
             ways: 8,
             line_bytes: 64,
         };
-        let text = words(|page| measured(page, &found, &[listed]));
+        let machine = Machine {
+            caches: vec![listed],
+            ..Machine::default()
+        };
+        let text = words(|page| measured(page, &found, &machine));
         for expected in [
             "L1 cache about 16 KiB",
             "page fault not measured",

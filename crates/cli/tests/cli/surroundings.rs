@@ -262,6 +262,37 @@ fn a_call_that_was_away_is_taken_again_unless_it_always_is() {
 }
 
 #[test]
+#[ignore = "needs a C compiler, glibc 2.35 and transparent huge pages"]
+fn an_allocator_that_asks_for_huge_pages_spares_no_solver_its_faults() {
+    let dir = tempdir().unwrap();
+    let solvers = "['dp-full', 'dp-full-huge', 'flat']";
+    let table = "size_t bytes = rows * cols * 4; volatile char *own = malloc(bytes);\n\
+                 for (size_t at = 0; at < bytes; at += 64) own[at] = 1;\n\
+                 free((void *)own);";
+    let flat = write_solver(dir.path(), "flat", table);
+    let experiment = format!(
+        "sizes = [1500]\ndensities = [0.5]\nseeds = 1\niterations = 2\nsolvers = {solvers}\n{flat}"
+    );
+    let done = profile(dir.path(), &experiment, "run")
+        .args(["--counters", "none", "--no-report"])
+        .env("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1")
+        .assert()
+        .success();
+    assert_contains(&stderr(&done), "Huge pages are refused");
+    let (run, samples) = record(&dir.path().join("run"));
+    let pages = (1500 * 1500 * 4 / run.machine.page_bytes.unwrap()) as f64;
+    for sample in samples {
+        let share = sample.metric(metric::PAGE_FAULTS).unwrap() / pages;
+        let expected = if sample.solver.starts_with("dp-full-huge") {
+            0.0..0.02
+        } else {
+            0.99..1.02
+        };
+        assert!(expected.contains(&share), "{sample:?}");
+    }
+}
+
+#[test]
 #[ignore = "needs taskset"]
 fn a_run_keeps_to_the_cpus_that_it_is_given() {
     let dir = tempdir().unwrap();

@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use serde::Deserialize;
+
 use crate::Cache;
 use crate::workload::{LINE, LOOP_INSTRUCTIONS, Workload};
 
@@ -48,6 +50,7 @@ pub enum Check {
 }
 
 /// A workload, and the count for each of its steps that a sound event gives.
+#[derive(Clone)]
 pub struct Trial {
     pub workload: Workload,
     /// `None` if it depends on the processor.
@@ -126,9 +129,7 @@ impl Check {
                 trials.push(Trial::at_least(ColdChase, 1.0));
                 // Each line of a stream is fetched once, by demand or by one prefetcher. So this
                 // exposes both an event that skips a prefetcher and one that counts it twice.
-                let listed = caches.iter().find(|cache| cache.level == level as u32);
-                let line = listed.map_or(LINE, |cache| LINE.max(cache.line_bytes as usize));
-                trials.push(Trial::near(ColdStream, LINE as f64 / line as f64));
+                trials.push(Trial::near(ColdStream, lines_per_step(level, caches)));
                 trials
             }
             Self::SomeCache => vec![no_misses(), Trial::at_least(ColdChase, 1.0)],
@@ -154,6 +155,55 @@ impl Check {
         let from_outer = level == Level::Last || chase_beyond(level, caches).is_some();
         !(from_inner && from_outer)
     }
+}
+
+/// A known way in which a vendor's sound event departs from one count for each line of a stream.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Habit {
+    /// A line counts when a prefetcher asks for it, and again if the core asks before it arrives.
+    LatePrefetchTwice,
+    /// A line that a prefetcher brings no further than L3 does not count.
+    NoPrefetchIntoL3,
+}
+
+impl Habit {
+    /// What an event must pass in place of the `stream` that it failed, if this habit is why.
+    pub(super) fn trials(self, stream: &Trial) -> Vec<Trial> {
+        let (least, most) = (*stream.allowed.start(), *stream.allowed.end());
+        match self {
+            // With no prefetch late the count must be right, which still fixes its scale.
+            Self::LatePrefetchTwice => vec![
+                Trial::within(stream.workload, least..=2.0 * most),
+                Trial {
+                    workload: Workload::SlowStream,
+                    ..stream.clone()
+                },
+            ],
+            Self::NoPrefetchIntoL3 => vec![Trial::within(stream.workload, 0.0..=most)],
+        }
+    }
+
+    /// Completes a sentence that begins with the event's name.
+    pub fn effect(self) -> &'static str {
+        match self {
+            Self::LatePrefetchTwice => {
+                "counts a late prefetch twice here, so it overstates the lines of a fast stream \
+                 by up to a factor of two"
+            }
+            Self::NoPrefetchIntoL3 => {
+                "leaves out lines that are prefetched into L3 alone here, so it understates the \
+                 lines of a stream"
+            }
+        }
+    }
+}
+
+/// The lines of `level` that one step of a stream covers.
+fn lines_per_step(level: Level, caches: &[Cache]) -> f64 {
+    let listed = caches.iter().find(|cache| cache.level == level as u32);
+    let line = listed.map_or(LINE, |cache| LINE.max(cache.line_bytes as usize));
+    LINE as f64 / line as f64
 }
 
 /// The size of a level, if chases can tell it from the next.

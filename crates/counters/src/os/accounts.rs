@@ -1,4 +1,4 @@
-//! What the kernel keeps count of for each thread.
+//! What the kernel keeps for each thread and process.
 
 /// What the kernel has charged to one thread.
 #[derive(Debug, Clone, Copy, Default)]
@@ -17,4 +17,15 @@ pub struct Clocks {
     pub ticked: u64,
     /// Sampled at scheduler ticks, in user mode.
     pub ticked_user: u64,
+}
+
+/// Which transparent huge pages, of any size, a process refuses. Its children inherit this.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Refusal {
+    /// The system's settings decide.
+    None,
+    /// Those that it did not ask for with `madvise`. This needs Linux 6.18.
+    Unasked,
+    /// Even those that it asks for.
+    All,
 }

@@ -2,12 +2,12 @@
 #![allow(unsafe_code)]
 
 use std::io;
-use std::mem::{size_of_val, zeroed};
+use std::mem::{MaybeUninit, size_of_val, zeroed};
 
 use libc::c_ulong;
 use memmap2::{Advice, MmapMut};
 
-use super::accounts::{Charges, Clocks};
+use super::accounts::{Charges, Clocks, Refusal};
 
 const WORD: usize = c_ulong::BITS as usize;
 /// The kernel's largest `NR_CPUS`. libc's `cpu_set_t` holds only 1024.
@@ -107,4 +107,42 @@ pub fn base_pages(bytes: usize) -> io::Result<MmapMut> {
     // This fails only on kernels that have no huge pages.
     let _ = map.advise(Advice::NoHugePage);
     Ok(map)
+}
+
+/// `PR_THP_DISABLE_EXCEPT_ADVISED`.
+const EXCEPT_ADVISED: c_ulong = 1 << 1;
+const UNUSED: c_ulong = 0;
+
+/// The huge pages that this process refuses.
+pub fn refusal() -> Refusal {
+    // SAFETY: takes integers alone.
+    match unsafe { libc::prctl(libc::PR_GET_THP_DISABLE, UNUSED, UNUSED, UNUSED, UNUSED) } {
+        ..=0 => Refusal::None,
+        1 => Refusal::All,
+        _ => Refusal::Unasked,
+    }
+}
+
+/// Refuses huge pages for the faults to come.
+pub fn refuse(refusal: Refusal) -> io::Result<()> {
+    let (disable, flags): (c_ulong, c_ulong) = match refusal {
+        Refusal::None => (0, 0),
+        Refusal::Unasked => (1, EXCEPT_ADVISED),
+        Refusal::All => (1, 0),
+    };
+    // SAFETY: takes integers alone.
+    match unsafe { libc::prctl(libc::PR_SET_THP_DISABLE, disable, flags, UNUSED, UNUSED) } {
+        0 => Ok(()),
+        _ => Err(io::Error::last_os_error()),
+    }
+}
+
+/// Gives `pages` back to the kernel, so that the next touch faults. Does nothing unless they are
+/// whole pages.
+pub fn discard(pages: &mut [MaybeUninit<u8>]) {
+    if page_bytes().is_some_and(|page| (pages.len() as u64).is_multiple_of(page)) {
+        // SAFETY: the range is ours alone and may hold anything. The kernel refuses a start inside
+        // a page, and the length needs no rounding up.
+        unsafe { libc::madvise(pages.as_mut_ptr().cast(), pages.len(), libc::MADV_DONTNEED) };
+    }
 }

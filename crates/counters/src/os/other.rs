@@ -1,8 +1,9 @@
 //! Systems other than Linux.
 
 use std::io::{self, ErrorKind::Unsupported};
+use std::mem::MaybeUninit;
 
-use super::accounts::{Charges, Clocks};
+use super::accounts::{Charges, Clocks, Refusal};
 use crate::group::{Code, Group};
 
 pub fn open_group(_: &[Code], _: i32, _: bool) -> io::Result<Box<dyn Group>> {
@@ -46,3 +47,15 @@ pub fn tick_ns() -> Option<u64> {
 pub fn base_pages(_: usize) -> io::Result<memmap2::MmapMut> {
     Err(Unsupported.into())
 }
+
+/// The huge pages that this process refuses.
+pub fn refusal() -> Refusal {
+    Refusal::None
+}
+
+/// Refuses huge pages for the faults to come.
+pub fn refuse(_: Refusal) -> io::Result<()> {
+    Err(Unsupported.into())
+}
+
+pub fn discard(_: &mut [MaybeUninit<u8>]) {}

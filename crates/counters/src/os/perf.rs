@@ -50,6 +50,7 @@ fn open(
         attributes.read_format = format.bits();
         attributes.type_ = code.kind;
         attributes.config = code.config;
+        attributes.__bindgen_anon_3.config1 = code.config1;
         builder
     };
     let (first, rest) = codes.split_first().ok_or(io::ErrorKind::InvalidInput)?;

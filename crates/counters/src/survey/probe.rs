@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::catalog::{FALLBACK, PORTABLE, Request};
-use crate::check::Check;
+use crate::check::{Check, Outcome};
 use crate::group::{Code, Counted, codes_of};
 use crate::kernel::Kernel;
 use crate::processor::core_pmus;
@@ -14,7 +14,7 @@ use crate::{Cache, Event, Obstacle, ObstacleKind, Processor, Status, cache};
 /// Each group repeats the measured call, so the default set stops here.
 const DEFAULT_GROUPS: usize = 3;
 /// With this many, the counts in user mode alone push no other event out.
-const DEFAULT_GROUPS_WITH_MODES: usize = 5;
+const DEFAULT_GROUPS_WITH_MODES: usize = 8;
 
 /// What probing found.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -27,21 +27,36 @@ pub struct Findings {
     pub core_type: Option<String>,
     pub kernel_counted: bool,
     pub groups: Vec<Vec<Counted>>,
+    /// Every event that has codes, counted or not.
+    #[serde(default)]
+    pub encoded: Vec<Counted>,
+    #[serde(default)]
+    pub habits: Vec<String>,
+}
+
+/// What a study adds to a survey.
+#[derive(Debug, Clone, Default)]
+pub struct Options {
+    /// The caches that checks are sized by, in place of the listed ones.
+    pub caches: Option<Vec<Cache>>,
+    /// Whether each named event is counted in user mode alone too, as those of the default set are.
+    pub splits_modes: bool,
 }
 
 /// `None` asks for the default set.
-pub fn survey(kernel: &dyn Kernel, requests: Option<Vec<Request>>) -> Findings {
+pub fn survey(kernel: &dyn Kernel, requests: Option<Vec<Request>>, options: &Options) -> Findings {
     let cpu = kernel.cpu().unwrap_or(0);
     let processor = Processor::read(kernel, cpu);
     let task_clock = [Code::new(Code::SOFTWARE, 1)];
     let kernel_mode = kernel.open(&task_clock, 0, true).is_ok();
+    let listed = || cache::listed(kernel, cpu);
     let mut probe = Probe {
         kernel,
         table: table::find(&processor),
-        caches: cache::listed(kernel, cpu).unwrap_or_default(),
+        caches: options.caches.clone().or_else(listed).unwrap_or_default(),
         kernel_mode,
         most_groups: match &requests {
-            Some(requests) => requests.len(),
+            Some(_) => usize::MAX,
             None if kernel_mode => DEFAULT_GROUPS_WITH_MODES,
             None => DEFAULT_GROUPS,
         },
@@ -49,9 +64,11 @@ pub fn survey(kernel: &dyn Kernel, requests: Option<Vec<Request>>) -> Findings {
         groups: Vec::new(),
         obstacles: Vec::new(),
         hardware: Vec::new(),
+        encoded: Vec::new(),
+        habits: Vec::new(),
     };
     let events = match requests {
-        Some(requests) => requests.iter().map(|request| probe.add(request)).collect(),
+        Some(requests) => probe.add_all(&requests, options.splits_modes),
         None => probe.add_defaults(),
     };
     probe.finish(events)
@@ -69,17 +86,26 @@ struct Probe<'a> {
     obstacles: Vec<Obstacle>,
     /// The status of each hardware event so far.
     hardware: Vec<Status>,
+    encoded: Vec<Counted>,
+    habits: Vec<String>,
 }
 
 impl Probe<'_> {
-    fn add_defaults(&mut self) -> Vec<Event> {
+    fn add_all(&mut self, requests: &[Request], splits_modes: bool) -> Vec<Event> {
+        let is_new = |twin: &Request| requests.iter().all(|named| named.name != twin.name);
         let mut events = Vec::new();
-        for request in PORTABLE.iter().map(Request::from) {
-            events.push(self.add(&request));
-            if self.kernel_mode && self.counts(&request.name) {
-                events.extend(request.in_user_mode().map(|request| self.add(&request)));
+        for request in requests {
+            events.push(self.add(request));
+            if splits_modes && self.kernel_mode && self.counts(&request.name) {
+                let twin = request.in_user_mode().filter(is_new);
+                events.extend(twin.map(|twin| self.add(&twin)));
             }
         }
+        events
+    }
+
+    fn add_defaults(&mut self) -> Vec<Event> {
+        let mut events = self.add_all(&PORTABLE.each_ref().map(Request::from), true);
         for (metric, generic) in &FALLBACK {
             if !self.groups.is_empty() && !self.counts(metric) {
                 events.push(self.add(&generic.into()));
@@ -97,9 +123,8 @@ impl Probe<'_> {
     }
 
     fn encode(&self, request: &Request) -> Vec<Code> {
-        let raw = |&config| Code::new(Code::RAW, config);
         let codes: Vec<_> = match self.entry(request) {
-            Some(entry) => entry.codes.iter().map(raw).collect(),
+            Some(entry) => entry.raw_codes(),
             None => request.code.into_iter().collect(),
         };
         let aim = |code| Code {
@@ -109,18 +134,39 @@ impl Probe<'_> {
         codes.into_iter().map(aim).collect()
     }
 
+    fn fall_back_if_refused(&mut self, request: &Request) {
+        let fallback = self.entry(request).and_then(|entry| entry.fallback.clone());
+        let codes = self.encode(request);
+        if let (Some(fallback), Some(table)) = (fallback, &mut self.table)
+            && self.kernel.open(&codes, 0, self.kernel_mode).is_err()
+        {
+            table.events.insert(request.metric().to_owned(), *fallback);
+        }
+    }
+
     fn add(&mut self, request: &Request) -> Event {
+        self.fall_back_if_refused(request);
         let codes = self.encode(request);
         let software = codes.iter().any(|code| code.kind == Code::SOFTWARE);
-        let describe = |code: &Code| format!("type={},config={:#x}", code.kind, code.config);
-        let mut encoding = codes.iter().map(describe).collect::<Vec<_>>().join(" + ");
+        let described: Vec<_> = codes.iter().map(Code::to_string).collect();
+        let mut encoding = described.join(" + ");
         let mut meaning = request.meaning.to_owned();
         if let Some(entry) = self.entry(request) {
             encoding += &format!(" ({})", entry.from);
             meaning.extend(entry.scope.iter().map(|scope| format!(" ({scope})")));
         }
 
-        let (status, detail) = self.admit(request, codes);
+        let Outcome {
+            status,
+            detail,
+            habit,
+        } = self.admit(request, codes);
+        if let Some(habit) = habit {
+            let sentence = format!("{} {}.", request.metric(), habit.effect());
+            if !self.habits.contains(&sentence) {
+                self.habits.push(sentence);
+            }
+        }
         if !software {
             self.hardware.push(status);
             if status.is_counted() {
@@ -140,39 +186,48 @@ impl Probe<'_> {
         }
     }
 
-    fn admit(&mut self, request: &Request, codes: Vec<Code>) -> (Status, String) {
+    fn admit(&mut self, request: &Request, codes: Vec<Code>) -> Outcome {
         if codes.is_empty() {
-            return (Status::Unavailable, self.why_no_codes());
+            return (Status::Unavailable, self.why_no_codes()).into();
         }
-        let mut tally = match self.kernel.open(&codes, 0, self.kernel_mode) {
+        let event = Counted {
+            name: request.name.clone(),
+            codes,
+        };
+        self.encoded.push(event.clone());
+        let mut tally = match self.kernel.open(&event.codes, 0, self.kernel_mode) {
             Ok(group) => Tally::new(group),
-            Err(error) => return self.meet(Obstacle::from_error(self.kernel, &error)),
+            Err(error) => return self.meet(Obstacle::from_error(self.kernel, &error)).into(),
         };
         if !is_scheduled(&mut tally) {
-            return self.meet(Obstacle::never_scheduled(self.kernel));
+            return self.meet(Obstacle::never_scheduled(self.kernel)).into();
         }
-        let (mut status, detail) = request.check.run(self.kernel, &mut tally, &self.caches);
+        let habit = self.entry(request).and_then(|entry| entry.habit);
+        let mut outcome = request
+            .check
+            .run(self.kernel, &mut tally, &self.caches, habit);
         drop(tally);
         // An event with no check of its own would pass a dead PMU's zeros on.
-        if status == Status::Unchecked && codes[0].kind != Code::SOFTWARE && self.is_dead() {
+        let is_hardware = event.codes[0].kind != Code::SOFTWARE;
+        if outcome.status == Status::Unchecked && is_hardware && self.is_dead() {
             let why = "the PMU miscounts both cycles and instructions";
-            return (Status::FailedCheck, why.to_owned());
+            return (Status::FailedCheck, why.to_owned()).into();
         }
-        if status == Status::Ok && request.is_user_only() && self.ignores_modes() {
+        let has_passed = outcome.status == Status::Ok;
+        if has_passed && request.is_user_only() && self.ignores_modes() {
             let why = "the PMU counts kernel mode even when told not to";
-            return (Status::FailedCheck, why.to_owned());
+            return (Status::FailedCheck, why.to_owned()).into();
         }
         let level_varies = self.entry(request).is_some_and(|it| it.level_varies);
-        if status == Status::Ok && level_varies && request.check.skips_a_level_trial(&self.caches) {
-            status = Status::Unchecked;
+        if has_passed && level_varies && request.check.skips_a_level_trial(&self.caches) {
+            outcome.status = Status::Unchecked;
         }
-        let name = request.name.clone();
-        if status.is_counted()
-            && let Err(refused) = self.place(Counted { name, codes }, request.metric())
+        if outcome.status.is_counted()
+            && let Err(refused) = self.place(event, request.metric())
         {
-            return refused;
+            return refused.into();
         }
-        (status, detail)
+        outcome
     }
 
     fn is_dead(&self) -> bool {
@@ -188,8 +243,8 @@ impl Probe<'_> {
     fn fails(&self, request: &Request, check: Check) -> bool {
         let group = self.kernel.open(&self.encode(request), 0, self.kernel_mode);
         group.is_ok_and(|group| {
-            let (status, _) = check.run(self.kernel, &mut Tally::new(group), &[]);
-            status == Status::FailedCheck
+            let outcome = check.run(self.kernel, &mut Tally::new(group), &[], None);
+            outcome.status == Status::FailedCheck
         })
     }
 
@@ -303,6 +358,8 @@ impl Probe<'_> {
             core_type: self.processor.core_type,
             kernel_counted: self.kernel_mode && !self.groups.is_empty(),
             groups: self.groups,
+            encoded: self.encoded,
+            habits: self.habits,
         }
     }
 }

@@ -3,7 +3,7 @@
 use libc::{EACCES, EINVAL, ENOENT, ENOSYS, EOPNOTSUPP, EPERM};
 use maxsq_counters::ObstacleKind::{self, *};
 use maxsq_counters::internals::{CPU_DIR, Code, PMU_DIR, Workload, listed_caches};
-use maxsq_counters::{Error, Measurement, Meter, Status, Survey, affinity};
+use maxsq_counters::{Error, Measurement, Meter, Options, Status, Survey, affinity};
 use maxsq_scripted::{Scripted, zen4_rate};
 
 use crate::support::{event, survey};
@@ -58,7 +58,7 @@ fn assert_blocked(kernel: &Scripted, kind: ObstacleKind, remedy: &str) -> Survey
 }
 
 #[test]
-fn a_sound_machine_counts_the_whole_default_set_in_four_calls() {
+fn a_sound_machine_counts_the_whole_default_set_in_five_calls() {
     let kernel = Scripted::zen4();
     let survey = survey(&kernel, &[]);
     for event in survey.events() {
@@ -67,7 +67,7 @@ fn a_sound_machine_counts_the_whole_default_set_in_four_calls() {
     assert_eq!((survey.obstacle(), limits(&survey)), (None, vec![]));
     let sent: Survey = serde_json::from_str(&serde_json::to_string(&survey).unwrap()).unwrap();
     let (measured, calls) = measure_once(&kernel, &sent);
-    assert_eq!(calls, 4);
+    assert_eq!(calls, 5);
     assert_eq!(measured.get("l1d_misses"), Some(0xff45));
     assert_eq!(measured.get("llc_misses"), Some(0xdc45 + 0x1f73));
     assert_eq!(survey.empty_region()["instructions"], 2.0);
@@ -84,7 +84,7 @@ fn groups_shrink_when_the_watchdog_holds_a_counter() {
     for event in survey.events() {
         assert!(measured.get(&event.name).unwrap() > 0);
     }
-    assert_eq!((calls, limits(&survey)), (5, vec![NmiWatchdog]));
+    assert_eq!((calls, limits(&survey)), (7, vec![NmiWatchdog]));
 }
 
 #[test]
@@ -237,6 +237,45 @@ fn a_hybrid_processor_counts_on_the_pmu_of_the_pinned_core() {
             Code::new(10, 0x80d1)
         ]
     );
+}
+
+#[test]
+fn threads_fill_cores_before_siblings_and_fast_cores_before_slow_ones() {
+    let kernel = Scripted::zen4();
+    kernel.write(&format!("{PMU_DIR}/cpu_core/type"), "4");
+    kernel.write(&format!("{PMU_DIR}/cpu_core/cpus"), "0-5");
+    for (cpu, core) in ["0-1", "0-1", "2-3", "2-3", "4-5", "4-5", "6"]
+        .iter()
+        .enumerate()
+    {
+        kernel.write(
+            &format!("{CPU_DIR}/cpu{cpu}/topology/thread_siblings_list"),
+            core,
+        );
+    }
+    let spares = affinity::spread(&kernel, 2, &[6, 0, 1, 2, 3, 4, 5]);
+    assert_eq!((spares.cpus, spares.own_cores), (vec![0, 4, 6, 1, 3, 5], 3));
+    // A core whose first CPU is not allowed is still a core.
+    assert_eq!(affinity::spread(&kernel, 2, &[2, 3, 5]).cpus, [5, 3]);
+}
+
+#[test]
+fn a_study_counts_each_named_event_in_user_mode_too() {
+    let named = ["l2_misses", "cycles", "cycles_user", "r1"].map(String::from);
+    let options = Options {
+        splits_modes: true,
+        ..Options::default()
+    };
+    let names = |kernel: Scripted| {
+        let survey = Survey::run_on(&kernel, &named, &options).unwrap();
+        let names: Vec<_> = survey.events().iter().map(|it| &*it.name).collect();
+        names.join(" ")
+    };
+    assert_eq!(
+        names(Scripted::zen4()),
+        "l2_misses l2_misses_user cycles cycles_user r1"
+    );
+    assert_eq!(names(unprivileged()), named.join(" "));
 }
 
 #[test]

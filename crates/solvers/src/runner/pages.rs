@@ -4,11 +4,9 @@
 use std::io;
 use std::ops::Range;
 
+use maxsq_counters::pages::{self, Exception, Refusal, USUAL_HUGE_PAGE};
 use maxsq_record::TablePages;
 use memmap2::MmapMut;
-
-/// Transparent huge pages are this large with 4 KiB base pages.
-const USUAL_HUGE_PAGE: usize = 2 << 20;
 
 /// How a table is mapped.
 #[derive(Clone, Copy)]
@@ -16,12 +14,16 @@ pub(crate) struct Pages {
     bytes: usize,
     offset: usize,
     huge_page: Option<usize>,
+    /// What keeps it from the huge pages that it asks for.
+    refusal: Refusal,
 }
 
 /// A mapped table. Dropping it gives the pages back.
 pub(crate) struct Mapping {
     map: MmapMut,
     table: Range<usize>,
+    /// Held while the table may still fault, so that no other solver gets huge pages.
+    exception: Option<Exception>,
 }
 
 impl Mapping {
@@ -32,18 +34,13 @@ impl Mapping {
 
 impl Pages {
     pub fn new(bytes: usize, offset: usize, table: Option<TablePages>) -> Self {
-        let huge_page = (table == Some(TablePages::Huge)).then(|| {
-            let size =
-                std::fs::read_to_string("/sys/kernel/mm/transparent_hugepage/hpage_pmd_size");
-            size.ok()
-                .and_then(|size| size.trim().parse().ok())
-                .unwrap_or(USUAL_HUGE_PAGE)
-        });
+        let huge_page = (table == Some(TablePages::Huge)).then(pages::huge_page_bytes);
         let huge_page = huge_page.filter(|&huge| is_in_proportion(offset + bytes, huge));
         Self {
             bytes,
             offset,
             huge_page,
+            refusal: huge_page.map_or(Refusal::None, |_| pages::refusal()),
         }
     }
 
@@ -73,6 +70,7 @@ impl Pages {
         Ok(Mapping {
             map,
             table: start..start + self.bytes,
+            exception: Exception::to(self.refusal),
         })
     }
 
@@ -80,6 +78,7 @@ impl Pages {
     pub fn map_resident(self) -> io::Result<Mapping> {
         let mut mapping = self.map()?;
         mapping.entries::<u8>().fill(1);
+        mapping.exception = None;
         Ok(mapping)
     }
 
@@ -145,6 +144,7 @@ mod tests {
             bytes: 20 << 20,
             offset: 64,
             huge_page: Some(USUAL_HUGE_PAGE),
+            refusal: Refusal::None,
         };
         assert!(!pages.too_many_faults(11.0));
         assert!(pages.too_many_faults(10.0 + 512.0));

@@ -27,7 +27,7 @@ const TYPICAL_CACHES: [Cache; 3] = [
 ];
 
 /// The caches to simulate: those that the experiment `named`, or else the machine's.
-pub(super) fn choose(
+pub fn choose(
     named: &[Cache],
     machine: &Machine,
     measured: Option<&Measured>,
@@ -46,9 +46,9 @@ pub(super) fn choose(
 /// The machine's caches with measured sizes, if its own list is missing or is not to be believed.
 ///
 /// Firmware lists what is there. A hypervisor may invent sizes, or share a level among guests.
-pub(super) fn corrected(machine: &Machine, measured: &Measured) -> Option<Vec<Cache>> {
+fn corrected(machine: &Machine, measured: &Measured) -> Option<Vec<Cache>> {
     let listed = match is_usable(&machine.caches) {
-        true if machine.hypervisor.is_none() => return None,
+        true if machine.hypervisor.is_none() || machine.scripted => return None,
         true => &machine.caches[..],
         false => &[],
     };
@@ -65,6 +65,19 @@ pub(super) fn corrected(machine: &Machine, measured: &Measured) -> Option<Vec<Ca
     }
     let is_growing = caches.is_sorted_by(|inner, outer| inner.bytes < outer.bytes);
     (caches != listed && is_growing && is_usable(&caches)).then_some(caches)
+}
+
+/// The caches that the counters' checks are sized by, if not by the listed ones.
+pub fn caches_to_check(machine: &Machine) -> Option<Vec<maxsq_counters::Cache>> {
+    let corrected = corrected(machine, machine.measured.as_ref()?)?;
+    Some(for_counters(&corrected))
+}
+
+pub(crate) fn for_counters(geometry: &[Cache]) -> Vec<maxsq_counters::Cache> {
+    let convert = |cache: &Cache| {
+        maxsq_counters::Cache::new(cache.level, cache.bytes, cache.ways, cache.line_bytes)
+    };
+    geometry.iter().map(convert).collect()
 }
 
 /// Timing shows a size alone, and only roughly, so it is rounded and the rest stays typical.
