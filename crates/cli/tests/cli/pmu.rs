@@ -7,10 +7,10 @@ use std::fs;
 use std::process::Command;
 use std::sync::LazyLock;
 
-use maxsq_record::{EventStatus, Run, Sample, Source, read_run, read_samples};
+use maxsq_record::{EventStatus, Run, Sample, SolverPages, Source, read_run, read_samples};
 use tempfile::TempDir;
 
-use crate::support::{assert_contains, workspace};
+use crate::support::{assert_contains, json, workspace};
 
 const DESIGN: &str = "densities = [0.5]\nseeds = 1\niterations = 2\nsimulate_seconds = 0";
 const SCALING: &str = "solvers = ['frequency', 'dp-rolling', 'dp-full']\nsizes = [200, 400]";
@@ -28,6 +28,53 @@ const MANY_EVENTS: [&str; 9] = [
     "r000000008",
 ];
 
+const ALWAYS: &str = "solvers = ['dp-full', 'dp-full-huge', 'table']\nsizes = [1024]
+[[external]]\nname = 'table'\nlibrary = 'table.so'";
+/// The base pages of a table at that size.
+const TABLE_PAGES: f64 = 1024.0;
+
+/// As a library, a solver with a new table for each call, which starts the program when it is
+/// loaded. As that program, it prints the page faults of one such call.
+const TABLE_SOLVER: &str = r#"
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+
+size_t maxsq_solve(const unsigned char *cells, size_t rows, size_t cols, void *prepared) {
+    unsigned *table = malloc(rows * cols * sizeof *table), best = 0;
+    for (size_t at = 0; at < rows * cols; at++) {
+        unsigned side = cells[at];
+        if (side && at >= cols && at % cols) {
+            unsigned least = table[at - 1];
+            if (table[at - cols] < least) least = table[at - cols];
+            if (table[at - cols - 1] < least) least = table[at - cols - 1];
+            side += least;
+        }
+        table[at] = side;
+        if (side > best) best = side;
+    }
+    free(table);
+    return best;
+}
+
+#ifdef PROGRAM
+int main(void) {
+    static unsigned char cells[1024 * 1024];
+    for (size_t at = 0; at < sizeof cells; at += 4096) cells[at] = 1;
+    struct rusage before, after;
+    getrusage(RUSAGE_SELF, &before);
+    size_t side = maxsq_solve(cells, 1024, 1024, NULL);
+    getrusage(RUSAGE_SELF, &after);
+    printf("%ld\n", after.ru_minflt - before.ru_minflt);
+    return side != 1;
+}
+#else
+__attribute__((constructor)) static void start_a_child(void) {
+    if (system("/job/faults >/job/child.log")) abort();
+}
+#endif
+"#;
+
 const STEPS: &str = r#"
 step() { sh -c "$2" >"$1.log" 2>&1; echo $? >"$1.status"; }
 profile='maxsq profile --allow-debug-build --skip-machine --no-report'
@@ -35,8 +82,12 @@ for name in scaling many; do
     step $name "$profile $name.toml --counters perf --out $name"
 done
 step doctor 'maxsq doctor --json'
-step perf-stat against-perf-stat
+step perf-stat 'against-perf-stat instructions minor-faults'
 step neon 'set -e; for test in /tests/*; do $test neon; done'
+
+echo always >/sys/kernel/mm/transparent_hugepage/enabled
+step unrefused ./faults
+step always "$profile always.toml --counters none --out always"
 
 echo 3 >/proc/sys/kernel/perf_event_paranoid
 step paranoid "su nobody -c '$profile small.toml --out paranoid'"
@@ -50,7 +101,21 @@ step remedied "su nobody -c '$profile small.toml --counters perf --out remedied'
 static GUEST: LazyLock<Result<TempDir, String>> = LazyLock::new(|| {
     let dir = TempDir::new_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     let many = format!("{SMALL}\nevents = {MANY_EVENTS:?}");
-    let experiments = [("scaling", SCALING), ("small", SMALL), ("many", &many)];
+    fs::write(dir.path().join("table.c"), TABLE_SOLVER).unwrap();
+    for flags in ["-shared -fPIC -o table.so", "-DPROGRAM -o faults"] {
+        assert_cmd::Command::new("aarch64-linux-gnu-gcc")
+            .current_dir(dir.path())
+            .args(["-O1", "table.c"])
+            .args(flags.split(' '))
+            .assert()
+            .success();
+    }
+    let experiments = [
+        ("scaling", SCALING),
+        ("small", SMALL),
+        ("many", &many),
+        ("always", ALWAYS),
+    ];
     for (name, keys) in experiments {
         fs::write(
             dir.path().join(format!("{name}.toml")),
@@ -222,10 +287,43 @@ fn doctor_finds_the_pmu_and_the_cost_of_an_empty_region() {
 
 #[test]
 #[ignore = "needs QEMU and an AArch64 linker"]
-fn counts_over_two_threads_agree_with_perf_stat() {
-    let log = log("perf-stat", 0);
-    assert_contains(&log, "instructions: meter");
-    println!("{log}");
+fn counts_agree_with_perf_stat_and_the_model_in_the_file_to_send() {
+    println!("{}", log("perf-stat", 0));
+    let findings = json(&results().join("maxsq-counters.json"));
+    let rows = findings["rows"].as_array().unwrap();
+    let modelled: Vec<_> = rows.iter().filter(|row| row["model"].is_number()).collect();
+    assert!(
+        modelled
+            .iter()
+            .any(|row| row["step"].to_string().contains("two threads"))
+    );
+    for row in modelled {
+        let [ours, model] = ["maxsq", "model"].map(|key| row[key].as_f64().unwrap());
+        assert!(
+            row["agrees"] == true && (ours - model).abs() < 0.05,
+            "{row}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs QEMU and an AArch64 linker"]
+fn where_huge_pages_are_always_given_only_a_factor_gets_them() {
+    let share = |faults: &str| faults.trim().parse::<f64>().unwrap() / TABLE_PAGES;
+    // Left alone, at least one aligned half of the table is a huge page.
+    assert!(share(&log("unrefused", 0)) < 0.6);
+    let (run, samples) = record("always");
+    assert_eq!(run.machine.huge_pages.as_deref(), Some("always"));
+    assert_eq!(run.machine.solver_pages, Some(SolverPages::Base));
+    assert_contains(&log("always", 0), "Huge pages are refused");
+    for sample in samples {
+        let share = sample.metric("page_faults").unwrap() / TABLE_PAGES;
+        let is_huge = sample.solver.starts_with("dp-full-huge");
+        let expected = if is_huge { 0.0..0.02 } else { 0.99..1.03 };
+        assert!(expected.contains(&share), "{sample:?}");
+    }
+    let child = fs::read_to_string(results().join("child.log")).unwrap();
+    assert!(share(&child) >= 1.0, "{child}");
 }
 
 #[test]
