@@ -3,7 +3,7 @@
 use maxsq_record::{Part, Role, Solver, Source, metric};
 
 use crate::counts::{COUNTS, Count};
-use crate::{Dataset, Estimate, Group, PerSeed};
+use crate::{Dataset, Estimate, Group, PerSeed, Reading};
 
 /// A count is part of a step when it changes by at least this factor.
 pub const NOTABLE: f64 = 1.5;
@@ -27,7 +27,7 @@ impl Rung<'_> {
 /// One event on every rung.
 pub struct Tally {
     pub count: Count,
-    pub source: Source,
+    pub reading: Reading,
     /// How many of the ladder's cases it covers.
     pub cases: usize,
     /// For each rung, the count for 1,000 cells.
@@ -43,17 +43,20 @@ pub struct Change {
 impl Tally {
     /// `None` if no trusted source has `count` for these cases.
     fn of(count: Count, timed: &Group, solvers: &[&Solver], rungs: &[Rung]) -> Option<Self> {
-        let source = timed.data.best_source(&timed.part().name, count.metric)?;
-        let counted = shared_cases(timed, solvers, source, count.metric)?;
+        let readings = timed
+            .data
+            .readings(&timed.part().name, count.metric, count.name);
+        let reading = readings.into_iter().next()?;
+        let counted = shared_cases(timed, solvers, reading.source, &reading.column)?;
         let per_thousand = rungs.iter().map(|rung| {
-            let per_cell = counted.count(rung.solver, source, count.metric);
+            let per_cell = counted.count(rung.solver, reading.source, &reading.column);
             per_cell.map(|events| 1000.0 * events)
         });
         Some(Self {
             count,
-            source,
             cases: counted.cases.len(),
             per_thousand: per_thousand.collect(),
+            reading,
         })
     }
 

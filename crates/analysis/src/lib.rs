@@ -27,7 +27,7 @@ mod verdict;
 pub use dataset::{AREA, Case, Dataset, Error, SIDE, Summary};
 pub use drift::Drift;
 pub use estimate::{Estimate, bootstrap};
-pub use evidence::Evidence;
+pub use evidence::{Evidence, Reading};
 pub use group::{Group, clustered, grouped, spread, uncovered};
 pub use overview::{Overview, Standing};
 pub use per_seed::PerSeed;

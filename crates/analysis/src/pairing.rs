@@ -95,19 +95,6 @@ impl Dataset {
         pairs
     }
 
-    /// The first solver's `metric` over the second's, from the part's most direct source.
-    pub fn count_ratio(
-        &self,
-        case: &Case,
-        solvers: [&Solver; 2],
-        metric: &str,
-    ) -> Option<Estimate> {
-        let source = self.best_source(&self.part_of(case).name, metric)?;
-        let [first, second] =
-            solvers.map(|solver| self.per_seed(case, &solver.name, source, metric));
-        first.ratio(&second)
-    }
-
     /// Wall time in nanoseconds for each call.
     pub fn time(&self, case: &Case, solver: &str) -> PerSeed {
         self.per_seed(case, solver, Source::Native, metric::WALL_NS)

@@ -237,6 +237,13 @@ impl Section {
         }
     }
 
+    pub fn figures(&mut self, figures: impl IntoIterator<Item = Figure>) -> &mut Self {
+        for figure in figures {
+            self.figure(figure);
+        }
+        self
+    }
+
     /// Adds `detail` closed, under its title. It is left out if it has no blocks.
     pub fn folded(&mut self, mut detail: Section) -> &mut Self {
         self.opening.append(&mut detail.opening);

@@ -4,6 +4,8 @@ mod layouts;
 mod overview;
 mod slices;
 mod sweep;
+#[cfg(test)]
+mod tests;
 
 use itertools::chain;
 use maxsq_analysis::text::{list, some};
@@ -126,7 +128,7 @@ impl<'a> General<'a> {
         for sweep in sweeps {
             section
                 .figure(sweep.speedup())
-                .figure(sweep.per_cell(&TIME));
+                .figures(sweep.per_cell(&TIME));
         }
         let names = list(others.iter().map(|other| &other.part.name));
         let mut detail = Section::new(format!("The other parts: {names}"));
@@ -143,11 +145,11 @@ fn counts(sweeps: &[Sweep]) -> Section {
     for sweep in sweeps {
         let mut missing = Vec::new();
         for count in &COUNTS {
-            let figure = sweep.per_cell(count);
-            if figure.is_empty() {
+            let figures = sweep.per_cell(count);
+            if figures.is_empty() {
                 missing.push(count.name);
             }
-            section.figure(figure);
+            section.figures(figures);
         }
         if let Some(names) = some(missing) {
             let place = sweep.place();

@@ -139,11 +139,11 @@ fn time_figure(data: &Dataset, ladder: &Ladder) -> Figure {
 }
 
 fn source(data: &Dataset, tally: &Tally) -> String {
-    data.source_label(tally.count.metric, tally.source)
+    data.source_label(&tally.reading.column, tally.reading.source)
 }
 
 fn heading(data: &Dataset, tally: &Tally) -> String {
-    format!("{} ({})", tally.count.name, source(data, tally))
+    format!("{} ({})", tally.reading.name, source(data, tally))
 }
 
 fn counts_note(data: &Dataset, ladder: &Ladder) -> String {
@@ -219,7 +219,7 @@ fn step(data: &Dataset, ladder: &Ladder, slower: &Rung, faster: &Rung) -> Option
             let verb = if after < before { "fall" } else { "rise" };
             changes.push(format!(
                 "{} {verb} from {} to {} ({})",
-                tally.count.name,
+                tally.reading.name,
                 number(before),
                 number(after),
                 source(data, tally)

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use maxsq_record::{Error, write_atomically};
 use rayon::prelude::*;
 
-use super::{Document, html, markdown};
+use super::{Document, html};
 use crate::chart::{Figure, Rendered, signature};
 
 pub(super) const FIGURES: &str = "figures";
@@ -30,7 +30,7 @@ impl Document {
             .collect::<Result<_, Error>>()?;
         let page = dir.join("report.html");
         write_atomically(&page, html::render(self, &svgs).as_bytes())?;
-        write_atomically(&dir.join("README.md"), markdown::render(self).as_bytes())?;
+        write_atomically(&dir.join("README.md"), self.markdown().as_bytes())?;
         remove_stale_figures(&folder, &names)?;
         Ok(page)
     }

@@ -6,27 +6,30 @@ use super::files::FIGURES;
 use super::{Block, Document, Section, Table, printable};
 use crate::chart::Figure;
 
-pub(super) fn render(document: &Document) -> String {
-    let title = format!("# {}", escape(&document.title));
-    let mut chunks = vec![title, escape(&document.subtitle)];
-    if !document.question.is_empty() {
-        chunks.push(format!("## {}", escape(&document.question)));
+impl Document {
+    /// The text of its README.md.
+    pub fn markdown(&self) -> String {
+        let title = format!("# {}", escape(&self.title));
+        let mut chunks = vec![title, escape(&self.subtitle)];
+        if !self.question.is_empty() {
+            chunks.push(format!("## {}", escape(&self.question)));
+        }
+        chunks.extend(self.warnings.iter().map(|text| warning(text)));
+        chunks.extend(self.answer().into_iter().map(escape));
+        chunks.push(escape(&self.asides()));
+        chunks.extend(self.lead().map(picture));
+        let (open, closed) = self.shown_sections();
+        for section in open {
+            chunks.push(format!("## {}", escape(&section.title)));
+            chunks.push(blocks(section));
+        }
+        if !closed.is_empty() {
+            chunks.push("## In detail".into());
+        }
+        chunks.extend(closed.into_iter().map(folded));
+        chunks.retain(|chunk| !chunk.is_empty());
+        printable(&chunks.join("\n\n")) + "\n"
     }
-    chunks.extend(document.warnings.iter().map(|text| warning(text)));
-    chunks.extend(document.answer().into_iter().map(escape));
-    chunks.push(escape(&document.asides()));
-    chunks.extend(document.lead().map(picture));
-    let (open, closed) = document.shown_sections();
-    for section in open {
-        chunks.push(format!("## {}", escape(&section.title)));
-        chunks.push(blocks(section));
-    }
-    if !closed.is_empty() {
-        chunks.push("## In detail".into());
-    }
-    chunks.extend(closed.into_iter().map(folded));
-    chunks.retain(|chunk| !chunk.is_empty());
-    printable(&chunks.join("\n\n")) + "\n"
 }
 
 fn blocks(section: &Section) -> String {

@@ -4,15 +4,16 @@ use std::cmp::Reverse;
 
 use itertools::iproduct;
 use maxsq_analysis::text::some;
-use maxsq_analysis::{Case, Dataset, Estimate, Evidence};
+use maxsq_analysis::{Case, Dataset, Estimate, Evidence, PerSeed, Reading};
 use maxsq_record::metric::L1D_MISSES;
-use maxsq_record::{Layout, Part, Solver, Source};
+use maxsq_record::{Layout, Part, Solver};
 
 use super::solver_bars;
 use crate::chart::{Axis, Figure};
 use crate::document::{Section, Table, shown};
 
 const MOST_ROWS: usize = 36;
+const MISSES: &str = "L1 misses";
 
 /// A solver that walks against its storage, and the same one walking along it.
 type Pair<'a> = [&'a Solver; 2];
@@ -34,8 +35,8 @@ pub(super) fn section(data: &Dataset) -> Section {
         && let Some(source) = layouts.miss_source_label()
     {
         section.paragraph(format!(
-            "At {place}, the strided walk's L1 misses over the matched walk's are {ratios} \
-             ({source})."
+            "At {place}, the strided walk's {} over the matched walk's are {ratios} ({source}).",
+            layouts.miss_name()
         ));
     }
     if let Some(ratios) = layouts.in_words(|pair| layouts.time_ratio(case, pair)) {
@@ -56,7 +57,8 @@ struct Layouts<'a> {
     data: &'a Dataset,
     part: &'a Part,
     pairs: Vec<Pair<'a>>,
-    miss_source: Option<Source>,
+    /// The most direct count of L1 misses.
+    misses: Option<Reading>,
 }
 
 impl<'a> Layouts<'a> {
@@ -74,7 +76,10 @@ impl<'a> Layouts<'a> {
             data,
             part,
             pairs: data.strided_pairs(part),
-            miss_source: data.best_source(&part.name, L1D_MISSES),
+            misses: data
+                .readings(&part.name, L1D_MISSES, MISSES)
+                .into_iter()
+                .next(),
         })
     }
 
@@ -92,21 +97,37 @@ impl<'a> Layouts<'a> {
     }
 
     fn is_counted(&self, case: &Case) -> bool {
-        let Some(source) = self.miss_source else {
+        let Some(misses) = &self.misses else {
             return false;
         };
         let solvers = self.data.contenders(self.part);
         solvers
             .iter()
-            .any(|solver| self.data.was_run(case, &solver.name, source))
+            .any(|solver| self.data.was_run(case, &solver.name, misses.source))
     }
 
     fn miss_source_label(&self) -> Option<String> {
-        Some(self.data.source_label(L1D_MISSES, self.miss_source?))
+        let misses = self.misses.as_ref()?;
+        Some(self.data.source_label(&misses.column, misses.source))
     }
 
-    fn miss_ratio(&self, case: &Case, pair: Pair) -> Option<Estimate> {
-        self.data.count_ratio(case, pair, L1D_MISSES)
+    fn miss_name(&self) -> &str {
+        self.misses.as_ref().map_or(MISSES, |misses| &misses.name)
+    }
+
+    /// For one call; empty if they were not counted.
+    fn miss_counts(&self, case: &Case, solver: &Solver) -> PerSeed {
+        match &self.misses {
+            Some(misses) => self
+                .data
+                .per_seed(case, &solver.name, misses.source, &misses.column),
+            None => PerSeed::default(),
+        }
+    }
+
+    fn miss_ratio(&self, case: &Case, [strided, matched]: Pair) -> Option<Estimate> {
+        self.miss_counts(case, strided)
+            .ratio(&self.miss_counts(case, matched))
     }
 
     fn time_ratio(&self, case: &Case, [strided, matched]: Pair) -> Option<Estimate> {
@@ -127,9 +148,15 @@ impl<'a> Layouts<'a> {
         solvers.sort_by_key(|solver| (&solver.family, solver.layout));
         solvers.truncate(MOST_ROWS);
         let time = |solver: &Solver| data.time_per_cell(case, solver).level();
+        let cells = case.size.cells() as f64;
         let misses = |solver: &Solver| {
-            data.per_cell(case, &solver.name, self.miss_source?, L1D_MISSES)
+            self.miss_counts(case, solver)
+                .map(|count| count / cells)
                 .level()
+        };
+        let miss_title = match self.miss_name() {
+            MISSES => "L1 data misses",
+            demand_misses => demand_misses,
         };
         let bars =
             |title, unit, value| solver_bars(data, title, Axis::linear(unit), &solvers, value);
@@ -139,12 +166,12 @@ impl<'a> Layouts<'a> {
         }
         Figure::new("layouts", format!("Layouts at {}", case.label()), sources)
             .panel(bars("Time", "ns per cell", &time))
-            .panel(bars("L1 data misses", "misses per cell", &misses))
+            .panel(bars(miss_title, "misses per cell", &misses))
             .caption("Error bars are 95% intervals over seeds; a value from one seed has none.")
     }
 
     fn table(&self, cases: &[&Case]) -> Table {
-        let mut table = Table::new(["input", "strided", "matched", "L1 misses", "time"]);
+        let mut table = Table::new(["input", "strided", "matched", self.miss_name(), "time"]);
         for (case, &pair) in iproduct!(cases, &self.pairs).take(MOST_ROWS) {
             let [strided, matched] = pair;
             let misses = shown(self.miss_ratio(case, pair), "×");

@@ -5,7 +5,7 @@ use std::ptr;
 use itertools::{Itertools, iproduct};
 use maxsq_analysis::stats::range;
 use maxsq_analysis::text::{count, counted};
-use maxsq_analysis::{Case, Dataset, Estimate, spread};
+use maxsq_analysis::{Case, Dataset, Estimate, Reading, spread};
 use maxsq_record::{Part, Role, Solver, Source, metric};
 
 use super::{Slice, solver_bars};
@@ -22,19 +22,17 @@ const WIDE_RANGE: f64 = 30.0;
 pub(super) struct PerCell {
     metric: &'static str,
     pub name: &'static str,
-    /// Begins the figure's file name.
-    stem: &'static str,
     /// So many cells make one unit.
     cells: u64,
     /// What the axis counts.
     unit: &'static str,
+    /// How far a linear axis goes at least.
     reach: f64,
 }
 
 pub(super) const TIME: PerCell = PerCell {
     metric: metric::WALL_NS,
     name: "time",
-    stem: "time",
     cells: 1,
     unit: "ns",
     reach: 0.0,
@@ -47,7 +45,6 @@ pub(super) const COUNTS: [PerCell; 4] = [
     PerCell {
         metric: metric::PAGE_FAULTS,
         name: "page faults",
-        stem: metric::PAGE_FAULTS,
         cells: 1000,
         unit: "faults",
         reach: FEW_EVENTS,
@@ -62,7 +59,6 @@ impl PerCell {
         Self {
             metric,
             name,
-            stem: metric,
             cells: 1,
             unit: "misses",
             reach: FEW_EVENTS,
@@ -155,30 +151,37 @@ impl<'a> Sweep<'a> {
         self.draw(figure, &quantity)
     }
 
-    /// Draws a metric from its best source.
-    pub fn per_cell(&self, drawn: &PerCell) -> Figure {
+    /// A figure for each reading that the part has of a metric.
+    pub fn per_cell(&self, drawn: &PerCell) -> Vec<Figure> {
+        let readings = self
+            .data
+            .readings(&self.part.name, drawn.metric, drawn.name);
+        let figures = readings.iter().map(|reading| self.reading(drawn, reading));
+        figures.filter(|figure| !figure.is_empty()).collect()
+    }
+
+    fn reading(&self, drawn: &PerCell, reading: &Reading) -> Figure {
         let Self { data, part } = *self;
-        let source = data
-            .best_source(&part.name, drawn.metric)
-            .unwrap_or_default();
+        let Reading { source, column, .. } = reading;
         let quantity = Quantity {
             label: &format!("{} {}", drawn.unit, drawn.per()),
             kind: Kind::Amount { reach: drawn.reach },
-            source,
+            source: *source,
             value: &|case, solver| {
                 if solver.role == Role::Control {
                     return None;
                 }
-                let level = data
-                    .per_cell(case, &solver.name, source, drawn.metric)
-                    .level()?;
+                let level = data.per_cell(case, &solver.name, *source, column).level()?;
                 Some(level.map(|value| value * drawn.cells as f64))
             },
         };
-        let name = format!("{}-{}", drawn.stem, part.name);
-        let mut title = format!("{} {}{}", drawn.name, drawn.per(), self.place());
+        let name = match reading.metric {
+            metric::WALL_NS => format!("time-{}", part.name),
+            metric => format!("{metric}-{}", part.name),
+        };
+        let mut title = format!("{} {}{}", reading.name, drawn.per(), self.place());
         title[..1].make_ascii_uppercase();
-        let figure = Figure::new(&name, title, data.source_label(drawn.metric, source));
+        let figure = Figure::new(&name, title, data.source_label(column, *source));
         self.draw(figure, &quantity)
     }
 
