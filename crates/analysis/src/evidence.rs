@@ -7,6 +7,17 @@ use serde::Serialize;
 use crate::misses::Level;
 use crate::{AREA, Dataset, SIDE};
 
+/// What a timed call has besides its time, whatever the processor can count.
+const WITHOUT_COUNTERS: [&str; 7] = [
+    metric::CPU_NS,
+    metric::USER_NS,
+    metric::SYSTEM_NS,
+    metric::PAGE_FAULTS,
+    metric::CONTEXT_SWITCHES,
+    metric::MIGRATIONS,
+    metric::PEAK_BYTES,
+];
+
 /// The kind of instrument behind a figure.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -21,16 +32,11 @@ pub enum Evidence {
 
 impl Evidence {
     pub fn of(metric: &str, source: Source) -> Self {
-        use metric::{
-            CONTEXT_SWITCHES, CPU_NS, MIGRATIONS, PAGE_FAULTS, SYSTEM_NS, USER_NS, WALL_NS,
-        };
         match (source, metric) {
             (Source::Valgrind, _) => Self::Valgrind,
             (Source::Model, _) => Self::Model,
-            (_, WALL_NS) => Self::Timing,
-            (_, CPU_NS | USER_NS | SYSTEM_NS | PAGE_FAULTS | CONTEXT_SWITCHES | MIGRATIONS) => {
-                Self::OperatingSystem
-            }
+            (_, metric::WALL_NS) => Self::Timing,
+            _ if WITHOUT_COUNTERS.contains(&metric) => Self::OperatingSystem,
             _ => Self::Hardware,
         }
     }

@@ -14,6 +14,7 @@ mod evidence;
 pub mod facts;
 mod group;
 pub mod ladder;
+pub mod memory;
 pub mod misses;
 mod overview;
 mod pairing;

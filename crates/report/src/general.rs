@@ -1,6 +1,7 @@
-//! The sections that any experiment gets: speed, counts and layouts.
+//! The sections that any experiment gets: speed, counts, memory and layouts.
 
 mod layouts;
+mod memory;
 mod overview;
 mod slices;
 mod sweep;
@@ -10,7 +11,7 @@ mod tests;
 use itertools::chain;
 use maxsq_analysis::text::{list, some};
 use maxsq_analysis::{Dataset, Estimate};
-use maxsq_record::{Layout, Part, Role, Solver};
+use maxsq_record::{Layout, Part, Role, Run, Solver};
 
 use crate::chart::{Axis, Colour, Panel};
 use crate::document::Section;
@@ -85,8 +86,10 @@ impl<'a> General<'a> {
         let sweeps = self.sweeps();
         let time_sweeps = if with_time_figures { &sweeps[..] } else { &[] };
         vec![
+            solver_notes(self.data.run()),
             self.speed(time_sweeps),
             counts(&sweeps),
+            memory::section(self.data, &sweeps),
             layouts::section(self.data),
             overview::noise(&self.parts),
         ]
@@ -138,6 +141,16 @@ impl<'a> General<'a> {
         section.folded(detail);
         section
     }
+}
+
+/// Puts what the record notes of single solvers into the small print, which the terminal shows.
+fn solver_notes(run: &Run) -> Section {
+    let mut section = Section::default();
+    let solvers = run.solvers.iter().filter(|solver| solver.twin_of.is_none());
+    for note in solvers.flat_map(|solver| run.notes_on(&solver.name)) {
+        section.aside(note);
+    }
+    section
 }
 
 fn counts(sweeps: &[Sweep]) -> Section {

@@ -1,13 +1,12 @@
 //! summary.csv: one row for each configuration and source.
 
 use std::fmt::{Display, Write as _};
-use std::fs::File;
-use std::io::{self, Write as _};
+use std::io;
 use std::path::Path;
 
 use csv::ByteRecord;
-use maxsq_analysis::{Case, Dataset, Estimate, Summary};
-use maxsq_record::{Error, Solver, Source, escape_cell, stream_atomically};
+use maxsq_analysis::{Case, Dataset, Estimate, Summary, memory};
+use maxsq_record::{Error, Solver, Source, escape_cell, metric, stream_atomically};
 use rayon::prelude::*;
 
 /// The columns before those of the metrics.
@@ -36,7 +35,7 @@ pub fn write(data: &Dataset, dir: &Path) -> Result<(), Error> {
     stream_atomically(&dir.join("summary.csv"), &mut |file| write_rows(data, file))
 }
 
-fn write_rows(data: &Dataset, file: &mut File) -> io::Result<()> {
+pub(crate) fn write_rows(data: &Dataset, file: &mut dyn io::Write) -> io::Result<()> {
     let summary = Summary::of(data);
     file.write_all(&header(&summary)?)?;
     for part in data.parts() {
@@ -67,15 +66,22 @@ struct Subject<'a> {
     reference: Option<&'a Solver>,
 }
 
+fn has_memory(data: &Dataset) -> bool {
+    data.parts().iter().any(|part| data.has_peaks(part))
+}
+
 fn header(summary: &Summary) -> io::Result<Vec<u8>> {
     let mut sheet = Sheet::new();
     for name in LEADING {
         sheet.text(name);
     }
     for name in summary.metrics() {
-        for suffix in ["", "_low", "_high"] {
-            sheet.text(&format!("{name}{suffix}"));
-        }
+        sheet.estimate_heading(name);
+    }
+    if has_memory(summary.data) {
+        sheet.estimate_heading(metric::PEAK_BYTES);
+        sheet.estimate_heading("peak_bytes_per_cell");
+        sheet.text("peak_bytes_source");
     }
     sheet.end_row()?;
     sheet.into_bytes()
@@ -83,13 +89,18 @@ fn header(summary: &Summary) -> io::Result<Vec<u8>> {
 
 fn rows(summary: &Summary, cases: &[Case], subjects: &[Subject]) -> io::Result<Vec<u8>> {
     let mut sheet = Sheet::new();
+    let has_memory = has_memory(summary.data);
     for case in cases {
         for subject in subjects {
             for source in Source::ALL {
-                if summary.data.was_run(case, &subject.solver.name, source) {
-                    add_cells(&mut sheet, summary, case, subject, source);
-                    sheet.end_row()?;
+                if !summary.data.was_run(case, &subject.solver.name, source) {
+                    continue;
                 }
+                add_cells(&mut sheet, summary, case, subject, source);
+                if has_memory {
+                    add_memory(&mut sheet, summary.data, case, subject.solver, source);
+                }
+                sheet.end_row()?;
             }
         }
     }
@@ -130,6 +141,16 @@ fn add_cells(sheet: &mut Sheet, summary: &Summary, case: &Case, subject: &Subjec
     for estimate in estimates {
         sheet.estimate(estimate);
     }
+}
+
+fn add_memory(sheet: &mut Sheet, data: &Dataset, case: &Case, solver: &Solver, source: Source) {
+    let peak = match source {
+        Source::Native => data.peak(case, solver),
+        Source::Valgrind | Source::Model => None,
+    };
+    sheet.estimate(peak.map(|peak| peak.bytes));
+    sheet.estimate(peak.map(|peak| peak.bytes_per_cell));
+    sheet.text(peak.map_or("", |_| memory::source(solver)));
 }
 
 /// Rows in memory, filled cell by cell without allocating.
@@ -187,6 +208,12 @@ impl Sheet {
                 let scale = if value < 1000.0 { 1e6 } else { 1e2 };
                 self.display((value * scale).round() / scale);
             }
+        }
+    }
+
+    fn estimate_heading(&mut self, name: &str) {
+        for suffix in ["", "_low", "_high"] {
+            self.text(&format!("{name}{suffix}"));
         }
     }
 

@@ -15,7 +15,9 @@ pub struct Summary<'a> {
 
 impl<'a> Summary<'a> {
     pub fn of(data: &'a Dataset) -> Self {
-        let metrics = [vec![SIDE, AREA], metric::columns(data.run())].concat();
+        let mut metrics = [vec![SIDE, AREA], metric::columns(data.run())].concat();
+        // Memory has a source of its own, and comes from `Dataset::peak`.
+        metrics.retain(|&name| name != metric::PEAK_BYTES);
         let columns = Source::ALL.map(|source| {
             let column = |name: &&str| data.summarised_column(source, name);
             metrics.iter().map(column).collect()

@@ -82,7 +82,7 @@ struct Quantity<'a> {
     value: &'a dyn Fn(&Case, &Solver) -> Option<Estimate>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Kind {
     /// It has a line at 1.
     Ratio,
@@ -168,9 +168,6 @@ impl<'a> Sweep<'a> {
             kind: Kind::Amount { reach: drawn.reach },
             source: *source,
             value: &|case, solver| {
-                if solver.role == Role::Control {
-                    return None;
-                }
                 let level = data.per_cell(case, &solver.name, *source, column).level()?;
                 Some(level.map(|value| value * drawn.cells as f64))
             },
@@ -183,6 +180,22 @@ impl<'a> Sweep<'a> {
         title[..1].make_ascii_uppercase();
         let figure = Figure::new(&name, title, data.source_label(column, *source));
         self.draw(figure, &quantity)
+    }
+
+    /// `source` completes "Source: …".
+    pub fn memory(&self, source: &str) -> Figure {
+        let Self { data, part } = *self;
+        let quantity = Quantity {
+            label: "bytes per cell",
+            kind: Kind::Amount { reach: 0.0 },
+            source: Source::Native,
+            value: &|case, solver| Some(data.peak(case, solver)?.bytes_per_cell),
+        };
+        let title = format!("Peak memory per cell{}", self.place());
+        self.draw(
+            Figure::new(&format!("memory-{}", part.name), title, source),
+            &quantity,
+        )
     }
 
     fn draw(&self, figure: Figure, quantity: &Quantity) -> Figure {
@@ -238,6 +251,10 @@ impl<'a> Sweep<'a> {
             sliced.unique_by(|&case| ptr::from_ref(case)).collect()
         };
 
+        // The twin shows the noise in a ratio. Its amounts would only repeat its original's.
+        if quantity.kind != Kind::Ratio {
+            solvers.retain(|solver| solver.role != Role::Control);
+        }
         solvers.retain(|solver| {
             cases
                 .iter()

@@ -76,3 +76,68 @@ fn misses_are_shown_without_the_kernels_where_the_run_has_them_so() {
         "{whole}"
     );
 }
+
+/// dp-full holds 4 bytes a cell and frequency 4 a column. Only one call of each tells, and none of
+/// the strided solver.
+fn with_memory() -> MadeUp {
+    let mut record = timed();
+    for sample in &mut record.samples {
+        let bytes = match &*sample.solver {
+            "dp-full" => 4 * sample.size.cells(),
+            "frequency" => 4 * sample.size.cols,
+            _ => continue,
+        };
+        if sample.seed == 1 && sample.iteration == 3 {
+            sample
+                .metrics
+                .push((metric::PEAK_BYTES.into(), bytes as f64));
+        }
+    }
+    record
+}
+
+/// The header of summary.csv and its rows.
+fn summary(record: &MadeUp) -> Vec<String> {
+    let mut bytes = Vec::new();
+    crate::summary::write_rows(&record.dataset(), &mut bytes).unwrap();
+    let text = String::from_utf8(bytes).unwrap();
+    text.lines().map(String::from).collect()
+}
+
+#[test]
+fn memory_comes_from_the_calls_that_measured_it() {
+    let text = report(&with_memory());
+    for part in [
+        "Part main: 1000×1000, density 0.5",
+        "| dp-full | 3.81 MiB | 4.00 | the operating system |",
+        "| frequency | 3.91 KiB | 0.00400 | the operating system |",
+        "| dp-full-strided | not measured |  |  |",
+        "![Peak memory per cell]",
+    ] {
+        assert!(text.contains(part), "{part:?} in {text}");
+    }
+
+    let lines = summary(&with_memory());
+    let row = |start: &str| lines.iter().find(|line| line.starts_with(start)).unwrap();
+    assert!(lines[0].ends_with("peak_bytes_per_cell_high,peak_bytes_source"));
+    assert!(row("dp-full,1000,").ends_with(",4000000,,,4,,,the operating system"));
+    assert!(row("dp-full-strided,1000,").ends_with(",,,,,,,"));
+}
+
+#[test]
+fn a_run_without_memory_says_nothing_of_it() {
+    assert!(!report(&timed()).contains("memory"));
+    assert!(!summary(&timed())[0].contains("peak"));
+}
+
+#[test]
+fn a_note_on_a_solver_reaches_the_top_and_other_notes_do_not() {
+    let mut record = timed();
+    record.run.notes = vec!["dp-full has an odd pragma.".into(), "It rained.".into()];
+    let text = report(&record);
+    let (top, _) = text.split_once("## In detail").unwrap();
+    assert!(
+        top.contains("dp-full has an odd pragma.") && !top.contains("rained"),
+        "{top}"
+    );
+}
