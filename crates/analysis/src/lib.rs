@@ -32,4 +32,4 @@ pub use evidence::{Evidence, Reading};
 pub use group::{Group, clustered, grouped, spread, uncovered};
 pub use overview::{Overview, Standing};
 pub use per_seed::PerSeed;
-pub use verdict::{Finding, Outcome, percentage};
+pub use verdict::{Outcome, percentage};

@@ -1,10 +1,8 @@
 //! The words in which evidence is held against a claim.
 
-mod finding;
-
 use serde::{Serialize, Serializer};
 
-pub use finding::{Finding, percentage};
+use crate::{Estimate, PerSeed, bootstrap};
 
 /// What a run says of a claim. The first three are for results, the next three for explanations.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -50,4 +48,14 @@ impl Serialize for Outcome {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.serialize_str(self.name())
     }
+}
+
+/// `effect` as a percentage of `whole`; `None` unless `whole` is clearly positive.
+pub fn percentage(effect: &PerSeed, whole: &PerSeed) -> Option<Estimate> {
+    let mean = whole.mean()?;
+    if mean.low.unwrap_or(mean.value) <= 0.0 {
+        return None;
+    }
+    let series = [effect.clone(), whole.clone()];
+    bootstrap(&series, |means| 100.0 * means[0] / means[1])
 }

@@ -10,21 +10,20 @@ mod code;
 mod control;
 mod gap;
 mod misses;
+mod table_reads;
 
-pub use agreement::{Agreement, agreements};
-pub use checks::checks;
-pub use control::{Control, controls};
-pub use gap::GAP_SHARE;
-
-use itertools::{Itertools, chain};
-use maxsq_record::{Claims, Solver, Source};
-use rayon::prelude::*;
-
-use crate::Verdict;
-use crate::paper_builds;
-use crate::verdict::{self, Tried};
 use maxsq_analysis::contrast::Split;
 use maxsq_analysis::{Dataset, Group};
+use maxsq_record::{Claims, Pair, Solver, Source};
+use rayon::prelude::*;
+
+use crate::verdict::{self, Tried};
+use crate::{Verdict, paper_builds};
+pub use agreement::{Agreement, agreements};
+pub use checks::checks;
+use control::Control;
+pub(crate) use control::controls;
+pub(crate) use gap::GAP_SHARE;
 
 type Claim = verdict::Claim<fn(&Build) -> Tried>;
 
@@ -38,37 +37,67 @@ struct Build<'a> {
 }
 
 impl<'a> Build<'a> {
+    fn new(
+        data: &'a Dataset,
+        name: &str,
+        splits: &'a [Split<'a>],
+        controls: &'a [Control],
+    ) -> Result<Self, String> {
+        let bases = &data.run().experiment.paper;
+        Ok(Self {
+            data,
+            full: data.plain(&bases.full, name)?,
+            frequency: data.plain(&bases.frequency, name)?,
+            splits,
+            controls,
+        })
+    }
+
+    fn pair(&self) -> Pair<&'a Solver> {
+        Pair {
+            baseline: self.frequency,
+            candidate: self.full,
+        }
+    }
+
     fn split(&self) -> Result<&'a Split<'a>, String> {
-        let pair = [self.frequency, self.full];
         let found = self
             .splits
             .iter()
-            .find(|split| split.solvers == pair.into());
+            .find(|split| split.solvers == self.pair());
         found.ok_or("it takes a [[contrast]] of frequency and full DP".into())
+    }
+
+    /// The bytes in a line of the L1 cache.
+    fn line_bytes(&self) -> f64 {
+        let first_level = self.data.run().counters.geometry.first();
+        first_level.map_or(64.0, |cache| cache.line_bytes.into())
     }
 }
 
 /// The verdicts of an experiment that claims `explanation`.
 pub(crate) fn verdicts(data: &Dataset, splits: &[Split]) -> Vec<Verdict> {
-    let (controls, run) = (&controls(data), data.run());
-    let tried = |claim: &Claim, name: &str| {
-        let full = data.plain(&run.experiment.paper.full, name)?;
-        let frequency = data.plain(&run.experiment.paper.frequency, name)?;
-        (claim.judge)(&Build {
-            data,
-            full,
-            frequency,
-            splits,
-            controls,
-        })
+    let claims = [
+        table_reads::h1(),
+        misses::h2(),
+        misses::h3(),
+        gap::h4(),
+        code::h5(),
+        gap::r1(),
+        code::r2(),
+        code::r3(),
+    ];
+    let controls = controls(data);
+    let judge = |claim: &Claim| {
+        let mut by_build = Vec::new();
+        for name in paper_builds(data) {
+            let build = Build::new(data, name, splits, &controls);
+            let tried = build.and_then(|build| (claim.judge)(&build));
+            by_build.push(claim.verdict(data.run(), Claims::Explanation, name, tried));
+        }
+        Verdict::over_builds(by_build)
     };
-    let over_builds = |claim: &Claim| {
-        let verdict = |name| claim.verdict(run, Claims::Explanation, name, tried(claim, name));
-        Verdict::over_builds(paper_builds(data).into_iter().map(verdict).collect())
-    };
-    let claims = chain![misses::claims(), gap::claims(), code::claims()];
-    let claims = claims.sorted_by_key(|claim| claim.id).collect_vec();
-    claims.par_iter().map(over_builds).collect()
+    claims.par_iter().map(judge).collect()
 }
 
 /// The most random matrices of one part on which all of `solvers` have `metric`.

@@ -3,6 +3,7 @@
 //! This crate alone knows the paper. It stands above `maxsq-analysis` and `maxsq-report`, which
 //! serve any solvers.
 //!
+//! - [`stated`] holds the numbers that the paper gives.
 //! - [`paper`] judges the results that the paper reports, P1–P8.
 //! - [`explain`] judges its explanation, H1–H5, and the rivals R1–R3.
 //! - [`styles`] explores how the way of writing DP moves the speed-up.
@@ -15,6 +16,7 @@ pub mod coverage;
 pub mod explain;
 pub mod paper;
 pub mod report;
+pub mod stated;
 pub mod styles;
 mod verdict;
 

@@ -1,14 +1,20 @@
-//! The entries of verdicts.json.
+//! The entries of verdicts.json, and the steps that lead to one.
+//!
+//! A [`Claim`] is tried in each build. The [`Trial`] holds what was found, as a [`Finding`] with
+//! its figures, and becomes a [`Verdict`].
 
+mod claim;
+mod finding;
 pub(crate) mod share;
 mod trial;
 
 use itertools::Itertools;
-use maxsq_record::Source;
+use maxsq_analysis::{Estimate, Evidence, Outcome, text};
 use serde::Serialize;
 
-use maxsq_analysis::{Estimate, Evidence, Outcome, text};
-pub(crate) use trial::{Claim, Stated, Trial, Tried};
+pub(crate) use claim::Claim;
+pub(crate) use finding::{Finding, Tally, settled};
+pub(crate) use trial::{Trial, Tried};
 
 /// What a run says of one claim.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -35,14 +41,27 @@ pub struct Verdict {
 impl Verdict {
     /// Those under `by_build`, or else this one.
     pub fn of_each_build(&self) -> &[Self] {
-        self.by_build
-            .as_deref()
-            .unwrap_or(std::slice::from_ref(self))
+        match &self.by_build {
+            Some(verdicts) => verdicts,
+            None => std::slice::from_ref(self),
+        }
     }
 
-    /// The claim without its numbers, then those.
-    pub fn claim_and_numbers(&self) -> (&str, &str) {
-        self.claim.split_once(": ").unwrap_or((&self.claim, ""))
+    /// The claim without the numbers that the paper gives for it.
+    pub fn bare_claim(&self) -> &str {
+        match self.claim.split_once(": ") {
+            Some((claim, _)) => claim,
+            None => &self.claim,
+        }
+    }
+
+    /// The numbers that the paper gives for the claim.
+    pub fn stated_numbers(&self) -> Option<&str> {
+        self.claim.split_once(": ").map(|(_, numbers)| numbers)
+    }
+
+    pub fn figure(&self, name: &str) -> Option<&Quantity> {
+        self.figures.iter().find(|figure| figure.name == name)
     }
 
     /// Its build, as a sentence names it.
@@ -56,42 +75,56 @@ impl Verdict {
 
     /// Its outcome, if the run had the evidence to decide.
     pub fn decision(&self) -> Option<Outcome> {
-        Some(self.verdict).filter(|&outcome| outcome < Outcome::Inconclusive)
+        match self.verdict {
+            Outcome::Inconclusive | Outcome::NotTested => None,
+            outcome => Some(outcome),
+        }
     }
 
-    /// The verdict over all builds, of which there is at least one. It is mixed where they disagree,
-    /// and otherwise inconclusive if over a third of them are.
+    /// The verdict over all builds, of which there is at least one.
     pub(crate) fn over_builds(by_build: Vec<Self>) -> Self {
-        let tested = by_build.iter().filter(|each| each.is_tested());
-        let decided = by_build.iter().filter_map(Self::decision);
-        let is_settled = 3 * decided.clone().count() >= 2 * tested.clone().count();
-        let mut whole = Self {
-            build: None,
-            ..by_build[0].clone()
-        };
-        if tested.clone().next().is_some() {
-            whole.verdict = match decided.dedup().at_most_one() {
-                Err(_) | Ok(Some(Outcome::Mixed)) => Outcome::Mixed,
-                Ok(Some(outcome)) if is_settled => outcome,
-                _ => Outcome::Inconclusive,
-            };
-            let mut sentences = Vec::new();
-            (whole.figures, whole.evidence) = Default::default();
-            for each in tested {
-                let (build, outcome) = (each.build_name(), each.verdict.name());
-                for mut figure in each.figures.iter().cloned() {
-                    figure.name += &format!(", {build}");
-                    whole.figures.push(figure);
-                }
-                whole.evidence.extend(&each.evidence);
-                sentences.push(format!("With {build}: {outcome}. {}", each.sentence));
-            }
-            whole.evidence.sort();
-            whole.evidence.dedup();
-            whole.sentence = sentences.join(" ");
+        let mut whole = by_build[0].clone();
+        let tested: Vec<&Self> = by_build.iter().filter(|each| each.is_tested()).collect();
+        if !tested.is_empty() {
+            whole.verdict = common_outcome(&tested);
+            whole.figures = tested
+                .iter()
+                .flat_map(|each| each.figures_with_build())
+                .collect();
+            let evidence = tested.iter().flat_map(|each| &each.evidence);
+            whole.evidence = evidence.copied().sorted().dedup().collect();
+            whole.sentence = tested
+                .iter()
+                .map(|each| each.sentence_with_build())
+                .join(" ");
         }
+        whole.build = None;
         whole.by_build = Some(by_build);
         whole
+    }
+
+    fn figures_with_build(&self) -> impl Iterator<Item = Quantity> {
+        self.figures.iter().map(|figure| Quantity {
+            name: format!("{}, {}", figure.name, self.build_name()),
+            ..figure.clone()
+        })
+    }
+
+    fn sentence_with_build(&self) -> String {
+        let build = self.build_name();
+        format!("With {build}: {}. {}", self.verdict.name(), self.sentence)
+    }
+}
+
+/// Mixed where the builds disagree, and otherwise inconclusive if over a third of them are.
+fn common_outcome(tested: &[&Verdict]) -> Outcome {
+    let decisions: Vec<Outcome> = tested.iter().filter_map(|each| each.decision()).collect();
+    if decisions.contains(&Outcome::Mixed) || !decisions.iter().all_equal() {
+        Outcome::Mixed
+    } else if 3 * decisions.len() >= 2 * tested.len() {
+        decisions[0]
+    } else {
+        Outcome::Inconclusive
     }
 }
 
@@ -106,23 +139,31 @@ pub struct Quantity {
     /// The value that the paper states.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub paper: Option<f64>,
+    /// The instrument that counted it, in a verdict that rests on several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub evidence: Option<Evidence>,
 }
 
 impl Quantity {
+    fn new(name: &str, estimate: Estimate, unit: &str) -> Self {
+        Self {
+            name: name.into(),
+            estimate,
+            unit: unit.into(),
+            paper: None,
+            evidence: None,
+        }
+    }
+
     /// Such as `mean 2.31× [2.20, 2.42] (paper: 3.32×)`.
     pub fn show(&self) -> String {
-        let paper = self
-            .paper
-            .map(|paper| format!(" (paper: {paper}{})", self.unit));
-        let (ours, paper) = (self.estimate.show(&self.unit), paper.unwrap_or_default());
-        format!("{} {ours}{paper}", self.name)
-    }
-}
-
-/// A simulated count has no measuring error, so it is judged by its value.
-pub(crate) fn settled(estimate: Estimate, source: Source) -> Estimate {
-    match source {
-        Source::Native => estimate,
-        _ => Estimate::around(estimate.value, Some(0.0), estimate.seeds),
+        let mut shown = format!("{} {}", self.name, self.estimate.show(&self.unit));
+        if let Some(paper) = self.paper {
+            shown += &format!(" (paper: {paper}{})", self.unit);
+        }
+        if let Some(evidence) = self.evidence {
+            shown += &format!(" ({})", evidence.label());
+        }
+        shown
     }
 }

@@ -1,11 +1,10 @@
 //! How far the cache model is from each other source of the same counts.
 
 use itertools::iproduct;
-use maxsq_record::{Source, metric};
-
-use maxsq_analysis::counts::LEVELS;
+use maxsq_analysis::misses::Level;
 use maxsq_analysis::stats::median;
-use maxsq_analysis::{Dataset, PerSeed};
+use maxsq_analysis::{Case, Dataset, PerSeed};
+use maxsq_record::{Solver, Source, metric};
 
 /// Below this many misses per cell in both, a relative difference means nothing.
 const NEGLIGIBLE: f64 = 0.001;
@@ -15,6 +14,8 @@ const NEGLIGIBLE: f64 = 0.001;
 pub struct Agreement {
     /// The other source; [`Source::Model`] stands for the closed form.
     pub source: Source,
+    /// The metric under which that source has the count.
+    pub column: String,
     pub level: &'static str,
     /// The solvers and inputs that were compared.
     pub compared: usize,
@@ -24,37 +25,64 @@ pub struct Agreement {
     pub worst_at: String,
 }
 
-/// One entry for each source and level that shares a solver, input and seed with the model.
-pub fn agreements(data: &Dataset) -> Vec<Agreement> {
-    let compare = |(source, (misses, level)): (Source, (&str, &'static str))| {
-        let theirs = match source {
-            Source::Model => metric::closed_form(misses),
-            _ => data.without_kernel(misses, source),
-        };
-        let mut differences = Vec::new();
-        let parts = data.parts().iter();
-        for part in parts.filter(|part| data.has(&part.name, Source::Model, misses)) {
-            for (case, solver) in iproduct!(data.cases(&part.name), data.solvers(part)) {
-                let model = data.per_cell(case, &solver.name, Source::Model, misses);
-                let other = data.per_cell(case, &solver.name, source, &theirs);
-                differences.extend(difference(&model, &other).map(|by| (by, solver, case)));
-            }
-        }
-        let &(worst, solver, case) = differences.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
-        Some(Agreement {
-            source,
-            level,
-            compared: differences.len(),
-            median: median(differences.iter().map(|&(percent, ..)| percent)),
-            worst,
-            worst_at: format!("{}, {}", solver.name, case.label()),
-        })
-    };
-    iproduct!(Source::ALL, LEVELS).filter_map(compare).collect()
+struct Difference<'a> {
+    solver: &'a Solver,
+    case: &'a Case,
+    percent: f64,
 }
 
-fn difference(model: &PerSeed, other: &PerSeed) -> Option<f64> {
+/// One entry for each source and level that shares a solver, input and seed with the model.
+pub fn agreements(data: &Dataset) -> Vec<Agreement> {
+    iproduct!(Source::ALL, Level::ALL)
+        .filter_map(|(source, level)| agreement(data, source, level))
+        .collect()
+}
+
+fn agreement(data: &Dataset, source: Source, level: Level) -> Option<Agreement> {
+    let column = if source == Source::Model {
+        metric::closed_form(level.all_misses)
+    } else {
+        // The model has no prefetcher, so demand misses are another quantity.
+        let mut counts = level.counts(data).into_iter();
+        counts
+            .find(|count| count.source == source && !count.is_demand)?
+            .column
+    };
+    let mut differences = Vec::new();
+    for part in data.parts() {
+        if !data.has(&part.name, Source::Model, level.all_misses) {
+            continue;
+        }
+        for (case, solver) in iproduct!(data.cases(&part.name), data.solvers(part)) {
+            let model = data.per_cell(case, &solver.name, Source::Model, level.all_misses);
+            let other = data.per_cell(case, &solver.name, source, &column);
+            if let Some(percent) = percent_apart(&model, &other) {
+                differences.push(Difference {
+                    solver,
+                    case,
+                    percent,
+                });
+            }
+        }
+    }
+    let worst = differences
+        .iter()
+        .max_by(|a, b| a.percent.total_cmp(&b.percent))?;
+    Some(Agreement {
+        source,
+        column,
+        level: level.name,
+        compared: differences.len(),
+        median: median(differences.iter().map(|each| each.percent)),
+        worst: worst.percent,
+        worst_at: format!("{}, {}", worst.solver.name, worst.case.label()),
+    })
+}
+
+fn percent_apart(model: &PerSeed, other: &PerSeed) -> Option<f64> {
     let larger = model.zip(other, f64::max).mean()?.value;
-    let apart = model.difference(other)?.value.abs();
-    (larger >= NEGLIGIBLE).then(|| 100.0 * apart / larger)
+    if larger < NEGLIGIBLE {
+        return None;
+    }
+    Some(100.0 * model.difference(other)?.value.abs() / larger)
 }

@@ -1,15 +1,16 @@
-//! Every intervention that the run happens to hold: two solvers that are the same but for one factor.
+//! Every intervention that the run happens to hold: two solvers that differ in one factor alone.
 
 use std::cmp::Reverse;
 
 use itertools::Itertools;
-
 use maxsq_analysis::counts::{Check, Places};
 use maxsq_analysis::{Dataset, Group, grouped};
+use maxsq_record::{Factor, Solver};
 
 const MOST_SOLVERS: usize = 30;
 
-/// For each family and factor, the change from the first level to the last, where it was counted best.
+/// For each family and factor, the change from the first level to the last, where it was counted
+/// best.
 pub fn checks(data: &Dataset) -> Vec<Check<'_>> {
     let mut found = Vec::new();
     for group in Group::random(data) {
@@ -17,21 +18,38 @@ pub fn checks(data: &Dataset) -> Vec<Check<'_>> {
         solvers.truncate(MOST_SOLVERS);
         for (index, &before) in solvers.iter().enumerate() {
             for &after in solvers[index + 1..].iter().rev() {
-                let places = || Places {
-                    before: group.clone(),
-                    after: group.clone(),
-                };
-                if let Ok(factor) = before.differences(after).exactly_one()
-                    && let Some(cause) = factor.cause()
-                    && let Some(check) = Check::best(cause, before, after, [places()])
-                {
-                    found.push(((&before.family, factor, after.table), check));
+                if let Some((factor, check)) = intervention(&group, before, after) {
+                    let kind = (&before.family, factor, after.table);
+                    found.push((kind, check));
                 }
             }
         }
     }
-    let source = |check: &Check| check.changes.first().map(|change| change.source);
-    let rank = |check: &Check| (Reverse(check.changes.len()), source(check));
-    let best = |(_, checks): (_, Vec<_>)| checks.into_iter().min_by_key(rank);
-    grouped(found).into_iter().filter_map(best).collect()
+    grouped(found)
+        .into_iter()
+        .filter_map(|(_, checks)| best_counted(checks))
+        .collect()
+}
+
+/// `None` unless the two differ in one factor, and that aims at a cause.
+fn intervention<'a>(
+    group: &Group<'a>,
+    before: &'a Solver,
+    after: &'a Solver,
+) -> Option<(Factor, Check<'a>)> {
+    let factor = before.differences(after).exactly_one().ok()?;
+    let cause = factor.cause()?;
+    let places = Places {
+        before: group.clone(),
+        after: group.clone(),
+    };
+    Some((factor, Check::best(cause, before, after, [places])?))
+}
+
+/// The one with the most counts, and among those with the most direct source.
+fn best_counted(checks: Vec<Check>) -> Option<Check> {
+    checks.into_iter().min_by_key(|check| {
+        let source = check.changes.first().map(|change| change.source);
+        (Reverse(check.changes.len()), source)
+    })
 }

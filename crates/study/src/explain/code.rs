@@ -1,160 +1,215 @@
 //! H5, R2 and R3: what the solvers' own code costs.
 
-use maxsq_record::{Factor, Role, Solver, Source, metric};
+use maxsq_analysis::text::{self, number};
+use maxsq_analysis::{Estimate, Group, PerSeed, percentage};
+use maxsq_record::{Factor, Pair, Role, Solver, Source, metric};
 
 use super::{Build, Claim, richest};
-use crate::verdict::{Trial, Tried, share};
-use maxsq_analysis::text::{self, number};
-use maxsq_analysis::{Estimate, Group, PerSeed};
-use maxsq_analysis::{Finding, percentage};
+use crate::verdict::{Finding, Trial, Tried, share};
 
 /// A speed-up that grows by less than this factor does not rise.
 const RISE: f64 = 1.1;
 /// The densities that H5 compares are at least this far apart.
 const DENSITY_SPAN: f64 = 0.3;
 
-fn speedup(group: &Group, [frequency, full]: [&Solver; 2]) -> PerSeed {
-    &group.time(full) / &group.time(frequency)
+/// Full DP's mean time over frequency's.
+fn speedup(group: &Group, pair: Pair<&Solver>) -> PerSeed {
+    &group.time(pair.candidate) / &group.time(pair.baseline)
 }
 
-fn percent(share: Option<Estimate>) -> String {
+fn show_share(share: Option<Estimate>) -> String {
     share.map_or("an unknown share".into(), |share| share.show("%"))
 }
 
-/// The time per cell that the minimum takes, where no branch miss hides it.
-fn minimum_cost(build: &Build, group: &Group) -> Option<PerSeed> {
-    let (data, group) = (build.data, group.predictable()?);
-    let kin = data.variants(build.full, &[Factor::Role, Factor::Table, Factor::Ring]);
-    kin.filter(|each| each.role == Role::Probe)
-        .find_map(|probe| {
-            let mut forms = data.variants(probe, &[Factor::Role]);
-            let whole = forms.find(|solver| solver.role == Role::Solver)?;
-            Some(&group.time(whole) - &group.time(probe)).filter(|cost| !cost.is_empty())
-        })
+pub(super) fn h5() -> Claim {
+    Claim {
+        id: "H5",
+        text: "The cost of min makes the speed-up rise with density".into(),
+        rule: format!(
+            "It fails if the speed-up grows by less than {RISE}× from the lowest density to the \
+             highest. Otherwise: the share of that rise that goes with the time of min, measured \
+             on periodic input. {}",
+            share::rule()
+        ),
+        judge: minimum_causes_the_rise,
+    }
 }
 
-pub(super) fn claims() -> [Claim; 3] {
-    let by_share = share::rule();
-    [
-        Claim::new(
-            "H5",
-            "The cost of min makes the speed-up rise with density",
-            format!(
-                "It fails if the speed-up grows by less than {RISE}× from the lowest density to \
-                 the highest. Otherwise: the share of that rise that goes with the time of \
-                 min, measured on periodic input. {by_share}"
-            ),
-            h5,
-        ),
-        Claim::new(
-            "R2",
-            "Branch misses set both solvers' cost",
-            format!(
-                "The share of a solver's time that periodic input of equal density saves; the \
-                 weaker of the two solvers decides. {by_share}"
-            ),
-            r2,
-        ),
-        Claim::new(
-            "R3",
-            "An unoptimised build causes the speed-up",
-            format!(
-                "For an unoptimised build: the share of its speed-up, counted from 1×, that \
-                 optimising the same source takes away. {by_share}"
-            ),
-            r3,
-        ),
-    ]
-}
-
-fn h5(build: &Build) -> Tried {
-    let split = build.split()?;
-    let densities = split.group.by_density();
-    let ends = [&densities[0], &densities[densities.len() - 1]];
-    let [least, most] = ends.map(|end| end.cases[0].density);
-    let [sparse, dense] = ends.map(|end| speedup(end, split.solvers.into_array()));
-    let growth = dense
-        .ratio(&sparse)
-        .filter(|_| most - least >= DENSITY_SPAN);
-    let growth = growth.ok_or("it takes a low and a high density")?;
-    let change = growth.show("×");
-    let statement =
-        format!("From the lowest density to the highest, the speed-up changes by {change}.");
+fn minimum_causes_the_rise(build: &Build) -> Tried {
+    let too_narrow = "it takes a low and a high density";
+    let densities = build.split()?.group.by_density();
+    let [sparse, .., dense] = &densities[..] else {
+        return Err(too_narrow.into());
+    };
+    if dense.cases[0].density - sparse.cases[0].density < DENSITY_SPAN {
+        return Err(too_narrow.into());
+    }
+    let growth = speedup(dense, build.pair()).ratio(&speedup(sparse, build.pair()));
+    let growth = growth.ok_or(too_narrow)?;
+    let statement = format!(
+        "From the lowest density to the highest, the speed-up changes by {}.",
+        growth.show("×")
+    );
     let trial = match Finding::above(growth, RISE) {
-        Finding::Holds => {
-            let costs = minimum_cost(build, ends[0]).zip(minimum_cost(build, ends[1]));
-            let (low, high) = costs.ok_or(
-                "the speed-up rises, but the time of min takes a probe without it on periodic \
-                 input",
-            )?;
-            let [first, last] = ends.map(|end| end.time(build.frequency));
-            let (explained, rise) = (&(&high / &last) - &(&low / &first), &dense - &sparse);
-            let share = percentage(&explained, &rise);
-            let statement = format!(
-                "{statement} The minimum accounts for {} of that rise.",
-                percent(share)
-            );
-            Trial::new(share::judge(&explained, &rise), statement, None)
-                .showing("share of that rise", share, "%")
-                .showing("min per one-cell", high.map(|ns| ns / most).mean(), " ns")
-        }
-        finding => Trial::new(finding, statement, None),
+        Finding::Holds => share_of_rise(build, sparse, dense, &statement)?,
+        finding => Trial::new(finding, statement),
     };
     Ok(trial.showing("speed-up, dense over sparse", growth, "×"))
 }
 
-fn r2(build: &Build) -> Tried {
-    let group = &build.split()?.group;
-    let predictable = group.predictable();
-    let predictable = predictable.ok_or("it takes periodic input beside random input")?;
-    let [full, frequency] = [build.full, build.frequency].map(|solver| {
-        let time = group.time(solver);
-        let saving = &time - &predictable.time(solver);
-        let name = format!("share of {}'s time", solver.base);
-        (
-            share::judge(&saving, &time),
-            percentage(&saving, &time),
-            name,
-        )
-    });
-    let ((first, of_full, full), (second, of_frequency, frequency)) = (full, frequency);
-    let [one, other] = [of_full, of_frequency].map(percent);
-    let statement =
-        format!("Predictable input cuts full DP's time by {one} and frequency's by {other}.");
-    Ok(Trial::new(first.min(second), statement, None)
-        .showing(&full, of_full, "%")
-        .showing(&frequency, of_frequency, "%"))
+/// How much of the rise from `sparse` to `dense` goes with the time of the minimum.
+fn share_of_rise(build: &Build, sparse: &Group, dense: &Group, statement: &str) -> Tried {
+    let no_probe =
+        "the speed-up rises, but the time of min takes a probe without it on periodic input";
+    let cost_when_sparse = minimum_cost(build, sparse).ok_or(no_probe)?;
+    let cost_when_dense = minimum_cost(build, dense).ok_or(no_probe)?;
+    // Over frequency's time, a cost is what it adds to the speed-up.
+    let added_when_sparse = &cost_when_sparse / &sparse.time(build.frequency);
+    let added_when_dense = &cost_when_dense / &dense.time(build.frequency);
+    let explained = &added_when_dense - &added_when_sparse;
+    let rise = &speedup(dense, build.pair()) - &speedup(sparse, build.pair());
+
+    let percent = percentage(&explained, &rise);
+    let per_one_cell = cost_when_dense.map(|ns| ns / dense.cases[0].density);
+    let statement = format!(
+        "{statement} The minimum accounts for {} of that rise.",
+        show_share(percent)
+    );
+    Ok(Trial::new(share::judge(&explained, &rise), statement)
+        .showing("share of that rise", percent, "%")
+        .showing("min per one-cell", per_one_cell.mean(), " ns"))
 }
 
-fn r3(build: &Build) -> Tried {
+/// The time per cell that the minimum takes, where no branch miss hides it: that of a form of full
+/// DP, less that of the same form without the minimum.
+fn minimum_cost(build: &Build, group: &Group) -> Option<PerSeed> {
+    let data = build.data;
+    let predictable = group.predictable()?;
+    let forms = data.variants(build.full, &[Factor::Role, Factor::Table, Factor::Ring]);
+    for probe in forms.filter(|solver| solver.role == Role::Probe) {
+        let mut kin = data.variants(probe, &[Factor::Role]);
+        if let Some(whole) = kin.find(|solver| solver.role == Role::Solver) {
+            let cost = &predictable.time(whole) - &predictable.time(probe);
+            if !cost.is_empty() {
+                return Some(cost);
+            }
+        }
+    }
+    None
+}
+
+pub(super) fn r2() -> Claim {
+    Claim {
+        id: "R2",
+        text: "Branch misses set both solvers' cost".into(),
+        rule: format!(
+            "The share of a solver's time that periodic input of equal density saves; the weaker \
+             of the two solvers decides. {}",
+            share::rule()
+        ),
+        judge: branch_misses_set_the_cost,
+    }
+}
+
+/// What predictable input saves one solver.
+struct Saving {
+    name: String,
+    percent: Option<Estimate>,
+    finding: Finding,
+}
+
+impl Saving {
+    fn of(solver: &Solver, random: &Group, predictable: &Group) -> Self {
+        let time = random.time(solver);
+        let saved = &time - &predictable.time(solver);
+        Self {
+            name: format!("share of {}'s time", solver.base),
+            percent: percentage(&saved, &time),
+            finding: share::judge(&saved, &time),
+        }
+    }
+}
+
+fn branch_misses_set_the_cost(build: &Build) -> Tried {
+    let random = &build.split()?.group;
+    let predictable = random
+        .predictable()
+        .ok_or("it takes periodic input beside random input")?;
+    let full = Saving::of(build.full, random, &predictable);
+    let frequency = Saving::of(build.frequency, random, &predictable);
+    let statement = format!(
+        "Predictable input cuts full DP's time by {} and frequency's by {}.",
+        show_share(full.percent),
+        show_share(frequency.percent)
+    );
+    Ok(Trial::new(full.finding.and(frequency.finding), statement)
+        .showing(&full.name, full.percent, "%")
+        .showing(&frequency.name, frequency.percent, "%"))
+}
+
+pub(super) fn r3() -> Claim {
+    Claim {
+        id: "R3",
+        text: "An unoptimised build causes the speed-up".into(),
+        rule: format!(
+            "For an unoptimised build: the share of its speed-up, counted from 1×, that \
+             optimising the same source takes away. {}",
+            share::rule()
+        ),
+        judge: lack_of_optimisation_is_the_cause,
+    }
+}
+
+fn lack_of_optimisation_is_the_cause(build: &Build) -> Tried {
     if build.full.is_optimised() {
         return Err("this build is optimised".into());
     }
-    let (data, pair) = (build.data, [build.frequency, build.full]);
-    let is_rival = |other: &&Solver| other.is_optimised() && other.shares_compiler_with(build.full);
-    let mut rivals = data.variants(build.full, &[Factor::Build]).filter(is_rival);
-    let rival = rivals.find_map(|full| {
-        let rivals = [data.plain(&build.frequency.base, &full.build).ok()?, full];
-        let all = [pair, rivals].concat();
-        let beside = build.split().ok().and_then(|split| split.group.timed(&all));
-        let elsewhere = || richest(data, &all, Source::Native, metric::WALL_NS);
-        Some((rivals, beside.or_else(elsewhere)?))
-    });
-    let (rivals, group) =
-        rival.ok_or("it takes the same source with optimisation in the same part")?;
-    let [before, after] = [pair, rivals].map(|pair| speedup(&group, pair));
-    let (lost, lead) = (&before - &after, before.map(|ratio| ratio - 1.0));
-    let [before, after] = [before, after].map(|ratios| ratios.geometric_mean());
-    let [from, to] =
-        [before, after].map(|ratio| ratio.map_or("–".into(), |ratio| number(ratio.value)));
-    let (optimised, share) = (text::build(&rivals[1].build), percentage(&lost, &lead));
+    let (optimised, group) = optimised_pair(build)
+        .ok_or("it takes the same source with optimisation in the same part")?;
+    let before = speedup(&group, build.pair());
+    let after = speedup(&group, optimised);
+    let lead = before.map(|ratio| ratio - 1.0);
+    let lost = &before - &after;
+
+    let percent = percentage(&lost, &lead);
+    let show_mean = |ratios: &PerSeed| match ratios.geometric_mean() {
+        Some(mean) => number(mean.value),
+        None => "–".into(),
+    };
     let statement = format!(
-        "With {optimised} the speed-up goes from {from}× to {to}×, which takes away {} of the \
-         lead.",
-        percent(share)
+        "With {} the speed-up goes from {}× to {}×, which takes away {} of the lead.",
+        text::build(&optimised.candidate.build),
+        show_mean(&before),
+        show_mean(&after),
+        show_share(percent)
     );
-    Ok(Trial::new(share::judge(&lost, &lead), statement, None)
-        .showing("share of the lead that optimising takes", share, "%")
-        .showing("speed-up", before, "×")
-        .showing("speed-up when optimised", after, "×"))
+    Ok(Trial::new(share::judge(&lost, &lead), statement)
+        .showing("share of the lead that optimising takes", percent, "%")
+        .showing("speed-up", before.geometric_mean(), "×")
+        .showing("speed-up when optimised", after.geometric_mean(), "×"))
+}
+
+/// The same two sources with optimisation, and the cases on which all four solvers were timed.
+/// Those of the contrast are preferred.
+fn optimised_pair<'a>(build: &Build<'a>) -> Option<(Pair<&'a Solver>, Group<'a>)> {
+    let data = build.data;
+    for full in data.variants(build.full, &[Factor::Build]) {
+        if !full.is_optimised() || !full.shares_compiler_with(build.full) {
+            continue;
+        }
+        let Ok(frequency) = data.plain(&build.frequency.base, &full.build) else {
+            continue;
+        };
+        let all = [build.frequency, build.full, frequency, full];
+        let in_contrast = build.split().ok().and_then(|split| split.group.timed(&all));
+        let timed = in_contrast.or_else(|| richest(data, &all, Source::Native, metric::WALL_NS));
+        if let Some(group) = timed {
+            let pair = Pair {
+                baseline: frequency,
+                candidate: full,
+            };
+            return Some((pair, group));
+        }
+    }
+    None
 }

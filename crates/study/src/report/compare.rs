@@ -1,18 +1,17 @@
-//! Every verdict by machine.
+//! A comparison of runs, with every verdict by machine.
 
 use std::path::{Path, PathBuf};
 
-use crate::Verdict;
-use itertools::{Itertools, chain};
+use itertools::Itertools;
 use maxsq_analysis::compare::Member;
 use maxsq_analysis::contrast::splits;
 use maxsq_analysis::{Outcome, clustered, text};
-use maxsq_report::Written;
 use maxsq_report::compare::{self, Contribution, Error};
-
-use crate::report::verdicts::findings;
-use maxsq_report::cells;
 use maxsq_report::document::{Section, Table};
+use maxsq_report::{Written, cells};
+
+use super::verdicts::findings;
+use crate::Verdict;
 
 /// A verdict is wider than a figure, so fewer fit a page.
 const MACHINES_IN_TABLE: usize = 4;
@@ -32,14 +31,34 @@ pub fn write_comparison(dirs: &[PathBuf], out: &Path) -> Result<Written, Error> 
     compare::write(&members, out, contribution)
 }
 
+/// One member's verdict on one claim in one build.
+#[derive(Clone, Copy)]
+struct Found<'a> {
+    member: usize,
+    verdict: &'a Verdict,
+}
+
 /// One claim in one build, with each member's verdict on it.
-struct Claim<'a> {
+struct Row<'a> {
     name: String,
-    statement: &'a str,
+    claim: &'a str,
     verdicts: Vec<Option<&'a Verdict>>,
 }
 
-impl Claim<'_> {
+impl<'a> Row<'a> {
+    fn of(found: &[Found<'a>], members: usize) -> Self {
+        let first = found[0].verdict;
+        let mut verdicts = vec![None; members];
+        for each in found {
+            verdicts[each.member] = Some(each.verdict);
+        }
+        Self {
+            name: format!("{} ({})", first.id, first.build_name()),
+            claim: first.bare_claim(),
+            verdicts,
+        }
+    }
+
     /// The verdicts of the members that had the evidence to decide.
     fn decisions(&self) -> Vec<Outcome> {
         let verdicts = self.verdicts.iter().flatten();
@@ -51,109 +70,127 @@ impl Claim<'_> {
         let Some(verdict) = self.verdicts[member] else {
             return "–".into();
         };
-        let mut tested = self.verdicts.iter().flatten();
-        let differs =
-            tested.any(|other| !other.evidence.is_empty() && other.evidence != verdict.evidence);
-        let evidence = verdict.evidence.iter().filter(|_| differs);
-        chain([verdict.verdict.name()], evidence.map(|kind| kind.label())).join("\n")
+        let mut lines = vec![verdict.verdict.name()];
+        let mut all = self.verdicts.iter().flatten();
+        if all.any(|other| other.is_tested() && other.evidence != verdict.evidence) {
+            lines.extend(verdict.evidence.iter().map(|kind| kind.label()));
+        }
+        lines.join("\n")
     }
 }
 
-/// Each claim's verdicts in every build, with their members' places.
-fn by_id(verdicts: &[Vec<Verdict>]) -> Vec<Vec<(usize, &Verdict)>> {
-    let all = verdicts.iter().enumerate().flat_map(|(index, verdicts)| {
-        let by_build = verdicts.iter().flat_map(Verdict::of_each_build);
-        by_build.map(move |verdict| (index, verdict))
-    });
-    clustered(all, |(_, one), (_, other)| one.id == other.id)
-}
-
-fn claims<'a>(by_id: &[Vec<(usize, &'a Verdict)>], machines: usize) -> Vec<Claim<'a>> {
-    let by_build = |found| clustered(found, |a: &(usize, &Verdict), b| a.1.build == b.1.build);
-    let claims = by_id.iter().cloned().flat_map(by_build).map(|found| {
-        let (first, mut verdicts) = (found[0].1, vec![None; machines]);
-        for (member, verdict) in found {
-            verdicts[member] = Some(verdict);
-        }
-        Claim {
-            name: format!("{} ({})", first.id, first.build_name()),
-            statement: first.claim_and_numbers().0,
-            verdicts,
-        }
-    });
-    claims.collect()
-}
-
+/// `verdicts` are by member.
 fn section(members: &[Member], verdicts: &[Vec<Verdict>]) -> Section {
     let mut section = Section::new("Verdicts");
-    let by_id = by_id(verdicts);
-    let claims = claims(&by_id, members.len());
+    let claims = by_claim(verdicts);
     if claims.is_empty() {
         return section;
     }
-    let [gist, detail] = agreement(&claims);
-    section
-        .opening([&gist])
-        .paragraph(gist + &detail)
-        .paragraph(
-            "Each verdict comes from that machine's own run, whole. Where machines used \
-             different instruments, the cell names them.",
-        );
-    let numbered: Vec<_> = members.iter().enumerate().collect();
-    for shown in numbered.chunks(MACHINES_IN_TABLE) {
-        let names = shown.iter().map(|(_, member)| match member.is_modelled() {
-            true => format!("{}\n(modelled caches)", member.name),
-            false => member.name.clone(),
-        });
-        let mut table = Table::new(cells!["claim", ..names]);
-        for claim in &claims {
-            let cells = shown.iter().map(|&(member, _)| claim.cell(member));
-            table.row(cells![
-                format!("{}: {}", claim.name, claim.statement),
-                ..cells
-            ]);
-        }
-        section.table(table);
+    let mut rows = Vec::new();
+    for claim in &claims {
+        let builds = clustered(claim.clone(), |a, b| a.verdict.build == b.verdict.build);
+        rows.extend(builds.iter().map(|found| Row::of(found, members.len())));
     }
+
+    let agreement = agreement(&rows);
+    section
+        .opening(agreement.first())
+        .paragraph(agreement.join(" "));
+    section.paragraph(
+        "Each verdict comes from that machine's own run, whole. Where machines used different \
+         instruments, the cell names them.",
+    );
+    let all: Vec<usize> = (0..members.len()).collect();
+    for shown in all.chunks(MACHINES_IN_TABLE) {
+        section.table(table(members, shown, &rows));
+    }
+
     section.heading("The claims, and what each machine found");
-    for found in by_id {
-        let place =
-            |at: usize, each: &Verdict| format!("{}\n{}", members[at].name, each.build_name());
-        let found = found.into_iter().map(|(at, each)| (place(at, each), each));
-        section.folded(findings("machine", &found.collect_vec()));
+    for claim in claims {
+        let mut placed = Vec::new();
+        for Found { member, verdict } in claim {
+            let place = format!("{}\n{}", members[member].name, verdict.build_name());
+            placed.push((place, verdict));
+        }
+        section.folded(findings("machine", &placed));
     }
     section
 }
 
-/// How far the machines agree, and then on which claims they do not.
-fn agreement(claims: &[Claim]) -> [String; 2] {
-    let names = |wanted: fn(Vec<Outcome>) -> bool| {
-        let claims = claims.iter().filter(|claim| wanted(claim.decisions()));
-        claims.map(|claim| &claim.name).collect_vec()
-    };
-    let open = names(|decisions| decisions.len() < 2);
-    let disputed = names(|decisions| !decisions.iter().all_equal());
-    let decided = claims.len() - open.len();
-    if decided == 0 {
-        return ["No claim was decided on more than one machine.", ""].map(String::from);
+fn by_claim(verdicts: &[Vec<Verdict>]) -> Vec<Vec<Found<'_>>> {
+    let mut all = Vec::new();
+    for (member, of_member) in verdicts.iter().enumerate() {
+        for verdict in of_member.iter().flat_map(Verdict::of_each_build) {
+            all.push(Found { member, verdict });
+        }
     }
-    let (agreed, total) = (decided - disputed.len(), text::counted(decided, "verdict"));
-    let gist = format!("The machines that reached a decision agree on {agreed} of {total}.");
-    let disputed = text::some(disputed).map(|names| format!(" They differ on {names}."));
-    let open = text::some(open).map(|names| format!(" Fewer than two machines decided {names}."));
-    [gist, chain(disputed, open).collect()]
+    clustered(all, |a, b| a.verdict.id == b.verdict.id)
+}
+
+/// With a column for each of the members that are `shown`.
+fn table(members: &[Member], shown: &[usize], rows: &[Row]) -> Table {
+    let names = shown.iter().map(|&index| {
+        let member = &members[index];
+        if member.is_modelled() {
+            format!("{}\n(modelled caches)", member.name)
+        } else {
+            member.name.clone()
+        }
+    });
+    let mut table = Table::new(cells!["claim", ..names]);
+    for row in rows {
+        let claim = format!("{}: {}", row.name, row.claim);
+        table.row(cells![
+            claim,
+            ..shown.iter().map(|&member| row.cell(member))
+        ]);
+    }
+    table
+}
+
+/// A sentence on how far the machines agree, and then any on the claims where they do not.
+fn agreement(rows: &[Row]) -> Vec<String> {
+    let mut agreed = 0;
+    let mut disputed = Vec::new();
+    let mut open = Vec::new();
+    for row in rows {
+        let decisions = row.decisions();
+        if decisions.len() < 2 {
+            open.push(&row.name);
+        } else if decisions.iter().all_equal() {
+            agreed += 1;
+        } else {
+            disputed.push(&row.name);
+        }
+    }
+    let decided = agreed + disputed.len();
+    if decided == 0 {
+        return vec!["No claim was decided on more than one machine.".into()];
+    }
+    let mut sentences = vec![format!(
+        "The machines that reached a decision agree on {agreed} of {}.",
+        text::counted(decided, "verdict")
+    )];
+    if !disputed.is_empty() {
+        sentences.push(format!("They differ on {}.", text::list(disputed)));
+    }
+    if !open.is_empty() {
+        sentences.push(format!(
+            "Fewer than two machines decided {}.",
+            text::list(open)
+        ));
+    }
+    sentences
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    #[test]
-    fn an_undecided_machine_neither_agrees_nor_differs() {
-        use Outcome::{Inconclusive, NotTested, Refuted, Supported};
-        let verdicts = [Supported, Refuted, Inconclusive, NotTested].map(|verdict| Verdict {
+    fn verdict(outcome: Outcome) -> Verdict {
+        Verdict {
             id: String::new(),
-            verdict,
+            verdict: outcome,
             build: None,
             claim: String::new(),
             figures: Vec::new(),
@@ -161,21 +198,35 @@ mod tests {
             evidence: Vec::new(),
             sentence: String::new(),
             by_build: None,
-        });
-        let claim = |name: &str, picks: [usize; 3]| Claim {
+        }
+    }
+
+    fn row<'a>(name: &str, verdicts: [&'a Verdict; 3]) -> Row<'a> {
+        Row {
             name: name.into(),
-            statement: "",
-            verdicts: picks.map(|pick| Some(&verdicts[pick])).into(),
-        };
-        let claims = [
-            claim("H1", [0, 2, 0]),
-            claim("H2", [0, 3, 1]),
-            claim("H3", [1, 2, 3]),
+            claim: "",
+            verdicts: verdicts.map(Some).into(),
+        }
+    }
+
+    #[test]
+    fn an_undecided_machine_neither_agrees_nor_differs() {
+        let supported = verdict(Outcome::Supported);
+        let refuted = verdict(Outcome::Refuted);
+        let inconclusive = verdict(Outcome::Inconclusive);
+        let untested = verdict(Outcome::NotTested);
+        let rows = [
+            row("H1", [&supported, &inconclusive, &supported]),
+            row("H2", [&supported, &untested, &refuted]),
+            row("H3", [&refuted, &inconclusive, &untested]),
         ];
         assert_eq!(
-            agreement(&claims).concat(),
-            "The machines that reached a decision agree on 1 of 2 verdicts. They differ on H2. \
-             Fewer than two machines decided H3."
+            agreement(&rows),
+            [
+                "The machines that reached a decision agree on 1 of 2 verdicts.",
+                "They differ on H2.",
+                "Fewer than two machines decided H3."
+            ]
         );
     }
 }

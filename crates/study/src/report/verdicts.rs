@@ -1,75 +1,112 @@
 //! Verdicts as tables, whatever the claims.
 
-use crate::{Quantity, Verdict};
 use itertools::Itertools;
 use maxsq_analysis::text::{list, number};
-use maxsq_analysis::{Evidence, grouped};
-
+use maxsq_analysis::{Evidence, clustered};
 use maxsq_report::cells;
 use maxsq_report::document::{Section, Table};
 
-/// One claim's verdict in each build.
-type Builds<'a> = Vec<&'a Verdict>;
+use crate::{Quantity, Verdict};
 
-pub(crate) fn by_claim<'a>(verdicts: impl Iterator<Item = &'a Verdict>) -> Vec<Builds<'a>> {
-    let each = verdicts.flat_map(Verdict::of_each_build);
-    let claims = grouped(each.map(|verdict| (&verdict.id, verdict)));
-    claims.into_iter().map(|(_, builds)| builds).collect()
+/// One claim, as judged in each build.
+pub(super) struct Judged<'a> {
+    /// There is at least one.
+    pub builds: Vec<&'a Verdict>,
 }
 
-/// A row for each claim, and one under it for the first figure that every tested build has.
-pub(crate) fn table(claims: &[Builds]) -> Table {
-    let is_stated = |builds: &Builds| !builds[0].claim_and_numbers().1.is_empty();
-    let column = |text: String| claims.iter().any(is_stated).then_some(text);
-    let builds = claims
-        .iter()
-        .take(1)
-        .flatten()
-        .map(|each| each.build_name());
-    let mut table = Table::new(cells!["claim", ..column("the paper".into()), ..builds]);
-    for builds in claims {
-        let (claim, stated) = builds[0].claim_and_numbers();
-        let (claim, stated) = (format!("{claim} ({})", builds[0].id), column(stated.into()));
-        let outcomes = builds.iter().map(|each| each.verdict.name());
-        table.row(cells![claim, ..stated, ..outcomes]);
-        let tested = || builds.iter().filter(|each| !each.figures.is_empty());
-        let mut figures = tested().take(1).flat_map(|first| &first.figures);
-        if let Some(like) = figures.find(|like| tested().all(|each| shown(each, like).is_some())) {
-            let stated = like.paper.map(|value| number(value) + &like.unit);
-            let (name, stated) = (
-                format!("↳ {}", like.name),
-                column(stated.unwrap_or_default()),
-            );
-            let values = builds
+impl<'a> Judged<'a> {
+    pub fn all(verdicts: impl Iterator<Item = &'a Verdict>) -> Vec<Self> {
+        let of_each_build = verdicts.flat_map(Verdict::of_each_build);
+        let claims = clustered(of_each_build, |one, other| one.id == other.id);
+        claims.into_iter().map(|builds| Self { builds }).collect()
+    }
+
+    /// Any build's verdict, for what is claimed and by which rule.
+    pub fn claim(&self) -> &'a Verdict {
+        self.builds[0]
+    }
+
+    /// The first figure that every build with figures has.
+    fn common_figure(&self) -> Option<&'a Quantity> {
+        let mut measured = self.builds.clone();
+        measured.retain(|verdict| !verdict.figures.is_empty());
+        let mut figures = measured.first()?.figures.iter();
+        figures.find(|figure| {
+            measured
                 .iter()
-                .map(|each| shown(each, like).unwrap_or_default());
-            table.row(cells![name, ..stated, ..values]);
+                .all(|each| each.figure(&figure.name).is_some())
+        })
+    }
+}
+
+/// A row for each claim, and one under it for a figure.
+pub(super) fn table(claims: &[Judged]) -> Table {
+    let has_stated = claims
+        .iter()
+        .any(|each| each.claim().stated_numbers().is_some());
+    // The column of the paper's numbers is there only if it gives any.
+    let line = |name: &str, stated: &str, by_build: Vec<String>| {
+        if has_stated {
+            cells![name, stated, ..by_build]
+        } else {
+            cells![name, ..by_build]
+        }
+    };
+    let Some(first) = claims.first() else {
+        return Table::default();
+    };
+    let builds = first.builds.iter().map(|each| each.build_name().into());
+    let mut table = Table::new(line("claim", "the paper", builds.collect()));
+    for judged in claims {
+        let claim = judged.claim();
+        let name = format!("{} ({})", claim.bare_claim(), claim.id);
+        let stated = claim.stated_numbers().unwrap_or_default();
+        let outcomes = judged.builds.iter().map(|each| each.verdict.name().into());
+        table.row(line(&name, stated, outcomes.collect()));
+
+        if let Some(figure) = judged.common_figure() {
+            let name = format!("↳ {}", figure.name);
+            let stated = figure.paper.map(|value| number(value) + &figure.unit);
+            let values = judged
+                .builds
+                .iter()
+                .map(|each| figure_cell(each, &figure.name));
+            table.row(line(&name, &stated.unwrap_or_default(), values.collect()));
         }
     }
     table
 }
 
-/// The figure of `verdict` that has the name of `like`. A count names its instrument.
-fn shown(verdict: &Verdict, like: &Quantity) -> Option<String> {
-    let figure = verdict.figures.iter().find(|each| each.name == like.name)?;
+/// The figure of that name, or nothing. A count names its instrument.
+fn figure_cell(verdict: &Verdict, name: &str) -> String {
+    let Some(figure) = verdict.figure(name) else {
+        return String::new();
+    };
     let value = figure.estimate.show(&figure.unit);
-    Some(match verdict.evidence[..] {
-        [counter] if counter != Evidence::Timing => format!("{value}\n{}", counter.label()),
+    match (figure.evidence, &verdict.evidence[..]) {
+        (_, [Evidence::Timing]) => value,
+        (Some(instrument), _) | (_, &[instrument]) => format!("{value}\n{}", instrument.label()),
         _ => value,
-    })
+    }
 }
 
 /// One claim's rule, and what was found in each place, such as a build. There is at least one.
-pub(crate) fn findings(place: &str, found: &[(String, &Verdict)]) -> Section {
-    let effects = "effects, with 95% intervals";
-    let mut table = Table::new([place, "verdict", "finding", effects, "rests on"]);
-    for (place, each) in found {
-        let figures = each.figures.iter().map(Quantity::show).join("\n");
-        let (outcome, evidence) = (
-            each.verdict.name(),
-            list(each.evidence.iter().map(|kind| kind.label())),
-        );
-        table.row([place, outcome, &each.sentence, &figures, &evidence]);
+pub(super) fn findings(kind_of_place: &str, found: &[(String, &Verdict)]) -> Section {
+    let mut table = Table::new([
+        kind_of_place,
+        "verdict",
+        "finding",
+        "effects, with 95% intervals",
+        "rests on",
+    ]);
+    for (place, verdict) in found {
+        table.row(cells![
+            place,
+            verdict.verdict.name(),
+            verdict.sentence,
+            verdict.figures.iter().map(Quantity::show).join("\n"),
+            list(verdict.evidence.iter().map(|kind| kind.label())),
+        ]);
     }
     let (_, first) = found[0];
     let mut section = Section::new(format!("{}. {}", first.id, first.claim));
@@ -77,11 +114,15 @@ pub(crate) fn findings(place: &str, found: &[(String, &Verdict)]) -> Section {
     section
 }
 
-pub(crate) fn rules(claims: &[Builds]) -> Section {
+pub(super) fn rules(claims: &[Judged]) -> Section {
     let mut section = Section::new("Each claim's rule and findings");
-    for builds in claims {
-        let found = builds.iter().map(|&each| (each.build_name().into(), each));
-        section.unfolded(findings("build", &found.collect_vec()));
+    for judged in claims {
+        let found: Vec<_> = judged
+            .builds
+            .iter()
+            .map(|&each| (each.build_name().to_owned(), each))
+            .collect();
+        section.unfolded(findings("build", &found));
     }
     section
 }

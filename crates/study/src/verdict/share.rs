@@ -1,6 +1,8 @@
 //! Whether an effect is a meaningful share of a whole.
 
-use maxsq_analysis::{Finding, PerSeed};
+use maxsq_analysis::PerSeed;
+
+use super::Finding;
 
 /// A smaller share than this is no meaningful effect.
 const MEANINGFUL: f64 = 0.2;

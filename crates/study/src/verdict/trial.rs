@@ -1,171 +1,167 @@
-//! From what one build shows of one claim to its verdict.
+//! What one build shows of one claim.
 
-use itertools::{Itertools, chain};
-use maxsq_record::{Claims, Run};
+use std::collections::BTreeSet;
 
-use super::{Quantity, Verdict};
-use crate::paper::TOLERANCE;
-use maxsq_analysis::Outcome::*;
-use maxsq_analysis::{Estimate, Evidence, Finding, Outcome};
+use itertools::Itertools;
+use maxsq_analysis::{Estimate, Evidence, Outcome};
+use maxsq_record::Claims;
+
+use super::{Finding, Quantity};
+use crate::stated::Target;
 
 /// What one build shows of one claim, or why it shows nothing.
 pub(crate) type Tried = Result<Trial, String>;
-
-/// One claim, and the `Judge` that tries it in a build.
-pub(crate) struct Claim<Judge> {
-    pub id: &'static str,
-    /// What is claimed, then after a colon any numbers that the paper gives for it.
-    pub text: String,
-    pub rule: String,
-    pub judge: Judge,
-}
-
-/// How a figure of the paper is meant.
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum Stated {
-    About(f64),
-    AtLeast(f64),
-    AtMost(f64),
-    /// A limit of our own, where the paper gives no number.
-    Under(f64),
-}
-
-impl Stated {
-    /// Whether `estimate` agrees with it.
-    pub fn check(self, estimate: Estimate) -> Finding {
-        let (low, high) = match self {
-            Self::About(paper) => (paper * (1.0 - TOLERANCE), paper * (1.0 + TOLERANCE)),
-            Self::AtLeast(paper) => (paper * (1.0 - TOLERANCE), f64::INFINITY),
-            Self::AtMost(paper) => (f64::NEG_INFINITY, paper * (1.0 + TOLERANCE)),
-            Self::Under(limit) => (f64::NEG_INFINITY, limit),
-        };
-        Finding::between(estimate, low, high)
-    }
-}
 
 #[derive(Debug)]
 pub(crate) struct Trial {
     finding: Finding,
     /// States the finding.
     statement: String,
-    figures: Vec<Quantity>,
-    /// The figures that are held against the paper's, by name.
-    agreement: Vec<(String, Finding)>,
-    evidence: Vec<Evidence>,
+    agreements: Vec<Agreement>,
+    pub(super) figures: Vec<Quantity>,
+    pub(super) evidence: BTreeSet<Evidence>,
     /// Why the finding may not be trusted.
-    doubt: Option<String>,
+    pub(super) doubt: Option<String>,
+}
+
+/// Whether one figure agrees with the paper's.
+#[derive(Debug)]
+struct Agreement {
+    name: String,
+    finding: Finding,
 }
 
 impl Trial {
     /// It rests on timing, unless it is told otherwise.
-    pub fn new(finding: Finding, statement: String, doubt: Option<String>) -> Self {
+    pub fn new(finding: Finding, statement: String) -> Self {
         Self {
             finding,
             statement,
+            agreements: Vec::new(),
             figures: Vec::new(),
-            agreement: Vec::new(),
-            evidence: vec![Evidence::Timing],
-            doubt,
+            evidence: BTreeSet::from([Evidence::Timing]),
+            doubt: None,
         }
     }
 
-    pub fn resting_on(mut self, evidence: impl IntoIterator<Item = Evidence>) -> Self {
-        self.evidence = evidence.into_iter().sorted().dedup().collect();
+    /// A doubt makes the verdict inconclusive, whatever was found.
+    pub fn doubting(mut self, doubt: Option<String>) -> Self {
+        self.doubt = doubt;
+        self
+    }
+
+    /// In place of the clock.
+    pub fn resting_on(mut self, evidence: Evidence) -> Self {
+        self.evidence = BTreeSet::from([evidence]);
         self
     }
 
     /// Adds a figure for which the paper has no number, if it was measured.
     pub fn showing(mut self, name: &str, value: impl Into<Option<Estimate>>, unit: &str) -> Self {
-        self.figures.extend(value.into().map(|estimate| Quantity {
-            name: name.into(),
-            estimate,
-            unit: unit.into(),
-            paper: None,
-        }));
+        if let Some(estimate) = value.into() {
+            self.figures.push(Quantity::new(name, estimate, unit));
+        }
+        self
+    }
+
+    /// The same for a count, whose instrument joins those that the trial rests on.
+    pub fn showing_count(
+        mut self,
+        name: &str,
+        value: impl Into<Option<Estimate>>,
+        unit: &str,
+        evidence: Evidence,
+    ) -> Self {
+        if let Some(estimate) = value.into() {
+            self.evidence.insert(evidence);
+            self.figures.push(Quantity {
+                evidence: Some(evidence),
+                ..Quantity::new(name, estimate, unit)
+            });
+        }
         self
     }
 
     /// Adds a figure that must agree with the paper's. One that the design lacks stays open.
-    pub fn against(self, name: &str, value: Option<Estimate>, unit: &str, stated: Stated) -> Self {
-        let mut trial = self.showing(name, value, unit);
-        let agrees = value.map_or(Finding::Open, |value| stated.check(value));
-        trial.agreement.push((name.into(), agrees));
-        if let Stated::About(paper) | Stated::AtLeast(paper) | Stated::AtMost(paper) = stated
-            && let Some(figure) = value.and(trial.figures.last_mut())
-        {
-            figure.paper = Some(paper);
+    pub fn against(
+        mut self,
+        name: &str,
+        value: impl Into<Option<Estimate>>,
+        unit: &str,
+        target: Target,
+    ) -> Self {
+        let mut finding = Finding::Open;
+        if let Some(estimate) = value.into() {
+            finding = target.check(estimate);
+            self.figures.push(Quantity {
+                paper: target.stated(),
+                ..Quantity::new(name, estimate, unit)
+            });
         }
-        trial
+        self.agreements.push(Agreement {
+            name: name.into(),
+            finding,
+        });
+        self
     }
 
+    pub fn finding(&self) -> Finding {
+        self.finding
+    }
+
+    /// Whether all its figures agree with the paper's.
     fn agrees(&self) -> Finding {
-        let findings = self.agreement.iter().map(|&(_, agrees)| agrees);
-        findings.min().unwrap_or(Finding::Holds)
+        let findings = self.agreements.iter().map(|each| each.finding);
+        findings.fold(Finding::Holds, Finding::and)
     }
 
-    fn outcome(&self, kind: Claims) -> Outcome {
-        let [holds, partly, fails] = match kind {
-            Claims::Paper => [Reproduced, DirectionOnly, NotReproduced],
-            Claims::Explanation => [Supported, Mixed, Refuted],
+    pub(super) fn outcome(&self, kind: Claims) -> Outcome {
+        if self.doubt.is_some() {
+            return Outcome::Inconclusive;
+        }
+        let finding = match (self.finding, self.agrees()) {
+            // The direction is right, and the figures are not.
+            (Finding::Holds, Finding::Fails) => Finding::Partly,
+            (Finding::Holds, agrees) => agrees,
+            (finding, _) => finding,
         };
-        match (self.finding, self.agrees()) {
-            _ if self.doubt.is_some() => Inconclusive,
-            (Finding::Fails, _) => fails,
-            (Finding::Holds, Finding::Holds) => holds,
-            (Finding::Holds, Finding::Fails) | (Finding::Partly, _) => partly,
-            _ => Inconclusive,
+        match (kind, finding) {
+            (_, Finding::Open) => Outcome::Inconclusive,
+            (Claims::Paper, Finding::Holds) => Outcome::Reproduced,
+            (Claims::Paper, Finding::Partly) => Outcome::DirectionOnly,
+            (Claims::Paper, Finding::Fails) => Outcome::NotReproduced,
+            (Claims::Explanation, Finding::Holds) => Outcome::Supported,
+            (Claims::Explanation, Finding::Partly) => Outcome::Mixed,
+            (Claims::Explanation, Finding::Fails) => Outcome::Refuted,
         }
     }
 
-    fn sentence(&self) -> String {
-        let mut sentence = chain(&self.doubt, [&self.statement]).join(" ");
-        let has_interval = |figure: &Quantity| figure.estimate.interval().is_some();
-        if self.finding == Finding::Open && !self.figures.iter().any(has_interval) {
-            sentence += " An interval takes two seeds or more.";
-        } else if self.finding == Finding::Holds && !self.agreement.is_empty() {
-            let agrees = self.agrees();
-            let deciding = self.agreement.iter().filter(|(_, each)| *each == agrees);
-            let names = deciding.map(|(name, _)| name).join("; ");
-            let lead = agrees.say("Within", "Outside", "Not settled against");
-            sentence += &format!(" {lead} the rule's bounds: {names}.");
+    pub(super) fn sentence(&self) -> String {
+        let mut sentences = Vec::new();
+        sentences.extend(self.doubt.clone());
+        sentences.push(self.statement.clone());
+        let has_interval = self
+            .figures
+            .iter()
+            .any(|each| each.estimate.interval().is_some());
+        if self.finding == Finding::Open && !has_interval {
+            sentences.push("An interval takes two seeds or more.".into());
         }
-        sentence
-    }
-}
-
-impl<Judge> Claim<Judge> {
-    pub fn new(id: &'static str, text: impl Into<String>, rule: String, judge: Judge) -> Self {
-        let text = text.into();
-        Self {
-            id,
-            text,
-            rule,
-            judge,
+        if self.finding == Finding::Holds && !self.agreements.is_empty() {
+            sentences.push(self.deciding_figures());
         }
+        sentences.join(" ")
     }
 
-    pub fn verdict(&self, run: &Run, kind: Claims, build: &str, tried: Tried) -> Verdict {
-        let (verdict, sentence, figures, evidence) = match tried {
-            Ok(mut trial) => {
-                // verdicts.json is read without the report's warning.
-                if run.build.debug {
-                    trial.doubt = Some("Void, because a debug build measured it.".into());
-                }
-                let (outcome, sentence) = (trial.outcome(kind), trial.sentence());
-                (outcome, sentence, trial.figures, trial.evidence)
-            }
-            Err(reason) => (NotTested, format!("Not tested: {reason}."), vec![], vec![]),
-        };
-        Verdict {
-            id: self.id.into(),
-            verdict,
-            build: Some(build.into()),
-            claim: self.text.clone(),
-            figures,
-            rule: self.rule.clone(),
-            evidence,
-            sentence,
-            by_build: None,
+    /// Names the figures that decide whether it agrees with the paper.
+    fn deciding_figures(&self) -> String {
+        let agrees = self.agrees();
+        let deciding = self.agreements.iter().filter(|each| each.finding == agrees);
+        let names = deciding.map(|each| &each.name).join("; ");
+        match agrees {
+            Finding::Holds | Finding::Partly => format!("Within the rule's bounds: {names}."),
+            Finding::Fails => format!("Outside the rule's bounds: {names}."),
+            Finding::Open => format!("Not settled against the rule's bounds: {names}."),
         }
     }
 }

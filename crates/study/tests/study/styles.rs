@@ -2,7 +2,7 @@
 
 use maxsq_made_up::{MadeUp, built, design};
 use maxsq_record::Solver;
-use maxsq_study::styles::{Styles, departures};
+use maxsq_study::styles::{Departure, Styles};
 
 #[test]
 fn effects_and_unreached_figures_follow_the_record() {
@@ -39,24 +39,21 @@ fn effects_and_unreached_figures_follow_the_record() {
         effect.map(|effect| (100.0 * effect.value).round())
     };
     assert_eq!(
-        percent(styles.effect_of(departures().next().unwrap(), "c++ -O0")),
+        percent(styles.effect_of(Departure::all()[0], "c++ -O0")),
         Some(80.0)
     );
     assert_eq!(
-        percent(styles.effect_of(departures().next().unwrap(), "c++ -O2")),
+        percent(styles.effect_of(Departure::all()[0], "c++ -O2")),
         Some(100.0)
     );
-    assert_eq!(
-        styles.effect_of(departures().nth(1).unwrap(), "c++ -O0"),
-        None
-    );
+    assert_eq!(styles.effect_of(Departure::all()[1], "c++ -O0"), None);
     assert_eq!(
         percent(styles.build_effect("c++ -O0", "c++ -O2")),
         Some(56.0)
     );
     let mean = &styles.reach()[0];
     assert_eq!(
-        (mean.paper, mean.near, percent(Some(mean.highest.1))),
+        (mean.paper, mean.near, percent(Some(mean.highest))),
         (3.32, 1, Some(300.0))
     );
 }

@@ -1,90 +1,135 @@
 //! Time and misses as a ring grows or entries move apart: the same instructions at other addresses.
 
-use itertools::iproduct;
-use maxsq_analysis::counts::LEVELS;
+use maxsq_analysis::misses::{Level, MissCount};
 use maxsq_analysis::{Case, Dataset, Evidence, Group, clustered, spread, text};
 use maxsq_record::{Factor, Solver, Source, metric};
-
-use super::sources;
-use maxsq_report::cells;
 use maxsq_report::chart::{Axis, Colour, Figure, Panel, Style};
 use maxsq_report::document::Section;
 use maxsq_report::miss_axis;
 
-/// A factor with several levels.
-struct Sweep {
+use super::sources;
+
+const FEWEST_SETTINGS: usize = 3;
+const MOST_DENSITIES: usize = 3;
+
+/// A factor with several settings.
+struct Swept {
     factor: Factor,
     name: &'static str,
     title: &'static str,
     axis: &'static str,
-    level: fn(&Solver, &Case) -> Option<u64>,
+    setting: fn(&Solver, &Case) -> Option<u64>,
 }
 
-const SWEEPS: [Sweep; 2] = [
-    Sweep {
-        factor: Factor::Ring,
-        name: "ring",
-        title: "The same instructions on a ring of table rows, up to the whole table",
-        axis: "rows in the ring",
-        level: |solver, case| Some(solver.ring.unwrap_or(u64::MAX).min(case.size.rows + 1)),
+const RING: Swept = Swept {
+    factor: Factor::Ring,
+    name: "ring",
+    title: "The same instructions on a ring of table rows, up to the whole table",
+    axis: "rows in the ring",
+    setting: |solver, case| {
+        let whole_table = case.size.rows + 1;
+        Some(solver.ring.unwrap_or(whole_table).min(whole_table))
     },
-    Sweep {
-        factor: Factor::Spacing,
-        name: "spacing",
-        title: "The same instructions, with misses forced by spacing the entries",
-        axis: "spacing, in entries",
-        level: |solver, _| solver.spacing,
-    },
-];
+};
 
-/// The sets of three or more solvers that are the same but for the sweep's factor.
-fn series<'a>(sweep: &Sweep, group: &Group<'a>) -> Vec<Vec<&'a Solver>> {
-    let is_alike = |one: &&Solver, other: &&Solver| one.is_same_but(other, &[sweep.factor]);
-    let mut series = clustered(group.solvers(), is_alike);
-    series.retain(|solvers| solvers.len() > 2);
-    series
+const SPACING: Swept = Swept {
+    factor: Factor::Spacing,
+    name: "spacing",
+    title: "The same instructions, with misses forced by spacing the entries",
+    axis: "spacing, in entries",
+    setting: |solver, _| solver.spacing,
+};
+
+/// One part's measurements of a swept factor.
+struct Sweep<'a> {
+    swept: &'a Swept,
+    /// A few densities of the largest size.
+    group: Group<'a>,
+    /// Sets of solvers that are the same but for the factor.
+    series: Vec<Vec<&'a Solver>>,
 }
 
 pub(super) fn add(section: &mut Section, data: &Dataset) {
-    for sweep in &SWEEPS {
-        let found = Group::random(data).map(|group| (series(sweep, &group), group));
-        let found = found.filter(|(series, _)| !series.is_empty());
-        if let Some((series, group)) = found.max_by_key(|(series, _)| series.concat().len()) {
-            section.figure(figure(sweep, &group, &series));
+    for swept in [RING, SPACING] {
+        let sweeps = Group::random(data).filter_map(|group| Sweep::of(&swept, &group));
+        if let Some(fullest) = sweeps.max_by_key(|sweep| sweep.series.concat().len()) {
+            section.figure(fullest.figure());
         }
     }
 }
 
-fn figure(sweep: &Sweep, group: &Group, series: &[Vec<&Solver>]) -> Figure {
-    let (data, size) = (group.data, group.cases[group.cases.len() - 1].size);
-    let cases = spread(group.cases.iter().filter(|case| case.size == size), 3);
-    let level = |solver: &&Solver| Some((sweep.level)(solver, cases[0])? as f64);
-    let axis = Axis::log(sweep.axis).ticks(series.iter().flatten().filter_map(level));
-    let draw = |title: &str, y: Axis, source: Source, metric: &str| {
-        let mut panel = Panel::new(title, axis.clone(), y);
-        for ((index, case), solvers) in iproduct!(cases.iter().enumerate(), series) {
-            let (first, density) = (solvers[0], text::density(case.density));
-            let ring = first.ring.filter(|_| sweep.factor != Factor::Ring);
-            let name = cells![first.base, ..ring].join(" on a ring of ");
-            let value = |solver: &Solver| data.per_cell(case, &solver.name, source, metric).level();
-            let points = solvers
-                .iter()
-                .filter_map(|each| Some((level(each)?, value(each))));
-            let style = Style::new(Colour::solver(data.run(), first)).variant(index);
-            panel = panel.line(&format!("{name}, density {density}"), style, points);
+impl<'a> Sweep<'a> {
+    fn of(swept: &'a Swept, group: &Group<'a>) -> Option<Self> {
+        let mut series = clustered(group.solvers(), |a, b| a.is_same_but(b, &[swept.factor]));
+        series.retain(|solvers| solvers.len() >= FEWEST_SETTINGS);
+        if series.is_empty() {
+            return None;
+        }
+        let largest = group.cases.last()?.size;
+        let cases = group.only(|case| case.size == largest)?.cases;
+        Some(Self {
+            swept,
+            group: Group::new(group.data, spread(cases, MOST_DENSITIES))?,
+            series,
+        })
+    }
+
+    fn figure(&self) -> Figure {
+        let time = Axis::from_zero("ns per cell");
+        let mut panels = vec![self.panel("Time", time, Source::Native, metric::WALL_NS)];
+        let mut labels = vec![Evidence::Timing.label().to_owned()];
+        for count in Level::ALL.into_iter().flat_map(|level| self.counts(level)) {
+            let title = format!("{}, {}", count.name(), count.evidence().label());
+            labels.push(count.source_label(self.group.data));
+            panels.push(self.panel(&title, miss_axis(), count.source, &count.column));
+        }
+        let title = format!("{}, {}", self.swept.title, self.group.cases[0].size);
+        Figure::new(self.swept.name, title, sources(labels)).panels(panels)
+    }
+
+    /// The part's most direct count of all misses of `level`, and its demand misses.
+    fn counts(&self, level: Level) -> Vec<MissCount> {
+        let data = self.group.data;
+        let mut counts = level.counts(data);
+        counts.retain(|count| data.has(&self.group.part().name, count.source, &count.column));
+        let all = counts.iter().find(|count| !count.is_demand);
+        let demand = counts.iter().find(|count| count.is_demand);
+        all.into_iter().chain(demand).cloned().collect()
+    }
+
+    fn setting(&self, solver: &Solver) -> Option<f64> {
+        Some((self.swept.setting)(solver, self.group.cases[0])? as f64)
+    }
+
+    fn panel(&self, title: &str, y: Axis, source: Source, metric: &str) -> Panel {
+        let data = self.group.data;
+        let settings = self
+            .series
+            .iter()
+            .flatten()
+            .filter_map(|solver| self.setting(solver));
+        let mut panel = Panel::new(title, Axis::log(self.swept.axis).ticks(settings), y);
+        for (index, case) in self.group.cases.iter().enumerate() {
+            for solvers in &self.series {
+                let mut points = Vec::new();
+                for solver in solvers {
+                    let value = data.per_cell(case, &solver.name, source, metric).level();
+                    points.extend(self.setting(solver).map(|x| (x, value)));
+                }
+                let style = Style::new(Colour::solver(data.run(), solvers[0])).variant(index);
+                panel = panel.line(&self.legend(solvers[0], case), style, points);
+            }
         }
         panel
-    };
-    let time = Axis::from_zero("ns per cell");
-    let mut panels = vec![draw("Time", time, Source::Native, metric::WALL_NS)];
-    let mut labels = cells![Evidence::Timing.label()];
-    for (metric, level) in LEVELS {
-        if let Some(source) = data.best_source(&group.part().name, metric) {
-            let title = format!("{level} misses, {}", Evidence::of(metric, source).label());
-            labels.push(data.source_label(metric, source));
-            panels.push(draw(&title, miss_axis(), source, metric));
+    }
+
+    fn legend(&self, solver: &Solver, case: &Case) -> String {
+        let density = text::density(case.density);
+        match solver.ring {
+            Some(rows) if self.swept.factor != Factor::Ring => {
+                format!("{} on a ring of {rows}, density {density}", solver.base)
+            }
+            _ => format!("{}, density {density}", solver.base),
         }
     }
-    let title = format!("{}, {size}", sweep.title);
-    Figure::new(sweep.name, title, sources(labels)).panels(panels)
 }
