@@ -8,6 +8,7 @@ mod glue;
 mod hosted;
 mod native;
 mod openmp;
+mod tidy;
 mod tokens;
 
 use std::path::{Path, PathBuf};
@@ -147,14 +148,11 @@ impl Recipe {
             site.write(name, text)?;
         }
         match self {
-            Self::Source(compilation) => {
-                let program = match compilation.language() {
-                    Language::Python => hosted::python(compilation, &site)?,
-                    Language::Java => hosted::java(compilation, &site)?,
-                    _ => return native::build(compilation, &site),
-                };
-                Ok(Code::program(program, Interface::LeetCode).into())
-            }
+            Self::Source(compilation) => match compilation.language() {
+                Language::Python => hosted::python(compilation, &site),
+                Language::Java => hosted::java(compilation, &site),
+                _ => native::build(compilation, &site),
+            },
             Self::Command(program) => Ok(Code::program(program.clone(), Interface::Command).into()),
             Self::Library(path) => {
                 // A copy cannot be rebuilt under the run.

@@ -11,6 +11,7 @@ use crate::tool;
 
 /// The most compiler output that a record keeps.
 const MAX_OUTPUT_CHARS: usize = 8000;
+const MAX_OUTPUT_LINES: usize = 30;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Compiler {
@@ -66,7 +67,8 @@ impl Compiler {
         }
         let printed = [output.stderr, output.stdout].concat();
         let printed = String::from_utf8_lossy(&printed);
-        let printed: String = printed.trim().chars().take(MAX_OUTPUT_CHARS).collect();
+        let lines: Vec<&str> = printed.trim().lines().take(MAX_OUTPUT_LINES).collect();
+        let printed: String = lines.join("\n").chars().take(MAX_OUTPUT_CHARS).collect();
         let detail = format!("{name} ended with {}:\n{printed}", output.status);
         Err(Fault::new(FailureKind::Compile, detail))
     }

@@ -54,6 +54,24 @@ pub(super) fn for_c(
     Ok(arguments)
 }
 
+/// As [`for_c`], with `text` in place of what the file holds.
+pub(super) fn for_c_copy(
+    function: &Function<'_>,
+    source: &Path,
+    text: &str,
+    language: Language,
+    site: &Site<'_>,
+) -> Result<Vec<OsString>, Fault> {
+    let name = source.to_string_lossy();
+    let name = name.replace('\\', "\\\\").replace('"', "\\\"");
+    let copy = site.write("maxsq-solution.h", format!("#line 1 \"{name}\"\n{text}\n"))?;
+    let mut arguments = for_c(function, &copy, language, site)?;
+    // The copy finds the headers beside the original.
+    let folder = source.parent().unwrap_or(Path::new("."));
+    arguments.extend(["-iquote".into(), folder.into()]);
+    Ok(arguments)
+}
+
 /// The type of a C++ parameter, without `const`, `&` and its name.
 fn cpp_type(parameter: &[&str]) -> String {
     let mut tokens = parameter.to_vec();
@@ -105,8 +123,7 @@ pub(super) fn for_rust(
         .replace("MAXSQ_ARGUMENT", argument);
     site.write("maxsq-entry.rs", entry)?;
 
-    let lines: Vec<&str> = text.lines().map(unless_import_of_solution).collect();
-    let copy = format!("{}\ninclude!(\"maxsq-entry.rs\");\n", lines.join("\n"));
+    let copy = format!("{text}\ninclude!(\"maxsq-entry.rs\");\n");
     let mut renaming = OsString::from("--remap-path-prefix=");
     renaming.push(site.write("maxsq-solution.rs", copy)?);
     renaming.push("=");
@@ -116,13 +133,4 @@ pub(super) fn for_rust(
     let root = RUST_ROOT.replace("MAXSQ_CELL", cell.unwrap_or(&"char"));
     let root = site.write("maxsq-glue.rs", root)?;
     Ok(vec![root.into(), renaming, "-Awarnings".into()])
-}
-
-/// A file from a collection of solutions imports `Solution` from a crate that is not here.
-fn unless_import_of_solution(line: &str) -> &str {
-    if line.starts_with("use ") && line.trim_end().ends_with("::Solution;") {
-        ""
-    } else {
-        line
-    }
 }

@@ -6,8 +6,9 @@ use maxsq_record::FailureKind;
 use maxsq_solvers::runner::Fault;
 
 use super::fingerprint::Fingerprint;
-use super::{Compilation, Site, cache, tokens};
+use super::{Built, Compilation, Language, Site, cache, tidy, tokens};
 use crate::child::Program;
+use crate::worker::protocol::{Code, Interface};
 
 const PYTHON_RUNNER: &str = include_str!("../../glue/runner.py");
 const JAVA_RUNNER: &str = include_str!("../../glue/MaxsqRunner.java");
@@ -31,11 +32,19 @@ fn text_of(path: &Path) -> String {
     path.to_string_lossy().into()
 }
 
-pub(super) fn python(compilation: &Compilation, site: &Site<'_>) -> Result<Program, Fault> {
+fn code(words: Vec<String>, compilation: &Compilation) -> Code {
+    let folder = compilation.compiler.folder.clone();
+    Code::program(Program { words, folder }, Interface::LeetCode)
+}
+
+pub(super) fn python(compilation: &Compilation, site: &Site<'_>) -> Result<Built, Fault> {
     let compiler = &compilation.compiler;
     let runner = site.write("runner.py", PYTHON_RUNNER)?;
     // A copy cannot be edited under the run.
-    let copy = site.write("solution.py", compilation.bytes()?)?;
+    let copy = match String::from_utf8(compilation.bytes()?) {
+        Ok(text) => site.write("solution.py", tidy::with_plain_spaces(&text))?,
+        Err(other_encoding) => site.write("solution.py", other_encoding.as_bytes())?,
+    };
     let mut check = compiler.command(site.scratch);
     check.arg(&runner).arg("--check").arg(&copy);
     let printed = compilation.run(check.arg(compilation.file_name()), site)?;
@@ -54,15 +63,12 @@ pub(super) fn python(compilation: &Compilation, site: &Site<'_>) -> Result<Progr
         compilation.file_name(),
         text_of(source.parent().unwrap_or(Path::new("."))),
     ]);
-    Ok(Program {
-        words,
-        folder: compiler.folder.clone(),
-    })
+    Ok(code(words, compilation).into())
 }
 
-pub(super) fn java(compilation: &Compilation, site: &Site<'_>) -> Result<Program, Fault> {
+pub(super) fn java(compilation: &Compilation, site: &Site<'_>) -> Result<Built, Fault> {
     let compiler = &compilation.compiler;
-    let text = compilation.text()?;
+    let tidy::Tidied { text, note } = tidy::tidy(&compilation.text()?, Language::Java);
     let tokens = tokens::split(&text);
     // javac wants a public class in a file of its name.
     let copy_name = format!("{}.java", public_class(&tokens).unwrap_or("Solution"));
@@ -117,9 +123,9 @@ pub(super) fn java(compilation: &Compilation, site: &Site<'_>) -> Result<Program
         let name = file.strip_prefix(&classes).unwrap_or(&file);
         words.push(text_of(&name.with_extension("")).replace('/', "."));
     }
-    Ok(Program {
-        words,
-        folder: compiler.folder.clone(),
+    Ok(Built {
+        code: code(words, compilation),
+        notes: note.into_iter().collect(),
     })
 }
 
@@ -145,7 +151,7 @@ fn with_imports(text: &str, tokens: &[&str]) -> String {
         ["package", rest @ ..] => rest.iter().find(|&&token| token == ";"),
         _ => None,
     };
-    let at = package_end.map_or(0, |end| end.as_ptr().addr() - text.as_ptr().addr() + 1);
+    let at = package_end.map_or(0, |end| tokens::offset(end, text) + 1);
     format!("{}{JAVA_IMPORTS}{}", &text[..at], &text[at..])
 }
 

@@ -10,7 +10,7 @@ use maxsq_solvers::runner::Fault;
 
 use super::fingerprint::{Fingerprint, are_self_contained};
 use super::form::Form;
-use super::{Built, Compilation, Language, Site, SourceFile, cache, glue, openmp, tokens};
+use super::{Built, Compilation, Language, Site, SourceFile, cache, glue, openmp, tidy, tokens};
 use crate::library::{FUNCTIONS, TABLE};
 use crate::worker::protocol::{Code, Interface};
 
@@ -38,6 +38,7 @@ pub(super) fn build(compilation: &Compilation, site: &Site<'_>) -> Result<Built,
     let notes = inputs
         .iter()
         .filter_map(|inputs| openmp::ignored_pragma(&inputs.preprocessed, &compilation.flags))
+        .chain(build.note.clone())
         .collect();
     let key = inputs.and_then(|inputs| inputs.key);
     let paths = cache::fetch_or_make(
@@ -59,6 +60,7 @@ struct Build<'a> {
     source: Vec<OsString>,
     interface: Interface,
     is_rust: bool,
+    note: Option<String>,
 }
 
 /// What a compiler reads.
@@ -73,7 +75,8 @@ impl<'a> Build<'a> {
     fn new(compilation: &'a Compilation, site: &'a Site<'a>) -> Result<Self, Fault> {
         let language = compilation.language();
         let path = compilation.path(site);
-        let text = compilation.text()?;
+        let original = compilation.text()?;
+        let tidy::Tidied { text, note } = tidy::tidy(&original, language);
         let tokens = tokens::split(&text);
         let is_bundled = matches!(compilation.source, SourceFile::Bundled(_));
         let (source, interface) = match Form::of(&tokens) {
@@ -81,7 +84,8 @@ impl<'a> Build<'a> {
             Form::LeetCode(function) => {
                 let source = match language {
                     Language::Rust => glue::for_rust(&function, &path, &text, site)?,
-                    _ => glue::for_c(&function, &path, language, site)?,
+                    _ if text == original => glue::for_c(&function, &path, language, site)?,
+                    _ => glue::for_c_copy(&function, &path, &text, language, site)?,
                 };
                 (source, Interface::LeetCode)
             }
@@ -96,6 +100,7 @@ impl<'a> Build<'a> {
             source,
             interface,
             is_rust: language == Language::Rust,
+            note: note.filter(|_| interface == Interface::LeetCode),
         })
     }
 

@@ -56,6 +56,11 @@ fn comment_or_literal(text: &str) -> Option<usize> {
     }
 }
 
+/// Where `token` starts in the text that it was split from.
+pub(super) fn offset(token: &str, text: &str) -> usize {
+    token.as_ptr().addr() - text.as_ptr().addr()
+}
+
 pub(super) fn is_word(token: &str) -> bool {
     token.starts_with(|letter: char| letter.is_alphabetic() || letter == '_')
 }

@@ -82,6 +82,7 @@ fn solutions_run_as_they_are_written() {
         &[
             ("plain.c", C),
             ("old.c", &old_c),
+            ("pasted.cpp", &CPP.repeat(2).replace("  ", "\u{a0} ")),
             ("221. Maximal Square.cpp", CPP),
             ("contest.cc", &contest),
             ("0221-maximal-square.rs", RUST),
@@ -91,6 +92,7 @@ fn solutions_run_as_they_are_written() {
     );
     assert_eq!(run.failures, []);
     assert_eq!(run.missed_samples, 0);
+    assert_eq!(run.notes_on("pasted.cpp").count(), 1);
 }
 
 #[test]
