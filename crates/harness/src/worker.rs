@@ -43,6 +43,7 @@ pub fn serve(path: &Path) -> ExitCode {
 fn carry_out(path: &Path) -> Result<()> {
     system::end_with_parent();
     system::fix_heap_thresholds();
+    crate::machine::script::play()?;
     stack::report_overflows();
     let order: Order = serde_json::from_slice(&std::fs::read(path)?)?;
     take_cpus(&order)?;

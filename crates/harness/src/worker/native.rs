@@ -304,6 +304,7 @@ impl Turn<'_, '_> {
         mut sample: Sample,
         pace: &mut Pace,
     ) -> Result<Option<Sample>> {
+        crate::machine::script::announce(&sample);
         let step = usize::from(self.batch_varies());
         let batch: Vec<Answered> = (0..sample.batch as usize)
             .map(|call| self.first + call * step)
