@@ -1,6 +1,7 @@
 //! `maxsq solve`.
 
 mod answer;
+mod aspect;
 mod method;
 mod sink;
 mod ties;
@@ -10,7 +11,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use maxsq_formats::{Delimiter, Input, Matrix, NewFile, Options, Reading, Want, write_overlay};
-use maxsq_shapes::Ties;
+use maxsq_shapes::{Aspect, Ties};
 
 use self::answer::Answer;
 use self::method::{Method, Shape};
@@ -40,6 +41,10 @@ pub struct Args {
     /// What to find [default: square, or what the solver finds]
     #[arg(long, value_enum, ignore_case = true)]
     shape: Option<Shape>,
+    /// Find the largest rectangle of this width to height, such as 16:9, with its longer side
+    /// rounded to a whole cell
+    #[arg(long, value_name = "W:H", value_parser = aspect::parse, allow_hyphen_values = true, conflicts_with_all = ["solver", "path"])]
+    aspect: Option<Aspect>,
     /// A solver from `maxsq list` [default: the fastest for the shape]
     #[arg(long, value_name = "NAME")]
     solver: Option<String>,
@@ -151,14 +156,19 @@ impl Args {
 pub fn run(args: Args) -> Result<()> {
     let mut notes = Notes::default();
     let solver = args.solver.as_deref();
-    let method = Method::choose(solver, args.shape, args.threads, args.path, &mut notes)?;
+    let method = match args.aspect {
+        Some(aspect) => Method::of_aspect(aspect, args.shape, args.threads, &mut notes)?,
+        None => Method::choose(solver, args.shape, args.threads, args.path, &mut notes)?,
+    };
     let overlay = args.overlay_file()?;
     let input = args.input(&mut notes)?;
     let name = input.name().to_owned();
-    let mut sink = StreamSink::new(method.shape(), args.path);
+    let mut sink = StreamSink::new(method.shape(), args.aspect, args.path);
     let want = match method {
         _ if overlay.is_some() => Want::Picture,
-        Method::Bitscan(_) | Method::RectangleBitscan(_) if !args.all => Want::Rows(&mut sink),
+        Method::Bitscan(_) | Method::RectangleBitscan(_) | Method::Aspect(_) if !args.all => {
+            Want::Rows(&mut sink)
+        }
         _ => Want::Cells,
     };
     let mut reading = input.read(&args.options(method.shape()), want)?;
@@ -172,7 +182,7 @@ pub fn run(args: Args) -> Result<()> {
     let answer = match &reading.matrix {
         Some(matrix) => method.solve(matrix).map_err(|error| error.context(name))?,
         None => {
-            if args.threads > Some(1) {
+            if args.threads > Some(1) && method.shape() == Shape::Square {
                 notes.say("note: solved on one thread, as the rows were read".to_owned());
             }
             reading.matrix = sink.take_small_matrix();
@@ -180,8 +190,9 @@ pub fn run(args: Args) -> Result<()> {
         }
     };
     if let (None, Some(advice)) = (answer.footprint(), &reading.advice) {
+        let lack = answer.lack();
         notes.say(format!(
-            "warning: there is no one-cell, yet the file is not blank: {advice}"
+            "warning: {lack}, yet the file is not blank: {advice}"
         ));
     }
     let ties = find_ties(&args, &reading, &answer, &mut notes);

@@ -26,8 +26,19 @@ pub struct Ties<T> {
 /// ```
 pub fn all_squares(grid: &Grid, largest: Square, limit: usize) -> Ties<Square> {
     let (mut ties, side) = (Ties::new(), largest.side);
-    each_square(grid.cells(), grid.cols(), side, |top, left| {
+    each_place(grid.cells(), grid.cols(), side, side, |top, left| {
         ties.add(Square { side, top, left }, limit);
+    });
+    ties
+}
+
+/// Counts the all-ones rectangles with the height and width of `found`, and lists up to `limit` of
+/// them.
+pub fn all_placements(grid: &Grid, found: Rectangle, limit: usize) -> Ties<Rectangle> {
+    let mut ties = Ties::new();
+    let Rectangle { height, width, .. } = found;
+    each_place(grid.cells(), grid.cols(), height, width, |top, left| {
+        ties.add(Rectangle { top, left, ..found }, limit);
     });
     ties
 }
@@ -42,7 +53,7 @@ pub fn all_cubes(volume: &Volume, largest: Cube, limit: usize) -> Ties<Cube> {
         for (is_deep, &depth) in is_deep.iter_mut().zip(&depths) {
             *is_deep = u8::from(depth as usize >= side);
         }
-        each_square(&is_deep, volume.cols(), side, |top, left| {
+        each_place(&is_deep, volume.cols(), side, side, |top, left| {
             let origin = [slice + 1 - side, top, left];
             ties.add(Cube { side, origin }, limit);
         });
@@ -113,19 +124,25 @@ fn extend_runs(runs: &mut [u32], cells: &[u8]) {
     }
 }
 
-/// Calls `found(top, left)` for each all-ones square of `side`, in reading order.
-fn each_square(cells: &[u8], cols: usize, side: usize, mut found: impl FnMut(usize, usize)) {
-    if cells.is_empty() || side == 0 {
+/// Calls `found(top, left)` for each all-ones rectangle of this size, in reading order.
+fn each_place(
+    cells: &[u8],
+    cols: usize,
+    height: usize,
+    width: usize,
+    mut found: impl FnMut(usize, usize),
+) {
+    if cells.is_empty() || height == 0 || width == 0 {
         return;
     }
     let mut heights = vec![0; cols];
     for (row, cells) in cells.chunks_exact(cols).enumerate() {
         extend_runs(&mut heights, cells);
-        let mut width = 0;
-        for (col, &height) in heights.iter().enumerate() {
-            width = (width + 1) * usize::from(height as usize >= side);
-            if width >= side {
-                found(row + 1 - side, col + 1 - side);
+        let mut tall_columns = 0;
+        for (col, &reached) in heights.iter().enumerate() {
+            tall_columns = (tall_columns + 1) * usize::from(reached as usize >= height);
+            if tall_columns >= width {
+                found(row + 1 - height, col + 1 - width);
             }
         }
     }

@@ -1,4 +1,5 @@
-//! Largest all-ones rectangle and cube, each by two exact methods that give the same answer.
+//! Largest all-ones rectangle and cube, each by two exact methods that give the same answer, and
+//! the largest rectangle of a given aspect.
 //!
 //! ```
 //! use maxsq_grid::{Grid, Volume};
@@ -12,11 +13,13 @@
 //! ```
 
 mod all;
+mod aspect;
 mod cube;
 mod rectangle;
 mod scratch;
 
-pub use all::{Ties, all_cubes, all_rectangles, all_squares};
+pub use all::{Ties, all_cubes, all_placements, all_rectangles, all_squares};
+pub use aspect::{Aspect, AspectStream, rectangle_of_aspect};
 pub use cube::{Cube, cube_dp, cube_dp_with, cube_frequency, cube_frequency_with};
 pub use rectangle::{
     Rectangle, rectangle_frequency, rectangle_frequency_with, rectangle_stack, rectangle_stack_with,

@@ -2,14 +2,15 @@
 
 use maxsq_formats::Area;
 use maxsq_grid::Square;
-use maxsq_shapes::{Cube, Rectangle, Ties};
+use maxsq_shapes::{Aspect, Cube, Rectangle, Ties};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Value, json};
 
-/// Each is `None` when there is no one-cell.
+/// Each is `None` when nothing fits.
 pub enum Answer {
     Square(Option<Square>),
     Rectangle(Option<Rectangle>),
+    OfAspect(Aspect, Option<Rectangle>),
     Cube(Option<Cube>),
 }
 
@@ -18,7 +19,9 @@ impl Answer {
     pub fn footprint(&self) -> Option<(usize, Area)> {
         let ([slice, top, left], height, width) = match *self {
             Self::Square(found) => found.map(|it| ([0, it.top, it.left], it.side, it.side)),
-            Self::Rectangle(found) => found.map(|it| ([0, it.top, it.left], it.height, it.width)),
+            Self::Rectangle(found) | Self::OfAspect(_, found) => {
+                found.map(|it| ([0, it.top, it.left], it.height, it.width))
+            }
             Self::Cube(found) => found.map(|it| (it.origin, it.side, it.side)),
         }?;
         Some((
@@ -32,13 +35,28 @@ impl Answer {
         ))
     }
 
+    /// Why there is no answer, if there is none.
+    pub fn lack(&self) -> String {
+        match self {
+            Self::OfAspect(aspect, _) if aspect.sides(1) != (1, 1) => {
+                let (height, width) = aspect.sides(1);
+                format!(
+                    "the smallest of this aspect, height {height} and width {width}, fits nowhere"
+                )
+            }
+            _ => "there is no one-cell".to_owned(),
+        }
+    }
+
     /// The answer's own keys, in the order they are shown.
     fn fields(&self) -> Vec<(&'static str, Value)> {
         let area = self.footprint().map(|(_, area)| area);
         let (height, width) = area.map_or((0, 0), |area| (area.height, area.width));
         let mut fields = match self {
             Self::Square(_) => vec![("side", json!(height))],
-            Self::Rectangle(_) => vec![("height", json!(height)), ("width", json!(width))],
+            Self::Rectangle(_) | Self::OfAspect(..) => {
+                vec![("height", json!(height)), ("width", json!(width))]
+            }
             Self::Cube(cube) => {
                 return vec![
                     ("side", json!(height)),
@@ -89,13 +107,13 @@ impl Answer {
     pub fn text(&self, sides: &[usize], ties: Option<&Ties<Self>>) -> String {
         let shape = match self {
             Self::Square(_) => "square",
-            Self::Rectangle(_) => "rectangle",
+            Self::Rectangle(_) | Self::OfAspect(..) => "rectangle",
             Self::Cube(_) => "cube",
         };
         let why = if self.footprint().is_none() {
-            " (there is no one-cell)"
+            format!(" ({})", self.lack())
         } else {
-            ""
+            String::new()
         };
         let mut text = format!("largest {shape} in {}: {}{why}", size(sides), self.words());
         if let Some(ties) = ties {

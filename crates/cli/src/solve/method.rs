@@ -5,7 +5,7 @@ use maxsq_bitscan::{Bitscan, Path};
 use maxsq_formats::Matrix;
 use maxsq_grid::{Grid, Volume};
 use maxsq_harness::registry;
-use maxsq_shapes::{Cube, Rectangle};
+use maxsq_shapes::{Aspect, Cube, Rectangle, rectangle_of_aspect};
 
 use super::Notes;
 use super::answer::{Answer, size};
@@ -43,6 +43,7 @@ pub enum Method {
     /// A solver of the registry, which gives the side alone.
     Profiled(String),
     Rectangle(fn(&Grid) -> Option<Rectangle>),
+    Aspect(Aspect),
     Cube(fn(&Volume) -> Option<Cube>),
 }
 
@@ -97,9 +98,27 @@ impl Method {
         Ok(method)
     }
 
+    pub fn of_aspect(
+        aspect: Aspect,
+        shape: Option<Shape>,
+        threads: Option<u16>,
+        notes: &mut Notes,
+    ) -> Result<Self> {
+        if let Some(shape @ (Shape::Square | Shape::Cube)) = shape {
+            bail!(Usage(format!(
+                "--aspect finds a rectangle; leave it out for a {}, or give --shape rectangle",
+                shape.name()
+            )));
+        }
+        if threads > Some(1) {
+            notes.say("note: --aspect runs on one thread; --threads is for bitscan".to_owned());
+        }
+        Ok(Self::Aspect(aspect))
+    }
+
     pub fn shape(&self) -> Shape {
         match self {
-            Self::Rectangle(_) | Self::RectangleBitscan(_) => Shape::Rectangle,
+            Self::Rectangle(_) | Self::RectangleBitscan(_) | Self::Aspect(_) => Shape::Rectangle,
             Self::Cube(_) => Shape::Cube,
             _ => Shape::Square,
         }
@@ -116,9 +135,16 @@ impl Method {
                  volume or a TIFF of several slices"
             ),
             (_, Matrix::Volume(volume)) => bail!(
-                "this is a volume of {} cells; give --shape cube, or choose a slice with --slice N",
-                size(&[volume.depth(), volume.rows(), volume.cols()])
+                "this is a volume of {} cells; choose a slice with --slice N{}",
+                size(&[volume.depth(), volume.rows(), volume.cols()]),
+                match self {
+                    Self::Aspect(_) => "",
+                    _ => ", or give --shape cube",
+                }
             ),
+            (&Self::Aspect(aspect), Matrix::Flat(grid)) => {
+                Answer::OfAspect(aspect, rectangle_of_aspect(grid, aspect))
+            }
             // One side of an empty array can be huge, and solvers size their tables by it.
             (Self::Rectangle(_) | Self::RectangleBitscan(_), Matrix::Flat(grid))
                 if grid.cells().is_empty() =>

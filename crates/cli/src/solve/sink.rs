@@ -3,6 +3,7 @@
 use maxsq_bitscan::{Path, RectangleStream, Stream};
 use maxsq_formats::{Matrix, RowSink};
 use maxsq_grid::Grid;
+use maxsq_shapes::{Aspect, AspectStream};
 
 use super::QUICK_CELLS;
 use super::answer::Answer;
@@ -10,6 +11,7 @@ use super::method::Shape;
 
 pub struct StreamSink {
     shape: Shape,
+    aspect: Option<Aspect>,
     path: Option<Path>,
     stream: Option<ShapeStream>,
     /// The width and cells, while they are few enough to look for ties in.
@@ -19,12 +21,14 @@ pub struct StreamSink {
 enum ShapeStream {
     Square(Box<Stream>),
     Rectangle(Box<RectangleStream>),
+    OfAspect(Aspect, Box<AspectStream>),
 }
 
 impl StreamSink {
-    pub fn new(shape: Shape, path: Option<Path>) -> Self {
+    pub fn new(shape: Shape, aspect: Option<Aspect>, path: Option<Path>) -> Self {
         Self {
             shape,
+            aspect,
             path,
             stream: None,
             kept: None,
@@ -59,6 +63,9 @@ impl StreamSink {
         match self.stream {
             Some(ShapeStream::Square(stream)) => Answer::Square(stream.finish()),
             Some(ShapeStream::Rectangle(stream)) => Answer::Rectangle(stream.finish()),
+            Some(ShapeStream::OfAspect(aspect, stream)) => {
+                Answer::OfAspect(aspect, stream.finish())
+            }
             None if self.shape == Shape::Rectangle => Answer::Rectangle(None),
             None => Answer::Square(None),
         }
@@ -67,6 +74,11 @@ impl StreamSink {
 
 impl RowSink for StreamSink {
     fn start(&mut self, cols: usize) {
+        if let Some(aspect) = self.aspect {
+            let stream = Box::new(AspectStream::new(cols, aspect));
+            self.stream = Some(ShapeStream::OfAspect(aspect, stream));
+            return;
+        }
         let stream = match self.shape {
             Shape::Rectangle => RectangleStream::new(cols, self.path)
                 .map(Box::new)
@@ -84,6 +96,7 @@ impl RowSink for StreamSink {
         match self.stream() {
             ShapeStream::Square(stream) => stream.push_bytes(row),
             ShapeStream::Rectangle(stream) => stream.push_bytes(row),
+            ShapeStream::OfAspect(_, stream) => stream.push_bytes(row),
         }
     }
 
@@ -92,6 +105,7 @@ impl RowSink for StreamSink {
         match self.stream() {
             ShapeStream::Square(stream) => stream.push_pbm(row, invert),
             ShapeStream::Rectangle(stream) => stream.push_pbm(row, invert),
+            ShapeStream::OfAspect(_, stream) => stream.push_pbm(row, invert),
         }
     }
 }

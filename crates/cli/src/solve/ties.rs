@@ -1,7 +1,7 @@
 //! Every largest answer, for `--all`.
 
 use maxsq_formats::Matrix;
-use maxsq_shapes::{Ties, all_cubes, all_rectangles, all_squares};
+use maxsq_shapes::{Ties, all_cubes, all_placements, all_rectangles, all_squares};
 
 use super::answer::Answer;
 
@@ -13,6 +13,9 @@ pub fn find(matrix: &Matrix, answer: &Answer, limit: usize) -> Ties<Answer> {
         }
         (Matrix::Flat(grid), &Answer::Rectangle(Some(largest))) => {
             as_answers(all_rectangles(grid, largest, limit), Answer::Rectangle)
+        }
+        (Matrix::Flat(grid), &Answer::OfAspect(_, Some(largest))) => {
+            as_answers(all_placements(grid, largest, limit), Answer::Rectangle)
         }
         (Matrix::Volume(volume), &Answer::Cube(Some(largest))) => {
             as_answers(all_cubes(volume, largest, limit), Answer::Cube)
