@@ -8,7 +8,9 @@ use crate::cells::Cells;
 use crate::error::Result;
 use crate::rule::Scale;
 use crate::sample::{Kind, Stored};
-use crate::{Input, Options, Reading, Want, axes, check_size, check_width};
+use crate::scaling::Scaling;
+use crate::selection::Selection;
+use crate::{Input, Options, Reading, Want, axes, check_size, check_width, memory};
 
 /// Short axes are read together, in runs of up to this many values.
 const JOINED_RUN: usize = 1 << 16;
@@ -20,8 +22,8 @@ struct StoredArray {
     is_bool: bool,
     is_fortran: bool,
     channel_axis: Option<usize>,
-    /// The slope and intercept that turn a stored number into its value.
-    scaling: Option<(f64, f64)>,
+    /// It applies unless a flag gives the rule.
+    scaling: Option<Scaling>,
 }
 
 impl StoredArray {
@@ -33,18 +35,25 @@ impl StoredArray {
         options: &Options,
         want: Want<'_>,
     ) -> Result<Reading> {
-        let spatial = axes::spatial(&self.sides, self.channel_axis, options)?;
-        let is_by_rows = !self.is_fortran && self.channel_axis.is_none() && spatial.len() == 2;
+        let selection = Selection::new(&self.sides, self.is_fortran, self.channel_axis, options)?;
+        let spatial = selection.spatial.clone();
+        let is_by_rows = !self.is_fortran && selection.keeps_all() && spatial.len() == 2;
         let mut cells = Cells::new(scale, options, want.kept_if(!is_by_rows));
-        if self.scaling.is_none() {
-            cells.rule.round_to(self.stored);
+        cells.rule.round_to(self.stored);
+        if let Some(scaling) = self.scaling {
+            cells.remark_on(scaling, "took the values of the stored numbers");
+            cells.rule.evidence.scaling = self.scaling.filter(|_| !options.has_rule());
         }
         cells.expect(&spatial)?;
+        cells.selection = Some(selection);
         let [runs, run] = if is_by_rows {
             [spatial[0], spatial[1]]
         } else {
             self.runs()?
         };
+        let widened = if self.stored.bytes == 1 { 0 } else { 8 };
+        input.expect_rows(runs, run * self.stored.bytes)?;
+        memory::expect(run * runs.min(1) * (2 * self.stored.bytes + widened + 2))?;
         if cells.rule.is_given() {
             input.read_once();
         }
@@ -54,7 +63,7 @@ impl StoredArray {
             self.push_runs(input, runs, run, cells)
         })?;
         if self.is_fortran {
-            cells.leave_fortran_order(&self.sides);
+            cells.leave_fortran_order()?;
         }
         cells.finish_array(&self.sides, self.channel_axis)
     }
@@ -111,13 +120,15 @@ impl StoredArray {
                 truths.extend(bytes.iter().map(|&byte| byte.min(1)));
                 return cells.push(&truths, &place);
             }
-            if is_bytes && self.scaling.is_none() {
+            let scaling = cells.rule.evidence.scaling;
+            if is_bytes && scaling.is_none() {
                 return cells.push(bytes, &place);
             }
             self.stored.decode(bytes, &mut values);
-            if let Some((slope, intercept)) = self.scaling {
+            if let Some(scaling) = scaling {
+                cells.rule.observe_stored(&values);
                 for value in &mut values {
-                    *value = *value * slope + intercept;
+                    *value = scaling.value(*value);
                 }
             }
             cells.push(&values, &place)

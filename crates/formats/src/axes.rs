@@ -1,7 +1,7 @@
 //! Brings an array of any number of axes to a matrix or a volume.
 
-use crate::Options;
 use crate::error::{Result, counted, fail};
+use crate::{Options, memory};
 
 /// Grey, grey with alpha, RGB and RGBA.
 pub(crate) const MAX_USUAL_CHANNELS: usize = 4;
@@ -17,20 +17,18 @@ pub(crate) fn index(indices: &[usize]) -> String {
     format!("[{}]", size(indices).replace('×', ", "))
 }
 
-/// The two or three sides that are left without the channels and the axes of length one.
+/// The two or three axes that are left without the channels and those of length one.
 pub(crate) fn spatial(
     sides: &[usize],
     channel_axis: Option<usize>,
     options: &Options,
 ) -> Result<Vec<usize>> {
-    let mut left = sides.to_vec();
-    if let Some(axis) = channel_axis {
-        left.remove(axis);
-    }
+    let mut left: Vec<usize> = (0..sides.len()).collect();
+    left.retain(|&axis| Some(axis) != channel_axis);
     while left.len() > 2 + usize::from(options.wants_volume()) {
-        match left.iter().position(|&side| side == 1) {
-            Some(_) if left.ends_with(&[1]) => left.truncate(left.len() - 1),
-            Some(axis) => drop(left.remove(axis)),
+        match left.iter().position(|&axis| sides[axis] == 1) {
+            Some(_) if sides[left[left.len() - 1]] == 1 => drop(left.pop()),
+            Some(place) => drop(left.remove(place)),
             None => break,
         }
     }
@@ -78,28 +76,15 @@ pub(crate) fn guess_channels(
     None
 }
 
-/// The cells at `index` along `axis`.
-pub(crate) fn select(cells: &[u8], sides: &[usize], axis: usize, index: usize) -> Vec<u8> {
-    if cells.is_empty() {
-        return Vec::new();
-    }
-    let run: usize = sides[axis + 1..].iter().product();
-    let mut chosen = Vec::with_capacity(cells.len() / sides[axis]);
-    for block in cells.chunks(run * sides[axis]) {
-        chosen.extend_from_slice(&block[index * run..][..run]);
-    }
-    chosen
-}
-
 /// Turns Fortran order into C order, in bands that stay in cache.
-pub(crate) fn to_c_order(cells: &[u8], sides: &[usize]) -> Vec<u8> {
+pub(crate) fn to_c_order(cells: Vec<u8>, sides: &[usize]) -> Result<Vec<u8>> {
     const BAND: usize = 64;
     let long: Vec<usize> = sides.iter().copied().filter(|&side| side != 1).collect();
     let (&[first, ref inner @ .., last], false) = (&long[..], cells.is_empty()) else {
-        return cells.to_vec();
+        return Ok(cells);
     };
     let middle: usize = inner.iter().product();
-    let mut ordered = vec![0; cells.len()];
+    let mut ordered = memory::zeroed(cells.len())?;
     for j in 0..middle {
         let reverse =
             |(rest, sum): (usize, usize), &side: &usize| (rest / side, sum * side + rest % side);
@@ -113,5 +98,5 @@ pub(crate) fn to_c_order(cells: &[u8], sides: &[usize]) -> Vec<u8> {
             }
         }
     }
-    ordered
+    Ok(ordered)
 }

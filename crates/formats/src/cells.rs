@@ -2,10 +2,12 @@
 
 use maxsq_grid::{Grid, MAX_SIDE, Volume};
 
-use crate::error::{Result, counted, fail};
+use crate::error::{Result, fail};
 use crate::rule::{Gaps, Rule, Scale};
 use crate::sample::{Sample, unpack};
-use crate::{Matrix, Options, axes, check_size, check_width};
+use crate::scaling::Scaling;
+use crate::selection::{Selection, append};
+use crate::{Matrix, Options, axes, check_size, check_width, memory};
 
 /// How a transparent or nodata pixel is drawn.
 const GAP_SHADE: u8 = 96;
@@ -65,6 +67,8 @@ pub(crate) struct Cells<'a> {
     want: Want<'a>,
     /// Whether the picture shows 0 as white.
     pub is_negative: bool,
+    /// The part of an array to keep, where its sides are known before its cells.
+    pub selection: Option<Selection>,
     picture: Vec<u8>,
     kept: Vec<u8>,
     row: Vec<u8>,
@@ -80,6 +84,7 @@ impl<'a> Cells<'a> {
             options: options.clone(),
             want,
             is_negative: false,
+            selection: None,
             picture: Vec::new(),
             kept: Vec::new(),
             row: Vec::new(),
@@ -97,6 +102,16 @@ impl<'a> Cells<'a> {
         }
     }
 
+    /// Tells of a file's scaling: under a flag with a warning, and else with a note that starts so.
+    pub fn remark_on(&mut self, scaling: Scaling, note: &str) {
+        match scaling.warning(&self.options) {
+            Some(warning) => self.warnings.push(warning),
+            None => self
+                .notes
+                .push(format!("{note}, which this file {}", scaling.words())),
+        }
+    }
+
     /// Has `push_rows` add every row, and again if the rule that the first row suggested proves
     /// wrong for the whole. Every reader of an image or raster must add its rows this way.
     pub fn fill(&mut self, mut push_rows: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
@@ -105,6 +120,9 @@ impl<'a> Cells<'a> {
             self.rows = 0;
             self.kept.clear();
             self.picture.clear();
+            if let Some(selection) = &mut self.selection {
+                selection.restart();
+            }
             push_rows(self)?;
         }
         Ok(())
@@ -127,7 +145,7 @@ impl<'a> Cells<'a> {
             *cell &= u8::from(!is_nodata);
         }
         if matches!(self.want, Want::Picture) {
-            self.paint(values, gaps);
+            self.paint(values, gaps)?;
         }
         self.deliver()
     }
@@ -150,12 +168,12 @@ impl<'a> Cells<'a> {
         self.push_pixels(&bits, Gaps::default())
     }
 
-    fn paint<T: Sample>(&mut self, values: &[T], gaps: Gaps) {
+    fn paint<T: Sample>(&mut self, values: &[T], gaps: Gaps) -> Result<()> {
         let (white, palette) = match &self.rule.evidence.scale {
             Scale::Grey(white) => (*white, None),
             Scale::Palette(greys) => (255.0, Some(greys)),
             Scale::Bits(_) if self.is_negative => (1.0, None),
-            _ => return,
+            _ => return Ok(()),
         };
         let (step, flip) = (255.0 / white, if self.is_negative { 255 } else { 0 });
         let shade = |(col, &value): (usize, &T)| match palette {
@@ -163,7 +181,9 @@ impl<'a> Cells<'a> {
             Some(greys) => greys[value.into() as usize],
             None => (value.into() * step) as u8 ^ flip,
         };
+        memory::reserve(&mut self.picture, values.len())?;
         self.picture.extend(values.iter().enumerate().map(shade));
+        Ok(())
     }
 
     fn deliver(&mut self) -> Result<()> {
@@ -172,21 +192,21 @@ impl<'a> Cells<'a> {
                 sink.start(self.row.len());
             }
             sink.push_bytes(&self.row);
-        } else if self.kept.try_reserve(self.row.len()).is_ok() {
-            self.kept.extend_from_slice(&self.row);
+        } else if let Some(selection) = &mut self.selection {
+            selection.keep(&self.row, &mut self.kept)?;
         } else {
-            fail!(
-                "memory ran out in row {}; the square of a raw PBM needs almost none",
-                self.rows
-            );
+            append(&self.row, &mut self.kept)?;
         }
         self.rows += 1;
         Ok(())
     }
 
     /// Rearranges the cells of a file that stores its first axis fastest.
-    pub fn leave_fortran_order(&mut self, sides: &[usize]) {
-        self.kept = axes::to_c_order(&self.kept, sides);
+    pub fn leave_fortran_order(&mut self) -> Result<()> {
+        if let Some(selection) = &self.selection {
+            self.kept = axes::to_c_order(std::mem::take(&mut self.kept), selection.sides())?;
+        }
+        Ok(())
     }
 
     pub fn finish(self, sides: &[usize]) -> Result<Reading> {
@@ -202,22 +222,17 @@ impl<'a> Cells<'a> {
         if self.options.array.is_some() {
             fail!("--array is for .npz files and JSON objects; leave it out");
         }
-        let mut sides = axes::spatial(stored, channel_axis, &self.options)?;
-        self.expect(&sides)?;
-        let channels = channel_axis.map_or(1, |axis| stored[axis]);
-        let channel = self.options.channel_of(channels)?;
-        if let Some(axis) = channel_axis {
-            self.keep_channel(stored, axis, channel);
-        }
-        if sides.len() < stored.len() {
-            let (stored, sides) = (axes::size(stored), axes::size(&sides));
+        let selection = match self.selection.take() {
+            Some(selection) => selection,
+            None => self.select_from_kept(stored, channel_axis)?,
+        };
+        self.warnings.extend(selection.warning());
+        if selection.spatial.len() < stored.len() {
+            let [stored, spatial] = [stored, &selection.spatial].map(axes::size);
             self.notes
-                .push(format!("read the array of {stored} as {sides}"));
+                .push(format!("read the array of {stored} as {spatial}"));
         }
-        if let Some(index) = self.options.slice {
-            self.keep_slice(&sides, index)?;
-            sides.remove(0);
-        }
+        let sides = selection.sides().to_vec();
         let rule = self.rule.explain(&mut self.notes, &mut self.warnings)?;
         let matrix = match (&self.want, &sides[..]) {
             (Want::Rows(_), _) => None,
@@ -238,27 +253,16 @@ impl<'a> Cells<'a> {
         })
     }
 
-    fn keep_channel(&mut self, sides: &[usize], axis: usize, channel: usize) {
-        let chosen = axes::select(&self.kept, sides, axis, channel);
-        let differs = |other| axes::select(&self.kept, sides, axis, other) != chosen;
-        if self.options.channel.is_none() && (1..sides[axis]).any(differs) {
-            self.warnings.push(format!(
-                "axis {axis} holds {} channels that differ, and channel 0 was read; choose one                  with --channel N",
-                sides[axis]
-            ));
+    fn select_from_kept(
+        &mut self,
+        stored: &[usize],
+        channel_axis: Option<usize>,
+    ) -> Result<Selection> {
+        let mut selection = Selection::new(stored, false, channel_axis, &self.options)?;
+        self.expect(&selection.spatial)?;
+        if !selection.keeps_all() {
+            selection.keep(&std::mem::take(&mut self.kept), &mut self.kept)?;
         }
-        self.kept = chosen;
-    }
-
-    fn keep_slice(&mut self, sides: &[usize], index: usize) -> Result<()> {
-        let &[depth, _, _] = sides else {
-            fail!("the matrix has two dimensions; leave out --slice");
-        };
-        if index >= depth {
-            let slices = counted(depth, "slice");
-            fail!("there is no slice {index}: the volume has {slices}, counted from 0");
-        }
-        self.kept = axes::select(&self.kept, sides, 0, index);
-        Ok(())
+        Ok(selection)
     }
 }

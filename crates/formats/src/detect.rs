@@ -36,21 +36,7 @@ fn image_reader(head: &[u8]) -> Option<(&'static str, ImageReader)> {
         [0x89, b'P', b'N', b'G', ..] => ("a PNG image", png::read),
         [0xff, 0xd8, 0xff, ..] => ("a JPEG image", jpeg::read),
         [b'G', b'I', b'F', b'8', _, b'a', ..] => ("a GIF image", gif::read),
-        [
-            b'R',
-            b'I',
-            b'F',
-            b'F',
-            _,
-            _,
-            _,
-            _,
-            b'W',
-            b'E',
-            b'B',
-            b'P',
-            ..,
-        ] => ("a WebP image", webp::read),
+        _ if webp::starts(head) => ("a WebP image", webp::read),
         _ => return None,
     })
 }
@@ -76,10 +62,11 @@ pub(crate) fn read(mut input: Input, options: &Options, want: Want<'_>) -> Resul
     let head = input.head();
     if let Some((kind, read_image)) = image_reader(head) {
         options.expect_no_table(kind)?;
-        if let (None, Some(path), false) = (&ros, input.path(), options.has_rule()) {
-            ros = ros::beside(path)?;
+        let mut request = Request::new(options, want, ros);
+        if let Some(path) = input.path() {
+            request.read_sidecars(path)?;
         }
-        read_image(&mut input, Request::new(options, want, ros))
+        read_image(&mut input, request)
     } else if let Some((kind, read_array)) = array_reader(head) {
         options.expect_no_table(kind)?;
         read_array(&mut input, options, want)

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Result, fail};
+use crate::memory;
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and ends every line with LF.
 pub fn decode_text(bytes: &[u8]) -> Result<String> {
@@ -26,7 +27,11 @@ pub fn decode_text(bytes: &[u8]) -> Result<String> {
 /// title in an unknown one does no harm.
 pub(crate) fn decode_matrix_text(bytes: Vec<u8>) -> Result<String> {
     let (encoding, body) = detect(&bytes)?;
-    if encoding != UTF_8 || body.len() < bytes.len() {
+    let needs_decoding = encoding != UTF_8 || body.len() < bytes.len();
+    if needs_decoding || !bytes.is_ascii() || bytes.contains(&b'\r') {
+        memory::expect(3 * bytes.len())?;
+    }
+    if needs_decoding {
         return decode_text(&bytes);
     }
     let text = match String::from_utf8(bytes) {

@@ -16,7 +16,10 @@ impl Error {
 
 impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Self {
-        Self(error.to_string())
+        match error.kind() {
+            std::io::ErrorKind::OutOfMemory => out_of_memory(),
+            _ => Self(error.to_string()),
+        }
     }
 }
 
@@ -51,6 +54,14 @@ pub(crate) fn damaged(what: &str) -> Error {
     Error(format!(
         "the {what} is cut short or damaged; copy or save it again"
     ))
+}
+
+pub(crate) fn out_of_memory() -> Error {
+    Error(
+        "there is not enough memory to read the file; allow more, or save it as raw PBM or PGM, \
+         which are solved as they are read"
+            .to_owned(),
+    )
 }
 
 /// A number as a user would type it, with an exponent if it is very large or small.

@@ -3,6 +3,7 @@
 //! Without a flag, the rule for an image depends on all its levels. The first row gives a guess,
 //! and the file is read again only if the guess puts some level on the wrong side.
 
+mod advice;
 mod census;
 mod choice;
 mod evidence;
@@ -114,12 +115,21 @@ impl Rule {
             let new: (f64, String) = (values[col].into(), place(col));
             if new.0.is_nan() {
                 let place = new.1;
-                fail!("{place}: the value is missing (NaN); {CHOOSE}, and it counts as 0");
+                let usual = self.non_zero.as_ref().map(|(value, _)| *value);
+                let mut others = values.iter().map(|&value| value.into());
+                let usual = usual.or_else(|| others.find(|value| value.abs() > 0.0));
+                let usual = self.evidence.spell(usual.unwrap_or(1.0));
+                fail!(
+                    "{place}: the value is missing (NaN); {CHOOSE}, such as --value {usual}, and \
+                     it counts as 0"
+                );
             }
             if let Some(old) = self.non_zero.take() {
                 let ((odd, place), (usual, _)) = if new.0 == 1.0 { (old, new) } else { (new, old) };
                 let (odd, usual) = (self.evidence.spell(odd), self.evidence.spell(usual));
-                fail!("{place}: the value {odd} is neither 0 nor {usual}; {CHOOSE}");
+                fail!(
+                    "{place}: the value {odd} is neither 0 nor {usual}; {CHOOSE}, such as --value {usual}"
+                );
             }
             self.non_zero = Some(new);
         }
@@ -133,6 +143,13 @@ impl Rule {
         if self.stage == Stage::BeforeFirstRow {
             self.choice = Choice::by_levels(&self.evidence).unwrap_or_default();
             self.stage = Stage::Guessed;
+        }
+    }
+
+    /// Counts a row before it is scaled, since flags mean the stored numbers.
+    pub fn observe_stored(&mut self, stored: &[f64]) {
+        if self.stage != Stage::Settled {
+            self.evidence.unscaled.add(stored);
         }
     }
 
@@ -173,11 +190,10 @@ impl Rule {
                 notes.push(format!("took {count} as {cell}"));
             }
         }
-        for remark in &self.choice.remarks {
-            match remark {
-                Remark::Assumed(what) => notes.push(format!("{what}; {}", evidence.advice())),
-                Remark::Doubt(why) => warnings.push(format!("{why}; {}", evidence.advice())),
-            }
+        match &self.choice.remark {
+            Some(Remark::Assumed(what)) => notes.push(format!("{what}; {}", evidence.advice())),
+            Some(Remark::Guess(why)) => warnings.push(format!("{why}; {}", evidence.advice())),
+            None => {}
         }
         let rule = match &self.non_zero {
             Some((value, place)) if *value != 1.0 => {
@@ -185,7 +201,7 @@ impl Rule {
                 if evidence.values.levels().counts.len() == 1 {
                     fail!(
                         "{place}: the value {value} is neither 0 nor 1, and every cell has it; \
-                         {CHOOSE}"
+                         {CHOOSE}, such as --value {value}"
                     );
                 }
                 format!("{value}, the only value besides 0")

@@ -1,5 +1,7 @@
 //! The numbers that files store.
 
+mod half;
+
 /// A type that rows are classified in. Narrow ones keep the loops vectorised.
 pub(crate) trait Sample: Copy + PartialOrd + Into<f64> {
     const ZERO: Self;
@@ -80,7 +82,7 @@ impl Stored {
             }};
         }
         match (self.kind, self.bytes) {
-            (Kind::Float, 2) => read!(half::f16, f64::from),
+            (Kind::Float, 2) => read!(u16, half::from_bits),
             (Kind::Float, 4) => read!(f32, f64::from),
             (Kind::Float, _) => read!(f64, f64::from),
             (Kind::Signed, 1) => read!(i8, f64::from),
@@ -97,7 +99,7 @@ impl Stored {
     /// The bytes that hold `value`.
     pub fn encode(self, value: f64) -> Vec<u8> {
         let bits = match (self.kind, self.bytes) {
-            (Kind::Float, 2) => half::f16::from_f64(value).to_bits().into(),
+            (Kind::Float, 2) => half::to_bits(value).into(),
             (Kind::Float, 4) => (value as f32).to_bits().into(),
             (Kind::Float, _) => value.to_bits(),
             (Kind::Signed, _) => value as i64 as u64,
@@ -114,7 +116,7 @@ impl Stored {
     /// of 0.7, as in NumPy.
     pub fn rounded(self, value: f64) -> f64 {
         match (self.kind, self.bytes) {
-            (Kind::Float, 2) => half::f16::from_f64(value).into(),
+            (Kind::Float, 2) => half::from_bits(half::to_bits(value)),
             (Kind::Float, 4) => (value as f32).into(),
             _ => value,
         }

@@ -10,6 +10,7 @@ mod lines;
 mod literal;
 mod map;
 mod pasted;
+mod printed_by_r;
 mod table;
 
 use self::lines::Line;
@@ -26,7 +27,7 @@ pub(crate) fn read(text: &str, named_as_table: bool, options: &Options) -> Resul
     if text.len() > MAX_LINES && text.lines().nth(MAX_LINES).is_some() {
         fail!("the text is past the limit of {MAX_LINES} lines; save it as raw PBM or .npy");
     }
-    let (lines, mut notes) = lines::content(text);
+    let (lines, mut notes) = lines::content(text)?;
     let map_header = map::header_length(&lines);
     // Its rows may start with `#`, and so it is sought among the comments too.
     if map_header.is_none()
@@ -48,6 +49,8 @@ pub(crate) fn read(text: &str, named_as_table: bool, options: &Options) -> Resul
             &lines[header.end..],
             options,
         )?
+    } else if let Some(start) = printed_by_r::find(&lines) {
+        pasted::read_r(&lines, start, options)?
     } else {
         let read_table = || pasted::read_table(&lines, named_as_table, options);
         match literal::find(text, &lines) {

@@ -1,5 +1,8 @@
 //! `maxsq solve` and `maxsq generate`.
 
+#[cfg(target_os = "linux")]
+mod memory;
+
 use std::fs;
 use std::path::Path;
 
@@ -88,6 +91,36 @@ fn all_lists_the_ties_up_to_the_limit_and_counts_them_all() {
     .success();
     assert_eq!(stdout(&streamed), stdout(&one));
     assert_contains(&stderr(&streamed), "3 rectangles have this area");
+}
+
+#[test]
+fn an_aspect_is_width_to_height_and_works_with_all_and_overlay() {
+    let ones = "0111111\n".repeat(4);
+    let pbm = b"P4 7 4 \x7e\x7e\x7e\x7e";
+    for (aspect, expected) in [
+        ("2:1", "height 3, width 6, area 18, top 0, left 1"),
+        ("1:2", "height 4, width 2, area 8, top 0, left 1"),
+        ("16:9", "height 3, width 5, area 15, top 0, left 1"),
+        ("1.5:1", "height 4, width 6, area 24, top 0, left 1"),
+        (
+            "7:1",
+            "area 0 (the smallest of this aspect, height 1 and width 7, fits nowhere)",
+        ),
+    ] {
+        for input in [ones.as_bytes(), pbm] {
+            let outcome = solve(input, &format!("--aspect {aspect}")).success();
+            assert_contains(&stdout(&outcome), expected);
+        }
+    }
+    let dir = tempdir().unwrap();
+    fs::write(dir.path().join("m.txt"), ones).unwrap();
+    let flags = "--shape rectangle --aspect 16:9 --all --limit 2 --json --overlay m.png";
+    let outcome = run(dir.path(), &format!("solve m.txt {flags}")).success();
+    let answer: Value = serde_json::from_str(&stdout(&outcome)).unwrap();
+    assert_eq!(answer["count"], 4);
+    let second = json!({"height": 3, "width": 5, "area": 15, "top": 0, "left": 2});
+    assert_eq!(answer["all"][1], second);
+    assert!(dir.path().join("m.png").exists());
 }
 
 #[test]
@@ -189,6 +222,17 @@ fn bad_input_exits_with_1_and_wrong_usage_with_2() {
         ),
         (GRID, "--threshold 1 --value 1", 2, "cannot be used with"),
         (GRID, "--threshold nan", 2, "give a number"),
+        (GRID, "--aspect 16", 2, "such as 16:9"),
+        (GRID, "--aspect 0:1", 2, "above 0"),
+        (GRID, "--aspect -4:3", 2, "above 0"),
+        (GRID, "--aspect 4:3 --shape square", 2, "finds a rectangle"),
+        (
+            GRID,
+            "--aspect 4:3 --solver dp-full",
+            2,
+            "cannot be used with",
+        ),
+        (VOLUME, "--aspect 4:3", 1, "--slice N"),
         (GRID, "--limit 3", 2, "--all"),
         (GRID, "--channel 1", 1, "has 1 channel"),
         (GRID, "--array mask", 1, "--array is for .npz"),

@@ -1,9 +1,10 @@
 //! NIfTI-1 and NIfTI-2 volumes, with their axes in the order that nibabel gives them.
 
 use super::StoredArray;
-use crate::error::{Result, damaged, fail, spelled};
+use crate::error::{Result, damaged, fail};
 use crate::rule::Scale;
 use crate::sample::{Kind, Stored, unsigned};
+use crate::scaling::Scaling;
 use crate::{Input, Options, Reading, Want};
 
 /// The offset of a field in a header, and the kind and size of its numbers.
@@ -58,26 +59,13 @@ pub(crate) fn starts(head: &[u8]) -> bool {
 }
 
 pub(crate) fn read(input: &mut Input, options: &Options, want: Want<'_>) -> Result<Reading> {
-    let (mut array, start) = read_header(input.head())?;
-    let stored_units = array.scaling.take_if(|_| options.has_rule());
+    let (array, start) = read_header(input.head())?;
     input.seek(start)?;
     let mut reading = array.read(input, Scale::Unbounded, options, want)?;
     // The checksum of a .nii.gz is only met at its end.
     if !input.up_to(1 << 16)?.is_empty() {
         let warning = "the file holds more data than its header describes; the rest was skipped";
         reading.warnings.push(warning.to_owned());
-    }
-    if let (Some((slope, intercept)), Some(flag)) =
-        (stored_units, options.threshold.or(options.value))
-    {
-        reading.warnings.push(format!(
-            "--threshold and --value mean stored numbers, which this file scales by {} and shifts \
-             by {}; a scaled value of {} is stored as {}",
-            spelled(slope),
-            spelled(intercept),
-            spelled(flag),
-            spelled((flag - intercept) / slope)
-        ));
     }
     let note = "positions and --slice follow the stored axes i, j, k, as nibabel's arrays do";
     reading.notes.push(note.to_owned());
@@ -119,14 +107,6 @@ fn read_header(head: &[u8]) -> Result<(StoredArray, u64)> {
     let sides = sides.ok_or_else(|| damaged("NIfTI header"))?.iter();
     let sides: Vec<usize> = sides.map(|&side| side as usize).collect();
     let scaling = numbers(version.scaling, 2);
-    let scaling = (
-        scaling[0],
-        if scaling[1].is_finite() {
-            scaling[1]
-        } else {
-            0.0
-        },
-    );
     let array = StoredArray {
         // The first three axes are space, and later ones time or components.
         channel_axis: (3..sides.len()).find(|&axis| sides[axis] > 1),
@@ -134,7 +114,7 @@ fn read_header(head: &[u8]) -> Result<(StoredArray, u64)> {
         stored,
         is_bool: false,
         is_fortran: true,
-        scaling: Some(scaling).filter(|&(slope, _)| slope.is_normal() && scaling != (1.0, 0.0)),
+        scaling: Scaling::new(scaling[0], scaling[1], stored.kind),
     };
     // Four bytes after the header tell of extensions.
     let start = numbers(version.start, 1)[0] as u64;

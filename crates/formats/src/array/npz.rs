@@ -13,7 +13,17 @@ use crate::{Input, Options, Reading, Want};
 
 const LISTED_NAMES: usize = 12;
 
-type Archive = ZipSliceArchive<Rc<[u8]>>;
+type Archive = ZipSliceArchive<Shared>;
+
+/// The archive's bytes, which each open member holds on to. `Rc<[u8]>` would copy them once.
+#[derive(Clone)]
+struct Shared(Rc<Vec<u8>>);
+
+impl AsRef<[u8]> for Shared {
+    fn as_ref(&self) -> &[u8] {
+        &self.0
+    }
+}
 
 struct Member {
     name: String,
@@ -22,7 +32,8 @@ struct Member {
 }
 
 pub(crate) fn read(input: &mut Input, options: &Options, want: Want<'_>) -> Result<Reading> {
-    let archive: Archive = ZipArchive::from_slice(input.whole()?.into()).map_err(broken)?;
+    let archive: Archive =
+        ZipArchive::from_slice(Shared(Rc::new(input.whole()?))).map_err(broken)?;
     let members = members(&archive)?;
     let member = choose(&archive, &members, options)?;
     let options = Options {
@@ -112,7 +123,7 @@ fn choose<'a>(archive: &Archive, members: &'a [Member], options: &Options) -> Re
 fn open(archive: &Archive, member: &Member) -> Result<Input> {
     let entry = archive.get_entry(member.place).map_err(broken)?;
     let (start, end) = entry.compressed_data_range();
-    let mut bytes = Cursor::new(Rc::clone(archive.get_ref()));
+    let mut bytes = Cursor::new(archive.get_ref().clone());
     bytes.set_position(start);
     let packed = bytes.take(end - start);
     let unpacked: Box<dyn Read> = match member.method {

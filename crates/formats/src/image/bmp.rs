@@ -1,8 +1,9 @@
 //! Windows bitmaps, with their palette indices.
 
 use super::pixels::{Colour, PixelFormat, palette};
-use super::{Request, USUAL_EXPANSION, expect_room, zeroed};
+use super::{Request, USUAL_EXPANSION, expect_room};
 use crate::error::{Result, damaged, fail};
+use crate::memory::zeroed;
 use crate::sample::unsigned;
 use crate::{Input, Reading, check_size};
 

@@ -1,7 +1,7 @@
 //! Rows of stored pixels to levels.
 
 use super::pixels::{Colour, PixelFormat, luma};
-use crate::Options;
+use super::tiff::ValidityMask;
 use crate::cells::Cells;
 use crate::error::{Result, fail};
 use crate::rule::Gaps;
@@ -10,10 +10,9 @@ use crate::sample::{Sample, is_nodata, unpack};
 /// Converts rows, reusing its buffers.
 pub(super) struct Converter {
     format: PixelFormat,
-    /// The least grey of a colour other than black. At 1, a label such as (1, 0, 0) is not lost.
-    least_colour: u16,
-    /// The next row of a validity mask, where 0 marks nodata; or nothing.
-    pub valid: Vec<u8>,
+    mask: Option<ValidityMask>,
+    /// The mask's current row, where 0 marks nodata; or nothing.
+    valid: Vec<u8>,
     narrow: Vec<u8>,
     wide: Vec<u16>,
     floats: Vec<f64>,
@@ -23,10 +22,10 @@ pub(super) struct Converter {
 }
 
 impl Converter {
-    pub fn new(format: PixelFormat, options: &Options) -> Self {
+    pub fn new(format: PixelFormat) -> Self {
         Self {
             format,
-            least_colour: u16::from(!options.has_rule()),
+            mask: None,
             valid: Vec::new(),
             narrow: Vec::new(),
             wide: Vec::new(),
@@ -37,7 +36,25 @@ impl Converter {
         }
     }
 
+    /// Applies a mask, or none, to the rows of an image with these sides.
+    pub fn set_mask(&mut self, mask: Option<ValidityMask>, sides: &[usize]) -> Result<()> {
+        if let Some(mask) = &mask {
+            mask.expect_sides(sides)?;
+        }
+        self.mask = mask;
+        self.valid.clear();
+        Ok(())
+    }
+
+    fn read_mask(&mut self, row: usize) -> Result<()> {
+        match &mut self.mask {
+            Some(mask) => mask.read_row(row, &mut self.valid),
+            None => Ok(()),
+        }
+    }
+
     pub fn push(&mut self, row: usize, bytes: &[u8], cells: &mut Cells) -> Result<()> {
+        self.read_mask(row)?;
         let format = &self.format;
         if !format.is_bounded() {
             return self.push_unbounded(bytes, cells);
@@ -66,7 +83,7 @@ impl Converter {
             }
             wide.extend(samples.iter().map(|&sample| u16::from(sample)));
         }
-        let outcome = self.push_samples(row, &wide, cells);
+        let outcome = self.push_bounded(row, &wide, cells);
         self.wide = wide;
         outcome
     }
@@ -94,6 +111,11 @@ impl Converter {
     }
 
     pub fn push_samples(&mut self, row: usize, samples: &[u16], cells: &mut Cells) -> Result<()> {
+        self.read_mask(row)?;
+        self.push_bounded(row, samples, cells)
+    }
+
+    fn push_bounded(&mut self, row: usize, samples: &[u16], cells: &mut Cells) -> Result<()> {
         self.check_range(row, samples)?;
         let format = &self.format;
         find_nodata(format, samples, &self.valid, &mut self.nodata);
@@ -124,10 +146,9 @@ impl Converter {
         match format.colour {
             _ if format.channels == 1 => return cells.push_pixels(samples, gaps),
             Colour::Channel(channel) => self.greys.extend(pixels.map(|pixel| pixel[channel])),
-            _ => self.greys.extend(pixels.map(|rgb| {
-                let least = (rgb[0] | rgb[1] | rgb[2]).min(self.least_colour);
-                luma(rgb[0], rgb[1], rgb[2]).max(least)
-            })),
+            _ => self
+                .greys
+                .extend(pixels.map(|rgb| luma(rgb[0], rgb[1], rgb[2]))),
         }
         cells.push_pixels(&self.greys, gaps)
     }
@@ -160,14 +181,12 @@ fn find_nodata<T: Sample>(
     marks: &mut Vec<bool>,
 ) {
     marks.clear();
-    if let Some(nodata) = format.nodata {
-        let read = match format.colour {
-            Colour::Channel(channel) => channel..channel + 1,
-            _ => 0..format.channels.min(3),
+    if !format.nodata.is_empty() {
+        let is_missing = |pixel: &[T]| {
+            let mut declared = format.nodata.iter();
+            declared.all(|&(sample, nodata)| is_nodata(pixel[sample].into(), nodata))
         };
-        let is_missing = |&sample: &T| is_nodata(sample.into(), nodata);
-        let pixels = samples.chunks_exact(format.channels);
-        marks.extend(pixels.map(|pixel| pixel[read.clone()].iter().all(is_missing)));
+        marks.extend(samples.chunks_exact(format.channels).map(is_missing));
     }
     if !valid.is_empty() {
         marks.resize(format.cols, false);

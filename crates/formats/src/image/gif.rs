@@ -3,8 +3,9 @@
 use gif::{DecodeOptions, MemoryLimit};
 
 use super::pixels::{PixelFormat, palette};
-use super::{Request, USUAL_EXPANSION, expect_room, zeroed};
+use super::{Request, USUAL_EXPANSION, expect_room};
 use crate::error::{Result, damaged};
+use crate::memory::zeroed;
 use crate::{Input, Reading};
 
 pub(crate) fn read(input: &mut Input, mut request: Request<'_>) -> Result<Reading> {

@@ -2,11 +2,11 @@
 
 use super::Request;
 use super::converter::Converter;
-use crate::Reading;
 use crate::cells::Cells;
 use crate::error::{Result, fail};
 use crate::rule::Scale;
 use crate::sample::{Kind, Stored};
+use crate::{Reading, memory};
 
 /// What a pixel's samples mean.
 #[derive(Debug, Clone, PartialEq)]
@@ -39,15 +39,17 @@ pub(super) struct PixelFormat {
     pub white: Option<u16>,
     /// The samples of the one colour that is transparent.
     pub colour_key: Option<Vec<u16>>,
-    /// A pixel whose colour samples all have this value holds no data.
-    pub nodata: Option<f64>,
+    /// A pixel holds no data if each of these samples has the value beside it.
+    pub nodata: Vec<(usize, f64)>,
     pub is_lossy: bool,
 }
 
-/// ITU-R 601 luma, rounded as Pillow rounds it.
+/// ITU-R 601 luma, rounded as Pillow rounds it, except that only black gives 0. So a label such as
+/// (1, 0, 0) is not lost, nor is the darkest pixel of a photograph taken for its border.
 pub(super) fn luma(red: u16, green: u16, blue: u16) -> u16 {
     let sum = u32::from(red) * 19595 + u32::from(green) * 38470 + u32::from(blue) * 7471;
-    ((sum + 0x8000) >> 16) as u16
+    let least = (red | green | blue).min(1);
+    least.max(((sum + 0x8000) >> 16) as u16)
 }
 
 impl PixelFormat {
@@ -63,7 +65,7 @@ impl PixelFormat {
             big_endian: true,
             white: None,
             colour_key: None,
-            nodata: None,
+            nodata: Vec::new(),
             is_lossy: false,
         }
     }
@@ -72,6 +74,12 @@ impl PixelFormat {
         self.cols
             .saturating_mul(self.channels * self.bits)
             .div_ceil(8)
+    }
+
+    /// About what a row takes on its way to cells.
+    fn working_bytes(&self) -> usize {
+        let widened = if self.is_bounded() { 2 } else { 8 };
+        3 * self.row_bytes() + self.cols * (self.channels + 1) * widened
     }
 
     /// Whether samples run from 0 for black to a known white.
@@ -115,11 +123,34 @@ impl PixelFormat {
             self.is_lossy,
             "the compression is lossy, so levels differ a little from those that were saved",
         );
+        request.note_if(
+            request.mask.is_some(),
+            "read the validity mask in the .msk file beside it",
+        );
+        let bands = match self.colour {
+            Colour::Channel(channel) => channel..channel + 1,
+            Colour::Rgb => 0..3,
+            Colour::Palette(_) => 0..1,
+        };
+        let scaling = request.declared.scaling(bands.start, self.kind);
+        // To GDAL a PNG's transparent colour is its nodata, whatever a sidecar says.
+        if self.colour_key.is_none() {
+            self.nodata = request.declared.nodata_samples(bands, self.channels);
+        }
+        let stored = self.stored();
+        for (_, nodata) in &mut self.nodata {
+            *nodata = stored.rounded(*nodata);
+        }
         let want = request.want.kept_if(sides.len() > 2);
         let mut cells = Cells::new(self.scale(), &request.options, want);
         cells.expect(sides)?;
-        (cells.notes, cells.warnings) = (request.notes, request.warnings);
-        cells.rule.round_to(self.stored());
+        memory::expect(self.working_bytes())?;
+        cells.notes = request.notes;
+        cells.warnings = request.warnings;
+        if let Some(scaling) = scaling {
+            cells.remark_on(scaling, "the levels are stored numbers");
+        }
+        cells.rule.round_to(stored);
         let evidence = &mut cells.rule.evidence;
         evidence.opaque = match (self.scale(), self.alpha) {
             (Scale::Palette(_), _) => 255.0,
@@ -127,11 +158,13 @@ impl PixelFormat {
             _ => 1.0,
         };
         evidence.alpha_channel = self.alpha;
-        evidence.zero_is_nodata = self.nodata == Some(0.0);
+        evidence.zero_is_nodata =
+            !self.nodata.is_empty() && self.nodata.iter().all(|&(_, value)| value == 0.0);
         evidence.is_lossy = self.is_lossy;
         evidence.ros = request.ros;
-        self.nodata = self.nodata.map(|nodata| self.stored().rounded(nodata));
-        Ok((Converter::new(self, &request.options), cells))
+        let mut converter = Converter::new(self);
+        converter.set_mask(request.mask, sides)?;
+        Ok((converter, cells))
     }
 
     /// Reads an image whose rows `fill_row(index, bytes)` gives in any order.

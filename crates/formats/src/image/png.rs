@@ -5,10 +5,13 @@ use std::io::Cursor;
 use png::{ColorType, Decoder, Info, Limits, Reader};
 
 use super::pixels::{Colour, PixelFormat, palette};
-use super::{DEFLATE_EXPANSION, Request, expect_room, zeroed};
+use super::{DEFLATE_EXPANSION, ORIENTATION_NOTE, Request, expect_room, tiff};
 use crate::error::{Result, damaged};
 use crate::sample::unsigned;
-use crate::{Input, Reading, check_size, check_width};
+use crate::{Input, Reading, check_size, check_width, memory};
+
+/// The rows that the decoder holds while it unpacks and unfilters one.
+const DECODER_ROWS: usize = 8;
 
 pub(crate) fn read(input: &mut Input, mut request: Request<'_>) -> Result<Reading> {
     let bytes = input.whole()?;
@@ -18,12 +21,15 @@ pub(crate) fn read(input: &mut Input, mut request: Request<'_>) -> Result<Readin
     request.note_frames(reader.info().animation_control.is_some());
     if reader.info().interlaced {
         check_size(&sides)?;
-        let mut image = zeroed(rows * format.row_bytes())?;
+        let mut image = memory::zeroed(rows * format.row_bytes())?;
+        memory::expect(DECODER_ROWS * format.row_bytes())?;
         let decoded = reader.next_frame(&mut image).and_then(|_| reader.finish());
         decoded.map_err(|_| damaged("PNG"))?;
+        request.note_orientation(reader.info().exif_metadata.as_deref());
         return format.read_decoded(&image, request);
     }
     let (mut converter, mut cells) = format.open(&sides, request)?;
+    let mut is_turned = false;
     cells.fill(|cells| {
         let mut reader = open(&bytes)?;
         for row in 0..rows {
@@ -32,9 +38,18 @@ pub(crate) fn read(input: &mut Input, mut request: Request<'_>) -> Result<Readin
             };
             converter.push(row, stored.data(), cells)?;
         }
-        // The last checksum is only met here.
-        reader.finish().map_err(|_| damaged("PNG"))
+        // The last checksum is only met here, and Exif data may follow the pixels.
+        reader.finish().map_err(|_| damaged("PNG"))?;
+        is_turned = reader
+            .info()
+            .exif_metadata
+            .as_deref()
+            .is_some_and(tiff::is_turned);
+        Ok(())
     })?;
+    if is_turned {
+        cells.notes.push(ORIENTATION_NOTE.to_owned());
+    }
     cells.finish(&sides)
 }
 
@@ -47,6 +62,7 @@ fn open(bytes: &[u8]) -> Result<Reader<Cursor<&[u8]>>> {
     check_width(header.width as usize)?;
     let pixel_bytes = u128::from(header.height) * (header.raw_row_length() - 1) as u128;
     expect_room(pixel_bytes, bytes.len(), DEFLATE_EXPANSION)?;
+    memory::expect(DECODER_ROWS * header.raw_row_length())?;
     decoder.read_info().map_err(|_| damaged("PNG's header"))
 }
 

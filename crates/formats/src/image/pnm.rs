@@ -37,7 +37,17 @@ pub(crate) fn read(input: &mut Input, mut request: Request<'_>) -> Result<Readin
     let mut cells = if matches!(variant, b'1' | b'4') {
         scanner.input.read_once();
         let scale = Scale::Bits("black (stored bit 1)".to_owned());
+        if let (Some(map), false) = (&request.ros, request.options.has_rule()) {
+            // Grey 1, white, is stored as 0.
+            let (free_grey, _) = map.loading.free_greys(1.0);
+            request.options.value = Some(1.0 - free_grey);
+            request.note_if(
+                true,
+                "took the image as a ROS map, and its free space as ones",
+            );
+        }
         let mut cells = Cells::new(scale, &request.options, request.want);
+        cells.notes = request.notes;
         cells.is_negative = true;
         cells.expect(&[rows, cols])?;
         if is_plain {

@@ -1,66 +1,55 @@
 //! TIFF, with what GDAL, ImageJ and tifffile write into it. Several pages make a volume.
 
+mod codec;
 mod description;
 mod file;
+mod mask;
 mod plane;
+mod predictor;
 mod stack;
+mod tag;
 
-use std::path::Path;
-
-use tiff::tags::Tag;
-
+use self::codec::Codec;
 use self::description::Description;
-use self::file::{Directory, MASK, PALETTE, RGB, TiffFile, WHITE_IS_ZERO};
-use self::plane::{Decoder, Plane};
+use self::file::Directory;
+pub(crate) use self::file::starts;
+pub(super) use self::mask::ValidityMask;
+use self::plane::Plane;
 use self::stack::Slice;
-use super::Request;
+use self::tag::{MASK, PALETTE, RGB, WHITE_IS_ZERO, YCBCR};
 use super::converter::Converter;
+use super::gdal::{Declared, parse_number};
 use super::pixels::{Colour, PixelFormat, palette};
+use super::{ORIENTATION_NOTE, Request};
 use crate::cells::Cells;
-use crate::error::{Result, damaged, fail, quoted};
-use crate::sample::{Kind, unpack};
+use crate::error::{Error, Result, damaged, fail};
+use crate::sample::Kind;
 use crate::{Input, Reading, check_size};
 
 const CONVERT: &str = "convert it to PNG, or to a grey TIFF with LZW, Deflate or Group 4";
-const IMAGE_DEPTH: Tag = Tag::Unknown(32997);
-const FAX_COMPRESSION: usize = 4;
-const JPEG_COMPRESSION: usize = 7;
 
-pub(crate) fn starts(head: &[u8]) -> bool {
-    matches!(
-        head,
-        [b'I', b'I', b'*' | b'+', 0, ..] | [b'M', b'M', 0, b'*' | b'+', ..]
-    )
-}
-
-/// The orientation in a JPEG's Exif data, which is laid out as a TIFF.
-pub(super) fn orientation(exif: &[u8]) -> Option<usize> {
-    let file = starts(exif).then(|| TiffFile::new(exif.to_vec()))?;
-    file.directories().next()?.first(Tag::Orientation)
+/// Whether Exif data, which is laid out as a TIFF, has a viewer rotate or flip its image.
+pub(super) fn is_turned(exif: &[u8]) -> bool {
+    let tiff = exif.strip_prefix(b"Exif\0\0").unwrap_or(exif);
+    Directory::first_of(tiff.to_vec()).is_some_and(|first| first.is_turned())
 }
 
 pub(crate) fn read(input: &mut Input, mut request: Request<'_>) -> Result<Reading> {
-    let mut file = TiffFile::new(input.whole()?);
-    let first = file.directories().next().ok_or_else(|| damaged("TIFF"))?;
-    let description = first.text(Tag::ImageDescription);
-    let description = description.and_then(|text| Description::parse(&text));
-    let first_nodata = nodata(first)?;
+    let directories = file::directories(input.whole()?)?;
+    let first = &directories[0];
+    let description = Description::parse(&first.text(tag::IMAGE_DESCRIPTION));
+    let mut slices = stack::choose(&directories, description.as_ref(), &mut request)?;
+    let directory = slices[0].directory;
+    request.declared.fall_back_on(declared([directory, first])?);
+    choose_band(&mut slices, &mut request)?;
+    let nodata = request.declared.nodata(0);
     // In a scientist's array or a raster, the numbers count, and not how they are shown.
     let holds_data = description.is_some()
-        || first_nodata.is_some()
-        || first.first(Tag::GeoKeyDirectoryTag).is_some()
-        || first
-            .text(Tag::Software)
-            .is_some_and(|name| name.starts_with("tifffile"));
-    let has_rule = request.options.has_rule();
-    let reads_as_shown = !holds_data && (!has_rule || first.compression() == FAX_COMPRESSION);
-    file.prepare(reads_as_shown);
-    let mut decoder = Decoder::new(&file)?;
-    let mut slices = stack::choose(&file, description.as_ref(), &mut request)?;
+        || nodata.is_some()
+        || first.first(tag::GEO_KEY_DIRECTORY).is_some()
+        || first.text(tag::SOFTWARE).starts_with("tifffile");
 
-    let directory = slices[0].directory;
-    choose_band(&mut slices, &mut request)?;
-    let mut format = pixel_format(slices[0], holds_data)?;
+    let format = pixel_format(slices[0], holds_data)?;
     for (index, &slice) in slices.iter().enumerate() {
         if slice.directory.sides() != directory.sides()
             || pixel_format(slice, holds_data)? != format
@@ -68,10 +57,11 @@ pub(crate) fn read(input: &mut Input, mut request: Request<'_>) -> Result<Readin
             fail!("page {index} differs from page 0 in size or colours; choose one with --slice N");
         }
     }
-    format.nodata = nodata(directory)?.or(first_nodata);
-    request.note_orientation(directory.first(Tag::Orientation));
+    let is_scan = !holds_data && format.channels == 1 && format.kind == Kind::Unsigned;
+    let reads_as_shown =
+        is_scan && (!request.options.has_rule() || Codec::of(directory)? == Codec::Fax);
     let is_white_zero = directory.photometric() == Some(WHITE_IS_ZERO);
-    let is_negative = is_white_zero && !holds_data && !reads_as_shown;
+    request.note_if(directory.is_turned(), ORIENTATION_NOTE);
     request.note_if(
         is_white_zero && !reads_as_shown,
         "took the stored values, although the TIFF shows 0 as white",
@@ -80,83 +70,71 @@ pub(crate) fn read(input: &mut Input, mut request: Request<'_>) -> Result<Readin
         is_white_zero && reads_as_shown,
         "took the TIFF as a scan: white, which it stores as 0, is the brightest grey",
     );
-    let sidecar = input.path().map(mask_beside).transpose()?.flatten();
-    let mut mask_decoder = None;
-    if let (Some(sidecar), [slice]) = (&sidecar, &mut slices[..])
-        && slice.mask.is_none()
-    {
-        slice.mask = sidecar.directories().next();
-        mask_decoder = Some(Decoder::new(sidecar)?);
-        request.note_if(true, "read the validity mask in the .msk file beside it");
-    } else if slices.iter().any(|slice| slice.mask.is_some()) {
-        mask_decoder = Some(Decoder::new(&file)?);
+    // A mask inside the file wins over one beside it, which is for a single page.
+    let has_own_masks = slices.len() > 1 || slices[0].mask.is_some();
+    if has_own_masks {
+        request.mask = None;
     }
 
     let [rows, cols] = directory.sides();
     let sides = &[slices.len(), rows, cols][usize::from(slices.len() == 1)..];
     check_size(sides)?;
-    let (mut converter, mut cells) = format.clone().open(sides, request)?;
-    cells.is_negative = is_negative;
+    let (converter, mut cells) = format.clone().open(sides, request)?;
+    cells.is_negative = is_white_zero && !holds_data && !reads_as_shown;
+    let mut reader = SliceReader {
+        format,
+        converter,
+        nodata,
+        reads_as_shown,
+        has_own_masks,
+    };
     cells.fill(|cells| {
-        slices.iter().enumerate().try_for_each(|(index, &slice)| {
-            let decoders = (&mut decoder, mask_decoder.as_mut());
-            push_slice(slice, &format, decoders, &mut converter, cells).map_err(
-                |error| match slices.len() {
+        for (index, &slice) in slices.iter().enumerate() {
+            reader
+                .push(slice, cells)
+                .map_err(|error| match slices.len() {
                     1 => error,
                     _ => error.at(format!("page {index}")),
-                },
-            )
-        })
+                })?;
+        }
+        Ok(())
     })?;
     cells.finish(sides)
 }
 
-fn nodata(directory: Directory) -> Result<Option<f64>> {
-    let text = directory.text(Tag::GdalNodata).unwrap_or_default();
-    match text.trim() {
-        "" => Ok(None),
-        // As old Windows programs print NaN.
-        text if text.contains("#QNAN") || text.contains("#IND") => Ok(Some(f64::NAN)),
-        text => match text.replace(',', ".").parse() {
-            Ok(nodata) => Ok(Some(nodata)),
-            Err(_) => fail!(
-                "the nodata value {} is no number; set it again",
-                quoted(text)
-            ),
-        },
+/// GDAL's tags, each from the first of these directories that has it.
+fn declared(directories: [&Directory; 2]) -> Result<Declared> {
+    let text = |tag| {
+        let mut texts = directories.iter().map(|directory| directory.text(tag));
+        texts.find(|text| !text.trim().is_empty())
+    };
+    // GDAL too passes over metadata that it cannot parse.
+    let metadata = text(tag::GDAL_METADATA).and_then(|xml| Declared::parse(&xml).ok());
+    let mut declared = metadata.unwrap_or_default();
+    if let Some(nodata) = text(tag::GDAL_NODATA) {
+        let explain = |error| Error(format!("the nodata value {error}; set it again"));
+        declared.usual_nodata = Some(parse_number(&nodata).map_err(explain)?);
     }
-}
-
-/// The file in which GDAL keeps a validity mask, unless it is inside the TIFF.
-fn mask_beside(path: &Path) -> Result<Option<TiffFile>> {
-    let mut name = path.as_os_str().to_owned();
-    name.push(".msk");
-    if !Path::new(&name).is_file() {
-        return Ok(None);
-    }
-    let bytes = Input::open(Path::new(&name))?.whole()?;
-    if !starts(&bytes) {
-        return Err(damaged(".msk file beside it"));
-    }
-    let mut file = TiffFile::new(bytes);
-    file.prepare(false);
-    Ok(Some(file))
+    Ok(declared)
 }
 
 /// Warns of bands that are not read, and spares the decoding of their planes.
 fn choose_band(slices: &mut [Slice], request: &mut Request) -> Result<()> {
     let directory = slices[0].directory;
     let bands = directory.samples() - usize::from(directory.alpha().is_some());
-    if bands < 2 || slices[0].sample.is_some() || directory.photometric() == Some(RGB) {
+    let is_colour = matches!(directory.photometric(), Some(RGB | YCBCR));
+    if bands < 2 || slices[0].sample.is_some() || is_colour {
         return Ok(());
     }
     if request.options.channel.is_none() {
         let warning = format!("read the first of {bands} bands; choose one with --channel N");
         request.warnings.push(warning);
     }
-    if directory.is_planar() && directory.alpha().is_none() {
+    let needs_all = directory.alpha().is_some() || !request.declared.nodata_pixel.is_empty();
+    if directory.is_planar() && !needs_all {
         let band = request.options.channel_of(bands)?;
         request.options.channel = None;
+        request.declared.keep_only(band);
         for slice in slices {
             slice.sample = Some(band);
         }
@@ -165,16 +143,22 @@ fn choose_band(slices: &mut [Slice], request: &mut Request) -> Result<()> {
 }
 
 fn pixel_format(slice: Slice, holds_data: bool) -> Result<PixelFormat> {
-    let (directory, bits) = (slice.directory, slice.directory.bits());
+    let directory = slice.directory;
+    let bits = directory.bits();
     let channels = slice.sample.map_or(directory.samples(), |_| 1);
+    let is_jpeg = Codec::of(directory)? == Codec::Jpeg;
     let colour = match directory.photometric() {
+        None => return Err(damaged("TIFF's header")),
         Some(RGB) if channels >= 3 => Colour::Rgb,
+        Some(YCBCR) if is_jpeg && channels == 3 && !directory.is_planar() => Colour::Rgb,
         Some(PALETTE) if !holds_data && channels == 1 => colour_map(directory)?,
         Some(PALETTE) if !holds_data => fail!("a palette with alpha is not read; {CONVERT}"),
         Some(..=MASK) => Colour::GREY,
-        _ => fail!("a TIFF in CMYK, YCbCr or Lab colours is not read; {CONVERT}"),
+        _ => {
+            fail!("a TIFF in CMYK or Lab colours, or in YCbCr without JPEG, is not read; {CONVERT}")
+        }
     };
-    let (kind, least_bits, noun) = match directory.first(Tag::SampleFormat) {
+    let (kind, least_bits, noun) = match directory.first(tag::SAMPLE_FORMAT) {
         None | Some(1 | 4) => (Kind::Unsigned, 1, "integers"),
         Some(2) => (Kind::Signed, 8, "signed integers"),
         Some(3) => (Kind::Float, 16, "floats"),
@@ -183,8 +167,8 @@ fn pixel_format(slice: Slice, holds_data: bool) -> Result<PixelFormat> {
     let format = PixelFormat {
         alpha: directory.alpha().filter(|_| channels > 1),
         kind,
-        big_endian: cfg!(target_endian = "big"),
-        is_lossy: directory.compression() == JPEG_COMPRESSION,
+        big_endian: directory.is_big_endian(),
+        is_lossy: is_jpeg,
         ..PixelFormat::new(directory.sides()[1], colour, channels, bits)
     };
     if !bits.is_power_of_two()
@@ -194,14 +178,24 @@ fn pixel_format(slice: Slice, holds_data: bool) -> Result<PixelFormat> {
     {
         fail!("a TIFF of {bits}-bit {noun}, {channels} to a pixel, is not read; {CONVERT}");
     }
-    if directory.first(IMAGE_DEPTH).is_some_and(|depth| depth > 1) {
+    for tag in [tag::BITS_PER_SAMPLE, tag::SAMPLE_FORMAT] {
+        let first = directory.first(tag);
+        if directory
+            .values(tag)
+            .take(directory.samples())
+            .any(|value| Some(value) != first)
+        {
+            fail!("a TIFF whose samples differ in type is not read; {CONVERT}");
+        }
+    }
+    if directory.first(tag::IMAGE_DEPTH) > Some(1) {
         fail!("a TIFF with a volume in one page is not read; save one page for each slice");
     }
     Ok(format)
 }
 
-fn colour_map(directory: Directory) -> Result<Colour> {
-    let map: Vec<usize> = directory.values(Tag::ColorMap).take(4 << 16).collect();
+fn colour_map(directory: &Directory) -> Result<Colour> {
+    let map: Vec<usize> = directory.values(tag::COLOR_MAP).take(4 << 16).collect();
     let size = map.len() / 3;
     // Some writers leave the 16-bit entries at 8 bits, which libtiff also allows for.
     let shift = 8 * usize::from(map.iter().any(|&entry| entry > 255));
@@ -209,51 +203,71 @@ fn colour_map(directory: Directory) -> Result<Colour> {
     palette(&(0..size).flat_map(entry).collect::<Vec<u8>>(), |_| u8::MAX)
 }
 
-fn push_slice(
-    slice: Slice,
-    format: &PixelFormat,
-    (decoder, mask_decoder): (&mut Decoder, Option<&mut Decoder>),
-    converter: &mut Converter,
-    cells: &mut Cells,
-) -> Result<()> {
-    let (directory, sides @ [rows, cols]) = (slice.directory, slice.directory.sides());
-    decoder.seek(directory, slice.shift)?;
-    let samples = match slice.sample {
-        Some(sample) => sample..sample + 1,
-        None if directory.is_planar() => 0..format.channels,
-        None => 0..1,
-    };
-    let planes = samples.map(|sample| Plane::new(decoder, directory, sample, format));
-    let mut planes = planes.collect::<Result<Vec<_>>>()?;
-    let mut validity = None;
-    if let (Some(mask), Some(decoder)) = (slice.mask, mask_decoder) {
-        let is_plain = mask.samples() == 1 || mask.is_planar();
-        if mask.sides() != sides || !matches!(mask.bits(), 1 | 8) || !is_plain {
-            fail!("the validity mask does not fit the image; write it again, or remove it");
+struct SliceReader {
+    format: PixelFormat,
+    converter: Converter,
+    /// GDAL takes what a sparse file leaves out as this, or else as 0.
+    nodata: Option<f64>,
+    reads_as_shown: bool,
+    has_own_masks: bool,
+}
+
+impl SliceReader {
+    fn push(&mut self, slice: Slice, cells: &mut Cells) -> Result<()> {
+        let directory = slice.directory;
+        let stored = self.format.stored();
+        let samples = match slice.sample {
+            Some(sample) => sample..sample + 1,
+            None if directory.is_planar() => 0..self.format.channels,
+            None => 0..1,
+        };
+        let mut planes = Vec::new();
+        for sample in samples {
+            let mut plane = Plane::new(directory, sample, slice.shift, stored)?;
+            plane.fill_gaps_with(self.nodata.unwrap_or(0.0));
+            planes.push(plane);
         }
-        decoder.seek(mask, 0)?;
-        let format = PixelFormat::new(cols, Colour::GREY, 1, mask.bits());
-        validity = Some((Plane::new(decoder, mask, 0, &format)?, decoder, mask.bits()));
-    }
-    let (mut joined, sample_bytes) = (Vec::new(), format.stored().bytes);
-    converter.valid.clear();
-    for row in 0..rows {
-        if let Some((plane, decoder, bits)) = &mut validity {
-            unpack(plane.row(decoder, row)?, *bits, cols, &mut converter.valid);
+        if self.has_own_masks {
+            let mask = slice.mask.map(ValidityMask::new).transpose()?;
+            self.converter.set_mask(mask, &directory.sides())?;
         }
-        if let [plane] = &mut planes[..] {
-            converter.push(row, plane.row(decoder, row)?, cells)?;
-            continue;
-        }
-        for (index, plane) in planes.iter_mut().enumerate() {
-            let samples = plane.row(decoder, row)?.chunks_exact(sample_bytes);
-            joined.resize(format.row_bytes(), 0);
-            let slots = joined.chunks_exact_mut(sample_bytes).skip(index);
-            for (slot, sample) in slots.step_by(format.channels).zip(samples) {
-                slot.copy_from_slice(sample);
+        let inverts = self.reads_as_shown && directory.photometric() == Some(WHITE_IS_ZERO);
+        let mut pixels = Vec::new();
+        for row in 0..directory.sides()[0] {
+            match &mut planes[..] {
+                [plane] if !inverts => {
+                    self.converter.push(row, plane.row(row)?, cells)?;
+                    continue;
+                }
+                [plane] => {
+                    pixels.clear();
+                    pixels.extend(plane.row(row)?.iter().map(|byte| !byte));
+                }
+                planes => {
+                    pixels.resize(self.format.row_bytes(), 0);
+                    interleave(planes, row, stored.bytes, &mut pixels)?;
+                }
             }
+            self.converter.push(row, &pixels, cells)?;
         }
-        converter.push(row, &joined, cells)?;
+        Ok(())
+    }
+}
+
+/// Fills `pixels` with one sample from each plane in turn.
+fn interleave(
+    planes: &mut [Plane],
+    row: usize,
+    sample_bytes: usize,
+    pixels: &mut [u8],
+) -> Result<()> {
+    let channels = planes.len();
+    for (index, plane) in planes.iter_mut().enumerate() {
+        let samples = plane.row(row)?.chunks_exact(sample_bytes);
+        let slots = pixels.chunks_exact_mut(sample_bytes).skip(index);
+        for (slot, sample) in slots.step_by(channels).zip(samples) {
+            slot.copy_from_slice(sample);
+        }
     }
     Ok(())
 }

@@ -75,7 +75,7 @@ impl Ones {
 /// What to tell a user, before the list of levels.
 pub(super) enum Remark {
     Assumed(String),
-    Doubt(String),
+    Guess(String),
 }
 
 pub(super) struct Choice {
@@ -83,7 +83,7 @@ pub(super) struct Choice {
     /// A pixel of less alpha is no one.
     pub least_alpha: u16,
     pub words: String,
-    pub remarks: Vec<Remark>,
+    pub remark: Option<Remark>,
 }
 
 impl Default for Choice {
@@ -98,13 +98,16 @@ impl Choice {
             ones,
             least_alpha: 1,
             words: words.into(),
-            remarks: Vec::new(),
+            remark: None,
         }
     }
 
-    pub fn doubt_if(mut self, is_in_doubt: bool, why: &str) -> Self {
-        if is_in_doubt {
-            self.remarks.push(Remark::Doubt(why.to_owned()));
+    /// Warns that the rule is a guess, unless that has been said.
+    pub fn guess_if(mut self, is_guess: bool, why: &str) -> Self {
+        if is_guess && self.remark.is_none() {
+            self.remark = Some(Remark::Guess(format!(
+                "the rule for ones is a guess: {why}"
+            )));
         }
         self
     }
@@ -112,9 +115,9 @@ impl Choice {
     /// Says what was assumed: as a warning if it is in doubt, and else as a note.
     pub fn assuming(mut self, what: &str, is_in_doubt: bool) -> Self {
         if !is_in_doubt {
-            self.remarks.push(Remark::Assumed(what.to_owned()));
+            self.remark = Some(Remark::Assumed(what.to_owned()));
         }
-        self.doubt_if(is_in_doubt, what)
+        self.guess_if(is_in_doubt, what)
     }
 
     /// The rule that holds whatever the values are, if there is one.
@@ -178,8 +181,7 @@ impl Choice {
                 if has_alpha && levels.count(|level| choice.ones.holds(level)) == 0 {
                     return by_alpha(evidence, true);
                 }
-                let is_unremarked = has_alpha && choice.remarks.is_empty();
-                choice.doubt_if(is_unremarked, "the mask may be in the colours or in alpha")
+                choice.guess_if(has_alpha, "the mask may be in the colours or in alpha")
             }
         };
         if let Some(greys) = greys {
@@ -187,8 +189,7 @@ impl Choice {
             let lights_background =
                 stored.low == 0.0 && stored.high > 0.0 && choice.ones.holds(0.0);
             let may_be_labels = evidence.is_coloured && stored.are_few() && lights_background;
-            let is_unremarked = may_be_labels && choice.remarks.is_empty();
-            choice = choice.doubt_if(is_unremarked, "index 0 is a one, but may be the background");
+            choice = choice.guess_if(may_be_labels, "index 0 is a one, but may be the background");
         }
         Ok(choice)
     }
@@ -203,7 +204,7 @@ fn by_alpha(evidence: &Evidence, is_in_doubt: bool) -> Result<Choice> {
         evidence,
     };
     let choice = shades.choose()?;
-    let is_in_doubt = is_in_doubt || !choice.remarks.is_empty();
+    let is_in_doubt = is_in_doubt || choice.remark.is_some();
     let choice = Choice::new(Ones::Alpha(Box::new(choice.ones)), choice.words);
     Ok(choice.assuming(
         "took the mask from alpha, as the colours show none",

@@ -28,21 +28,17 @@ impl Shades<'_> {
                 let ones = half.map_or(Ones::NonZero, Ones::at_least);
                 let is_usual = high == 1.0 || white == Some(high) || self.evidence.nodata > 0;
                 Choice::new(ones, format!("{noun} {brightest}, the only level"))
-                    .doubt_if(!is_usual, "the only level is not 0, so every cell is a one")
+                    .guess_if(!is_usual, "the only level is not 0, so every cell is a one")
             }
             (2, white) => {
                 let words = format!("{noun} {brightest}, the brighter of two levels");
-                let are_alike = low > 0.0 && is_bright(low) == is_bright(high);
                 let may_be_unknown = high == UNKNOWN && white == Some(255.0);
                 Choice::new(Ones::at_least(high), words)
-                    .doubt_if(
-                        are_alike,
-                        "neither of the two levels is plainly the background",
+                    .guess_if(
+                        low != 0.0,
+                        "the darker level is not 0, and either may be the background",
                     )
-                    .doubt_if(
-                        may_be_unknown && !are_alike,
-                        "in a ROS map, 205 is unknown space",
-                    )
+                    .guess_if(may_be_unknown, "in a ROS map, 205 is unknown space")
             }
             _ if self.holds_labels() => {
                 let are_numbered = low == 0.0 && high < 4.0 * self.levels.counts.len() as f64;
@@ -75,24 +71,35 @@ impl Shades<'_> {
     }
 
     fn by_half_range(&self, white: f64) -> Choice {
-        let (levels, half) = (self.levels, white / 2.0);
-        let (noun, least) = (self.noun, half.ceil());
-        let words = format!("{noun} at least {least}, half the range of 0 to {white}");
-        let dim = levels.count(|level| level > 0.0 && level < half);
-        let bright = levels.count(|level| level >= half);
-        // A soft edge is thin, and a region with a dim label is not.
-        let may_be_labels = levels.are_few() || levels.form_regions() && dim * 10 > bright;
-        let may_be_labels = may_be_labels && !self.evidence.is_lossy;
-        let is_lopsided = dim > bright * 20 || bright == levels.total;
-        Choice::new(Ones::at_least(half), words)
-            .doubt_if(
-                may_be_labels,
-                "the levels may be labels, which half the range does not suit",
-            )
-            .doubt_if(
-                is_lopsided && !may_be_labels,
-                "nearly all levels lie on one side of half the range",
-            )
+        let half = white / 2.0;
+        let words = format!(
+            "{} at least {}, half the range of 0 to {white}",
+            self.noun,
+            half.ceil()
+        );
+        Choice::new(Ones::at_least(half), words).guess_if(
+            !self.is_black_and_white(white),
+            "half the range suits black and white, and these levels are more than that",
+        )
+    }
+
+    /// Whether the levels between black and white are no more than soft edges and noise, so that
+    /// another threshold would give much the same cells.
+    fn is_black_and_white(&self, white: f64) -> bool {
+        let levels = self.levels;
+        let is_lossy = self.evidence.is_lossy;
+        if levels.are_few() && !is_lossy {
+            // They may be labels, however rare one of them is.
+            return false;
+        }
+        let black = if is_lossy { white / 8.0 } else { 0.0 };
+        let is_between = |level: f64| level > black && level < white * 7.0 / 8.0;
+        let bright = levels.count(|level| level >= white / 2.0);
+        // A soft edge is thin and spreads over many levels, while a region has one of its own.
+        let is_region = |&(level, count): &(f64, usize)| is_between(level) && count * 100 > bright;
+        (1..levels.total).contains(&bright)
+            && levels.count(is_between) * 10 <= bright
+            && !levels.counts.iter().any(is_region)
     }
 
     /// The rule for free space, if the file says or shows that it is an occupancy map.
@@ -107,7 +114,8 @@ impl Shades<'_> {
             && usual * 10 >= levels.total * 9
             && count(&[UNKNOWN]) > levels.total - usual;
         let declared = self.evidence.ros.clone();
-        let is_sure = declared.is_some() || count(&[0.0, UNKNOWN, 254.0]) == levels.total;
+        let is_sure = !self.evidence.is_lossy
+            && (declared.is_some() || count(&[0.0, UNKNOWN, 254.0]) == levels.total);
         let map = declared.or(looks_like_one.then_some(RosMap::USUAL))?;
 
         let (mut least, greatest) = map.loading.free_greys(white);
@@ -124,6 +132,9 @@ impl Shades<'_> {
             least = UNKNOWN + 1.0;
         } else if frees_unknown {
             what += ", whose free_thresh makes 205 free, although it stands for unknown space";
+        }
+        if self.evidence.is_lossy {
+            what += ", in which lossy compression can make unknown space look free";
         }
         if let Some(doubt) = &map.doubt {
             what += &format!(", although {doubt}");

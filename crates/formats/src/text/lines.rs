@@ -1,6 +1,7 @@
 //! Drops blank lines and comments.
 
-use crate::error::{counted, quoted};
+use crate::error::{Result, counted, quoted};
+use crate::memory;
 
 /// They start like a comment, but stand for a cell: dropping the line would lose a row.
 const SPREADSHEET_ERRORS: [&str; 7] = [
@@ -32,8 +33,11 @@ impl Line<'_> {
 }
 
 /// The lines that hold something, and notes on the others.
-pub(super) fn content(text: &str) -> (Vec<Line<'_>>, Vec<String>) {
+pub(super) fn content(text: &str) -> Result<(Vec<Line<'_>>, Vec<String>)> {
     let (mut lines, mut blanks, mut comments) = (Vec::new(), Vec::new(), Vec::new());
+    // The lists below, as they grow by doubling.
+    let count = text.bytes().filter(|&byte| byte == b'\n').count();
+    memory::expect(count * 3 * size_of::<Line>())?;
     for (text, number) in text.trim_end().lines().zip(1..) {
         // Joining files leaves byte-order marks at the start of lines.
         let text = text.trim_start_matches('\u{feff}').trim_end();
@@ -62,7 +66,7 @@ pub(super) fn content(text: &str) -> (Vec<Line<'_>>, Vec<String>) {
         ))
     };
     let notes = [(comments, "comment"), (blanks, "blank line")];
-    (lines, notes.into_iter().filter_map(note).collect())
+    Ok((lines, notes.into_iter().filter_map(note).collect()))
 }
 
 fn is_comment(text: &str) -> bool {

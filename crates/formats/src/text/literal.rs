@@ -1,4 +1,4 @@
-//! Arrays in brackets: JSON, and as Python, NumPy, MATLAB and C write and print them.
+//! Arrays in brackets: JSON, and as Python, NumPy, MATLAB, C, Rust and Go write them.
 
 mod parser;
 mod scanner;
@@ -16,7 +16,10 @@ pub(super) fn find(text: &str, lines: &[Line]) -> Option<usize> {
     let first = lines.first()?.text.trim_start();
     let is_title = |rest: &str| rest.starts_with(char::is_alphabetic) && !rest.contains(',');
     if first.starts_with('{') || first.strip_prefix('[').is_some_and(|rest| !is_title(rest)) {
-        return Some(lines[0].offset_in(text) + lines[0].text.len() - first.len());
+        let at = lines[0].offset_in(text) + lines[0].text.len() - first.len();
+        let mut scanner = Scanner { text, at };
+        scanner.skip_type();
+        return Some(scanner.at);
     }
     find_after(text, lines, 0)
 }

@@ -4,9 +4,9 @@ use std::borrow::Cow;
 
 use super::fields::has_word;
 use super::lines::Line;
-use super::table;
+use super::{printed_by_r, table};
 use crate::error::{Result, fail};
-use crate::{Options, Reading};
+use crate::{Delimiter, Options, Reading};
 
 const INPUT_LABELS: [&str; 3] = ["input", "sample input", "example input"];
 const END_LABELS: [&str; 7] = [
@@ -50,13 +50,7 @@ pub(super) fn read_table(all: &[Line], named_as_table: bool, options: &Options) 
     let mut lines = Cow::from(lines);
     if let Some(rows) = &joined {
         notes.push("joined the blocks of columns that MATLAB prints".to_owned());
-        lines = rows
-            .iter()
-            .map(|(number, text)| Line {
-                number: *number,
-                text,
-            })
-            .collect();
+        lines = as_lines(rows).into();
     }
     if lines.is_empty() {
         fail!("there is no matrix, only the words around one; paste it again");
@@ -65,6 +59,44 @@ pub(super) fn read_table(all: &[Line], named_as_table: bool, options: &Options) 
     reading.notes.append(&mut notes);
     reading.warnings.append(&mut warnings);
     Ok(reading)
+}
+
+/// Reads what R printed, from the line at `start` to the next prompt.
+pub(super) fn read_r(lines: &[Line], start: usize, options: &Options) -> Result<Reading> {
+    if options.describes_table() {
+        return table::read(lines, false, options);
+    }
+    let (above, rest) = lines.split_at(start);
+    let end = rest.iter().position(|line| line.text.starts_with('>'));
+    let (printed, below) = rest.split_at(end.unwrap_or(rest.len()));
+    let rows = printed_by_r::rows(printed)?;
+    if rows.is_empty() {
+        fail!("there is no matrix, only the labels of its columns; paste it again");
+    }
+    let bare = Options {
+        skip_rows: Some(0),
+        skip_cols: Some(0),
+        delimiter: Some(Delimiter::Space),
+        ..options.clone()
+    };
+    let mut reading = table::read(&as_lines(&rows), false, &bare)?;
+    let notes = &mut reading.notes;
+    notes.push("skipped the labels that R prints for rows and columns".to_owned());
+    notes.extend(above.last().map(|line| line.skipped("and all before it")));
+    notes.extend(below.first().map(|line| line.skipped("and all after it")));
+    if let Some(other) = printed_by_r::find(below) {
+        let warning = super::literal::more_matrices(below[other].number);
+        reading.warnings.push(warning);
+    }
+    Ok(reading)
+}
+
+fn as_lines(rows: &[(usize, String)]) -> Vec<Line<'_>> {
+    let lines = rows.iter().map(|(number, text)| Line {
+        number: *number,
+        text,
+    });
+    lines.collect()
 }
 
 fn is_row(line: &Line) -> bool {

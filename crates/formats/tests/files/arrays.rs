@@ -4,7 +4,7 @@ use std::io::Write;
 
 use crate::support::{check, gzip, load, npy, remarks};
 
-fn npz(arrays: &[(&str, &[u8])]) -> Vec<u8> {
+pub fn npz(arrays: &[(&str, &[u8])]) -> Vec<u8> {
     let mut bytes = Vec::new();
     let mut archive = rawzip::ZipArchiveWriter::new(&mut bytes);
     for (name, data) in arrays {
@@ -19,7 +19,7 @@ fn npz(arrays: &[(&str, &[u8])]) -> Vec<u8> {
 }
 
 /// A NIfTI-1 file of unsigned bytes.
-fn nifti(sides: &[i16], [slope, intercept]: [f32; 2], data: &[u8]) -> Vec<u8> {
+pub fn nifti(sides: &[i16], [slope, intercept]: [f32; 2], data: &[u8]) -> Vec<u8> {
     let mut header = [0; 352];
     let mut put = |at: usize, bytes: &[u8]| header[at..][..bytes.len()].copy_from_slice(bytes);
     put(0, &348_i32.to_le_bytes());
@@ -128,6 +128,47 @@ fn a_gzip_bomb_is_refused() {
     let mebibyte = gzip(&b"0 1\n".repeat(1 << 18));
     let refusal = load(mebibyte.repeat(1025), "").unwrap_err().to_string();
     assert!(refusal.contains("past the limit of 1 GiB"), "{refusal}");
+}
+
+#[test]
+fn labels_that_nibabel_has_scaled_are_whole_again() {
+    let spread = nifti(&[2, 2, 1], [7.0 / 255.0, 0.0], &[0, 36, 73, 255]);
+    let said = remarks(&spread, "");
+    assert!(
+        said.contains("36 (scaled 1, 25.0%)") && !said.contains("warning"),
+        "{said}"
+    );
+    assert!(remarks(&spread, r#""value":2"#).ends_with("give --value 73"));
+    assert!(remarks(&spread, r#""threshold":1"#).ends_with("give --threshold 36"));
+    let shades = nifti(&[2, 2, 1], [7.0 / 255.0, 0.0], &[0, 20, 73, 255]);
+    check(&[(spread, "", "01 11"), (shades, "", "!stored levels")]);
+}
+
+#[test]
+fn a_slice_and_a_channel_are_picked_in_either_order_of_storage() {
+    const SIDES: [usize; 4] = [5, 6, 7, 3];
+    let cells = maxsq_grid::random(1, SIDES.iter().product(), 0.5, 1);
+    for is_fortran in [false, true] {
+        let strides = if is_fortran {
+            [1, 5, 30, 210]
+        } else {
+            [126, 21, 3, 1]
+        };
+        let file = npy("|u1", is_fortran, "5, 6, 7, 3", cells.cells());
+        for (slice, channel) in [(0, 0), (2, 1), (4, 2)] {
+            let start = slice * strides[0] + channel * strides[3];
+            let cell = |row, col| cells.cells()[start + row * strides[1] + col * strides[2]] == 1;
+            let flags = format!(r#""slice":{slice},"channel":{channel}"#);
+            let expected = maxsq_formats::Matrix::Flat(maxsq_grid::Grid::from_fn(6, 7, cell));
+            assert_eq!(
+                crate::support::load(&file, &flags).unwrap().matrix,
+                expected
+            );
+        }
+        assert!(remarks(&file, r#""slice":1"#).contains("3 channels that differ"));
+    }
+    let alike = nifti(&[2, 2, 1, 2], [1.0, 0.0], &[0, 1, 1, 0, 0, 1, 1, 0]);
+    assert!(!remarks(alike, "").contains("differ"));
 }
 
 #[test]

@@ -13,6 +13,7 @@ fn each_kind_of_grey_image_has_its_rule_and_warns_only_in_doubt() {
         (&[0, 1, 255], "001", true),
         (&[0, 255], "01", false),
         (&[1, 2], "01", true),
+        (&[1, 255], "01", true),
         (&[0, 0], "00", false),
         (&[1, 1], "11", false),
         (&[90, 90], "11", true),
@@ -39,10 +40,23 @@ fn many_levels_are_labels_in_regions_and_shades_in_a_photograph() {
     assert_eq!(cells(pgm(&regions.collect::<Vec<u8>>()), ""), expected);
     let photograph = pgm(&Vec::from_iter(0..=255));
     assert_eq!(cells(&photograph, ""), "0".repeat(128) + &"1".repeat(128));
-    assert_eq!(remarks(&photograph, ""), "");
+    assert!(remarks(&photograph, "").contains("--threshold 1 takes all but black"));
     let dark = pgm(&Vec::from_iter(0..100));
     assert_eq!(cells(&dark, ""), "0".repeat(100));
     assert!(remarks(&dark, "").contains("100 from 0 to 99"));
+}
+
+#[test]
+fn half_the_range_is_a_guess_unless_the_image_is_black_and_white() {
+    let soft_mask = [vec![0; 3000], (1..255).collect(), vec![255; 3000]].concat();
+    assert_eq!(remarks(pgm(&soft_mask), ""), "");
+    for region in [vec![205; 100], (1..20).cycle().take(500).collect()] {
+        let said = remarks(pgm(&[&soft_mask[..], &region].concat()), "");
+        assert!(
+            said.starts_with("warning: the rule for ones is a guess"),
+            "{said}"
+        );
+    }
 }
 
 #[test]
@@ -67,6 +81,7 @@ fn masks_in_alpha_and_in_colours() {
         (cut_out.clone(), r#""channel":1"#, "011"),
         (cut_out, r#""channel":2"#, "!has 2 channels"),
         (image(3, Rgb, &[0, 0, 0, 1, 0, 0, 2, 0, 0]), "", "011"),
+        (image(2, Rgb, &[0, 0, 0, 0, 0, 3]), r#""threshold":1"#, "01"),
         (image(3, Rgb, &[0, 0, 0, 255, 0, 0, 0, 255, 0]), "", "011"),
         (indexed(&[0, 0, 0, 128, 0, 0, 0, 255, 0]), "", "011"),
         (indexed(&[0; 9]), "", "011"),

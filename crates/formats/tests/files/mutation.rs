@@ -6,7 +6,7 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::support::{load, npy, png, spell, tiff};
-use crate::{arrays, pictures, rasters};
+use crate::{arrays, compression, pictures, rasters};
 
 pub fn seeded(cases: u32) -> Config {
     Config {
@@ -17,7 +17,7 @@ pub fn seeded(cases: u32) -> Config {
     }
 }
 
-fn samples() -> Vec<Vec<u8>> {
+pub fn samples() -> Vec<Vec<u8>> {
     let texts = [
         "2 3\n110\n011\n",
         "# c\nTitle é\n,0,1,2\n0,1,1,0\n1,0,1,1\n",
@@ -32,6 +32,8 @@ fn samples() -> Vec<Vec<u8>> {
         "A = [1 0; ...\n0, 1]\n",
         "A =\nColumns 1 through 2\n1 0\nColumn 3\n1\n>>",
         "ncols 2\nnrows 1\nNODATA_value -1\n-1 3\n",
+        "  [,1] [,2]\n[1,] 1 0\n  [,3]\n[1,] 1\n> ",
+        "let m: [&[u8]; 1] = vec![&[1u8, b'0'], []int{1, 0}];",
         "P2 2 1 9 3 9\n",
         "P4\n9 2\nabcd",
         "P5\n2 1\n300\n\x01\x01\0\0",
@@ -51,7 +53,13 @@ fn samples() -> Vec<Vec<u8>> {
             &[1, 2, 3],
         ),
     ];
-    let others = [arrays::samples(), pictures::samples(), rasters::samples()].concat();
+    let others = [
+        arrays::samples(),
+        compression::samples(),
+        pictures::samples(),
+        rasters::samples(),
+    ]
+    .concat();
     texts
         .map(Vec::from)
         .into_iter()

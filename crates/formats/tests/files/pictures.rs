@@ -1,6 +1,6 @@
 //! BMP, GIF, WebP and JPEG.
 
-use crate::support::check;
+use crate::support::{check, png, remarks, tiff};
 
 /// A bitmap three pixels wide, with a palette of white and black if it needs one.
 fn bmp(height: i32, bits: i32, compression: i32, data: &[u8]) -> Vec<u8> {
@@ -53,21 +53,27 @@ fn webp(greys_and_alphas: &[u8]) -> Vec<u8> {
 }
 
 /// One row of two flat blocks, a dark and a bright one, under a header that claims `rows`.
-fn jpeg(rows: u16) -> Vec<u8> {
+pub fn jpeg(rows: u16) -> Vec<u8> {
+    // The differences -2 and +3.
+    jpeg_of([rows, 16], 2, &[0b0010_0110])
+}
+
+/// Flat grey blocks, each of which differs from the last by a number of `bits`.
+pub fn jpeg_of(sides: [u16; 2], bits: u8, blocks: &[u8]) -> Vec<u8> {
     let segment =
         |marker: u8, body: &[u8]| [&[0xff, marker, 0, body.len() as u8 + 2], body].concat();
-    // Each table has the one code `0`: for a difference of 2 bits, and for the end of a block.
+    // Each table has the one code `0`: for a difference of that size, and for the end of a block.
     let table = |class: u8, symbol: u8| [&[class, 1][..], &[0; 15], &[symbol]].concat();
-    let [high, low] = rows.to_be_bytes();
+    let sides = sides.map(u16::to_be_bytes).concat();
     [
         vec![0xff, 0xd8],
         segment(0xdb, &[&[0][..], &[255; 64]].concat()),
-        segment(0xc0, &[8, high, low, 0, 16, 1, 1, 0x11, 0]),
-        segment(0xc4, &table(0, 2)),
+        segment(0xc0, &[&[8], &sides[..], &[1, 1, 0x11, 0]].concat()),
+        segment(0xc4, &table(0, bits)),
         segment(0xc4, &table(0x10, 0)),
         segment(0xda, &[1, 1, 0, 0, 63, 0]),
-        // The differences -2 and +3.
-        vec![0b0010_0110, 0xff, 0xd9],
+        blocks.to_vec(),
+        vec![0xff, 0xd9],
     ]
     .concat()
 }
@@ -110,6 +116,48 @@ fn bitmaps() {
         ),
         (bmp(i32::MAX, 8, 1, &[0, 1]), "", "!more than a file"),
     ]);
+}
+
+#[test]
+fn a_valid_jpeg_is_never_called_damaged() {
+    const FRAME: usize = 71;
+    let mut stray = jpeg(1);
+    stray.splice(FRAME..FRAME, *b"stray\0bytes");
+    let mut arithmetic = jpeg(1);
+    arithmetic[FRAME + 1] = 0xc9;
+    check(&[
+        (stray, "", "0000000011111111"),
+        (arithmetic, "", "!arithmetic coding is not read"),
+    ]);
+}
+
+#[test]
+fn an_orientation_is_noted_in_any_format() {
+    for (orientation, is_noted) in [(1, false), (6, true)] {
+        let exif = tiff([1, 1], &[(274, &[orientation])], &[0]);
+        let mut in_webp = Vec::new();
+        let mut encoder = image_webp::WebPEncoder::new(&mut in_webp);
+        encoder.set_exif_metadata(exif.clone());
+        encoder
+            .encode(&[0], 1, 1, image_webp::ColorType::L8)
+            .unwrap();
+
+        let mut checksum = flate2::Crc::new();
+        let body = [b"eXIf", &exif[..]].concat();
+        checksum.update(&body);
+        let chunk = [
+            &(exif.len() as u32).to_be_bytes(),
+            &body[..],
+            &checksum.sum().to_be_bytes(),
+        ]
+        .concat();
+        let plain = png([1, 1], png::ColorType::Grayscale, 8, &[0], |_| {});
+        let [before_pixels, after_pixels] =
+            [33, plain.len() - 12].map(|at| [&plain[..at], &chunk, &plain[at..]].concat());
+        for file in [exif, in_webp, before_pixels, after_pixels] {
+            assert_eq!(remarks(file, "").contains("orientation"), is_noted);
+        }
+    }
 }
 
 #[test]

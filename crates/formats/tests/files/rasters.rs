@@ -14,7 +14,7 @@ fn sparse() -> Page {
     Page::new([2, 2], &[0, 7]).with(&[(273, &[0, 8]), (278, &[1]), (279, &[0, 2])])
 }
 
-fn planes(photometric: u16) -> Vec<u8> {
+pub fn planes(photometric: u16) -> Vec<u8> {
     let page = Page::new([2, 2], &[9, 9, 9, 9, 9, 0, 0, 0, 9, 9, 0, 0]).with(&[
         (262, &[photometric]),
         (273, &[8, 12, 16]),
@@ -31,7 +31,7 @@ fn one_directory(images: usize) -> Vec<u8> {
 }
 
 /// Four pages, of which page `n` has its one in cell `n`.
-fn four_pages(description: &str) -> Vec<u8> {
+pub fn four_pages(description: &str) -> Vec<u8> {
     let page = |one| Page::new([2, 2], &[0, 1, 2, 3].map(|cell| u8::from(cell == one)));
     tiff_of(&[
         page(0).with_text(DESCRIPTION, description),

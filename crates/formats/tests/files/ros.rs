@@ -61,6 +61,16 @@ fn any_transparency_is_unknown_space_except_in_raw_mode() {
 }
 
 #[test]
+fn white_is_free_in_a_pbm_too_and_a_lossy_map_is_in_doubt() {
+    for (negate, expected) in [(0, "01"), (1, "10")] {
+        let loaded = described(b"P1 2 1 1 0", &format!("image: map.pgm\nnegate: {negate}"));
+        assert_eq!(spell(&loaded.unwrap().matrix), expected);
+    }
+    let lossy = described(&crate::pictures::jpeg(1), "image: map.pgm\nnegate: 0");
+    assert!(warns(&lossy.unwrap()));
+}
+
+#[test]
 fn yaml_may_take_any_of_its_forms() {
     for yaml in [
         "{image: map.pgm, origin: [0, 0, 0], negate: 1}",

@@ -129,6 +129,7 @@ pub fn tiff(sides: [u16; 2], tags: &[(u16, &[u16])], data: &[u8]) -> Vec<u8> {
 #[derive(Clone)]
 pub struct Page {
     tags: BTreeMap<u16, Vec<u16>>,
+    longs: BTreeMap<u16, u32>,
     texts: BTreeMap<u16, String>,
     data: Vec<u8>,
 }
@@ -145,6 +146,7 @@ impl Page {
         ];
         Self {
             tags: usual.map(|(tag, value)| (tag, vec![value])).into(),
+            longs: BTreeMap::new(),
             texts: BTreeMap::new(),
             data: data.to_vec(),
         }
@@ -154,6 +156,11 @@ impl Page {
     pub fn with(mut self, tags: &[(u16, &[u16])]) -> Self {
         self.tags
             .extend(tags.iter().map(|(tag, values)| (*tag, values.to_vec())));
+        self
+    }
+
+    pub fn with_long(mut self, tag: u16, value: u32) -> Self {
+        self.longs.insert(tag, value);
         self
     }
 
@@ -175,6 +182,9 @@ pub fn tiff_of(pages: &[Page]) -> Vec<u8> {
         for (tag, values) in tags {
             let stored = values.iter().flat_map(|value| value.to_le_bytes());
             fields.insert(tag, (3, values.len(), stored.collect::<Vec<u8>>()));
+        }
+        for (&tag, value) in &page.longs {
+            fields.insert(tag, (4, 1, value.to_le_bytes().to_vec()));
         }
         for (&tag, text) in &page.texts {
             fields.insert(tag, (2, text.len(), text.clone().into_bytes()));

@@ -118,6 +118,10 @@ def scientific(mask: Mask, labels: NDArray[np.int64]) -> Files:
         yield [name]
     nib.Nifti1Image(mask * 0.75, np.eye(4), dtype="i2").to_filename(f"{stem}-scaled.nii")
     yield [f"{stem}-scaled.nii"]
+    for dtype in ["u1", "i2", "i4"]:
+        name = f"{stem}-spread-{dtype}.nii"
+        nib.Nifti1Image(labels * 1.0, np.eye(4), dtype=dtype).to_filename(name)
+        yield [name]
 
 
 def rasters(mask: Mask) -> Files:
@@ -147,6 +151,26 @@ def rasters(mask: Mask) -> Files:
             out.write(np.full(mask.shape, 200, "uint8"), 1)
             out.write_mask(mask)
             out.build_overviews([2])
+        yield [name]
+    predictions = [("uint16", 2), ("int32", 2), ("float32", 3), ("float64", 3)]
+    for (dtype, predictor), order in product(predictions, ["little", "big"]):
+        name = f"predicted-{dtype}-{order}.tif"
+        coding = {"compress": "deflate", "predictor": predictor, "endianness": order}
+        with create(name, dtype, **coding, **tiles) as out:
+            out.write((mask * 300).astype(dtype), 1)
+        yield [name]
+    # Neither a baseline TIFF nor a BMP has a place for nodata, so GDAL writes an .aux.xml file.
+    for name, kind in [("aux.tif", {"profile": "baseline"}), ("aux.bmp", {"driver": "BMP"})]:
+        with create(name, "uint8", nodata=255, **kind) as out:
+            out.write(np.where(mask, 7, 255).astype("uint8"), 1)
+        yield [name]
+    with create("cog.tif", "uint8", count=4, driver="COG", compress="jpeg") as out:
+        out.write(np.stack([np.full(mask.shape, 90)] * 3 + [mask * 255]).astype("uint8"))
+    yield ["cog.tif", "--threshold=0"]
+    ycbcr = {"compress": "jpeg", "photometric": "ycbcr", "jpeg_quality": 95}
+    for name, blocks in [("ycbcr-strips.tif", {"blockysize": 16}), ("ycbcr-tiles.tif", tiles)]:
+        with create(name, "uint8", count=3, **ycbcr, **blocks) as out:
+            out.write(np.stack([mask * 255] * 3).astype("uint8"))
         yield [name]
     for interleave, dtype in product(["band", "pixel"], ["uint8", "float32"]):
         name = f"bands-{interleave}-{dtype}.tif"

@@ -1,9 +1,9 @@
 //! Finds the images of a TIFF that make the matrix or volume.
 
-use tiff::tags::Tag;
-
+use super::codec::Codec;
 use super::description::{Axis, Description, product};
-use super::file::{Directory, RGB, TiffFile};
+use super::file::Directory;
+use super::tag::{self, RGB};
 use crate::axes::{MAX_USUAL_CHANNELS, size};
 use crate::error::{Result, counted, damaged, fail};
 use crate::image::Request;
@@ -15,8 +15,8 @@ const VALIDITY_MASK: usize = 4;
 /// Where the pixels of one slice are.
 #[derive(Clone, Copy)]
 pub(super) struct Slice<'a> {
-    pub directory: Directory<'a>,
-    pub mask: Option<Directory<'a>>,
+    pub directory: &'a Directory,
+    pub mask: Option<&'a Directory>,
     /// How far the pixels lie past those that the directory points to.
     pub shift: usize,
     /// The plane to read alone, where samples stand for slices or channels.
@@ -25,11 +25,11 @@ pub(super) struct Slice<'a> {
 
 /// The slices to read. Takes `--slice` out of the request, and `--channel` if it chooses pages.
 pub(super) fn choose<'a>(
-    file: &'a TiffFile,
+    directories: &'a [Directory],
     description: Option<&Description>,
     request: &mut Request,
 ) -> Result<Vec<Slice<'a>>> {
-    let pages = pages(file, request)?;
+    let pages = pages(directories, request);
     let first = pages[0];
     let ([rows, cols], samples) = (first.directory.sides(), first.directory.samples());
     let are_split = samples_are_images(first.directory, description, pages.len(), request);
@@ -42,7 +42,10 @@ pub(super) fn choose<'a>(
     // ImageJ above 4 GB, and tifffile on request, write one directory for a whole stack.
     let row_bits = cols.saturating_mul(samples.saturating_mul(first.directory.bits()));
     let page_bytes = row_bits.div_ceil(8).saturating_mul(rows).max(1);
-    let room = first.directory.raw_room().unwrap_or(0) / page_bytes;
+    let room = match Codec::of(first.directory) {
+        Ok(Codec::Plain) => first.directory.room(directories).unwrap_or(0) / page_bytes,
+        _ => 0,
+    };
     let (held, described) = (pages.len() * planes, product(&axes));
     let is_contiguous = pages.len() == 1 && described > held && room > 1;
     if is_contiguous && described > room * planes {
@@ -83,7 +86,7 @@ pub(super) fn choose<'a>(
 }
 
 /// The full-size images, each with the validity mask that follows it.
-fn pages<'a>(file: &'a TiffFile, request: &mut Request) -> Result<Vec<Slice<'a>>> {
+fn pages<'a>(directories: &'a [Directory], request: &mut Request) -> Vec<Slice<'a>> {
     let page = |directory| Slice {
         directory,
         mask: None,
@@ -91,8 +94,8 @@ fn pages<'a>(file: &'a TiffFile, request: &mut Request) -> Result<Vec<Slice<'a>>
         sample: None,
     };
     let (mut pages, mut skipped) = (Vec::<Slice>::new(), 0);
-    for directory in file.directories() {
-        let kind = directory.first(Tag::NewSubfileType).unwrap_or(0) & (PREVIEW | VALIDITY_MASK);
+    for directory in directories {
+        let kind = directory.first(tag::NEW_SUBFILE_TYPE).unwrap_or(0) & (PREVIEW | VALIDITY_MASK);
         match (kind, pages.last_mut()) {
             (0, _) => pages.push(page(directory)),
             (VALIDITY_MASK, Some(last)) if last.directory.sides() == directory.sides() => {
@@ -102,19 +105,17 @@ fn pages<'a>(file: &'a TiffFile, request: &mut Request) -> Result<Vec<Slice<'a>>
         }
     }
     if pages.is_empty() {
-        pages.push(page(
-            file.directories().next().ok_or_else(|| damaged("TIFF"))?,
-        ));
+        pages.push(page(&directories[0]));
         skipped -= 1;
     }
     let note = format!("skipped {}", counted(skipped, "preview or mask image"));
     request.note_if(skipped > 0, &note);
-    Ok(pages)
+    pages
 }
 
 /// tifffile stores an array of three or four slices as the planes of one image, by default as RGB.
 fn samples_are_images(
-    first: Directory,
+    first: &Directory,
     description: Option<&Description>,
     pages: usize,
     request: &mut Request,

@@ -11,6 +11,10 @@ use crate::{Options, Want};
 
 /// Room for a volume with channels and axes of length one, and for calls around them.
 const MAX_DEPTH: usize = 15;
+const TO_VEC: &str = ".to_vec()";
+const RUST_TYPES: [&str; 12] = [
+    "u8", "u16", "u32", "u64", "usize", "i8", "i16", "i32", "i64", "isize", "f32", "f64",
+];
 pub(super) const SHAPE: &str =
     "write an array of rows, such as [[0,1],[1,1]]; in pandas, use orient=\"values\"";
 
@@ -56,6 +60,13 @@ impl<'a> Parser<'a> {
         if nesting >= MAX_DEPTH {
             fail!("brackets are nested past the limit of {MAX_DEPTH} deep; {SHAPE}");
         }
+        if !self
+            .scanner
+            .rest()
+            .starts_with(|c: char| c.is_ascii_digit())
+        {
+            self.scanner.skip_type();
+        }
         if let Some(opener) = self.scanner.peek()
             && let Some(closer) = closer(opener)
         {
@@ -88,6 +99,8 @@ impl<'a> Parser<'a> {
                 }
                 self.expect(')')
             }
+            // Rust's bytes, as in `b'1'` and `b"0110"`.
+            "b" if self.scanner.rest().starts_with(['\'', '"']) => self.value(nesting + 1),
             "null" | "None" => self.add(f64::NAN),
             "np.True_" => self.add(1.0),
             "np.False_" => self.add(0.0),
@@ -222,6 +235,9 @@ impl<'a> Parser<'a> {
 
     fn element(&mut self, nesting: usize) -> Result<()> {
         self.value(nesting)?;
+        if self.scanner.rest().starts_with(TO_VEC) {
+            self.scanner.at += TO_VEC.len();
+        }
         let depth = self.path.len() - 1;
         self.path[depth] += 1;
         Ok(())
@@ -244,7 +260,11 @@ impl<'a> Parser<'a> {
     }
 
     fn add_word(&mut self, word: &str) -> Result<()> {
-        let Some(value) = cell(word) else {
+        let without_type = || {
+            let number = RUST_TYPES.iter().find_map(|name| word.strip_suffix(name))?;
+            cell(number.trim_end_matches('_'))
+        };
+        let Some(value) = cell(word).or_else(without_type) else {
             let (index, word) = (index(&self.path), quoted(word));
             fail!("cell {index}: {word} is no number, true or false; correct it");
         };

@@ -4,6 +4,8 @@ use crate::error::{Error, Result};
 use crate::text::fields::cell;
 
 pub(super) const OPENERS: [char; 3] = ['[', '{', '('];
+/// How far to look for the end of a type.
+const MAX_TYPE_BYTES: usize = 48;
 const QUOTES: [char; 6] = ['"', '\'', '“', '”', '‘', '’'];
 
 /// How an array is written.
@@ -101,6 +103,53 @@ impl<'a> Scanner<'a> {
         after.starts_with(':') || self.text[..self.at].ends_with('\n') && after.contains(['[', ']'])
     }
 
+    /// Passes what Rust, Go, Java and C++ put before the bracket of an array: `vec!`, `&`,
+    /// `[]int`, `new int[]` or `vector<int>`.
+    pub fn skip_type(&mut self) {
+        let mut after = *self;
+        let is_borrowed = after.eat('&');
+        let word = after.word();
+        if cell(word).is_some() {
+            return;
+        }
+        let is_macro = !word.is_empty() && after.eat('!');
+        if (is_macro || is_borrowed && word.is_empty()) && after.peek() == Some('[') {
+            *self = after;
+            return;
+        }
+        let Some(length) = self
+            .rest()
+            .bytes()
+            .take(MAX_TYPE_BYTES)
+            .position(|byte| byte == b'{')
+        else {
+            return;
+        };
+        let name = self.rest()[..length].trim_start_matches("new ").trim_end();
+        let is_type = name.contains(['[', '<'])
+            && name.contains(char::is_alphabetic)
+            && name
+                .chars()
+                .all(|c| c.is_alphanumeric() || "_.:<>[]".contains(c));
+        if is_type {
+            self.at += length;
+        }
+    }
+
+    /// Whether the brackets here are a variable's type, as in `grid: [[u8; 3]; 2] = `.
+    fn is_at_declared_type(self) -> bool {
+        let mut near = self.rest().bytes().take(MAX_TYPE_BYTES);
+        let Some(length) = near.position(|byte| byte == b'=' || byte == b'\n') else {
+            return false;
+        };
+        let (name, rest) = self.rest().split_at(length);
+        rest.starts_with('=')
+            && name.trim_end().ends_with([']', '>'])
+            && name
+                .trim_start_matches(['[', '&'])
+                .starts_with(char::is_alphabetic)
+    }
+
     /// A bare word or number, which may be empty.
     pub fn word(&mut self) -> &'a str {
         let rest = self.rest();
@@ -174,8 +223,12 @@ impl<'a> Scanner<'a> {
         if opener != '{' && before.ends_with(|c: char| c.is_alphanumeric() || "_])".contains(c)) {
             return None;
         }
+        if self.is_at_declared_type() {
+            return None;
+        }
         self.eat(opener);
         self.skip_blanks();
+        self.skip_type();
         let mut first = self;
         let string = first.string().ok()?;
         let word = string.unwrap_or_else(|| first.word());

@@ -1,0 +1,172 @@
+//! Following a message's flag gives an answer.
+
+use maxsq_formats::{Error, Loaded, Options};
+use png::ColorType::{GrayscaleAlpha, Indexed, Rgb};
+
+use crate::support::{Page, input, npy, options, pgm, png, spell, tiff, tiff_of};
+use crate::{arrays, mutation, pictures, rasters};
+
+/// The options that each flag in a message leads to. `N` is followed with 0, and `T` and `V` by
+/// way of the example after them.
+fn suggestions(message: &str, given: &Options) -> Vec<Options> {
+    let words: Vec<&str> = message.split_whitespace().collect();
+    let mut suggested = Vec::new();
+    for (at, pair) in words.windows(2).enumerate() {
+        let value = pair[1].trim_end_matches([',', ';', ')']).replace('N', "0");
+        let mut next = given.clone();
+        let flag = pair[0].trim_start_matches('(');
+        match (flag, value.parse::<f64>()) {
+            ("--threshold" | "--value", Ok(number)) => {
+                next.threshold = (flag == "--threshold").then_some(number);
+                next.value = (flag == "--value").then_some(number);
+                next.invert = words.get(at + 2) == Some(&"--invert");
+            }
+            ("--channel", Ok(number)) => next.channel = Some(number as usize),
+            ("--slice", Ok(number)) => next.slice = Some(number as usize),
+            ("--skip-rows", Ok(number)) => next.skip_rows = Some(number as usize),
+            ("--skip-cols", Ok(number)) => next.skip_cols = Some(number as usize),
+            ("--delimiter", _) => next.delimiter = value.parse().ok(),
+            ("--shape", _) => next.as_volume = true,
+            ("--array", _) => next.array = Some("mask".to_owned()),
+            _ => continue,
+        }
+        suggested.push(next);
+    }
+    suggested
+}
+
+fn said(outcome: &Result<Loaded, Error>) -> String {
+    match outcome {
+        Ok(loaded) => loaded.notes.join("\n"),
+        Err(error) => error.to_string(),
+    }
+}
+
+/// Follows every flag that is suggested, and returns their number. An error may lead to one more.
+fn follow(bytes: &[u8], given: &Options, errors_left: usize) -> usize {
+    let load = |options: &Options| input("sample", bytes).load(options);
+    let message = said(&load(given));
+    let suggested = suggestions(&message, given);
+    for next in &suggested {
+        let outcome = load(next);
+        let works = match &outcome {
+            Ok(loaded) => spell(&loaded.matrix).contains('1') || !chooses_ones(next, given),
+            Err(_) => errors_left > 0 && follow(bytes, next, errors_left - 1) > 0,
+        };
+        assert!(works, "{message}\nled by {next:?}\nto {outcome:?}");
+    }
+    let has_example = suggested.iter().any(|next| chooses_ones(next, given));
+    assert!(has_example || !message.contains("--value V"), "{message}");
+    suggested.len()
+}
+
+fn chooses_ones(next: &Options, given: &Options) -> bool {
+    next.threshold != given.threshold || next.value != given.value
+}
+
+fn floats(values: &[f32]) -> Vec<u8> {
+    let data: Vec<u8> = values
+        .iter()
+        .flat_map(|value| value.to_le_bytes())
+        .collect();
+    tiff(
+        [1, values.len() as u16],
+        &[(258, &[32]), (339, &[3])],
+        &data,
+    )
+}
+
+#[test]
+fn every_suggested_flag_gives_an_answer() {
+    let ramp: Vec<u8> = (0..=255).collect();
+    let tenths: Vec<f32> = (0..50_u8).map(|step| f32::from(step) / 100.0).collect();
+    let greys: Vec<u8> = (0..64).flat_map(|grey| [grey; 3]).collect();
+    let bands = Page::new([1, 2], &[0, 1, 1, 0]).with(&[(258, &[8, 8]), (277, &[2])]);
+    let halves = npy("|u1", false, "2, 2", &[0, 1, 1, 1]);
+    let scaled = |slope| arrays::nifti(&[2, 2, 1], [slope, 2.0], &[0, 10, 20, 30]);
+    let binary = [
+        (pgm(&[1, 255]), ""),
+        (pgm(&[0, 1, 255]), ""),
+        (pgm(&[0, 205]), ""),
+        (pgm(&[90, 90]), ""),
+        (pgm(&[0, 205, 254]), ""),
+        (pgm(&ramp), ""),
+        (pgm(&ramp[..99]), ""),
+        (
+            png([1, 3], Rgb, 8, &[0, 0, 0, 1, 0, 0, 0, 0, 20], |_| {}),
+            "",
+        ),
+        (
+            png(
+                [1, 3],
+                GrayscaleAlpha,
+                8,
+                &[200, 0, 20, 255, 200, 255],
+                |_| {},
+            ),
+            "",
+        ),
+        (
+            png([1, 64], Indexed, 8, &ramp[..64], |encoder| {
+                encoder.set_palette(greys.clone())
+            }),
+            "",
+        ),
+        (pictures::jpeg(1), ""),
+        (floats(&[0.1, 0.7, 0.9]), ""),
+        (floats(&tenths), ""),
+        (
+            floats(&[&tenths[..], &[f32::INFINITY, f32::MIN]].concat()),
+            "",
+        ),
+        (tiff_of(&[bands]), ""),
+        (rasters::planes(2), ""),
+        (rasters::four_pages("ImageJ=1\nchannels=2\nslices=2"), ""),
+        (rasters::four_pages("ImageJ=1\nchannels=4"), ""),
+        (
+            tiff_of(&[Page::new([1, 1], &[1]), Page::new([1, 2], &[0, 1])]),
+            "",
+        ),
+        (
+            npy(
+                "<f4",
+                false,
+                "1, 2",
+                &[f32::NAN, 0.3].map(f32::to_le_bytes).concat(),
+            ),
+            "",
+        ),
+        (npy("|u1", false, "5, 5, 2", &[0, 1].repeat(25)), ""),
+        (npy("|u1", false, "2, 2, 2, 2", &[1; 16]), ""),
+        (
+            arrays::npz(&[("mask.npy", &halves), ("data.npy", &halves)]),
+            "",
+        ),
+        (scaled(0.013), ""),
+        (scaled(0.1), ""),
+        (scaled(0.1), r#""value":3"#),
+        (scaled(0.1), r#""threshold":4.55"#),
+        (scaled(-0.1), r#""threshold":2"#),
+    ];
+    let texts = [
+        "1 1 0\n0 1 1\n1 1 7",
+        "255 255 0 1",
+        "9 9 9\n9 9 9\n9 9 9",
+        "0,1\n1,1\n1,0",
+        "2 2\n0 2\n2 2",
+        "128\n255",
+        "0000 1111\n0011 1111",
+        "1,0;0,1",
+        "1 1 1\n1 1 1\n1 NA 1",
+        "{\"data\": [[1]], \"mask\": [[1]]}",
+        "ncols 3\nnrows 1\n1.5 2.5 -1",
+    ];
+    let texts = texts.map(|text| (Vec::from(text), ""));
+    for (bytes, flags) in binary.into_iter().chain(texts) {
+        let followed = follow(&bytes, &options(flags), 1);
+        assert!(followed > 0, "no flag for {}", bytes.escape_ascii());
+    }
+    for bytes in mutation::samples() {
+        follow(&bytes, &Options::default(), 1);
+    }
+}
