@@ -40,10 +40,8 @@ impl StoredArray {
         let is_by_rows = !self.is_fortran && selection.keeps_all() && spatial.len() == 2;
         let mut cells = Cells::new(scale, options, want.kept_if(!is_by_rows));
         cells.rule.round_to(self.stored);
-        if let Some(scaling) = self.scaling {
-            cells.remark_on(scaling, "took the values of the stored numbers");
-            cells.rule.evidence.scaling = self.scaling.filter(|_| !options.has_rule());
-        }
+        cells.scaling = self.scaling;
+        cells.rule.evidence.scaling = self.scaling.filter(|_| !options.has_rule());
         cells.expect(&spatial)?;
         cells.selection = Some(selection);
         let [runs, run] = if is_by_rows {

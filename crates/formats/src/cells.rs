@@ -69,6 +69,8 @@ pub(crate) struct Cells<'a> {
     pub is_negative: bool,
     /// The part of an array to keep, where its sides are known before its cells.
     pub selection: Option<Selection>,
+    /// What the file says its numbers stand for, whether or not the rule follows it.
+    pub scaling: Option<Scaling>,
     picture: Vec<u8>,
     kept: Vec<u8>,
     row: Vec<u8>,
@@ -85,6 +87,7 @@ impl<'a> Cells<'a> {
             want,
             is_negative: false,
             selection: None,
+            scaling: None,
             picture: Vec::new(),
             kept: Vec::new(),
             row: Vec::new(),
@@ -99,16 +102,6 @@ impl<'a> Cells<'a> {
         match (&self.want, sides) {
             (Want::Rows(_), &[rows, cols]) if rows <= MAX_SIDE => check_width(cols),
             _ => check_size(sides),
-        }
-    }
-
-    /// Tells of a file's scaling: under a flag with a warning, and else with a note that starts so.
-    pub fn remark_on(&mut self, scaling: Scaling, note: &str) {
-        match scaling.warning(&self.options) {
-            Some(warning) => self.warnings.push(warning),
-            None => self
-                .notes
-                .push(format!("{note}, which this file {}", scaling.words())),
         }
     }
 
@@ -233,6 +226,7 @@ impl<'a> Cells<'a> {
                 .push(format!("read the array of {stored} as {spatial}"));
         }
         let sides = selection.sides().to_vec();
+        self.tell_of_scaling();
         let rule = self.rule.explain(&mut self.notes, &mut self.warnings)?;
         let matrix = match (&self.want, &sides[..]) {
             (Want::Rows(_), _) => None,
@@ -251,6 +245,15 @@ impl<'a> Cells<'a> {
             warnings: self.warnings,
             advice: (!evidence.is_blank()).then(|| evidence.advice()),
         })
+    }
+
+    fn tell_of_scaling(&mut self) {
+        let Some(scaling) = self.scaling else { return };
+        let evidence = &self.rule.evidence;
+        match scaling.warning(&self.options, evidence.range()) {
+            Some(warning) => self.warnings.push(warning),
+            None => self.notes.push(scaling.note(evidence.scaling.is_some())),
+        }
     }
 
     fn select_from_kept(

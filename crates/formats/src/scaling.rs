@@ -1,5 +1,7 @@
 //! The slope and intercept with which NIfTI and GDAL turn a stored number into its value.
 
+use std::ops::RangeInclusive;
+
 use crate::Options;
 use crate::error::spelled;
 use crate::sample::Kind;
@@ -46,26 +48,44 @@ impl Scaling {
     }
 
     /// "scales by 2 and shifts by -1".
-    pub fn words(self) -> String {
+    fn words(self) -> String {
         let [slope, intercept] = [self.slope, self.intercept].map(spelled);
         format!("scales by {slope} and shifts by {intercept}")
     }
 
-    /// Warns that a flag means stored numbers, and gives the one that means its scaled value.
-    pub fn warning(self, options: &Options) -> Option<String> {
+    /// Tells of the scaling where no flag is given.
+    pub fn note(self, is_applied: bool) -> String {
+        let taken = if is_applied {
+            "the values of the"
+        } else {
+            "the"
+        };
+        format!(
+            "took {taken} stored numbers, which this file {}",
+            self.words()
+        )
+    }
+
+    /// Warns that a flag means stored numbers. Gives the flag that means its scaled value, if that
+    /// lies among the file's `stored` numbers.
+    pub fn warning(self, options: &Options, stored: RangeInclusive<f64>) -> Option<String> {
         let wanted = options.threshold.or(options.value)?;
-        let stored = spelled(self.stored(wanted, options.threshold.is_some()));
+        let warning = format!(
+            "--threshold and --value mean stored numbers, which this file {}",
+            self.words()
+        );
+        let number = self.stored(wanted, false);
+        if !stored.contains(&number) {
+            return Some(warning);
+        }
+        let [wanted, number, threshold] = [wanted, number, self.stored(wanted, true)].map(spelled);
         let flag = match options.threshold {
-            None => format!("give --value {stored}"),
-            Some(_) if self.slope > 0.0 => format!("give --threshold {stored}"),
-            Some(_) => format!("the order is reversed, so give --threshold {stored} --invert"),
+            None => format!("--value {number}"),
+            Some(_) if self.slope > 0.0 => format!("--threshold {threshold}"),
+            Some(_) => format!("--threshold {threshold} --invert"),
         };
         Some(format!(
-            "--threshold and --value mean stored numbers, which this file {}; a scaled value of {} \
-             is stored as {}; for that, {flag}",
-            self.words(),
-            spelled(wanted),
-            spelled(self.stored(wanted, false)),
+            "{warning}; a scaled value of {wanted} is stored as {number}; for that, give {flag}"
         ))
     }
 

@@ -147,9 +147,7 @@ impl PixelFormat {
         memory::expect(self.working_bytes())?;
         cells.notes = request.notes;
         cells.warnings = request.warnings;
-        if let Some(scaling) = scaling {
-            cells.remark_on(scaling, "the levels are stored numbers");
-        }
+        cells.scaling = scaling;
         cells.rule.round_to(stored);
         let evidence = &mut cells.rule.evidence;
         evidence.opaque = match (self.scale(), self.alpha) {

@@ -54,26 +54,24 @@ impl Evidence {
         found.join("; ")
     }
 
-    /// A flag that gives some one-cells: the likeliest of few levels, or the upper half of many.
+    /// Flags that give some one-cells: the likeliest of few levels, or a threshold among many.
     fn example(&self, levels: &Levels) -> String {
+        let value = |level: f64| self.scaling.map_or(level, |scaling| scaling.value(level));
         let rank = |&&(level, count): &&(f64, usize)| {
-            let value = self.scaling.map_or(level, |scaling| scaling.value(level));
-            (value != 0.0, value != UNKNOWN, count)
+            (value(level) != 0.0, value(level) != UNKNOWN, count)
         };
-        if levels.are_few()
-            && !self.is_lossy
-            && let Some(&(level, _)) = levels.counts.iter().max_by_key(rank)
-        {
-            return format!("--value {}", self.spell(level));
+        let flag = |level: f64| format!("--value {}", self.spell(level));
+        let are_classes = levels.are_few() && !self.is_lossy;
+        match (&levels.counts[..], levels.counts.iter().max_by_key(rank)) {
+            (&[(low, _), (high, _)], _) if are_classes && value(low) * value(high) != 0.0 => {
+                format!("{} or {}", flag(low), flag(high))
+            }
+            (_, Some(&(level, _))) if are_classes => flag(level),
+            _ => format!(
+                "--threshold {}",
+                self.spell(parting(&self.as_shown(levels)))
+            ),
         }
-        let Levels { low, high, .. } = self.as_shown(levels);
-        let middle = low.max(f64::MIN).midpoint(high.min(f64::MAX));
-        let middle = if high - low >= 2.0 {
-            middle.ceil()
-        } else {
-            middle
-        };
-        format!("--threshold {}", self.spell(middle.min(high)))
     }
 
     /// The threshold that parts a black background from the several greys on it.
@@ -134,6 +132,31 @@ impl Evidence {
         let entries: Vec<String> = listed.into_iter().map(entry).collect();
         format!("{start} {}", entries.join(", "))
     }
+}
+
+/// A threshold between the two commonest levels that are well apart, or else between the ends.
+fn parting(levels: &Levels) -> f64 {
+    let low = levels.low.max(f64::MIN);
+    let high = levels.high.min(f64::MAX);
+    let commonest = |is_wanted: &dyn Fn(f64) -> bool| {
+        let wanted = levels
+            .counts
+            .iter()
+            .filter(|&&(level, _)| levels.is_complete && is_wanted(level));
+        wanted
+            .max_by_key(|(_, count)| count)
+            .map(|&(level, _)| level)
+    };
+    let first = commonest(&|_| true).unwrap_or(low);
+    let second = commonest(&|level| (level - first).abs() > (high - low) / 8.0).unwrap_or(high);
+    let middle = first.midpoint(second);
+    // Adding 0 takes the sign off -0.
+    let middle = if high - low >= 2.0 {
+        middle.ceil() + 0.0
+    } else {
+        middle
+    };
+    middle.min(high)
 }
 
 fn share(count: usize, total: usize) -> String {

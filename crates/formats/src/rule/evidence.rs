@@ -1,5 +1,7 @@
 //! What a file has shown of its values.
 
+use std::ops::RangeInclusive;
+
 use super::census::{Census, Levels};
 use super::{Gaps, Scale};
 use crate::error::spelled;
@@ -68,6 +70,12 @@ impl Evidence {
     /// Whether alpha varies.
     pub(super) fn has_alpha(&self) -> bool {
         self.alphas.levels().counts.len() > 1
+    }
+
+    /// From the least value to the greatest.
+    pub fn range(&self) -> RangeInclusive<f64> {
+        let Levels { low, high, .. } = self.values.levels();
+        low..=high
     }
 
     /// Whether every cell is plainly 0.

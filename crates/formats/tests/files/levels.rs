@@ -27,6 +27,7 @@ fn each_kind_of_grey_image_has_its_rule_and_warns_only_in_doubt() {
             "{greys:?}"
         );
     }
+    assert!(remarks(pgm(&[1, 255]), "").contains("--value 1 or --value 255"));
     let outlined = remarks(pgm(&[0, 1, 1, 255]), "");
     assert!(
         outlined.contains("0 (25.0%), 1 (50.0%), 255 (25.0%)") && outlined.contains("--value 1")

@@ -101,6 +101,8 @@ fn a_scale_is_told_of_with_the_flag_that_means_the_scaled_value() {
             "{said}"
         );
     }
+    // Someone who gives a stored number is sent no further.
+    assert!(remarks(&image, r#""threshold":13"#).ends_with("shifts by -1"));
     let (_, said) = described(&image, &band(1, "<Scale>0.5</Scale>"), r#""value":1"#);
     assert!(said.ends_with("give --value 2"), "{said}");
 }

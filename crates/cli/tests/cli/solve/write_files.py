@@ -164,8 +164,9 @@ def rasters(mask: Mask) -> Files:
         with create(name, "uint8", nodata=255, **kind) as out:
             out.write(np.where(mask, 7, 255).astype("uint8"), 1)
         yield [name]
-    with create("cog.tif", "uint8", count=4, driver="COG", compress="jpeg") as out:
-        out.write(np.stack([np.full(mask.shape, 90)] * 3 + [mask * 255]).astype("uint8"))
+    with create("cog.tif", "uint8", count=3, driver="COG", compress="jpeg") as out:
+        out.write(np.full((3, *mask.shape), 90, "uint8"))
+        out.write_mask(mask)
     yield ["cog.tif", "--threshold=0"]
     ycbcr = {"compress": "jpeg", "photometric": "ycbcr", "jpeg_quality": 95}
     for name, blocks in [("ycbcr-strips.tif", {"blockysize": 16}), ("ycbcr-tiles.tif", tiles)]:
