@@ -43,7 +43,8 @@ pub struct Args {
     shape: Option<Shape>,
     /// Find the largest rectangle of this width to height, such as 16:9, with its longer side
     /// rounded to a whole cell
-    #[arg(long, value_name = "W:H", value_parser = aspect::parse, allow_hyphen_values = true, conflicts_with_all = ["solver", "path"])]
+    #[arg(long, value_name = "W:H", value_parser = aspect::parse, allow_hyphen_values = true)]
+    #[arg(conflicts_with_all = ["solver", "path"])]
     aspect: Option<Aspect>,
     /// A solver from `maxsq list` [default: the fastest for the shape]
     #[arg(long, value_name = "NAME")]

@@ -128,7 +128,8 @@ impl Rule {
                 let ((odd, place), (usual, _)) = if new.0 == 1.0 { (old, new) } else { (new, old) };
                 let (odd, usual) = (self.evidence.spell(odd), self.evidence.spell(usual));
                 fail!(
-                    "{place}: the value {odd} is neither 0 nor {usual}; {CHOOSE}, such as --value {usual}"
+                    "{place}: the value {odd} is neither 0 nor {usual}; {CHOOSE}, such as \
+                     --value {usual}"
                 );
             }
             self.non_zero = Some(new);

@@ -62,7 +62,7 @@ pub(super) fn rows(lines: &[Line]) -> Result<Vec<(usize, String)>> {
         let label = |line| split_label(line).0;
         if !continues || !parts.iter().map(label).eq(first_rows.iter().map(label)) {
             fail!(
-                "line {}: this block of columns does not continue the last; paste one matrix, whole",
+                "line {}: this block of columns does not continue the last; paste one matrix",
                 heading.number
             );
         }

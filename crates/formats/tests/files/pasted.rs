@@ -26,7 +26,8 @@ fn spellings_of_one_matrix_agree() {
         "{'name': 'a]', 'grid': [[1, 1, 0], [0, 1, 1]]}",
         "int m[2][3] = { {1, 1, 0}, /* c */ {0, 1, 1} };",
         "vec![vec![1, 1, 0], vec![0, 1, 1]]",
-        "fn main() {\n  let m: Vec<Vec<char>> = vec![\n    vec!['1', '1', '0'],\n    vec!['0', '1', '1'],\n  ];\n}",
+        "fn main() {\n  let m: Vec<Vec<char>> = vec![\n    vec!['1', '1', '0'],\n\
+         vec!['0', '1', '1'],\n  ];\n}",
         "const M: [[u8; 3]; 2] = [[1u8, 1_u8, 0], [0, 1, 1]];",
         "let m: &[&[u8]] = &[&[b'1', b'1', b'0'], &[0, 1, 1]];",
         "let m = vec![[1, 1, 0].to_vec(), [0, 1, 1].to_vec()];",
