@@ -136,6 +136,9 @@ impl Dataset {
     pub fn source_label(&self, metric: &str, source: Source) -> String {
         let counters = &self.run().counters;
         let evidence = Evidence::of(metric, source);
+        if evidence == Evidence::Hardware && self.run().machine.scripted {
+            return "scripted counts, not measured".into();
+        }
         let caveat = match evidence {
             Evidence::Hardware => {
                 let is_user_mode_column = metric.ends_with(&metric::in_user_mode(""));

@@ -1,7 +1,7 @@
 //! What a record says of its machine and its build, for tables and for comparisons.
 
 use itertools::{Itertools, chain};
-use maxsq_record::{Cache, Environment, EventStatus, GeometryOrigin, Run};
+use maxsq_record::{Cache, Environment, EventStatus, GeometryOrigin, Run, SolverPages};
 
 use crate::Evidence;
 use crate::text::{self, bytes};
@@ -20,7 +20,7 @@ pub const SETTINGS: [Fact; 11] = [
     ("simulated caches", simulated_caches),
     ("memory", |run| run.machine.memory_bytes.map(bytes)),
     ("page size", |run| run.machine.page_bytes.map(bytes)),
-    ("huge pages", |run| run.machine.huge_pages.clone()),
+    ("huge pages", huge_pages),
     ("governor", |run| run.machine.governor.clone()),
     ("boost", |run| run.machine.turbo.map(on_or_off)),
     ("SMT", |run| run.machine.smt.map(on_or_off)),
@@ -58,7 +58,23 @@ fn processor(run: &Run) -> Option<String> {
 }
 
 fn cpus(run: &Run) -> Option<String> {
-    Some(format!("{} ({})", run.machine.cpus, run.machine.arch))
+    let mut cpus = format!("{} ({})", run.machine.cpus, run.machine.arch);
+    if let Some(quota) = run.machine.cpu_quota {
+        cpus += &format!(", with a quota of {}", text::number(quota));
+    }
+    Some(cpus)
+}
+
+/// The system's mode, and what solvers got under it.
+fn huge_pages(run: &Run) -> Option<String> {
+    let mode = run.machine.huge_pages.as_ref()?;
+    let for_solvers = match run.machine.solver_pages {
+        None => "",
+        Some(SolverPages::BaseUnlessAsked) => "\nfor solvers that ask",
+        Some(SolverPages::Base) => "\nrefused to solvers",
+        Some(SolverPages::Mixed) => "\nfor some solvers only",
+    };
+    Some(format!("{mode}{for_solvers}"))
 }
 
 fn trusted_instruments(run: &Run) -> Option<String> {

@@ -95,7 +95,7 @@ pub fn hierarchy(data: &Dataset) -> Section {
     section
         .figure(figure.panels([latency, bandwidth]))
         .table(table);
-    for warning in measured.disagreements(&run.machine.caches) {
+    for warning in measured.disagreements_given(&run.machine.caches, &run.counters.geometry) {
         section.warning(warning);
     }
     section

@@ -141,3 +141,12 @@ fn a_note_on_a_solver_reaches_the_top_and_other_notes_do_not() {
         "{top}"
     );
 }
+
+#[test]
+fn scripted_counts_do_not_pass_for_the_hardwares() {
+    let mut record = with_native(timed(), &[(metric::L1D_MISSES, 2.0)]);
+    record.run.machine.scripted = true;
+    let text = report(&record);
+    assert!(text.contains("(scripted counts, not measured)"), "{text}");
+    assert!(!text.contains("hardware counters"), "{text}");
+}
