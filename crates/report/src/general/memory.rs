@@ -22,9 +22,9 @@ pub(super) fn section(data: &Dataset, sweeps: &[Sweep]) -> Section {
     section.paragraph(
         "This is the most memory that one call holds, without its input, from an extra call that \
          is not timed. The operating system counts the whole pages that the call writes to, stack \
-         included, so even a solver that allocates nothing shows a few. A solver in a process of \
-         its own is measured as its runtime allows, which may count otherwise. summary.csv has \
-         every configuration.",
+         included, so figures of a few pages are coarse. A solver in a process of its own is \
+         measured as its runtime allows, which may count otherwise. summary.csv has every \
+         configuration.",
     );
     for part in parts {
         let Some(case) = fullest_case(data, part) else {
