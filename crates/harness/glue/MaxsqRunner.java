@@ -195,8 +195,8 @@ public final class MaxsqRunner {
         Arrays.stream(thrown.getStackTrace())
                 .filter(frame -> !frame.getClassName().matches("(java|jdk|sun)\\..*|MaxsqRunner.*"))
                 .limit(4)
-                .forEach(frame -> message.append(
-                        "\n  at " + frame.getMethodName() + ", " + file + ":" + frame.getLineNumber()));
+                .forEach(frame -> message.append("\n  at " + frame.getMethodName()
+                        + ", " + file + ":" + frame.getLineNumber()));
         if (thrown instanceof StackOverflowError) {
             message.append("\nIt overflowed its stack of " + (STACK_BYTES >> 20) + " MiB."
                     + " See that each recursion ends, or use a smaller size.");

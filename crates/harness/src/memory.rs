@@ -5,7 +5,8 @@ use std::io::Read;
 
 use crate::system::Snapshot;
 
-/// The kernel keeps a process's resident size in batches of pages, so its peak can be off by this much.
+/// The kernel keeps a process's resident size in batches of pages, so its peak can be off by this
+/// much.
 const PEAK_SLACK: u64 = 1 << 20;
 
 fn page_bytes() -> u64 {
@@ -21,8 +22,9 @@ pub(crate) fn allocated() -> u64 {
     pages().unwrap_or(0) * page_bytes()
 }
 
-/// The bytes of the pages that `call` writes to, whether they are new or not. What `before` writes to
-/// is left out. The heap should be kept, so that a block that is freed and used again counts once.
+/// The bytes of the pages that `call` writes to, whether they are new or not. What `before` writes
+/// to is left out. The heap should be kept, so that a block that is freed and used again counts
+/// once.
 ///
 /// While a forked copy of the process lives, the two share each page until it is written. So the
 /// kernel's count of private pages grows by just those. Later writes fault too, so nothing may be

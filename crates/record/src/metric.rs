@@ -33,8 +33,8 @@ pub const LLC_MISSES: &str = "llc_misses";
 /// Loads and stores. Simulated samples only.
 pub const ACCESSES: &str = "accesses";
 
-/// The most memory that one call holds, besides its input. It comes from a call of its own, which is
-/// not timed, and stands in one native sample of each solver and input: the first seed's last.
+/// The most memory that one call holds, besides its input. It comes from a call of its own, which
+/// is not timed, and stands in one native sample of each solver and input: the first seed's last.
 pub const PEAK_BYTES: &str = "peak_bytes";
 
 /// Loads that missed the L1 data cache. Valgrind's samples only.

@@ -33,7 +33,8 @@ pub struct Solver {
     pub table: Option<TablePages>,
     /// The rows in a ring that stands in for the full table.
     pub ring: Option<u64>,
-    /// Table entries are this many entries apart. Every spacing, 1 included, shares one machine code.
+    /// Table entries are this many entries apart. Every spacing, 1 included, shares one machine
+    /// code.
     pub spacing: Option<u64>,
     /// Bits in a table entry, where that is a factor.
     pub cell_bits: Option<u32>,
@@ -73,8 +74,8 @@ impl Solver {
         ours.eq(theirs)
     }
 
-    /// Whether it runs in a process of its own, as Python, Java and a `command` do. maxsq then has no
-    /// say over its heap, and neither Valgrind nor the sampling of lines can follow it.
+    /// Whether it runs in a process of its own, as Python, Java and a `command` do. maxsq then has
+    /// no say over its heap, and neither Valgrind nor the sampling of lines can follow it.
     pub fn runs_in_child(&self) -> bool {
         self.external.as_ref().is_some_and(|code| code.in_child)
     }
@@ -162,7 +163,8 @@ pub struct External {
     pub file: String,
     /// Its SHA-256, in hexadecimal.
     pub sha256: String,
-    /// The first line of the compiler's `--version`; `None` for a ready library or a missing compiler.
+    /// The first line of the compiler's `--version`; `None` for a ready library or a missing
+    /// compiler.
     pub compiler: Option<String>,
     /// The compiler's flags.
     pub flags: Vec<String>,

@@ -5,8 +5,8 @@ use std::process::{Child, Command, Stdio};
 
 use crate::{system, tool};
 
-/// Its leader is a shell that waits for a pipe to close, and then kills the group. The kernel closes
-/// that pipe even when this process is killed.
+/// Its leader is a shell that waits for a pipe to close, and then kills the group. The kernel
+/// closes that pipe even when this process is killed.
 pub(super) struct Group {
     leader: Child,
     members: Vec<u32>,

@@ -116,8 +116,8 @@ impl Cache {
     }
 }
 
-/// The files that `make` writes to `folder`, from the cache if they are there. `key` is `None` for a
-/// build whose inputs are not all known.
+/// The files that `make` writes to `folder`, from the cache if they are there. `key` is `None` for
+/// a build whose inputs are not all known.
 pub(super) fn fetch_or_make<E>(
     folder: &Path,
     key: Option<String>,

@@ -14,12 +14,15 @@ const PYTHON_RUNNER: &str = include_str!("../../glue/runner.py");
 const JAVA_RUNNER: &str = include_str!("../../glue/MaxsqRunner.java");
 
 /// What LeetCode imports for a solution in Java.
-const JAVA_IMPORTS: &str = "import java.util.*; import java.util.function.*; import java.util.stream.*; import java.math.*;";
+const JAVA_IMPORTS: &str = "import java.util.*; import java.util.function.*; \
+    import java.util.stream.*; import java.math.*;";
 
 const JVM_OPTIONS: [&str; 5] = [
-    // The JIT then compiles within the calls that warm it up, and not while another solver is timed.
+    // The JIT then compiles within the calls that warm it up, and not while another solver is
+    // timed.
     "-Xbatch",
-    // This is the collector that a JVM picks on one CPU. It keeps a heap of this size between calls.
+    // This is the collector that a JVM picks on one CPU. It keeps a heap of this size between
+    // calls.
     "-XX:+UseSerialGC",
     "-Xms256m",
     // Else a JVM wakes to write statistics, and leaves their file behind when it is killed.

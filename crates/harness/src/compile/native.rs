@@ -14,8 +14,8 @@ use super::{Built, Compilation, Language, Site, SourceFile, cache, glue, openmp,
 use crate::library::{FUNCTIONS, TABLE};
 use crate::worker::protocol::{Code, Interface};
 
-/// By default a library lets a program replace its functions and variables. That stops inlining, and
-/// sends calls through the PLT and variables through the GOT.
+/// By default a library lets a program replace its functions and variables. That stops inlining,
+/// and sends calls through the PLT and variables through the GOT.
 const BIND_LOCALLY: &[&str] = &["-fvisibility=hidden", "-fno-semantic-interposition"];
 
 /// The standard library's templates stay visible, and -O0 code calls them for each `operator[]`.
@@ -89,7 +89,11 @@ impl<'a> Build<'a> {
                 };
                 (source, Interface::LeetCode)
             }
-            Form::Unknown if !may_take_from_other_files(&text, &compilation.flags) => {
+            // A missing compiler is named first, since it is no fault of the solver.
+            Form::Unknown
+                if !may_take_from_other_files(&text, &compilation.flags)
+                    && compilation.compiler.version(site.scratch).is_some() =>
+            {
                 return Err(language.unrecognised(&compilation.file_name()));
             }
             Form::Header | Form::Unknown => (vec![path.into()], Interface::Header),

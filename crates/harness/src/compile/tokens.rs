@@ -176,7 +176,7 @@ mod tests {
     fn a_declaration_is_found_with_its_scopes_and_a_call_is_not() {
         let tokens = split(
             "using namespace std; int main() { f(1); }
-             namespace n { class A : public B { struct C { int x; }; int f(map<int, int> m, int); }; }",
+             namespace n { class A : public B { struct C {}; int f(map<int, int> m, int); }; }",
         );
         let [found] = &functions(&tokens, |name| name == "f")[..] else {
             panic!("one declaration is expected");

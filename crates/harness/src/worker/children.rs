@@ -75,8 +75,8 @@ fn is_steady(windows: &[u64]) -> bool {
     last.iter().all(|&ns| ns as f64 <= STEADY_FACTOR * fastest)
 }
 
-/// Measures one call on `matrix`, after calls on `decoys`. Returns its answer too, or a wrong one if
-/// any of the calls for several groups of events gave that.
+/// Measures one call on `matrix`, after calls on `decoys`. Returns its answer too, or a wrong one
+/// if any of the calls for several groups of events gave that.
 pub(super) fn measure(
     runner: &mut dyn Runner,
     survey: &Survey,
@@ -85,7 +85,8 @@ pub(super) fn measure(
     decoys: std::ops::Range<usize>,
 ) -> Result<(Figures, u64)> {
     let processes = child_of(runner).processes().to_vec();
-    // A runtime starts and ends threads, so they are listed for each call, and again if one has gone.
+    // A runtime starts and ends threads, so they are listed for each call, and again if one has
+    // gone.
     let open = || Meter::open_elsewhere(survey, &threads(&processes));
     let meter = open().or_else(|_| open()).or_else(|_| open());
     let mut meter = meter.context("cannot count events on a child process")?;

@@ -207,7 +207,8 @@ impl Figures {
         }
         let wall = measurement.get(metric::WALL_NS);
         let times = wall.zip(measurement.get(metric::CPU_NS));
-        // A coarse CPU clock can read 0 for a short call, so that one must also have been switched out.
+        // A coarse CPU clock can read 0 for a short call, so that one must also have been switched
+        // out.
         let was_mostly_away = times.is_some_and(|(wall, cpu)| {
             2 * cpu < wall && (measurement.switched() || wall > LONG_NS)
         });
@@ -345,8 +346,8 @@ impl Turn<'_, '_> {
         Ok(Some(sample))
     }
 
-    /// Measures the calls of `batch`. Every call is checked, in each counter group, at the cost of one
-    /// comparison, and one that differs is left in `wrong`.
+    /// Measures the calls of `batch`. Every call is checked, in each counter group, at the cost of
+    /// one comparison, and one that differs is left in `wrong`.
     fn attempt(
         &mut self,
         meter: &mut Meter,

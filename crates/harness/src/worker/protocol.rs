@@ -162,7 +162,8 @@ impl Journal {
         }))
     }
 
-    /// Runs `action`, so that a crash or hang in it is laid at `solver`'s door if that is foreign code.
+    /// Runs `action`, so that a crash or hang in it is laid at `solver`'s door if that is foreign
+    /// code.
     pub fn guard<T>(
         &mut self,
         solver: &Solver,

@@ -191,8 +191,8 @@ fn make_room_for_thread_locals(command: &mut Command, order: &Order) {
     command.env("RUST_MIN_STACK", (USUAL_STACK + bytes).to_string());
 }
 
-/// The exit status, if there is one. A process closes its output a moment before it has one, so then
-/// this waits for up to one poll.
+/// The exit status, if there is one. A process closes its output a moment before it has one, so
+/// then this waits for up to one poll.
 fn ended(child: &mut Child, has_closed_output: bool) -> Result<Option<ExitStatus>> {
     let mut waited = Duration::ZERO;
     while has_closed_output && waited < POLL && child.try_wait()?.is_none() {

@@ -96,7 +96,8 @@ fn java_runs_as_it_is_written_or_gets_a_true_reason() {
     );
     // Its time doubles every tenth of a second, and then starts again.
     let slowing = "if (rows == 40) { if (born == 0) born = System.nanoTime(); \
-        long now = System.nanoTime(); long wait = (long) (2e4 * Math.pow(2, (now - born) / 1e8 % 7)); \
+        long now = System.nanoTime(); \
+        long wait = (long) (2e4 * Math.pow(2, (now - born) / 1e8 % 7)); \
         while (System.nanoTime() < now + wait) {} }";
     let slowing =
         java_with(slowing).replace("class Solution {", "class Solution { static long born;");
