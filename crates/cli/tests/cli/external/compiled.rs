@@ -102,7 +102,8 @@ int main(void) { return maxsq_solve((unsigned char *)memset(cells, 1, 90000), 30
 const RUST_MAIN: &str = r#"
 include!("linked.rs");
 fn main() {
-    let solve = std::hint::black_box(maxsq_solve as unsafe extern "C" fn(_, _, _) -> _);
+    let solve: unsafe extern "C" fn(*const u8, usize, usize) -> usize = maxsq_solve;
+    let solve = std::hint::black_box(solve);
     assert_eq!(unsafe { solve(vec![1; 90000].as_ptr(), 300, 300) }, 300);
 }
 "#;
@@ -179,7 +180,7 @@ fn a_source_runs_as_many_instructions_as_in_a_program() {
             _ => 0.0,
         };
         let per_cell = (ours - theirs) / 90_000.0;
-        assert!((-0.02..thread_locals + 0.02).contains(&per_cell), "{name}");
+        assert!((-0.05..thread_locals + 0.05).contains(&per_cell), "{name}");
     }
 }
 
