@@ -6,6 +6,9 @@ use crate::simd::{MAX_LANES, Simd, Task, prefetch};
 /// How many bytes ahead each stream prefetches.
 const AHEAD: usize = 512;
 
+/// Smaller input may lie in the second-level cache, where a prefetch only takes a load's turn.
+const MIN_PREFETCHED_BYTES: usize = 1 << 20;
+
 /// Sums bytes that are 0 or 1.
 pub(crate) struct ReadPass<'a>(pub(crate) &'a [u8]);
 
@@ -14,6 +17,17 @@ impl Task for ReadPass<'_> {
 
     #[inline(always)]
     fn run<V: Simd>(self, simd: V) -> u64 {
+        if self.0.len() < MIN_PREFETCHED_BYTES {
+            self.sum::<V, false>(simd)
+        } else {
+            self.sum::<V, true>(simd)
+        }
+    }
+}
+
+impl ReadPass<'_> {
+    #[inline(always)]
+    fn sum<V: Simd, const PREFETCH: bool>(self, simd: V) -> u64 {
         let (head, aligned) = self
             .0
             .split_at(self.0.as_ptr().align_offset(64).min(self.0.len()));
@@ -30,7 +44,9 @@ impl Task for ReadPass<'_> {
             for index in start..length.min(start + block) {
                 for stream in streams {
                     let line = &stream[index];
-                    prefetch(line, AHEAD);
+                    if PREFETCH {
+                        prefetch(line, AHEAD);
+                    }
                     for (sum, bytes) in sums.iter_mut().zip(line.chunks_exact(8 * V::LANES)) {
                         *sum = simd.add(*sum, simd.load_bytes(bytes));
                     }
