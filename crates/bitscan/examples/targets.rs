@@ -2,11 +2,13 @@
 //!
 //! `cargo run --release -p maxsq-bitscan --example targets -- [SECTION]... [FILE.map]...`
 //!
-//! The sections are `random`, `large`, `hard`, `threads`, `rectangles` and `stream`; naming none
-//! runs all. Files are MovingAI maps. Input is pushed out of the caches before every call, and the
-//! rounds take bitscan's placements in turn. A round's time is the median of its calls, and each
-//! figure is a geometric mean over the rounds, with its 95% interval.
+//! The sections are `random`, `small`, `large`, `hard`, `threads`, `rectangles` and `stream`;
+//! naming none runs all. Files are MovingAI maps. Input is pushed out of the caches before every
+//! call, except in the columns that say "cached", and the rounds take bitscan's placements in turn.
+//! A round's time is the median of its calls, and each figure is a geometric mean over the rounds,
+//! with its 95% interval.
 
+use std::cell::Cell;
 use std::error::Error;
 use std::hint::black_box;
 use std::time::{Duration, Instant};
@@ -19,6 +21,9 @@ use maxsq_shapes::{Rectangle, rectangle_frequency, rectangle_stack};
 
 const N: usize = 5000;
 const DENSITIES: [f64; 5] = [0.1, 0.3, 0.5, 0.7, 0.9];
+
+/// So many small matrices take turns that a branch predictor cannot learn them.
+const SMALL_MATRICES: u32 = 61;
 
 const ROUNDS: usize = 2 * OFFSETS.len();
 
@@ -43,8 +48,22 @@ struct Bench {
 }
 
 impl Bench {
-    /// Each contender's seconds. Those with an answer must agree on it.
+    /// Each contender's seconds, with cold caches.
     fn race<const K: usize>(&self, contenders: [Contender; K]) -> [Logs; K] {
+        self.race_after(|| self.read(&self.evictor), contenders)
+    }
+
+    fn read(&self, grid: &Grid) {
+        black_box(self.placed[0][0].read_pass(black_box(grid)));
+    }
+
+    /// Each contender's seconds, with `prepare` run before every call. Those with an answer must
+    /// agree on it.
+    fn race_after<const K: usize>(
+        &self,
+        prepare: impl Fn(),
+        contenders: [Contender; K],
+    ) -> [Logs; K] {
         let mut times = [[0.0; ROUNDS]; K];
         let mut agreed = None;
         for (round, solvers) in (0..ROUNDS).zip(self.placed.iter().cycle()) {
@@ -53,7 +72,7 @@ impl Bench {
                 // The order reverses, because a call trains the branch predictor for the next.
                 let is_reversed = (round + round / OFFSETS.len() + calls[0].len()) % 2 == 1;
                 for turn in (0..K).map(|turn| if is_reversed { K - 1 - turn } else { turn }) {
-                    black_box(solvers[0].read_pass(black_box(&self.evictor)));
+                    prepare();
                     let start = Instant::now();
                     let answer = black_box(contenders[turn](solvers));
                     calls[turn].push(start.elapsed());
@@ -92,6 +111,40 @@ impl Bench {
         });
     }
 
+    /// Bitscan over the read pass on matrices that `make` gives for a seed: cached, then cold.
+    fn small_squares(&self, make: impl Fn(u32) -> Grid) -> [Logs; 2] {
+        let grids: Vec<_> = (1..=SMALL_MATRICES).map(make).collect();
+        let turn = Cell::new(0);
+        let grid = || &grids[turn.get() % grids.len()];
+        [true, false].map(|is_cached| {
+            let prepare = || {
+                turn.set(turn.get() + 1);
+                self.read(if is_cached { grid() } else { &self.evictor });
+            };
+            let [read, bytes] = self.race_after(
+                prepare,
+                [&|[one, _]| no_answer(one.read_pass(grid())), &|[one, _]| {
+                    no_answer(one.solve(grid()))
+                }],
+            );
+            over(bytes, read)
+        })
+    }
+
+    fn small(&self) {
+        const COLUMNS: [&str; 2] = ["cached / read-pass", "cold / read-pass"];
+        print_heading("500x500", &COLUMNS);
+        print_densities(|density| self.small_squares(|seed| random(500, 500, density, seed)));
+        // After this square only one row in 17 starts a comb, and none has a run.
+        let corner = |_| Grid::from_fn(500, 500, |row, col| row.max(col) < 31);
+        print_row("little but packing", &self.small_squares(corner));
+        print_heading("density 0.5", &COLUMNS);
+        for n in [100, 250, 600, 1000] {
+            let ratios = self.small_squares(|seed| random(n, n, 0.5, seed));
+            print_row(&format!("{n}x{n}"), &ratios);
+        }
+    }
+
     fn large(&self) {
         print_heading("16000x16000", &SQUARE_COLUMNS[..1]);
         print_densities(|density| {
@@ -125,6 +178,12 @@ impl Bench {
         };
         for n in [500, N, 2 * N] {
             compare(&format!("density 0.5, {n}x{n}"), &random(n, n, 0.5, 1));
+        }
+        for n in [2000, N, 7000] {
+            for density in [0.01, 0.1, 0.2] {
+                let grid = Pattern::Rooms.generate(n, n, density, 1);
+                compare(&format!("rooms {density}, {n}x{n}"), &grid);
+            }
         }
         for (name, make) in hard::INPUTS {
             compare(name, &make(N));
@@ -277,8 +336,9 @@ fn read_map(path: &str) -> Result<Grid, String> {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    const SECTIONS: [(&str, Section); 6] = [
+    const SECTIONS: [(&str, Section); 7] = [
         ("random", Bench::random),
+        ("small", Bench::small),
         ("large", Bench::large),
         ("hard", Bench::hard),
         ("threads", Bench::threads),

@@ -2,65 +2,93 @@
 //!
 //! A band owns the squares that start in it, and reads as far below it as they reach.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::Mutex;
+use std::time::Duration;
 
 use maxsq_grid::Square;
 use rayon::ThreadPool;
 
+use crate::helpers::{lock, run_with_help};
 use crate::search::{Search, better};
 
-/// How often the caller looks whether the helpers are done, before it sleeps.
-const SPINS: usize = 1000;
+/// Helpers are not woken sooner. The first rows are searched with the smallest side and step and
+/// with cold code, so they say little about the others.
+const TIME_ALONE: Duration = Duration::from_micros(70);
 
-/// Waking a thread can cost a fifth of this in a virtual machine, and early estimates run high.
-const MIN_SHARED_TIME: Duration = Duration::from_millis(1);
+/// Input of fewer bytes can be read in about [`MIN_SHARED_TIME`], so its search seldom stays slow.
+/// It has to for this long, beside which a needless waking is small.
+const QUICKLY_READ_BYTES: usize = 10 << 20;
+const TIME_ALONE_IF_QUICKLY_READ: Duration = Duration::from_micros(300);
+
+/// The call that wakes a helper can take 20 µs in a virtual machine, and the helper starts 60 µs
+/// after it. The rest must promise far more, since it speeds up with every larger square.
+const MIN_SHARED_TIME: Duration = Duration::from_micros(700);
+
+/// The time for which a band of the calling thread is cut, at the pace of the one before.
+const BAND_TIME: Duration = Duration::from_micros(25);
+
+/// A band that is this much faster than the last says little about the rest, since the side or the
+/// step is still growing.
+const SPEEDING_UP: f64 = 1.1;
 
 /// With fewer rows than this many sides, threads would mostly read each other's rows.
 const MIN_SHARED_SIDES: usize = 8;
 
-/// Searches short bands on the calling thread, until their time shows that the rest is worth
+/// Searches bands on the calling thread, until the `elapsed` time shows that the rest is worth
 /// sharing. The search that is returned has no rows left if it never does.
+///
+/// These bands may overrun, so they take the very steps that one thread would.
 pub(crate) fn start_alone(
     rows: usize,
+    bytes: usize,
     threads: usize,
+    elapsed: impl Fn() -> Duration,
     advance: impl Fn(Search) -> Search,
 ) -> Search {
+    let time_alone = if bytes < QUICKLY_READ_BYTES {
+        TIME_ALONE_IF_QUICKLY_READ
+    } else {
+        TIME_ALONE
+    };
     let mut search = Search::new(0..rows, None);
     search.may_overrun = true;
     let mut height = rows.div_ceil(128 * threads);
-    let is_roomy = |search: &Search| search.top + MIN_SHARED_SIDES * search.side <= rows;
-    let mut slow_bands = 0;
-    while search.top < rows {
-        let Search { top, side, .. } = search;
-        let end = if is_roomy(&search) {
-            rows.min(top + height.max(2 * search.side))
-        } else {
-            rows
-        };
-        let start = Instant::now();
-        search = advance(Search { end, ..search });
-        // A search stops short of its end only when no better square fits.
-        search.top = if search.top < end {
-            rows
-        } else {
-            search.top.min(rows)
-        };
+    let mut band_began = Duration::ZERO;
+    let mut last_speed = 0.0;
+    loop {
+        let before = search;
+        let end = rows.min(before.top + height);
+        search = advance(Search { end, ..before });
         search.end = rows;
-        let time_left =
-            start.elapsed().as_secs_f64() * (rows - search.top) as f64 / (search.top - top) as f64;
-        // Where the square grows with the rows, each thread would find the same large one.
-        let is_steady = MIN_SHARED_SIDES * (search.side - side) <= search.top - top;
-        let is_slow = is_steady && is_roomy(&search) && time_left > MIN_SHARED_TIME.as_secs_f64();
-        slow_bands = if is_slow { slow_bands + 1 } else { 0 };
-        // The first bands start from the smallest side and step, so they say little about the others.
-        if slow_bands == 3 {
-            break;
+        // A search stops short of its end only when no better square fits.
+        if search.top < end || search.top >= rows {
+            return Search {
+                top: rows,
+                ..search
+            };
         }
-        height *= 2;
+        if search.top + MIN_SHARED_SIDES * search.side > rows {
+            return Search {
+                top: rows,
+                ..advance(search)
+            };
+        }
+        let now = elapsed();
+        let rows_done = search.top - before.top;
+        let rows_per_second = rows_done as f64 / (now - band_began).as_secs_f64();
+        let rows_in = |time: Duration| (rows_per_second * time.as_secs_f64()) as usize;
+        let is_slow = rows_in(MIN_SHARED_TIME) < rows - search.top;
+        // Where the square grows with the rows, each thread would find the same large one.
+        let is_steady = MIN_SHARED_SIDES * (search.side - before.side) <= rows_done;
+        let is_speeding_up = rows_per_second > SPEEDING_UP * last_speed;
+        if now >= time_alone && is_slow && is_steady && !is_speeding_up {
+            return search;
+        }
+        // Slow rows may follow quick ones, and must not all fall into one band.
+        height = rows_in(BAND_TIME).min(rows / 4).max(2 * search.side);
+        band_began = now;
+        last_speed = rows_per_second;
     }
-    search
 }
 
 /// The rows that no thread has taken yet, and the best square of the finished bands.
@@ -81,15 +109,16 @@ impl Bands {
         }
     }
 
-    /// Hands out the next band. Bands shrink, so that threads finish together, but stay taller
-    /// than the rows that they share with the next.
+    /// Hands out the next band. Bands start short, since larger squares turn up most often in the
+    /// first rows and a thread hears of them only between bands. They end short, so that threads
+    /// finish together, but stay taller than the rows that they share with the next.
     pub(crate) fn take(&mut self) -> Option<Search> {
         // Every finished band lies above this one and wins ties, so only a larger square matters.
         let mut search = Search::new(self.next..self.rows, self.best);
-        let height = (self.rows - self.next) / (2 * self.threads);
-        let height = height
-            .max(self.rows / (64 * self.threads))
-            .max(2 * search.side);
+        let growing = self.next / (4 * self.threads);
+        let shrinking = (self.rows - self.next) / (2 * self.threads);
+        let least = (self.rows / (64 * self.threads)).max(2 * search.side);
+        let height = growing.min(shrinking).max(least);
         search.end = self.rows.min(self.next + height);
         self.next = search.end;
         search.is_open(self.rows, usize::MAX).then_some(search)
@@ -100,12 +129,7 @@ impl Bands {
     }
 }
 
-/// Locks a value that is whole even if a thread panicked while holding it.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Finishes a search in bands, on the calling thread and on all `helpers`.
+/// Finishes a search in bands, on the calling thread and on the `helpers` that wake in time.
 pub(crate) fn share(
     helpers: &ThreadPool,
     rest: Search,
@@ -114,23 +138,13 @@ pub(crate) fn share(
     let bands = Mutex::new(Bands::new(rest, helpers.current_num_threads() + 1));
     let take = || lock(&bands).take();
     let work = || {
+        let mut spacing = rest.spacing;
         while let Some(band) = take() {
-            let found = advance(band).best;
-            lock(&bands).finish(found);
+            let searched = advance(Search { spacing, ..band });
+            spacing = searched.spacing;
+            lock(&bands).finish(searched.best);
         }
     };
-    let working = AtomicUsize::new(helpers.current_num_threads());
-    helpers.in_place_scope(|scope| {
-        scope.spawn_broadcast(|_, _| {
-            work();
-            working.fetch_sub(1, Ordering::Relaxed);
-        });
-        work();
-        // The last bands are short: waking from sleep would take longer than they do. A helper may
-        // be waiting for this very CPU, so it is offered.
-        for _ in (0..SPINS).take_while(|_| working.load(Ordering::Relaxed) > 0) {
-            std::thread::yield_now();
-        }
-    });
+    run_with_help(helpers, &work);
     lock(&bands).best
 }

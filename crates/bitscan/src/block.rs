@@ -22,54 +22,120 @@ pub(crate) struct Block {
     pub(crate) combs: usize,
 }
 
+/// How the sieve reads a block.
+#[derive(Clone, Copy)]
+pub(crate) struct Layout<'a> {
+    pub(crate) stack: Stack<'a>,
+    /// The words from one comb to the next.
+    pub(crate) stride: usize,
+    pub(crate) pieces: Pieces,
+    pub(crate) lookahead: Lookahead<'a>,
+}
+
 impl Block {
-    /// The teeth as bits, packed into `spare` if need be, and the words from one comb to the next.
+    /// Finds the teeth as bits, or packs them into `spare`.
     #[inline(always)]
-    pub(crate) fn stack<'a, V: Simd, C: Cells>(
+    pub(crate) fn lay_out<'a, V: Simd, C: Cells>(
         self,
         simd: V,
         cells: &'a C,
         spare: &'a mut Vec<u64>,
-    ) -> (Stack<'a>, usize) {
-        let (mut step, mut count) = (self.teeth.step, self.teeth.count());
-        let (cols, pitch) = (cells.cols(), cells.cols().div_ceil(64));
-        let words = match cells.storage() {
-            Storage::Bits(words) => &words[self.first * pitch..],
-            Storage::Bytes(bytes) => {
-                let mut layout = RowChoice::every_row((self.combs - 1) * step + count);
-                // Where no row serves two combs, packing can do the AND as well.
-                if count <= step {
-                    layout = RowChoice {
-                        outputs: self.combs,
-                        step,
-                        merged: count,
-                    };
-                    (step, count) = (1, 1);
-                }
-                let bytes = &bytes[self.first * cols..];
-                simd.call_placed(PackBlock {
-                    bytes,
-                    cols,
-                    layout,
-                    pitch,
-                    words: spare,
-                });
-                spare
+    ) -> Layout<'a> {
+        match cells.storage() {
+            Storage::Bytes(bytes) => self.pack(simd, bytes, cells.cols(), spare),
+            Storage::Bits(words) => self.borrow(words, cells.cols().div_ceil(64)),
+        }
+    }
+
+    /// Packs the teeth of a matrix of bytes. Their sieve prefetches the start of the next block.
+    #[inline(always)]
+    fn pack<'a, V: Simd>(
+        self,
+        simd: V,
+        bytes: &'a [u8],
+        cols: usize,
+        words: &'a mut Vec<u64>,
+    ) -> Layout<'a> {
+        let step = self.teeth.step;
+        let count = self.teeth.count();
+        let pitch = cols.div_ceil(64);
+        // Where no row serves two combs, packing can do the AND as well.
+        let is_merged = count <= step;
+        let rows = if is_merged {
+            RowChoice {
+                outputs: self.combs,
+                step,
+                merged: count,
             }
+        } else {
+            RowChoice::every_row((self.combs - 1) * step + count)
         };
-        (
-            Stack {
+        simd.call_placed(PackBlock {
+            bytes: &bytes[self.first * cols..],
+            cols,
+            layout: rows,
+            pitch,
+            words,
+        });
+        let stride = if is_merged { pitch } else { step * pitch };
+        let pieces = self.pieces(pitch, stride);
+        let next_block = self.first + self.combs * step;
+        Layout {
+            stack: Stack {
                 words,
+                pitch,
+                count: if is_merged { 1 } else { count },
+            },
+            stride,
+            pieces,
+            lookahead: Lookahead {
+                bytes: bytes.get(next_block * cols..).unwrap_or_default(),
+                count: STREAMS,
+                apart: self.combs.div_ceil(STREAMS) * step * cols,
+                per_line: BYTES_AHEAD_PER_LINE,
+                per_piece: BYTES_AHEAD_PER_LINE * pieces.lines,
+            },
+        }
+    }
+
+    /// Leaves the teeth in a matrix of bits. Their sieve prefetches the combs that follow.
+    #[inline(always)]
+    fn borrow(self, words: &[u64], pitch: usize) -> Layout<'_> {
+        let step = self.teeth.step;
+        let count = self.teeth.count();
+        let stride = step * pitch;
+        let pieces = self.pieces(pitch, stride);
+        // Memory is so much faster when it is read straight on that a short gap is not worth
+        // skipping.
+        let rows = if pieces.count == 1 {
+            1
+        } else if step > 3 * count {
+            count
+        } else {
+            step
+        };
+        let ahead = self.first + AHEAD.div_ceil(stride) * step + count.saturating_sub(step);
+        Layout {
+            stack: Stack {
+                words: &words[self.first * pitch..],
                 pitch,
                 count,
             },
-            step * pitch,
-        )
+            stride,
+            pieces,
+            lookahead: Lookahead {
+                bytes: bytemuck::cast_slice(words.get(ahead * pitch..).unwrap_or_default()),
+                count: rows,
+                apart: 64,
+                per_line: 64 * rows,
+                per_piece: size_of::<u64>() * pieces.gap,
+            },
+        }
     }
 
     /// The lines that cover combs of `pitch` words, which lie `stride` words apart.
     #[inline(always)]
-    pub(crate) fn pieces(self, pitch: usize, stride: usize) -> Pieces {
+    fn pieces(self, pitch: usize, stride: usize) -> Pieces {
         let lines = pitch.div_ceil(MAX_LANES);
         if stride > lines * MAX_LANES {
             return Pieces {
@@ -84,44 +150,6 @@ impl Block {
             count: 1,
             lines,
             gap: lines * MAX_LANES,
-        }
-    }
-
-    /// What the sieve of `pieces` should prefetch meanwhile.
-    #[inline(always)]
-    pub(crate) fn lookahead<C: Cells>(self, cells: &C, pieces: Pieces) -> Lookahead<'_> {
-        let (step, count) = (self.teeth.step, self.teeth.count());
-        let (cols, pitch) = (cells.cols(), cells.cols().div_ceil(64));
-        match cells.storage() {
-            Storage::Bytes(bytes) => Lookahead {
-                bytes: bytes
-                    .get((self.first + self.combs * step) * cols..)
-                    .unwrap_or_default(),
-                count: STREAMS,
-                apart: self.combs.div_ceil(STREAMS) * step * cols,
-                per_line: BYTES_AHEAD_PER_LINE,
-                per_piece: BYTES_AHEAD_PER_LINE * pieces.lines,
-            },
-            Storage::Bits(words) => {
-                // Memory is so much faster when it is read straight on that a short gap is not
-                // worth skipping.
-                let rows = if pieces.count == 1 {
-                    1
-                } else if step > 3 * count {
-                    count
-                } else {
-                    step
-                };
-                let first =
-                    self.first + AHEAD.div_ceil(step * pitch) * step + count.saturating_sub(step);
-                Lookahead {
-                    bytes: bytemuck::cast_slice(words.get(first * pitch..).unwrap_or_default()),
-                    count: rows,
-                    apart: 64,
-                    per_line: 64 * rows,
-                    per_piece: size_of::<u64>() * pieces.gap,
-                }
-            }
         }
     }
 }

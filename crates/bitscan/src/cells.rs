@@ -1,13 +1,18 @@
 //! Reads a matrix of bytes or of bits, 64 cells at a time.
 
+use std::hint::cold_path;
+
 use maxsq_grid::{BitGrid, Grid};
 
-use crate::packing::pack_first;
-use crate::simd::{Simd, prefetch};
+use crate::packing::{pack_first, padded};
+use crate::simd::{MAX_LANES, Simd, prefetch};
 use crate::work;
 
 /// The cells that a scan of a long run takes at once.
 pub(crate) const BLOCK: usize = 512;
+
+/// How many bytes ahead the copy of a row prefetches.
+const AHEAD: usize = 1024;
 
 /// A matrix whose cells can be read in any order. Bits past the end of a row may hold anything.
 pub(crate) trait Cells: Copy + Sync {
@@ -37,6 +42,8 @@ pub(crate) trait Cells: Copy + Sync {
             *word &= self.word(simd, row, index);
         }
     }
+    /// Writes a row that fits into `line`. The bits after it may be anything.
+    fn copy_line<V: Simd>(self, simd: V, row: usize, line: &mut [u64; MAX_LANES]);
     /// Asks for the cache line of a cell, which need not exist.
     fn prefetch(self, row: usize, col: usize);
     fn storage(&self) -> Storage<'_>;
@@ -88,6 +95,27 @@ impl Cells for Bytes<'_> {
     #[inline(always)]
     fn word<V: Simd>(self, simd: V, row: usize, index: usize) -> u64 {
         self.window(simd, row, 64 * index)
+    }
+
+    #[inline(always)]
+    fn copy_line<V: Simd>(self, simd: V, row: usize, line: &mut [u64; MAX_LANES]) {
+        let at = row * self.cols;
+        let Some(cells) = self.cells.get(at..at + 64 * MAX_LANES) else {
+            cold_path();
+            for (index, word) in line[..self.cols.div_ceil(64)].iter_mut().enumerate() {
+                *word = self.word(simd, row, index);
+            }
+            return;
+        };
+        for (index, (word, cells)) in line.iter_mut().zip(cells.as_chunks().0).enumerate() {
+            // A look at the width for every word would cost more than it saves.
+            if index.is_power_of_two() && 64 * index >= self.cols {
+                break;
+            }
+            work::count(1);
+            prefetch(cells, AHEAD);
+            *word = simd.pack(cells);
+        }
     }
 
     #[inline(always)]
@@ -171,6 +199,16 @@ impl Cells for Bits<'_> {
         work::count(words.len());
         for (word, cells) in words.iter_mut().zip(&self.words[row * self.pitch..]) {
             *word &= cells;
+        }
+    }
+
+    #[inline(always)]
+    fn copy_line<V: Simd>(self, _: V, row: usize, line: &mut [u64; MAX_LANES]) {
+        work::count(MAX_LANES);
+        let words = &self.words[row * self.pitch..];
+        match words.first_chunk() {
+            Some(words) => *line = *words,
+            None => *line = padded(words),
         }
     }
 

@@ -11,10 +11,12 @@
 //! ```
 
 mod bands;
+mod bisect;
 mod block;
 mod cells;
 mod comb;
 mod error;
+mod helpers;
 mod lists;
 mod lookahead;
 mod packing;
@@ -57,9 +59,11 @@ macro_rules! sources {
 #[doc(hidden)]
 pub const SOURCES: &[(&str, &str)] = sources![
     "bands.rs",
+    "bisect.rs",
     "block.rs",
     "cells.rs",
     "comb.rs",
+    "helpers.rs",
     "lists.rs",
     "lookahead.rs",
     "packing.rs",

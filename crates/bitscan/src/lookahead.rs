@@ -3,7 +3,7 @@
 use crate::simd::prefetch;
 
 /// At each line, asks for `count` places that lie `apart` in `bytes`. All distances are in bytes.
-#[derive(Default, Clone, Copy)]
+#[derive(Clone, Copy)]
 pub(crate) struct Lookahead<'a> {
     pub(crate) bytes: &'a [u8],
     pub(crate) count: usize,

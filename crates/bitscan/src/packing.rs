@@ -2,7 +2,7 @@
 
 use maxsq_grid::{BitGrid, Grid};
 
-use crate::simd::{REACH, Simd, Task, prefetch};
+use crate::simd::{Simd, Task, prefetch};
 use crate::work;
 
 /// One core reads memory much faster from several places at once than from one.
@@ -20,10 +20,11 @@ pub(crate) fn pack_first<V: Simd>(simd: V, cells: &[u8]) -> u64 {
     }
 }
 
+/// The end of an input, with zeros after it.
 #[cold]
-pub(crate) fn padded<const N: usize>(bytes: &[u8]) -> [u8; N] {
-    let mut padded = [0; N];
-    padded[..bytes.len()].copy_from_slice(bytes);
+pub(crate) fn padded<T: Copy + Default, const N: usize>(values: &[T]) -> [T; N] {
+    let mut padded = [T::default(); N];
+    padded[..values.len()].copy_from_slice(values);
     padded
 }
 
@@ -71,8 +72,7 @@ impl RowChoice {
     }
 }
 
-/// Writes rows `pitch` words apart, with room after them for a sieve to run into. Words between
-/// the rows stay as they were, or become zeros.
+/// Writes rows `pitch` words apart. Words between the rows stay as they were, or become zeros.
 pub(crate) struct PackBlock<'a> {
     /// The matrix from the first row to read.
     pub(crate) bytes: &'a [u8],
@@ -102,7 +102,7 @@ impl Task for PackBlock<'_> {
         } = layout;
         work::count(outputs * merged * cols.div_ceil(64));
         let band = outputs.div_ceil(STREAMS);
-        let length = STREAMS * band * pitch + REACH;
+        let length = STREAMS * band * pitch;
         if words.len() < length {
             *words = vec![0; length];
         }

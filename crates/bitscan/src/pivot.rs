@@ -36,9 +36,7 @@ impl Pivot {
             search.top = (pivot + 1 - self.above.len()).min(last_top + 1);
             if search.top <= last_top {
                 let end = search.end;
-                if search.may_overrun {
-                    search.end = runs.rows();
-                }
+                search.end = search.limit(runs.rows());
                 self.descend(runs, pivot, last_top, search);
                 search.end = end;
             }

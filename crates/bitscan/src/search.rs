@@ -4,6 +4,8 @@ use std::cmp::Reverse;
 
 use maxsq_grid::Square;
 
+use crate::teeth::Spacing;
+
 /// How far a search has come. No square of `side` starts above `top`.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Search {
@@ -11,12 +13,14 @@ pub(crate) struct Search {
     pub(crate) top: usize,
     /// The row before which it must start.
     pub(crate) end: usize,
-    /// Whether a pivot may go on past `end`, since no other thread has the rows there.
+    /// Whether a block or a pivot may go on past `end`, since no other thread has the rows there.
     pub(crate) may_overrun: bool,
     /// The side that it must have.
     pub(crate) side: usize,
     /// The last square found.
     pub(crate) best: Option<Square>,
+    /// What the rows so far have taught about the step of the combs.
+    pub(crate) spacing: Spacing,
 }
 
 impl Search {
@@ -28,6 +32,7 @@ impl Search {
             may_overrun: false,
             side: known.map_or(0, |square| square.side) + 1,
             best: None,
+            spacing: Spacing::default(),
         }
     }
 
@@ -35,6 +40,12 @@ impl Search {
     #[inline(always)]
     pub(crate) fn is_open(&self, rows: usize, cols: usize) -> bool {
         self.top < self.end && self.top + self.side <= rows && self.side <= cols
+    }
+
+    /// The row before which a block or a pivot must stop.
+    #[inline(always)]
+    pub(crate) fn limit(&self, rows: usize) -> usize {
+        if self.may_overrun { rows } else { self.end }
     }
 
     #[inline(always)]

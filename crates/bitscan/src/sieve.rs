@@ -1,9 +1,12 @@
 //! Finds the runs of ones in the AND of each comb's teeth, as fast as memory gives them.
 
 use crate::lookahead::Lookahead;
-use crate::simd::{MAX_LANES, REACH, Simd, Task};
+use crate::simd::{Line, MAX_LANES, Simd, Task};
 use crate::window::STEP;
 use crate::work;
+
+/// A cache line of words, and the word that a run may reach into.
+const REACH: usize = MAX_LANES + 1;
 
 /// Rows of bits, of which each word is ANDed with those of the next `count - 1` rows.
 #[derive(Clone, Copy)]
@@ -15,7 +18,33 @@ pub(crate) struct Stack<'a> {
 
 /// The AND of one line: its vectors, and the same from half a word later. A run that starts in the
 /// low half of a word ends in that word, so one of the two holds every run.
-type Views<V> = [[<V as Simd>::Vector; 2]; MAX_LANES];
+pub(crate) type Views<V> = [[<V as Simd>::Vector; 2]; MAX_LANES];
+
+/// The views of a line that the word `next` follows.
+#[inline(always)]
+pub(crate) fn views<V: Simd>(simd: V, line: Line<V>, next: u64) -> Views<V> {
+    let mut views = [[simd.splat(next); 2]; MAX_LANES];
+    let mut after = simd.splat(next);
+    for index in (0..MAX_LANES / V::LANES).rev() {
+        views[index] = [line[index], simd.straddle(line[index], after)];
+        after = line[index];
+    }
+    views
+}
+
+/// Leaves the ones at which a run of `side` ones starts within their word.
+#[inline(always)]
+pub(crate) fn keep_run_starts<V: Simd>(simd: V, views: &mut Views<V>, side: usize) {
+    let views = &mut views[..MAX_LANES / V::LANES];
+    let mut length = 1;
+    while length < side {
+        let bits = length.min(side - length);
+        for view in views.as_flattened_mut() {
+            *view = simd.and(*view, simd.shift(*view, bits as u32));
+        }
+        length += bits;
+    }
+}
 
 impl Stack<'_> {
     /// The words that hold the line at `at`, if the matrix has them all.
@@ -31,21 +60,10 @@ impl Stack<'_> {
         let (mut line, mut next) = (simd.load_line(teeth), teeth[MAX_LANES]);
         while let Some(later) = teeth.get(self.pitch..).filter(|later| later.len() >= REACH) {
             teeth = later;
-            for (all, words) in line
-                .iter_mut()
-                .zip(teeth[..MAX_LANES].chunks_exact(V::LANES))
-            {
-                *all = simd.and(*all, simd.load(words));
-            }
+            simd.and_line(&mut line, teeth);
             next &= teeth[MAX_LANES];
         }
-        let mut views = [[simd.splat(next); 2]; MAX_LANES];
-        let mut after = simd.splat(next);
-        for index in (0..MAX_LANES / V::LANES).rev() {
-            views[index] = [line[index], simd.straddle(line[index], after)];
-            after = line[index];
-        }
-        views
+        views(simd, line, next)
     }
 
     /// The columns of the line at `at` at which a run of `side` ones starts.
@@ -55,15 +73,7 @@ impl Stack<'_> {
             Some(teeth) => self.and(simd, teeth),
             None => self.and(simd, &self.last_line(at)),
         };
-        let views = &mut views[..MAX_LANES / V::LANES];
-        let mut length = 1;
-        while length < side {
-            let bits = length.min(side - length);
-            for view in views.as_flattened_mut() {
-                *view = simd.and(*view, simd.shift(*view, bits as u32));
-            }
-            length += bits;
-        }
+        keep_run_starts(simd, &mut views, side);
         let mut starts = [0; MAX_LANES];
         for (&[low, high], words) in views.iter().zip(starts.chunks_exact_mut(V::LANES)) {
             let low = simd.and(low, simd.splat(u32::MAX.into()));
@@ -89,6 +99,14 @@ pub(crate) struct Pieces {
     pub(crate) count: usize,
     pub(crate) lines: usize,
     pub(crate) gap: usize,
+}
+
+impl Pieces {
+    /// The first word of a line, counted through all pieces.
+    #[inline(always)]
+    pub(crate) fn start_of(self, line: usize) -> usize {
+        line / self.lines * self.gap + line % self.lines * MAX_LANES
+    }
 }
 
 /// Writes a byte of `hits` for each line, which is not zero if a run of `side` ones may start there.

@@ -20,8 +20,8 @@ pub(crate) use placement::{Placed, Placement};
 /// The most words in a vector on any path.
 pub(crate) const MAX_LANES: usize = 8;
 
-/// A cache line of words, and the word that a run may reach into.
-pub(crate) const REACH: usize = MAX_LANES + 1;
+/// [`MAX_LANES`] words, in the first vectors of the array.
+pub(crate) type Line<V> = [<V as Simd>::Vector; MAX_LANES];
 
 /// An instruction set. A value proves that the CPU has it. Short slices make a method panic.
 pub(crate) trait Simd: Copy {
@@ -64,7 +64,7 @@ pub(crate) trait Simd: Copy {
 
     /// The first [`MAX_LANES`] words, in as many vectors as they fill.
     #[inline(always)]
-    fn load_line(self, words: &[u64]) -> [Self::Vector; MAX_LANES] {
+    fn load_line(self, words: &[u64]) -> Line<Self> {
         let mut line = [self.splat(0); MAX_LANES];
         for (vector, words) in line
             .iter_mut()
@@ -75,8 +75,19 @@ pub(crate) trait Simd: Copy {
         line
     }
 
+    /// ANDs the first [`MAX_LANES`] words into `line`.
     #[inline(always)]
-    fn store_line(self, line: &[Self::Vector; MAX_LANES], words: &mut [u64]) {
+    fn and_line(self, line: &mut Line<Self>, words: &[u64]) {
+        for (vector, words) in line
+            .iter_mut()
+            .zip(words[..MAX_LANES].chunks_exact(Self::LANES))
+        {
+            *vector = self.and(*vector, self.load(words));
+        }
+    }
+
+    #[inline(always)]
+    fn store_line(self, line: &Line<Self>, words: &mut [u64]) {
         for (&vector, words) in line
             .iter()
             .zip(words[..MAX_LANES].chunks_exact_mut(Self::LANES))

@@ -1,20 +1,22 @@
 //! The solver for matrices in memory.
 
 use std::sync::Mutex;
+use std::time::Instant;
 
 use maxsq_grid::{BitGrid, Grid, Square};
 use maxsq_shapes::{Rectangle, rectangle_frequency};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::bands::{lock, share, start_alone};
+use crate::bands::{share, start_alone};
+use crate::bisect::Bisect;
 use crate::cells::{Bits, Bytes, Cells};
+use crate::helpers::lock;
 use crate::packing::Pack;
 use crate::read_pass::ReadPass;
 use crate::rectangle::Largest;
 use crate::search::Search;
 use crate::simd::{Cpu, Placed, Placement};
 use crate::stages::{Advance, Scratch};
-use crate::teeth::Spacing;
 use crate::{Error, MAX_THREADS, Path};
 
 /// Input of fewer bytes is solved before a sleeping thread could help.
@@ -128,28 +130,39 @@ impl Bitscan {
     }
 
     fn search(&self, cells: impl Cells, bytes: usize) -> Option<Square> {
-        let advance = |band| {
-            let mut scratch = lock(&self.idle_scratch).pop().unwrap_or_default();
-            let search = self.cpu.run(Advance(cells, band, &mut scratch));
-            lock(&self.idle_scratch).push(scratch);
-            search
-        };
-        // What the last matrix taught must not change the time of this one.
-        for scratch in lock(&self.idle_scratch).iter_mut() {
-            scratch.comb.spacing = Spacing::default();
-        }
-        let whole = Search::new(0..cells.rows(), None);
+        let (rows, cols) = (cells.rows(), cells.cols());
+        let advance = |band| self.advance(cells, band);
+        let whole = Search::new(0..rows, None);
         match &self.helpers {
             Some(helpers) if self.always_shares => share(helpers, whole, advance),
             Some(helpers) if bytes >= MIN_SHARED_BYTES => {
-                let rest = start_alone(cells.rows(), helpers.current_num_threads() + 1, advance);
-                if rest.is_open(cells.rows(), cells.cols()) {
+                let began = Instant::now();
+                let threads = helpers.current_num_threads() + 1;
+                let rest = start_alone(rows, bytes, threads, || began.elapsed(), advance);
+                if rest.is_open(rows, cols) {
                     share(helpers, rest, advance)
                 } else {
                     rest.best
                 }
             }
-            _ => advance(whole).best,
+            _ => {
+                let rest = match Bisect::if_small(cells) {
+                    Some(bisect) => self.cpu.run(Placed(bisect)),
+                    None => whole,
+                };
+                if rest.is_open(rows, cols) {
+                    advance(rest).best
+                } else {
+                    rest.best
+                }
+            }
         }
+    }
+
+    fn advance(&self, cells: impl Cells, search: Search) -> Search {
+        let mut scratch = lock(&self.idle_scratch).pop().unwrap_or_default();
+        let search = self.cpu.run(Advance(cells, search, &mut scratch));
+        lock(&self.idle_scratch).push(scratch);
+        search
     }
 }

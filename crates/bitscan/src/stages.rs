@@ -1,4 +1,4 @@
-//! The two stages of a search, in their order: combs for small sides, then pivots.
+//! The two stages that carry any search on: combs for small sides, then pivots.
 
 use crate::cells::Cells;
 use crate::comb::Comb;
@@ -10,7 +10,7 @@ use crate::spans::Scanned;
 /// Buffers that are kept between searches, so that a search touches no new page.
 #[derive(Debug, Default)]
 pub(crate) struct Scratch {
-    pub(crate) comb: Comb,
+    comb: Comb,
     pub(crate) pivot: Pivot,
 }
 

@@ -6,8 +6,9 @@ use crate::cells::Bits;
 use crate::lists::{Listed, LongRuns, SpanLists};
 use crate::row::{Convert, Row};
 use crate::search::Search;
-use crate::simd::{Cpu, REACH};
+use crate::simd::Cpu;
 use crate::stages::{Advance, Scratch};
+use crate::teeth::Spacing;
 use crate::{Error, Path};
 
 /// Up to this side rows wait as bits. Past it only their long runs are kept.
@@ -38,6 +39,7 @@ pub struct Stream {
     words: Vec<u64>,
     runs: SpanLists,
     best: Option<Square>,
+    spacing: Spacing,
     scratch: Scratch,
 }
 
@@ -58,6 +60,7 @@ impl Stream {
             words: Vec::new(),
             runs: SpanLists::default(),
             best: None,
+            spacing: Spacing::default(),
             scratch: Scratch::default(),
         })
     }
@@ -110,8 +113,8 @@ impl Stream {
         } else {
             self.waiting * pitch
         };
-        if self.words.len() < start + pitch + REACH {
-            self.words.resize(start + pitch + REACH, 0);
+        if self.words.len() < start + pitch {
+            self.words.resize(start + pitch, 0);
         }
         self.cpu
             .run(Convert(row, self.cols, &mut self.words[start..][..pitch]));
@@ -140,6 +143,7 @@ impl Stream {
     /// Searches the waiting rows, and drops those on which no better square can start.
     fn search(&mut self) {
         let mut search = Search::new(0..self.waiting, self.best);
+        search.spacing = self.spacing;
         let as_bits = search.side <= MAX_BITS_SIDE;
         if as_bits {
             let bits = Bits::new(&self.words, self.waiting, self.cols);
@@ -157,6 +161,7 @@ impl Stream {
             let top = self.dropped + square.top;
             self.best = Some(Square { top, ..square });
         }
+        self.spacing = search.spacing;
         self.dropped += search.top;
         self.waiting -= search.top;
         if as_bits && search.side > MAX_BITS_SIDE {

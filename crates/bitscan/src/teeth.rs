@@ -30,7 +30,7 @@ const TOLERATED_DEBT: usize = 256;
 
 /// Chooses the step. A long one reads little but leaves many windows to test, and a step of 1
 /// leaves only those that hold a square.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Clone, Copy)]
 pub(crate) struct Spacing {
     side: usize,
     step: usize,

@@ -3,5 +3,6 @@
 mod interface;
 mod linear;
 mod sources;
+mod threads;
 #[cfg(target_endian = "little")]
 mod wide;

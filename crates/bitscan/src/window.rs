@@ -23,6 +23,23 @@ fn run_starts(mut cells: u64, side: usize) -> u32 {
     (cells & cells >> (side - length)) as u32
 }
 
+/// The first column of the leftmost square of `side` that starts on `top`. There must be one.
+#[inline(always)]
+pub(crate) fn leftmost<V: Simd, C: Cells>(simd: V, cells: C, top: usize, side: usize) -> usize {
+    // What lies past the end of the row cannot mislead, since a true square comes before it.
+    let mut col = 0;
+    loop {
+        let mut all = u64::MAX;
+        for row in top..top + side {
+            all &= cells.window(simd, row, col);
+        }
+        match run_starts(all, side) {
+            0 => col += STEP,
+            starts => return col + starts.trailing_zeros() as usize,
+        }
+    }
+}
+
 /// The 64 columns from `col` of one comb, and those of the first [`STEP`] at which a
 /// square may still start.
 #[derive(Debug, Clone, Copy)]

@@ -89,6 +89,7 @@ fn brute_force_rectangle(grid: &Grid) -> Option<Rectangle> {
 
 fn assert_exact(
     solver: &Bitscan,
+    banded: &Bitscan,
     grid: &Grid,
     expected: Option<Square>,
     rectangle: Option<Rectangle>,
@@ -107,6 +108,13 @@ fn assert_exact(
         solver.solve_rectangle(grid),
         rectangle,
         "rectangle {case:?}"
+    );
+    // A small matrix has a stage of its own, unless it is shared.
+    assert_eq!(banded.solve(grid), expected, "bytes in bands {case:?}");
+    assert_eq!(
+        banded.solve_packed(&bits),
+        expected,
+        "bits in bands {case:?}"
     );
     let ones = grid.cells().iter().map(|&cell| u64::from(cell)).sum();
     assert_eq!(solver.read_pass(grid), ones, "read pass {case:?}");
@@ -182,18 +190,33 @@ fn larger_cases() -> impl Iterator<Item = Grid> {
                 .any(|(rows, cols)| rows.contains(&row) && cols.contains(&col))
         })
     });
+    // Around the most rows of a small matrix, with a square on the last ones.
+    let tallest_small = (511..514).flat_map(|rows| {
+        [3, 20, 32, 33, 34].map(|side| {
+            let noise = random(rows, 512, 0.2, side as u32);
+            Grid::from_fn(rows, 512, |row, col| {
+                (row + side >= rows && col + side >= 512) || noise.get(row, col)
+            })
+        })
+    });
     widths
+        .chain(tallest_small)
         .chain(patterns)
         .chain(ties)
         .chain(late)
         .chain(sifted)
         .chain(sides)
         .chain(tall)
-        .chain(hard::INPUTS.iter().map(|(_, make)| make(300)))
+        .chain(
+            hard::INPUTS
+                .iter()
+                .flat_map(|(_, make)| [300, 520].map(make)),
+        )
 }
 
 fn assert_path_is_exact(path: Path) {
     let solvers = OFFSETS.map(|offset| Bitscan::new(Some(path), 1).unwrap().placed(offset));
+    let banded = Bitscan::new(Some(path), 2).unwrap().sharing_small_input();
     let small = suite::cases().step_by(STRIDE).map(|grid| {
         (
             suite::brute_force(&grid),
@@ -205,7 +228,7 @@ fn assert_path_is_exact(path: Path) {
         .step_by(STRIDE)
         .map(|grid| (reference(&grid), rectangle_stack(&grid), grid));
     for ((square, rectangle, grid), solver) in small.chain(larger).zip(solvers.iter().cycle()) {
-        assert_exact(solver, &grid, square, rectangle);
+        assert_exact(solver, &banded, &grid, square, rectangle);
     }
 }
 

@@ -5,6 +5,7 @@ use std::array::from_fn;
 use maxsq_grid::{BitGrid, Grid, locate, random};
 use maxsq_shapes::rectangle_stack;
 
+use crate::bisect::Bisect;
 use crate::cells::{Bits, Bytes, Cells};
 use crate::read_pass::ReadPass;
 use crate::rectangle::Largest;
@@ -75,7 +76,12 @@ fn assert_exact(cells: impl Cells, grid: &Grid) {
     let found = Advance(cells, search, &mut Scratch::default())
         .run(Wide)
         .best;
-    assert_eq!(found, locate(grid, maxsq_dp_rolling::largest_side(grid)));
+    let expected = locate(grid, maxsq_dp_rolling::largest_side(grid));
+    assert_eq!(found, expected);
+    if let Some(bisect) = Bisect::if_small(cells) {
+        let rest = Advance(cells, bisect.run(Wide), &mut Scratch::default()).run(Wide);
+        assert_eq!(rest.best, expected);
+    }
 }
 
 #[test]
