@@ -85,7 +85,8 @@ pub(crate) struct PackBlock<'a> {
 impl Task for PackBlock<'_> {
     type Output = ();
 
-    // Each stream takes a band of the outputs, since memory is fastest where it is read straight on.
+    // Each stream takes a band of the outputs, since memory is fastest where it is read straight
+    // on.
     #[inline(always)]
     fn run<V: Simd>(self, simd: V) {
         let Self {

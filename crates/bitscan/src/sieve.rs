@@ -109,7 +109,8 @@ impl Pieces {
     }
 }
 
-/// Writes a byte of `hits` for each line, which is not zero if a run of `side` ones may start there.
+/// Writes a byte of `hits` for each line, which is not zero if a run of `side` ones may start
+/// there.
 pub(crate) struct Sieve<'a> {
     pub(crate) stack: Stack<'a>,
     pub(crate) pieces: Pieces,
@@ -135,7 +136,8 @@ impl Task for Sieve<'_> {
 }
 
 impl Sieve<'_> {
-    /// The side is at most twice 2 to the power of `DOUBLINGS`. Hits are too irregular for a branch.
+    /// The side is at most twice 2 to the power of `DOUBLINGS`. Hits are too irregular for a
+    /// branch.
     #[inline(always)]
     fn scan<V: Simd, const DOUBLINGS: u32>(self, simd: V) {
         let Self {

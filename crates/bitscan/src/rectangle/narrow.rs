@@ -20,7 +20,8 @@ struct Layer {
 
 #[derive(Debug)]
 pub(super) struct Narrow {
-    /// An empty layer, then `depth` more from the tallest. Each has more columns than the one before.
+    /// An empty layer, then `depth` more from the tallest. Each has more columns than the one
+    /// before.
     layers: [Layer; MAX_COLS + 2],
     depth: usize,
     best: Best,
