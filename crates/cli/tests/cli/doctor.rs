@@ -1,5 +1,8 @@
 //! `maxsq doctor` on whatever machine runs the tests.
 
+#[cfg(target_os = "linux")]
+mod scripted;
+
 use std::path::Path;
 
 use serde_json::Value;
