@@ -17,7 +17,10 @@ impl<'a> Group<'a> {
     /// `None` if there are no cases.
     pub fn new(data: &'a Dataset, cases: impl IntoIterator<Item = &'a Case>) -> Option<Self> {
         let cases: Vec<&Case> = cases.into_iter().collect();
-        (!cases.is_empty()).then_some(Self { data, cases })
+        if cases.is_empty() {
+            return None;
+        }
+        Some(Self { data, cases })
     }
 
     pub fn one(data: &'a Dataset, case: &'a Case) -> Self {
@@ -52,9 +55,13 @@ impl<'a> Group<'a> {
     /// The cases on which all of `solvers` have `metric`.
     pub fn having(&self, solvers: &[&Solver], source: Source, metric: &str) -> Option<Self> {
         let data = self.data;
-        data.has(&self.part().name, source, metric).then_some(())?;
-        let lacks = |case: &Case, name| data.per_seed(case, name, source, metric).is_empty();
-        self.only(|case| !solvers.iter().any(|solver| lacks(case, &solver.name)))
+        if !data.has(&self.part().name, source, metric) {
+            return None;
+        }
+        let has = |case: &Case, solver: &Solver| {
+            !data.per_seed(case, &solver.name, source, metric).is_empty()
+        };
+        self.only(|case| solvers.iter().all(|solver| has(case, solver)))
     }
 
     /// The cases on which all of `solvers` were timed.
@@ -64,10 +71,12 @@ impl<'a> Group<'a> {
 
     /// The same sizes and densities in another pattern, if they were all measured.
     pub fn in_pattern(&self, pattern: &str) -> Option<Self> {
-        let (data, part) = (self.data, &self.part().name);
-        let other = |case: &&Case| data.case(part, pattern, case.size, case.density);
-        let cases: Option<Vec<_>> = self.cases.iter().map(other).collect();
-        Self::new(data, cases?)
+        let part = &self.part().name;
+        let mut cases = Vec::new();
+        for case in &self.cases {
+            cases.push(self.data.case(part, pattern, case.size, case.density)?);
+        }
+        Self::new(self.data, cases)
     }
 
     /// The same in the pattern that a branch predictor learns.
@@ -115,78 +124,46 @@ impl<'a> Group<'a> {
 
     /// Such as `750×750 to 3000×3000, densities 0.1 to 0.9`.
     pub fn scope(&self) -> String {
-        let (first, last) = (self.cases[0], self.cases[self.cases.len() - 1]);
-        let sizes = match first.size == last.size {
-            true => first.size.to_string(),
-            false => format!("{} to {}", first.size, last.size),
-        };
-        let densities = range(self.cases.iter().map(|case| case.density));
-        let [low, high] = densities.unwrap_or_default().map(text::density);
-        let inputs = self.cases.iter().map(|case| &*case.input).unique();
-        let kinds = match &inputs.collect_vec()[..] {
+        format!(
+            "{}{}, {}",
+            self.kinds_of_input(),
+            self.sizes(),
+            self.densities()
+        )
+    }
+
+    /// Random input goes without saying.
+    fn kinds_of_input(&self) -> String {
+        let inputs: Vec<&str> = self
+            .cases
+            .iter()
+            .map(|case| &*case.input)
+            .unique()
+            .collect();
+        match &inputs[..] {
             [Part::RANDOM] => String::new(),
             few if few.len() <= 3 => format!("{} input of ", text::list(few)),
             many => format!("{} kinds of input of ", many.len()),
-        };
-        match low == high {
-            true => format!("{kinds}{sizes}, density {low}"),
-            false => format!("{kinds}{sizes}, densities {low} to {high}"),
         }
     }
-}
 
-/// At most `most` of `items`, evenly spread from the first to the last. A single one is the middle.
-pub fn spread<T>(items: impl IntoIterator<Item = T>, most: usize) -> Vec<T> {
-    let mut items: Vec<Option<T>> = items.into_iter().map(Some).collect();
-    let (last, kept) = (items.len().saturating_sub(1), items.len().min(most));
-    let place = |index: usize| match kept - 1 {
-        0 => last.div_ceil(2),
-        steps => (index * last + steps / 2) / steps,
-    };
-    let take = |index: usize| items[place(index)].take();
-    (0..kept).filter_map(take).collect()
-}
-
-/// The distinct keys, in order of first appearance, each with its items.
-pub fn grouped<K: PartialEq, T>(keyed: impl IntoIterator<Item = (K, T)>) -> Vec<(K, Vec<T>)> {
-    let under_key = |set: Vec<(K, T)>| {
-        let (keys, items): (Vec<K>, Vec<T>) = set.into_iter().unzip();
-        Some((keys.into_iter().next()?, items))
-    };
-    let sets = clustered(keyed, |one, other| one.0 == other.0);
-    sets.into_iter().filter_map(under_key).collect()
-}
-
-/// `items` in sets, each of which `is_alike` the first of its set.
-pub fn clustered<T>(
-    items: impl IntoIterator<Item = T>,
-    is_alike: impl Fn(&T, &T) -> bool,
-) -> Vec<Vec<T>> {
-    let mut sets: Vec<Vec<T>> = Vec::new();
-    for item in items {
-        match sets.iter_mut().find(|set| is_alike(&set[0], &item)) {
-            Some(set) => set.push(item),
-            None => sets.push(vec![item]),
+    fn sizes(&self) -> String {
+        let first = self.cases[0].size;
+        let last = self.cases[self.cases.len() - 1].size;
+        if first == last {
+            first.to_string()
+        } else {
+            format!("{first} to {last}")
         }
     }
-    sets
-}
 
-/// `items` without those that an earlier one which stays `covers`.
-pub fn uncovered<T>(items: impl IntoIterator<Item = T>, covers: impl Fn(&T, &T) -> bool) -> Vec<T> {
-    let sets = clustered(items, covers).into_iter();
-    sets.filter_map(|set| set.into_iter().next()).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::spread;
-
-    #[test]
-    fn thinning_keeps_both_ends() {
-        assert_eq!(spread(1..=7, 3), [1, 4, 7]);
-        assert_eq!(spread([1, 2], 3), [1, 2]);
-        assert_eq!(spread(1..=7, 1), [4]);
-        assert_eq!(spread(1..1, 1), [0; 0]);
+    fn densities(&self) -> String {
+        let densities = range(self.cases.iter().map(|case| case.density));
+        let [low, high] = densities.unwrap_or_default().map(text::density);
+        if low == high {
+            format!("density {low}")
+        } else {
+            format!("densities {low} to {high}")
+        }
     }
 }

@@ -4,6 +4,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 
+use itertools::iproduct;
 use maxsq_analysis::{Dataset, Evidence};
 use maxsq_record::{
     Cache, Claims, Event, EventStatus, FORMAT, Iterations, Layout, Part, RUST_BUILD, Role, Run,
@@ -164,19 +165,12 @@ impl MadeUp {
         } else {
             &part.reference
         };
-        let reference = solvers
-            .iter()
-            .find(|solver| solver.name == wanted)
-            .unwrap_or(&solvers[0])
-            .clone();
+        let named = solvers.iter().find(|solver| solver.name == wanted);
+        let reference = named.unwrap_or(&solvers[0]).clone();
         part.reference = reference.name.clone();
-        let (name, twin_of) = (
-            format!("{} (A/A)", reference.name),
-            Some(reference.name.clone()),
-        );
         solvers.push(Solver {
-            name,
-            twin_of,
+            name: format!("{} (A/A)", reference.name),
+            twin_of: Some(reference.name.clone()),
             role: Role::Control,
             ..reference
         });
@@ -205,80 +199,93 @@ impl MadeUp {
         values: impl Fn(&Call) -> Vec<(M, f64)>,
     ) -> Self {
         let run = self.run.clone();
-        for part in &run.experiment.parts {
-            for (input, size, density) in inputs(&run, part) {
-                let iterations = if source == Source::Native {
-                    part.iterations.at(size)
-                } else {
-                    1
-                };
-                for name in &part.solvers {
-                    let named = run.solver(name).expect("added with its part");
-                    let solver = named
-                        .twin_of
-                        .as_ref()
-                        .and_then(|name| run.solver(name))
-                        .unwrap_or(named);
-                    for (&seed, iteration) in part
-                        .seeds
-                        .iter()
-                        .flat_map(|seed| (1..=iterations).map(move |n| (seed, n)))
-                    {
-                        let call = Call {
-                            part: &part.name,
-                            solver,
-                            input,
-                            size,
-                            density,
-                            seed,
-                            iteration,
-                            name,
-                        };
-                        self.add(&call, source, &values(&call));
-                    }
-                }
-            }
+        for call in run
+            .experiment
+            .parts
+            .iter()
+            .flat_map(|part| calls(&run, part, source))
+        {
+            self.add(&call, source, &values(&call));
+        }
+        self
+    }
+
+    /// Gives every timed sample a trusted hardware count of `per_cell` events a cell.
+    pub fn counted(self, metric: &str, per_cell: impl Fn(&Call) -> f64) -> Self {
+        self.simulated(Source::Native, metric, per_cell)
+    }
+
+    /// The same for the samples of any source.
+    pub fn simulated(
+        mut self,
+        source: Source,
+        metric: &str,
+        per_cell: impl Fn(&Call) -> f64,
+    ) -> Self {
+        self.trust(metric, source);
+        for sample in self
+            .samples
+            .iter_mut()
+            .filter(|sample| sample.source == source)
+        {
+            let call = Call {
+                part: &sample.part,
+                solver: original(&self.run, &sample.solver),
+                input: &sample.input,
+                size: sample.size,
+                density: sample.density,
+                seed: sample.seed,
+                iteration: sample.iteration,
+                name: &sample.solver,
+            };
+            let count = (per_cell(&call) * call.cells()).round();
+            sample.metrics.push((metric.into(), count));
         }
         self
     }
 
     fn add<M: AsRef<str>>(&mut self, call: &Call, source: Source, values: &[(M, f64)]) {
-        for name in values.iter().map(|(name, _)| name.as_ref()) {
-            let is_event = !metric::CONDITIONS.contains(&name)
-                && !matches!(
-                    Evidence::of(name, source),
-                    Evidence::Timing | Evidence::OperatingSystem
-                );
-            if is_event && self.run.event(name, source).is_none() {
-                self.run.counters.events.push(Event {
-                    name: name.into(),
-                    source,
-                    meaning: name.replace('_', " "),
-                    encoding: "made up".into(),
-                    status: EventStatus::Ok,
-                    detail: String::new(),
-                });
-            }
+        if values.is_empty() {
+            return;
         }
-        if !values.is_empty() {
-            self.samples.push(Sample {
-                part: call.part.into(),
-                solver: call.name.into(),
-                input: call.input.into(),
-                size: call.size,
-                density: call.density,
-                seed: call.seed,
-                iteration: call.iteration,
-                repeat: 1,
-                source,
-                batch: 1,
-                metrics: values
-                    .iter()
-                    .map(|(name, value)| (name.as_ref().into(), value.round()))
-                    .collect(),
-                ..Sample::default()
-            });
+        let mut sample = Sample {
+            part: call.part.into(),
+            solver: call.name.into(),
+            input: call.input.into(),
+            size: call.size,
+            density: call.density,
+            seed: call.seed,
+            iteration: call.iteration,
+            repeat: 1,
+            source,
+            batch: 1,
+            ..Sample::default()
+        };
+        for (name, value) in values {
+            self.trust(name.as_ref(), source);
+            sample.metrics.push((name.as_ref().into(), value.round()));
         }
+        self.samples.push(sample);
+    }
+
+    /// Lists `name` as an event that passed its check, if it is the kind of metric that has one.
+    fn trust(&mut self, name: &str, source: Source) {
+        let needs_no_check = metric::CONDITIONS.contains(&name)
+            || matches!(
+                Evidence::of(name, source),
+                Evidence::Timing | Evidence::OperatingSystem
+            );
+        if needs_no_check || self.run.event(name, source).is_some() {
+            return;
+        }
+        self.run.counters.events.push(Event {
+            name: name.into(),
+            source,
+            meaning: name.trim_end_matches("_user").replace('_', " "),
+            encoding: "made up".into(),
+            status: EventStatus::Ok,
+            detail: String::new(),
+        });
     }
 
     /// Makes its timed samples `repeats` times, each time `slowness(repeat, solver)` times as slow.
@@ -289,17 +296,15 @@ impl MadeUp {
             .partition(|sample| sample.source == Source::Native);
         self.samples = simulated;
         for repeat in 1..=repeats {
-            self.samples.extend(timed.iter().cloned().map(|mut sample| {
+            for mut sample in timed.iter().cloned() {
                 sample.repeat = repeat;
-                for (_, time) in sample
-                    .metrics
-                    .iter_mut()
-                    .filter(|(name, _)| &**name == metric::WALL_NS)
-                {
-                    *time = (*time * slowness(repeat, &sample.solver)).round();
+                for (name, value) in &mut sample.metrics {
+                    if &**name == metric::WALL_NS {
+                        *value = (*value * slowness(repeat, &sample.solver)).round();
+                    }
                 }
-                sample
-            }));
+                self.samples.push(sample);
+            }
         }
         self.run.repeats = Some(repeats);
         self
@@ -363,22 +368,47 @@ pub fn faults_and_misses(part: Part, faults: f64, misses: f64) -> MadeUp {
         })
 }
 
+/// The solver of that name, or the one that it is the twin of.
+fn original<'a>(run: &'a Run, name: &str) -> &'a Solver {
+    let named = run.solver(name).expect("added with its part");
+    run.solver(named.original()).unwrap_or(named)
+}
+
+fn calls<'a>(run: &'a Run, part: &'a Part, source: Source) -> Vec<Call<'a>> {
+    let mut calls = Vec::new();
+    for (input, size, density) in inputs(run, part) {
+        let iterations = match source {
+            Source::Native => part.iterations.at(size),
+            _ => 1,
+        };
+        for (name, &seed, iteration) in iproduct!(&part.solvers, &part.seeds, 1..=iterations) {
+            calls.push(Call {
+                part: &part.name,
+                solver: original(run, name),
+                input,
+                size,
+                density,
+                seed,
+                iteration,
+                name,
+            });
+        }
+    }
+    calls
+}
+
+/// The name, size and density of each input of `part`.
 fn inputs<'a>(run: &'a Run, part: &'a Part) -> Vec<(&'a str, Size, f64)> {
-    let files = run
+    let mut inputs = Vec::new();
+    for file in run
         .files
         .iter()
-        .filter(|file| part.files.contains(&file.name));
-    let mut inputs: Vec<_> = files
-        .map(|file| (&*file.name, file.size, file.density))
-        .collect();
-    for pattern in &part.patterns {
-        for &size in &part.sizes {
-            inputs.extend(
-                part.densities
-                    .iter()
-                    .map(|&density| (&**pattern, size, density)),
-            );
-        }
+        .filter(|file| part.files.contains(&file.name))
+    {
+        inputs.push((file.name.as_str(), file.size, file.density));
+    }
+    for (pattern, &size, &density) in iproduct!(&part.patterns, &part.sizes, &part.densities) {
+        inputs.push((pattern.as_str(), size, density));
     }
     inputs
 }

@@ -1,137 +1,46 @@
 //! What a reader must know about the run itself.
 
 mod design;
+mod limits;
 mod setup;
 
-use itertools::{Itertools, chain};
+use std::cmp::Reverse;
+
+use itertools::Itertools;
+use maxsq_analysis::Dataset;
 use maxsq_analysis::text::{count, counted, duration, list, some};
-use maxsq_analysis::{Dataset, grouped};
-use maxsq_record::{EventStatus, FailureKind, Run, Shard, Source, flag};
+use maxsq_record::{EventStatus, Run, Source, flag};
 
 use crate::document::{Section, Table};
+pub(crate) use limits::{failures, stamp, warnings};
 
 const MOST_FLAGS: usize = 20;
+const FLAGS_IN_TITLE: usize = 3;
 
 pub(crate) fn subtitle(run: &Run) -> String {
-    let cpu = match run.machine.hypervisor {
-        Some(_) => format!("virtual machine, reported as {}", run.machine.cpu),
-        None => run.machine.cpu.clone(),
-    };
-    let machine = chain(&run.label, [&cpu]).join(": ");
+    let mut machine = run.machine.cpu.clone();
+    if run.machine.hypervisor.is_some() {
+        machine = format!("virtual machine, reported as {machine}");
+    }
+    if let Some(label) = &run.label {
+        machine = format!("{label}: {machine}");
+    }
     format!("{machine} · {}", date(run.started))
 }
 
-/// The UTC date, such as `2025-03-24`.
-fn date(seconds: u64) -> String {
-    // Counted in 400-year eras from 1 March of the year 0, so that a leap day ends its year.
-    let days = seconds / 86_400 + 719_468;
-    let (era, day) = (days / 146_097, days % 146_097);
-    let year = (day - day / 1460 + day / 36_524 - day / 146_096) / 365;
-    let day = day - (365 * year + year / 4 - year / 100);
-    let month = (5 * day + 2) / 153;
-    let day = day - (153 * month + 2) / 5 + 1;
-    let (year, month) = (era * 400 + year + month / 10, (month + 2) % 12 + 1);
-    format!("{year}-{month:02}-{day:02}")
-}
-
-fn sample_count(data: &Dataset) -> usize {
-    Source::ALL.map(|source| data.samples(source)).iter().sum()
-}
-
-fn failed(solvers: &[&String], kind: FailureKind) -> String {
-    let each = if solvers.len() > 1 { "Each of " } else { "" };
-    format!("{each}{} {}.", list(solvers), kind.describe())
-}
-
-pub(crate) fn warnings(data: &Dataset) -> Vec<String> {
-    let run = data.run();
-    let mut warnings = Vec::new();
-    if run.build.debug {
-        warnings.push(
-            "DEBUG BUILD: every figure and verdict here is void. Measure again with a release \
-             build."
-                .into(),
-        );
-    }
-    if !run.complete {
-        let (taken, planned) = (count(sample_count(data) as u64), count(run.planned_samples));
-        warnings.push(format!(
-            "This run is partial: it has {taken} of {planned} planned samples. Run it again with \
-             --resume to finish it."
-        ));
-    }
-    if let Some(Shard {
-        index,
-        count: count @ 2..,
-    }) = run.shard
-    {
-        warnings.push(format!(
-            "This is shard {index} of {count}, so it is partial. `maxsq merge` joins the \
-             shards."
-        ));
-    }
-    for (kind, solvers) in grouped(run.failures.iter().map(|each| (each.kind, &each.solver))) {
-        let build = |name: &&String| Some(&run.solver(name).filter(|_| name.contains('@'))?.build);
-        let builds: Option<Vec<_>> = solvers.iter().map(build).collect();
-        warnings.push(match builds.filter(|_| kind == FailureKind::NoCompiler) {
-            Some(builds) => format!(
-                "Left out, because the compiler is missing: {}.",
-                list(builds.iter().unique())
-            ),
-            None => failed(&solvers, kind),
-        });
-    }
-    warnings
-}
-
-/// The warning that each figure carries, if any.
-pub(crate) fn stamp(run: &Run) -> Option<&'static str> {
-    let is_partial = !run.complete || run.shard.is_some_and(|shard| shard.count > 1);
-    run.build
-        .debug
-        .then_some("DEBUG BUILD: these figures are void")
-        .or(is_partial.then_some("From a partial run"))
-}
-
-pub(crate) fn failures(run: &Run) -> Section {
-    let mut section = Section::open("Failures");
-    let failures = run
-        .failures
-        .iter()
-        .map(|each| ((each.kind, &each.detail), &each.solver));
-    for ((kind, detail), solvers) in grouped(failures) {
-        section.paragraph(failed(&solvers, kind));
-        if !detail.trim().is_empty() {
-            section.preformatted(detail);
-        }
-    }
-    section
-}
-
 pub(crate) fn section(data: &Dataset) -> Section {
-    let (mut section, run) = (Section::new("The run"), data.run());
+    let run = data.run();
+    let mut section = Section::new("The run");
     if let Some(whole) = &run.experiment.cut_of {
         section.aside(format!(
             "This is the short form of the experiment “{whole}”."
         ));
     }
-    section.paragraphs(some([&run.experiment.description]));
-    let sources = Source::ALL.map(|source| (data.samples(source) as u64, source.name()));
-    let sources = sources.iter().filter(|(samples, _)| *samples > 0);
-    let sources = list(sources.map(|(samples, source)| format!("{} {source}", count(*samples))));
-    let time = (run.seconds > 0.0).then(|| format!(", taken in {}", duration(run.seconds * 1e9)));
-    let samples = sample_count(data);
-    let (total, time) = (counted(samples, "sample"), time.unwrap_or_default());
-    section.paragraph(match samples {
-        0 => "The record has no samples.".into(),
-        _ => format!("The record has {total} ({sources}){time}."),
-    });
-    let events = run.counters.events.iter();
-    let failed = events.filter(|event| event.status == EventStatus::FailedCheck);
-    let failed = some(failed.map(|event| &event.name)).map(|names| {
-        format!("These counters failed their check, and no figure uses them: {names}.")
-    });
-    section.list(run.notes.iter().chain(&failed));
+    if !run.experiment.description.is_empty() {
+        section.paragraph(&run.experiment.description);
+    }
+    section.paragraph(samples(data));
+    section.list(run.notes.iter().cloned().chain(failed_counters(run)));
     section.table(design::parts(data));
     design::add_files(&mut section, data);
     section
@@ -143,32 +52,72 @@ pub(crate) fn section(data: &Dataset) -> Section {
     section
 }
 
-fn flags(data: &Dataset) -> Section {
-    let mut table = Table::new(["flag", "samples", "meaning"]);
-    let mut flags: Vec<_> = data.flags().iter().collect();
-    flags.sort_by_key(|flag| std::cmp::Reverse(flag.1));
-    for &(name, &samples) in flags.iter().take(MOST_FLAGS) {
-        let meaning = match &**name {
-            flag::SWITCHED => "The thread was switched out during the call. The sample is kept.",
-            flag::MIGRATED => {
-                "The thread moved to another CPU during the call. The sample is kept."
-            }
-            flag::RETAKEN => {
-                "An attempt spent most of its time off the CPU, so the call was made again."
-            }
-            flag::DESCHEDULED => {
-                "Every attempt spent most of its time off the CPU. The last one is kept."
-            }
-            flag::NO_HUGE_PAGES => {
-                "The table did not get huge pages. The sample is left out of every figure."
-            }
-            _ => "The sample's other values are kept.",
-        };
-        table.row([&**name, &count(samples), meaning]);
+fn sample_count(data: &Dataset) -> usize {
+    Source::ALL.map(|source| data.samples(source)).iter().sum()
+}
+
+fn samples(data: &Dataset) -> String {
+    let total = sample_count(data);
+    if total == 0 {
+        return "The record has no samples.".into();
     }
-    let commonest = flags.iter().take(3);
-    let mut commonest = commonest.map(|(name, samples)| format!("{} {name}", count(**samples)));
-    table.under(format!("Flagged samples: {}", commonest.join(", ")))
+    let by_source = Source::ALL
+        .into_iter()
+        .filter(|&source| data.samples(source) > 0)
+        .map(|source| format!("{} {}", count(data.samples(source) as u64), source.name()));
+    let mut sentence = format!(
+        "The record has {} ({})",
+        counted(total, "sample"),
+        list(by_source)
+    );
+    if data.run().seconds > 0.0 {
+        sentence += &format!(", taken in {}", duration(data.run().seconds * 1e9));
+    }
+    sentence + "."
+}
+
+fn failed_counters(run: &Run) -> Option<String> {
+    let events = run.counters.events.iter();
+    let failed = events.filter(|event| event.status == EventStatus::FailedCheck);
+    let names = some(failed.map(|event| &event.name))?;
+    Some(format!(
+        "These counters failed their check, and no figure uses them: {names}."
+    ))
+}
+
+fn flags(data: &Dataset) -> Section {
+    let mut flags: Vec<_> = data.flags().iter().collect();
+    flags.sort_by_key(|&(_, &samples)| Reverse(samples));
+    let mut table = Table::new(["flag", "samples", "meaning"]);
+    for &(name, &samples) in flags.iter().take(MOST_FLAGS) {
+        table.row(cells![name, count(samples), flag::meaning(name)]);
+    }
+    let commonest = flags
+        .iter()
+        .take(FLAGS_IN_TITLE)
+        .map(|&(name, &samples)| format!("{} {name}", count(samples)))
+        .join(", ");
+    table.under(format!("Flagged samples: {commonest}"))
+}
+
+/// The UTC date, such as `2025-03-24`.
+fn date(unix_seconds: u64) -> String {
+    // The calendar repeats every 400 years. Years are counted from 1 March of the year 0 here, so
+    // that a leap day ends its year.
+    const DAYS_IN_ERA: u64 = 146_097;
+    const DAYS_BEFORE_1970: u64 = 719_468;
+    let days = unix_seconds / 86_400 + DAYS_BEFORE_1970;
+    let era = days / DAYS_IN_ERA;
+    let day_of_era = days % DAYS_IN_ERA;
+    let leap_days = day_of_era / 1460 - day_of_era / 36_524 + day_of_era / (DAYS_IN_ERA - 1);
+    let year_of_era = (day_of_era - leap_days) / 365;
+    let day_of_year = day_of_era - (365 * year_of_era + year_of_era / 4 - year_of_era / 100);
+    // From March on, every five months have 153 days.
+    let months_since_march = (5 * day_of_year + 2) / 153;
+    let day = day_of_year - (153 * months_since_march + 2) / 5 + 1;
+    let month = (months_since_march + 2) % 12 + 1;
+    let year = 400 * era + year_of_era + u64::from(month <= 2);
+    format!("{year}-{month:02}-{day:02}")
 }
 
 #[cfg(test)]

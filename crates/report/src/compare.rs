@@ -2,24 +2,26 @@
 
 mod causes;
 mod counts;
+mod csv_file;
 mod curves;
+mod extremes;
 mod files;
 mod machines;
+mod runs;
 mod speed;
+mod tables;
 
-use std::iter::zip;
 use std::path::{Path, PathBuf};
 
 use itertools::{Itertools, chain};
-use maxsq_analysis::compare::{Comparison, Member, are_repeats};
-use maxsq_analysis::{Dataset, Estimate, clustered, text};
-use maxsq_record::{Run, read_run};
+use maxsq_analysis::compare::{Comparison, Member};
+use maxsq_analysis::text;
 
 use crate::Written;
-use crate::document::{Document, Section, Table, stacked};
+use crate::document::{Document, Section, Table, printable};
+pub use runs::read;
 
-/// Columns of figures that fit a laptop's page beside a column of names.
-const TABLE_COLUMNS: usize = 6;
+const OMISSIONS_IN_ERROR: usize = 8;
 
 /// A comparison could not be written.
 #[derive(Debug, thiserror::Error)]
@@ -67,47 +69,13 @@ pub fn write(members: &[Member], out: &Path, study: Contribution) -> Result<Writ
     })
 }
 
-/// Reads the runs in `dirs`, and pools those that are repeats on one machine.
-pub fn read(dirs: &[PathBuf]) -> Result<Vec<Member>, Error> {
-    let (mut places, mut runs) = (Vec::new(), Vec::new());
-    for dir in dirs {
-        let place = dir.canonicalize().unwrap_or_else(|_| dir.clone());
-        if let Some(earlier) = places.iter().position(|other| *other == place) {
-            return Err(Error::SameRun(dirs[earlier].clone(), dir.clone()));
-        }
-        places.push(place);
-        let run = read_run(dir).map_err(|error| Error::Unreadable(dir.clone(), error.into()))?;
-        runs.push((run, dir));
-    }
-    let mut machines = clustered(&runs, |(one, _), (other, _)| are_repeats(one, other));
-    // The runs of a single machine are compared with one another.
-    if machines.len() == 1 {
-        machines = runs.iter().map(|run| vec![run]).collect();
-    }
-    let member = |repeats: Vec<&(Run, &PathBuf)>| {
-        let (dir, whole) = (
-            repeats[0].1,
-            repeats.iter().map(|(_, dir)| (dir.as_path(), 1..=u32::MAX)),
-        );
-        let data = Dataset::read_repeats(&whole.collect_vec())
-            .map_err(|error| Error::Unreadable(dir.clone(), error))?;
-        // The rest of a path may hold a user's name.
-        let place = dir.canonicalize().unwrap_or_default();
-        let name = dir
-            .file_name()
-            .or(place.file_name())
-            .unwrap_or("run".as_ref());
-        Ok::<_, Error>((name.to_string_lossy().into(), data))
-    };
-    Ok(Member::all(machines.into_iter().map(member).try_collect()?))
-}
-
 fn first_omissions(comparison: &Comparison) -> String {
-    let lines = comparison.left_out.iter().take(8).map(|omission| {
+    let mut lines = String::new();
+    for omission in comparison.left_out.iter().take(OMISSIONS_IN_ERROR) {
         let machines = text::names(&omission.machines);
-        format!("\n  {machines}: {}: {}", omission.what, omission.why)
-    });
-    crate::document::printable(&lines.collect::<String>())
+        lines += &format!("\n  {machines}: {}: {}", omission.what, omission.why);
+    }
+    printable(&lines)
 }
 
 fn document(comparison: &Comparison, of_study: Section) -> Document {
@@ -130,6 +98,11 @@ fn document(comparison: &Comparison, of_study: Section) -> Document {
     };
     if members.iter().any(|member| member.data.run().build.debug) {
         document.stamp("Includes a debug build");
+    } else if members
+        .iter()
+        .any(|member| member.data.run().machine.scripted)
+    {
+        document.stamp("Includes a scripted processor, whose hardware counts were not measured");
     }
     document
 }
@@ -142,9 +115,10 @@ fn left_out(comparison: &Comparison) -> Section {
     }
     let mut table = Table::new(["machine", "what", "why"]);
     for omission in &comparison.left_out {
-        let machines = match omission.machines.len() == comparison.members.len() {
-            true => "all".into(),
-            false => text::names(&omission.machines),
+        let machines = if omission.machines.len() == comparison.members.len() {
+            "all".into()
+        } else {
+            text::names(&omission.machines)
         };
         table.row([&machines, &omission.what, &omission.why]);
     }
@@ -152,66 +126,4 @@ fn left_out(comparison: &Comparison) -> Section {
         .aside("What has no counterpart is listed under “Left out”.")
         .table(table);
     section
-}
-
-/// A title, and a figure for each member.
-type Column = (String, Vec<Option<Estimate>>);
-
-/// Adds tables with a row for each name, as many as the columns need.
-fn add_tables(section: &mut Section, names: &[String], columns: &[Column], unit: &str) {
-    let is_narrow = columns.len() <= TABLE_COLUMNS / 2;
-    for columns in columns.chunks(TABLE_COLUMNS) {
-        section.table(table(names, columns, unit, is_narrow));
-    }
-}
-
-fn table(names: &[String], columns: &[Column], unit: &str, is_narrow: bool) -> Table {
-    let cell = |estimate: Option<Estimate>| match estimate {
-        Some(estimate) if is_narrow => estimate.show(unit),
-        Some(estimate) => stacked(estimate, unit),
-        None => "–".into(),
-    };
-    let mut table = Table::new(cells!["machine", ..columns.iter().map(|(title, _)| title)]);
-    for (member, name) in names.iter().enumerate() {
-        let estimates = || columns.iter().map(|(_, estimates)| estimates[member]);
-        if estimates().any(|estimate| estimate.is_some()) {
-            table.row(cells![name, ..estimates().map(cell)]);
-        }
-    }
-    table
-}
-
-fn names(members: &[Member]) -> Vec<String> {
-    members.iter().map(|member| member.name.clone()).collect()
-}
-
-/// The members whose figures have the least and the greatest `value`, by name. Two or more have one.
-fn extremes<'a, T>(
-    members: &'a [Member],
-    figures: &'a [Option<T>],
-    value: impl Fn(&T) -> f64,
-) -> [(&'a str, &'a T); 2] {
-    let named =
-        zip(members, figures).filter_map(|(each, figure)| Some((&*each.name, figure.as_ref()?)));
-    let ends = named.minmax_by(|a, b| value(a.1).total_cmp(&value(b.1)));
-    ends.into_option().expect("members have figures").into()
-}
-
-fn marked_name(member: &Member, is_simulated: bool) -> String {
-    match is_simulated && member.is_modelled() {
-        true => format!("{} (modelled)", member.name),
-        false => member.name.clone(),
-    }
-}
-
-/// What a gap between these members is worth. Only repeats show how far one machine's runs differ.
-fn caveat(members: &[Member], names: [&str; 2]) -> &'static str {
-    let mut named = members.iter().filter(|each| names.contains(&&*each.name));
-    match named.all(Member::is_repeated) {
-        true => " That is clearly more than either machine's runs differ.",
-        false => {
-            " A single run cannot show that this is more than runs differ; runs with --repeat 3 \
-             can."
-        }
-    }
 }

@@ -1,31 +1,65 @@
 //! Finds the counted events that mean the same in several runs.
 
+use std::collections::BTreeMap;
+
 use itertools::Itertools;
 use maxsq_record::{Event, EventStatus, Machine, Source, metric};
 
 use super::omissions::Omissions;
-use super::{Measure, Member, SharedPart, grouped};
-use crate::{Evidence, text};
+use super::{Measure, Member, SharedPart};
+use crate::{Dataset, Evidence, text};
 
 /// An event that two or more members counted alike.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Count<'a> {
+    /// Its name in the comparison. That says "user mode" if any member's name for it does.
     pub metric: &'a str,
     pub source: Source,
     pub meaning: String,
-    /// Those members, in order.
-    pub members: Vec<usize>,
+    /// Whether it has the kernel's share too.
+    pub includes_kernel: bool,
+    /// The metric under which each of those members has it. A run that may count the kernel gives
+    /// user mode another name than a run that may not.
+    pub(super) columns: BTreeMap<usize, &'a str>,
 }
 
-impl Count<'_> {
+impl<'a> Count<'a> {
     /// Such as `l1d_misses (cache model)`.
     pub fn name(&self) -> String {
         name(self.metric, self.source)
     }
 
+    /// Its metric, whatever modes were counted.
+    pub fn event(&self) -> &'a str {
+        let suffix = metric::in_user_mode("");
+        self.metric.strip_suffix(&suffix).unwrap_or(self.metric)
+    }
+
+    /// The members that have it, in order.
+    pub fn members(&self) -> Vec<usize> {
+        self.columns.keys().copied().collect()
+    }
+
     /// Whether it has every member that `other` has.
     pub fn covers(&self, other: &Self) -> bool {
-        other.members.iter().all(|each| self.members.contains(each))
+        other
+            .columns
+            .keys()
+            .all(|member| self.columns.contains_key(member))
+    }
+
+    fn is_alike(&self, other: &Self) -> bool {
+        self.event() == other.event()
+            && self.source == other.source
+            && self.meaning == other.meaning
+            && self.includes_kernel == other.includes_kernel
+    }
+
+    fn join(&mut self, mut other: Self) {
+        if other.metric != other.event() {
+            self.metric = other.metric;
+        }
+        self.columns.append(&mut other.columns);
     }
 }
 
@@ -38,80 +72,80 @@ pub(super) fn alike<'a>(
     parts: &[SharedPart],
     omissions: &mut Omissions,
 ) -> Vec<Count<'a>> {
-    let trusted = members.iter().enumerate().flat_map(|(index, member)| {
-        let events = trusted_events(index, member, omissions);
-        events.into_iter().map(move |event| (event, index))
-    });
-    let count = |((metric, source, meaning), members)| Count {
-        metric,
-        source,
-        meaning,
-        members,
-    };
-    let all: Vec<Count> = grouped(trusted).into_iter().map(count).collect();
-    let mut shared = Vec::new();
-    for count in &all {
-        if let [only] = count.members[..] {
-            omissions.count(only, count.name(), why_alone(count, &all));
-            continue;
-        }
-        let mut alone = vec![0; members.len()];
-        for series in parts.iter().flat_map(|part| &part.series) {
-            for configuration in &series.configurations {
-                let values = series.measured(configuration, Measure::Count(count));
-                if let Ok(only) = values
-                    .iter()
-                    .positions(|each| !each.is_empty())
-                    .exactly_one()
-                {
-                    alone[only] += 1;
-                }
+    let mut all: Vec<Count> = Vec::new();
+    for (member, run) in members.iter().enumerate() {
+        for count in trusted_counts(member, &run.data, omissions) {
+            match all.iter_mut().find(|earlier| earlier.is_alike(&count)) {
+                Some(earlier) => earlier.join(count),
+                None => all.push(count),
             }
         }
-        for (member, &amount) in alone.iter().enumerate().filter(|&(_, &amount)| amount > 0) {
-            let configurations = text::counted(amount, "configuration");
-            let why = format!("left out in {configurations} that no other run counted");
-            omissions.count(member, count.name(), why);
+    }
+    let mut shared = Vec::new();
+    for count in &all {
+        if let [only] = count.members()[..] {
+            omissions.count(only, count.name(), why_alone(count, &all));
+        } else {
+            omit_lone_configurations(count, parts, omissions);
+            shared.push(count.clone());
         }
-        shared.push(count.clone());
     }
     shared
 }
 
-/// The metric, source and meaning of each event of `member` that has values and passed its check.
-fn trusted_events<'a>(
-    index: usize,
-    member: &'a Member,
+/// The events of one member that have values and passed their check.
+fn trusted_counts<'a>(
+    member: usize,
+    data: &'a Dataset,
     omissions: &mut Omissions,
-) -> Vec<(&'a str, Source, String)> {
-    let run = member.data.run();
-    let has_values = |metric, source| {
-        let mut parts = run.experiment.parts.iter();
-        parts.any(|part| member.data.has(&part.name, source, metric))
+) -> Vec<Count<'a>> {
+    let run = data.run();
+    let has_values = |metric: &str, source| {
+        data.parts()
+            .iter()
+            .any(|part| data.has(&part.name, source, metric))
     };
-    let mut events = Vec::new();
+    let count = |metric: &'a str, source, meaning| Count {
+        metric,
+        source,
+        meaning,
+        includes_kernel: run.counters.kernel_counted
+            && Evidence::of(metric, source) == Evidence::Hardware
+            && !metric.ends_with(&metric::in_user_mode("")),
+        columns: BTreeMap::from([(member, metric)]),
+    };
+
+    let mut counts = Vec::new();
     for event in &run.counters.events {
-        let why = match event.status {
-            _ if !has_values(&event.name, event.source) => continue,
+        if !has_values(&event.name, event.source) {
+            continue;
+        }
+        let mut omit =
+            |why: &str| omissions.count(member, name(&event.name, event.source), why.into());
+        match event.status {
             EventStatus::Ok => {
-                events.push((&*event.name, event.source, meaning(event, &run.machine)));
-                continue;
+                counts.push(count(
+                    &event.name,
+                    event.source,
+                    meaning(event, &run.machine),
+                ));
             }
-            EventStatus::Unchecked => "no check shows that it counts what its name says",
-            EventStatus::FailedCheck | EventStatus::Unavailable => "it failed its check",
-        };
-        omissions.count(index, name(&event.name, event.source), why.into());
+            EventStatus::Unchecked => omit("no check shows that it counts what its name says"),
+            EventStatus::FailedCheck | EventStatus::Unavailable => omit("it failed its check"),
+        }
     }
-    let (faults, native) = (metric::PAGE_FAULTS, Source::Native);
-    if has_values(faults, native) && run.event(faults, native).is_none() {
-        let size = run.machine.page_bytes.map(text::bytes);
-        let meaning = format!(
-            "Faults on pages of {}",
-            size.as_deref().unwrap_or("unknown size")
-        );
-        events.push((faults, native, meaning));
+    // The operating system counts page faults, whether or not the run lists them as an event.
+    if has_values(metric::PAGE_FAULTS, Source::Native)
+        && run.event(metric::PAGE_FAULTS, Source::Native).is_none()
+    {
+        let size = run
+            .machine
+            .page_bytes
+            .map_or("unknown size".into(), text::bytes);
+        let meaning = format!("Faults on pages of {size}");
+        counts.push(count(metric::PAGE_FAULTS, Source::Native, meaning));
     }
-    events
+    counts
 }
 
 /// Generic and raw events say in the same words on every processor that their meaning varies.
@@ -124,15 +158,39 @@ fn meaning(event: &Event, machine: &Machine) -> String {
 }
 
 fn why_alone(count: &Count, all: &[Count]) -> String {
-    let is_namesake =
-        |other: &&Count| other.metric == count.metric && other.members != count.members;
-    let mut namesakes = all.iter().filter(is_namesake).peekable();
-    if namesakes.peek().is_none() {
+    let namesakes: Vec<&Count> = all
+        .iter()
+        .filter(|other| other.event() == count.event() && other.members() != count.members())
+        .collect();
+    if namesakes.is_empty() {
         "no other run has a checked count of it".into()
-    } else if namesakes.any(|other| other.source == count.source) {
-        let meaning = &count.meaning;
-        format!("it means something else in other runs; here: {meaning}")
-    } else {
+    } else if namesakes.iter().all(|other| other.source != count.source) {
         "other runs have it from another source".into()
+    } else if count.includes_kernel && namesakes.iter().all(|other| !other.includes_kernel) {
+        "it includes the kernel, which other runs did not count".into()
+    } else {
+        format!(
+            "it means something else in other runs; here: {}",
+            count.meaning
+        )
+    }
+}
+
+/// Notes, for each member, the configurations in which it alone has `count`.
+fn omit_lone_configurations(count: &Count, parts: &[SharedPart], omissions: &mut Omissions) {
+    let mut alone: BTreeMap<usize, usize> = BTreeMap::new();
+    for series in parts.iter().flat_map(|part| &part.series) {
+        for configuration in &series.configurations {
+            let values = series.measured(configuration, Measure::Count(count));
+            let holders = values.iter().positions(|each| !each.is_empty());
+            if let Ok(member) = holders.exactly_one() {
+                *alone.entry(member).or_default() += 1;
+            }
+        }
+    }
+    for (member, amount) in alone {
+        let configurations = text::counted(amount, "configuration");
+        let why = format!("left out in {configurations} that no other run counted");
+        omissions.count(member, count.name(), why);
     }
 }

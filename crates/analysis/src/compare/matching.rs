@@ -1,112 +1,30 @@
 //! Finds, for each measured configuration, the same one in the other runs.
 
-use std::collections::{HashMap, HashSet};
-use std::iter::zip;
+use std::collections::HashSet;
+use std::ptr;
 
-use itertools::Itertools;
-use maxsq_record::{Estimator, Factor, InputFile, Part, Solver, Source};
+use maxsq_record::{Part, Solver};
 
+use super::index::{Index, Protocol, Wanted, same_code};
 use super::omissions::{Omissions, Reason};
-use super::{Configuration, Member, Series, SharedPart};
-use crate::counts::Subject;
-use crate::{Case, Dataset, clustered, grouped, text};
+use super::{Configuration, Member, Series, SharedPart, has_two};
+use crate::Case;
 
-/// The keys of a part that change what a figure means, not just how precise it is.
-type Protocol = [String; 4];
-
-pub(super) fn protocol(part: &Part) -> Protocol {
-    [
-        format!("repeat_matrix = {}", part.repeat_matrix),
-        format!("back_to_back = {}", part.back_to_back),
-        format!("warmups {}", if part.warmups == 0 { "= 0" } else { "> 0" }),
-        match part.estimator {
-            Estimator::Median => "estimator = median".into(),
-            Estimator::Mean { trim } => format!("estimator = mean, trim = {trim}"),
-        },
-    ]
+/// The series of the parts that have one name and protocol.
+struct Design<'a> {
+    name: &'a str,
+    protocol: Protocol,
+    series: Vec<Series<'a>>,
 }
 
-/// Whether their source code, flags and factors are equal. The instruction set chosen at run time
-/// belongs to the machine, and a compiler's version to the build.
-pub(super) fn same_code(one: &Solver, other: &Solver) -> bool {
-    let codes = [one, other].map(|solver| solver.external.as_ref());
-    let [ours, theirs] = codes.map(|code| code.map(|code| (&code.sha256, &code.flags)));
-    one.name == other.name && one.is_same_but(other, &[Factor::Path]) && ours == theirs
-}
-
-/// A run, ready for look-ups.
-struct Index<'a> {
-    data: &'a Dataset,
-    protocols: Vec<Protocol>,
-    file_by_name: HashMap<&'a str, &'a InputFile>,
-    /// By hash and rule.
-    files_by_content: HashMap<(&'a str, &'a str), Vec<&'a str>>,
-}
-
-/// A configuration to look for.
-struct Wanted<'a, 'b> {
-    part: &'a str,
-    protocol: &'b Protocol,
-    solver: &'a Solver,
-    case: &'a Case,
-    file: Option<&'a InputFile>,
-}
-
-impl<'a> Index<'a> {
-    fn new(data: &'a Dataset) -> Self {
-        let run = data.run();
-        let content = |file: &'a InputFile| ((&*file.sha256, &*file.rule), &*file.name);
-        Self {
-            data,
-            protocols: run.experiment.parts.iter().map(protocol).collect(),
-            file_by_name: run.files.iter().map(|file| (&*file.name, file)).collect(),
-            files_by_content: run.files.iter().map(content).into_group_map(),
-        }
-    }
-
-    fn was_run(&self, case: &Case, solver: &Solver) -> bool {
-        let was_run = |source| self.data.was_run(case, &solver.name, source);
-        Source::ALL.into_iter().any(was_run)
-    }
-
-    /// This run's case for `wanted`, from the part of the same name if that has one.
-    fn find(&self, wanted: &Wanted<'a, '_>) -> Result<&'a Case, Reason> {
-        let data = self.data;
-        let solver = data
-            .solver(&wanted.solver.name)
-            .ok_or(Reason::NotMeasured)?;
-        if !same_code(solver, wanted.solver) {
-            return Err(Reason::OtherCode);
-        }
-        let inputs = match wanted.file {
-            None => &[&*wanted.case.input][..],
-            Some(file) => match self.files_by_content.get(&(&*file.sha256, &*file.rule)) {
-                Some(names) => names,
-                None if self.file_by_name.contains_key(&*file.name) => {
-                    return Err(Reason::OtherFile);
-                }
-                None => return Err(Reason::NotMeasured),
-            },
-        };
-        let parts = self.data.parts().iter().zip(&self.protocols);
-        let namesake = parts.clone().filter(|(part, _)| part.name == wanted.part);
-        let mut reason = Reason::NotMeasured;
-        for (part, protocol) in namesake.chain(parts) {
-            let (size, density) = (wanted.case.size, wanted.case.density);
-            let case = |input: &&str| data.case(&part.name, input, size, density);
-            let mut cases = inputs.iter().filter_map(case);
-            let Some(case) = cases.find(|case| self.was_run(case, solver)) else {
-                continue;
-            };
-            if protocol == wanted.protocol {
-                return Ok(case);
-            }
-            let keys = wanted.protocol.iter().zip(protocol);
-            let differing = keys.filter(|(ours, theirs)| ours != theirs);
-            reason = Reason::OtherProtocol(text::list(differing.map(|(ours, _)| ours)));
-        }
-        Err(reason)
-    }
+struct Matcher<'a, 'b> {
+    members: &'a [Member],
+    /// By member.
+    indexes: Vec<Index<'a>>,
+    /// The cases and solvers that are in a series already. A case is known by its address, since
+    /// those of two runs can be equal.
+    matched: HashSet<(*const Case, &'a str)>,
+    omissions: &'b mut Omissions,
 }
 
 /// Every configuration that two or more members measured alike.
@@ -114,89 +32,139 @@ pub(super) fn shared_parts<'a>(
     members: &'a [Member],
     omissions: &mut Omissions,
 ) -> Vec<SharedPart<'a>> {
-    let indexes = Vec::from_iter(members.iter().map(|member| Index::new(&member.data)));
-    let (mut found, mut matched) = (Vec::new(), HashSet::<(*const Case, &str)>::new());
-    for (holder, index) in indexes.iter().enumerate() {
-        let data = index.data;
-        for (part, protocol) in zip(data.parts(), &index.protocols) {
-            for solver in data.contenders(part) {
-                let mut series = Series::new(members, solver, data.reference(part, solver));
-                for case in data.cases(&part.name) {
-                    let wanted = Wanted {
-                        part: &part.name,
-                        protocol,
-                        solver,
-                        case,
-                        file: index.file_by_name.get(&*case.input).copied(),
-                    };
-                    if index.was_run(case, solver)
-                        && !matched.contains(&(case, &solver.name))
-                        && let Some(shared) = look_around(&indexes, holder, &wanted, omissions)
-                    {
-                        let cases = shared.cases.iter().flatten();
-                        matched.extend(cases.map(|&case| (case as *const Case, &*solver.name)));
-                        series.configurations.push(shared);
-                    }
+    let mut matcher = Matcher {
+        members,
+        indexes: members
+            .iter()
+            .map(|member| Index::new(&member.data))
+            .collect(),
+        matched: HashSet::new(),
+        omissions,
+    };
+    let mut designs = Vec::new();
+    for (holder, member) in members.iter().enumerate() {
+        for part in member.data.parts() {
+            for solver in member.data.contenders(part) {
+                let series = matcher.series(holder, part, solver);
+                if !series.configurations.is_empty() {
+                    design_of(part, &mut designs).add(series);
                 }
-                found.extend(
-                    (!series.configurations.is_empty()).then_some(((&part.name, protocol), series)),
-                );
             }
         }
     }
-    let mut parts = grouped(found);
     // As in a run's own report, its leading part comes first.
-    let lead = members
-        .first()
-        .map(|first| &first.data.run().experiment.lead);
-    parts.sort_by_key(|((name, _), _)| Some(*name) != lead);
-    let namesakes = parts.iter().counts_by(|((name, _), _)| *name);
-    let joined = |mut first: Series<'a>, mut later: Series<'a>| {
-        first.configurations.append(&mut later.configurations);
-        first
-    };
-    let shared = |((name, protocol), series): ((&String, &Protocol), Vec<Series<'a>>)| {
-        let sets = clustered(series, |one, other| same_code(one.solver, other.solver)).into_iter();
-        let series = sets
-            .filter_map(|set| set.into_iter().reduce(joined))
-            .collect();
-        let name = match namesakes[name] {
-            1 => name.clone(),
-            _ => format!("{name} ({})", protocol.join("; ")),
-        };
-        SharedPart { name, series }
-    };
-    parts.into_iter().map(shared).collect()
+    if let Some(first) = members.first() {
+        designs.sort_by_key(|design| design.name != first.data.run().experiment.lead);
+    }
+    named(designs)
 }
 
-/// What member `holder` measured, with its counterparts; `None` if it has none.
-fn look_around<'a>(
-    indexes: &[Index<'a>],
-    holder: usize,
-    wanted: &Wanted<'a, '_>,
-    omissions: &mut Omissions,
-) -> Option<Configuration<'a>> {
-    let find = |(member, index): (usize, &Index<'a>)| match member == holder {
-        true => Ok(wanted.case),
-        false => index.find(wanted),
-    };
-    let found: Vec<_> = indexes.iter().enumerate().map(find).collect();
-    let subject = Subject {
-        solver: wanted.solver,
-        case: wanted.case,
-    };
-    let mut omit = |member, reason| omissions.configuration(member, reason, wanted.part, subject);
-    if found.iter().flatten().count() < 2 {
-        omit(holder, found.into_iter().filter_map(Result::err).max()?);
-        return None;
-    }
-    // A member that measured it in another way is told so when its own turn comes.
-    let lacking = found
+/// The one among `designs` that `part` belongs to. It is added if it is new.
+fn design_of<'a, 'b>(part: &'a Part, designs: &'b mut Vec<Design<'a>>) -> &'b mut Design<'a> {
+    let protocol = Protocol::of(part);
+    let known = designs
         .iter()
-        .positions(|found| *found == Err(Reason::NotMeasured));
-    lacking.for_each(|member| omit(member, Reason::Lacking));
-    Some(Configuration {
-        case: wanted.case,
-        cases: found.into_iter().map(Result::ok).collect(),
-    })
+        .position(|each| each.name == part.name && each.protocol == protocol);
+    let place = known.unwrap_or_else(|| {
+        designs.push(Design {
+            name: &part.name,
+            protocol,
+            series: Vec::new(),
+        });
+        designs.len() - 1
+    });
+    &mut designs[place]
+}
+
+/// Designs that share a name are told apart by their protocols.
+fn named(designs: Vec<Design>) -> Vec<SharedPart> {
+    let names: Vec<&str> = designs.iter().map(|design| design.name).collect();
+    let mut parts = Vec::new();
+    for design in designs {
+        let mut name = design.name.to_owned();
+        if names.iter().filter(|&&other| other == design.name).count() > 1 {
+            name += &format!(" ({})", design.protocol.settings().join("; "));
+        }
+        parts.push(SharedPart {
+            name,
+            series: design.series,
+        });
+    }
+    parts
+}
+
+impl<'a> Design<'a> {
+    /// A later member's configurations continue the series of the same solver.
+    fn add(&mut self, mut series: Series<'a>) {
+        match self
+            .series
+            .iter_mut()
+            .find(|each| same_code(each.solver, series.solver))
+        {
+            Some(earlier) => earlier.configurations.append(&mut series.configurations),
+            None => self.series.push(series),
+        }
+    }
+}
+
+impl<'a> Matcher<'a, '_> {
+    /// What member `holder` measured of `solver` in `part`, where that has a counterpart and is in
+    /// no series yet.
+    fn series(&mut self, holder: usize, part: &'a Part, solver: &'a Solver) -> Series<'a> {
+        let data = self.indexes[holder].data;
+        let mut series = Series::new(self.members, solver, data.reference(part, solver));
+        for case in data.cases(&part.name) {
+            let index = &self.indexes[holder];
+            let is_matched = self.matched.contains(&(ptr::from_ref(case), &solver.name));
+            if is_matched || !index.was_run(case, solver) {
+                continue;
+            }
+            let wanted = Wanted {
+                part,
+                solver,
+                case,
+                file: index.file_of(case),
+            };
+            if let Some(configuration) = self.look_around(holder, &wanted) {
+                for &found in configuration.cases.iter().flatten() {
+                    self.matched.insert((ptr::from_ref(found), &solver.name));
+                }
+                series.configurations.push(configuration);
+            }
+        }
+        series
+    }
+
+    /// What member `holder` measured, with its counterparts; `None` if it has none.
+    fn look_around(&mut self, holder: usize, wanted: &Wanted<'a>) -> Option<Configuration<'a>> {
+        let mut cases = vec![None; self.indexes.len()];
+        let mut failures = Vec::new();
+        for (member, index) in self.indexes.iter().enumerate() {
+            let found = if member == holder {
+                Ok(wanted.case)
+            } else {
+                index.find(wanted)
+            };
+            match found {
+                Ok(case) => cases[member] = Some(case),
+                Err(reason) => failures.push((member, reason)),
+            }
+        }
+        if !has_two(&cases) {
+            let nearest_miss = failures.into_iter().map(|(_, reason)| reason).max()?;
+            self.omissions.configuration(holder, nearest_miss, wanted);
+            return None;
+        }
+        for (member, reason) in failures {
+            // A member that measured it in another way is told so when its own turn comes.
+            if reason == Reason::NotMeasured {
+                self.omissions
+                    .configuration(member, Reason::Lacking, wanted);
+            }
+        }
+        Some(Configuration {
+            case: wanted.case,
+            cases,
+        })
+    }
 }

@@ -7,9 +7,9 @@ use itertools::Itertools;
 use maxsq_record::Size;
 use serde::Serialize;
 
-use super::{Member, grouped};
-use crate::counts::Subject;
-use crate::text;
+use super::Member;
+use super::index::Wanted;
+use crate::{clustered, grouped, text};
 
 /// Something that is not compared.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
@@ -47,59 +47,121 @@ impl Reason {
     }
 }
 
-/// Inputs by name, cells, size and the bits of their density, which sort as densities do.
-type Inputs = BTreeSet<(Arc<str>, u64, Size, u64)>;
+/// An input, with its fields in the order that lists are sorted by.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Input {
+    name: Arc<str>,
+    cells: u64,
+    size: Size,
+    /// These sort as densities do.
+    density_bits: u64,
+}
+
+/// What the configurations on one line have in common.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Heading {
+    member: usize,
+    part: String,
+    reason: Reason,
+}
+
+/// The inputs that are left out, by solver.
+type BySolver = BTreeMap<String, BTreeSet<Input>>;
+
+/// A count that one member has and that is left out.
+#[derive(Debug)]
+struct OmittedCount {
+    member: usize,
+    name: String,
+    why: String,
+}
 
 /// Gathers omissions, so that thousands of configurations take a few lines.
 #[derive(Debug, Default)]
 pub(super) struct Omissions {
-    /// By member, part and reason, then by solver.
-    configurations: BTreeMap<(usize, String, Reason), BTreeMap<String, Inputs>>,
-    /// By member and reason.
-    counts: Vec<((usize, String), String)>,
+    configurations: BTreeMap<Heading, BySolver>,
+    counts: Vec<OmittedCount>,
 }
 
 impl Omissions {
-    pub fn configuration(&mut self, member: usize, why: Reason, part: &str, subject: Subject) {
-        let Subject { solver, case } = subject;
-        let solvers = self.configurations.entry((member, part.into(), why));
-        let inputs = solvers.or_default().entry(solver.name.clone()).or_default();
-        let (size, density) = (case.size, case.density.to_bits());
-        inputs.insert((case.input.clone(), size.cells(), size, density));
+    pub fn configuration(&mut self, member: usize, reason: Reason, wanted: &Wanted) {
+        let heading = Heading {
+            member,
+            part: wanted.part.name.clone(),
+            reason,
+        };
+        let case = wanted.case;
+        let input = Input {
+            name: case.input.clone(),
+            cells: case.size.cells(),
+            size: case.size,
+            density_bits: case.density.to_bits(),
+        };
+        let by_solver = self.configurations.entry(heading).or_default();
+        by_solver
+            .entry(wanted.solver.name.clone())
+            .or_default()
+            .insert(input);
     }
 
-    pub fn count(&mut self, member: usize, what: String, why: String) {
-        self.counts.push(((member, why), what));
+    pub fn count(&mut self, member: usize, name: String, why: String) {
+        self.counts.push(OmittedCount { member, name, why });
     }
 
+    /// Members of which the same is said share a line.
     pub fn finish(self, members: &[Member]) -> Vec<Omission> {
-        let mut lines = Vec::new();
-        for ((member, part, reason), solvers) in self.configurations {
-            let by_inputs = solvers.into_iter().map(|(solver, inputs)| (inputs, solver));
+        let mut lines: Vec<Omission> = Vec::new();
+        let mut add = |member: usize, what: String, why: String| {
+            let machine = members[member].name.clone();
+            match lines
+                .iter_mut()
+                .find(|line| line.what == what && line.why == why)
+            {
+                Some(line) => line.machines.push(machine),
+                None => lines.push(Omission {
+                    machines: vec![machine],
+                    what,
+                    why,
+                }),
+            }
+        };
+        for (heading, by_solver) in self.configurations {
+            let by_inputs = by_solver
+                .into_iter()
+                .map(|(solver, inputs)| (inputs, solver));
             for (inputs, solvers) in grouped(by_inputs) {
-                let (solvers, inputs) = (text::list(solvers), describe(&inputs));
-                let what = format!("{solvers} in part {part}, on {inputs}");
-                lines.push(((what, reason.describe()), member));
+                let solvers = text::list(solvers);
+                let what = format!(
+                    "{solvers} in part {}, on {}",
+                    heading.part,
+                    describe(&inputs)
+                );
+                add(heading.member, what, heading.reason.describe());
             }
         }
-        for ((member, why), counts) in grouped(self.counts) {
-            lines.push(((text::list(counts), why), member));
+        for alike in clustered(self.counts, |a, b| a.member == b.member && a.why == b.why) {
+            let names = text::list(alike.iter().map(|count| &count.name));
+            add(alike[0].member, names, alike[0].why.clone());
         }
-        let omission = |((what, why), concerned): (_, Vec<usize>)| Omission {
-            machines: Vec::from_iter(concerned.iter().map(|&at| members[at].name.clone())),
-            what,
-            why,
-        };
-        grouped(lines).into_iter().map(omission).collect()
+        lines
     }
 }
 
-fn describe(inputs: &Inputs) -> String {
-    let names = text::list(inputs.iter().map(|(name, ..)| name).dedup());
-    let sizes = inputs.iter().map(|&(_, cells, size, _)| (cells, size));
-    let sizes = text::list(sizes.sorted().dedup().map(|(_, size)| size));
-    let densities = inputs.iter().map(|&(.., bits)| bits).sorted().dedup();
-    let densities = text::list(densities.map(f64::from_bits).map(text::density));
-    let total = text::counted(inputs.len(), "input");
-    format!("{total} ({names}; size {sizes}; density {densities})")
+/// Such as `4 inputs (random; size 100×100 and 200×200; density 0.1 and 0.5)`.
+fn describe(inputs: &BTreeSet<Input>) -> String {
+    let names = inputs.iter().map(|input| &input.name).dedup();
+    let sizes = inputs.iter().map(|input| input.size);
+    let sizes = sizes.sorted_by_key(|&size| (size.cells(), size)).dedup();
+    let densities = inputs
+        .iter()
+        .map(|input| input.density_bits)
+        .sorted()
+        .dedup();
+    format!(
+        "{} ({}; size {}; density {})",
+        text::counted(inputs.len(), "input"),
+        text::list(names),
+        text::list(sizes),
+        text::list(densities.map(f64::from_bits).map(text::density))
+    )
 }

@@ -1,9 +1,10 @@
 //! One solver's figures on every member.
 
+use itertools::Itertools;
 use maxsq_record::Solver;
 
-use super::matching::same_code;
-use super::{Count, Member, most_widely_held};
+use super::index::same_code;
+use super::{Count, Member, has_two, most_widely_held};
 use crate::{Case, Estimate, Evidence, PerSeed};
 
 /// What is compared.
@@ -89,48 +90,67 @@ impl<'a> Series<'a> {
         measure: Measure,
     ) -> Option<Vec<Option<Estimate>>> {
         let values = self.measured(configuration, measure);
-        compared(values.iter().map(|each| measure.estimate(each)).collect())
+        let estimates: Vec<_> = values.iter().map(|each| measure.estimate(each)).collect();
+        if has_two(&estimates) {
+            Some(estimates)
+        } else {
+            None
+        }
     }
 
     /// The mean over the configurations that the most members have, so that no member's figure
     /// comes from easier inputs than another's. `None` unless two or more have one.
     pub fn summary(&self, measure: Measure) -> Option<Summary> {
-        let held = |configuration| {
+        let mut held = Vec::new();
+        for configuration in &self.configurations {
             let values = self.measured(configuration, measure);
-            (values.iter().map(|each| !each.is_empty()).collect(), values)
-        };
-        let shared = most_widely_held(self.configurations.iter().map(held))?;
-        let estimate = |member: usize| measure.across(shared.iter().map(|all| all[member].clone()));
+            let holders = values.iter().positions(|each| !each.is_empty()).collect();
+            held.push((holders, values));
+        }
+        let shared = most_widely_held(held)?;
+        let estimates: Vec<_> = (0..self.members.len())
+            .map(|member| measure.across(shared.iter().map(|values| values[member].clone())))
+            .collect();
+        if !has_two(&estimates) {
+            return None;
+        }
         Some(Summary {
             configurations: shared.len(),
-            estimates: compared((0..self.members.len()).map(estimate).collect())?,
+            estimates,
         })
     }
 
     /// Each member's values by seed; empty where it has none that are alike.
     pub(super) fn measured(&self, configuration: &Configuration, measure: Measure) -> Vec<PerSeed> {
-        let of_member = |member: usize| {
-            let (data, solver) = (&self.members[member].data, &self.solver.name);
-            let case = configuration.cases[member]?;
-            Some(match measure {
-                Measure::Time => data.time_per_cell(case, self.solver),
-                Measure::Speedup => {
-                    let reference = self.reference?;
-                    data.solver(&reference.name)
-                        .filter(|namesake| same_code(namesake, reference))?;
-                    data.time_over(case, self.solver, reference)
-                }
-                Measure::Count(count) if count.members.contains(&member) => {
-                    data.per_cell(case, solver, count.source, count.metric)
-                }
-                Measure::Count(_) => return None,
+        (0..self.members.len())
+            .map(|member| {
+                self.measured_by(member, configuration, measure)
+                    .unwrap_or_default()
             })
-        };
-        let values = (0..self.members.len()).map(of_member);
-        values.map(Option::unwrap_or_default).collect()
+            .collect()
     }
-}
 
-fn compared(estimates: Vec<Option<Estimate>>) -> Option<Vec<Option<Estimate>>> {
-    (estimates.iter().flatten().count() >= 2).then_some(estimates)
+    fn measured_by(
+        &self,
+        member: usize,
+        configuration: &Configuration,
+        measure: Measure,
+    ) -> Option<PerSeed> {
+        let data = &self.members[member].data;
+        let case = configuration.cases[member]?;
+        match measure {
+            Measure::Time => Some(data.time_per_cell(case, self.solver)),
+            Measure::Speedup => {
+                let reference = self.reference?;
+                if !same_code(data.solver(&reference.name)?, reference) {
+                    return None;
+                }
+                Some(data.time_over(case, self.solver, reference))
+            }
+            Measure::Count(count) => {
+                let column = count.columns.get(&member)?;
+                Some(data.per_cell(case, &self.solver.name, count.source, column))
+            }
+        }
+    }
 }

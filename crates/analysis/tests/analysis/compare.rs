@@ -1,5 +1,7 @@
 use maxsq_record::metric::{L1D_MISSES, PAGE_FAULTS};
-use maxsq_record::{Estimator, EventStatus, External, InputFile, Part, Size, Source};
+use maxsq_record::{
+    Estimator, EventStatus, External, Failure, FailureKind, InputFile, Part, Shard, Size, Source,
+};
 
 use maxsq_analysis::compare::*;
 use maxsq_made_up::{MadeUp, design, solver};
@@ -135,7 +137,9 @@ fn files_match_by_content_and_rule_not_by_name() {
             ..design("main", &[], &[], 3)
         };
         let mut run = MadeUp::new(&[]).part(part, [solver("frequency")]);
-        let (name, sha256, rule) = (name.into(), sha256.into(), rule.into());
+        let name = name.into();
+        let sha256 = sha256.into();
+        let rule = rule.into();
         run.run.files = vec![InputFile {
             name,
             sha256,
@@ -164,7 +168,8 @@ fn files_match_by_content_and_rule_not_by_name() {
 fn other_source_code_is_left_out_and_another_compiler_is_warned_of() {
     let with_reference = |sha256: &str, compiler: &str| {
         let mut run = run(&[100]);
-        let (sha256, compiler) = (sha256.into(), Some(compiler.into()));
+        let sha256 = sha256.into();
+        let compiler = Some(compiler.into());
         run.run.solvers[1].external = Some(External {
             sha256,
             compiler,
@@ -193,7 +198,8 @@ fn counts_need_one_source_and_meaning_and_a_passed_check() {
         let run = MadeUp::new(&[]).part(design("main", &[100], &[0.5], 3), [solver("frequency")]);
         run.measured(source, |call| vec![(L1D_MISSES, call.cells() / 4.0)])
     };
-    let [mut loads_only, mut failed] = [(); 2].map(|()| counted(Source::Native));
+    let mut loads_only = counted(Source::Native);
+    let mut failed = counted(Source::Native);
     loads_only.run.counters.events[0].meaning = "loads only".into();
     failed.run.counters.events[0].status = EventStatus::FailedCheck;
     for (odd, why) in [
@@ -215,6 +221,26 @@ fn counts_need_one_source_and_meaning_and_a_passed_check() {
 }
 
 #[test]
+fn user_mode_is_compared_whether_or_not_a_run_may_count_the_kernel() {
+    let unprivileged = run(&[100]).counted(L1D_MISSES, |_| 0.25);
+    let mut root = run(&[100])
+        .counted(L1D_MISSES, |_| 0.75)
+        .counted("l1d_misses_user", |_| 0.5);
+    root.run.counters.kernel_counted = true;
+    let members = members(&[unprivileged, root]);
+    let comparison = Comparison::of(&members);
+    let [count] = &comparison.counts[..] else {
+        panic!("{:?}", comparison.counts)
+    };
+    assert_eq!(count.metric, "l1d_misses_user");
+    assert_eq!(
+        summary(&comparison, Measure::Count(count)),
+        [Some(0.25), Some(0.5)]
+    );
+    assert_left_out(&comparison, "b", L1D_MISSES, "includes the kernel");
+}
+
+#[test]
 fn generic_events_are_alike_only_on_one_model_of_processor() {
     let on = |processor: &str| {
         let run = MadeUp::new(&[]).part(design("main", &[100], &[0.5], 3), [solver("frequency")]);
@@ -225,7 +251,7 @@ fn generic_events_are_alike_only_on_one_model_of_processor() {
     };
     let members = members(&[on("zen"), on("core"), on("zen")]);
     let comparison = Comparison::of(&members);
-    assert_eq!(comparison.counts[0].members, [0, 2]);
+    assert_eq!(comparison.counts[0].members(), [0, 2]);
     assert_left_out(&comparison, "b", "cache-misses", "(core)");
 }
 
@@ -240,6 +266,14 @@ fn faults_on_pages_of_other_sizes_are_not_alike() {
     let comparison = Comparison::of(&members);
     assert!(comparison.counts.is_empty());
     assert_left_out(&comparison, "b", PAGE_FAULTS, "16 KiB");
+}
+
+fn no_compiler() -> Failure {
+    Failure {
+        solver: "own".into(),
+        kind: FailureKind::NoCompiler,
+        detail: String::new(),
+    }
 }
 
 #[test]
@@ -261,6 +295,18 @@ fn each_difference_but_the_hardware_gives_one_warning() {
             "The same processor and settings: a and b",
         ),
         (warnings(|run| run.complete = false), "Partial run: b"),
+        (
+            warnings(|run| run.machine.scripted = true),
+            "Scripted processor: b",
+        ),
+        (
+            warnings(|run| run.shard = Some(Shard { index: 1, count: 2 })),
+            "One shard of a run: b",
+        ),
+        (
+            warnings(|run| run.failures.push(no_compiler())),
+            "A solver failed: b",
+        ),
         (warnings(|run| run.build.debug = true), "Debug build: b"),
         (
             warnings(|run| run.build.flags = vec!["-Cx".into()]),

@@ -3,7 +3,7 @@
 use maxsq_analysis::coverage::Coverage;
 use maxsq_analysis::placement::placements;
 use maxsq_analysis::{Dataset, Estimate};
-use maxsq_made_up::{Call, MadeUp, design, solver};
+use maxsq_made_up::{Call, MadeUp, design, faults_and_misses, solver};
 use maxsq_record::Source;
 use maxsq_record::metric::*;
 
@@ -32,10 +32,8 @@ fn speedup(data: &Dataset) -> Estimate {
 fn a_change_of_speed_is_noticed_and_widens_the_interval() {
     let record = |fault_ns: f64| {
         two_solvers(|call| {
-            let (is_late, block) = (
-                call.seed > 4,
-                call.size.rows as f64 / 100.0 + 10.0 * call.density,
-            );
+            let is_late = call.seed > 4;
+            let block = call.size.rows as f64 / 100.0 + 10.0 * call.density;
             vec![
                 time(call, if is_late { 3.0 } else { 2.0 }),
                 (UNIX_TIME, f64::from(10 * call.seed) + block),
@@ -45,7 +43,8 @@ fn a_change_of_speed_is_noticed_and_widens_the_interval() {
         })
         .dataset()
     };
-    let (steady, drifting) = (record(1050.0), record(1500.0));
+    let steady = record(1050.0);
+    let drifting = record(1500.0);
     assert!(!steady.drift().has_changed && drifting.drift().has_changed);
     assert_eq!(
         (drifting.drift().ranges, drifting.drift().blocks.len()),
@@ -80,12 +79,13 @@ fn the_interval_of_repeats_is_between_runs() {
 fn coverage_counts_the_intervals_that_hold_the_others_mean() {
     let runs =
         |fulls: [f64; 3]| fulls.map(|full| two_solvers(|call| vec![time(call, full)]).dataset());
-    let alike = Coverage::of(&runs([2.0; 3])).unwrap();
+    let alike = Coverage::of(&runs([2.0; 3])).unwrap().speedups;
     assert_eq!((alike.intervals, alike.percent_covering), (36, 100.0));
     // Only the twins' intervals and the middle run's still cover.
     assert_eq!(
         Coverage::of(&runs([1.0, 2.0, 3.0]))
             .unwrap()
+            .speedups
             .percent_covering,
         100.0 * 24.0 / 36.0
     );
@@ -93,11 +93,31 @@ fn coverage_counts_the_intervals_that_hold_the_others_mean() {
 }
 
 #[test]
+fn coverage_holds_each_contrast_and_its_shares_against_the_other_runs() {
+    let coverage = |faults: [f64; 3]| {
+        let part = || design("main", &[1000], &[0.5], 4);
+        let runs = faults.map(|faults| faults_and_misses(part(), faults, 1.0).dataset());
+        Coverage::of(&runs).unwrap()
+    };
+    // These runs have no noise, so an interval covers only if the others' mean is its value.
+    let alike = coverage([1.0; 3]);
+    assert_eq!(alike.ratios.unwrap().intervals, 3);
+    let shares = alike.shares.unwrap();
+    assert_eq!(shares.intervals, 3 * 2, "page faults and cache misses");
+    assert_eq!(shares.percent_covering, 100.0);
+    let apart = coverage([1.0, 2.0, 7.0]);
+    assert_eq!(apart.ratios.unwrap().percent_covering, 0.0);
+    assert_eq!(apart.shares.unwrap().percent_covering, 0.0);
+}
+
+#[test]
 fn placement_is_told_from_noise_and_from_code_that_did_not_move() {
     let data = two_solvers(|call| {
         let offset = f64::from(call.seed % 4 * 16);
         let mut values = vec![time(call, if offset == 32.0 { 2.6 } else { 2.0 })];
-        values.extend((call.solver.name == "dp-full").then_some((CODE_OFFSET, offset)));
+        if call.solver.name == "dp-full" {
+            values.push((CODE_OFFSET, offset));
+        }
         values
     })
     .dataset();

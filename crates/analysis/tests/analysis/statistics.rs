@@ -60,7 +60,8 @@ fn plain_statistics_match_scipy() {
 
 #[test]
 fn intervals_match_scipy() {
-    let (a, b) = (per_seed(&A), per_seed(&B));
+    let a = per_seed(&A);
+    let b = per_seed(&B);
     // ttest_1samp, ttest_rel, and gmean with ttest_rel on logarithms
     assert_estimate(a.mean(), [11.5, 10.173_210_593, 12.826_789_407]);
     assert_estimate(a.difference(&b), [7.76, 6.681_309_676, 8.838_690_324]);
@@ -93,7 +94,8 @@ fn intervals_cover_the_truth_95_times_in_100_even_from_few_seeds() {
                         .collect::<Vec<_>>(),
                 )
             };
-            let (slow, fast) = (times(3.0), times(1.0));
+            let slow = times(3.0);
+            let fast = times(1.0);
             let estimates = [
                 slow.ratio(&fast),
                 bootstrap(&[slow, fast], |means| means[0] / means[1]),
@@ -115,10 +117,8 @@ fn intervals_cover_the_truth_95_times_in_100_even_from_few_seeds() {
 fn many_seeds_resampled_in_groups_give_the_same_width() {
     let mut random = Mt::new(2);
     let values = per_seed(&(0..5050).map(|_| random.random()).collect::<Vec<f64>>());
-    let (exact, grouped) = (
-        values.mean().unwrap(),
-        bootstrap(&[values], |means| means[0]).unwrap(),
-    );
+    let exact = values.mean().unwrap();
+    let grouped = bootstrap(&[values], |means| means[0]).unwrap();
     assert_near(grouped.value, exact.value);
     let width = |estimate: Estimate| estimate.high.unwrap() - estimate.low.unwrap();
     assert!((width(grouped) / width(exact) - 1.0).abs() < 0.2);
@@ -126,10 +126,8 @@ fn many_seeds_resampled_in_groups_give_the_same_width() {
 
 #[test]
 fn only_shared_seeds_are_paired_and_one_gives_no_interval() {
-    let (a, b): (PerSeed, PerSeed) = (
-        [(1, 100.0), (2, 6.0)].into_iter().collect(),
-        [(3, 1.0), (2, 3.0)].into_iter().collect(),
-    );
+    let a: PerSeed = [(1, 100.0), (2, 6.0)].into_iter().collect();
+    let b: PerSeed = [(3, 1.0), (2, 3.0)].into_iter().collect();
     for estimate in [
         a.ratio(&b),
         bootstrap(&[a.clone(), b], |means| means[0] / means[1]),

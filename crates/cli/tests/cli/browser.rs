@@ -87,7 +87,7 @@ fn faults(browser: &mut Chromium, file: &Path, width: u32) -> BTreeSet<&'static 
                 let url = details["request"]["url"].as_str().unwrap();
                 let is_own =
                     url.starts_with("data:") || url == format!("file://{}", file.display());
-                (!is_own).then_some("request")
+                if is_own { None } else { Some("request") }
             }
             _ => None,
         });
@@ -109,7 +109,9 @@ fn faults(browser: &mut Chromium, file: &Path, width: u32) -> BTreeSet<&'static 
             "!!document.body && document.documentElement.scrollWidth > innerWidth",
         ),
     ] {
-        faults.extend(browser.evaluate(test).as_bool().unwrap().then_some(fault));
+        if browser.evaluate(test).as_bool().unwrap() {
+            faults.insert(fault);
+        }
     }
     faults
 }
@@ -204,11 +206,8 @@ fn each_check_in_the_browser_can_fail() {
     ] {
         let file = dir.path().join(name);
         fs::write(&file, content).unwrap();
-        assert_eq!(
-            Vec::from_iter(faults(browser, &file, PHONE)),
-            expected,
-            "{name}"
-        );
+        let found: Vec<_> = faults(browser, &file, PHONE).into_iter().collect();
+        assert_eq!(found, expected, "{name}");
     }
     let torn = dir.path().join("torn.svg");
     fs::write(&torn, "<svg xmlns='http://www.w3.org/2000/svg'><text>a<b").unwrap();

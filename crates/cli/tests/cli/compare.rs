@@ -30,7 +30,8 @@ pub fn machine(index: u32) -> MadeUp {
         run.counters.geometry_origin = GeometryOrigin::Experiment;
         run.counters.geometry[0].bytes = 8 << 10;
     }
-    let [l1, _, llc] = [0, 1, 2].map(|level| run.counters.geometry[level].bytes as f64);
+    let l1 = run.counters.geometry[0].bytes as f64;
+    let llc = run.counters.geometry[2].bytes as f64;
     let part = design("main", &[250, 1000, 4000, 16_000], &[0.1, 0.5, 0.9], 4);
     made_up
         .part(part, ["dp-full", "dp-rolling", "frequency"].map(solver))
@@ -100,7 +101,8 @@ fn twelve_machines_give_one_report_with_their_figures() {
     }
 
     let table = read(dir, "comparison.csv");
-    // Twelve machines and inputs; two speed-ups, three solvers with three measures, and a remainder.
+    // Twelve machines and inputs, each with two speed-ups, three measures of three solvers, and
+    // one cause.
     assert_eq!(table.lines().count(), 1 + 12 * 12 * (2 + 3 * 3 + 1));
     assert_contains(
         &table,

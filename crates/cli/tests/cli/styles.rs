@@ -17,7 +17,13 @@ fn every_spelling_is_right_and_placed() {
     let styles = fs::read_to_string(workspace().join("experiments/styles.toml")).unwrap();
     let solvers = &styles[styles.find("solvers = [").unwrap()..styles.find("sizes =").unwrap()];
     let experiment = format!(
-        "builds = [{{ command = 'g++ -O0 -Wall -Wextra -Werror', style = 'author' }}]\n{solvers}sizes = [60]\ndensities = [0.9]\nseeds = 4\niterations = 1\nrepeat_matrix = true"
+        "builds = [{{ command = 'g++ -O0 -Wall -Wextra -Werror', style = 'author' }}]
+        {solvers}
+        sizes = [60]
+        densities = [0.9]
+        seeds = 4
+        iterations = 1
+        repeat_matrix = true"
     );
     let done = profile(dir.path(), &experiment, "run")
         .args(["--counters", "none"])
@@ -37,8 +43,20 @@ fn every_spelling_is_right_and_placed() {
 #[ignore = "needs g++, binutils and Valgrind"]
 fn keeping_the_heap_changes_the_faults_alone_and_calls_are_counted_by_function() {
     let dir = tempdir().unwrap();
-    let experiment = "builds = ['g++ -O0 (author)']\nsizes = ['100x1000']\ndensities = [0.9]\nseeds = 1\niterations = 1\nlines = true\nrepeat_matrix = true
-        solvers = [{ name = 'dp-full', heap = ['returned', 'kept'] }, { name = 'dp-full-reused', ring = 2 }, { name = 'dp-full-no-min', ring = 2 }, 'dp-full-reused']";
+    let experiment = "
+        builds = ['g++ -O0 (author)']
+        sizes = ['100x1000']
+        densities = [0.9]
+        seeds = 1
+        iterations = 1
+        lines = true
+        repeat_matrix = true
+        solvers = [
+            { name = 'dp-full', heap = ['returned', 'kept'] },
+            { name = 'dp-full-reused', ring = 2 },
+            { name = 'dp-full-no-min', ring = 2 },
+            'dp-full-reused',
+        ]";
     profile(dir.path(), experiment, "run")
         .args(["--counters", "valgrind"])
         .assert()
@@ -70,7 +88,8 @@ fn keeping_the_heap_changes_the_faults_alone_and_calls_are_counted_by_function()
 fn machine_code(dir: &Path, flags: &str) -> Vec<u8> {
     let source = workspace().join("crates/harness/cpp/author.cpp");
     let script = format!(
-        "g++ -std=c++14 -shared -fPIC {flags} \"$0\" -o a.so && objcopy -O binary --only-section=.text a.so text"
+        "g++ -std=c++14 -shared -fPIC {flags} \"$0\" -o a.so \
+         && objcopy -O binary --only-section=.text a.so text"
     );
     assert!(
         Command::new("sh")

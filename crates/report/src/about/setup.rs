@@ -39,13 +39,25 @@ pub(super) fn events(run: &Run) -> Section {
             EventStatus::Unavailable => "unavailable",
         };
         let source = Evidence::of(&event.name, event.source).label();
-        let about = [&event.meaning, &event.encoding, &event.detail];
-        table.row(cells![event.name, source, status, ..about]);
+        table.row([
+            &event.name,
+            source,
+            status,
+            &event.meaning,
+            &event.encoding,
+            &event.detail,
+        ]);
     }
-    let costs = run.counters.empty_region.iter();
-    let mut costs = costs.map(|(name, &cost)| format!("{name} {}", number(cost)));
-    let costs = Some(costs.join(", ")).filter(|costs| !costs.is_empty());
-    let note = |costs| format!("An empty region measures {costs}. This is not subtracted.");
-    section.paragraphs(costs.map(note)).table(table);
+    let costs = &run.counters.empty_region;
+    if !costs.is_empty() {
+        let costs = costs
+            .iter()
+            .map(|(name, &cost)| format!("{name} {}", number(cost)))
+            .join(", ");
+        section.paragraph(format!(
+            "An empty region measures {costs}. This is not subtracted."
+        ));
+    }
+    section.table(table);
     section
 }

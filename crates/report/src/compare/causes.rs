@@ -6,9 +6,10 @@ use maxsq_analysis::Estimate;
 use maxsq_analysis::compare::{Causes, Comparison, Difference, Member};
 use maxsq_analysis::contrast::Split;
 use maxsq_analysis::text::{self, duration, list, number};
-use maxsq_record::Cause;
+use maxsq_record::{Cause, Pair};
 
-use super::{add_tables, caveat, extremes, names};
+use super::extremes::Extremes;
+use super::tables::{self, Column};
 use crate::chart::{Axis, Colour, Figure, Panel};
 use crate::document::Section;
 use crate::why;
@@ -29,7 +30,8 @@ pub(super) fn section(comparison: &Comparison) -> Section {
         .paragraph(
             "Each cause is the time that goes from the gap between two solvers when that cause \
              is taken away. The figure divides it by the baseline's time, which cancels a \
-             faster clock: 1 and a machine's causes add up to about its ratio.",
+             faster clock: 1 and a machine's causes add up to about its ratio. The ratio is that \
+             of the two solvers' mean times over these inputs, as a geometric mean over seeds.",
         );
     fill(&mut section, members, first);
     for causes in others {
@@ -42,54 +44,82 @@ pub(super) fn section(comparison: &Comparison) -> Section {
 }
 
 fn title(split: &Split) -> String {
-    let [baseline, candidate] = why::names(split).into_array();
+    let Pair {
+        baseline,
+        candidate,
+    } = why::names(split);
     let build = split.build_name();
     format!("the time of {candidate} over that of {baseline}, with {build}")
 }
 
+/// Some figure of each member's split.
 fn by_member(causes: &Causes, read: impl Fn(&Split) -> Option<Estimate>) -> Vec<Option<Estimate>> {
-    Vec::from_iter(causes.splits.iter().map(|split| read(split.as_ref()?)))
+    causes
+        .splits
+        .iter()
+        .map(|split| read(split.as_ref()?))
+        .collect()
 }
 
 fn fill(section: &mut Section, members: &[Member], causes: &Causes) {
-    let (first, names) = (causes.first(), names(members));
-    let ratios = by_member(causes, |split| Some(split.ratio));
-    let ratios = Panel::bars("ratio", &names, Axis::linear("ratio of times (×)"))
-        .grouped("", Colour::VERMILION, &ratios)
-        .vertical("equal speed", 1.0);
-    let panels = Cause::ALL.map(|cause| {
-        let added = by_member(causes, |split| split.added_to_ratio(split.share(cause)?));
-        let panel = Panel::bars(cause.words(), &names, Axis::linear("adds to the ratio"));
-        panel.grouped("", Colour::nth(cause as usize), &added)
-    });
-    let (name, scope) = (format!("causes {}", first.build()), first.group.scope());
-    let figure = Figure::timed(&name, format!("By cause: {}", title(first))).caption(format!(
-        "Means over {scope}. Instructions are the remainder."
-    ));
-    section.figure(figure.panel(ratios).panels(panels).share_x());
+    let names = tables::names(members);
+    section.figure(figure(&names, causes));
 
-    let mut columns = vec![("gap".into(), by_member(causes, |split| Some(split.gap)))];
-    for cause in Cause::ALL {
-        let costs = by_member(causes, |split| Some(split.share(cause)?.ns_per_cell));
-        columns.push((cause.words().into(), costs));
+    let mut columns = vec![Column {
+        title: "gap".into(),
+        by_member: by_member(causes, |split| Some(split.gap)),
+    }];
+    for cause in causes.found() {
+        columns.push(Column {
+            title: cause.words().into(),
+            by_member: by_member(causes, |split| Some(split.share(cause)?.ns_per_cell)),
+        });
     }
     section.paragraph("The gap and its causes, in nanoseconds a cell:");
-    add_tables(section, &names, &columns, "");
-    let lacking = zip(&names, &causes.splits).filter(|(_, split)| split.is_none());
-    let lacking = text::some([text::names(lacking.map(|(name, _)| name))]);
-    let note = |names| format!("Not measured with these solvers, inputs and protocol: {names}.");
-    section.paragraphs(lacking.map(note));
+    tables::add(section, &names, &columns, "");
+
+    let lacking: Vec<&String> = zip(&names, &causes.splits)
+        .filter(|(_, split)| split.is_none())
+        .map(|(name, _)| name)
+        .collect();
+    if !lacking.is_empty() {
+        section.paragraph(format!(
+            "Not measured with these solvers, inputs and protocol: {}.",
+            text::names(lacking)
+        ));
+    }
+}
+
+fn figure(names: &[String], causes: &Causes) -> Figure {
+    let first = causes.first();
+    let ratios = by_member(causes, |split| Some(split.ratio));
+    let mut panels = vec![
+        Panel::bars("ratio", names, Axis::linear("ratio of times (×)"))
+            .grouped("", Colour::VERMILION, &ratios)
+            .vertical("equal speed", 1.0),
+    ];
+    for cause in causes.found() {
+        let added = by_member(causes, |split| split.added_to_ratio(split.share(cause)?));
+        let panel = Panel::bars(cause.words(), names, Axis::linear("adds to the ratio"));
+        panels.push(panel.grouped("", Colour::nth(cause as usize), &added));
+    }
+    let name = format!("causes {}", first.build());
+    Figure::timed(&name, format!("By cause: {}", title(first)))
+        .caption(format!("Means over {}.", first.group.scope()))
+        .panels(panels)
+        .share_x()
 }
 
 /// The cause that differs most between the two machines that lie furthest apart.
 fn gist(members: &[Member], causes: &Causes) -> String {
-    let [(low_name, low), (high_name, high)] =
-        extremes(members, &causes.splits, |split| split.ratio.value);
-    let (build, differences) = (low.build_name(), Difference::between([low, high]));
-    match differences.first().map(|most| most.cause.words()) {
-        Some(cause) => format!(
-            "With {build}, the cause that differs most between {low_name} and {high_name} is \
-             {cause}."
+    let Extremes { low, high } = Extremes::of(members, &causes.splits, |split| split.ratio.value);
+    let build = low.figure.build_name();
+    match Difference::between(low.figure, high.figure).first() {
+        Some(most) => format!(
+            "With {build}, the cause that differs most between {} and {} is {}.",
+            low.member.name,
+            high.member.name,
+            most.cause.words()
         ),
         None => format!("With {build}, no cause clearly differs between the machines."),
     }
@@ -97,47 +127,57 @@ fn gist(members: &[Member], causes: &Causes) -> String {
 
 /// What sets the machine with the greatest ratio apart from the one with the least.
 fn finding(members: &[Member], causes: &Causes) -> String {
-    let [(low_name, low), (high_name, high)] =
-        extremes(members, &causes.splits, |split| split.ratio.value);
-    let (title, [least, most]) = (title(low), [low, high].map(|split| split.ratio.show("×")));
+    let extremes = Extremes::of(members, &causes.splits, |split| split.ratio.value);
+    let Extremes { low, high } = &extremes;
+    let least = low.figure.ratio;
+    let greatest = high.figure.ratio;
     let lead = format!(
-        "As a ratio, {title}, is least on {low_name} ({least}) and greatest on {high_name} \
-         ({most})."
+        "As a ratio, {}, is least on {} ({}) and greatest on {} ({}).",
+        title(low.figure),
+        low.member.name,
+        least.show("×"),
+        high.member.name,
+        greatest.show("×")
     );
-    if low.ratio.interval().and(high.ratio.interval()).is_none() {
+    if least.interval().is_none() || greatest.interval().is_none() {
         return format!("{lead} There are too few seeds to say why.");
     }
-    let differences = Difference::between([low, high]);
+    let differences = Difference::between(low.figure, high.figure);
     if differences.is_empty() {
         return format!("{lead} No cause clearly differs between them.");
     }
-    let signed = |value: f64| format!("{}{}", if value > 0.0 { "+" } else { "" }, number(value));
-    let part = |each: &Difference| format!("{} ({})", each.cause.words(), signed(each.change));
-    let parts = list(differences.iter().map(part));
-    let prices = differences.iter().filter_map(|difference| {
-        let ([from, to], change) = difference.priced?;
-        let event = [
-            "A page fault",
-            "A miss to memory",
-            "A branch miss",
-            "A cycle",
-        ][difference.cause as usize];
-        let [from, to] = [from, to].map(duration);
-        Some(format!(
-            " {event} costs {from} on {low_name} and {to} on {high_name}, which against each \
-             machine's baseline accounts for {}.",
-            signed(change)
-        ))
-    });
-    let (prices, gap) = (
-        String::from_iter(prices),
-        number(high.ratio.value - low.ratio.value),
+
+    let parts = differences
+        .iter()
+        .map(|each| format!("{} ({})", each.cause.words(), signed(each.change)));
+    let mut finding = format!(
+        "{lead} Of that difference of {}, these parts stand out: {}. {}",
+        number(greatest.value - least.value),
+        list(parts),
+        extremes.caveat()
     );
-    let caveat = caveat(members, [low_name, high_name]);
-    format!(
-        "{lead} Of that difference of {gap}, these parts stand out: \
-         {parts}.{caveat}{prices}"
-    )
+    for priced in differences.iter().filter_map(|each| each.priced.as_ref()) {
+        // An instruction has no one price, so the clock's stands for it.
+        let events = match priced.event.cause {
+            Cause::Instructions => "cycles",
+            _ => priced.event.name,
+        };
+        finding += &format!(
+            " The price of {events} is {} each on {} and {} on {}, which against each machine's \
+             baseline accounts for {}.",
+            duration(priced.first_ns),
+            low.member.name,
+            duration(priced.second_ns),
+            high.member.name,
+            signed(priced.change)
+        );
+    }
+    finding
+}
+
+fn signed(value: f64) -> String {
+    let sign = if value > 0.0 { "+" } else { "" };
+    format!("{sign}{}", number(value))
 }
 
 #[cfg(test)]
@@ -207,7 +247,7 @@ mod tests {
             "{found}"
         );
         assert!(
-            found.contains("A page fault costs 1.00 µs on a and 3.00 µs on b")
+            found.contains("The price of page faults is 1.00 µs each on a and 3.00 µs on b")
                 && found.ends_with("accounts for +1.00."),
             "{found}"
         );

@@ -1,24 +1,27 @@
 //! What the machines counted: miss curves, and events per cell.
 
 use itertools::Itertools;
-use maxsq_analysis::compare::{Comparison, Count, Measure, Member, SharedPart};
-use maxsq_analysis::{Estimate, text, uncovered};
-use maxsq_record::Source;
-use maxsq_record::metric::{
-    BRANCH_MISSES, CYCLES, INSTRUCTIONS, L1D_MISSES, L2_MISSES, LLC_MISSES, PAGE_FAULTS,
-};
+use maxsq_analysis::compare::{Comparison, Count, Measure, Member, Series, SharedPart};
+use maxsq_analysis::misses::Level;
+use maxsq_analysis::{text, uncovered};
+use maxsq_record::{Source, metric};
 
-use super::{Column, add_tables, curves, marked_name};
+use super::curves;
+use super::tables::{self, Column, marked_name};
 use crate::document::Section;
 
-const TABULATED: [&str; 7] = [
-    CYCLES,
-    INSTRUCTIONS,
-    BRANCH_MISSES,
-    L1D_MISSES,
-    L2_MISSES,
-    LLC_MISSES,
-    PAGE_FAULTS,
+const TABULATED: [&str; 11] = [
+    metric::CYCLES,
+    metric::INSTRUCTIONS,
+    metric::BRANCH_MISSES,
+    Level::L1.all_misses,
+    Level::L2.all_misses,
+    Level::LAST.all_misses,
+    Level::L1.demand_misses,
+    Level::L2.demand_misses,
+    Level::LAST.demand_misses,
+    metric::LOAD_STALL_CYCLES,
+    metric::PAGE_FAULTS,
 ];
 /// comparison.csv has the rest.
 const TABULATED_SOLVERS: usize = 12;
@@ -30,35 +33,44 @@ pub(super) fn section(comparison: &Comparison) -> Section {
     for figure in curves::figures(comparison) {
         section.figure(figure);
     }
-    let tabulated = TABULATED.iter().flat_map(|metric| {
-        let counts = comparison
-            .counts
-            .iter()
-            .filter(|count| count.metric == *metric);
-        // A more direct source that has all of a count's machines displaces it.
-        uncovered(counts.sorted_by_key(|count| count.source), |a, b| {
-            a.covers(b)
-        })
-    });
-    let (tabulated, members) = (tabulated.collect_vec(), comparison.members);
+    let counts = tabulated(comparison);
     for part in &comparison.parts {
-        section.folded(tables(comparison.members, part, &tabulated));
+        section.folded(part_tables(comparison.members, part, &counts));
     }
     if section.is_empty() {
         section.paragraph("No two runs counted a cache, branch or fault event alike.");
     } else {
-        section.list(tabulated.iter().map(|count| {
-            let machines = match count.members.len() == members.len() {
-                true => "all machines".into(),
-                false => text::names(count.members.iter().map(|&at| &members[at].name)),
-            };
-            format!("{}, on {machines}: {}", count.name(), count.meaning)
-        }));
+        section.list(counts.iter().map(|count| legend(comparison.members, count)));
     }
     section
 }
 
-fn tables(members: &[Member], part: &SharedPart, counts: &[&Count]) -> Section {
+/// A count gives way to one of the same event that has all its machines, and is from a more direct
+/// source or leaves out the kernel.
+fn tabulated<'a>(comparison: &'a Comparison) -> Vec<&'a Count<'a>> {
+    let mut tabulated = Vec::new();
+    for event in TABULATED {
+        let counts = comparison
+            .counts
+            .iter()
+            .filter(|count| count.event() == event)
+            .sorted_by_key(|count| (count.source, count.includes_kernel));
+        tabulated.extend(uncovered(counts, |better, other| better.covers(other)));
+    }
+    tabulated
+}
+
+fn legend(members: &[Member], count: &Count) -> String {
+    let holders = count.members();
+    let machines = if holders.len() == members.len() {
+        "all machines".into()
+    } else {
+        text::names(holders.iter().map(|&member| &members[member].name))
+    };
+    format!("{}, on {machines}: {}", count.name(), count.meaning)
+}
+
+fn part_tables(members: &[Member], part: &SharedPart, counts: &[&Count]) -> Section {
     let title = format!(
         "Part {}: events per {} cells",
         part.name,
@@ -66,22 +78,35 @@ fn tables(members: &[Member], part: &SharedPart, counts: &[&Count]) -> Section {
     );
     let mut section = Section::new(title);
     let is_simulated = counts.iter().any(|count| count.source != Source::Native);
-    let names = Vec::from_iter(members.iter().map(|each| marked_name(each, is_simulated)));
+    let names: Vec<String> = members
+        .iter()
+        .map(|each| marked_name(each, is_simulated))
+        .collect();
     for series in part.series.iter().take(TABULATED_SOLVERS) {
-        let column = |count: &&Count| {
-            let summary = series.summary(Measure::Count(count))?;
-            let scaled = |count: Option<Estimate>| Some(count?.map(|value| value * CELLS));
-            let inputs = text::counted(summary.configurations, "input");
-            let estimates = summary.estimates.into_iter().map(scaled).collect();
-            Some((format!("{}\n{inputs}", count.name()), estimates))
-        };
-        let columns: Vec<Column> = counts.iter().filter_map(column).collect();
+        let columns: Vec<Column> = counts
+            .iter()
+            .filter_map(|count| column(series, count))
+            .collect();
         if !columns.is_empty() {
-            add_tables(section.heading(&series.solver.name), &names, &columns, "");
+            section.heading(&series.solver.name);
+            tables::add(&mut section, &names, &columns, "");
         }
     }
     if !section.is_empty() && part.series.len() > TABULATED_SOLVERS {
         section.paragraph("comparison.csv has the other solvers.");
     }
     section
+}
+
+fn column(series: &Series, count: &Count) -> Option<Column> {
+    let summary = series.summary(Measure::Count(count))?;
+    let mut by_member = summary.estimates;
+    for estimate in by_member.iter_mut().flatten() {
+        *estimate = estimate.map(|per_cell| per_cell * CELLS);
+    }
+    let inputs = text::counted(summary.configurations, "input");
+    Some(Column {
+        title: format!("{}\n{inputs}", count.name()),
+        by_member,
+    })
 }

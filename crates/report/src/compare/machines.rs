@@ -1,36 +1,48 @@
 //! The machines side by side.
 
-use itertools::{Itertools, chain};
+use itertools::Itertools;
 use maxsq_analysis::compare::Member;
 use maxsq_analysis::facts::{self, Fact, HARDWARE};
 
-use super::TABLE_COLUMNS;
+use super::tables::MOST_COLUMNS;
 use crate::chart::Figure;
 use crate::document::{Section, Table};
 use crate::machine::{CURVES, curves, prices};
 
 pub(super) fn section(members: &[Member]) -> Section {
+    let mut differing = Vec::new();
+    let mut common = Table::new(["setting", "value"]);
+    for (name, read) in facts::others() {
+        match members
+            .iter()
+            .map(|member| read(member.data.run()))
+            .all_equal_value()
+        {
+            Ok(Some(value)) => {
+                common.row([name, &value]);
+            }
+            Ok(None) => {}
+            Err(_) => differing.push((name, read)),
+        }
+    }
     let mut section = Section::new("Machines");
-    let values =
-        |(_, read): &Fact| Vec::from_iter(members.iter().map(|each| read(each.data.run())));
-    let (common, differing): (Vec<_>, Vec<_>) =
-        facts::others().partition(|fact| values(fact).iter().all_equal());
-    for facts in chain([&HARDWARE[..]], differing.chunks(TABLE_COLUMNS)) {
-        let mut table = Table::new(cells!["machine", ..facts.iter().map(|(name, _)| name)]);
-        for member in members {
-            let value = |(_, read): &Fact| read(member.data.run()).unwrap_or("–".into());
-            table.row(cells![member.name, ..facts.iter().map(value)]);
-        }
-        section.table(table);
+    section.table(side_by_side(members, &HARDWARE));
+    for facts in differing.chunks(MOST_COLUMNS) {
+        section.table(side_by_side(members, facts));
     }
-    let mut table = Table::new(["setting", "value"]);
-    for (name, read) in common {
-        if let Some(value) = read(members[0].data.run()) {
-            table.row([name, &value]);
-        }
-    }
-    section.folded(table.under("The same on all"));
+    section.folded(common.under("The same on all"));
     section
+}
+
+fn side_by_side(members: &[Member], facts: &[Fact]) -> Table {
+    let mut table = Table::new(cells!["machine", ..facts.iter().map(|(name, _)| name)]);
+    for member in members {
+        let values = facts
+            .iter()
+            .map(|(_, read)| read(member.data.run()).unwrap_or("–".into()));
+        table.row(cells![member.name, ..values]);
+    }
+    table
 }
 
 /// Each machine's latency curve over the others', and its prices.
