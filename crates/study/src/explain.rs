@@ -10,6 +10,7 @@ mod code;
 mod control;
 mod gap;
 mod misses;
+mod remedies;
 mod table_reads;
 
 use maxsq_analysis::contrast::Split;
@@ -23,7 +24,8 @@ pub use agreement::{Agreement, agreements};
 pub use checks::checks;
 use control::Control;
 pub(crate) use control::controls;
-pub(crate) use gap::GAP_SHARE;
+pub(crate) use gap::{ADDED_TO_SPEEDUP, GAP_SHARE};
+pub(crate) use remedies::Remedy;
 
 type Claim = verdict::Claim<fn(&Build) -> Tried>;
 

@@ -16,7 +16,7 @@ pub(crate) use replication::{Build, Replication};
 pub use theory::predicted_side;
 
 /// A ratio must pass this to count as faster or as a rise. Less is a tie.
-const MARGIN: f64 = 1.02;
+pub(crate) const MARGIN: f64 = 1.02;
 /// A coefficient of variation below this many percent is little. The paper gives no number.
 pub(crate) const LITTLE_VARIATION: f64 = 10.0;
 

@@ -2,7 +2,7 @@
 
 use maxsq_analysis::contrast::{Intervention, Kind, Share, Split};
 use maxsq_analysis::misses::Level;
-use maxsq_analysis::text::{count, percent};
+use maxsq_analysis::text::count;
 use maxsq_analysis::{Estimate, Evidence};
 use maxsq_record::Cause;
 
@@ -13,6 +13,8 @@ use crate::verdict::{Finding, Trial, Tried, share};
 
 /// The name of the figure for how much of the gap goes with a cause.
 pub(crate) const GAP_SHARE: &str = "share of the gap";
+/// The name of the figure for what the cache step adds to the speed-up.
+pub(crate) const ADDED_TO_SPEEDUP: &str = "adds to the speed-up";
 /// A step is small when it is under this share of the lead that the paper reports.
 const SMALL: f64 = 0.1;
 /// What a column adds to a two-row ring's reuse distance: two entries and a cell.
@@ -32,18 +34,17 @@ fn timed_step<'a>(split: &'a Split, cause: Cause) -> Option<&'a Share> {
 }
 
 fn state_saving(split: &Split, step: &Share) -> String {
-    let saving = format!(
-        "Taking {} away saves {} a cell",
-        step.cause.words(),
-        step.ns_per_cell.show(" ns")
-    );
+    let cause = step.cause.words();
+    let saving = step.ns_per_cell.show(" ns");
     match split.percent_of_gap(step) {
         Some(share) => format!(
-            "{saving}, {} of the gap of {} ns.",
-            percent(share.value),
+            "Taking {cause} away closes {} of the gap: {saving} a cell, of {} ns.",
+            share.show("%"),
             split.gap.show_value()
         ),
-        None => format!("{saving}, and full DP is not clearly the slower."),
+        None => {
+            format!("Full DP is not clearly the slower. Taking {cause} away saves {saving} a cell.")
+        }
     }
 }
 
@@ -97,7 +98,7 @@ fn cache_misses_are_the_cause(build: &Build) -> Tried {
     let trial = Trial::new(finding, statement)
         .doubting(doubt)
         .showing(GAP_SHARE, split.percent_of_gap(step), "%")
-        .showing("adds to the speed-up", split.added_to_ratio(step), "")
+        .showing(ADDED_TO_SPEEDUP, split.added_to_ratio(step), "")
         .showing("share in the cache-bound control", in_control, "%")
         .showing("cache step", step.ns_per_cell, " ns");
     Ok(with_hardware_counts(trial, split))

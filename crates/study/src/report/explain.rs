@@ -16,7 +16,11 @@ use maxsq_report::document::Section;
 use maxsq_report::{why, without_controls};
 
 use super::verdicts::{self, Judged};
-use crate::{Verdict, explain};
+use crate::Verdict;
+use crate::explain::{self, Remedy};
+
+/// The opening names the builds of this many contrasts.
+const MOST_BUILDS: usize = 3;
 
 pub(super) const QUESTION: &str = "Is the frequency algorithm faster than dynamic programming \
     (DP), and are cache misses the reason?";
@@ -36,6 +40,7 @@ fn answer(claims: &[Judged], splits: &[&Split]) -> Section {
     if let Some(on_cache) = claims.iter().find(|each| each.claim().id == "H4") {
         section.opening([on_cache_misses(&on_cache.builds)]);
     }
+    section.opening(on_remedies(splits));
     if splits.is_empty() {
         section
             .paragraph("Splitting the gap by cause needs a [[contrast]] of frequency and full DP.");
@@ -43,7 +48,8 @@ fn answer(claims: &[Judged], splits: &[&Split]) -> Section {
     section.table(verdicts::table(claims)).paragraph(
         "H1 to H5 are the paper's claims, and R1 to R3 are rivals. Mixed means that a claim holds \
          in part, and inconclusive that this run cannot tell. The gap is full DP's time less \
-         frequency's. Figures without a source are from the clock.",
+         frequency's. A speed-up here is the ratio of the two mean times over all inputs, as a \
+         geometric mean over seeds. Figures without a source are from the clock.",
     );
     section
 }
@@ -81,32 +87,67 @@ fn on_cache_misses(builds: &[&Verdict]) -> String {
             .join(", and "),
     };
     let sentence = format!("Cache misses, which the paper credits, {findings}");
-    if tested.iter().all(|each| each.verdict == Outcome::Refuted)
-        && let Some(bound) = bound_on_share(&tested)
-    {
-        format!("{sentence}: taking them away closes at most {bound}% of the gap.")
-    } else {
-        format!("{sentence}.")
+    if tested.iter().any(|each| each.verdict != Outcome::Refuted) {
+        return format!("{sentence}.");
     }
+    // The rule bounds what they add to the speed-up. Of a small gap, that can be a large share.
+    let Some(added) = upper_bound(&tested, explain::ADDED_TO_SPEEDUP) else {
+        return format!("{sentence}.");
+    };
+    let added = (100.0 * added).ceil().max(1.0) / 100.0;
+    let sentence = format!("{sentence}: they add at most {added:.2} to the speed-up");
+    match upper_bound(&tested, explain::GAP_SHARE) {
+        Some(share) => format!(
+            "{sentence}, and are at most {}% of the gap here.",
+            share.ceil().max(1.0)
+        ),
+        None => format!("{sentence}."),
+    }
+}
+
+/// Says so where an optimised DP that needs no new table beats frequency.
+fn on_remedies(splits: &[&Split]) -> Option<String> {
+    let mut sentences = Vec::new();
+    for remedy in Remedy::ALL {
+        let mut leads = Vec::new();
+        for split in splits.iter().take(MOST_BUILDS) {
+            if let Some(lead) = remedy.lead_over_frequency(split) {
+                leads.push(format!("{} with {}", lead.show("×"), split.build_name()));
+            }
+        }
+        if leads.is_empty() {
+            continue;
+        }
+        let dp = remedy.name();
+        let leads = list(leads);
+        sentences.push(if sentences.is_empty() {
+            format!("With optimisation, {dp} is faster than frequency, by {leads}.")
+        } else {
+            format!("So is {dp}, by {leads}.")
+        });
+    }
+    if sentences.is_empty() {
+        return None;
+    }
+    Some(sentences.join(" "))
 }
 
 fn in_words(outcome: Outcome) -> &'static str {
     match outcome {
         Outcome::Supported => "are the cause",
-        Outcome::Refuted => "are not the cause",
+        Outcome::Refuted => "cannot explain the lead that it reports",
         Outcome::Mixed => "are a part of the cause",
         _ => "can be neither confirmed nor ruled out",
     }
 }
 
-/// A whole percentage that lies above every build's interval for its share of the gap; `None` if a
-/// build has no interval.
-fn bound_on_share(verdicts: &[&Verdict]) -> Option<f64> {
-    let mut bound: f64 = 1.0;
+/// The highest end of the builds' intervals for `figure`; `None` if a build has no interval.
+fn upper_bound(verdicts: &[&Verdict], figure: &str) -> Option<f64> {
+    let mut bound = f64::NEG_INFINITY;
     for verdict in verdicts {
-        bound = bound.max(verdict.figure(explain::GAP_SHARE)?.estimate.high?);
+        bound = bound.max(verdict.figure(figure)?.estimate.high?);
     }
-    Some(bound.ceil())
+    Some(bound)
 }
 
 /// The distinct labels, as a figure's source line.

@@ -30,8 +30,9 @@ pub(super) fn section(data: &Dataset) -> Section {
         effects(&styles),
     );
     let scope = format!(
-        "Every figure here is from {}, whatever size the paper's is for. The highest of many \
-         estimates is likely to be too high.",
+        "Every figure here is from {}, whatever size the paper's is for. As in the paper, a mean \
+         is that of single matrices' ratios. The highest of many estimates is likely to be too \
+         high.",
         styles.group.scope()
     );
     section.titled("The paper's figures", &scope, reach_table(&reach));

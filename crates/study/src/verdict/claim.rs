@@ -1,6 +1,6 @@
 //! A claim, and its verdict in one build.
 
-use maxsq_analysis::Outcome;
+use maxsq_analysis::{Evidence, Outcome};
 use maxsq_record::{Claims, Run};
 
 use super::{Tried, Verdict};
@@ -37,6 +37,9 @@ impl<Judge> Claim<Judge> {
                 }
                 verdict.verdict = trial.outcome(kind);
                 verdict.sentence = trial.sentence();
+                if run.machine.scripted && trial.evidence.contains(&Evidence::Hardware) {
+                    verdict.sentence += " The hardware counts are scripted, not measured.";
+                }
                 verdict.figures = trial.figures;
                 verdict.evidence = trial.evidence.into_iter().collect();
                 // A sole instrument is named once, by the verdict.

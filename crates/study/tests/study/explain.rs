@@ -1,16 +1,17 @@
 //! Each rule must find the cause that a record was made with, and no other.
 
+mod hardware;
 mod world;
 
 use maxsq_record::metric::*;
-use maxsq_record::{Cause, Claims, EventStatus, Part, Size, Solver, Source};
+use maxsq_record::{Cause, Claims, Part, Size, Solver, Source};
 
 use self::world::{CACHE_BOUND, FAULT_BOUND, FREE, World};
 use crate::Judged;
 use maxsq_analysis::Evidence;
 use maxsq_analysis::Outcome::{self, *};
 use maxsq_analysis::contrast::splits;
-use maxsq_made_up::{Call, MadeUp, design, solver};
+use maxsq_made_up::{MadeUp, design, solver};
 use maxsq_study::Verdict;
 use maxsq_study::explain::{agreements, checks};
 
@@ -208,39 +209,6 @@ fn a_noisy_page_fault_step_does_not_unsettle_the_cache_verdict() {
 }
 
 #[test]
-fn a_counter_that_is_blind_or_unchecked_gives_way_to_the_model() {
-    let with_hardware = |misses: &dyn Fn(&Call) -> f64| {
-        let mut record = FAULT_BOUND.record();
-        let counted = record.clone().measured(Source::Native, |call| {
-            vec![(L1D_MISSES, misses(call) * call.cells())]
-        });
-        let added = &counted.samples[record.samples.len()..];
-        for (sample, more) in record.samples.iter_mut().zip(added) {
-            sample.metrics.extend(more.metrics.clone());
-        }
-        MadeUp {
-            run: counted.run,
-            ..record
-        }
-    };
-    let mut record = with_hardware(&|call| FAULT_BOUND.misses(call).1);
-    assert_eq!(judged(&record, "H3").evidence, [Evidence::Hardware]);
-    record.run.counters.events.last_mut().unwrap().status = EventStatus::Unchecked;
-    assert_eq!(judged(&record, "H3").evidence, [Evidence::Model]);
-    let blind = judged(&with_hardware(&|_| 0.1), "H3");
-    let (blind, unmodelled): (Vec<_>, Vec<_>) = blind
-        .of_each_build()
-        .iter()
-        .partition(|each| each.build.as_deref() == Some("rust"));
-    assert!(unmodelled.iter().all(|each| each.verdict == Inconclusive));
-    let blind = blind[0].clone();
-    assert_eq!(
-        (blind.verdict, blind.evidence),
-        (Supported, vec![Evidence::Model])
-    );
-}
-
-#[test]
 fn a_ring_that_is_cleared_by_copying_says_nothing_of_the_table_reads() {
     let judged_in = |style: Option<&str>| {
         let in_style = |base| Solver {
@@ -275,12 +243,16 @@ fn a_ring_that_is_cleared_by_copying_says_nothing_of_the_table_reads() {
 }
 
 #[test]
-fn noise_or_one_seed_refutes_nothing() {
+fn one_seed_settles_no_timed_claim() {
     let timed = ["H4", "H5", "R1", "R2", "R3"].map(|id| (id, Inconclusive));
     assert_outcomes(
         &FAULT_BOUND.record_of(design("a", &[500], &[0.1, 0.9], 1)),
         &timed,
     );
+}
+
+#[test]
+fn noise_does_not_rule_out_cache_misses() {
     let noisy = World {
         noise: 0.6,
         ..FAULT_BOUND
@@ -308,7 +280,9 @@ fn what_a_record_lacks_is_not_tested() {
         design("a", &[100], &[0.5], 3),
         ["dp-full", "frequency"].map(solver),
     );
-    for verdict in record.timed(|_| 2.0).verdicts() {
+    let verdicts = record.timed(|_| 2.0).verdicts();
+    assert_eq!(verdicts.len(), 8);
+    for verdict in verdicts {
         assert_eq!(
             (verdict.verdict, verdict.evidence.len()),
             (NotTested, 0),

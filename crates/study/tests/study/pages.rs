@@ -170,7 +170,7 @@ fn a_paper_report_has_eight_figures_and_a_verdict_for_each_claim_and_build() {
             .terminal
             .contains("as fast as rolling DP: neither figure comes back")
     );
-    report.assert_says("in 350 of 350 cases");
+    report.assert_says("in 315 of 350 cases");
     report.assert_says("Estimator: the median, where the paper has the mean");
 }
 
@@ -195,7 +195,7 @@ fn a_figure_of_zeros_becomes_a_sentence() {
 }
 
 #[test]
-fn the_same_samples_in_any_order_give_the_same_bytes() {
+fn the_same_samples_in_reverse_order_give_the_same_bytes() {
     let mut record = MadeUp::new(&[Claims::Paper])
         .part(
             design("main", &[250, 2000], &[0.5], 4),
@@ -350,7 +350,7 @@ fn simulated_caches_are_listed_only_if_something_was_simulated() {
 }
 
 #[test]
-fn a_run_cut_short_anywhere_gets_a_report() {
+fn a_run_cut_short_gets_a_report_down_to_no_samples() {
     let mut record = MadeUp::new(&[Claims::Paper, Claims::Explanation])
         .part(
             design("main", &[250, 2000], &[0.1, 0.9], 2),

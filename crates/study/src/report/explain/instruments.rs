@@ -61,7 +61,7 @@ pub(super) fn add_levels(section: &mut Section, data: &Dataset) {
     section.titled(
         "What counted each level",
         "Demand misses are those that no prefetcher foresaw, and only hardware can tell them. The \
-         cache model traces the Rust solvers alone. Where Valgrind gives H3 its L1 misses, it is \
+         cache model traces the Rust solvers alone. Where Valgrind gives H3 its L1 misses, H3 is \
          judged on Valgrind's two levels, without L2.",
         table,
     );

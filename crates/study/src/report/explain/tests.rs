@@ -1,4 +1,5 @@
-use maxsq_made_up::{MadeUp, design, faults_and_misses};
+use maxsq_made_up::{MadeUp, built, design, faults_and_misses};
+use maxsq_record::{Claims, Heap, Solver};
 
 use super::*;
 use maxsq_report::document::Document;
@@ -57,7 +58,7 @@ fn the_opening_follows_the_record() {
 }
 
 #[test]
-fn a_refutation_bounds_the_share_of_the_gap_in_every_build() {
+fn a_refutation_bounds_the_effect_in_every_build() {
     let h4 = |misses: f64| {
         let data = record(2.0, misses).dataset();
         let verdicts = crate::verdicts(&data, &maxsq_analysis::contrast::splits(&data));
@@ -67,13 +68,17 @@ fn a_refutation_bounds_the_share_of_the_gap_in_every_build() {
             ..found.of_each_build()[0].clone()
         }
     };
-    let (small, larger) = (h4(0.05), h4(0.25));
-    assert!(on_cache_misses(&[&small, &larger]).ends_with("closes at most 12% of the gap."));
+    let small = h4(0.05);
+    let larger = h4(0.25);
+    assert!(
+        on_cache_misses(&[&small, &larger])
+            .ends_with("at most 0.13 to the speed-up, and are at most 12% of the gap here.")
+    );
     let unbounded = Verdict {
         figures: Vec::new(),
         ..larger
     };
-    assert!(on_cache_misses(&[&small, &unbounded]).ends_with("are not the cause."));
+    assert!(on_cache_misses(&[&small, &unbounded]).ends_with("the lead that it reports."));
 }
 
 #[test]
@@ -84,4 +89,41 @@ fn a_record_without_samples_says_so_and_draws_nothing() {
     });
     assert!(document.opening()[0].contains("does not test cache misses"));
     assert!(document.figures().is_empty());
+}
+
+/// The opening of a run in `build`, where frequency takes 2 ns a cell and full DP 3.
+fn opening_with_remedies(build: &str, rolling_ns: f64, kept_ns: f64) -> String {
+    let kept = Solver {
+        name: "kept".into(),
+        heap: Heap::Kept,
+        ..built("dp-full", build)
+    };
+    let plain = ["dp-full", "dp-rolling", "frequency"].map(|base| built(base, build));
+    let record = MadeUp::new(&[Claims::Explanation])
+        .part(
+            design("main", &[1000], &[0.5], 4),
+            plain.into_iter().chain([kept]),
+        )
+        .timed(|call| match (call.solver.base.as_str(), call.solver.heap) {
+            ("frequency", _) => 2.0,
+            ("dp-rolling", _) => rolling_ns,
+            (_, Heap::Kept) => kept_ns,
+            _ => 3.0,
+        });
+    document(&record).opening().join(" ")
+}
+
+#[test]
+fn the_opening_names_each_optimised_dp_that_beats_frequency() {
+    let both = opening_with_remedies("g++ -O2", 1.0, 1.6);
+    let expected = "With optimisation, rolling DP is faster than frequency, by 2.00× [2.00, 2.00] \
+        with g++ -O2. So is full DP on a kept heap, by 1.25× [1.25, 1.25] with g++ -O2.";
+    assert!(both.contains(expected), "{both}");
+    let one = opening_with_remedies("g++ -O2", 2.5, 1.6);
+    assert!(
+        one.contains("With optimisation, full DP on a kept heap is"),
+        "{one}"
+    );
+    assert!(!opening_with_remedies("g++ -O2", 2.0, 2.5).contains("With optimisation"));
+    assert!(!opening_with_remedies("g++ -O0", 1.0, 1.6).contains("With optimisation"));
 }

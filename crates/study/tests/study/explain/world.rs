@@ -23,6 +23,12 @@ pub struct World {
     pub noise: f64,
 }
 
+/// L1 misses per cell.
+pub struct Misses {
+    of_top_reads: f64,
+    pub in_all: f64,
+}
+
 pub const FREE: World = World {
     miss: 0.0,
     fault: 0.0,
@@ -50,14 +56,16 @@ impl World {
         self.control && call.solver.layout == Layout::Strided
     }
 
-    /// L1 misses per cell: of the top reads, and in all.
-    pub fn misses(self, call: &Call) -> (f64, f64) {
+    pub fn misses(self, call: &Call) -> Misses {
         let has_table = call.solver.table.is_some()
             && call.solver.spacing.is_none()
             && call.solver.ring.is_none();
         let top = if has_table && self.hostile { 0.5 } else { 0.0 };
         let rest = if has_table { 5.0 / 64.0 } else { 1.0 / 64.0 };
-        (top, top + if self.is_strided(call) { 2.0 } else { rest })
+        Misses {
+            of_top_reads: top,
+            in_all: top + if self.is_strided(call) { 2.0 } else { rest },
+        }
     }
 
     fn faults(call: &Call) -> f64 {
@@ -80,7 +88,7 @@ impl World {
         let only_if = |condition: bool, time: f64| if condition { time } else { 0.0 };
         let is_dp = call.solver.family == "dp-full";
         let time = 2.0
-            + self.miss * self.misses(call).1
+            + self.miss * self.misses(call).in_all
             + self.fault * Self::faults(call)
             + self.branch_miss * Self::branch_misses(call)
             + only_if(self.is_strided(call), 10.0)
@@ -142,13 +150,16 @@ impl World {
                 ]
             })
             .measured(Source::Model, |call| {
-                let (top, all) = self.misses(call);
+                let Misses {
+                    of_top_reads,
+                    in_all,
+                } = self.misses(call);
                 let per_cell = [
                     (ACCESSES.into(), 3.0),
                     (BRANCH_MISSES.into(), Self::branch_misses(call)),
-                    (L1D_MISSES.into(), all),
-                    (closed_form(L1D_MISSES), all * 0.96),
-                    (by_operand(L1D_MISSES, "top"), top),
+                    (L1D_MISSES.into(), in_all),
+                    (closed_form(L1D_MISSES), in_all * 0.96),
+                    (by_operand(L1D_MISSES, "top"), of_top_reads),
                     (by_operand(L1D_MISSES, "diagonal"), 0.0),
                 ];
                 let is_traced = call.seed == 1 && call.solver.build == "rust" && call.part != "c";

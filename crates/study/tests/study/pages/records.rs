@@ -84,7 +84,9 @@ pub fn paper_like() -> MadeUp {
         .part(design("edge", &[100], &[0.0, 1.0], 10), solvers())
         .measured(Source::Native, native);
     for sample in &mut record.samples {
-        sample.side = Some(predicted_side(sample.size, sample.density) as u64);
+        // One seed in ten is further from theory than the check allows.
+        let error = if sample.seed == 1 { 2 } else { 1 };
+        sample.side = Some(predicted_side(sample.size, sample.density) as u64 + error);
     }
     record
 }
