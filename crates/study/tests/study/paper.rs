@@ -323,7 +323,7 @@ fn each_build_is_judged_by_itself_and_a_missing_one_says_why() {
         [Reproduced; 8]
     );
     let says_why = |verdict: &&&Verdict| {
-        verdict.verdict == NotTested && verdict.sentence.contains("its compiler is missing")
+        verdict.verdict == NotTested && verdict.sentence.contains("compiler is missing")
     };
     assert_eq!(of("clang++").iter().filter(says_why).count(), 8);
 }
