@@ -47,7 +47,7 @@ test-perf-stat:
 test-avx512 *args:
     scripts/avx512.sh "$@"
 
-# Check that `why` finds costs that were planted (needs cc, Valgrind and jq)
+# Check that `why` finds costs that were planted (needs cc, binutils, Valgrind and jq)
 planted runs="10":
     cargo build --release
     scripts/planted.sh "${CARGO_TARGET_DIR:-target}/release/maxsq" "$1"

@@ -97,8 +97,8 @@ causes! {
         name: "unexplained",
         words: "unexplained",
         phrase: "unexplained",
-        cure: "Counts of instructions and misses may explain it; `maxsq doctor` shows which this \
-            machine can give.",
+        cure: "More evidence may explain it: a quiet machine, and the counts that Valgrind or \
+            hardware counters give.",
         is_always_listed: false,
     },
 }

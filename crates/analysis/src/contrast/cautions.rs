@@ -1,18 +1,22 @@
 //! Where the answer of a split may not hold.
 
-use maxsq_record::{Side, Size};
+use maxsq_record::{Side, Size, Source, metric};
 
 use super::split::{Split, slower_by};
 use crate::{Case, Estimate};
 
 /// A time per cell that grows by less may only have left a cache.
 const GROWTH: f64 = 1.5;
+/// A smaller share of time off the CPU is the clocks' own disagreement, or an odd interruption.
+const WAITING: f64 = 0.2;
 
 /// Something that the reader of a split should know.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Caution {
     /// This solver starts threads, and was given one CPU for them.
     CrowdedThreads(Side),
+    /// This solver spent this share of its time off the CPU.
+    Waits { side: Side, share: f64 },
     /// This solver takes `factor` times as long for a cell at size `to` as at size `from`.
     Grows {
         side: Side,
@@ -33,10 +37,18 @@ impl<'a> Split<'a> {
             if has_threads && self.solvers[side].threads == 1 {
                 cautions.push(Caution::CrowdedThreads(side));
             }
+            cautions.extend(self.waiting(side));
             cautions.extend(self.growth(side));
         }
         cautions.extend(self.reversals());
         cautions
+    }
+
+    fn waiting(&self, side: Side) -> Option<Caution> {
+        let solver = self.solvers[side];
+        let on_cpu = self.group.count(solver, Source::Native, metric::CPU_NS);
+        let share = 1.0 - on_cpu.ratio(&self.group.time(solver))?.value;
+        (share > WAITING).then_some(Caution::Waits { side, share })
     }
 
     fn related_cases(&self) -> impl Iterator<Item = &'a Case> {

@@ -52,7 +52,7 @@ fn part_of_instructions(
     if profiles.is_some_and(Profiles::has_threads) {
         return None;
     }
-    let counted = end.counted(INSTRUCTIONS)?;
+    let counted = end.instructions()?;
     let slower = Side::paying(rest.mean());
     let fewer = counted.per_cell[slower.other()];
     let mut more = counted.per_cell[slower];

@@ -2,7 +2,7 @@
 
 use maxsq_record::{Cause, Pair, Solver, Step};
 
-use crate::counts::{Count, Counted};
+use crate::counts::{Count, Counted, INSTRUCTIONS};
 use crate::{Case, Group, PerSeed};
 
 /// The two solvers, and what they run on.
@@ -42,6 +42,17 @@ impl<'a> State<'a> {
             source: counted.source,
             per_cell: counted.per_cell.into(),
         })
+    }
+
+    /// Instructions per cell hardly depend on the size, so where this input was too large to count,
+    /// another part with the same solvers and pattern stands in.
+    pub fn instructions(&self) -> Option<Counted<Pair<f64>>> {
+        let in_other_part = |other: Group<'a>| {
+            let group = other.in_pattern(&self.group.cases[0].input)?;
+            Self::new(self.solvers, group).counted(INSTRUCTIONS)
+        };
+        self.counted(INSTRUCTIONS)
+            .or_else(|| Group::random(self.group.data).find_map(in_other_part))
     }
 
     /// How much more of `metric` the candidate has in a cell.

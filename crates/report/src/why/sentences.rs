@@ -115,6 +115,11 @@ fn caution(split: &Split, caution: Caution) -> String {
             "{} starts threads, which had to share one CPU; `--threads N` gives it more.",
             name(side)
         ),
+        Caution::Waits { side, share } => format!(
+            "{} spent {} of its time off the CPU, so it waits for something or the machine is busy.",
+            name(side),
+            percent(100.0 * share)
+        ),
         Caution::Grows {
             side,
             from,
