@@ -68,6 +68,16 @@ pub(crate) const L1_MISSES: Count = Count {
     price: |machine| Some(machine.caches.get(1)?.latency_ns - machine.caches[0].latency_ns),
 };
 
+/// Only hardware and the cache model have a middle level.
+const L2_MISSES: Count = Count {
+    metric: metric::L2_MISSES,
+    name: "L2 misses",
+    cause: Cause::CacheMisses,
+    floor: 0.002,
+    demand_metric: Some(Level::L2.demand_misses),
+    price: |machine| Some(machine.caches.get(2)?.latency_ns - machine.caches[1].latency_ns),
+};
+
 pub(crate) const LAST_LEVEL_MISSES: Count = Count {
     metric: metric::LLC_MISSES,
     name: "last-level misses",
@@ -100,7 +110,7 @@ impl Count {
     pub fn of(cause: Cause) -> impl Iterator<Item = Self> {
         let counts: &[Self] = match cause {
             Cause::PageFaults => &[PAGE_FAULTS],
-            Cause::CacheMisses => &[L1_MISSES, LAST_LEVEL_MISSES],
+            Cause::CacheMisses => &[L1_MISSES, L2_MISSES, LAST_LEVEL_MISSES],
             Cause::BranchMisses => &[BRANCH_MISSES],
             Cause::Instructions => &[INSTRUCTIONS],
             Cause::TlbMisses

@@ -18,7 +18,7 @@ use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-use maxsq_record::{Cache, Claims, Experiment, InputFile, PaperSolvers, Ranking, Solver};
+use maxsq_record::{Cache, Claims, Experiment, InputFile, PaperSolvers, Part, Ranking, Solver};
 
 pub use builtin::builtin_experiments;
 use external::ExternalSolver;
@@ -207,6 +207,12 @@ impl Study {
         }
         experiment.fill_implied(&self.solvers);
         Ok(())
+    }
+
+    /// Whether `part` times the two solvers of a contrast as they come.
+    pub(crate) fn is_contrast(&self, part: &Part) -> bool {
+        let mut contrasts = self.experiment.contrasts.iter();
+        contrasts.any(|contrast| contrast.part == part.name)
     }
 
     pub(crate) fn solver(&self, name: &str) -> &Solver {

@@ -22,7 +22,7 @@ pub(super) struct Rest {
     pub per_seed: PerSeed,
     pub doubt: Doubt,
     pub shares: Vec<Share>,
-    /// What misses would cost at their price, beyond what the time at their lines bears out.
+    /// The time that one piece of evidence puts down to misses, and another does not.
     pub disputed: f64,
 }
 
@@ -34,7 +34,7 @@ pub(super) fn shares(walk: &Walk<'_>) -> Vec<Share> {
         per_seed: walk.rest(),
         doubt: Doubt::default(),
         shares: Vec::new(),
-        disputed: 0.0,
+        disputed: walk.disputed(),
     };
     for cause in [Cause::SystemCalls, Cause::PageFaults] {
         if let Some(share) = profiles.and_then(|found| in_kernel(cause, &walk.end, found)) {

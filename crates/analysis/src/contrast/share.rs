@@ -42,9 +42,11 @@ impl Doubt {
     }
 
     pub fn widen(self, estimate: Estimate) -> Estimate {
+        // An end that is meant to be 0 should not show the rounding of this sum.
+        let end = |end: f64| if end.abs() < 1e-9 { 0.0 } else { end };
         Estimate {
-            low: estimate.low.map(|low| low - self.down),
-            high: estimate.high.map(|high| high + self.up),
+            low: estimate.low.map(|low| end(low - self.down)),
+            high: estimate.high.map(|high| end(high + self.up)),
             ..estimate
         }
     }

@@ -1,7 +1,7 @@
 //! One contrast, as measured.
 
 use itertools::Itertools;
-use maxsq_record::{Cause, Contrast, Pair, Side, Solver, Source, metric};
+use maxsq_record::{Cause, Contrast, Pair, Side, Solver};
 
 use super::rest;
 use super::share::Share;
@@ -122,13 +122,9 @@ impl<'a> Split<'a> {
     pub fn peak_bytes(&self) -> Option<Pair<f64>> {
         let data = self.group.data;
         let peak = |solver: &Solver| {
-            let mut peaks = Vec::new();
-            for case in &self.group.cases {
-                let by_seed =
-                    data.per_seed(case, solver.original(), Source::Native, metric::PEAK_BYTES);
-                peaks.extend_from_slice(by_seed.values());
-            }
-            peaks.into_iter().reduce(f64::max)
+            let cases = self.group.cases.iter();
+            let peaks = cases.filter_map(|case| data.peak(case, solver));
+            peaks.map(|peak| peak.bytes.value).reduce(f64::max)
         };
         self.solvers.map(peak).both()
     }

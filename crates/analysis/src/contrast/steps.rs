@@ -79,6 +79,16 @@ impl<'a> Walk<'a> {
         rest
     }
 
+    /// The time that steps clearly saved, although their counts did not move. The clock and the
+    /// counts then disagree on its cause.
+    pub fn disputed(&self) -> f64 {
+        let all = self.interventions.iter();
+        let disputed = all.filter(|taken| taken.is_idle() && taken.clearly_saves());
+        disputed
+            .map(|taken| mean(taken.change_in_gap().values()))
+            .sum()
+    }
+
     /// The states that it passed through, from the last.
     pub fn states_from_last(&self) -> impl Iterator<Item = &State<'a>> {
         let later = self.counted().rev().map(|taken| &taken.after);
@@ -185,7 +195,7 @@ impl<'a> Intervention<'a> {
         }
         // Another part's times come from other processes, and are only worth their noise if there
         // is something to take away.
-        if self.step.part.is_some() && self.spares_nothing() {
+        if self.is_idle() && self.step.part.is_some() {
             return Some(format!(
                 "it took as many {events} from one solver as from the other"
             ));
@@ -229,7 +239,11 @@ impl<'a> Intervention<'a> {
     /// Whether maxsq chose it, and its counts show that there was nothing to take away.
     pub fn is_idle(&self) -> bool {
         let missed = |check: &Check<'_>| check.hit_target() == Some(false);
-        self.step.automatic && !self.checks.is_empty() && self.checks.iter().all(missed)
+        let took_nothing = match self.step.part {
+            Some(_) => self.spares_nothing(),
+            None => !self.checks.is_empty() && self.checks.iter().all(missed),
+        };
+        self.step.automatic && took_nothing
     }
 
     fn change_in_gap(&self) -> PerSeed {

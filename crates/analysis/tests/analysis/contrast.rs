@@ -291,6 +291,13 @@ fn time_without_more_instructions_is_put_down_to_slow_ones_only_if_it_is_in_user
 }
 
 #[test]
+fn time_that_a_step_saves_against_its_counts_is_unexplained() {
+    let only_when_large = |call: &Call| only_if(call.part == "large", (3.0, INSTRUCTIONS, 0.0));
+    let record = sampled(record(only_when_large), &[("load", user(600.0))]);
+    assert_largest(&record, Cause::Unexplained, Kind::Remainder, 3.0);
+}
+
+#[test]
 fn lines_are_ranked_by_their_part_of_the_gap() {
     let more = [("cheap", user(100.0)), ("the dear one", user(300.0))];
     let data = sampled(record(|_| (2.0, INSTRUCTIONS, 10.0)), &more).dataset();

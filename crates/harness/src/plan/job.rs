@@ -122,7 +122,10 @@ impl Job {
         let part = &study.experiment.parts[block.part];
         // Input that could fit the last level must be found there, as it is natively.
         let last = counters.geometry.last();
-        let warm = last.is_some_and(|last| block.size.cells() <= last.bytes);
+        // Where the clock is not sampled, counts by line start cold, to show where memory is first
+        // written.
+        let is_cold = part.lines && source == Source::Valgrind && !study.is_contrast(part);
+        let warm = !is_cold && last.is_some_and(|last| block.size.cells() <= last.bytes);
         let mut job = Self {
             block: block.clone(),
             source,

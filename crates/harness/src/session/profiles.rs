@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use maxsq_counters::callgrind;
-use maxsq_record::{Heap, Part, Profile, Role, Scene, Solver, Source};
+use maxsq_record::{Heap, Profile, Role, Scene, Solver, Source};
 use maxsq_solvers::registry;
 
 use super::execute::Executor;
@@ -38,7 +38,7 @@ impl<'a> Executor<'a> {
         let misses_often = |profile: &Profile| {
             profile.total.l1d_misses as f64 > MANY_MISSES * job.block.size.cells() as f64
         };
-        if self.is_contrast(part) && profiles.iter().any(misses_often) {
+        if self.study.is_contrast(part) && profiles.iter().any(misses_often) {
             self.profile(Task::CountPages, job, &wanted)?;
             for by_page in self.read_profiles(&wanted, job) {
                 if let Some(same) = profiles.iter_mut().find(|old| old.scene == by_page.scene) {
@@ -58,7 +58,7 @@ impl<'a> Executor<'a> {
         for (index, part) in self.study.experiment.parts.iter().enumerate() {
             let jobs = plan.jobs.iter().filter(|job| job.block.part == index);
             let first = jobs.min_by_key(|job| job.source != Source::Valgrind);
-            let Some(first) = first.filter(|_| part.lines && self.is_contrast(part)) else {
+            let Some(first) = first.filter(|_| part.lines && self.study.is_contrast(part)) else {
                 continue;
             };
             let job = Job {
@@ -99,11 +99,6 @@ impl<'a> Executor<'a> {
         }
     }
 
-    fn is_contrast(&self, part: &Part) -> bool {
-        let mut contrasts = self.study.experiment.contrasts.iter();
-        contrasts.any(|contrast| contrast.part == part.name)
-    }
-
     /// A contrast needs each state that its steps pass through. Any other part needs each code once.
     fn wanted(&self, job: &Job) -> Vec<Wanted<'a>> {
         let part = &self.study.experiment.parts[job.block.part];
@@ -115,7 +110,7 @@ impl<'a> Executor<'a> {
             let is_variant = solver.heap == Heap::Kept && self.original(solver) != solver.name;
             let is_new = !is_variant && self.run.profile(&solver.name).is_none();
             for (index, input) in job.block.inputs(part).iter().enumerate() {
-                if self.is_contrast(part) || (is_new && index == 0) {
+                if self.study.is_contrast(part) || (is_new && index == 0) {
                     wanted.push(Wanted {
                         solver,
                         label: lines::label(solver, index),

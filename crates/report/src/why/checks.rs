@@ -72,6 +72,7 @@ fn result(check: &Check) -> String {
     let aim = match check.hit_target() {
         Some(true) => format!("moved {target}"),
         Some(false) => format!("did not move {target}"),
+        None if Count::of(check.cause).next().is_none() => "the clock judges it".into(),
         None => format!("{target} were not counted"),
     };
     match some(check.side_effects().map(|change| change.count.name)) {

@@ -21,11 +21,6 @@ pub(super) fn answer(split: &Split) -> Vec<String> {
             .into_iter()
             .map(|each| caution(split, each)),
     );
-    let run = split.group.data.run();
-    let solvers = split.solvers.map(|solver| solver.original()).into_array();
-    for solver in solvers.into_iter().dedup() {
-        sentences.extend(run.notes_on(solver).map(String::from));
-    }
     sentences
 }
 
@@ -103,7 +98,7 @@ fn memory(split: &Split) -> Option<String> {
         .peak_bytes()?
         .map(|bytes| text::bytes(bytes.round() as u64));
     Some(format!(
-        "A call holds at most {} in {}, and {} in {}.",
+        "A call's peak memory is {} in {}, and {} in {}.",
         peaks.baseline, split.solvers.baseline.name, peaks.candidate, split.solvers.candidate.name
     ))
 }
