@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 
+use maxsq_bitscan::{Bitscan, Path};
 use maxsq_grid::structured::Pattern;
 use maxsq_grid::{BitGrid, ColMajorGrid, Grid, RandomCells, Volume, locate};
 use maxsq_record::Size;
@@ -166,7 +167,9 @@ pub enum Question {
 
 /// The side for which a square can be shown, while none of the next side can.
 fn certified_side(grid: &Grid) -> u64 {
-    let side = maxsq_dp_rolling::largest_side(grid);
+    // Any solver may propose the side. Wide vectors could slow the clock for the calls that follow.
+    let solver = Bitscan::new(Some(Path::Portable), 1).expect("every machine has this path");
+    let side = solver.solve(grid).map_or(0, |square| square.side);
     assert!(
         side == 0 || locate(grid, side).is_some(),
         "no square of side {side} exists"
