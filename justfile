@@ -39,7 +39,7 @@ test *args:
 test-pmu:
     cargo test --release --workspace --test cli pmu:: -- --ignored
 
-# Compare this machine's counts with `perf stat` (needs a PMU)
+# Hold every event against `perf stat` and the model, and write maxsq-counters.json (needs a PMU)
 test-perf-stat:
     cargo run --release -p maxsq-counters --example against-perf-stat
 
