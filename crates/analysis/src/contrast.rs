@@ -6,10 +6,10 @@
 //!
 //! 1. A [`State`](state::State) is two solvers and the input that they run on. The run timed the
 //!    two in the same processes, so each seed gives one gap, and the seeds give its interval.
-//! 2. A *step* leads to another state, in which one cause is gone. With the heap kept between calls,
-//!    the candidate faults no pages and takes 6 ns. The gap is now 2, so page faults cost 3. That is
-//!    an [`Intervention`]. Counts from before and after it show whether it did what it was meant
-//!    to, and nothing else ([`steps`]).
+//! 2. A *step* leads to another state, in which one cause is gone. With the heap kept between
+//!    calls, the candidate faults no pages and takes 6 ns. The gap is now 2, so page faults cost 3.
+//!    That is an [`Intervention`]. Counts from before and after it show whether it did what it was
+//!    meant to, and nothing else ([`steps`]).
 //! 3. Each step keeps the changes before it, so their savings and the gap of the last state add up
 //!    to the whole. That last gap is *the rest*, and no step could reach it. [`rest`] shares it
 //!    out by weaker evidence. Samples of the clock show the time in the kernel. Counts of misses

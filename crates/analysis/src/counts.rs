@@ -13,13 +13,6 @@ pub use working_set::working_set;
 /// A count has moved when it changes by this factor, and by more than its floor.
 const MOVED: f64 = 1.1;
 
-/// Each level's miss metric and name.
-pub const LEVELS: [(&str, &str); 3] = [
-    (metric::L1D_MISSES, "L1"),
-    (metric::L2_MISSES, "L2"),
-    (metric::LLC_MISSES, "last-level"),
-];
-
 /// An event that shows a cause.
 #[derive(Debug, Clone, Copy)]
 pub struct Count {

@@ -1,4 +1,5 @@
-//! Lays counts and samples of the clock, which come by instruction, on the lines of a solver's source.
+//! Lays counts and samples of the clock, which come by instruction, on the lines of a solver's
+//! source.
 
 mod counted;
 mod names;

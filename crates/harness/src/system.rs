@@ -41,7 +41,8 @@ pub(crate) fn set_heap(heap: Heap) {
     }
 }
 
-/// Asks for huge pages in `range`, for what is in use and for what comes. A refusal changes nothing.
+/// Asks for huge pages in `range`, for what is in use and for what comes. A refusal changes
+/// nothing.
 #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
 pub(crate) fn use_huge_pages(range: Range<usize>) {
     #[cfg(target_os = "linux")]

@@ -1,4 +1,5 @@
-//! Chooses how much `maxsq why` measures: enough for a sharp answer, and no more than its time allows.
+//! Chooses how much `maxsq why` measures: enough for a sharp answer, and no more than its time
+//! allows.
 //!
 //! Trial calls choose the size, and a pilot run the number of seeds. Their samples are thrown away.
 //! The run that answers therefore has a fixed length, and its intervals keep their coverage, which

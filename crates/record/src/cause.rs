@@ -47,7 +47,8 @@ causes! {
         name: "cache-misses",
         words: "cache misses",
         phrase: "cache misses",
-        cure: "The usual cure is to make the data smaller, or to walk it in the order of its storage.",
+        cure: "The usual cure is to make the data smaller, or to walk it in the order of its \
+            storage.",
         is_always_listed: true,
     },
     /// Mispredicted branches.
@@ -64,7 +65,8 @@ causes! {
         name: "instructions",
         words: "instructions",
         phrase: "extra instructions",
-        cure: "The usual cure is to move work out of the inner loop, and to build with optimisation.",
+        cure: "The usual cure is to move work out of the inner loop, and to build with \
+            optimisation.",
         is_always_listed: true,
     },
     /// Waiting for addresses to be translated.

@@ -106,7 +106,8 @@ fn cache_misses(
 fn misses_ns(costs: &Costs, machine: &Measured) -> Option<f64> {
     let first = costs.l1d_misses as f64 * L1_MISSES.price(machine)?;
     let last = costs.llc_misses as f64 * LAST_LEVEL_MISSES.price(machine).unwrap_or(0.0);
-    // Callgrind has no middle level. Scattered loads may miss that too, and no prefetcher helps them.
+    // Callgrind has no middle level. Scattered loads may miss that too, and no prefetcher helps
+    // them.
     let priced_apart = costs.llc_misses.max(costs.tlb_misses.unwrap_or(0));
     let scattered = costs.scattered_misses?.saturating_sub(priced_apart);
     let past_second = machine.caches.last()?.latency_ns - machine.caches.get(1)?.latency_ns;

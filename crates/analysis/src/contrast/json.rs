@@ -13,6 +13,9 @@ impl Split<'_> {
             let SourceLine { file, text, .. } = line.source;
             json!({ "file": file, "line": line.source.line, "text": text, "share": line.share })
         });
+        let peak_bytes = self
+            .peak_bytes()
+            .map(|peaks| json!({ "baseline": peaks.baseline, "candidate": peaks.candidate }));
         json!({
             "baseline": self.contrast.baseline,
             "candidate": self.contrast.candidate,
@@ -22,7 +25,7 @@ impl Split<'_> {
             "causes": self.causes_as_json(),
             "largest_cause": self.largest().map(|share| share.cause),
             "line": line,
-            "peak_bytes": self.peak_bytes().map(|peaks| json!({ "baseline": peaks.baseline, "candidate": peaks.candidate })),
+            "peak_bytes": peak_bytes,
         })
     }
 

@@ -187,7 +187,8 @@ impl Stop {
         const RESUME_FLAG: i64 = 1 << 16;
         let register = |name: libc::c_int| context.uc_mcontext.gregs[name as usize];
         let address = register(libc::REG_RIP);
-        // `syscall` leaves its return address in rcx. A call that is to be restarted is 2 bytes back.
+        // `syscall` leaves its return address in rcx. A call that is to be restarted is 2 bytes
+        // back.
         let past_address = register(libc::REG_RCX).wrapping_sub(address);
         Self {
             address: address as usize,

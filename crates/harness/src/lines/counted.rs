@@ -71,7 +71,8 @@ fn attribute(entries: &[Entry<'_>], places: &BTreeMap<Address, SourceLine>) -> P
             total += costs(entry);
             *functions.entry(names::short(entry.function)).or_default() += costs(entry);
         }
-        // A call into a library is charged to its line. The solver's functions have their own lines.
+        // A call into a library is charged to its line. The solver's functions have their own
+        // lines.
         let calls_own_function = entry
             .callee
             .is_some_and(|name| own_functions.contains(name));

@@ -12,7 +12,8 @@ use crate::tool;
 /// Code is read this far past a sample, to find the jump that closes its loop.
 const REACH: u64 = 1024;
 
-/// Instructions that are never followed by the next one: jumps, returns, and the padding after them.
+/// Instructions that are never followed by the next one: jumps, returns, and the padding after
+/// them.
 const DEAD_ENDS: [&str; 6] = ["jmp", "ret", "b", "br", "ud2", "int3"];
 const PADDING: [&str; 4] = ["nop", "xchg", "data16", "cs"];
 

@@ -25,8 +25,8 @@ struct Wanted<'a> {
 }
 
 impl<'a> Executor<'a> {
-    /// Stores the counts by line that Callgrind has just left, and then counts TLB misses where they
-    /// could matter.
+    /// Stores the counts by line that Callgrind has just left, and then counts TLB misses where
+    /// they could matter.
     pub(super) fn keep_profiles(&mut self, job: &Job) -> Result<()> {
         let part = &self.study.experiment.parts[job.block.part];
         if job.source != Source::Valgrind || !part.lines {
@@ -99,7 +99,8 @@ impl<'a> Executor<'a> {
         }
     }
 
-    /// A contrast needs each state that its steps pass through. Any other part needs each code once.
+    /// A contrast needs each state that its steps pass through. Any other part needs each code
+    /// once.
     fn wanted(&self, job: &Job) -> Vec<Wanted<'a>> {
         let part = &self.study.experiment.parts[job.block.part];
         let mut wanted = Vec::new();

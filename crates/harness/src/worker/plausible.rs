@@ -29,7 +29,8 @@ const BATCH: u32 = 64;
 
 /// No processor tests more cells in a nanosecond: four loads of 512 bits.
 const MOST_CELLS_PER_NS: f64 = 2048.0;
-/// What a first call may pay beyond a second: for each page fault, and for each cell that no cache holds.
+/// What a first call may pay beyond a second: for each page fault, and for each cell that no cache
+/// holds.
 const FAULT_NS: f64 = 10_000.0;
 const COLD_CELL_NS: f64 = 1.0;
 /// Beyond that allowance, a first call takes at most so many times as long as a second.

@@ -52,7 +52,8 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
             }
             let mut sample = job.sample(&work.part, &subject.solver.name, input, 1);
             subject.fill_answer(&mut sample, answer);
-            // Where the model stands in for Valgrind, the record has no columns for its finer counts.
+            // Where the model stands in for Valgrind, the record has no columns for its finer
+            // counts.
             let events = &work.counters.events;
             metrics.retain(|(name, _)| {
                 events

@@ -111,7 +111,8 @@ fn caution(split: &Split, caution: Caution) -> String {
             name(side)
         ),
         Caution::Waits { side, share } => format!(
-            "{} spent {} of its time off the CPU, so it waits for something or the machine is busy.",
+            "{} spent {} of its time off the CPU, so it waits for something or the machine is \
+             busy.",
             name(side),
             percent(100.0 * share)
         ),

@@ -61,7 +61,8 @@ fn of_solver(split: &Split, side: Side) -> Section {
     } else if split.time_profile(side).is_some() {
         "The lines with the most time beyond the other solver's come first."
     } else {
-        "The lines with the most events of the largest cause, beyond the other solver's, come first."
+        "The lines with the most events of the largest cause, beyond the other solver's, come \
+         first."
     });
     section.table(lines);
     section.table(counted.map(functions).unwrap_or_default());
