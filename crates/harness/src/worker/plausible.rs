@@ -20,12 +20,17 @@ const SIZE: Size = Size {
     rows: 300,
     cols: 270,
 };
-/// So sparse that the answer is 1 or 2, and few rows can be skipped.
-const DENSITY: f64 = 0.02;
+/// So sparse that the answer is 1, and few rows can be skipped.
+const DENSITY: f64 = 0.01;
+/// The index of the matrix of one cell, which shows what any call costs.
+const ONE_CELL: usize = 0;
 /// The quickest of so many is judged, since a disturbance only ever adds time.
 const TRIES: u32 = 3;
 /// Calls that are too short for the clock are timed in batches.
 const BATCH: u32 = 64;
+const SHORT_NS: f64 = 10_000.0;
+/// A longer call on one cell is the solver's own work, and would hide a quick search in its noise.
+const MOST_OVERHEAD_NS: f64 = 200.0;
 
 /// No processor tests more cells in a nanosecond: four loads of 512 bits.
 const MOST_CELLS_PER_NS: f64 = 2048.0;
@@ -45,18 +50,21 @@ struct Calls {
     first: f64,
     /// On the same matrix again.
     second: f64,
+    /// On a matrix of one cell.
+    empty: f64,
 }
 
 pub(super) fn check(order: &Order, solver: &Solver, journal: &mut Journal) -> Result<()> {
     let matrix = |seed| Matrix::generated(Pattern::Random, SIZE, DENSITY, seed);
-    let matrices: Vec<Matrix> = (0..=TRIES).map(matrix).collect();
+    let mut matrices = vec![Matrix::generated(Pattern::Random, Size::flat(1, 1), 0.0, 0)];
+    matrices.extend((0..=TRIES).map(matrix));
     let Some(mut subject) = Subject::new(order, solver, &matrices, None, journal)? else {
         return Ok(());
     };
     // A JIT makes later calls quicker too.
-    children::warm_jit(&mut subject, &[0], journal)?;
+    children::warm_jit(&mut subject, &[1], journal)?;
     let runner = &mut **subject.runner;
-    let calls = journal.guard(solver, &matrices[0].origin, || quickest_calls(runner))?;
+    let calls = journal.guard(solver, &matrices[1].origin, || quickest_calls(runner))?;
     subject.check_input(0..matrices.len(), journal)?;
     let sides = (0..matrices.len()).map(|matrix| subject.expected(matrix));
     if let Some(doubt) = doubt(calls, sides.max().unwrap_or(0)) {
@@ -71,26 +79,35 @@ pub(super) fn check(order: &Order, solver: &Solver, journal: &mut Journal) -> Re
 
 fn quickest_calls(runner: &mut dyn Runner) -> Calls {
     // What a solver sets up once is no work on a matrix.
-    time(runner, 0, 1);
-    runner.release(0);
+    time(runner, 1, 1);
+    runner.release(1);
     let mut quickest = Calls {
         first: f64::INFINITY,
         second: f64::INFINITY,
+        empty: f64::INFINITY,
     };
-    for matrix in 1..=TRIES as usize {
+    for matrix in 2..2 + TRIES as usize {
         runner.prepare(matrix);
         let faults = system::page_faults();
         let first = time(runner, matrix, 1);
         let faults = system::page_faults() - faults;
         let mut second = time(runner, matrix, 1);
-        if second < 10_000.0 && !runner.needs_renewal() {
-            second = time(runner, matrix, BATCH);
+        if second < SHORT_NS {
+            second = time_short(runner, matrix);
+            quickest.empty = quickest.empty.min(time_short(runner, ONE_CELL));
         }
         runner.release(matrix);
         quickest.first = quickest.first.min(first - faults as f64 * FAULT_NS);
         quickest.second = quickest.second.min(second);
     }
     quickest
+}
+
+/// The least of many timings of a call that is nearly too short for the clock.
+fn time_short(runner: &mut dyn Runner, matrix: usize) -> f64 {
+    let batch = if runner.needs_renewal() { 1 } else { BATCH };
+    let times = (0..BATCH).map(|_| time(runner, matrix, batch));
+    times.fold(f64::INFINITY, f64::min)
 }
 
 /// The mean nanoseconds of so many `calls`.
@@ -105,7 +122,11 @@ fn time(runner: &mut dyn Runner, matrix: usize, calls: u32) -> f64 {
 
 /// Why `calls` cannot be those of a solver that finds a square of this `side` anew each time.
 fn doubt(calls: Calls, side: u64) -> Option<String> {
-    let Calls { first, second } = calls;
+    let Calls {
+        first,
+        second,
+        empty,
+    } = calls;
     let cells = SIZE.cells() as f64;
     if first > WARMING * second + COLD_CELL_NS * cells || first > COLDEST * second {
         return Some(format!(
@@ -116,7 +137,7 @@ fn doubt(calls: Calls, side: u64) -> Option<String> {
     }
     // A larger square would cross one row in every `side + 1`, so only the others can be skipped.
     let cells_to_read = cells / (side + 1) as f64;
-    if second < cells_to_read / MOST_CELLS_PER_NS {
+    if second - empty.min(MOST_OVERHEAD_NS) < cells_to_read / MOST_CELLS_PER_NS {
         return Some(format!(
             "It answers for a {SIZE} matrix in {second:.0} ns, which is too little to have read it."
         ));
@@ -129,14 +150,23 @@ mod tests {
     use super::*;
 
     fn doubt_of(first: f64, second: f64) -> String {
-        doubt(Calls { first, second }, 1).unwrap_or_default()
+        let empty = 4.0;
+        doubt(
+            Calls {
+                first,
+                second,
+                empty,
+            },
+            1,
+        )
+        .unwrap_or_default()
     }
 
     #[test]
     fn a_memo_and_an_answer_from_preparing_are_doubted() {
         assert!(doubt_of(600_000.0, 8.0).contains("75000 times as quick"));
         assert!(doubt_of(600_000.0, 60_000.0).contains("10 times as quick"));
-        assert!(doubt_of(60.0, 4.0).contains("too little to have read it"));
+        assert!(doubt_of(60.0, 22.0).contains("too little to have read it"));
     }
 
     #[test]
