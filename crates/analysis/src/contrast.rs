@@ -4,20 +4,20 @@
 //!
 //! Say that the baseline takes 4 ns a cell and the candidate 9. The *gap* is 5 ns.
 //!
-//! 1. A [`State`](state::State) is two solvers and the input that they run on. The run timed the
-//!    two in the same processes, so each seed gives one gap, and the seeds give its interval.
+//! 1. A *state* is two solvers and the input that they run on. The run timed the two in the same
+//!    processes, so each seed gives one gap, and the seeds give its interval.
 //! 2. A *step* leads to another state, in which one cause is gone. With the heap kept between
 //!    calls, the candidate faults no pages and takes 6 ns. The gap is now 2, so page faults cost 3.
 //!    That is an [`Intervention`]. Counts from before and after it show whether it did what it was
-//!    meant to, and nothing else ([`steps`]).
+//!    meant to, and nothing else (`steps`).
 //! 3. Each step keeps the changes before it, so their savings and the gap of the last state add up
-//!    to the whole. That last gap is *the rest*, and no step could reach it. [`rest`] shares it
+//!    to the whole. That last gap is *the rest*, and no step could reach it. `rest` shares it
 //!    out by weaker evidence. Samples of the clock show the time in the kernel. Counts of misses
-//!    times their measured prices give [`estimates`], as far as the time at their lines bears them
-//!    out ([`profiles`]). The [`remainder`] is named after instructions only where they were
+//!    times their measured prices give `estimates`, as far as the time at their lines bears them
+//!    out (`profiles`). The `remainder` is named after instructions only where they were
 //!    counted, and is otherwise unexplained.
-//! 4. A [`Split`] has one [`Share`] for each cause. [`lines`] finds the source line to look at, and
-//!    [`cautions`] says where the answer may not hold.
+//! 4. A [`Split`] has one [`Share`] for each cause. `lines` finds the source line to look at, and
+//!    `cautions` says where the answer may not hold.
 //!
 //! Every share is what the candidate pays more than the baseline, so it is negative where the
 //! baseline pays more. Shares are kept seed by seed until they are shown, which keeps the pairing

@@ -106,7 +106,7 @@ impl<'a> Check<'a> {
     }
 
     /// The check of the change from `before` to `after`, on the timed case among `places` that has
-    /// the best [`Rank`].
+    /// the best `Rank`.
     pub fn best(
         cause: Cause,
         before: &'a Solver,
