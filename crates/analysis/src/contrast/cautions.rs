@@ -13,8 +13,8 @@ const WAITING: f64 = 0.2;
 /// Something that the reader of a split should know.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Caution {
-    /// This solver starts threads, and was given one CPU for them.
-    CrowdedThreads(Side),
+    /// This solver works in several threads, of which one is sampled.
+    Threads(Side),
     /// This solver spent this share of its time off the CPU.
     Waits { side: Side, share: f64 },
     /// This solver takes `factor` times as long for a cell at size `to` as at size `from`.
@@ -33,11 +33,11 @@ impl<'a> Split<'a> {
     pub fn cautions(&self) -> Vec<Caution> {
         let mut cautions = Vec::new();
         for side in Side::BOTH {
-            let has_threads = self.time_profile(side).is_some_and(|each| each.has_threads);
-            if has_threads && self.solvers[side].threads == 1 {
-                cautions.push(Caution::CrowdedThreads(side));
+            if self.has_threads(side) {
+                cautions.push(Caution::Threads(side));
+            } else {
+                cautions.extend(self.waiting(side));
             }
-            cautions.extend(self.waiting(side));
             cautions.extend(self.growth(side));
         }
         cautions.extend(self.reversals());

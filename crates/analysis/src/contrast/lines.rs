@@ -36,6 +36,11 @@ impl<'a> Split<'a> {
         profiles::sampled(&self.group, self.solvers[side])
     }
 
+    /// Whether other threads worked during this solver's calls.
+    pub fn has_threads(&self, side: Side) -> bool {
+        self.time_profile(side).is_some_and(|each| each.has_threads)
+    }
+
     /// Callgrind's counts for one solver. They may be from another part, on smaller input.
     pub fn profile(&self, side: Side) -> Option<&'a Profile> {
         let solver = self.solvers[side];
@@ -69,8 +74,12 @@ impl<'a> Split<'a> {
         ranked.into_iter().map(line).collect()
     }
 
-    /// The slower solver's line that does most for the gap.
+    /// The slower solver's line that does most for the gap. Where work is spread over threads, one
+    /// thread's lines cannot be held against the other solver's.
     pub fn culprit(&self) -> Option<Line<'a>> {
+        if Side::BOTH.into_iter().any(|side| self.has_threads(side)) {
+            return None;
+        }
         self.lines(self.slower()?).into_iter().next()
     }
 

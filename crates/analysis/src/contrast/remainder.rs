@@ -15,20 +15,22 @@ use crate::stats::mean;
 /// Evidence speaks for the remainder, or against it, from this share of it on.
 const MOST: f64 = 0.5;
 
+/// A fraction of the rest, from 0 to 1.
+#[derive(Default)]
+struct Part {
+    likely: f64,
+    /// If each extra instruction took as long as the slower solver's do on average.
+    most: f64,
+}
+
 /// All the shares of `rest`, with the remainder as the last.
 pub(super) fn name(mut rest: Rest, end: &State<'_>, profiles: Option<&Profiles<'_>>) -> Vec<Share> {
     let cause = match part_of_instructions(&rest, end, profiles) {
         None => Cause::Unexplained,
-        Some(part) if part >= MOST => Cause::Instructions,
+        Some(part) if part.likely >= MOST => Cause::Instructions,
         Some(part) => {
             let is_slow = are_instructions_slow(&rest, end, profiles);
-            let per_seed = rest.per_seed.map(|ns| part * ns + 0.0);
-            let name = "estimated from counts";
-            if let Some(share) = Share::new(Cause::Instructions, Kind::Estimate, name, per_seed) {
-                // Extra instructions can hide behind slow ones, and then cost nothing.
-                let doubt = Doubt::between(part * rest.mean(), [0.0, 0.0]);
-                rest.take(share.with_doubt(doubt));
-            }
+            take_instructions(&mut rest, part);
             if is_slow {
                 Cause::SlowInstructions
             } else {
@@ -42,13 +44,24 @@ pub(super) fn name(mut rest: Rest, end: &State<'_>, profiles: Option<&Profiles<'
     shares
 }
 
-/// How much of `rest` the number of instructions accounts for, from 0 to 1. `None` if they were not
-/// counted, or not in every thread.
+fn take_instructions(rest: &mut Rest, part: Part) {
+    // Adding zero turns −0 into 0.
+    let per_seed = rest.per_seed.map(|ns| part.likely * ns + 0.0);
+    // Extra instructions can also hide behind slow ones, and then cost nothing.
+    let doubt = Doubt::between(part.likely, [0.0, part.most]).scaled(rest.mean());
+    let name = "estimated from counts";
+    if let Some(share) = Share::new(Cause::Instructions, Kind::Estimate, name, per_seed) {
+        rest.take(share.with_doubt(doubt));
+    }
+}
+
+/// How much of `rest` the number of instructions accounts for. `None` if they were not counted, or
+/// not in every thread.
 fn part_of_instructions(
     rest: &Rest,
     end: &State<'_>,
     profiles: Option<&Profiles<'_>>,
-) -> Option<f64> {
+) -> Option<Part> {
     if profiles.is_some_and(Profiles::has_threads) {
         return None;
     }
@@ -66,12 +79,15 @@ fn part_of_instructions(
         more -= by_line.map_or(0.0, |by_line| by_line.far_too_dear() / usual_ns);
     }
     if more <= fewer + INSTRUCTIONS.floor {
-        return Some(0.0);
+        return Some(Part::default());
     }
     // An estimate can leave nothing but its own doubt, which a few instructions do not account for.
     let to_explain = rest.mean().abs().max(rest.doubt.up).max(rest.doubt.down);
     let time_ratio = 1.0 + to_explain / times[slower.other()];
-    Some(((more / fewer).ln() / time_ratio.ln()).min(1.0))
+    Some(Part {
+        likely: ((more / fewer).ln() / time_ratio.ln()).min(1.0),
+        most: ((1.0 - fewer / more) / (1.0 - 1.0 / time_ratio)).min(1.0),
+    })
 }
 
 /// Whether `rest` is clearly there, is spent in user mode, and cannot be waiting for memory.

@@ -101,6 +101,11 @@ impl Share {
         }
     }
 
+    /// Whether any of it rests on a price or on samples.
+    pub fn is_in_part_estimated(&self) -> bool {
+        self.kind != Kind::Remainder && self.doubt.down + self.doubt.up > 0.0
+    }
+
     /// Whether its interval leaves out 0.
     pub fn is_clear(&self) -> bool {
         self.ns_per_cell.above(0.0) || self.ns_per_cell.below(0.0)

@@ -39,16 +39,22 @@ pub(super) fn advice(split: &Split) -> Vec<String> {
             line.source.text
         ));
     }
-    if let Some(share) = split.largest() {
-        let has_child = Side::BOTH.map(|side| split.solvers[side].runs_in_child());
-        let cure = if share.cause == Cause::Unexplained && has_child.contains(&true) {
-            "A profiler for the slower solver's own language may explain it."
-        } else {
-            share.cause.cure()
-        };
-        advice.push(cure.into());
-    }
+    advice.extend(cure(split).map(String::from));
     advice
+}
+
+fn cure(split: &Split) -> Option<&'static str> {
+    let cause = split.largest()?.cause;
+    if cause != Cause::Unexplained {
+        return Some(cause.cure());
+    }
+    if Side::BOTH.into_iter().any(|side| split.has_threads(side)) {
+        None
+    } else if split.solvers[split.slower()?].runs_in_child() {
+        Some("A profiler for the slower solver's own language may explain it.")
+    } else {
+        Some(cause.cure())
+    }
 }
 
 fn standing(split: &Split) -> String {
@@ -106,7 +112,13 @@ fn memory(split: &Split) -> Option<String> {
 fn caution(split: &Split, caution: Caution) -> String {
     let name = |side: Side| &split.solvers[side].name;
     match caution {
-        Caution::CrowdedThreads(side) => format!(
+        Caution::Threads(side) if split.solvers[side].threads > 1 => format!(
+            "{} shares its work among threads on up to {} CPUs, which is no cause that maxsq \
+             measures.",
+            name(side),
+            split.solvers[side].threads
+        ),
+        Caution::Threads(side) => format!(
             "{} starts threads, which had to share one CPU; `--threads N` gives it more.",
             name(side)
         ),

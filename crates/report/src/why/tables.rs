@@ -19,6 +19,9 @@ fn listed(splits: &[&Split]) -> Vec<Cause> {
 
 fn method(share: &Share) -> String {
     match share.kind {
+        Kind::Intervention if share.is_in_part_estimated() => {
+            format!("measured with {}, and in part estimated", share.name)
+        }
         Kind::Intervention => format!("measured with {}", share.name),
         Kind::Estimate if share.name.starts_with("estimated") => share.name.clone(),
         Kind::Estimate => "estimated from counts".into(),

@@ -63,7 +63,7 @@ pub(super) fn waterfall(shown: &[&Split], splits: &[&Split]) -> Figure {
     );
     let mut source = Evidence::Timing.label().to_owned();
     let mut shares = shown.iter().flat_map(|split| &split.causes);
-    if shares.any(|share| share.kind == Kind::Estimate && share.ns_per_cell.value != 0.0) {
+    if shares.any(|share| share.is_in_part_estimated()) {
         source += "; estimates rest on counts or samples";
         caption += " The intervals of an estimate and of the remainder allow for the error of a \
             price.";
