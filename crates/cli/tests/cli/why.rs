@@ -336,3 +336,27 @@ fn a_faulty_solver_gets_the_message_that_profile_gives() {
         );
     }
 }
+
+/// Each folder is a run of `maxsq why plain.c NAME.c --seeds 12` on experiments/planted.
+#[test]
+fn recorded_runs_of_the_planted_solvers_get_their_cause_and_their_line() {
+    let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/planted");
+    let mut found = Vec::new();
+    for entry in fs::read_dir(fixtures).unwrap() {
+        let dir = entry.unwrap().path();
+        let planted = dir.file_stem().unwrap().to_str().unwrap();
+        let contrast = splits(&Dataset::read(&dir).unwrap())[0].as_json();
+        if planted == "plain" {
+            assert!(contrast["largest_cause"].is_null(), "{contrast}");
+            assert!(contrast["line"].is_null(), "{contrast}");
+            continue;
+        }
+        assert_eq!(contrast["largest_cause"], planted, "{contrast}");
+        assert_contains(contrast["line"]["text"].as_str().unwrap(), "planted");
+        found.push(planted.to_owned());
+    }
+    for cause in Cause::ALL {
+        let is_planted = found.iter().any(|name| name == cause.name());
+        assert_eq!(is_planted, cause != Cause::Unexplained, "{cause:?}");
+    }
+}
