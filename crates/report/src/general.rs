@@ -8,9 +8,9 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
-use itertools::chain;
+use itertools::{Itertools, chain};
 use maxsq_analysis::text::{list, some};
-use maxsq_analysis::{Dataset, Estimate};
+use maxsq_analysis::{Dataset, Estimate, grouped};
 use maxsq_record::{Layout, Part, Role, Run, Solver};
 
 use crate::chart::{Axis, Colour, Panel};
@@ -21,6 +21,8 @@ use sweep::{COUNTS, Sweep, TIME};
 
 /// Parts beyond this many get a table and no figures.
 const DRAWN_PARTS: usize = 3;
+/// The opening has a sentence for at most so many parts.
+const ANSWERING_PARTS: usize = 8;
 const TERMINAL_ROWS: usize = 10;
 
 /// A bar for each solver, in its colour.
@@ -73,12 +75,34 @@ impl<'a> General<'a> {
             section.opening(["Nothing has been timed."]);
             return section;
         };
+        if self.has_parts_apart() {
+            section.opening(
+                self.parts
+                    .iter()
+                    .filter_map(PartOverview::against_strongest),
+            );
+            for part in &self.parts {
+                section.heading(&part.part.name);
+                section.table(part.short_table(usize::MAX));
+            }
+            section.lead(overview::leads(&self.parts));
+            return section;
+        }
         section
             .opening([first.answer()])
             .brief(first.short_table(TERMINAL_ROWS))
             .lead(first.bars())
             .table(first.short_table(usize::MAX));
         section
+    }
+
+    /// Whether there are several parts and no two share a solver, so that none speaks for the rest.
+    fn has_parts_apart(&self) -> bool {
+        let mut solvers = self.parts.iter().flat_map(|each| &each.part.solvers);
+        let can_answer = |part: &PartOverview| part.against_strongest().is_some();
+        (2..=ANSWERING_PARTS).contains(&self.parts.len())
+            && solvers.all_unique()
+            && self.parts.iter().all(can_answer)
     }
 
     /// The figures of time and speed-up come only `with_time_figures`.
@@ -147,8 +171,17 @@ impl<'a> General<'a> {
 fn solver_notes(run: &Run) -> Section {
     let mut section = Section::default();
     let solvers = run.solvers.iter().filter(|solver| solver.twin_of.is_none());
-    for note in solvers.flat_map(|solver| run.notes_on(&solver.name)) {
-        section.aside(note);
+    let mut said = Vec::new();
+    for solver in solvers {
+        for note in run.notes_on(&solver.name) {
+            said.push((&note[solver.name.len()..], &solver.name));
+        }
+    }
+    for (text, names) in grouped(said) {
+        section.aside(match &names[..] {
+            [name] => format!("{name}{text}"),
+            _ => format!("Each of {}{text}", list(names)),
+        });
     }
     section
 }

@@ -72,7 +72,9 @@ impl Executor<'_> {
         for note in built.notes {
             self.note(format!("{} {note}", solver.name))?;
         }
-        if solver.runs_in_child() && self.run.counters.simulates() {
+        let mut parts = self.study.experiment.parts.iter();
+        let wants_counts = parts.any(|part| part.simulate_seconds > 0.0);
+        if solver.runs_in_child() && wants_counts && self.run.counters.simulates() {
             self.note(format!(
                 "{} has a process of its own, which no simulator follows. So it has no simulated \
                  counts, and none by line.",

@@ -6,7 +6,7 @@ use maxsq_record::{Part, Role, Solver};
 use rayon::prelude::*;
 
 use super::{described, solver_bars};
-use crate::chart::{Axis, Figure};
+use crate::chart::{Axis, Colour, Figure, Panel};
 use crate::document::{Section, Table};
 
 /// The opening names this many solvers.
@@ -19,6 +19,26 @@ pub(super) struct PartOverview<'a> {
     data: &'a Dataset,
     pub part: &'a Part,
     solvers: Vec<Overview<'a>>,
+}
+
+/// A bar for each part, with its reference's speed-up over the strongest rival.
+pub(super) fn leads(parts: &[PartOverview]) -> Figure {
+    let names = parts.iter().map(|each| &each.part.name);
+    let axis = Axis::linear("time of the strongest rival over the reference's (×)");
+    let mut panel = Panel::bars("", names, axis);
+    for part in parts {
+        let standing = part.strongest().and_then(|rival| rival.standing.as_ref());
+        let lead = standing.map(|standing| standing.mean);
+        let (name, colour) = match lead {
+            Some(lead) if lead.above(1.0) => ("the reference is faster", Colour::INDIGO),
+            Some(lead) if lead.below(1.0) => ("its rival is faster", Colour::VERMILION),
+            _ => ("no clear difference", Colour::GREY),
+        };
+        panel = panel.bar(name, colour, 0.0, lead);
+    }
+    Figure::timed("leads", "Each part's reference against its strongest rival")
+        .caption("Geometric means over each part's sizes and densities, with 95% intervals.")
+        .panel(panel)
 }
 
 impl<'a> PartOverview<'a> {
@@ -94,6 +114,23 @@ impl<'a> PartOverview<'a> {
             answer += &format!(" The report's table has {more} more.");
         }
         answer
+    }
+
+    /// The fastest of the sound solvers that are held against a sound reference.
+    fn strongest(&self) -> Option<&Overview<'a>> {
+        let is_rival = |each: &&Overview| {
+            each.solver.role == Role::Solver
+                && self.data.is_sound(each.solver)
+                && self.comparison(each).is_some()
+        };
+        let rivals = self.solvers.iter().filter(is_rival);
+        rivals.min_by(|a, b| a.ns_per_cell.value.total_cmp(&b.ns_per_cell.value))
+    }
+
+    /// How the reference stands to its strongest rival, in a sentence that names the part.
+    pub fn against_strongest(&self) -> Option<String> {
+        let comparison = self.comparison(self.strongest()?)?;
+        Some(format!("{}: {comparison}.", self.part.name))
     }
 
     /// Which of a solver and its reference is faster, if it has a sound one.

@@ -150,3 +150,33 @@ fn scripted_counts_do_not_pass_for_the_hardwares() {
     assert!(text.contains("(scripted counts, not measured)"), "{text}");
     assert!(!text.contains("hardware counters"), "{text}");
 }
+
+#[test]
+fn parts_that_share_no_solver_each_answer_with_their_strongest_rival() {
+    let part = |name: &str| Part {
+        reference: format!("{name}-ours"),
+        ..design(name, &[100], &[0.5], 4)
+    };
+    let solvers =
+        |name: &str| ["ours", "slow", "quick"].map(|end| solver(&format!("{name}-{end}")));
+    let mut record = MadeUp::new(&[])
+        .part(part("a"), solvers("a"))
+        .part(part("b"), solvers("b"))
+        .timed(|call| match call.solver.base.as_str() {
+            "a-quick" => 3.0,
+            "b-quick" => 1.0,
+            "a-slow" | "b-slow" => 9.0,
+            _ => 2.0,
+        });
+    let notes = ["a-slow has a note.", "b-slow has a note."];
+    record.run.notes.extend(notes.map(String::from));
+    let data = record.dataset();
+    let document = Document {
+        sections: vec![General::of(&data).answer()],
+        ..Document::default()
+    };
+    let opening = document.opening();
+    assert!(opening[0].starts_with("a: a-ours is 1.50×"), "{opening:?}");
+    assert!(opening[1].starts_with("b: b-quick is 2.00×"), "{opening:?}");
+    assert!(report(&record).contains("Each of a-slow and b-slow has a note."));
+}
