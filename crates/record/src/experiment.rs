@@ -84,7 +84,7 @@ pub struct Ranking {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Claims {
-    /// P1–P8: what the paper reports.
+    /// P1–P9: what the paper reports.
     Paper,
     /// H1–H5 and R1–R3: why it happens.
     Explanation,

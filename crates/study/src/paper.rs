@@ -1,7 +1,8 @@
-//! Verdicts on the paper's results, P1–P8. docs/paper.md states the rules.
+//! Verdicts on the paper's results, P1–P9. docs/paper.md states the rules.
 
 mod contest;
 mod levels;
+mod memory;
 mod replication;
 mod theory;
 mod trends;
@@ -33,6 +34,7 @@ pub(crate) fn verdicts(data: &Dataset) -> Vec<Verdict> {
         levels::p6(),
         levels::p7(),
         trends::p8(),
+        memory::p9(),
     ];
     let builds = Replication::of(data).builds;
     let mut verdicts = Vec::new();

@@ -19,7 +19,7 @@ pub(crate) use trial::{Trial, Tried};
 /// What a run says of one claim.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Verdict {
-    /// P1–P8, H1–H5 or R1–R3.
+    /// P1–P9, H1–H5 or R1–R3.
     pub id: String,
     pub verdict: Outcome,
     /// The build that was judged; `None` if the verdict spans builds.

@@ -3,7 +3,7 @@
 use std::ops::RangeBounds;
 
 use itertools::Itertools;
-use maxsq_analysis::stats::{deviation, exp, ln, mean};
+use maxsq_analysis::stats::{deviation, exp, ln, mean, t_critical};
 use maxsq_analysis::{Case, Dataset, Estimate, PerSeed};
 use maxsq_record::Solver;
 
@@ -164,6 +164,27 @@ impl<'a> Contest<'a> {
     pub(super) fn percent_won(&self) -> Estimate {
         let won = self.mean_of(|speedup| if speedup > 1.0 { 100.0 } else { 0.0 });
         won.map(|percent| percent.clamp(0.0, 100.0))
+    }
+
+    /// The least speed-up on any one matrix, which is how the paper reads it off its histogram.
+    pub(super) fn least_of_matrices(&self) -> Option<Estimate> {
+        self.extreme_of_matrices(f64::min)
+    }
+
+    pub(super) fn greatest_of_matrices(&self) -> Option<Estimate> {
+        self.extreme_of_matrices(f64::max)
+    }
+
+    /// One matrix decides an extreme, and nothing averages its noise away. So the margin is that
+    /// of a single seed's extreme, and not that of a mean.
+    fn extreme_of_matrices(&self, pick: fn(f64, f64) -> f64) -> Option<Estimate> {
+        let extreme = self.trials().into_iter().reduce(pick)?;
+        let all = self.configurations.iter();
+        let logs: Vec<PerSeed> = all.map(|each| each.per_seed.map(ln)).collect();
+        let by_seed = PerSeed::combine(&logs, |logs| logs.iter().copied().fold(logs[0], pick));
+        let seeds = by_seed.len();
+        let margin = deviation(by_seed.values()).map(|spread| t_critical(seeds - 1) * spread);
+        Some(Estimate::around(ln(extreme), margin, seeds).map(exp))
     }
 
     /// The least speed-up of a configuration at these densities.

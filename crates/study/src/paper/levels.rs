@@ -3,7 +3,7 @@
 use maxsq_analysis::text::{counted, number};
 
 use super::{Build, Claim, MARGIN, Speedups};
-use crate::stated::Target::{About, AtLeast, AtMost};
+use crate::stated::Target::{About, AtLeast};
 use crate::stated::{STATED, TOLERANCE};
 use crate::verdict::{Finding, Tally, Trial, Tried};
 
@@ -56,8 +56,8 @@ pub(super) fn p2() -> Claim {
             paper.mean, paper.least, paper.greatest
         ),
         rule: format!(
-            "Direction: the geometric mean speed-up is above {MARGIN}×. Figures: the mean, the \
-             least and the greatest are each within {within}% of the paper's."
+            "Direction: the geometric mean speed-up is above {MARGIN}×. Figures: the mean, and \
+             the least and the greatest of single matrices, are each within {within}% of the paper's."
         ),
         judge: beats_full_dp_as_stated,
     }
@@ -68,6 +68,8 @@ fn beats_full_dp_as_stated(build: &Build) -> Tried {
     let paper = &STATED.full;
     let mean = contest.mean();
     let geometric_mean = contest.geometric_mean();
+    let least = contest.least_of_matrices();
+    let greatest = contest.greatest_of_matrices();
     let statement = format!(
         "The mean speed-up over full DP is {}, against the paper's {:.2}×.",
         mean.show("×"),
@@ -78,8 +80,8 @@ fn beats_full_dp_as_stated(build: &Build) -> Tried {
             .doubting(contest.shortfall())
             .against("mean", mean, "×", About(paper.mean))
             .showing("geometric mean", geometric_mean, "×")
-            .against("least", contest.least(..), "×", About(paper.least))
-            .against("greatest", contest.greatest(..), "×", About(paper.greatest)),
+            .against("least", least, "×", About(paper.least))
+            .against("greatest", greatest, "×", About(paper.greatest)),
     )
 }
 
@@ -100,9 +102,9 @@ pub(super) fn p6() -> Claim {
         ),
         rule: format!(
             "Direction: frequency wins more than {MAJORITY}% of the matrices, and the geometric \
-             mean speed-up is above {MARGIN}×. Figures: the share won, the mean and the greatest \
-             are within {within}% of the paper's, and its bounds for densities up to {} and from \
-             {} are missed by less than {within}%.",
+             mean speed-up is above {MARGIN}×. Figures: the share won, the mean, the greatest of \
+             single matrices and both ends of the range for densities up to {} are within \
+             {within}% of the paper's. Its bound from density {} is missed by less than {within}%.",
             STATED.bands.sparse_density, STATED.bands.dense_density
         ),
         judge: beats_rolling_dp,
@@ -115,6 +117,7 @@ fn beats_rolling_dp(build: &Build) -> Tried {
     let won = contest.percent_won();
     let mean = contest.mean();
     let geometric_mean = contest.geometric_mean();
+    let greatest = contest.greatest_of_matrices();
     let least_sparse = contest.least(..=STATED.bands.sparse_density);
     let greatest_sparse = contest.greatest(..=STATED.bands.sparse_density);
     let least_dense = contest.least(STATED.bands.dense_density..);
@@ -132,18 +135,13 @@ fn beats_rolling_dp(build: &Build) -> Tried {
         .against("wins", won, "%", About(paper.percent_won))
         .against("mean", mean, "×", About(paper.mean))
         .showing("geometric mean", geometric_mean, "×")
-        .against("greatest", contest.greatest(..), "×", About(paper.greatest))
-        .against(
-            "least sparse",
-            least_sparse,
-            "×",
-            AtLeast(paper.sparse.least),
-        )
+        .against("greatest", greatest, "×", About(paper.greatest))
+        .against("least sparse", least_sparse, "×", About(paper.sparse.least))
         .against(
             "greatest sparse",
             greatest_sparse,
             "×",
-            AtMost(paper.sparse.greatest),
+            About(paper.sparse.greatest),
         )
         .against("least dense", least_dense, "×", AtLeast(paper.dense_floor)))
 }

@@ -1,4 +1,4 @@
-//! The paper's claims, P1–P8: the answer, the table of verdicts, and the evidence.
+//! The paper's claims, P1–P9: the answer, the table of verdicts, and the evidence.
 
 mod assumptions;
 mod figures;
@@ -58,9 +58,9 @@ fn answer(replication: &Replication, claims: &[Judged]) -> Section {
 fn rules(claims: &[Judged]) -> Section {
     let mut section = verdicts::rules(claims);
     section.paragraph(
-        "The mean is arithmetic, over single matrices. The least and the greatest range over \
-         configurations, each a geometric mean of its seeds. A rise is the last speed-up over the \
-         first, and a step the ratio of neighbours.",
+        "The mean is arithmetic. It ranges over single matrices, as do the extremes of P2 and the \
+         greatest of P6. Other bounds range over configurations, each a geometric mean of its \
+         seeds. A rise is the last speed-up over the first, and a step the ratio of neighbours.",
     );
     section
 }

@@ -154,7 +154,7 @@ fn a_paper_report_has_eight_figures_and_a_verdict_for_each_claim_and_build() {
 
     let verdicts: Vec<serde_json::Value> =
         serde_json::from_str(&report.read("verdicts.json")).unwrap();
-    assert_eq!(verdicts.len(), 8 * 3);
+    assert_eq!(verdicts.len(), 9 * 3);
     let p2 = verdicts
         .iter()
         .find(|entry| entry["id"] == "P2" && entry["build"] == "rust")

@@ -1,9 +1,10 @@
-//! Made-up records that drive each of P1–P8 to each verdict that it can take.
+//! Made-up records that drive each of P1–P9 to each verdict that it can take.
 
 use maxsq_analysis::Outcome::{
     self, DirectionOnly, Inconclusive, NotReproduced, NotTested, Reproduced,
 };
 use maxsq_made_up::{Call, MadeUp, built, design, solver};
+use maxsq_record::metric::PEAK_BYTES;
 use maxsq_record::{Claims, Failure, FailureKind, Size};
 use maxsq_study::Verdict;
 use maxsq_study::paper::predicted_side;
@@ -28,13 +29,23 @@ fn plan(sides: &[u64], densities: &[f64], seeds: u32) -> MadeUp {
 
 /// Frequency takes 1 ns a cell, and either DP `speedup` times that.
 fn with_speedup(speedup: impl Fn(&Call) -> f64) -> MadeUp {
-    plan(&SIDES, &DENSITIES, 10).timed(|call| {
+    let timed = plan(&SIDES, &DENSITIES, 10).timed(|call| {
         if call.solver.family == "frequency" {
             1.0
         } else {
             speedup(call)
         }
-    })
+    });
+    timed.counted(PEAK_BYTES, bytes_per_cell)
+}
+
+/// Full DP holds a table, and the others a row.
+fn bytes_per_cell(call: &Call) -> f64 {
+    if call.solver.family == "dp-full" {
+        4.0
+    } else {
+        4.0 / call.size.rows as f64
+    }
 }
 
 /// Alternates between 1 + `spread` and its inverse, so that the geometric mean stays exactly 1.
@@ -47,6 +58,8 @@ fn as_stated(call: &Call) -> f64 {
     let rows = call.size.rows as f64;
     let by_density = if call.solver.family == "dp-full" {
         2.25 + 2.0 * call.density
+    } else if call.density == 0.1 {
+        1.3 + rows / 10_000.0
     } else {
         1.1 + 2.25 * call.density
     };
@@ -82,7 +95,7 @@ fn outcomes(record: &MadeUp) -> Vec<Outcome> {
 
 #[test]
 fn the_papers_own_figures_reproduce_every_claim() {
-    assert_eq!(outcomes(&with_speedup(as_stated)), [Reproduced; 8]);
+    assert_eq!(outcomes(&with_speedup(as_stated)), [Reproduced; 9]);
 }
 
 #[test]
@@ -286,6 +299,59 @@ fn p8_compares_small_with_large() {
 }
 
 #[test]
+fn p9_needs_less_memory_and_both_slopes() {
+    let holding = |of_full: fn(f64) -> f64, of_frequency: fn(f64) -> f64| {
+        let timed = plan(&SIDES, &[0.5], 2).timed(as_stated);
+        timed.counted(PEAK_BYTES, |call| {
+            let bytes = if call.solver.family == "dp-full" {
+                of_full
+            } else {
+                of_frequency
+            };
+            bytes(call.size.rows as f64) / call.cells()
+        })
+    };
+    let table = |side: f64| 4.0 * side * side;
+    let row = |side: f64| 4.0 * side;
+    assert_verdict("P9", Reproduced, &holding(table, row));
+    assert_verdict("P9", DirectionOnly, &holding(table, |side| side * side));
+    assert_verdict("P9", DirectionOnly, &holding(|side| 8.0 * side, row));
+    assert_verdict("P9", NotReproduced, &holding(row, table));
+    assert_verdict("P9", NotTested, &plan(&SIDES, &[0.5], 2).timed(as_stated));
+}
+
+#[test]
+fn extremes_are_those_of_single_matrices() {
+    let record = with_speedup(|call| match (call.size.rows, call.density, call.seed) {
+        (250, 0.1, 3) => 1.5,
+        (5000, 0.9, 7) => 6.0,
+        _ => 3.0,
+    });
+    let figures = find(&record, "P2").figures;
+    let value = |name: &str| {
+        figures
+            .iter()
+            .find(|each| each.name == name)
+            .unwrap()
+            .estimate
+            .value
+    };
+    assert!((value("least") - 1.5).abs() < 1e-9);
+    assert!((value("greatest") - 6.0).abs() < 1e-9);
+}
+
+#[test]
+fn p6_must_reach_both_ends_of_the_sparse_range() {
+    check("P6", DirectionOnly, |call| {
+        if call.density == 0.1 {
+            1.35
+        } else {
+            as_stated(call)
+        }
+    });
+}
+
+#[test]
 fn each_build_is_judged_by_itself_and_a_missing_one_says_why() {
     let solvers = || {
         ["rust", "g++ -O0", "clang++"]
@@ -299,7 +365,8 @@ fn each_build_is_judged_by_itself_and_a_missing_one_says_why() {
             ("rust", _) => 1.0,
             (_, "frequency") => 10.0,
             _ => 10.0 * as_stated(call),
-        });
+        })
+        .counted(PEAK_BYTES, bytes_per_cell);
     record
         .samples
         .retain(|sample| !sample.solver.contains("clang"));
@@ -320,19 +387,19 @@ fn each_build_is_judged_by_itself_and_a_missing_one_says_why() {
             .iter()
             .map(|verdict| verdict.verdict)
             .collect::<Vec<_>>(),
-        [Reproduced; 8]
+        [Reproduced; 9]
     );
     let says_why = |verdict: &&&Verdict| {
         verdict.verdict == NotTested && verdict.sentence.contains("compiler is missing")
     };
-    assert_eq!(of("clang++").iter().filter(says_why).count(), 8);
+    assert_eq!(of("clang++").iter().filter(says_why).count(), 9);
 }
 
 #[test]
 fn thin_or_void_records_settle_nothing() {
     let mut partial = with_speedup(as_stated);
     partial.samples.retain(|sample| sample.size.rows != 1000);
-    let mut expected = [Inconclusive; 8];
+    let mut expected = [Inconclusive; 9];
     expected[6] = Reproduced;
     assert_eq!(outcomes(&partial), expected);
     assert!(
@@ -343,13 +410,13 @@ fn thin_or_void_records_settle_nothing() {
 
     let mut one_seed = with_speedup(as_stated);
     one_seed.samples.retain(|sample| sample.seed == 1);
-    expected[6..].copy_from_slice(&[Inconclusive, NotTested]);
+    expected[6..].copy_from_slice(&[Inconclusive, NotTested, Reproduced]);
     assert_eq!(outcomes(&one_seed), expected);
 
     let mut debug = with_speedup(as_stated);
     debug.run.build.debug = true;
-    assert_eq!(outcomes(&debug), [Inconclusive; 8]);
-    assert_eq!(outcomes(&plan(&SIDES, &DENSITIES, 3)), [NotTested; 8]);
+    assert_eq!(outcomes(&debug), [Inconclusive; 9]);
+    assert_eq!(outcomes(&plan(&SIDES, &DENSITIES, 3)), [NotTested; 9]);
 }
 
 #[test]

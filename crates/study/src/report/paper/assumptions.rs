@@ -57,8 +57,8 @@ fn assumptions(run: &Run, part: &Part, builds: &[Build]) -> Vec<String> {
         "Allocation is timed: full DP allocates and frees its table inside the call.".into(),
         format!("Rows are stored as {}.", list(storage.unique())),
         format!("Order of calls: {order}."),
-        "The share won and the histograms count single matrices. The least and the greatest \
-         speed-up are those of configurations, each averaged over its seeds."
+        "The share won, the histograms and their extremes count single matrices. Bounds by density \
+         are those of configurations, each averaged over its seeds."
             .into(),
         format!(
             "Variation between runs is taken across the seeds of one configuration, and little \
