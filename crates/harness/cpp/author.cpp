@@ -43,7 +43,17 @@
 namespace {
 
 using Matrix = std::vector<std::vector<char>>;
-using Table = std::vector<std::vector<int>>;
+
+#ifdef MAXSQ_SPACING
+// Its entries lie so many apart, which makes a DP that is bound by cache misses.
+struct Row : std::vector<int> {
+    Row(size_t entries, int value) : std::vector<int>(entries * MAXSQ_SPACING, value) {}
+    int &operator[](size_t j) { return data()[j * MAXSQ_SPACING]; }
+};
+#else
+using Row = std::vector<int>;
+#endif
+using Table = std::vector<Row>;
 
 struct Input {
     Matrix matrix;
@@ -82,7 +92,7 @@ template <bool TakesMinimum>
 
 int on_new_table(Input &input) {
     const int rows = input.matrix.size();
-    Table table(rows + 1, std::vector<int>(input.matrix[0].size() + 1, 0));
+    Table table(rows + 1, Row(input.matrix[0].size() + 1, 0));
     int best = 0;
     for (int i = 1; i <= rows; ++i) best = fill_row<true>(input.matrix, table, i, i - 1, i, best);
     return best;
@@ -173,7 +183,7 @@ void *maxsq_prepare(const uint8_t *cells, size_t rows, size_t cols) {
     }
     if (solver == dp_full_reused || solver == dp_full_no_min) {
         const size_t lines = ring == 0 ? rows + 1 : std::min(ring, rows + 1);
-        input->reused = Table(lines, std::vector<int>(cols + 1, 0));
+        input->reused = Table(lines, Row(cols + 1, 0));
     }
     return input;
 }

@@ -8,7 +8,17 @@
 namespace {
 
 using Matrix = std::vector<std::vector<char>>;
-using Table = std::vector<std::vector<int>>;
+
+#ifdef MAXSQ_SPACING
+// Its entries lie so many apart, which makes a DP that is bound by cache misses.
+struct Row : std::vector<int> {
+    Row(size_t entries, int value) : std::vector<int>(entries * MAXSQ_SPACING, value) {}
+    int &operator[](size_t j) { return data()[j * MAXSQ_SPACING]; }
+};
+#else
+using Row = std::vector<int>;
+#endif
+using Table = std::vector<Row>;
 
 struct Input {
     Matrix v;
@@ -45,7 +55,7 @@ int fill_row_no_min(const Matrix &v, Table &dp, int i, int above, int here, int 
 [[gnu::unused]] int dp_full(Input &input) {
     const Matrix &v = input.v;
     const int rows = v.size();
-    Table dp(rows + 1, std::vector<int>(v[0].size() + 1, 0));
+    Table dp(rows + 1, Row(v[0].size() + 1, 0));
     int best = 0;
     for (int i = 0; i < rows; ++i) best = fill_row(v, dp, i, i, i + 1, best);
     return best;
@@ -59,7 +69,7 @@ int on_reused_table(Input &input) {
     const int ring = dp.size();
     // Copying a row of zeros is how the new table's rows are made too, and is one memmove even
     // at -O0, where std::fill would be a slow loop.
-    const std::vector<int> zeros(v[0].size() + 1, 0);
+    const Row zeros(v[0].size() + 1, 0);
     dp[0] = zeros;
     int best = 0;
     for (int i = 0; i < rows; ++i) {
@@ -141,7 +151,7 @@ void *maxsq_prepare(const uint8_t *cells, size_t rows, size_t cols) {
     if (solver == dp_full_reused || solver == dp_full_no_min) {
         const size_t ring = MAXSQ_RING;
         const size_t lines = ring == 0 ? rows + 1 : std::min(ring, rows + 1);
-        input->reused = Table(lines, std::vector<int>(cols + 1, 0));
+        input->reused = Table(lines, Row(cols + 1, 0));
     }
     return input;
 }

@@ -51,10 +51,10 @@ impl Build {
 
 /// Whether the bundled sources have this solver with these factors.
 pub(crate) fn has_form(solver: &Solver) -> bool {
+    let reshapes_table = solver.ring.is_some() || solver.spacing.is_some();
     SOLVERS.contains(&solver.base.as_str())
-        && solver.spacing.is_none()
         && solver.cell_bits == Some(32)
-        && (solver.ring.is_none() || solver.table == Some(TablePages::Reused))
+        && (!reshapes_table || solver.table == Some(TablePages::Reused))
 }
 
 /// Whether `solver` can be written with another level of one of the spellings. A row that is used
@@ -76,6 +76,9 @@ pub(crate) fn form(solver: &Solver, build: &Build) -> (Solver, Recipe) {
     let mut flags = [&["-std=c++14".to_owned()], chosen].concat();
     flags.push(format!("-DMAXSQ_SOLVER={}", solver.base.replace('-', "_")));
     flags.push(format!("-DMAXSQ_RING={}", solver.ring.unwrap_or(0)));
+    if let Some(spacing) = solver.spacing {
+        flags.push(format!("-DMAXSQ_SPACING={spacing}"));
+    }
     for (key, level) in &solver.spelling {
         flags.push(format!(
             "-DMAXSQ_{}",

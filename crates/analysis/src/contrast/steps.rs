@@ -145,14 +145,17 @@ impl<'a> Intervention<'a> {
     pub fn name(&self) -> String {
         let after = self.after.solvers.candidate;
         let changed: Vec<Factor> = self.before.solvers.candidate.differences(after).collect();
+        let is_reused = after.table == Some(TablePages::Reused);
         if let Some(rows) = after.ring
             && changed.contains(&Factor::Ring)
         {
             format!("a ring of {rows} table rows")
         } else if changed == [Factor::Heap] && after.heap == Heap::Kept {
             "the heap kept between calls".into()
-        } else if changed == [Factor::Table] && after.table == Some(TablePages::Reused) {
+        } else if changed == [Factor::Table] && is_reused {
             "a reused table".into()
+        } else if changed.contains(&Factor::Table) && changed.contains(&Factor::Heap) && is_reused {
+            "a table that is built only once".into()
         } else {
             self.step.name.clone()
         }

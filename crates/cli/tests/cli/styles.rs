@@ -119,3 +119,38 @@ fn neither_debug_information_nor_the_choice_of_solver_changes_the_machine_code()
         assert!(plain.len() > 1000 && plain == ring, "{level}");
     }
 }
+
+#[test]
+#[ignore = "needs g++ and Valgrind"]
+fn spaced_entries_miss_the_cache_in_either_style_and_the_ring_takes_that_away() {
+    let dir = tempdir().unwrap();
+    let experiment = "
+        builds = ['g++ -O2 (author)', 'g++ -O2']
+        solvers = [
+            { name = 'dp-full-reused', spacing = [1, 16] },
+            { name = 'dp-full-reused', ring = 2, spacing = 16 },
+        ]
+        sizes = ['500x40']
+        densities = [0.9]
+        seeds = 1
+        iterations = 1
+        repeat_matrix = true";
+    profile(dir.path(), experiment, "run")
+        .args(["--counters", "valgrind"])
+        .assert()
+        .success();
+    let (_, samples) = record(&dir.path().join("run"));
+    for build in ["g++ -O2 (author)", "g++ -O2"] {
+        let misses_per_cell = |factors: &str| {
+            let name = format!("dp-full-reused[{factors}]@{build}");
+            let mut simulated = samples
+                .iter()
+                .filter(|sample| sample.source == Source::Valgrind);
+            let sample = simulated.find(|sample| *sample.solver == name).unwrap();
+            sample.metric(metric::L1D_MISSES).unwrap() / 20_000.0
+        };
+        assert!(misses_per_cell("spacing=16") > 0.9, "{build}");
+        assert!(misses_per_cell("spacing=1") < 0.2, "{build}");
+        assert!(misses_per_cell("ring=2 spacing=16") < 0.2, "{build}");
+    }
+}
