@@ -2,7 +2,7 @@ set positional-arguments
 
 maxsq := "cargo run --release --"
 
-# Run an experiment and write its report (by default, a study of under three minutes)
+# Run an experiment and write its report (by default, a study of about two minutes)
 profile *args:
     {{ maxsq }} profile "$@"
 
@@ -13,6 +13,11 @@ reproduce *args:
 # Test the paper's explanation against its rivals
 explain *args:
     {{ maxsq }} profile explain "$@"
+
+# Test three explanations of the paper's speed-ups on sparse input (needs g++-multilib)
+sparse-end *args:
+    experiments/sparse-end/build.sh
+    {{ maxsq }} profile experiments/sparse-end/experiment.toml "$@"
 
 # Say which of two solvers is faster, and why: just why BASELINE CANDIDATE
 why *args:
@@ -51,6 +56,11 @@ test-avx512 *args:
 planted runs="10":
     cargo build --release
     scripts/planted.sh "${CARGO_TARGET_DIR:-target}/release/maxsq" "$1"
+
+# Rebuild the reports in reports/, and the figures that the README and the findings quote from them
+figures:
+    for run in reports/*/; do {{ maxsq }} report "$run" >/dev/null; done
+    MAXSQ_REWRITE_FIGURES=1 cargo test --release --workspace --test cli quoted::generated
 
 # Check formatting, lints and documentation
 lint:

@@ -253,9 +253,11 @@ impl Section {
         self
     }
 
-    /// Adds the blocks of `detail` under a heading.
+    /// Adds the blocks of `detail` under a heading. It is left out if it has none.
     pub fn unfolded(&mut self, mut detail: Section) -> &mut Self {
-        self.heading(detail.title).blocks.append(&mut detail.blocks);
+        if !detail.is_empty() {
+            self.heading(detail.title).blocks.append(&mut detail.blocks);
+        }
         self
     }
 

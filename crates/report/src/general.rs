@@ -45,7 +45,7 @@ pub fn solver_bars(
 fn described(data: &Dataset, solver: &Solver) -> String {
     let remark = match (data.run().failure(&solver.name), solver.role) {
         (Some(failure), _) => failure.describe(),
-        (_, Role::Probe) => "a probe, not a solver",
+        (_, Role::Probe) => "no solver: it gives another answer",
         (_, Role::Floor) => "only reads",
         _ => return solver.name.clone(),
     };

@@ -138,7 +138,7 @@ pub const ENTRIES: &[Entry] = &[
     entry("dp-full-colmajor", "dp-full", scalar::<DpFull>(), "column-major, walked down columns").table(New).layout(ColMajor),
     entry("dp-full-strided", "dp-full", scalar::<DpFull>(), "column-major, walked along rows").table(New).layout(Strided),
     entry("dp-full-branchless", "dp-full", scalar::<DpFullBranchless>(), "masks for branches, on a reused table").table(Reused).branchless(),
-    entry("dp-full-no-min", "dp-full", scalar::<DpFullNoMin>(), "a probe, not a solver: no minimum").table(Reused).role(Role::Probe),
+    entry("dp-full-no-min", "dp-full", scalar::<DpFullNoMin>(), "no solver: full DP without its minimum").table(Reused).role(Role::Probe),
     entry("dp-rolling", "dp-rolling", scalar::<DpRolling>(), "dynamic programming on one row"),
     entry("dp-rolling-colmajor", "dp-rolling", scalar::<DpRolling>(), "column-major, walked down columns").layout(ColMajor),
     entry("dp-rolling-strided", "dp-rolling", scalar::<DpRolling>(), "column-major, walked along rows").layout(Strided),

@@ -5,6 +5,7 @@
 //! record allows.
 
 mod agreement;
+mod break_even;
 mod checks;
 mod code;
 mod control;
@@ -21,10 +22,11 @@ use rayon::prelude::*;
 use crate::verdict::{self, Tried};
 use crate::{Verdict, paper_builds};
 pub use agreement::{Agreement, agreements};
+pub(crate) use break_even::{BreakEven, Prediction};
 pub use checks::checks;
 use control::Control;
 pub(crate) use control::controls;
-pub(crate) use gap::{ADDED_TO_SPEEDUP, GAP_SHARE};
+pub(crate) use gap::{ADDED_TO_SPEEDUP, GAP_SHARE, cache_shares_by_density, where_meaningful};
 pub(crate) use remedies::Remedy;
 
 type Claim = verdict::Claim<fn(&Build) -> Tried>;
@@ -70,6 +72,12 @@ impl<'a> Build<'a> {
         found.ok_or("it takes a [[contrast]] of frequency and full DP".into())
     }
 
+    /// The contrast with a DP that is known to be bound by cache misses.
+    fn control(&self) -> Option<&'a Split<'a>> {
+        let mut controls = self.splits.iter().filter(|split| split.contrast.control);
+        controls.find(|split| split.solvers.candidate.build == self.full.build)
+    }
+
     /// The bytes in a line of the L1 cache.
     fn line_bytes(&self) -> f64 {
         let first_level = self.data.run().counters.geometry.first();
@@ -100,6 +108,18 @@ pub(crate) fn verdicts(data: &Dataset, splits: &[Split]) -> Vec<Verdict> {
         Verdict::over_builds(by_build)
     };
     claims.par_iter().map(judge).collect()
+}
+
+/// Whether `split` holds full DP against frequency, both unchanged and in one build.
+pub(crate) fn is_papers_pair(split: &Split) -> bool {
+    let bases = &split.group.data.run().experiment.paper;
+    let frequency = split.solvers.baseline;
+    let full = split.solvers.candidate;
+    frequency.base == bases.frequency
+        && full.base == bases.full
+        && frequency.is_plain()
+        && full.is_plain()
+        && frequency.build == full.build
 }
 
 /// The most random matrices of one part on which all of `solvers` have `metric`.

@@ -4,8 +4,9 @@
 //! serve any solvers.
 //!
 //! - [`stated`] holds the numbers that the paper gives.
-//! - [`paper`] judges the results that the paper reports, P1–P8.
+//! - [`paper`] judges the results that the paper reports, P1–P9.
 //! - [`explain`] judges its explanation, H1–H5, and the rivals R1–R3.
+//! - `sparse_end` tests explanations of the figures on sparse input, which do not come back.
 //! - [`styles`] explores how the way of writing DP moves the speed-up.
 //! - [`report`] words and draws all that, and adds it to a run's report.
 //!
@@ -16,6 +17,7 @@ pub mod coverage;
 pub mod explain;
 pub mod paper;
 pub mod report;
+mod sparse_end;
 pub mod stated;
 pub mod styles;
 mod verdict;

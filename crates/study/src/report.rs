@@ -1,8 +1,10 @@
 //! What the study adds to the report of a run, and to a comparison of runs.
 
+mod break_even;
 mod compare;
 mod explain;
 mod paper;
+mod sparse_end;
 mod styles;
 mod terms;
 mod verdicts;
@@ -43,6 +45,8 @@ fn contribution(data: &Dataset, verdicts: &[Verdict], splits: &[Split]) -> Contr
             .get_or_insert(explain::QUESTION.into());
         contribution.on_contrasts = Some(explain::sections(data, verdicts, splits));
     }
-    contribution.explorations.push(styles::section(data));
+    // That test has two spellings of DP, which are no exploration of styles.
+    let exploration = sparse_end::section(data).unwrap_or_else(|| styles::section(data));
+    contribution.explorations.push(exploration);
     contribution
 }

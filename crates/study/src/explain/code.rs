@@ -59,8 +59,7 @@ fn minimum_causes_the_rise(build: &Build) -> Tried {
 
 /// How much of the rise from `sparse` to `dense` goes with the time of the minimum.
 fn share_of_rise(build: &Build, sparse: &Group, dense: &Group, statement: &str) -> Tried {
-    let no_probe =
-        "the speed-up rises, but the time of min takes a probe without it on periodic input";
+    let no_probe = "the speed-up rises, but the time of min takes dp-full-no-min on periodic input";
     let cost_when_sparse = minimum_cost(build, sparse).ok_or(no_probe)?;
     let cost_when_dense = minimum_cost(build, dense).ok_or(no_probe)?;
     // Over frequency's time, a cost is what it adds to the speed-up.

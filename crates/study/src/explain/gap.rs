@@ -2,29 +2,21 @@
 
 use maxsq_analysis::contrast::{Intervention, Kind, Share, Split};
 use maxsq_analysis::misses::Level;
-use maxsq_analysis::text::count;
-use maxsq_analysis::{Estimate, Evidence};
-use maxsq_record::Cause;
+use maxsq_analysis::text::{count, density, list};
+use maxsq_analysis::{Estimate, Evidence, percentage};
+use maxsq_record::{Cause, Factor};
 
 use super::control::doubt_of_clock;
-use super::{Build, Claim};
-use crate::stated::STATED;
+use super::{BreakEven, Build, Claim};
 use crate::verdict::{Finding, Trial, Tried, share};
 
 /// The name of the figure for how much of the gap goes with a cause.
 pub(crate) const GAP_SHARE: &str = "share of the gap";
 /// The name of the figure for what the cache step adds to the speed-up.
 pub(crate) const ADDED_TO_SPEEDUP: &str = "adds to the speed-up";
-/// A step is small when it is under this share of the lead that the paper reports.
-const SMALL: f64 = 0.1;
 /// What a column adds to a two-row ring's reuse distance: two entries and a cell.
 const RING_BYTES: u64 = 9;
 const USUAL_L1_BYTES: u64 = 32 << 10;
-
-/// The most that a small step adds to the speed-up.
-fn small_step() -> f64 {
-    SMALL * (STATED.full.mean - 1.0)
-}
 
 /// An estimate is no evidence of a cause, so only a timed step will do.
 fn timed_step<'a>(split: &'a Split, cause: Cause) -> Option<&'a Share> {
@@ -49,18 +41,14 @@ fn state_saving(split: &Split, step: &Share) -> String {
 }
 
 pub(super) fn h4() -> Claim {
-    let main = 100.0 * share::MAIN;
-    let small = small_step();
-    let of_lead = 100.0 * SMALL;
     Claim {
         id: "H4",
         text: "Cache misses cause the speed-up".into(),
         rule: format!(
-            "The cache step is the time saved by running the same instructions on a ring of two \
-             rows. It holds if that is clearly over {main}% of the gap. Otherwise it fails if the \
-             step clearly adds under {small:.2} to the speed-up, which is {of_lead}% of the \
-             paper's lead, and holds in part if it clearly adds more. It may fail only if it \
-             holds for a DP that is known to be cache-bound."
+            "The time saved by running the same instructions on a ring of two rows, as a share of \
+             the gap. {} It may fail only if it holds, in the same build, for a DP that is known \
+             to be cache-bound.",
+            share::rule()
         ),
         judge: cache_misses_are_the_cause,
     }
@@ -70,8 +58,8 @@ fn cache_misses_are_the_cause(build: &Build) -> Tried {
     let split = build.split()?;
     let step = timed_step(split, Cause::CacheMisses)
         .ok_or("it takes a step that removes cache misses, such as a ring of two rows")?;
-    let finding = judge_cache_step(split, step);
-    let control = build.splits.iter().find(|split| split.contrast.control);
+    let finding = judge_step(split, step);
+    let control = build.control();
 
     let widest = widest_ring_in_l1(build);
     let cases = &split.group.cases;
@@ -88,32 +76,101 @@ fn cache_misses_are_the_cause(build: &Build) -> Tried {
             doubt_of_method(control)
         };
     }
-    let mut statement = state_saving(split, step);
+    let by_density = cache_shares_by_density(split);
+    let mut sentences = vec![state_saving(split, step)];
+    if let Some(meaningful) = where_meaningful(&by_density) {
+        sentences.push(format!("Their share is {meaningful}."));
+    }
+    if cache_step_spares_the_table(split) {
+        sentences.push("In this run that step also spares building the table.".into());
+    }
     if too_wide > 0 && doubt.is_none() {
-        statement = format!("{statement} {ring_keeps_misses}");
+        sentences.push(ring_keeps_misses);
     }
 
+    let mut trial = Trial::new(finding, sentences.join(" "))
+        .doubting(doubt)
+        .showing(GAP_SHARE, split.percent_of_gap(step), "%");
+    for each in &by_density {
+        let name = format!("share at density {}", density(each.density));
+        trial = trial.showing(&name, each.percent, "%");
+    }
     let in_control = control
         .and_then(|control| control.percent_of_gap(timed_step(control, Cause::CacheMisses)?));
-    let trial = Trial::new(finding, statement)
-        .doubting(doubt)
-        .showing(GAP_SHARE, split.percent_of_gap(step), "%")
+    let with_building = share_with_building(split, step);
+    trial = trial
+        .showing("share with building the table", with_building, "%")
         .showing(ADDED_TO_SPEEDUP, split.added_to_ratio(step), "")
         .showing("share in the cache-bound control", in_control, "%")
         .showing("cache step", step.ns_per_cell, " ns");
     Ok(with_hardware_counts(trial, split))
 }
 
-/// The one estimator of H4, for the paper's pair and for its control alike.
-fn judge_cache_step(split: &Split, step: &Share) -> Finding {
-    if share::exceeds(&step.per_seed, share::MAIN, &split.gap_per_seed()) == Finding::Holds {
-        return Finding::Holds;
+/// The one estimator of H4 and R1, for the paper's pair and for its control alike.
+fn judge_step(split: &Split, step: &Share) -> Finding {
+    share::judge(&step.per_seed, &split.gap_per_seed())
+}
+
+/// The cache step's part of the gap at one density.
+pub(crate) struct CacheShare {
+    density: f64,
+    percent: Estimate,
+    finding: Finding,
+}
+
+/// It is empty for a single density, and leaves out one at which there is no clear gap.
+pub(crate) fn cache_shares_by_density(split: &Split) -> Vec<CacheShare> {
+    let groups = split.group.by_density();
+    if groups.len() < 2 {
+        return Vec::new();
     }
-    let baseline_time = split.group.time(split.solvers.baseline);
-    match share::exceeds(&step.per_seed, small_step(), &baseline_time) {
-        Finding::Holds => Finding::Partly,
-        finding => finding,
+    let at = |density: f64| {
+        let split = split.over(|case| case.density == density)?;
+        let step = timed_step(&split, Cause::CacheMisses)?;
+        Some(CacheShare {
+            density,
+            percent: split.percent_of_gap(step)?,
+            finding: judge_step(&split, step),
+        })
+    };
+    let densities = groups.iter().map(|group| group.cases[0].density);
+    densities.filter_map(at).collect()
+}
+
+/// The shares that are clearly meaningful, such as `41% [30, 52] at density 0.9`.
+pub(crate) fn where_meaningful(shares: &[CacheShare]) -> Option<String> {
+    let mut places = Vec::new();
+    for share in shares {
+        if share.finding >= Finding::Partly {
+            let percent = share.percent.show("%");
+            places.push(format!("{percent} at density {}", density(share.density)));
+        }
     }
+    if places.is_empty() {
+        return None;
+    }
+    Some(list(places))
+}
+
+fn spares_the_table(taken: &Intervention) -> bool {
+    let checks = taken.checks.iter();
+    let mut changed = checks.flat_map(|check| check.before.solver.differences(check.after.solver));
+    changed.any(|factor| factor == Factor::Table)
+}
+
+/// Whether the experiment went from a new table to the ring in one step.
+fn cache_step_spares_the_table(split: &Split) -> bool {
+    let mut steps = split.interventions.iter();
+    steps.any(|taken| taken.step.cause == Cause::CacheMisses && spares_the_table(taken))
+}
+
+/// Clearing a table misses the cache too, so this is the most that misses can be given.
+fn share_with_building(split: &Split, cache_step: &Share) -> Option<Estimate> {
+    let instructions = split.share(Cause::Instructions)?;
+    let mut parts = instructions.parts.iter().chain([instructions]);
+    let building = parts.find(|part| part.kind == Kind::Intervention)?;
+    let both = &cache_step.per_seed + &building.per_seed;
+    percentage(&both, &split.gap_per_seed())
 }
 
 /// The most columns at which a ring of two rows fits the L1 cache.
@@ -126,7 +183,7 @@ fn widest_ring_in_l1(build: &Build) -> u64 {
 fn doubt_of_method(control: Option<&Split>) -> Option<String> {
     let finding = control.and_then(|control| {
         let step = timed_step(control, Cause::CacheMisses)?;
-        Some(judge_cache_step(control, step))
+        Some(judge_step(control, step))
     });
     let doubt = match finding {
         Some(Finding::Holds) => return None,
@@ -135,7 +192,7 @@ fn doubt_of_method(control: Option<&Split>) -> Option<String> {
              out."
         }
         None => {
-            "There is no cache-bound control, so cache misses cannot be ruled out: add a \
+            "This build has no cache-bound control, so cache misses cannot be ruled out: add a \
              [[contrast]] with control = true."
         }
     };
@@ -196,12 +253,14 @@ fn page_faults_are_the_cause(build: &Build) -> Tried {
     let split = build.split()?;
     let step = timed_step(split, Cause::PageFaults)
         .ok_or("it takes a step that removes page faults, such as a kept heap")?;
-    let finding = share::judge(&step.per_seed, &split.gap_per_seed());
+    let finding = judge_step(split, step);
     let mut trial = Trial::new(finding, state_saving(split, step))
         .showing(GAP_SHARE, split.percent_of_gap(step), "%")
         .showing("page-fault step", step.ns_per_cell, " ns");
     for part in &step.parts {
         trial = trial.showing(&part.name, part.ns_per_cell, " ns");
     }
+    let break_even = BreakEven::of(split).map(|found| found.price_ns);
+    trial = trial.showing("break-even price of a fault", break_even, " ns");
     Ok(trial)
 }

@@ -4,6 +4,7 @@ use maxsq_analysis::Estimate;
 use maxsq_analysis::contrast::Split;
 use maxsq_record::{Factor, Heap, Solver};
 
+use super::is_papers_pair;
 use crate::paper::MARGIN;
 
 /// A way to spare DP the cost of a new table.
@@ -27,15 +28,8 @@ impl Remedy {
     /// `None` unless `split` is of the paper's pair in an optimised build, and this DP is clearly
     /// the faster.
     pub fn lead_over_frequency(self, split: &Split) -> Option<Estimate> {
-        let bases = &split.group.data.run().experiment.paper;
         let frequency = split.solvers.baseline;
-        let full = split.solvers.candidate;
-        let is_papers_pair = frequency.base == bases.frequency
-            && full.base == bases.full
-            && frequency.is_plain()
-            && full.is_plain()
-            && frequency.build == full.build;
-        if !is_papers_pair || !full.is_optimised() {
+        if !is_papers_pair(split) || !split.solvers.candidate.is_optimised() {
             return None;
         }
         let dp_time = split.group.time(self.solver(split)?);
@@ -43,7 +37,7 @@ impl Remedy {
         if lead.above(MARGIN) { Some(lead) } else { None }
     }
 
-    fn solver<'a>(self, split: &Split<'a>) -> Option<&'a Solver> {
+    pub(super) fn solver<'a>(self, split: &Split<'a>) -> Option<&'a Solver> {
         let data = split.group.data;
         let full = split.solvers.candidate;
         match self {

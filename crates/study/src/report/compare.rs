@@ -10,6 +10,7 @@ use maxsq_report::compare::{self, Contribution, Error};
 use maxsq_report::document::{Section, Table};
 use maxsq_report::{Written, cells};
 
+use super::break_even;
 use super::verdicts::findings;
 use crate::Verdict;
 
@@ -20,12 +21,20 @@ const MACHINES_IN_TABLE: usize = 4;
 /// to `out`.
 pub fn write_comparison(dirs: &[PathBuf], out: &Path) -> Result<Written, Error> {
     let members = compare::read(dirs)?;
-    let verdicts: Vec<Vec<Verdict>> = members
-        .iter()
-        .map(|member| crate::verdicts(&member.data, &splits(&member.data)))
-        .collect();
+    let mut verdicts = Vec::new();
+    let mut places = Vec::new();
+    for member in &members {
+        let splits = splits(&member.data);
+        verdicts.push(crate::verdicts(&member.data, &splits));
+        for split in splits {
+            places.push((format!("{}\n{}", member.name, split.build_name()), split));
+        }
+    }
+    let mut section = section(&members, &verdicts);
+    let places = places.iter().map(|(name, split)| (name.clone(), split));
+    section.unfolded(break_even::section(places));
     let contribution = Contribution {
-        section: section(&members, &verdicts),
+        section,
         verdicts: verdicts.iter().map(|all| serde_json::json!(all)).collect(),
     };
     compare::write(&members, out, contribution)

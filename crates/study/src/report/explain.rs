@@ -1,5 +1,6 @@
 //! Why full DP and frequency differ: H1–H5 and R1–R3.
 
+mod cache_claim;
 mod closed_form;
 mod instruments;
 mod misses;
@@ -9,12 +10,13 @@ mod tests;
 mod traced;
 
 use itertools::Itertools;
+use maxsq_analysis::Dataset;
 use maxsq_analysis::contrast::Split;
 use maxsq_analysis::text::list;
-use maxsq_analysis::{Dataset, Outcome, grouped};
 use maxsq_report::document::Section;
 use maxsq_report::{why, without_controls};
 
+use super::break_even;
 use super::verdicts::{self, Judged};
 use crate::Verdict;
 use crate::explain::{self, Remedy};
@@ -25,21 +27,39 @@ const MOST_BUILDS: usize = 3;
 pub(super) const QUESTION: &str = "Is the frequency algorithm faster than dynamic programming \
     (DP), and are cache misses the reason?";
 
-/// The sections of an experiment that claims `explanation`. `verdicts` may hold P1–P8 too.
+/// The sections of an experiment that claims `explanation`. `verdicts` may hold P1–P9 too.
 pub(super) fn sections(data: &Dataset, verdicts: &[Verdict], splits: &[Split]) -> Vec<Section> {
     let splits = without_controls(splits);
     let claims = Judged::all(verdicts.iter().filter(|each| each.by_build.is_some()));
     let mut sections = Vec::from(why::with_detail(answer(&claims, &splits), &splits));
-    sections.insert(1, verdicts::rules(&claims));
-    sections.extend([interventions(data), cache(data)]);
+    sections.insert(1, rules(&claims));
+    let by_build = splits.iter().map(|&split| (split.build_name(), split));
+    sections.extend([
+        break_even::section(by_build),
+        interventions(data),
+        cache(data),
+    ]);
     sections
+}
+
+fn on_cache<'a>(claims: &'a [Judged]) -> Option<&'a [&'a Verdict]> {
+    let found = claims.iter().find(|each| each.claim().id == "H4")?;
+    Some(&found.builds)
+}
+
+fn rules(claims: &[Judged]) -> Section {
+    let mut section = verdicts::rules(claims);
+    let mut views = Section::new("Other evidence on H4");
+    views
+        .paragraphs(on_cache(claims).and_then(cache_claim::by_other_rule))
+        .paragraphs(cache_claim::by_the_papers_figures());
+    section.unfolded(views);
+    section
 }
 
 fn answer(claims: &[Judged], splits: &[&Split]) -> Section {
     let mut section = why::lead("The paper's explanation, and its rivals", splits, true);
-    if let Some(on_cache) = claims.iter().find(|each| each.claim().id == "H4") {
-        section.opening([on_cache_misses(&on_cache.builds)]);
-    }
+    section.opening(on_cache(claims).map(|builds| cache_claim::in_short(builds, splits)));
     section.opening(on_remedies(splits));
     if splits.is_empty() {
         section
@@ -70,41 +90,6 @@ fn cache(data: &Dataset) -> Section {
     section
 }
 
-/// The verdicts on the paper's own explanation, in plain words.
-fn on_cache_misses(builds: &[&Verdict]) -> String {
-    let tested: Vec<&Verdict> = builds
-        .iter()
-        .copied()
-        .filter(|each| each.is_tested())
-        .collect();
-    let by_outcome = grouped(tested.iter().map(|each| (each.verdict, each.build_name())));
-    let findings = match &by_outcome[..] {
-        [] => return "This run does not test cache misses, which the paper credits.".into(),
-        [(outcome, _)] => in_words(*outcome).into(),
-        several => several
-            .iter()
-            .map(|(outcome, builds)| format!("{} with {}", in_words(*outcome), list(builds)))
-            .join(", and "),
-    };
-    let sentence = format!("Cache misses, which the paper credits, {findings}");
-    if tested.iter().any(|each| each.verdict != Outcome::Refuted) {
-        return format!("{sentence}.");
-    }
-    // The rule bounds what they add to the speed-up. Of a small gap, that can be a large share.
-    let Some(added) = upper_bound(&tested, explain::ADDED_TO_SPEEDUP) else {
-        return format!("{sentence}.");
-    };
-    let added = (100.0 * added).ceil().max(1.0) / 100.0;
-    let sentence = format!("{sentence}: they add at most {added:.2} to the speed-up");
-    match upper_bound(&tested, explain::GAP_SHARE) {
-        Some(share) => format!(
-            "{sentence}, and are at most {}% of the gap here.",
-            share.ceil().max(1.0)
-        ),
-        None => format!("{sentence}."),
-    }
-}
-
 /// Says so where an optimised DP that needs no new table beats frequency.
 fn on_remedies(splits: &[&Split]) -> Option<String> {
     let mut sentences = Vec::new();
@@ -130,24 +115,6 @@ fn on_remedies(splits: &[&Split]) -> Option<String> {
         return None;
     }
     Some(sentences.join(" "))
-}
-
-fn in_words(outcome: Outcome) -> &'static str {
-    match outcome {
-        Outcome::Supported => "are the cause",
-        Outcome::Refuted => "cannot explain the lead that it reports",
-        Outcome::Mixed => "are a part of the cause",
-        _ => "can be neither confirmed nor ruled out",
-    }
-}
-
-/// The highest end of the builds' intervals for `figure`; `None` if a build has no interval.
-fn upper_bound(verdicts: &[&Verdict], figure: &str) -> Option<f64> {
-    let mut bound = f64::NEG_INFINITY;
-    for verdict in verdicts {
-        bound = bound.max(verdict.figure(figure)?.estimate.high?);
-    }
-    Some(bound)
 }
 
 /// The distinct labels, as a figure's source line.

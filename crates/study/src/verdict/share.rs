@@ -15,7 +15,8 @@ pub(crate) fn rule() -> String {
     let main = 100.0 * MAIN;
     format!(
         "It fails where the interval lies below {meaningful}%. Where it lies above, it holds \
-         from a share of {main}%, and else in part."
+         from a share of {main}%, and else in part. The interval that decides is that of the \
+         effect less {meaningful}% of the whole, which can be the wider."
     )
 }
 

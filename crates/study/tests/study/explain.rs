@@ -193,7 +193,17 @@ fn cache_misses_are_ruled_out_only_by_a_method_that_finds_them_in_the_control() 
 }
 
 #[test]
-fn a_noisy_page_fault_step_does_not_unsettle_the_cache_verdict() {
+fn a_control_speaks_for_its_own_build_alone() {
+    let mut record = FAULT_BOUND.record();
+    let contrasts = &mut record.run.experiment.contrasts;
+    contrasts.retain(|contrast| contrast.candidate != "spaced in c++ -O2");
+    let by_build = judged(&record, "H4").by_build.unwrap();
+    let outcomes: Vec<Outcome> = by_build.iter().map(|each| each.verdict).collect();
+    assert_eq!(outcomes, [Refuted, Inconclusive, Refuted]);
+}
+
+#[test]
+fn a_gap_that_is_lost_in_noise_settles_no_share() {
     let mut record = FAULT_BOUND.record();
     let on_new_table = |name: &str| name.split('@').next() == Some("dp-full");
     for sample in record
@@ -205,7 +215,7 @@ fn a_noisy_page_fault_step_does_not_unsettle_the_cache_verdict() {
             sample.metrics[0].1 *= [0.4, 0.45, 2.5][sample.seed as usize % 3];
         }
     }
-    assert_outcomes(&record, &[("R1", Inconclusive), ("H4", Refuted)]);
+    assert_outcomes(&record, &[("R1", Inconclusive), ("H4", Inconclusive)]);
 }
 
 #[test]
@@ -298,13 +308,12 @@ fn the_split_recovers_each_cost() {
         fault: 2048.0,
         minimum: 1.0,
         branch_miss: 6.0,
-
         noise: 0.0,
         ..CACHE_BOUND
     };
     let data = world.record().dataset();
     let splits = splits(&data);
-    assert_eq!((splits.len(), splits[0].group.cases.len()), (4, 9));
+    assert_eq!((splits.len(), splits[0].group.cases.len()), (6, 9));
     assert_eq!(splits[0].causes.len(), 4);
     for (share, expected) in splits[0].causes.iter().zip([2.0, 4.5, 0.0, 0.4]) {
         let found = share.ns_per_cell;

@@ -1,8 +1,10 @@
 //! The study's rules and pages, against made-up records.
 
+mod break_even;
 mod explain;
 mod pages;
 mod paper;
+mod sparse_end;
 mod styles;
 
 use maxsq_analysis::contrast::splits;
@@ -19,4 +21,13 @@ impl Judged for MadeUp {
         let data = self.dataset();
         maxsq_study::verdicts(&data, &splits(&data))
     }
+}
+
+/// The README.md of the report on `record`, without its escapes.
+fn report_of(record: &MadeUp) -> String {
+    let dir = tempfile::TempDir::new().unwrap();
+    record.write(dir.path());
+    maxsq_study::report::write(dir.path()).unwrap();
+    let markdown = std::fs::read_to_string(dir.path().join("README.md")).unwrap();
+    markdown.replace('\\', "")
 }

@@ -1,5 +1,5 @@
 use maxsq_made_up::{MadeUp, built, design, faults_and_misses};
-use maxsq_record::{Claims, Heap, Solver};
+use maxsq_record::{Claims, Heap, Solver, Source};
 
 use super::*;
 use maxsq_report::document::Document;
@@ -32,7 +32,7 @@ fn the_opening_follows_the_record() {
             0.2,
             1.8,
             "The largest cause is cache misses",
-            "credits, are the cause",
+            "credits, are the main cause",
         ),
         (
             2.0,
@@ -58,27 +58,39 @@ fn the_opening_follows_the_record() {
 }
 
 #[test]
-fn a_refutation_bounds_the_effect_in_every_build() {
-    let h4 = |misses: f64| {
-        let data = record(2.0, misses).dataset();
-        let verdicts = crate::verdicts(&data, &maxsq_analysis::contrast::splits(&data));
-        let found = verdicts.iter().find(|verdict| verdict.id == "H4").unwrap();
-        Verdict {
-            verdict: Outcome::Refuted,
-            ..found.of_each_build()[0].clone()
+fn a_density_at_which_the_cache_matters_is_named_whatever_the_verdict() {
+    let mut record = faults_and_misses(design("main", &[1000], &[0.1, 0.5, 0.9], 5), 2.0, 0.0);
+    let opening = |record: &MadeUp| document(record).opening().join(" ");
+    assert!(!opening(&record).contains("They do matter"));
+
+    // At one density the ring saves a further nanosecond of the two that frequency takes.
+    let is_ring = |name: &str| {
+        record
+            .run
+            .solvers
+            .iter()
+            .any(|each| each.name == name && each.ring.is_some())
+    };
+    for sample in &mut record.samples {
+        if sample.density == 0.9 && is_ring(&sample.solver) && sample.source == Source::Native {
+            sample.metrics[0].1 -= 1e6;
         }
+    }
+    let expected = "They do matter with Rust: their share is 50.0% [50.0, 50.0] at density 0.9.";
+    assert!(opening(&record).contains(expected), "{}", opening(&record));
+}
+
+#[test]
+fn the_bound_on_the_speed_up_can_refute_what_the_share_does_not() {
+    let by_other_rule = |misses: f64| {
+        let data = record(0.1, misses).dataset();
+        let verdicts = crate::verdicts(&data, &maxsq_analysis::contrast::splits(&data));
+        let h4 = verdicts.iter().find(|verdict| verdict.id == "H4").unwrap();
+        assert_eq!(h4.verdict, maxsq_analysis::Outcome::Supported);
+        cache_claim::by_other_rule(&[&h4.of_each_build()[0]]).unwrap()
     };
-    let small = h4(0.05);
-    let larger = h4(0.25);
-    assert!(
-        on_cache_misses(&[&small, &larger])
-            .ends_with("at most 0.13 to the speed-up, and are at most 12% of the gap here.")
-    );
-    let unbounded = Verdict {
-        figures: Vec::new(),
-        ..larger
-    };
-    assert!(on_cache_misses(&[&small, &unbounded]).ends_with("the lead that it reports."));
+    assert!(by_other_rule(0.3).ends_with("H4 is refuted with Rust."));
+    assert!(by_other_rule(0.6).ends_with("H4 is not refuted with Rust."));
 }
 
 #[test]

@@ -5,6 +5,8 @@ use maxsq_record::{Cause, Claims, Contrast, Layout, Part, Role, Solver, Source, 
 
 use maxsq_made_up::{Call, MadeUp, built, design, solver};
 
+const BUILDS: [&str; 3] = ["rust", "c++ -O2", "c++ -O0"];
+
 /// What things cost, in nanoseconds, and what misses.
 #[derive(Clone, Copy)]
 pub struct World {
@@ -35,10 +37,9 @@ pub const FREE: World = World {
     branch_miss: 0.0,
     minimum: 0.0,
     unoptimised: 0.0,
-
     hostile: false,
     control: true,
-    bound: 4.0,
+    bound: 40.0,
     noise: 0.005,
 };
 pub const CACHE_BOUND: World = World {
@@ -92,7 +93,10 @@ impl World {
             + self.fault * Self::faults(call)
             + self.branch_miss * Self::branch_misses(call)
             + only_if(self.is_strided(call), 10.0)
-            + only_if(call.solver.name == "spaced", self.bound)
+            + only_if(
+                call.solver.spacing.is_some() && call.solver.ring.is_none(),
+                self.bound,
+            )
             + only_if(
                 is_dp && call.solver.role != Role::Probe,
                 self.minimum * call.density,
@@ -123,26 +127,26 @@ impl World {
                 .chain([ring])
         };
         let layouts = ["dp-full", "dp-full-colmajor", "dp-full-strided"].map(solver);
-        let spaced = |name: &str, ring| Solver {
-            name: name.into(),
-            spacing: Some(16),
-            ring,
-            ..solver("dp-full-reused")
+        let bound = |build| {
+            let spaced = |name: &str, ring| Solver {
+                name: format!("{name} in {build}"),
+                spacing: Some(16),
+                ring,
+                ..built("dp-full-reused", build)
+            };
+            [
+                built("frequency", build),
+                spaced("spaced", None),
+                spaced("spaced ring", Some(2)),
+            ]
         };
-        let bound = [
-            solver("frequency"),
-            spaced("spaced", None),
-            spaced("spaced ring", Some(2)),
-        ];
         let mut record = MadeUp::new(&[Claims::Explanation])
-            .part(
-                causes,
-                ["rust", "c++ -O2", "c++ -O0"]
-                    .into_iter()
-                    .flat_map(in_build),
-            )
+            .part(causes, BUILDS.into_iter().flat_map(in_build))
             .part(design("b", &[2048], &[0.5], 6), layouts)
-            .part(design("c", &[300], &[0.5], 6), bound)
+            .part(
+                design("c", &[300], &[0.5], 6),
+                BUILDS.into_iter().flat_map(bound),
+            )
             .measured(Source::Native, |call| {
                 vec![
                     (WALL_NS, self.time(call) * call.cells()),
@@ -170,18 +174,20 @@ impl World {
                     .collect()
             });
         record.run.experiment.fill_implied(&record.run.solvers);
-        record.run.experiment.contrasts.push(Contrast {
-            baseline: "frequency".into(),
-            candidate: "spaced".into(),
-            part: "c".into(),
-            input: Some("random".into()),
-            steps: vec![Step::variant(
-                Cause::CacheMisses,
-                maxsq_record::Side::Candidate,
-                "spaced ring",
-            )],
-            control: true,
-        });
+        for build in BUILDS {
+            record.run.experiment.contrasts.push(Contrast {
+                baseline: built("frequency", build).name,
+                candidate: format!("spaced in {build}"),
+                part: "c".into(),
+                input: Some("random".into()),
+                steps: vec![Step::variant(
+                    Cause::CacheMisses,
+                    maxsq_record::Side::Candidate,
+                    &format!("spaced ring in {build}"),
+                )],
+                control: true,
+            });
+        }
         record
     }
 
