@@ -141,8 +141,8 @@ fn scope(data: &Dataset) -> String {
     };
     match data.repeats() {
         1 => format!(
-            "Brackets are 95% intervals within this run.{change} Add --repeat 3 to see how runs \
-             differ."
+            "Brackets are 95% intervals within this run.{change} Runs can differ by more: add \
+             --repeat 4 --pause 300 to see."
         ),
         runs => format!("Brackets are 95% intervals between {runs} runs.{change}"),
     }

@@ -26,7 +26,9 @@ pub(crate) use break_even::{BreakEven, Prediction};
 pub use checks::checks;
 use control::Control;
 pub(crate) use control::controls;
-pub(crate) use gap::{ADDED_TO_SPEEDUP, GAP_SHARE, cache_shares_by_density, where_meaningful};
+pub(crate) use gap::{
+    ADDED_TO_SPEEDUP, GAP_SHARE, cache_shares_by_density, caveat_of_cache_step, where_meaningful,
+};
 pub(crate) use remedies::Remedy;
 
 type Claim = verdict::Claim<fn(&Build) -> Tried>;

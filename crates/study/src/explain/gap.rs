@@ -81,9 +81,8 @@ fn cache_misses_are_the_cause(build: &Build) -> Tried {
     if let Some(meaningful) = where_meaningful(&by_density) {
         sentences.push(format!("Their share is {meaningful}."));
     }
-    if cache_step_spares_the_table(split) {
-        sentences.push("In this run that step also spares building the table.".into());
-    }
+    sentences.extend(where_without_gap(split));
+    sentences.extend(caveat_of_cache_step(split));
     if too_wide > 0 && doubt.is_none() {
         sentences.push(ring_keeps_misses);
     }
@@ -152,16 +151,43 @@ pub(crate) fn where_meaningful(shares: &[CacheShare]) -> Option<String> {
     Some(list(places))
 }
 
+/// Names the densities that have no share, in a split that has one as a whole.
+fn where_without_gap(split: &Split) -> Option<String> {
+    let has_gap = |split: &Split| {
+        split
+            .gap_per_seed()
+            .mean()
+            .is_some_and(|gap| gap.above(0.0))
+    };
+    let mut densities = Vec::new();
+    for group in split.group.by_density() {
+        let share_of_ones = group.cases[0].density;
+        if !has_gap(&split.over(|case| case.density == share_of_ones)?) {
+            densities.push(density(share_of_ones));
+        }
+    }
+    if densities.is_empty() || !has_gap(split) {
+        return None;
+    }
+    Some(format!(
+        "At density {}, full DP is not clearly the slower, so there is no share.",
+        list(densities)
+    ))
+}
+
 fn spares_the_table(taken: &Intervention) -> bool {
     let checks = taken.checks.iter();
     let mut changed = checks.flat_map(|check| check.before.solver.differences(check.after.solver));
     changed.any(|factor| factor == Factor::Table)
 }
 
-/// Whether the experiment went from a new table to the ring in one step.
-fn cache_step_spares_the_table(split: &Split) -> bool {
+/// Says so if the experiment went from a new table to the ring in one step.
+pub(crate) fn caveat_of_cache_step(split: &Split) -> Option<String> {
     let mut steps = split.interventions.iter();
-    steps.any(|taken| taken.step.cause == Cause::CacheMisses && spares_the_table(taken))
+    if !steps.any(|taken| taken.step.cause == Cause::CacheMisses && spares_the_table(taken)) {
+        return None;
+    }
+    Some("In this run the step that takes them away also spares building the table.".into())
 }
 
 /// Clearing a table misses the cache too, so this is the most that misses can be given.

@@ -193,6 +193,25 @@ fn cache_misses_are_ruled_out_only_by_a_method_that_finds_them_in_the_control() 
 }
 
 #[test]
+fn a_density_without_a_gap_is_named_and_has_no_share() {
+    let mut record = FAULT_BOUND.record();
+    for sample in &mut record.samples {
+        let is_frequency = sample.solver.starts_with("frequency");
+        if is_frequency && sample.density == 0.8 && sample.source == Source::Native {
+            sample.metrics[0].1 *= 3.0;
+        }
+    }
+    let verdict = &judged(&record, "H4").by_build.unwrap()[0];
+    assert!(
+        verdict
+            .sentence
+            .contains("At density 0.8, full DP is not clearly the slower")
+    );
+    let has_figure = |name| verdict.figures.iter().any(|figure| figure.name == name);
+    assert!(has_figure("share at density 0.3") && !has_figure("share at density 0.8"));
+}
+
+#[test]
 fn a_control_speaks_for_its_own_build_alone() {
     let mut record = FAULT_BOUND.record();
     let contrasts = &mut record.run.experiment.contrasts;

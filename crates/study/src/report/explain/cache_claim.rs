@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use maxsq_analysis::contrast::Split;
-use maxsq_analysis::text::{count, list, number};
+use maxsq_analysis::text::{bytes, list, number};
 use maxsq_analysis::{Outcome, grouped};
 
 use crate::Verdict;
@@ -35,6 +35,9 @@ pub(super) fn in_short(builds: &[&Verdict], splits: &[&Split]) -> String {
         if let Some(meaningful) = explain::where_meaningful(&shares) {
             let build = split.build_name();
             text += &format!(" They do matter with {build}: their share is {meaningful}.");
+            if let Some(caveat) = explain::caveat_of_cache_step(split) {
+                text += &format!(" {caveat}");
+            }
         }
     }
     text
@@ -91,17 +94,17 @@ pub(super) fn by_the_papers_figures() -> Option<String> {
     let large = points.iter().max_by_key(|point| point.side)?;
     let alike = points.iter().filter(|point| point.density == large.density);
     let small = alike.min_by_key(|point| point.side)?;
-    let kilobytes = |point: &StatedPoint| count(point.side.pow(2) * ENTRY_BYTES / 1000);
+    let table_size = |point: &StatedPoint| bytes(point.side.pow(2) * ENTRY_BYTES);
     let percent = 100.0 * (large.speedup - small.speedup) / (large.speedup - 1.0);
     Some(format!(
         "The paper's own figures speak against the cache. At density {} it reports {}× with a \
-         table of {} kB, which fits a second-level cache, and {}× with one of {} kB, which fits \
+         table of {}, which fits a second-level cache, and {}× with one of {}, which fits \
          none. So on its machine the table's size accounts for {}% of the lead.",
         large.density,
         number(small.speedup),
-        kilobytes(small),
+        table_size(small),
         number(large.speedup),
-        kilobytes(large),
+        table_size(large),
         percent.round()
     ))
 }
