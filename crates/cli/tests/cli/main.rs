@@ -7,6 +7,7 @@ mod external;
 mod fixtures;
 mod pmu;
 mod profile;
+mod quoted;
 mod repeats;
 mod resume;
 mod shards;
