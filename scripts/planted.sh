@@ -29,7 +29,8 @@ for file in "${files[@]}"; do
     cured=null
     if [ "$line" -gt 0 ] && [ "$name" != plain.c ]; then
         sed "${line}d" "$file" >"$scratch/cured.c"
-        cured=$(ask "$scratch/cured.c" --counters none | jq .ratio.value)
+        # A wrong line may be one without which the file does not compile.
+        cured=$(ask "$scratch/cured.c" --counters none | jq .ratio.value) || cured=null
     fi
 
     jq --slurp --arg name "$name" --argjson cured "$cured" '

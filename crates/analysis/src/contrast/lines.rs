@@ -80,7 +80,23 @@ impl<'a> Split<'a> {
         if Side::BOTH.into_iter().any(|side| self.has_threads(side)) {
             return None;
         }
-        self.lines(self.slower()?).into_iter().next()
+        let side = self.slower()?;
+        let lines = self.lines(side);
+        let branch = self.mispredicted_branch(side);
+        let at_branch = lines.iter().find(|line| Some(line.source) == branch);
+        at_branch.or(lines.first()).cloned()
+    }
+
+    /// The line with the most further branch misses, if those are the largest cause. The clock
+    /// cannot tell it, since the instructions after a branch are the ones that wait.
+    fn mispredicted_branch(&self, side: Side) -> Option<&'a SourceLine> {
+        if self.largest()?.cause != Cause::BranchMisses {
+            return None;
+        }
+        let further = self.extra_events(side).into_iter();
+        let with_misses = further.filter(|&(_, misses)| misses > 0.0);
+        let (line, _) = with_misses.max_by(|(_, a), (_, b)| a.total_cmp(b))?;
+        Some(line)
     }
 
     fn time_by_line(&self, side: Side, mode: fn(Ticks) -> f64) -> ByLine<'a> {

@@ -307,29 +307,54 @@ fn lines_are_ranked_by_their_part_of_the_gap() {
     assert!((culprit["share"].as_f64().unwrap() - 0.75).abs() < 0.03);
 }
 
-#[test]
-fn misses_cost_no_more_than_the_time_at_their_lines() {
-    let more = [("memset", user(60.0)), ("multiplication", user(540.0))];
-    let mut record = sampled(record(|_| (3.0, L1D_MISSES, 0.25)), &more);
-    for (solver, misses) in [("plain", 0), ("planted", 1500 * 1500 / 4)] {
-        let costs = Costs {
-            l1d_misses: misses,
-            scattered_misses: Some(0),
-            ..Costs::default()
-        };
+/// Callgrind finds `costs` at one line of the planted solver, and nothing in the other.
+fn counted_at(mut record: MadeUp, text: &str, costs: Costs) -> MadeUp {
+    let nothing = Costs {
+        scattered_misses: Some(0),
+        ..Costs::default()
+    };
+    for (solver, costs) in [("plain", nothing), ("planted", costs)] {
         let profile = |scene| Profile {
             scene,
             warm: true,
             total: costs,
             functions: Vec::new(),
             lines: vec![LineCosts {
-                source: line("memset"),
+                source: line(text),
                 costs,
             }],
         };
         let profiles = scenes(solver).into_iter().map(profile);
         record.run.profiles.extend(profiles);
     }
+    record
+}
+
+#[test]
+fn branch_misses_are_laid_on_the_branch_and_not_on_the_line_that_waits() {
+    let more = [("branch", user(200.0)), ("the next line", user(400.0))];
+    let on_random = |call: &Call| only_if(call.input == "random", (3.0, BRANCH_MISSES, 0.5));
+    let culprit = |record: MadeUp| splits(&record.dataset())[0].as_json()["line"]["text"].clone();
+    let uncounted = || sampled(record(on_random), &more);
+    assert_eq!(culprit(uncounted()), "the next line");
+
+    let costs = Costs {
+        branch_misses: 1500 * 1500 / 2,
+        ..Costs::default()
+    };
+    assert_eq!(culprit(counted_at(uncounted(), "branch", costs)), "branch");
+}
+
+#[test]
+fn misses_cost_no_more_than_the_time_at_their_lines() {
+    let more = [("memset", user(60.0)), ("multiplication", user(540.0))];
+    let costs = Costs {
+        l1d_misses: 1500 * 1500 / 4,
+        scattered_misses: Some(0),
+        ..Costs::default()
+    };
+    let record = sampled(record(|_| (3.0, L1D_MISSES, 0.25)), &more);
+    let record = counted_at(record, "memset", costs);
     // At their price they would cost 1 ns.
     assert_largest(&record, Cause::SlowInstructions, Kind::Remainder, 2.7);
 }
