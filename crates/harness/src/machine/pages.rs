@@ -49,7 +49,11 @@ pub fn even_out(system: &System) -> Option<SolverPages> {
         let _ = pages::refuse(Refusal::Unasked);
     }
     let is_exposed = || may_come_unasked && pages::refusal() == Refusal::None;
-    if is_exposed() || pages::allocator_gives_base_pages() == Some(false) {
+    let tunables = std::env::var("GLIBC_TUNABLES").unwrap_or_default();
+    if is_exposed()
+        || asks_for_huge_pages(&tunables)
+        || pages::allocator_gives_base_pages() == Some(false)
+    {
         // Whether it worked shows below.
         let _ = pages::refuse(Refusal::All);
     }
@@ -63,10 +67,31 @@ pub fn even_out(system: &System) -> Option<SolverPages> {
     )
 }
 
+/// Whether glibc's `tunables` make `malloc` ask for transparent huge pages. A trial cannot tell:
+/// some versions read the system's mode into an unterminated buffer, and so obey in one process
+/// and not in the next.
+fn asks_for_huge_pages(tunables: &str) -> bool {
+    let mut settings = tunables.split(':');
+    let last = settings.rfind(|setting| setting.starts_with("glibc.malloc.hugetlb="));
+    last == Some("glibc.malloc.hugetlb=1")
+}
+
 #[cfg(test)]
 mod tests {
     use super::super::system::with_files;
     use super::*;
+
+    #[test]
+    fn the_last_setting_of_the_allocator_counts() {
+        assert!(asks_for_huge_pages("glibc.malloc.hugetlb=1"));
+        assert!(asks_for_huge_pages(
+            "glibc.malloc.hugetlb=0:glibc.malloc.hugetlb=1:glibc.malloc.check=3"
+        ));
+        assert!(!asks_for_huge_pages(
+            "glibc.malloc.hugetlb=1:glibc.malloc.hugetlb=0"
+        ));
+        assert!(!asks_for_huge_pages(""));
+    }
 
     #[test]
     fn sizes_with_a_mode_of_their_own_are_named() {
