@@ -16,7 +16,7 @@ use maxsq_record::{
 };
 
 use crate::per_seed::{self, Unit};
-use crate::{Drift, PerSeed, stats, text};
+use crate::{Allowance, Drift, PerSeed, stats, text};
 pub use summary::Summary;
 
 /// Where the machine changed speed, a run's seeds form this many clusters.
@@ -155,6 +155,7 @@ pub struct Dataset {
     tables: [SourceRows; Source::ALL.len()],
     flags: BTreeMap<Arc<str>, u64>,
     drift: Drift,
+    allowance: Allowance,
 }
 
 impl Dataset {
@@ -188,6 +189,11 @@ impl Dataset {
     /// How the machine's speed changed during the run.
     pub fn drift(&self) -> &Drift {
         &self.drift
+    }
+
+    /// What its intervals allow for the load on a virtual machine's host.
+    pub fn allowance(&self) -> Allowance {
+        self.allowance
     }
 
     /// The repeats that have samples.
@@ -265,7 +271,11 @@ impl Dataset {
         if !self.is_trusted(metric, source) {
             return PerSeed::default();
         }
-        self.recorded(case, solver, source, metric)
+        let figures = self.recorded(case, solver, source, metric);
+        if metric == metric::WALL_NS {
+            return figures.allowing(self.allowance);
+        }
+        figures
     }
 
     /// The offset of `solver`'s code within the cache line, for each seed.

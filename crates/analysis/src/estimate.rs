@@ -75,6 +75,19 @@ impl Estimate {
         Self::around(self.value, margin, self.seeds)
     }
 
+    /// The same with a further, independent error, whose own interval is ± `margin`.
+    pub fn with_error(self, margin: f64) -> Self {
+        if margin == 0.0 {
+            return self;
+        }
+        let reach = |end: f64| libm::hypot(end - self.value, margin);
+        Self {
+            low: self.low.map(|low| self.value - reach(low)),
+            high: self.high.map(|high| self.value + reach(high)),
+            ..self
+        }
+    }
+
     /// Whether both have intervals, and these do not overlap.
     pub fn is_apart_from(self, other: Self) -> bool {
         other.high.is_some_and(|end| self.above(end))

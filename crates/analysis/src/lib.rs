@@ -3,6 +3,7 @@
 //! This crate is internal to maxsq, and its interface may change in any release.
 #![doc(hidden)]
 
+mod allowance;
 pub mod compare;
 pub mod contrast;
 pub mod counts;
@@ -26,6 +27,7 @@ pub mod stats;
 pub mod text;
 mod verdict;
 
+pub use allowance::Allowance;
 pub use dataset::{AREA, Case, Dataset, Error, SIDE, Summary};
 pub use drift::Drift;
 pub use estimate::{Estimate, bootstrap};

@@ -6,7 +6,7 @@ use itertools::{Itertools, chain};
 use smallvec::SmallVec;
 
 use crate::stats::{exp, ln, mean};
-use crate::{Estimate, bootstrap};
+use crate::{Allowance, Estimate, bootstrap};
 
 /// A seed in the low half. The high half is its cluster: the repeat or the stretch of the run whose
 /// seeds met the machine in one state, or 0 if seeds are independent.
@@ -26,6 +26,8 @@ pub struct PerSeed {
     // A record with very many configurations has few seeds for each, and then nothing is allocated.
     seeds: SmallVec<[Unit; 4]>,
     values: SmallVec<[f64; 4]>,
+    /// That of the times from which the values come.
+    allowance: Allowance,
 }
 
 impl FromIterator<(Unit, f64)> for PerSeed {
@@ -42,11 +44,20 @@ impl FromIterator<(Unit, f64)> for PerSeed {
             return figures;
         }
         let (seeds, values) = figures.iter().sorted_by_key(|&(seed, _)| seed).unzip();
-        Self { seeds, values }
+        Self {
+            seeds,
+            values,
+            ..figures
+        }
     }
 }
 
 impl PerSeed {
+    /// Marks the values as times, or as figures that come from times.
+    pub(crate) fn allowing(self, allowance: Allowance) -> Self {
+        Self { allowance, ..self }
+    }
+
     pub fn len(&self) -> usize {
         self.seeds.len()
     }
@@ -70,20 +81,20 @@ impl PerSeed {
 
     pub fn map(&self, function: impl Fn(f64) -> f64) -> Self {
         let mapped = self.iter().map(|(seed, value)| (seed, function(value)));
-        mapped.collect()
+        Self::from_iter(mapped).allowing(self.allowance)
     }
 
     /// A function of two figures, for each seed that has both.
     pub fn zip(&self, other: &Self, function: impl Fn(f64, f64) -> f64) -> Self {
+        let allowance = self.allowance.max(other.allowance);
         // The usual case needs no search.
         if self.seeds == other.seeds {
             let pairs = self.iter().zip(other.values());
-            return pairs
-                .map(|((seed, value), &other)| (seed, function(value, other)))
-                .collect();
+            let zipped = pairs.map(|((seed, value), &other)| (seed, function(value, other)));
+            return Self::from_iter(zipped).allowing(allowance);
         }
         let paired = |(seed, value)| Some((seed, function(value, other.get(seed)?)));
-        self.iter().filter_map(paired).collect()
+        Self::from_iter(self.iter().filter_map(paired)).allowing(allowance)
     }
 
     /// A function of many figures, for each seed that has them all.
@@ -92,10 +103,10 @@ impl PerSeed {
             let values = series.iter().filter_map(|figures| figures.get(seed));
             (seed, function(&values.collect_vec()))
         };
-        Self::shared_seeds(series)
-            .into_iter()
-            .map(of_seed)
-            .collect()
+        let allowances = series.iter().map(|figures| figures.allowance);
+        let allowance = allowances.fold(Allowance::default(), Allowance::max);
+        let seeds = Self::shared_seeds(series).into_iter();
+        Self::from_iter(seeds.map(of_seed)).allowing(allowance)
     }
 
     /// The mean across configurations, for each seed that has them all.
@@ -165,6 +176,11 @@ impl PerSeed {
         Some(logs.mean()?.map(exp))
     }
 
+    /// The geometric mean of ratios. For ratios of times, its interval has the run's [`Allowance`].
+    pub fn mean_ratio(&self) -> Option<Estimate> {
+        Some(self.allowance.widen(self.geometric_mean()?))
+    }
+
     /// The mean of the paired differences `self` − `other`.
     pub fn difference(&self, other: &Self) -> Option<Estimate> {
         (self - other).mean()
@@ -174,7 +190,7 @@ impl PerSeed {
     /// ratio of the means, and `None` if `other` is 0 throughout.
     pub fn ratio(&self, other: &Self) -> Option<Estimate> {
         if chain(&self.values, &other.values).all(|&value| value > 0.0) {
-            return (self / other).geometric_mean();
+            return (self / other).mean_ratio();
         }
         bootstrap(&[self.clone(), other.clone()], |means| means[0] / means[1])
     }

@@ -131,6 +131,9 @@ pub fn steadiness(data: &Dataset) -> Section {
     section
 }
 
+/// The options for runs that meet a machine in different states.
+const REPEATING: &str = "--repeat 4 --pause 300";
+
 /// What the intervals cover, and whether the machine changed speed.
 fn scope(data: &Dataset) -> String {
     let drift = data.drift();
@@ -139,12 +142,19 @@ fn scope(data: &Dataset) -> String {
     } else {
         String::new()
     };
-    match data.repeats() {
-        1 => format!(
-            "Brackets are 95% intervals within this run.{change} Runs can differ by more: add \
-             --repeat 4 --pause 300 to see."
+    let allowed = data.allowance().percent();
+    let host = allowed.map_or(String::new(), |percent| {
+        format!(" They allow up to ±{percent:.0}% for the load on this virtual machine's host.")
+    });
+    match (data.repeats(), allowed) {
+        (1, Some(_)) => format!(
+            "Brackets are 95% intervals.{host}{change} To measure how runs differ, add {REPEATING}."
         ),
-        runs => format!("Brackets are 95% intervals between {runs} runs.{change}"),
+        (1, None) => format!(
+            "Brackets are 95% intervals within this run.{change} To measure how runs differ, add \
+             {REPEATING}."
+        ),
+        (runs, _) => format!("Brackets are 95% intervals between {runs} runs.{host}{change}"),
     }
 }
 

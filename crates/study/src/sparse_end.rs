@@ -69,12 +69,12 @@ impl Statistic {
         let [sparse, dense] = smallest_points();
         let at = |point| Some(speedups(case_at(data, point)?));
         match self {
-            Self::Sparse => at(sparse)?.geometric_mean(),
-            Self::Dense => at(dense)?.geometric_mean(),
-            Self::Rise => (&at(dense)? / &at(sparse)?).geometric_mean(),
+            Self::Sparse => at(sparse)?.mean_ratio(),
+            Self::Dense => at(dense)?.mean_ratio(),
+            Self::Rise => (&at(dense)? / &at(sparse)?).mean_ratio(),
             Self::SparseFloor => {
                 let cases = random_squares(data).filter(|case| case.density == sparse.density);
-                Estimate::least(cases.filter_map(|case| speedups(case).geometric_mean()))
+                Estimate::least(cases.filter_map(|case| speedups(case).mean_ratio()))
             }
         }
     }

@@ -89,7 +89,7 @@ impl<'a> Combination<'a> {
 
         let mut by_density = Vec::new();
         for at_density in group.by_density() {
-            if let Some(speedup) = speedups(&at_density).geometric_mean() {
+            if let Some(speedup) = speedups(&at_density).mean_ratio() {
                 by_density.push((at_density.cases[0].density, speedup));
             }
         }
@@ -184,7 +184,7 @@ impl<'a> Styles<'a> {
                 changes.push(&to.per_seed / &from.per_seed);
             }
         }
-        PerSeed::typical(changes).geometric_mean()
+        PerSeed::typical(changes).mean_ratio()
     }
 
     /// The paper's means, its extremes and the single values that it gives.

@@ -28,7 +28,7 @@ impl Measure<'_> {
 
     fn estimate(self, values: &PerSeed) -> Option<Estimate> {
         match self {
-            Self::Speedup => values.geometric_mean(),
+            Self::Speedup => values.mean_ratio(),
             _ => values.level(),
         }
     }
@@ -37,7 +37,8 @@ impl Measure<'_> {
     fn across(self, configurations: impl Iterator<Item = PerSeed>) -> Option<Estimate> {
         match self {
             Self::Count(_) => PerSeed::average(configurations).level(),
-            _ => PerSeed::typical(configurations).geometric_mean(),
+            Self::Time => PerSeed::typical(configurations).geometric_mean(),
+            Self::Speedup => PerSeed::typical(configurations).mean_ratio(),
         }
     }
 }

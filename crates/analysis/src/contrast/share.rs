@@ -5,7 +5,7 @@ use std::ops::Add;
 use maxsq_record::Cause;
 use serde::Serialize;
 
-use crate::{Estimate, PerSeed};
+use crate::{Allowance, Estimate, PerSeed};
 
 /// How a share of the gap was found.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -71,11 +71,13 @@ pub struct Share {
     pub kind: Kind,
     /// How it was found, or which part of its cause it is.
     pub name: String,
-    /// Its interval covers the clock's noise, and the error of any price.
+    /// Its interval covers the clock's noise, the error of any price, and `for_host`.
     pub ns_per_cell: Estimate,
     /// The finer shares that add up to it, if there are several.
     pub parts: Vec<Share>,
     pub per_seed: PerSeed,
+    /// How far another load on a virtual machine's host may move it.
+    pub for_host: f64,
     pub(super) doubt: Doubt,
 }
 
@@ -89,6 +91,7 @@ impl Share {
             ns_per_cell: per_seed.mean()?,
             parts: Vec::new(),
             per_seed,
+            for_host: 0.0,
             doubt: Doubt::default(),
         })
     }
@@ -99,6 +102,24 @@ impl Share {
             doubt: self.doubt + doubt,
             ..self
         }
+    }
+
+    /// The same with the `allowance` for a solver that takes `time`.
+    pub(super) fn allowing(self, allowance: Allowance, time: f64) -> Self {
+        let for_host = allowance.margin(self.ns_per_cell.value, time);
+        let parts = self.parts.into_iter();
+        Self {
+            ns_per_cell: self.ns_per_cell.with_error(for_host),
+            parts: parts.map(|part| part.allowing(allowance, time)).collect(),
+            for_host,
+            ..self
+        }
+    }
+
+    /// Adds the errors that its seeds do not show to `figure`, which is this share times `factor`.
+    pub(super) fn with_unseen_errors(&self, figure: Estimate, factor: f64) -> Estimate {
+        let doubted = self.doubt.scaled(factor).widen(figure);
+        doubted.with_error(self.for_host * factor.abs())
     }
 
     /// Whether any of it rests on a price or on samples.

@@ -61,13 +61,18 @@ impl<'a> Split<'a> {
         shares.extend(rest::shares(&walk));
 
         let times = start.times();
+        let levels = times.as_ref().map(PerSeed::level).both()?;
+        let longer = levels.baseline.value.max(levels.candidate.value);
+        let causes = by_cause(&shares).into_iter();
         Some(Self {
             contrast,
             solvers,
-            times: times.as_ref().map(PerSeed::level).both()?,
+            times: levels,
             ratio: times.candidate.ratio(&times.baseline)?,
             gap: start.gap().mean()?,
-            causes: by_cause(&shares),
+            causes: causes
+                .map(|share| share.allowing(data.allowance(), longer))
+                .collect(),
             interventions: walk.interventions,
             group: start.group,
         })
@@ -100,14 +105,13 @@ impl<'a> Split<'a> {
     /// `share` as a percentage of the gap, if the candidate is clearly the slower.
     pub fn percent_of_gap(&self, share: &Share) -> Option<Estimate> {
         let percent = percentage(&share.per_seed, &self.gap_per_seed())?;
-        Some(share.doubt.scaled(100.0 / self.gap.value).widen(percent))
+        Some(share.with_unseen_errors(percent, 100.0 / self.gap.value))
     }
 
     /// `share` over the baseline's time, which is what it adds to the ratio.
     pub fn added_to_ratio(&self, share: &Share) -> Option<Estimate> {
         let added = (&share.per_seed / &self.group.time(self.solvers.baseline)).mean()?;
-        let doubt = share.doubt.scaled(1.0 / self.times.baseline.value);
-        Some(doubt.widen(added))
+        Some(share.with_unseen_errors(added, 1.0 / self.times.baseline.value))
     }
 
     /// `share` as a percentage of what the slower solver pays more, whichever that is.
@@ -115,7 +119,7 @@ impl<'a> Split<'a> {
         let sign = self.slower()?.sign();
         let paid = share.per_seed.map(|ns| sign * ns);
         let percent = percentage(&paid, &self.gap_per_seed().map(|ns| sign * ns))?;
-        Some(share.doubt.scaled(100.0 / self.gap.value).widen(percent))
+        Some(share.with_unseen_errors(percent, 100.0 / self.gap.value))
     }
 
     /// The most memory that one call of each solver held, on any of its cases.

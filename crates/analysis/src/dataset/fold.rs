@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use maxsq_record::{Run, Sample, Size, Source, flag};
 
 use super::{AREA, Case, Column, Dataset, Error, Row, SIDE, SourceRows};
-use crate::Drift;
+use crate::{Allowance, Drift};
 
 /// While so many samples are filed, the next as many are read.
 const BATCH: usize = 2048;
@@ -146,6 +146,7 @@ impl Intake {
             tables: self.tables,
             flags: self.flags,
             drift: Drift::default(),
+            allowance: Allowance::default(),
         }
     }
 }
@@ -179,6 +180,9 @@ impl Dataset {
         let mut data = intake.into_dataset(run);
         data.refuse_doubled_samples()?;
         data.drift = Drift::of(&data);
+        if data.run.machine.hypervisor.is_some() {
+            data.allowance = Allowance::of_guest(&data.drift);
+        }
         Ok(data)
     }
 

@@ -35,7 +35,8 @@ impl<'a, T> Extremes<'a, T> {
         if self.low.member.is_repeated() && self.high.member.is_repeated() {
             "That is clearly more than either machine's runs differ."
         } else {
-            "A single run cannot show that this is more than runs differ; runs with --repeat 3 can."
+            "A single run cannot show that this is more than runs differ; runs with \
+             --repeat 4 --pause 300 can."
         }
     }
 }

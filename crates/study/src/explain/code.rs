@@ -74,7 +74,7 @@ fn share_of_rise(build: &Build, sparse: &Group, dense: &Group, statement: &str) 
         "{statement} The minimum accounts for {} of that rise.",
         show_share(percent)
     );
-    Ok(Trial::new(share::judge(&explained, &rise), statement)
+    Ok(Trial::new(share::judge(&explained, 0.0, &rise), statement)
         .showing("share of that rise", percent, "%")
         .showing("min per one-cell", per_one_cell.mean(), " ns"))
 }
@@ -124,7 +124,7 @@ impl Saving {
         Self {
             name: format!("share of {}'s time", solver.base),
             percent: percentage(&saved, &time),
-            finding: share::judge(&saved, &time),
+            finding: share::judge(&saved, 0.0, &time),
         }
     }
 }
@@ -171,7 +171,7 @@ fn lack_of_optimisation_is_the_cause(build: &Build) -> Tried {
     let lost = &before - &after;
 
     let percent = percentage(&lost, &lead);
-    let show_mean = |ratios: &PerSeed| match ratios.geometric_mean() {
+    let show_mean = |ratios: &PerSeed| match ratios.mean_ratio() {
         Some(mean) => number(mean.value),
         None => "–".into(),
     };
@@ -182,10 +182,10 @@ fn lack_of_optimisation_is_the_cause(build: &Build) -> Tried {
         show_mean(&after),
         show_share(percent)
     );
-    Ok(Trial::new(share::judge(&lost, &lead), statement)
+    Ok(Trial::new(share::judge(&lost, 0.0, &lead), statement)
         .showing("share of the lead that optimising takes", percent, "%")
-        .showing("speed-up", before.geometric_mean(), "×")
-        .showing("speed-up when optimised", after.geometric_mean(), "×"))
+        .showing("speed-up", before.mean_ratio(), "×")
+        .showing("speed-up when optimised", after.mean_ratio(), "×"))
 }
 
 /// The same two sources with optimisation, and the cases on which all four solvers were timed.

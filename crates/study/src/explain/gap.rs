@@ -107,7 +107,7 @@ fn cache_misses_are_the_cause(build: &Build) -> Tried {
 
 /// The one estimator of H4 and R1, for the paper's pair and for its control alike.
 fn judge_step(split: &Split, step: &Share) -> Finding {
-    share::judge(&step.per_seed, &split.gap_per_seed())
+    share::judge(&step.per_seed, step.for_host, &split.gap_per_seed())
 }
 
 /// The cache step's part of the gap at one density.

@@ -60,7 +60,7 @@ impl<'a> Contest<'a> {
         let mut configurations = Vec::new();
         for &case in cases {
             let per_seed = data.time_over(case, dp, frequency);
-            if let Some(paired) = per_seed.geometric_mean() {
+            if let Some(paired) = per_seed.mean_ratio() {
                 configurations.push(Speedups {
                     case,
                     per_seed,
@@ -152,12 +152,13 @@ impl<'a> Contest<'a> {
 
     /// The mean speed-up, as the paper gives it.
     pub fn mean(&self) -> Estimate {
-        self.mean_of(|speedup| speedup).map(|mean| mean.max(0.0))
+        let mean = self.mean_of(|speedup| speedup).map(|mean| mean.max(0.0));
+        self.data.allowance().widen(mean)
     }
 
     /// Noise alone lifts an arithmetic mean of ratios above 1, so this one decides the direction.
     pub(super) fn geometric_mean(&self) -> Estimate {
-        self.mean_of(ln).map(exp)
+        self.data.allowance().widen(self.mean_of(ln).map(exp))
     }
 
     /// The percentage of matrices on which frequency is the faster.

@@ -20,24 +20,22 @@ pub(crate) fn rule() -> String {
     )
 }
 
-/// Judges `effect` as a share of `whole`.
-pub(crate) fn judge(effect: &PerSeed, whole: &PerSeed) -> Finding {
-    let beyond_main = effect.difference(&whole.map(|whole| MAIN * whole));
-    let is_main = beyond_main.is_some_and(|excess| excess.value >= 0.0);
-    match exceeds(effect, MEANINGFUL, whole) {
+/// Judges `effect` as a share of `whole`. The effect may be off by `error`, beyond what its seeds
+/// show.
+pub(crate) fn judge(effect: &PerSeed, error: f64, whole: &PerSeed) -> Finding {
+    let excess_over = |share: f64| effect.difference(&whole.map(|whole| share * whole));
+    // The test is linear, so its interval stays sound where `whole` is near 0.
+    let Some(excess) = excess_over(MEANINGFUL).filter(|_| has_shares(whole)) else {
+        return Finding::Open;
+    };
+    let is_main = excess_over(MAIN).is_some_and(|excess| excess.value >= 0.0);
+    match Finding::above(excess.with_error(error), 0.0) {
         Finding::Holds if !is_main => Finding::Partly,
         finding => finding,
     }
 }
 
-/// Whether `effect` exceeds `share` of `whole`, which must be clearly positive. The test is
-/// linear, so its interval stays sound where `whole` is near 0.
-pub(crate) fn exceeds(effect: &PerSeed, share: f64, whole: &PerSeed) -> Finding {
-    if !whole.mean().is_some_and(|whole| whole.above(0.0)) {
-        return Finding::Open;
-    }
-    match effect.difference(&whole.map(|whole| share * whole)) {
-        Some(excess) => Finding::above(excess, 0.0),
-        None => Finding::Open,
-    }
+/// Only what is clearly positive can be shared out.
+pub(crate) fn has_shares(whole: &PerSeed) -> bool {
+    whole.mean().is_some_and(|whole| whole.above(0.0))
 }
