@@ -6,6 +6,7 @@
 
 mod agreement;
 mod break_even;
+mod by_density;
 mod checks;
 mod code;
 mod control;
@@ -23,12 +24,11 @@ use crate::verdict::{self, Tried};
 use crate::{Verdict, paper_builds};
 pub use agreement::{Agreement, agreements};
 pub(crate) use break_even::{BreakEven, Prediction};
+pub(crate) use by_density::CacheShares;
 pub use checks::checks;
 use control::Control;
 pub(crate) use control::controls;
-pub(crate) use gap::{
-    ADDED_TO_SPEEDUP, GAP_SHARE, cache_shares_by_density, caveat_of_cache_step, where_meaningful,
-};
+pub(crate) use gap::{ADDED_TO_SPEEDUP, GAP_SHARE, caveat_of_cache_step};
 pub(crate) use remedies::Remedy;
 
 type Claim = verdict::Claim<fn(&Build) -> Tried>;

@@ -2,12 +2,12 @@
 
 use maxsq_analysis::contrast::{Intervention, Kind, Share, Split};
 use maxsq_analysis::misses::Level;
-use maxsq_analysis::text::{count, density, list};
+use maxsq_analysis::text::{count, density};
 use maxsq_analysis::{Estimate, Evidence, percentage};
 use maxsq_record::{Cause, Factor};
 
 use super::control::doubt_of_clock;
-use super::{BreakEven, Build, Claim};
+use super::{BreakEven, Build, CacheShares, Claim};
 use crate::verdict::{Finding, Trial, Tried, share};
 
 /// The name of the figure for how much of the gap goes with a cause.
@@ -19,7 +19,7 @@ const RING_BYTES: u64 = 9;
 const USUAL_L1_BYTES: u64 = 32 << 10;
 
 /// An estimate is no evidence of a cause, so only a timed step will do.
-fn timed_step<'a>(split: &'a Split, cause: Cause) -> Option<&'a Share> {
+pub(super) fn timed_step<'a>(split: &'a Split, cause: Cause) -> Option<&'a Share> {
     split
         .share(cause)
         .filter(|share| share.kind == Kind::Intervention)
@@ -76,12 +76,12 @@ fn cache_misses_are_the_cause(build: &Build) -> Tried {
             doubt_of_method(control)
         };
     }
-    let by_density = cache_shares_by_density(split);
+    let by_density = CacheShares::of(split);
     let mut sentences = vec![state_saving(split, step)];
-    if let Some(meaningful) = where_meaningful(&by_density) {
+    if let Some(meaningful) = by_density.where_meaningful() {
         sentences.push(format!("Their share is {meaningful}."));
     }
-    sentences.extend(where_without_gap(split));
+    sentences.extend(by_density.where_without_gap());
     sentences.extend(caveat_of_cache_step(split));
     if too_wide > 0 && doubt.is_none() {
         sentences.push(ring_keeps_misses);
@@ -90,7 +90,7 @@ fn cache_misses_are_the_cause(build: &Build) -> Tried {
     let mut trial = Trial::new(finding, sentences.join(" "))
         .doubting(doubt)
         .showing(GAP_SHARE, split.percent_of_gap(step), "%");
-    for each in &by_density {
+    for each in &by_density.shares {
         let name = format!("share at density {}", density(each.density));
         trial = trial.showing(&name, each.percent, "%");
     }
@@ -106,73 +106,8 @@ fn cache_misses_are_the_cause(build: &Build) -> Tried {
 }
 
 /// The one estimator of H4 and R1, for the paper's pair and for its control alike.
-fn judge_step(split: &Split, step: &Share) -> Finding {
+pub(super) fn judge_step(split: &Split, step: &Share) -> Finding {
     share::judge(&step.per_seed, step.for_host, &split.gap_per_seed())
-}
-
-/// The cache step's part of the gap at one density.
-pub(crate) struct CacheShare {
-    density: f64,
-    percent: Estimate,
-    finding: Finding,
-}
-
-/// It is empty for a single density, and leaves out one at which there is no clear gap.
-pub(crate) fn cache_shares_by_density(split: &Split) -> Vec<CacheShare> {
-    let groups = split.group.by_density();
-    if groups.len() < 2 {
-        return Vec::new();
-    }
-    let at = |density: f64| {
-        let split = split.over(|case| case.density == density)?;
-        let step = timed_step(&split, Cause::CacheMisses)?;
-        Some(CacheShare {
-            density,
-            percent: split.percent_of_gap(step)?,
-            finding: judge_step(&split, step),
-        })
-    };
-    let densities = groups.iter().map(|group| group.cases[0].density);
-    densities.filter_map(at).collect()
-}
-
-/// The shares that are clearly meaningful, such as `41% [30, 52] at density 0.9`.
-pub(crate) fn where_meaningful(shares: &[CacheShare]) -> Option<String> {
-    let mut places = Vec::new();
-    for share in shares {
-        if share.finding >= Finding::Partly {
-            let percent = share.percent.show("%");
-            places.push(format!("{percent} at density {}", density(share.density)));
-        }
-    }
-    if places.is_empty() {
-        return None;
-    }
-    Some(list(places))
-}
-
-/// Names the densities that have no share, in a split that has one as a whole.
-fn where_without_gap(split: &Split) -> Option<String> {
-    let has_gap = |split: &Split| {
-        split
-            .gap_per_seed()
-            .mean()
-            .is_some_and(|gap| gap.above(0.0))
-    };
-    let mut densities = Vec::new();
-    for group in split.group.by_density() {
-        let share_of_ones = group.cases[0].density;
-        if !has_gap(&split.over(|case| case.density == share_of_ones)?) {
-            densities.push(density(share_of_ones));
-        }
-    }
-    if densities.is_empty() || !has_gap(split) {
-        return None;
-    }
-    Some(format!(
-        "At density {}, full DP is not clearly the slower, so there is no share.",
-        list(densities)
-    ))
 }
 
 fn spares_the_table(taken: &Intervention) -> bool {

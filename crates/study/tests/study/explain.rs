@@ -12,21 +12,12 @@ use maxsq_analysis::Evidence;
 use maxsq_analysis::Outcome::{self, *};
 use maxsq_analysis::contrast::splits;
 use maxsq_made_up::{MadeUp, design, solver};
-use maxsq_study::Verdict;
 use maxsq_study::explain::{agreements, checks};
-
-fn judged(record: &MadeUp, id: &str) -> Verdict {
-    record
-        .verdicts()
-        .into_iter()
-        .find(|verdict| verdict.id == id)
-        .unwrap()
-}
 
 #[track_caller]
 fn assert_outcomes(record: &MadeUp, expected: &[(&str, Outcome)]) {
     for &(id, outcome) in expected {
-        let verdict = judged(record, id);
+        let verdict = record.verdict(id);
         assert_eq!(verdict.verdict, outcome, "{id}: {}", verdict.sentence);
     }
 }
@@ -52,8 +43,8 @@ fn where_the_cache_is_the_cause_it_is_supported() {
             ("R3", Refuted),
         ],
     );
-    assert_eq!(judged(&record, "H1").evidence, [Evidence::Model]);
-    assert_eq!(judged(&record, "H4").evidence, [Evidence::Timing]);
+    assert_eq!(record.verdict("H1").evidence, [Evidence::Model]);
+    assert_eq!(record.verdict("H4").evidence, [Evidence::Timing]);
 }
 
 #[test]
@@ -105,7 +96,8 @@ fn a_rise_with_density_that_min_does_not_cause_refutes_h5() {
     }
     .record_of(design("a", &[500], &[0.5, 0.95], 6));
     assert!(
-        judged(&record, "H5")
+        record
+            .verdict("H5")
             .figures
             .last()
             .unwrap()
@@ -117,14 +109,12 @@ fn a_rise_with_density_that_min_does_not_cause_refutes_h5() {
 
 #[test]
 fn a_mixed_verdict_says_where_it_holds() {
-    let verdict = judged(
-        &World {
-            unoptimised: 20.0,
-            ..FAULT_BOUND
-        }
-        .record(),
-        "R1",
-    );
+    let verdict = World {
+        unoptimised: 20.0,
+        ..FAULT_BOUND
+    }
+    .record()
+    .verdict("R1");
     assert_eq!(verdict.verdict, Mixed);
     let by_build = verdict
         .by_build
@@ -201,7 +191,7 @@ fn a_density_without_a_gap_is_named_and_has_no_share() {
             sample.metrics[0].1 *= 3.0;
         }
     }
-    let verdict = &judged(&record, "H4").by_build.unwrap()[0];
+    let verdict = &record.verdict("H4").by_build.unwrap()[0];
     assert!(
         verdict
             .sentence
@@ -216,7 +206,7 @@ fn a_control_speaks_for_its_own_build_alone() {
     let mut record = FAULT_BOUND.record();
     let contrasts = &mut record.run.experiment.contrasts;
     contrasts.retain(|contrast| contrast.candidate != "spaced in c++ -O2");
-    let by_build = judged(&record, "H4").by_build.unwrap();
+    let by_build = record.verdict("H4").by_build.unwrap();
     let outcomes: Vec<Outcome> = by_build.iter().map(|each| each.verdict).collect();
     assert_eq!(outcomes, [Refuted, Inconclusive, Refuted]);
 }
@@ -263,7 +253,8 @@ fn a_ring_that_is_cleared_by_copying_says_nothing_of_the_table_reads() {
                     ),
                 ]
             });
-        judged(&record, "H1")
+        record
+            .verdict("H1")
             .figures
             .first()
             .map(|share| share.estimate.value.round())

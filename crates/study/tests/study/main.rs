@@ -14,6 +14,12 @@ use maxsq_study::Verdict;
 trait Judged {
     /// What a report would say of its claims.
     fn verdicts(&self) -> Vec<Verdict>;
+
+    /// The same for the claim with this `id`.
+    fn verdict(&self, id: &str) -> Verdict {
+        let mut all = self.verdicts().into_iter();
+        all.find(|verdict| verdict.id == id).unwrap()
+    }
 }
 
 impl Judged for MadeUp {

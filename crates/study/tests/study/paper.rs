@@ -66,17 +66,9 @@ fn as_stated(call: &Call) -> f64 {
     by_density * (1.0 + rows / 70_000.0) * call.noise(if rows < 1500.0 { 0.03 } else { 0.01 })
 }
 
-fn find(record: &MadeUp, id: &str) -> Verdict {
-    record
-        .verdicts()
-        .into_iter()
-        .find(|verdict| verdict.id == id)
-        .unwrap()
-}
-
 #[track_caller]
 fn assert_verdict(id: &str, expected: Outcome, record: &MadeUp) {
-    let verdict = find(record, id);
+    let verdict = record.verdict(id);
     assert_eq!(verdict.verdict, expected, "{verdict:#?}");
 }
 
@@ -112,11 +104,9 @@ fn p1_turns_on_a_single_configuration() {
             3.0
         }
     });
-    let sentence = find(
-        &with_speedup(|call| if is_odd_one(call) { 0.9 } else { 3.0 }),
-        "P1",
-    )
-    .sentence;
+    let sentence = with_speedup(|call| if is_odd_one(call) { 0.9 } else { 3.0 })
+        .verdict("P1")
+        .sentence;
     assert!(
         sentence.contains("faster in 24 of 25")
             && sentence.contains("1000×1000, density 0.9: 0.900×"),
@@ -205,7 +195,9 @@ fn p5_needs_both_slopes() {
         NotTested,
         &plan(&[250], &DENSITIES, 3).timed(as_stated),
     );
-    let slopes = find(&with_speedup(|call| with_slope(call, 2.2)), "P5").figures;
+    let slopes = with_speedup(|call| with_slope(call, 2.2))
+        .verdict("P5")
+        .figures;
     assert_eq!(
         slopes.iter().map(|slope| slope.show()).collect::<Vec<_>>(),
         [
@@ -283,16 +275,14 @@ fn p8_compares_small_with_large() {
         &plan(&[250, 1000], &DENSITIES, 3).timed(as_stated),
     );
     // scipy.stats.variation([2, 4] * 5, ddof=1)
-    let variation = find(
-        &with_speedup(|call| {
-            if call.seed.is_multiple_of(2) {
-                2.0
-            } else {
-                4.0
-            }
-        }),
-        "P8",
-    )
+    let variation = with_speedup(|call| {
+        if call.seed.is_multiple_of(2) {
+            2.0
+        } else {
+            4.0
+        }
+    })
+    .verdict("P8")
     .figures[0]
         .estimate;
     assert!((variation.value - 35.136_418).abs() < 1e-5);
@@ -327,7 +317,7 @@ fn extremes_are_those_of_single_matrices() {
         (5000, 0.9, 7) => 6.0,
         _ => 3.0,
     });
-    let figures = find(&record, "P2").figures;
+    let figures = record.verdict("P2").figures;
     let value = |name: &str| {
         figures
             .iter()
@@ -403,7 +393,8 @@ fn thin_or_void_records_settle_nothing() {
     expected[6] = Reproduced;
     assert_eq!(outcomes(&partial), expected);
     assert!(
-        find(&partial, "P1")
+        partial
+            .verdict("P1")
             .sentence
             .starts_with("Only 20 of 25 configurations")
     );

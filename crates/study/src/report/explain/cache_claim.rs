@@ -6,7 +6,7 @@ use maxsq_analysis::text::{bytes, list, number};
 use maxsq_analysis::{Outcome, grouped};
 
 use crate::Verdict;
-use crate::explain::{self, ADDED_TO_SPEEDUP, GAP_SHARE};
+use crate::explain::{self, ADDED_TO_SPEEDUP, CacheShares, GAP_SHARE};
 use crate::stated::{STATED, StatedPoint};
 use crate::verdict::Finding;
 
@@ -31,8 +31,7 @@ pub(super) fn in_short(builds: &[&Verdict], splits: &[&Split]) -> String {
         clauses.join(", and ")
     );
     for split in splits.iter().filter(|split| explain::is_papers_pair(split)) {
-        let shares = explain::cache_shares_by_density(split);
-        if let Some(meaningful) = explain::where_meaningful(&shares) {
+        if let Some(meaningful) = CacheShares::of(split).where_meaningful() {
             let build = split.build_name();
             text += &format!(" They do matter with {build}: their share is {meaningful}.");
             if let Some(caveat) = explain::caveat_of_cache_step(split) {

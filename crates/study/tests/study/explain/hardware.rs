@@ -7,8 +7,8 @@ use maxsq_record::metric::{L1D_MISSES, L2_MISSES, LLC_MISSES, in_user_mode};
 use maxsq_record::{EventStatus, Source};
 use maxsq_study::Verdict;
 
-use super::judged;
 use super::world::{CACHE_BOUND, FAULT_BOUND, World};
+use crate::Judged;
 
 const L1D_DEMAND: &str = "l1d_demand_misses";
 
@@ -23,7 +23,7 @@ fn counting(record: MadeUp, world: World, metrics: &[&str], share: f64) -> MadeU
 
 /// Only the Rust build is in every part, and traced by the model.
 fn in_rust(record: &MadeUp, id: &str) -> Verdict {
-    let mut by_build = judged(record, id).by_build.unwrap().into_iter();
+    let mut by_build = record.verdict(id).by_build.unwrap().into_iter();
     by_build.find(|each| each.build_name() == "Rust").unwrap()
 }
 
@@ -52,7 +52,7 @@ fn a_counter_that_is_unchecked_gives_way_to_the_model() {
 #[test]
 fn a_counter_that_is_blind_to_the_control_decides_nothing() {
     let record = FAULT_BOUND.record().counted(L1D_MISSES, |_| 0.1);
-    let by_build = judged(&record, "H3").by_build.unwrap();
+    let by_build = record.verdict("H3").by_build.unwrap();
     let outcomes: Vec<_> = by_build.iter().map(|each| each.verdict).collect();
     assert_eq!(outcomes, [Supported, Inconclusive, Inconclusive]);
     assert_eq!(by_build[0].evidence, [Model]);
@@ -108,7 +108,7 @@ fn a_run_that_counts_the_kernel_is_judged_as_one_that_may_not() {
     root.run.counters.kernel_counted = true;
     for id in ["H2", "H3"] {
         assert_eq!(in_rust(&root, id).evidence, [Hardware]);
-        assert_eq!(judged(&root, id), judged(&unprivileged, id));
+        assert_eq!(root.verdict(id), unprivileged.verdict(id));
     }
 }
 
