@@ -38,6 +38,8 @@ pub(super) struct Priced {
     pub dearest: f64,
     /// How much more it would be, if the time at its lines did not speak against that.
     pub disputed: f64,
+    /// The count times the price, whatever the clock says. It weighs one cause against another.
+    pub by_count: f64,
 }
 
 impl Priced {
@@ -48,6 +50,7 @@ impl Priced {
             cheapest: cost(error.least),
             dearest: cost(error.most),
             disputed: 0.0,
+            by_count: cost(1.0),
         }
     }
 }
@@ -98,6 +101,7 @@ fn cache_misses(
     let priced = Priced::new(&OVERLAPPING, borne_out);
     Priced {
         disputed: side.sign() * (cost.abs() - priced.value.abs()).max(0.0),
+        by_count: side.sign() * by_line.cost().min(most),
         ..priced
     }
 }
@@ -130,10 +134,12 @@ fn tlb_misses(
     let misses_ns = |costs: &Costs| Some(costs.tlb_misses.unwrap_or(0) as f64 * price);
     let by_line = profiles.priced(side, misses_ns)?;
     let saved = taken.map_or(0.0, |taken| side.sign() * mean(taken.saving().values()));
-    Some(Priced::new(&OVERLAPPING, |factor| {
-        let unsaved = (factor * extra.abs() * price - saved).max(0.0);
-        side.sign() * by_line.borne_out(factor).min(unsaved)
-    }))
+    let unsaved = |factor: f64| (factor * extra.abs() * price - saved).max(0.0);
+    let borne_out = |factor: f64| side.sign() * by_line.borne_out(factor).min(unsaved(factor));
+    Some(Priced {
+        by_count: side.sign() * unsaved(1.0),
+        ..Priced::new(&OVERLAPPING, borne_out)
+    })
 }
 
 /// The candidate's excess of an event in a cell; 0 if it is too small to matter, or `taken` has

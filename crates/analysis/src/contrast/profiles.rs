@@ -117,6 +117,10 @@ struct PricedLine {
 pub(super) struct PricedLines(Vec<PricedLine>);
 
 impl PricedLines {
+    pub fn cost(&self) -> f64 {
+        self.0.iter().map(|line| line.cost).sum()
+    }
+
     /// Their cost at `factor` times the price, where no line pays more than its extra time.
     pub fn borne_out(&self, factor: f64) -> f64 {
         let paid = |line: &PricedLine| (factor * line.cost).min(line.extra_time);

@@ -1,18 +1,18 @@
 //! Shares out the gap that no step could take away, from the surest evidence to the weakest.
 
-use maxsq_record::{Cause, Pair, Side, Ticks, metric};
+use maxsq_record::{Cause, Pair, Side, Ticks};
 
 use super::estimates::{self, Priced};
 use super::profiles::Profiles;
 use super::remainder;
-use super::share::{Doubt, Kind, Share};
+use super::share::{Doubt, Kind, Share, without_residue};
 use super::state::State;
 use super::steps::Walk;
 use crate::PerSeed;
-use crate::counts::PAGE_FAULTS;
+use crate::counts::{INSTRUCTIONS, PAGE_FAULTS};
 use crate::stats::mean;
 
-/// Few loops beat this, so extra instructions take at least the time that it implies.
+/// Few loops beat this, so instructions take at least the time that it implies.
 const INSTRUCTIONS_PER_CYCLE: f64 = 3.0;
 /// A solver with a smaller share of its samples in system calls only allocates and frees.
 const FEW_SAMPLES: f64 = 0.02;
@@ -41,16 +41,20 @@ pub(super) fn shares(walk: &Walk<'_>) -> Vec<Share> {
             rest.take(share);
         }
     }
-    for cause in [
-        Cause::PageFaults,
-        Cause::BranchMisses,
-        Cause::CacheMisses,
-        Cause::TlbMisses,
-    ] {
+    let priced = |cause| estimates::of(cause, walk, profiles);
+    for cause in [Cause::PageFaults, Cause::BranchMisses] {
         let is_sampled = rest.shares.iter().any(|share| share.cause == cause);
-        if !is_sampled && let Some(priced) = estimates::of(cause, walk, profiles) {
-            rest.take_priced(cause, &priced, &walk.end);
+        if !is_sampled && let Some(priced) = priced(cause) {
+            rest.take_priced(cause, &priced, None, &walk.end);
         }
+    }
+    // One load can miss both the cache and the TLB, so neither has the first claim on its time.
+    let tlb = priced(Cause::TlbMisses);
+    if let Some(cache) = priced(Cause::CacheMisses) {
+        rest.take_priced(Cause::CacheMisses, &cache, tlb.as_ref(), &walk.end);
+    }
+    if let Some(tlb) = tlb {
+        rest.take_priced(Cause::TlbMisses, &tlb, None, &walk.end);
     }
     remainder::name(rest, &walk.end, profiles)
 }
@@ -61,42 +65,104 @@ impl Rest {
     }
 
     pub fn take(&mut self, share: Share) {
-        self.per_seed = &self.per_seed - &share.per_seed;
+        self.per_seed = (&self.per_seed - &share.per_seed).map(without_residue);
         self.doubt = self.doubt + share.doubt.scaled(-1.0);
         self.shares.push(share);
     }
 
-    fn take_priced(&mut self, cause: Cause, priced: &Priced, end: &State<'_>) {
+    /// A `rival` is the cause that comes next, and may lay claim to the same time.
+    fn take_priced(
+        &mut self,
+        cause: Cause,
+        priced: &Priced,
+        rival: Option<&Priced>,
+        end: &State<'_>,
+    ) {
         let left = self.mean();
         let is_paid_by_slower = priced.value * left > 0.0;
-        // A price is what an event can cost at most, so it may not exceed what the clock leaves.
-        let most = if is_paid_by_slower {
-            let executing = least_time_executing(end).unwrap_or(0.0);
-            left.abs() * (1.0 - (executing / left).clamp(0.0, 1.0))
+        let room = if is_paid_by_slower {
+            self.room_for(priced, rival, end)
         } else if cause == Cause::CacheMisses {
-            left.abs()
+            Room::of(left.abs())
         } else {
-            f64::INFINITY
+            Room::of(f64::INFINITY)
         };
-        let within = |cost: f64| cost.clamp(-most, most);
-        let value = within(priced.value);
+        let within = |cost: f64, most: f64| cost.clamp(-most, most);
+        let value = within(priced.value, room.likely);
         let per_seed = if is_paid_by_slower {
             self.per_seed.map(|ns| ns * value / left)
         } else {
             self.per_seed.map(|_| value)
         };
-        let doubt = Doubt::between(value, [within(priced.cheapest), within(priced.dearest)]);
+        let cheapest = within(priced.cheapest, room.least);
+        let dearest = within(priced.dearest, room.most);
         self.disputed += priced.disputed;
         if let Some(share) = Share::new(cause, Kind::Estimate, "estimated from counts", per_seed) {
-            self.take(share.with_doubt(doubt));
+            self.take(share.with_doubt(Doubt::between(value, [cheapest, dearest])));
+        }
+    }
+
+    /// What the clock leaves for a cost of the slower solver, once its extra instructions and any
+    /// `rival` have had theirs.
+    fn room_for(&self, priced: &Priced, rival: Option<&Priced>, end: &State<'_>) -> Room {
+        let slower = Side::paying(self.mean());
+        let left = self.mean().abs();
+        let executing = Executing::of(slower, end).unwrap_or_default();
+        let free = (left - executing.least).max(0.0);
+        let mut room = Room {
+            least: (left - executing.usual).clamp(0.0, free),
+            likely: free,
+            // Earlier estimates may have taken too much.
+            most: free + self.doubt.scaled(slower.sign()).up,
+        };
+        if let Some(rival) = rival.filter(|rival| rival.value * priced.value > 0.0) {
+            let in_proportion = free * priced.by_count / (priced.by_count + rival.by_count);
+            room.likely = in_proportion.max(free - rival.value.abs());
+            room.least = (room.least - rival.dearest.abs()).max(0.0);
+        }
+        room
+    }
+}
+
+/// The nanoseconds per cell that an estimate may come to, at each end of its interval and between.
+struct Room {
+    least: f64,
+    likely: f64,
+    most: f64,
+}
+
+impl Room {
+    fn of(ns: f64) -> Self {
+        Self {
+            least: ns,
+            likely: ns,
+            most: ns,
         }
     }
 }
 
-/// The least time that the candidate's extra instructions take.
-fn least_time_executing(end: &State<'_>) -> Option<f64> {
-    let cycle_ns = 1.0 / end.group.data.measured()?.clock_ghz?;
-    Some(end.excess(metric::INSTRUCTIONS)? * cycle_ns / INSTRUCTIONS_PER_CYCLE)
+/// The nanoseconds per cell that one solver's extra instructions take.
+#[derive(Default)]
+struct Executing {
+    /// If they first fill the cycles in which the other solver waits.
+    least: f64,
+    /// At the other solver's pace.
+    usual: f64,
+}
+
+impl Executing {
+    fn of(side: Side, end: &State<'_>) -> Option<Self> {
+        let shortest_ns = 1.0 / (end.group.data.measured()?.clock_ghz? * INSTRUCTIONS_PER_CYCLE);
+        let counts = end.counted(INSTRUCTIONS)?.per_cell;
+        let other_count = counts[side.other()];
+        let other_ns = mean(end.times()[side.other()].values());
+        let extra = (counts[side] - other_count).max(0.0);
+        let waiting_ns = (other_ns - other_count * shortest_ns).max(0.0);
+        Some(Self {
+            least: (extra * shortest_ns - waiting_ns).max(0.0),
+            usual: extra * other_ns / other_count,
+        })
+    }
 }
 
 /// The candidate's extra time in the kernel for `cause`, where the samples show any.

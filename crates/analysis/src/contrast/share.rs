@@ -19,6 +19,11 @@ pub enum Kind {
     Remainder,
 }
 
+/// A figure that is meant to be 0 should not show the rounding of the sums that gave it.
+pub(super) fn without_residue(figure: f64) -> f64 {
+    if figure.abs() < 1e-9 { 0.0 } else { figure }
+}
+
 /// How far a figure may be off for reasons that repeating the run would not show.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Doubt {
@@ -42,11 +47,9 @@ impl Doubt {
     }
 
     pub fn widen(self, estimate: Estimate) -> Estimate {
-        // An end that is meant to be 0 should not show the rounding of this sum.
-        let end = |end: f64| if end.abs() < 1e-9 { 0.0 } else { end };
         Estimate {
-            low: estimate.low.map(|low| end(low - self.down)),
-            high: estimate.high.map(|high| end(high + self.up)),
+            low: estimate.low.map(|low| without_residue(low - self.down)),
+            high: estimate.high.map(|high| without_residue(high + self.up)),
             ..estimate
         }
     }
@@ -125,11 +128,6 @@ impl Share {
     /// Whether any of it rests on a price or on samples.
     pub fn is_in_part_estimated(&self) -> bool {
         self.kind != Kind::Remainder && self.doubt.down + self.doubt.up > 0.0
-    }
-
-    /// Whether its interval leaves out 0.
-    pub fn is_clear(&self) -> bool {
-        self.ns_per_cell.above(0.0) || self.ns_per_cell.below(0.0)
     }
 
     /// Joins the shares of one cause.

@@ -156,6 +156,21 @@ impl<'a> Split<'a> {
         let shares = self.causes.iter();
         shares.max_by(|a, b| paid(a).total_cmp(&paid(b)))
     }
+
+    /// Whether the interval of the [largest](Self::largest) cause lies beyond 0, and beyond the
+    /// value of every other cause.
+    pub fn is_largest_clear(&self) -> bool {
+        let (Some(slower), Some(largest)) = (self.slower(), self.largest()) else {
+            return false;
+        };
+        let paid = |share: &Share| share.ns_per_cell.map(|ns| slower.sign() * ns);
+        let others = self
+            .causes
+            .iter()
+            .filter(|share| share.cause != largest.cause);
+        let runner_up = others.map(|share| paid(share).value).fold(0.0, f64::max);
+        paid(largest).above(runner_up)
+    }
 }
 
 /// The solver that is clearly the slower, given the candidate's time over the baseline's.

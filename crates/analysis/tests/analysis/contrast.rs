@@ -20,6 +20,7 @@ pub fn prices() -> Measured {
         page_fault_ns: Some(2000.0),
         page_zeroing_ns: Some(500.0),
         branch_miss_ns: Some(10.0),
+        tlb_miss_ns: Some(12.0),
         clock_ghz: Some(2.0),
         ..Measured::default()
     }
@@ -311,6 +312,7 @@ fn lines_are_ranked_by_their_part_of_the_gap() {
 fn counted_at(mut record: MadeUp, text: &str, costs: Costs) -> MadeUp {
     let nothing = Costs {
         scattered_misses: Some(0),
+        tlb_misses: Some(0),
         ..Costs::default()
     };
     for (solver, costs) in [("plain", nothing), ("planted", costs)] {
@@ -357,6 +359,54 @@ fn misses_cost_no_more_than_the_time_at_their_lines() {
     let record = counted_at(record, "memset", costs);
     // At their price they would cost 1 ns.
     assert_largest(&record, Cause::SlowInstructions, Kind::Remainder, 2.7);
+}
+
+#[test]
+fn a_load_that_misses_the_cache_and_the_tlb_is_shared_by_their_prices() {
+    let each_cell = 1500 * 1500;
+    let costs = Costs {
+        l1d_misses: each_cell,
+        scattered_misses: Some(each_cell),
+        tlb_misses: Some(each_cell),
+        ..Costs::default()
+    };
+    let record = sampled(record(|_| (2.0, L1D_MISSES, 1.0)), &[("load", user(400.0))]);
+    let record = counted_at(record, "load", costs);
+    // The prices are 4 and 12 ns, and either could fill the gap alone.
+    assert_largest(&record, Cause::TlbMisses, Kind::Estimate, 1.5);
+    let data = record.dataset();
+    let split = splits(&data).remove(0);
+    let cache = split.share(Cause::CacheMisses).unwrap().ns_per_cell;
+    assert!(!cache.above(0.0) && !cache.below(1.9), "{cache:?}");
+    assert!(!split.is_largest_clear());
+}
+
+#[test]
+fn instructions_that_fit_into_idle_cycles_take_no_time_from_misses() {
+    // The plain solver's ten instructions leave time for two more at 2 GHz, and for none at 1 GHz.
+    for (clock_ghz, for_misses) in [(2.0, 3.0), (1.0, 3.0 - 2.0 / 3.0)] {
+        let mut record = record(|_| (3.0, BRANCH_MISSES, 0.5));
+        record.run.machine.measured.as_mut().unwrap().clock_ghz = Some(clock_ghz);
+        for sample in &mut record.samples {
+            let more = 2.0 * sample.size.cells() as f64;
+            for (metric, count) in &mut sample.metrics {
+                if &**metric == INSTRUCTIONS && &*sample.solver != "plain" {
+                    *count += more;
+                }
+            }
+        }
+        assert_largest(&record, Cause::BranchMisses, Kind::Estimate, for_misses);
+    }
+}
+
+#[test]
+fn the_largest_cause_is_clear_only_if_its_interval_is_above_the_next() {
+    let is_clear = |time: f64| {
+        let data = record(|_| (time, BRANCH_MISSES, 0.5)).dataset();
+        splits(&data)[0].is_largest_clear()
+    };
+    // The misses cost 2.5 to 7.5 ns, and the rest is unexplained.
+    assert_eq!([6.0, 9.0, 20.0].map(is_clear), [true, false, true]);
 }
 
 #[test]

@@ -95,8 +95,16 @@ fn largest_cause(split: &Split, share: &Share) -> String {
         return format!("No evidence explains {part} of the gap.");
     }
     let cause = share.cause.phrase();
-    let hedge = if share.is_clear() { "" } else { "probably " };
+    let hedge = hedge(split);
     format!("The largest cause is {hedge}{cause}, at {part} of the gap.")
+}
+
+fn hedge(split: &Split) -> &'static str {
+    if split.is_largest_clear() {
+        ""
+    } else {
+        "probably "
+    }
 }
 
 fn memory(split: &Split) -> Option<String> {
@@ -177,7 +185,7 @@ pub(super) fn by_build(splits: &[&Split]) -> Vec<String> {
 fn largest_causes(splits: &[&Split]) -> Option<String> {
     let largest = |split: &&Split| {
         let share = split.largest()?;
-        let hedge = if share.is_clear() { "" } else { "probably " };
+        let hedge = hedge(split);
         Some((
             format!("{hedge}{}", share.cause.phrase()),
             split.build_name(),
