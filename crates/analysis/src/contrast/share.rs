@@ -119,12 +119,6 @@ impl Share {
         }
     }
 
-    /// Adds the errors that its seeds do not show to `figure`, which is this share times `factor`.
-    pub(super) fn with_unseen_errors(&self, figure: Estimate, factor: f64) -> Estimate {
-        let doubted = self.doubt.scaled(factor).widen(figure);
-        doubted.with_error(self.for_host * factor.abs())
-    }
-
     /// Whether any of it rests on a price or on samples.
     pub fn is_in_part_estimated(&self) -> bool {
         self.kind != Kind::Remainder && self.doubt.down + self.doubt.up > 0.0

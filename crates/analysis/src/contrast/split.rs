@@ -62,7 +62,6 @@ impl<'a> Split<'a> {
 
         let times = start.times();
         let levels = times.as_ref().map(PerSeed::level).both()?;
-        let longer = levels.baseline.value.max(levels.candidate.value);
         let causes = by_cause(&shares).into_iter();
         Some(Self {
             contrast,
@@ -71,7 +70,7 @@ impl<'a> Split<'a> {
             ratio: times.candidate.ratio(&times.baseline)?,
             gap: start.gap().mean()?,
             causes: causes
-                .map(|share| share.allowing(data.allowance(), longer))
+                .map(|share| share.allowing(data.allowance(), longer(levels)))
                 .collect(),
             interventions: walk.interventions,
             group: start.group,
@@ -105,13 +104,15 @@ impl<'a> Split<'a> {
     /// `share` as a percentage of the gap, if the candidate is clearly the slower.
     pub fn percent_of_gap(&self, share: &Share) -> Option<Estimate> {
         let percent = percentage(&share.per_seed, &self.gap_per_seed())?;
-        Some(share.with_unseen_errors(percent, 100.0 / self.gap.value))
+        Some(self.with_unseen_errors(percent, share))
     }
 
     /// `share` over the baseline's time, which is what it adds to the ratio.
     pub fn added_to_ratio(&self, share: &Share) -> Option<Estimate> {
         let added = (&share.per_seed / &self.group.time(self.solvers.baseline)).mean()?;
-        Some(share.with_unseen_errors(added, 1.0 / self.times.baseline.value))
+        let baseline = self.times.baseline.value;
+        let doubted = share.doubt.scaled(1.0 / baseline).widen(added);
+        Some(doubted.with_error(share.for_host / baseline))
     }
 
     /// `share` as a percentage of what the slower solver pays more, whichever that is.
@@ -119,7 +120,19 @@ impl<'a> Split<'a> {
         let sign = self.slower()?.sign();
         let paid = share.per_seed.map(|ns| sign * ns);
         let percent = percentage(&paid, &self.gap_per_seed().map(|ns| sign * ns))?;
-        Some(share.with_unseen_errors(percent, 100.0 / self.gap.value))
+        Some(self.with_unseen_errors(percent, share))
+    }
+
+    /// Adds to the `percent` of `share` the errors that its seeds do not show.
+    fn with_unseen_errors(&self, percent: Estimate, share: &Share) -> Estimate {
+        let gap = self.gap.value;
+        let doubted = share.doubt.scaled(100.0 / gap).widen(percent);
+        // The host moves the share and the rest of the gap, each on its own.
+        let own = share.ns_per_cell.value;
+        let rest = gap - own;
+        let rest_for_host = self.group.data.allowance().margin(rest, longer(self.times));
+        let error = libm::hypot(share.for_host * rest, rest_for_host * own) / (gap * gap);
+        doubted.with_error(100.0 * error)
     }
 
     /// The most memory that one call of each solver held, on any of its cases.
@@ -171,6 +184,10 @@ impl<'a> Split<'a> {
         let runner_up = others.map(|share| paid(share).value).fold(0.0, f64::max);
         paid(largest).above(runner_up)
     }
+}
+
+fn longer(times: Pair<Estimate>) -> f64 {
+    times.baseline.value.max(times.candidate.value)
 }
 
 /// The solver that is clearly the slower, given the candidate's time over the baseline's.

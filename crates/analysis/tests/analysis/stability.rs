@@ -1,11 +1,12 @@
 //! Drift, placement, repeats, and how often intervals cover.
 
+use maxsq_analysis::contrast::splits;
 use maxsq_analysis::coverage::Coverage;
 use maxsq_analysis::placement::placements;
 use maxsq_analysis::{Dataset, Estimate};
 use maxsq_made_up::{Call, MadeUp, design, faults_and_misses, solver};
-use maxsq_record::Source;
 use maxsq_record::metric::*;
+use maxsq_record::{Cause, Source};
 
 fn two_solvers(values: impl Fn(&Call) -> Vec<(&'static str, f64)>) -> MadeUp {
     let part = design("main", &[100, 200, 300], &[0.2, 0.5], 8);
@@ -73,6 +74,68 @@ fn the_interval_of_repeats_is_between_runs() {
     );
     assert_eq!(repeated.repeats(), 3);
     assert!(speedup(&once().dataset()).margin().unwrap() < 0.05);
+}
+
+fn in_guest(mut record: MadeUp) -> Dataset {
+    record.run.machine.hypervisor = Some("KVM".into());
+    record.dataset()
+}
+
+#[test]
+fn a_guest_allows_for_its_host_by_the_size_of_the_gap_and_the_length_of_the_run() {
+    let record = |ratio: f64, seconds_a_seed: f64| {
+        two_solvers(|call| {
+            let is_slow = call.solver.name == "dp-full";
+            vec![
+                (WALL_NS, if is_slow { ratio } else { 1.0 }),
+                (PAGE_FAULTS, if is_slow { ratio } else { 1.0 }),
+                (UNIX_TIME, f64::from(call.seed) * seconds_a_seed),
+                (REFERENCE_ARITHMETIC_NS, 1e5),
+                (REFERENCE_FAULT_NS, 1e3),
+            ]
+        })
+    };
+    let assert_margin = |data: Dataset, expected: f64| {
+        let (low, high) = speedup(&data).interval().unwrap();
+        let margin = (high / low).ln() / 2.0;
+        assert!((margin - expected).abs() < 1e-9, "{low} to {high}");
+    };
+    assert_margin(record(2.0, 1.0).dataset(), 0.0);
+    assert_margin(in_guest(record(2.0, 1.0)), 0.06);
+    assert_margin(in_guest(record(0.5, 1.0)), 0.06);
+    assert_margin(in_guest(record(1.03, 1.0)), 1.03_f64.ln() / 3.0);
+    assert_margin(in_guest(record(1.0, 1.0)), 0.0);
+    // Two seeds in each of four spells.
+    assert_margin(in_guest(record(2.0, 150.0)), 0.03);
+
+    let data = in_guest(record(2.0, 1.0));
+    let faults =
+        |solver| data.per_seed(&data.cases("main")[0], solver, Source::Native, PAGE_FAULTS);
+    let of_counts = faults("dp-full").ratio(&faults("frequency")).unwrap();
+    assert!(of_counts.margin().unwrap() < 1e-9);
+}
+
+#[test]
+fn the_host_moves_a_share_unless_it_is_the_whole_gap() {
+    let margins = |faults: f64, misses: f64| {
+        let part = design("main", &[1000], &[0.5], 4);
+        let data = in_guest(faults_and_misses(part, faults, misses));
+        let split = splits(&data).remove(0);
+        let share = split.share(Cause::PageFaults).unwrap();
+        let percent = split.percent_of_gap(share).unwrap();
+        let of_time = share.ns_per_cell.margin().unwrap() / split.times.candidate.value;
+        (
+            of_time,
+            percent.margin().unwrap(),
+            split.times.candidate.value,
+        )
+    };
+    let (of_time, percent, _) = margins(1.0, 0.0);
+    assert!((of_time - 0.06).abs() < 1e-9 && percent < 1e-6);
+    // Either half of a gap of 2 moves by 6% of the time.
+    let (_, percent, time) = margins(1.0, 1.0);
+    let expected = 100.0 * 0.06 * time * 2_f64.sqrt() / 4.0;
+    assert!((percent - expected).abs() < 1e-6, "{percent}");
 }
 
 #[test]
