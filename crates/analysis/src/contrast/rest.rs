@@ -109,11 +109,12 @@ impl Rest {
         let left = self.mean().abs();
         let executing = Executing::of(slower, end).unwrap_or_default();
         let free = (left - executing.least).max(0.0);
+        // Earlier estimates may have taken too much or too little.
+        let doubt = self.doubt.scaled(slower.sign());
         let mut room = Room {
-            least: (left - executing.usual).clamp(0.0, free),
+            least: (left - executing.usual - doubt.down).clamp(0.0, free),
             likely: free,
-            // Earlier estimates may have taken too much.
-            most: free + self.doubt.scaled(slower.sign()).up,
+            most: free + doubt.up,
         };
         if let Some(rival) = rival.filter(|rival| rival.value * priced.value > 0.0) {
             let in_proportion = free * priced.by_count / (priced.by_count + rival.by_count);

@@ -86,9 +86,10 @@ fn a_guest_allows_for_its_host_by_the_size_of_the_gap_and_the_length_of_the_run(
     let record = |ratio: f64, seconds_a_seed: f64| {
         two_solvers(|call| {
             let is_slow = call.solver.name == "dp-full";
+            let figure = 1e6 * if is_slow { ratio } else { 1.0 };
             vec![
-                (WALL_NS, if is_slow { ratio } else { 1.0 }),
-                (PAGE_FAULTS, if is_slow { ratio } else { 1.0 }),
+                (WALL_NS, figure),
+                (PAGE_FAULTS, figure),
                 (UNIX_TIME, f64::from(call.seed) * seconds_a_seed),
                 (REFERENCE_ARITHMETIC_NS, 1e5),
                 (REFERENCE_FAULT_NS, 1e3),
