@@ -13,7 +13,8 @@ use maxsq_record::Pair;
 use crate::document::Section;
 use waterfall::{by_density, waterfall};
 
-const MOST_ANSWERS: usize = 3;
+/// The opening of a report speaks of this many contrasts.
+pub const MOST_ANSWERS: usize = 4;
 
 /// The two solvers, without their build where that is the same.
 pub(crate) fn names<'a>(split: &Split<'a>) -> Pair<&'a str> {

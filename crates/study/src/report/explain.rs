@@ -21,9 +21,6 @@ use super::verdicts::{self, Judged};
 use crate::Verdict;
 use crate::explain::{self, Remedy};
 
-/// The opening names the builds of this many contrasts.
-const MOST_BUILDS: usize = 3;
-
 pub(super) const QUESTION: &str = "Is the frequency algorithm faster than dynamic programming \
     (DP), and are cache misses the reason?";
 
@@ -95,7 +92,7 @@ fn on_remedies(splits: &[&Split]) -> Option<String> {
     let mut sentences = Vec::new();
     for remedy in Remedy::ALL {
         let mut leads = Vec::new();
-        for split in splits.iter().take(MOST_BUILDS) {
+        for split in splits.iter().take(why::MOST_ANSWERS) {
             if let Some(lead) = remedy.lead_over_frequency(split) {
                 leads.push(format!("{} with {}", lead.show("×"), split.build_name()));
             }
