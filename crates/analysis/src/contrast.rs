@@ -30,6 +30,7 @@ mod lines;
 mod profiles;
 mod remainder;
 mod rest;
+mod room;
 mod share;
 mod split;
 mod state;

@@ -5,15 +5,14 @@ use maxsq_record::{Cause, Pair, Side, Ticks};
 use super::estimates::{self, Priced};
 use super::profiles::Profiles;
 use super::remainder;
+use super::room::Room;
 use super::share::{Doubt, Kind, Share, without_residue};
 use super::state::State;
 use super::steps::Walk;
 use crate::PerSeed;
-use crate::counts::{INSTRUCTIONS, PAGE_FAULTS};
+use crate::counts::PAGE_FAULTS;
 use crate::stats::mean;
 
-/// Few loops beat this, so instructions take at least the time that it implies.
-const INSTRUCTIONS_PER_CYCLE: f64 = 3.0;
 /// A solver with a smaller share of its samples in system calls only allocates and frees.
 const FEW_SAMPLES: f64 = 0.02;
 
@@ -81,11 +80,9 @@ impl Rest {
         let left = self.mean();
         let is_paid_by_slower = priced.value * left > 0.0;
         let room = if is_paid_by_slower {
-            self.room_for(priced, rival, end)
-        } else if cause == Cause::CacheMisses {
-            Room::of(left.abs())
+            Room::for_slower(priced, rival, self, end)
         } else {
-            Room::of(f64::INFINITY)
+            Room::for_faster(cause, self)
         };
         let within = |cost: f64, most: f64| cost.clamp(-most, most);
         let value = within(priced.value, room.likely);
@@ -100,69 +97,6 @@ impl Rest {
         if let Some(share) = Share::new(cause, Kind::Estimate, "estimated from counts", per_seed) {
             self.take(share.with_doubt(Doubt::between(value, [cheapest, dearest])));
         }
-    }
-
-    /// What the clock leaves for a cost of the slower solver, once its extra instructions and any
-    /// `rival` have had theirs.
-    fn room_for(&self, priced: &Priced, rival: Option<&Priced>, end: &State<'_>) -> Room {
-        let slower = Side::paying(self.mean());
-        let left = self.mean().abs();
-        let executing = Executing::of(slower, end).unwrap_or_default();
-        let free = (left - executing.least).max(0.0);
-        // Earlier estimates may have taken too much or too little.
-        let doubt = self.doubt.scaled(slower.sign());
-        let mut room = Room {
-            least: (left - executing.usual - doubt.down).clamp(0.0, free),
-            likely: free,
-            most: free + doubt.up,
-        };
-        if let Some(rival) = rival.filter(|rival| rival.value * priced.value > 0.0) {
-            let in_proportion = free * priced.by_count / (priced.by_count + rival.by_count);
-            room.likely = in_proportion.max(free - rival.value.abs());
-            room.least = (room.least - rival.dearest.abs()).max(0.0);
-        }
-        room
-    }
-}
-
-/// The nanoseconds per cell that an estimate may come to, at each end of its interval and between.
-struct Room {
-    least: f64,
-    likely: f64,
-    most: f64,
-}
-
-impl Room {
-    fn of(ns: f64) -> Self {
-        Self {
-            least: ns,
-            likely: ns,
-            most: ns,
-        }
-    }
-}
-
-/// The nanoseconds per cell that one solver's extra instructions take.
-#[derive(Default)]
-struct Executing {
-    /// If they first fill the cycles in which the other solver waits.
-    least: f64,
-    /// At the other solver's pace.
-    usual: f64,
-}
-
-impl Executing {
-    fn of(side: Side, end: &State<'_>) -> Option<Self> {
-        let shortest_ns = 1.0 / (end.group.data.measured()?.clock_ghz? * INSTRUCTIONS_PER_CYCLE);
-        let counts = end.counted(INSTRUCTIONS)?.per_cell;
-        let other_count = counts[side.other()];
-        let other_ns = mean(end.times()[side.other()].values());
-        let extra = (counts[side] - other_count).max(0.0);
-        let waiting_ns = (other_ns - other_count * shortest_ns).max(0.0);
-        Some(Self {
-            least: (extra * shortest_ns - waiting_ns).max(0.0),
-            usual: extra * other_ns / other_count,
-        })
     }
 }
 
