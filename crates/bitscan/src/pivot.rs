@@ -1,7 +1,9 @@
 //! The search for large sides, on spans of columns.
 //!
 //! Every square that starts on one of the next `side` rows contains the last of them, the pivot.
-//! Its long runs are narrowed row by row upwards, then downwards, until none is left.
+//! Its long runs are narrowed row by row upwards, then downwards, until none is left. A square
+//! exists where a span from above and one from below share `side` columns. Where many spans die
+//! slowly, one AND of `side / 2` whole rows sifts them first.
 
 use maxsq_grid::Square;
 

@@ -4,6 +4,10 @@
 //! lies in one of the ranges 1, 2 to 3, 4 to 7 and so on. For each range the best area so far gives
 //! a least width, and one test of the whole row finds the runs of columns that are tall and wide
 //! enough. The few that it finds are split by the remaining bits of their heights.
+//!
+//! A range that finds none is next tested with columns that are some rows too short. If that finds
+//! none either, the range is left out for that many rows. Where a row has many runs, the range is
+//! halved for the whole row instead.
 
 mod best;
 mod floor;

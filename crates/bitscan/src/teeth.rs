@@ -1,4 +1,8 @@
 //! Which rows a comb tests, and how that follows the input.
+//!
+//! A longer step reads fewer rows but leaves more windows to test, so the search lengthens it until
+//! the windows cost more than the rows save. On input that keeps coming close to a square, the step
+//! falls to 1, which leaves only windows that hold one.
 
 use crate::cells::Cells;
 

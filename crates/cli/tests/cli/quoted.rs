@@ -1,4 +1,4 @@
-//! The figures in the README and the findings are those of the committed runs.
+//! The figures in the README, the findings and the manual are those of the committed runs.
 //!
 //! A page marks a generated passage with a comment that names a run, and ends it with `<!-- end -->`:
 //!
@@ -19,12 +19,14 @@ use tempfile::tempdir;
 
 use crate::support::*;
 
-const PAGES: [&str; 2] = ["README.md", "reports/findings.md"];
+/// Every interval on these pages is generated.
+const FINDINGS: [&str; 2] = ["README.md", "reports/findings.md"];
+const MANUAL: [&str; 2] = ["docs/bitscan.md", "docs/shapes.md"];
 const END: &str = "<!-- end -->";
 
 #[test]
 fn generated_passages_are_those_of_the_records() {
-    for page in PAGES {
+    for page in FINDINGS.into_iter().chain(MANUAL) {
         let path = workspace().join(page);
         let committed = fs::read_to_string(&path).unwrap();
         let generated = with_passages(&committed, passage);
@@ -39,7 +41,7 @@ fn generated_passages_are_those_of_the_records() {
 
 #[test]
 fn no_interval_is_typed_by_hand() {
-    for page in PAGES {
+    for page in FINDINGS {
         let committed = fs::read_to_string(workspace().join(page)).unwrap();
         let typed = with_passages(&committed, |_| String::new());
         for after_bracket in typed.split('[').skip(1) {
