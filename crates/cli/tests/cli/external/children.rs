@@ -94,10 +94,11 @@ fn java_runs_as_it_is_written_or_gets_a_true_reason() {
             .replace("char[]", "int[]")
             .replace("'1'", "1")
     );
-    // Its time doubles every tenth of a second, and then starts again.
+    // Its time doubles every fifth of a second, and then starts again. The wait dwarfs what the
+    // JIT saves meanwhile, which could otherwise cancel the rise.
     let slowing = "if (rows == 40) { if (born == 0) born = System.nanoTime(); \
         long now = System.nanoTime(); \
-        long wait = (long) (2e4 * Math.pow(2, (now - born) / 1e8 % 7)); \
+        long wait = (long) (1e6 * Math.pow(2, (now - born) / 2e8 % 4)); \
         while (System.nanoTime() < now + wait) {} }";
     let slowing =
         java_with(slowing).replace("class Solution {", "class Solution { static long born;");
