@@ -116,12 +116,13 @@ impl Verdict {
     }
 }
 
-/// Mixed where the builds disagree, and otherwise inconclusive if over a third of them are.
+/// Mixed where the builds disagree. An undecided build may be the one that would, so then their
+/// agreement decides nothing.
 fn common_outcome(tested: &[&Verdict]) -> Outcome {
     let decisions: Vec<Outcome> = tested.iter().filter_map(|each| each.decision()).collect();
     if decisions.contains(&Outcome::Mixed) || !decisions.iter().all_equal() {
         Outcome::Mixed
-    } else if 3 * decisions.len() >= 2 * tested.len() {
+    } else if decisions.len() == tested.len() {
         decisions[0]
     } else {
         Outcome::Inconclusive

@@ -209,6 +209,7 @@ fn a_control_speaks_for_its_own_build_alone() {
     let by_build = record.verdict("H4").by_build.unwrap();
     let outcomes: Vec<Outcome> = by_build.iter().map(|each| each.verdict).collect();
     assert_eq!(outcomes, [Refuted, Inconclusive, Refuted]);
+    assert_outcomes(&record, &[("H4", Inconclusive)]);
 }
 
 #[test]
