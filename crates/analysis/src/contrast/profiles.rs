@@ -12,6 +12,9 @@ use crate::stats::mean;
 /// Cheap instructions take a fraction of the usual time, but not less than this one.
 const CHEAPEST: f64 = 0.25;
 
+/// Instructions that take over this many times the usual time are slow ones.
+const DEAREST: f64 = 4.0;
+
 /// Where both solvers spend their time, and where their events fall.
 pub(super) struct Profiles<'a> {
     pub sampled: Pair<&'a TimeProfile>,
@@ -86,9 +89,10 @@ impl<'a> Profiles<'a> {
         }
         let extra_times = times[side].beyond(&times[side.other()]);
         let mut lines = Vec::new();
-        for (line, cost) in costs[side].beyond(&costs[side.other()]) {
+        for (line, extra_cost) in costs[side].beyond(&costs[side.other()]) {
             lines.push(PricedLine {
-                cost: cost.max(0.0),
+                cost: costs[side].lines[line],
+                extra_cost: extra_cost.max(0.0),
                 time: times[side].lines.get(line).copied().unwrap_or(0.0),
                 extra_time: extra_times.get(line).map_or(0.0, |time| time.max(0.0)),
             });
@@ -105,12 +109,12 @@ fn cells(profile: &Profile) -> f64 {
     profile.scene.size.cells() as f64
 }
 
-/// All in nanoseconds per cell.
+/// All in nanoseconds per cell. What is extra lies beyond the other solver's.
 struct PricedLine {
-    /// Of the events that it has beyond the other solver's.
+    /// Of its events.
     cost: f64,
+    extra_cost: f64,
     time: f64,
-    /// Beyond the other solver's.
     extra_time: f64,
 }
 
@@ -118,22 +122,26 @@ pub(super) struct PricedLines(Vec<PricedLine>);
 
 impl PricedLines {
     pub fn cost(&self) -> f64 {
-        self.0.iter().map(|line| line.cost).sum()
+        self.0.iter().map(|line| line.extra_cost).sum()
     }
 
     /// Their cost at `factor` times the price, where no line pays more than its extra time.
     pub fn borne_out(&self, factor: f64) -> f64 {
-        let paid = |line: &PricedLine| (factor * line.cost).min(line.extra_time);
+        let paid = |line: &PricedLine| (factor * line.extra_cost).min(line.extra_time);
         self.0.iter().map(paid).sum()
     }
 
     /// The cost at lines that take far too little time for it.
     pub fn far_too_dear(&self) -> f64 {
-        let lines = self
-            .0
-            .iter()
-            .filter(|line| line.time < CHEAPEST * line.cost);
-        lines.map(|line| line.cost - line.time).sum()
+        let is_too_quick = |line: &&PricedLine| line.time < CHEAPEST * line.extra_cost;
+        let lines = self.0.iter().filter(is_too_quick);
+        lines.map(|line| line.extra_cost - line.time).sum()
+    }
+
+    /// The extra time at lines that take far too long for their events.
+    pub fn far_too_slow(&self) -> f64 {
+        let lines = self.0.iter().filter(|line| line.time > DEAREST * line.cost);
+        lines.map(|line| line.extra_time).sum()
     }
 }
 

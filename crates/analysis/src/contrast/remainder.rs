@@ -1,11 +1,12 @@
 //! Names what is left when every cause with a price has had its share.
 //!
 //! A time is a number of instructions times the time of each, so the logarithm of a ratio of times
-//! is the sum of two parts. The part that comes from the number is put down to `instructions`.
+//! is the sum of two parts. The part that comes from the number is put down to `instructions`,
+//! as far as the time at each line bears that out.
 
 use maxsq_record::{Cause, Side, Source, metric};
 
-use super::profiles::Profiles;
+use super::profiles::{PricedLines, Profiles};
 use super::rest::Rest;
 use super::share::{Doubt, Kind, Share};
 use super::state::State;
@@ -27,7 +28,11 @@ struct Part {
 pub(super) fn name(mut rest: Rest, end: &State<'_>, profiles: Option<&Profiles<'_>>) -> Vec<Share> {
     let cause = match part_of_instructions(&rest, end, profiles) {
         None => Cause::Unexplained,
-        Some(part) if part.likely >= MOST => Cause::Instructions,
+        Some(part) if part.likely >= MOST => {
+            // They get all of it, but the evidence is for their part alone.
+            rest.doubt = rest.doubt + Doubt::between(1.0, [part.likely, 1.0]).scaled(rest.mean());
+            Cause::Instructions
+        }
         Some(part) => {
             let is_slow = are_instructions_slow(&rest, end, profiles);
             take_instructions(&mut rest, part);
@@ -70,13 +75,12 @@ fn part_of_instructions(
     let fewer = counted.per_cell[slower.other()];
     let mut more = counted.per_cell[slower];
     let times = end.times().map(|time| mean(time.values()));
+    let usual_ns = times[slower.other()].min(times[slower] * fewer / more) / fewer;
+    let by_line = profiles
+        .and_then(|found| found.priced(slower, |costs| Some(costs.instructions as f64 * usual_ns)));
     if counted.source != Source::Native {
         // Valgrind counts each byte of a `rep stosb` as an instruction. The clock shows that up.
-        let usual_ns = times[slower.other()].min(times[slower] * fewer / more) / fewer;
-        let by_line = profiles.and_then(|found| {
-            found.priced(slower, |costs| Some(costs.instructions as f64 * usual_ns))
-        });
-        more -= by_line.map_or(0.0, |by_line| by_line.far_too_dear() / usual_ns);
+        more -= by_line.as_ref().map_or(0.0, PricedLines::far_too_dear) / usual_ns;
     }
     if more <= fewer + INSTRUCTIONS.floor {
         return Some(Part::default());
@@ -84,8 +88,12 @@ fn part_of_instructions(
     // An estimate can leave nothing but its own doubt, which a few instructions do not account for.
     let to_explain = rest.mean().abs().max(rest.doubt.up).max(rest.doubt.down);
     let time_ratio = 1.0 + to_explain / times[slower.other()];
+    let by_count = (more / fewer).ln() / time_ratio.ln();
+    // Cheap instructions on one line do not account for the time of slow ones on another.
+    let at_slow_lines = by_line.as_ref().map_or(0.0, PricedLines::far_too_slow);
+    let by_clock = 1.0 - at_slow_lines / to_explain;
     Some(Part {
-        likely: ((more / fewer).ln() / time_ratio.ln()).min(1.0),
+        likely: by_count.min(by_clock).clamp(0.0, 1.0),
         most: ((1.0 - fewer / more) / (1.0 - 1.0 / time_ratio)).min(1.0),
     })
 }

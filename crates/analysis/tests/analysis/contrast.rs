@@ -308,28 +308,69 @@ fn lines_are_ranked_by_their_part_of_the_gap() {
     assert!((culprit["share"].as_f64().unwrap() - 0.75).abs() < 0.03);
 }
 
-/// Callgrind finds `costs` at one line of the planted solver, and nothing in the other.
-fn counted_at(mut record: MadeUp, text: &str, costs: Costs) -> MadeUp {
+/// Callgrind finds these costs at lines of the planted solver, and nothing in the other.
+fn counted_at(mut record: MadeUp, found: &[(&str, Costs)]) -> MadeUp {
     let nothing = Costs {
         scattered_misses: Some(0),
         tlb_misses: Some(0),
         ..Costs::default()
     };
-    for (solver, costs) in [("plain", nothing), ("planted", costs)] {
+    for solver in ["plain", "planted"] {
+        let mut lines = Vec::new();
+        for &(text, costs) in found {
+            lines.push(LineCosts {
+                source: line(text),
+                costs: if solver == "planted" { costs } else { nothing },
+            });
+        }
+        let total = Costs {
+            instructions: lines.iter().map(|line| line.costs.instructions).sum(),
+            ..lines[0].costs
+        };
         let profile = |scene| Profile {
             scene,
             warm: true,
-            total: costs,
+            total,
             functions: Vec::new(),
-            lines: vec![LineCosts {
-                source: line(text),
-                costs,
-            }],
+            lines: lines.clone(),
         };
         let profiles = scenes(solver).into_iter().map(profile);
         record.run.profiles.extend(profiles);
     }
     record
+}
+
+#[test]
+fn cheap_instructions_on_one_line_do_not_explain_the_time_of_another() {
+    let each_cell = |count: u64| Costs {
+        instructions: count * 1500 * 1500,
+        ..Costs::default()
+    };
+    // By their count alone, ten more instructions account for three quarters of the 3 ns.
+    let counts = [("division", each_cell(1)), ("checksum", each_cell(9))];
+    let with_samples = |division, checksum| {
+        let more = [("division", user(division)), ("checksum", user(checksum))];
+        let record = sampled(record(|_| (3.0, INSTRUCTIONS, 10.0)), &more);
+        counted_at(record, &counts)
+    };
+    let slow = with_samples(450.0, 150.0);
+    assert_largest(&slow, Cause::SlowInstructions, Kind::Remainder, 2.25);
+    let many = with_samples(60.0, 540.0);
+    assert_largest(&many, Cause::Instructions, Kind::Remainder, 3.0);
+}
+
+#[test]
+fn the_interval_of_instructions_reaches_down_to_what_their_count_accounts_for() {
+    // The time is four times as long, and the instructions are 4 or 2.5 times as many.
+    for (more, least) in [(30.0, 6.0), (15.0, 6.0 * 2.5_f64.ln() / 4.0_f64.ln())] {
+        let data = record(|_| (6.0, INSTRUCTIONS, more)).dataset();
+        let split = splits(&data).remove(0);
+        let share = split.share(Cause::Instructions).unwrap().ns_per_cell;
+        assert!(
+            share.above(least - 0.4) && !share.above(least + 0.1),
+            "{share:?}"
+        );
+    }
 }
 
 #[test]
@@ -344,7 +385,10 @@ fn branch_misses_are_laid_on_the_branch_and_not_on_the_line_that_waits() {
         branch_misses: 1500 * 1500 / 2,
         ..Costs::default()
     };
-    assert_eq!(culprit(counted_at(uncounted(), "branch", costs)), "branch");
+    assert_eq!(
+        culprit(counted_at(uncounted(), &[("branch", costs)])),
+        "branch"
+    );
 }
 
 #[test]
@@ -356,7 +400,7 @@ fn misses_cost_no_more_than_the_time_at_their_lines() {
         ..Costs::default()
     };
     let record = sampled(record(|_| (3.0, L1D_MISSES, 0.25)), &more);
-    let record = counted_at(record, "memset", costs);
+    let record = counted_at(record, &[("memset", costs)]);
     // At their price they would cost 1 ns.
     assert_largest(&record, Cause::SlowInstructions, Kind::Remainder, 2.7);
 }
@@ -371,7 +415,7 @@ fn a_load_that_misses_the_cache_and_the_tlb_is_shared_by_their_prices() {
         ..Costs::default()
     };
     let record = sampled(record(|_| (2.0, L1D_MISSES, 1.0)), &[("load", user(400.0))]);
-    let record = counted_at(record, "load", costs);
+    let record = counted_at(record, &[("load", costs)]);
     // The prices are 4 and 12 ns, and either could fill the gap alone.
     assert_largest(&record, Cause::TlbMisses, Kind::Estimate, 1.5);
     let data = record.dataset();
