@@ -41,6 +41,10 @@ pub struct Profile {
 pub struct Costs {
     /// Instructions executed.
     pub instructions: u64,
+    /// Repeats of string instructions, such as one for each byte of a `memset`. A processor does not
+    /// count them as instructions, but Callgrind's figure in a sample includes them.
+    #[serde(default)]
+    pub string_repeats: u64,
     /// Loads and stores that missed the first level.
     pub l1d_misses: u64,
     /// Of those, the ones by instructions that miss more often than not, as no stream does.
@@ -62,6 +66,7 @@ impl AddAssign for Costs {
     fn add_assign(&mut self, other: Self) {
         let sum = |a: Option<u64>, b: Option<u64>| a.into_iter().chain(b).reduce(|a, b| a + b);
         self.instructions += other.instructions;
+        self.string_repeats += other.string_repeats;
         self.l1d_misses += other.l1d_misses;
         self.scattered_misses = sum(self.scattered_misses, other.scattered_misses);
         self.llc_misses += other.llc_misses;

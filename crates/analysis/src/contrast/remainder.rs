@@ -4,7 +4,7 @@
 //! is the sum of two parts. The part that comes from the number is put down to `instructions`,
 //! as far as the time at each line bears that out.
 
-use maxsq_record::{Cause, Side, Source, metric};
+use maxsq_record::{Cause, Side, metric};
 
 use super::profiles::{PricedLines, Profiles};
 use super::rest::Rest;
@@ -70,26 +70,22 @@ fn part_of_instructions(
     if profiles.is_some_and(Profiles::has_threads) {
         return None;
     }
-    let counted = end.instructions()?;
+    let instructions = rest.instructions?;
     let slower = Side::paying(rest.mean());
-    let fewer = counted.per_cell[slower.other()];
-    let mut more = counted.per_cell[slower];
-    let times = end.times().map(|time| mean(time.values()));
-    let usual_ns = times[slower.other()].min(times[slower] * fewer / more) / fewer;
-    let by_line = profiles
-        .and_then(|found| found.priced(slower, |costs| Some(costs.instructions as f64 * usual_ns)));
-    if counted.source != Source::Native {
-        // Valgrind counts each byte of a `rep stosb` as an instruction. The clock shows that up.
-        more -= by_line.as_ref().map_or(0.0, PricedLines::far_too_dear) / usual_ns;
-    }
+    let fewer = instructions[slower.other()];
+    let more = instructions[slower];
     if more <= fewer + INSTRUCTIONS.floor {
         return Some(Part::default());
     }
+    let times = end.times().map(|time| mean(time.values()));
     // An estimate can leave nothing but its own doubt, which a few instructions do not account for.
     let to_explain = rest.mean().abs().max(rest.doubt.up).max(rest.doubt.down);
     let time_ratio = 1.0 + to_explain / times[slower.other()];
     let by_count = (more / fewer).ln() / time_ratio.ln();
     // Cheap instructions on one line do not account for the time of slow ones on another.
+    let usual_ns = times[slower.other()].min(times[slower] * fewer / more) / fewer;
+    let by_line = profiles
+        .and_then(|found| found.priced(slower, |costs| Some(costs.instructions as f64 * usual_ns)));
     let at_slow_lines = by_line.as_ref().map_or(0.0, PricedLines::far_too_slow);
     let by_clock = 1.0 - at_slow_lines / to_explain;
     Some(Part {

@@ -1,6 +1,6 @@
 //! Shares out the gap that no step could take away, from the surest evidence to the weakest.
 
-use maxsq_record::{Cause, Pair, Side, Ticks};
+use maxsq_record::{Cause, Pair, Side, Source, Ticks};
 
 use super::estimates::{self, Priced};
 use super::profiles::Profiles;
@@ -23,6 +23,8 @@ pub(super) struct Rest {
     pub shares: Vec<Share>,
     /// The time that one piece of evidence puts down to misses, and another does not.
     pub disputed: f64,
+    /// Each solver's instructions in a cell, if they were counted.
+    pub instructions: Option<Pair<f64>>,
 }
 
 /// Splits what `walk` leaves of the gap.
@@ -34,6 +36,7 @@ pub(super) fn shares(walk: &Walk<'_>) -> Vec<Share> {
         doubt: Doubt::default(),
         shares: Vec::new(),
         disputed: walk.disputed(),
+        instructions: instructions(&walk.end, profiles),
     };
     for cause in [Cause::SystemCalls, Cause::PageFaults] {
         if let Some(share) = profiles.and_then(|found| in_kernel(cause, &walk.end, found)) {
@@ -97,6 +100,17 @@ impl Rest {
         if let Some(share) = Share::new(cause, Kind::Estimate, "estimated from counts", per_seed) {
             self.take(share.with_doubt(Doubt::between(value, [cheapest, dearest])));
         }
+    }
+}
+
+/// The instructions in a cell, as a processor counts them.
+fn instructions(end: &State<'_>, profiles: Option<&Profiles<'_>>) -> Option<Pair<f64>> {
+    let counted = end.instructions()?;
+    match profiles.and_then(Profiles::string_repeats) {
+        Some(repeats) if counted.source == Source::Valgrind => {
+            Some(Pair::from_fn(|side| counted.per_cell[side] - repeats[side]))
+        }
+        _ => Some(counted.per_cell),
     }
 }
 

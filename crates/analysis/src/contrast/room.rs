@@ -8,7 +8,6 @@ use maxsq_record::{Cause, Side};
 use super::estimates::Priced;
 use super::rest::Rest;
 use super::state::State;
-use crate::counts::INSTRUCTIONS;
 use crate::stats::mean;
 
 /// Few loops beat this, so instructions take at least the time that it implies.
@@ -45,7 +44,7 @@ impl Room {
     ) -> Self {
         let slower = Side::paying(rest.mean());
         let left = rest.mean().abs();
-        let executing = Executing::of(slower, end).unwrap_or_default();
+        let executing = Executing::of(slower, rest, end).unwrap_or_default();
         let free = (left - executing.least).max(0.0);
         // Earlier estimates may have taken too much or too little.
         let doubt = rest.doubt.scaled(slower.sign());
@@ -73,9 +72,9 @@ struct Executing {
 }
 
 impl Executing {
-    fn of(side: Side, end: &State<'_>) -> Option<Self> {
+    fn of(side: Side, rest: &Rest, end: &State<'_>) -> Option<Self> {
         let shortest_ns = 1.0 / (end.group.data.measured()?.clock_ghz? * INSTRUCTIONS_PER_CYCLE);
-        let counts = end.counted(INSTRUCTIONS)?.per_cell;
+        let counts = rest.instructions?;
         let other_count = counts[side.other()];
         let other_ns = mean(end.times()[side.other()].values());
         let extra = (counts[side] - other_count).max(0.0);

@@ -406,6 +406,35 @@ fn misses_cost_no_more_than_the_time_at_their_lines() {
 }
 
 #[test]
+fn the_bytes_of_a_memset_are_no_instructions() {
+    let each_cell = 1500 * 1500;
+    let costs = Costs {
+        string_repeats: 32 * each_cell,
+        l1d_misses: each_cell / 2,
+        llc_misses: each_cell / 2,
+        scattered_misses: Some(0),
+        ..Costs::default()
+    };
+    let mut record = record(|_| (4.0, LLC_MISSES, 0.5));
+    add_instructions(&mut record, 32.0);
+    let record = sampled(record, &[("memset", user(800.0))]);
+    let record = counted_at(record, &[("memset", costs)]);
+    assert_largest(&record, Cause::CacheMisses, Kind::Estimate, 4.0);
+}
+
+/// Gives the planted solver so many more instructions in a cell.
+fn add_instructions(record: &mut MadeUp, per_cell: f64) {
+    for sample in &mut record.samples {
+        let more = per_cell * sample.size.cells() as f64;
+        for (metric, count) in &mut sample.metrics {
+            if &**metric == INSTRUCTIONS && &*sample.solver != "plain" {
+                *count += more;
+            }
+        }
+    }
+}
+
+#[test]
 fn a_load_that_misses_the_cache_and_the_tlb_is_shared_by_their_prices() {
     let each_cell = 1500 * 1500;
     let costs = Costs {
@@ -431,14 +460,7 @@ fn instructions_that_fit_into_idle_cycles_take_no_time_from_misses() {
     for (clock_ghz, for_misses) in [(2.0, 3.0), (1.0, 3.0 - 2.0 / 3.0)] {
         let mut record = record(|_| (3.0, BRANCH_MISSES, 0.5));
         record.run.machine.measured.as_mut().unwrap().clock_ghz = Some(clock_ghz);
-        for sample in &mut record.samples {
-            let more = 2.0 * sample.size.cells() as f64;
-            for (metric, count) in &mut sample.metrics {
-                if &**metric == INSTRUCTIONS && &*sample.solver != "plain" {
-                    *count += more;
-                }
-            }
-        }
+        add_instructions(&mut record, 2.0);
         assert_largest(&record, Cause::BranchMisses, Kind::Estimate, for_misses);
     }
 }

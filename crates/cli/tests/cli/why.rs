@@ -183,6 +183,37 @@ fn the_clock_is_sampled_without_valgrind_in_included_files_and_namesakes_are_tol
 }
 
 #[test]
+#[cfg(target_arch = "x86_64")]
+#[ignore = "needs a C compiler, binutils and Valgrind"]
+fn a_string_instruction_counts_once_at_its_line() {
+    let dir = tempdir().unwrap();
+    let plain = workspace().join("experiments/planted/plain.c");
+    let source = format!(
+        r#"#define maxsq_solve inner
+        #include {plain:?}
+        #undef maxsq_solve
+        static char table[20000];
+        size_t maxsq_solve(const uint8_t *cells, size_t rows, size_t cols, void *prepared) {{
+            char *at = table;
+            size_t bytes = sizeof table;
+            __asm__ volatile("rep stosb" : "+D"(at), "+c"(bytes) : "a"(0) : "memory");
+            return inner(cells, rows, cols, prepared);
+        }}"#
+    );
+    fs::write(dir.path().join("wipe.c"), source).unwrap();
+    why(dir.path(), ["frequency", "wipe.c"], "run")
+        .args(["--counters", "valgrind"])
+        .assert()
+        .success();
+    let (run, _) = record(&dir.path().join("run"));
+    let mut lines = run.profile("wipe.c").unwrap().lines.iter();
+    let line = lines.find(|line| line.source.text.contains("stosb"));
+    let costs = line.unwrap().costs;
+    assert_eq!(costs.string_repeats, 20000);
+    assert!(costs.instructions < 10, "{costs:?}");
+}
+
+#[test]
 #[ignore = "needs a C compiler"]
 fn threads_are_noticed_and_may_be_given_cpus() {
     let dir = tempdir().unwrap();

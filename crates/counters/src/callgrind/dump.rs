@@ -81,6 +81,8 @@ pub struct Entry<'a> {
     pub counts: Counts,
     /// The stores among its last-level misses.
     pub llc_write_misses: u64,
+    /// Of its instructions, those that only repeat a string instruction such as `rep stosb`.
+    pub string_repeats: u64,
 }
 
 impl Dump {
@@ -148,6 +150,7 @@ impl Dump {
                 callee: callee.take(),
                 counts: self.counts(&numbers)?,
                 llc_write_misses: self.event("DLmw", &numbers)?,
+                string_repeats: self.string_repeats(&numbers)?,
             });
         }
         Ok(entries)
@@ -161,6 +164,14 @@ impl Dump {
             }
         }
         Ok(counts)
+    }
+
+    /// Callgrind counts each repeat as an instruction that both branches and touches memory, as no
+    /// other does. In a call's total, only the branches beyond half of it are sure to be repeats.
+    fn string_repeats(&self, numbers: &[u64]) -> Result<u64, String> {
+        let event = |name| self.event(name, numbers);
+        let beyond_half = (2 * event("Bc")?).saturating_sub(event("Ir")?);
+        Ok(beyond_half.min(event("Dr")?.max(event("Dw")?)))
     }
 
     fn event(&self, name: &str, numbers: &[u64]) -> Result<u64, String> {
@@ -195,6 +206,24 @@ mod tests {
         assert_eq!(
             (&*dump.label, dump.totals.0),
             ("a b", [900, 80, 9, 60, 6, 300, 40])
+        );
+    }
+
+    #[test]
+    fn only_a_branch_that_touches_memory_is_a_string_repeat() {
+        let repeats = |costs: &str| {
+            let text = format!("{HEAD}0x10 {costs}\ntotals: 1\n");
+            Dump::parse(&text).unwrap().unwrap().entries().unwrap()[0].string_repeats
+        };
+        let rep_stosb = "4097 0 4096 0 0 0 0 0 0 4097";
+        let rep_movsb = "4097 4096 4096 0 0 0 0 0 0 4097";
+        let branch = "50 0 0 0 0 0 0 0 0 50";
+        let jump_through_a_table = "50 50 0 0 0 0 0 0 0 0 0 50";
+        let call_of_a_loop = "300 100 0 0 0 0 0 0 0 100";
+        assert_eq!([rep_stosb, rep_movsb].map(repeats), [4096; 2]);
+        assert_eq!(
+            [branch, jump_through_a_table, call_of_a_loop].map(repeats),
+            [0; 3]
         );
     }
 

@@ -46,7 +46,8 @@ fn costs(entry: &Entry<'_>) -> Costs {
     let l1d_misses = count(metric::L1D_MISSES);
     let is_scattered = 2 * l1d_misses > count(metric::ACCESSES);
     Costs {
-        instructions: count(metric::INSTRUCTIONS),
+        instructions: count(metric::INSTRUCTIONS) - entry.string_repeats,
+        string_repeats: entry.string_repeats,
         l1d_misses,
         scattered_misses: Some(if is_scattered { l1d_misses } else { 0 }),
         llc_misses: count(metric::LLC_MISSES),
