@@ -1,14 +1,13 @@
 //! Where the answer of a split may not hold.
 
-use maxsq_record::{Side, Size, Source, metric};
+use maxsq_record::{Side, Size};
 
 use super::split::{Split, slower_by};
+use super::state::waiting_share;
 use crate::{Case, Estimate};
 
 /// A time per cell that grows by less may only have left a cache.
 const GROWTH: f64 = 1.5;
-/// A smaller share of time off the CPU is the clocks' own disagreement, or an odd interruption.
-const WAITING: f64 = 0.2;
 
 /// Something that the reader of a split should know.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -45,10 +44,8 @@ impl<'a> Split<'a> {
     }
 
     fn waiting(&self, side: Side) -> Option<Caution> {
-        let solver = self.solvers[side];
-        let on_cpu = self.group.count(solver, Source::Native, metric::CPU_NS);
-        let share = 1.0 - on_cpu.ratio(&self.group.time(solver))?.value;
-        (share > WAITING).then_some(Caution::Waits { side, share })
+        let share = waiting_share(&self.group, self.solvers[side])?;
+        Some(Caution::Waits { side, share })
     }
 
     fn related_cases(&self) -> impl Iterator<Item = &'a Case> {

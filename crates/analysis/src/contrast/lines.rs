@@ -6,6 +6,7 @@ use maxsq_record::{Cause, Costs, Profile, Side, SourceLine, Ticks, TimeProfile};
 
 use super::profiles::{self, ByLine};
 use super::split::Split;
+use super::state::{running_share, waiting_share};
 
 /// A miss of the last level takes some ten times as long as one of the first.
 const LAST_LEVEL_WEIGHT: u64 = 10;
@@ -37,8 +38,15 @@ impl<'a> Split<'a> {
     }
 
     /// Whether other threads worked during this solver's calls.
-    pub fn has_threads(&self, side: Side) -> bool {
+    pub(super) fn has_threads(&self, side: Side) -> bool {
         self.time_profile(side).is_some_and(|each| each.has_threads)
+    }
+
+    /// Whether a solver has time that no sample shows: in other threads, or off the CPU.
+    pub fn has_unsampled_time(&self) -> bool {
+        let waits = |side: Side| waiting_share(&self.group, self.solvers[side]).is_some();
+        let mut sides = Side::BOTH.into_iter();
+        sides.any(|side| self.has_threads(side) || waits(side))
     }
 
     /// Callgrind's counts for one solver. They may be from another part, on smaller input.
@@ -74,10 +82,10 @@ impl<'a> Split<'a> {
         ranked.into_iter().map(line).collect()
     }
 
-    /// The slower solver's line that does most for the gap. Where work is spread over threads, one
-    /// thread's lines cannot be held against the other solver's.
+    /// The slower solver's line that does most for the gap. There is none where the gap may lie in
+    /// time that was not sampled.
     pub fn culprit(&self) -> Option<Line<'a>> {
-        if Side::BOTH.into_iter().any(|side| self.has_threads(side)) {
+        if self.has_unsampled_time() {
             return None;
         }
         let side = self.slower()?;
@@ -100,7 +108,7 @@ impl<'a> Split<'a> {
     }
 
     fn time_by_line(&self, side: Side, mode: fn(Ticks) -> f64) -> ByLine<'a> {
-        let ns_per_cell = self.times[side].value;
+        let ns_per_cell = self.times[side].value * running_share(&self.group, self.solvers[side]);
         match self.time_profile(side) {
             Some(profile) => ByLine::of_time(profile, ns_per_cell, mode),
             // A solver that could not be sampled has all its time in user mode, in no line.

@@ -105,7 +105,7 @@ impl<'a> Profiles<'a> {
 }
 
 fn mean_times(state: &State<'_>) -> Pair<f64> {
-    state.times().map(|time| mean(time.values()))
+    state.running_times().map(|time| mean(time.values()))
 }
 
 fn cells(profile: &Profile) -> f64 {

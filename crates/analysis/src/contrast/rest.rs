@@ -132,7 +132,7 @@ fn in_kernel(cause: Cause, end: &State<'_>, profiles: &Profiles<'_>) -> Option<S
             return None;
         }
     }
-    let times = end.times();
+    let times = end.running_times();
     let in_kernel = Pair::from_fn(|side| times[side].map(|ns| ns * fractions[side]));
     let mut error = 0.0;
     for side in Side::BOTH {

@@ -1,9 +1,24 @@
 //! Two solvers and their input, before or after a step.
 
-use maxsq_record::{Cause, Pair, Solver, Step};
+use maxsq_record::{Cause, Pair, Solver, Source, Step, metric};
 
 use crate::counts::{Count, Counted, INSTRUCTIONS};
 use crate::{Case, Group, PerSeed};
+
+/// A smaller share of time off the CPU is the clocks' own disagreement, or an odd interruption.
+const WAITING: f64 = 0.2;
+
+/// The share of its time that `solver` spends off the CPU, if it waits at all.
+pub(super) fn waiting_share(group: &Group<'_>, solver: &Solver) -> Option<f64> {
+    let on_cpu = group.count(solver, Source::Native, metric::CPU_NS);
+    let share = 1.0 - on_cpu.ratio(&group.time(solver))?.value;
+    (share > WAITING).then_some(share)
+}
+
+/// The share of its time in which `solver` runs, and so can be sampled.
+pub(super) fn running_share(group: &Group<'_>, solver: &Solver) -> f64 {
+    1.0 - waiting_share(group, solver).unwrap_or(0.0)
+}
 
 /// The two solvers, and what they run on.
 #[derive(Debug, Clone)]
@@ -29,7 +44,15 @@ impl<'a> State<'a> {
         self.solvers.map(|solver| self.group.time(solver))
     }
 
-    /// How many more of them the candidate takes.
+    /// The part of those that samples of the clock stand for.
+    pub fn running_times(&self) -> Pair<PerSeed> {
+        self.solvers.map(|solver| {
+            let share = running_share(&self.group, solver);
+            self.group.time(solver).map(|ns| share * ns)
+        })
+    }
+
+    /// How many more nanoseconds the candidate takes for a cell.
     pub fn gap(&self) -> PerSeed {
         self.times().as_ref().excess()
     }

@@ -308,6 +308,23 @@ fn lines_are_ranked_by_their_part_of_the_gap() {
     assert!((culprit["share"].as_f64().unwrap() - 0.75).abs() < 0.03);
 }
 
+#[test]
+fn time_off_the_cpu_is_laid_on_no_line() {
+    let mut record = sampled(record(|_| (2.0, INSTRUCTIONS, 0.0)), &[]);
+    for sample in &mut record.samples {
+        if sample.source == Source::Native {
+            let on_cpu = 2.0 * sample.size.cells() as f64;
+            sample.metrics.push((CPU_NS.into(), on_cpu));
+        }
+    }
+    assert_largest(&record, Cause::Unexplained, Kind::Remainder, 2.0);
+    let data = record.dataset();
+    let split = splits(&data).remove(0);
+    assert!(split.culprit().is_none());
+    let shared = split.lines(Side::Candidate).remove(0);
+    assert!((shared.ns_per_cell.unwrap() - 2.0).abs() < 0.05);
+}
+
 /// Callgrind finds these costs at lines of the planted solver, and nothing in the other.
 fn counted_at(mut record: MadeUp, found: &[(&str, Costs)]) -> MadeUp {
     let nothing = Costs {

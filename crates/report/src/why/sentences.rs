@@ -48,7 +48,7 @@ fn cure(split: &Split) -> Option<&'static str> {
     if cause != Cause::Unexplained {
         return Some(cause.cure());
     }
-    if Side::BOTH.into_iter().any(|side| split.has_threads(side)) {
+    if split.has_unsampled_time() {
         None
     } else if split.solvers[split.slower()?].runs_in_child() {
         Some("A profiler for the slower solver's own language may explain it.")
@@ -92,7 +92,7 @@ fn largest_cause(split: &Split, share: &Share) -> String {
     let part = split.percent_of_lag(share);
     let part = part.map_or("an unclear part".into(), |part| part.show("%"));
     if share.cause == Cause::Unexplained {
-        return format!("No evidence explains {part} of the gap.");
+        return format!("For lack of evidence, {part} of the gap is unexplained.");
     }
     let cause = share.cause.phrase();
     let hedge = hedge(split);
