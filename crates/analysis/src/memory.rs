@@ -4,6 +4,9 @@ use maxsq_record::{Part, Solver, Source, metric};
 
 use crate::{Case, Dataset, Estimate};
 
+/// A call writes to a few pages of its stack and of the allocator's books, and to how many varies.
+const COARSE_PAGES: u64 = 8;
+
 /// One solver's memory on one input, which is not part of it.
 #[derive(Debug, Clone, Copy)]
 pub struct Peak {
@@ -25,6 +28,14 @@ impl Dataset {
     /// Whether any sample of `part` has its memory measured.
     pub fn has_peaks(&self, part: &Part) -> bool {
         self.has(&part.name, Source::Native, metric::PEAK_BYTES)
+    }
+
+    /// The bytes below which two peaks of `solver` can differ by accident.
+    pub fn peak_resolution(&self, solver: &Solver) -> u64 {
+        if solver.runs_in_child() {
+            return 0;
+        }
+        COARSE_PAGES * self.run().machine.page_bytes.unwrap_or(0)
     }
 
     /// `None` if it was not measured.

@@ -34,7 +34,9 @@ fn two_built_in_solvers_get_a_ratio_and_causes_that_add_up() {
         .args(["--counters", "model"])
         .assert()
         .success();
-    assert_contains(&stdout(&done), "Which solver is faster, and why?");
+    let text = stdout(&done).replace('\n', " ");
+    assert_contains(&text, "Which solver is faster, and why?");
+    assert_contains(&text, "A call's peak memory is under ");
     let contrast = &json(&dir.path().join("run/contrasts.json"))[0];
     assert_eq!(
         [

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use maxsq_analysis::contrast::{Caution, Share, Split};
 use maxsq_analysis::text::{self, list, percent};
 use maxsq_analysis::{Estimate, grouped};
-use maxsq_record::{Cause, Side};
+use maxsq_record::{Cause, Pair, Side};
 
 use super::names;
 
@@ -108,9 +108,20 @@ fn hedge(split: &Split) -> &'static str {
 }
 
 fn memory(split: &Split) -> Option<String> {
-    let peaks = split
-        .peak_bytes()?
-        .map(|bytes| text::bytes(bytes.round() as u64));
+    let bytes = split.peak_bytes()?;
+    let peaks = Pair::from_fn(|side| {
+        let resolution = split.group.data.peak_resolution(split.solvers[side]);
+        match bytes[side].round() as u64 {
+            peak if peak < resolution => format!("under {}", text::bytes(resolution)),
+            peak => text::bytes(peak),
+        }
+    });
+    if peaks.baseline == peaks.candidate {
+        return Some(format!(
+            "A call's peak memory is {} in both.",
+            peaks.baseline
+        ));
+    }
     Some(format!(
         "A call's peak memory is {} in {}, and {} in {}.",
         peaks.baseline, split.solvers.baseline.name, peaks.candidate, split.solvers.candidate.name
