@@ -6,7 +6,8 @@ fn largest_side(cells: &[u8], cols: usize) -> u32 {
     let mut sides = vec![0_u32; cols];
     let mut best = 0;
     for row in cells.chunks_exact(cols) {
-        let (mut left, mut diagonal) = (0, 0);
+        let mut left = 0;
+        let mut diagonal = 0;
         for (side, &cell) in sides.iter_mut().zip(row) {
             left = u32::from(cell) * ((*side).min(diagonal).min(left) + 1);
             diagonal = std::mem::replace(side, left);

@@ -67,7 +67,8 @@ impl Bench {
         let mut times = [[0.0; ROUNDS]; K];
         let mut agreed = None;
         for (round, solvers) in (0..ROUNDS).zip(self.placed.iter().cycle()) {
-            let (began, mut calls) = (Instant::now(), [const { Vec::new() }; K]);
+            let began = Instant::now();
+            let mut calls = [const { Vec::new() }; K];
             while calls[0].is_empty() || began.elapsed() < ROUND_TIME {
                 // The order reverses, because a call trains the branch predictor for the next.
                 let is_reversed = (round + round / OFFSETS.len() + calls[0].len()) % 2 == 1;

@@ -13,14 +13,16 @@ fn generate(request: &str) -> Result<Grid, Box<dyn Error>> {
     let [n, density, seed] = request.split_whitespace().collect::<Vec<_>>()[..] else {
         return Err("a request is N DENSITY SEED".into());
     };
-    let (n, density) = (n.parse()?, density.parse()?);
+    let n = n.parse()?;
+    let density = density.parse()?;
     checked_cells(&[n, n])?;
     Ok(random(n, n, density, seed.parse()?))
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
     let solver = Bitscan::new(None, 1)?;
-    let (mut last_request, mut grid) = (None, Grid::new(0, 0, Vec::new()));
+    let mut last_request = None;
+    let mut grid = Grid::new(0, 0, Vec::new());
     for request in stdin().lines() {
         let request = request?;
         if last_request.as_ref() != Some(&request) {

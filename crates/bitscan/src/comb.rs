@@ -113,7 +113,8 @@ impl Comb {
                 last_top: first_tooth.min(end - 1),
                 side: teeth.side,
             };
-            let (mut best, mut cost) = (None, 0);
+            let mut best = None;
+            let mut cost = 0;
             let is_of_comb = |window: &&Window| window.first_tooth == first_tooth;
             for window in self.live[start..].iter().take_while(is_of_comb) {
                 (start, cost) = (start + 1, cost + 1);

@@ -58,7 +58,8 @@ fn ellipse(n: usize) -> Grid {
 /// Squares of `side`, walled in, that each lack one corner cell.
 fn near_misses(n: usize, side: usize) -> Grid {
     square(n, |row, col| {
-        let (row, col) = (row % (side + 1), col % (side + 1));
+        let row = row % (side + 1);
+        let col = col % (side + 1);
         row < side && col < side && (row, col) != (side - 1, side - 1)
     })
 }

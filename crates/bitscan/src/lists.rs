@@ -84,7 +84,8 @@ impl Task for LongRuns<'_> {
         debug_assert!(side >= 127);
         work::count(words.len());
         let word = |index: usize| words.get(index).copied().unwrap_or(0);
-        let (mut start, mut carry) = (0, 0);
+        let mut start = 0;
+        let mut carry = 0;
         for first in (0..=words.len()).step_by(64) {
             let full = full_words(simd, &words[first..]);
             let mut changes = full ^ (full << 1 | carry);

@@ -36,7 +36,9 @@ impl Task for Pack<'_> {
 
     #[inline(always)]
     fn run<V: Simd>(self, simd: V) -> BitGrid {
-        let (cells, rows, cols) = (self.0.cells(), self.0.rows(), self.0.cols());
+        let cells = self.0.cells();
+        let rows = self.0.rows();
+        let cols = self.0.cols();
         let pitch = cols.div_ceil(64);
         let mut words = Vec::new();
         if !cells.is_empty() {

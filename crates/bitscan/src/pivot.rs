@@ -54,7 +54,8 @@ impl Pivot {
             start: 0,
             end: runs.cols(),
         });
-        let (mut last_top, middle) = (pivot, pivot - side / 2);
+        let mut last_top = pivot;
+        let middle = pivot - side / 2;
         let mut budget = runs.sift_cost(side);
         for row in (pivot + 1 - side..pivot + 1).rev() {
             // Many spans that die slowly are ruled out faster by an AND of whole rows.

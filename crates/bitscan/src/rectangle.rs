@@ -90,7 +90,8 @@ impl Sweep {
     /// is longer than `longest`.
     #[inline(always)]
     fn search<V: Simd>(&mut self, simd: V, mut longest: usize) {
-        let (words, limit) = (self.cols.div_ceil(64), self.heights.limit());
+        let words = self.cols.div_ceil(64);
+        let limit = self.heights.limit();
         let mut range = HeightRange::FIRST;
         let mut selected = 0;
         while range.low <= limit {
@@ -139,7 +140,8 @@ impl Sweep {
     /// Whether so many runs are marked that two more tests of the row cost less than their splits.
     #[inline(always)]
     fn is_crowded(&self, words: usize) -> bool {
-        let (mut marked, mut on_floor) = (0, 0);
+        let mut marked = 0;
+        let mut on_floor = 0;
         let tall_and_floor = self.tall.iter().zip(self.floor.words());
         for (marks, (tall, floor)) in self.marks[..words].iter().zip(tall_and_floor) {
             marked += usize::from(*marks != 0);
@@ -159,7 +161,9 @@ impl Task for SplitMarked<'_> {
     fn run<V: Simd>(self, _: V) {
         let Self(sweep, range) = self;
         sweep.floor.count();
-        let (tall, marks, floor) = (&sweep.tall, &sweep.marks, sweep.floor.words());
+        let tall = &sweep.tall;
+        let marks = &sweep.marks;
+        let floor = sweep.floor.words();
         let words = sweep.cols.div_ceil(64);
         let mut split = Split {
             heights: &sweep.heights,
@@ -205,7 +209,9 @@ impl Task for Largest<'_> {
 
     #[inline(always)]
     fn run<V: Simd>(self, simd: V) -> Option<Rectangle> {
-        let (cells, rows, cols) = (self.0.cells(), self.0.rows(), self.0.cols());
+        let cells = self.0.cells();
+        let rows = self.0.rows();
+        let cols = self.0.cols();
         if cells.is_empty() {
             return None;
         }

@@ -36,7 +36,8 @@ pub(crate) fn mark_long_runs<V: Simd>(
         let mut any = simd.splat(0);
         let mut rest = &mut *marks;
         while rest.len() > V::LANES {
-            let (ones, next) = (simd.load(rest), simd.load(&rest[1..]));
+            let ones = simd.load(rest);
+            let next = simd.load(&rest[1..]);
             let later = simd.or(simd.shift(ones, step), simd.shift_left(next, 64 - step));
             let starts = simd.and(ones, later);
             simd.store(starts, rest);
@@ -56,7 +57,8 @@ pub(crate) fn mark_long_runs<V: Simd>(
 fn mark_across_words(row: &[u64], width: usize, marks: &mut [u64]) -> usize {
     work::count(row.len());
     marks.fill(0);
-    let (mut carried, mut longest) = (0, 63);
+    let mut carried = 0;
+    let mut longest = 63;
     for (index, &word) in row.iter().enumerate() {
         let length = carried + word.trailing_ones() as usize;
         if length >= width && carried < width {

@@ -57,7 +57,8 @@ impl Stack<'_> {
     /// ANDs the first line of each row in `teeth`.
     #[inline(always)]
     fn and<V: Simd>(&self, simd: V, mut teeth: &[u64]) -> Views<V> {
-        let (mut line, mut next) = (simd.load_line(teeth), teeth[MAX_LANES]);
+        let mut line = simd.load_line(teeth);
+        let mut next = teeth[MAX_LANES];
         while let Some(later) = teeth.get(self.pitch..).filter(|later| later.len() >= REACH) {
             teeth = later;
             simd.and_line(&mut line, teeth);

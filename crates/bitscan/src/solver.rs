@@ -130,7 +130,8 @@ impl Bitscan {
     }
 
     fn search(&self, cells: impl Cells, bytes: usize) -> Option<Square> {
-        let (rows, cols) = (cells.rows(), cells.cols());
+        let rows = cells.rows();
+        let cols = cells.cols();
         let advance = |band| self.advance(cells, band);
         let whole = Search::new(0..rows, None);
         match &self.helpers {

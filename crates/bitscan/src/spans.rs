@@ -26,7 +26,8 @@ pub(crate) fn overlaps(mut a: &[Span], mut b: &[Span], side: usize) -> impl Iter
     std::iter::from_fn(move || {
         loop {
             work::count(1);
-            let (x, y) = (a.first()?, b.first()?);
+            let x = a.first()?;
+            let y = b.first()?;
             let shared = Span {
                 start: x.start.max(y.start),
                 end: x.end.min(y.end),

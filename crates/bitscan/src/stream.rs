@@ -104,7 +104,8 @@ impl Stream {
 
     fn push(&mut self, row: Row<'_>) {
         row.assert_width(self.cols);
-        let (side, pitch) = (self.side(), self.cols.div_ceil(64));
+        let side = self.side();
+        let pitch = self.cols.div_ceil(64);
         if side > self.cols {
             return;
         }

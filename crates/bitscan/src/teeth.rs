@@ -24,7 +24,8 @@ impl Teeth {
     /// The rows just over and under the teeth, if each square contains one of them.
     #[inline(always)]
     pub(crate) fn probes(self, first_tooth: usize, rows: usize) -> Option<[usize; 2]> {
-        let (over, under) = (first_tooth.checked_sub(1)?, first_tooth + self.count());
+        let over = first_tooth.checked_sub(1)?;
+        let under = first_tooth + self.count();
         (self.step > 1 && under < rows).then_some([over, under])
     }
 }

@@ -124,7 +124,8 @@ impl Batch {
         }
         // `above[i]` is the AND of the shared rows and the `i` rows over them.
         let mut above = [0; MAX_SIDE];
-        let (mut tops, mut mask) = (0, below);
+        let mut tops = 0;
+        let mut mask = below;
         while run_starts(mask, side) != 0 {
             above[tops] = mask;
             tops += 1;
@@ -133,7 +134,8 @@ impl Batch {
             }
             mask &= cells.window(simd, last_top - tops, col);
         }
-        let (mut best, mut side) = (None, side);
+        let mut best = None;
+        let mut side = side;
         while tops > 0 && side <= MAX_SIDE + 1 {
             let top = last_top + 1 - tops;
             while next < top + side {

@@ -128,8 +128,10 @@ fn patches(rows: usize, cols: usize, side: usize, seed: u32) -> Grid {
         .cells()
         .to_vec();
     for _ in 0..1 + below(12) {
-        let (top, left) = (below(rows), below(cols));
-        let (height, width) = (side + below(3), side + below(3));
+        let top = below(rows);
+        let left = below(cols);
+        let height = side + below(3);
+        let width = side + below(3);
         for row in cells.chunks_mut(cols).skip(top).take(height) {
             row[left..cols.min(left + width)].fill(1);
         }
@@ -163,10 +165,8 @@ fn larger_cases() -> impl Iterator<Item = Grid> {
     });
     // Runs so many that the climb sifts, above squares that the sift must keep.
     let sifted = (0..6).map(|seed| {
-        let (noise, squares) = (
-            random(400, 3000, 0.97, seed + 50),
-            patches(400, 3000, 44, seed),
-        );
+        let noise = random(400, 3000, 0.97, seed + 50);
+        let squares = patches(400, 3000, 44, seed);
         Grid::from_fn(400, 3000, |row, col| {
             row.max(col) < 43 || noise.get(row, col) || squares.get(row, col)
         })
@@ -178,7 +178,8 @@ fn larger_cases() -> impl Iterator<Item = Grid> {
     let ties = (0..120).map(|seed: usize| {
         let scale = [1, 2, 5, 13][seed % 4];
         let placed = [1, 2, 3, 4, 6, 12].map(|height| {
-            let (top, left) = (seed * (height + 6) % 5, seed * height % 31);
+            let top = seed * (height + 6) % 5;
+            let left = seed * height % 31;
             (
                 scale * top..scale * (top + height),
                 scale * left..scale * (left + 12 / height),
@@ -266,7 +267,9 @@ fn avx512_is_exact() {
 
 #[test]
 fn a_side_may_pass_sixteen_bits() {
-    let (side, top, left) = (65_540, 3, 70);
+    let side = 65_540;
+    let top = 3;
+    let left = 70;
     let cols = left + side + 1;
     let ones = BitGrid::from(&Grid::from_fn(1, cols, |_, col| col >= left));
     let mut stream = Stream::new(cols, None).unwrap();
@@ -294,7 +297,9 @@ fn a_rectangle_may_pass_sixteen_bits_either_way() {
 #[cfg(target_pointer_width = "64")]
 #[ignore = "needs 600 MB of memory"]
 fn a_side_may_pass_sixteen_bits_on_every_path() {
-    let (side, top, left) = (65_540_usize, 1, 64);
+    let side = 65_540_usize;
+    let top = 1;
+    let left = 64;
     let pitch = (left + side).div_ceil(64);
     let mut words = vec![u64::MAX; (top + side) * pitch];
     words[..pitch].fill(0);
@@ -317,7 +322,8 @@ fn threads_find_the_same_square() {
         .chain(across_bands)
         .chain(hard)
     {
-        let (expected, bits) = (reference(&grid), BitGrid::from(&grid));
+        let expected = reference(&grid);
+        let bits = BitGrid::from(&grid);
         for solver in &solvers {
             assert_eq!(solver.solve(&grid), expected);
             assert_eq!(solver.solve_packed(&bits), expected);

@@ -23,7 +23,8 @@ pub(crate) struct Cache {
 
 impl Cache {
     pub(crate) fn new(level: Level) -> Self {
-        let (sets, ways) = (level.sets() as usize, level.ways as usize);
+        let sets = level.sets() as usize;
+        let ways = level.ways as usize;
         Self {
             tags: vec![0; sets * ways],
             sets,

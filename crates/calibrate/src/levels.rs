@@ -21,7 +21,8 @@ pub fn find(curve: &[CurvePoint]) -> (Vec<MeasuredCache>, Option<f64>) {
     let plateaus = plateaus(&latency);
     let median = |from: usize, to: usize| latency[from.midpoint(to)];
     let caches = plateaus.windows(2).zip(1..).map(|(pair, level)| {
-        let (inner, outer) = (latency[pair[0]], latency[pair[1]]);
+        let inner = latency[pair[0]];
+        let outer = latency[pair[1]];
         let edge = (inner * outer).sqrt().min(MOST_SLOWDOWN * inner);
         let last = latency.partition_point(|&ns| ns <= edge) - 1;
         MeasuredCache {

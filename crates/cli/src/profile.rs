@@ -72,7 +72,8 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 fn dry_run(study: &Study, args: &Args) -> Result<()> {
-    let (options, repeats) = (&args.options, args.options.repeat.unwrap_or(1));
+    let options = &args.options;
+    let repeats = args.options.repeat.unwrap_or(1);
     let preview = maxsq_harness::preview(study, options.counters, args.shard, repeats)?;
     for note in &preview.notes {
         crate::note(note);

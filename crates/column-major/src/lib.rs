@@ -50,7 +50,9 @@ fn run<K: Kernel, T: Step>(
     walk: Walk,
     strided_table: fn(usize, usize) -> Strides<T>,
 ) -> usize {
-    let (cells, rows, cols) = (grid.cells(), grid.rows(), grid.cols());
+    let cells = grid.cells();
+    let rows = grid.rows();
+    let cols = grid.cols();
     match walk {
         Walk::DownColumns => solve::<K, _, _>(&down_columns(cells, rows, cols), contiguous),
         Walk::AlongRows => solve::<K, _, _>(&along_rows(cells, rows, cols), strided_table),

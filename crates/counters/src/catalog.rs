@@ -163,7 +163,8 @@ impl Request {
 /// `None` for the figures that every measurement has anyway.
 pub fn parse(name: &str) -> Result<Option<Request>, Error> {
     let fold = |name: &str| name.trim().to_ascii_lowercase().replace('-', "_");
-    let (wanted, known) = (fold(name), known_events());
+    let wanted = fold(name);
+    let known = known_events();
     if crate::usage::NAMES.contains(&wanted.as_str()) {
         return Ok(None);
     }

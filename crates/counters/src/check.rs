@@ -116,7 +116,8 @@ fn attempt(
 }
 
 fn describe(trial: &Trial, rate: f64) -> String {
-    let (low, high) = (*trial.allowed.start(), *trial.allowed.end());
+    let low = *trial.allowed.start();
+    let high = *trial.allowed.end();
     let digits = if high < 0.01 { 4 } else { 2 };
     let expected = trial.expected.map(|rate| format!("expected {rate:.2}, "));
     format!(

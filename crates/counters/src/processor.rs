@@ -98,11 +98,13 @@ impl Processor {
 
 fn x86_id(block: &str) -> Option<String> {
     let model: u32 = field(block, "model")?.parse().ok()?;
-    let (vendor, family) = (field(block, "vendor_id")?, field(block, "cpu family")?);
+    let vendor = field(block, "vendor_id")?;
+    let family = field(block, "cpu family")?;
     Some(format!("{vendor}-{family}-{model:02X}"))
 }
 
 fn arm_id(block: &str) -> Option<String> {
-    let (implementer, part) = (field(block, "CPU implementer")?, field(block, "CPU part")?);
+    let implementer = field(block, "CPU implementer")?;
+    let part = field(block, "CPU part")?;
     Some(format!("arm-{implementer}-{part}"))
 }

@@ -70,7 +70,8 @@ static TABLES: LazyLock<Vec<EventTable>> = LazyLock::new(|| {
 
 /// The first table that fits. There is none without a PMU's name, which tells the core type.
 pub fn find(processor: &Processor) -> Option<EventTable> {
-    let (id, pmu) = (processor.id.as_ref()?, &processor.pmu.as_ref()?.name);
+    let id = processor.id.as_ref()?;
+    let pmu = &processor.pmu.as_ref()?.name;
     let fits = |patterns: &[String], text: &str| {
         let mut patterns = patterns.iter().flat_map(|pattern| Pattern::new(pattern));
         patterns.any(|pattern| pattern.matches(text))
@@ -167,8 +168,15 @@ mod tests {
 
     #[test]
     fn arm_refills_that_omit_prefetches_are_not_offered_with_them() {
-        let (a55, a72, a75, a76, a78) = ("d05", "d08", "d0a", "d0b", "d41");
-        let (n1, n3, v1, v3) = ("d0c", "d8e", "d40", "d84");
+        let a55 = "d05";
+        let a72 = "d08";
+        let a75 = "d0a";
+        let a76 = "d0b";
+        let a78 = "d41";
+        let n1 = "d0c";
+        let n3 = "d8e";
+        let v1 = "d40";
+        let v3 = "d84";
         for (metric, offered, withheld) in [
             ("l1d_misses", &[a72, a75][..], &[a55, a76, a78, n3, v3][..]),
             ("l1d_demand_misses", &[a55, a76, a78, n3, v3], &[a75]),

@@ -73,7 +73,8 @@ impl Threads {
 
     /// What the threads used since `before`.
     pub fn since(&mut self, before: &Snapshot) -> Option<Usage> {
-        let (clocks, charges) = (os::clocks(0)?, os::own_charges()?);
+        let clocks = os::clocks(0)?;
+        let charges = os::own_charges()?;
         let others = self.others.iter_mut().map(Other::read);
         let mut after = others.collect::<Option<Snapshot>>()?;
         after.push((charges, clocks));
@@ -122,7 +123,9 @@ impl Other {
         // Field 2, the thread's name, may hold spaces and brackets.
         let (_, rest) = reread(&mut self.stat, &mut self.text)?.rsplit_once(") ")?;
         let numbered = |number: usize| rest.split(' ').nth(number - 3)?.parse::<u64>().ok();
-        let (minor, major, cpu) = (numbered(10)?, numbered(12)?, numbered(39)?);
+        let minor = numbered(10)?;
+        let major = numbered(12)?;
+        let cpu = numbered(39)?;
         let charges = Charges {
             faults: minor + major,
             switches,

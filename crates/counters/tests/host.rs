@@ -98,7 +98,8 @@ fn a_long_computation_is_mostly_user_time() {
 #[test]
 fn a_move_to_another_cpu_is_a_migration() {
     let allowed = affinity::allowed();
-    let (first, last) = (allowed[0], allowed[allowed.len() - 1]);
+    let first = allowed[0];
+    let last = allowed[allowed.len() - 1];
     assert!(allowed.contains(&affinity::preferred().unwrap()));
     affinity::pin(first).unwrap();
     let mut meter = Meter::open(&Survey::software_only(), &[]).unwrap();

@@ -48,7 +48,8 @@ impl<const BRANCHING: bool> Kernel for Row<BRANCHING> {
         let mut best = 0;
         for line in 0..input.lines() {
             let cells = input.lane(line, len);
-            let (mut left, mut diagonal) = (0, 0);
+            let mut left = 0;
+            let mut diagonal = 0;
             for j in 0..len {
                 let cell = cells.cell(j, probe);
                 let top: u32 = sides.load(j, Operand::Top, probe).into();

@@ -108,7 +108,8 @@ impl StoredArray {
         run: usize,
         cells: &mut Cells,
     ) -> Result<()> {
-        let (mut values, mut truths) = (Vec::new(), Vec::new());
+        let mut values = Vec::new();
+        let mut truths = Vec::new();
         let is_bytes = (self.stored.kind, self.stored.bytes) == (Kind::Unsigned, 1);
         input.each_row(runs, run * self.stored.bytes, |row, bytes| {
             let place = |col| self.place(row * run + col);

@@ -52,7 +52,8 @@ pub(crate) fn guess_channels(
         return None;
     }
     let long: Vec<usize> = (0..sides.len()).filter(|&axis| sides[axis] > 1).collect();
-    let (first, last) = (*long.first()?, *long.last()?);
+    let first = *long.first()?;
+    let last = *long.last()?;
     let shorter_end = if sides[first] < sides[last] {
         first
     } else {

@@ -168,7 +168,8 @@ impl<'a> Cells<'a> {
             Scale::Bits(_) if self.is_negative => (1.0, None),
             _ => return Ok(()),
         };
-        let (step, flip) = (255.0 / white, if self.is_negative { 255 } else { 0 });
+        let step = 255.0 / white;
+        let flip = if self.is_negative { 255 } else { 0 };
         let shade = |(col, &value): (usize, &T)| match palette {
             _ if gaps.hides(col) => GAP_SHADE,
             Some(greys) => greys[value.into() as usize],

@@ -126,7 +126,8 @@ impl Rule {
             }
             if let Some(old) = self.non_zero.take() {
                 let ((odd, place), (usual, _)) = if new.0 == 1.0 { (old, new) } else { (new, old) };
-                let (odd, usual) = (self.evidence.spell(odd), self.evidence.spell(usual));
+                let odd = self.evidence.spell(odd);
+                let usual = self.evidence.spell(usual);
                 fail!(
                     "{place}: the value {odd} is neither 0 nor {usual}; {CHOOSE}, such as \
                      --value {usual}"
@@ -187,7 +188,8 @@ impl Rule {
             (evidence.nodata, "nodata cell", false),
         ] {
             if count > 0 {
-                let (count, cell) = (counted(count, noun), u8::from(cell));
+                let count = counted(count, noun);
+                let cell = u8::from(cell);
                 notes.push(format!("took {count} as {cell}"));
             }
         }

@@ -39,7 +39,8 @@ macro_rules! unsigned_sample {
             }
 
             fn within(low: f64, high: f64) -> (Self, Self) {
-                let (low, high) = (low.ceil(), high.floor());
+                let low = low.ceil();
+                let high = high.floor();
                 if low <= high && low <= f64::from(Self::MAX) && high >= 0.0 {
                     (low as Self, high as Self)
                 } else {

@@ -49,7 +49,8 @@ impl Scaling {
 
     /// "scales by 2 and shifts by -1".
     fn words(self) -> String {
-        let [slope, intercept] = [self.slope, self.intercept].map(spelled);
+        let slope = spelled(self.slope);
+        let intercept = spelled(self.intercept);
         format!("scales by {slope} and shifts by {intercept}")
     }
 
@@ -78,7 +79,9 @@ impl Scaling {
         if !stored.contains(&number) {
             return Some(warning);
         }
-        let [wanted, number, threshold] = [wanted, number, self.stored(wanted, true)].map(spelled);
+        let threshold = spelled(self.stored(wanted, true));
+        let wanted = spelled(wanted);
+        let number = spelled(number);
         let flag = match options.threshold {
             None => format!("--value {number}"),
             Some(_) if self.slope > 0.0 => format!("--threshold {threshold}"),

@@ -139,7 +139,8 @@ impl Study {
             ..Self::default()
         };
         let externals = external::externals(&top.items("external"), folder)?;
-        let (tables, contrasts) = (top.items("part"), top.items("contrast"));
+        let tables = top.items("part");
+        let contrasts = top.items("contrast");
         if tables.is_empty() && (contrasts.is_empty() || top.get("solvers").is_some()) {
             study.add_listed_part("main", &top, &externals, folder)?;
         }

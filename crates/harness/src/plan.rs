@@ -108,7 +108,8 @@ fn blocks(study: &Study, repeat: u32, random: &mut Mt) -> Vec<Block> {
             let rotation = random.next_u32();
             for (turn, &seed) in (0..).zip(&part.seeds) {
                 let moment = (f64::from(turn) + random.random::<f64>()) / part.seeds.len() as f64;
-                let (file, shuffle) = (file.clone(), random.next_u32());
+                let file = file.clone();
+                let shuffle = random.next_u32();
                 timed.push((
                     moment,
                     Block {

@@ -84,11 +84,13 @@ impl Measured {
             // Where one side lacks the level, its outermost cache is what stands before memory.
             let claimed = listed.unwrap_or(last_listed).bytes;
             let usable = measured.unwrap_or(last_measured).bytes;
-            let (small, large) = (claimed.min(usable), claimed.max(usable));
+            let small = claimed.min(usable);
+            let large = claimed.max(usable);
             if agree(claimed, usable) {
                 return None;
             }
-            let (claimed_text, usable_text) = (size(claimed), size(usable));
+            let claimed_text = size(claimed);
+            let usable_text = size(usable);
             let finding = match (listed, measured) {
                 (Some(_), Some(_)) => format!(
                     "The system lists {claimed_text} of L{level} cache, but timing shows that a \

@@ -40,7 +40,8 @@ pub struct Samples<'a> {
 ///
 /// An unfinished run may end in a torn line, which is left out. A finished one must be whole.
 pub fn read_samples<'a>(dir: &Path, run: &'a Run) -> Result<Samples<'a>, Error> {
-    let (plain, compressed) = (dir.join(SAMPLES_FILE), dir.join(COMPRESSED_SAMPLES_FILE));
+    let plain = dir.join(SAMPLES_FILE);
+    let compressed = dir.join(COMPRESSED_SAMPLES_FILE);
     let is_compressed = !plain.exists() && compressed.exists();
     let path = if is_compressed { compressed } else { plain };
     let file = File::open(&path).map_err(Error::reading(&path))?;
@@ -93,7 +94,8 @@ pub fn read_samples<'a>(dir: &Path, run: &'a Run) -> Result<Samples<'a>, Error> 
             format!("line 1 has more than one `{name}` column"),
         )),
     };
-    let (mut leading, mut further) = ([0; LEADING.len()], [0; FURTHER.len()]);
+    let mut leading = [0; LEADING.len()];
+    let mut further = [0; FURTHER.len()];
     for (index, name) in leading
         .iter_mut()
         .zip(LEADING)
@@ -115,7 +117,8 @@ pub fn read_samples<'a>(dir: &Path, run: &'a Run) -> Result<Samples<'a>, Error> 
         metrics.extend(optional(name, run.format > 1)?);
     }
     let repeat = optional(REPEAT, run.format > 1)?;
-    let (row, texts) = (StringRecord::new(), HashSet::default());
+    let row = StringRecord::new();
+    let texts = HashSet::default();
     Ok(Samples {
         run,
         planned: PlannedSamples::of(run),
@@ -193,7 +196,8 @@ impl Samples<'_> {
                 .map(Some)
                 .map_err(|problem| format!("line {line}: {problem}"));
         }
-        let (found, run) = (self.rows_read, self.run);
+        let found = self.rows_read;
+        let run = self.run;
         let expected = run.planned_samples.saturating_sub(run.missed_samples);
         if found > expected || run.complete && found < expected {
             return Err(format!(
@@ -224,7 +228,8 @@ impl Samples<'_> {
                 metrics.push((self.header[column].clone(), value));
             }
         }
-        let (row, texts) = (&self.row, &mut self.texts);
+        let row = &self.row;
+        let texts = &mut self.texts;
         let text = |column: usize| unescape_cell(row[column].trim());
         let [solver, part, input] = [solver, part, input].map(|column| intern(texts, text(column)));
         let flags = text(flags)
@@ -255,7 +260,8 @@ impl Samples<'_> {
     }
 
     fn number(&self, column: usize) -> Result<Option<f64>, String> {
-        let (name, cell) = (&self.header[column], self.row[column].trim());
+        let name = &self.header[column];
+        let cell = self.row[column].trim();
         if cell.is_empty() {
             return Ok(None);
         }

@@ -76,7 +76,8 @@ impl Writer {
         }
         let header = writer.header();
         let mut lines = BufReader::new(&writer.samples);
-        let (mut line, mut whole) = (Vec::new(), 0);
+        let mut line = Vec::new();
+        let mut whole = 0;
         while lines
             .read_until(b'\n', &mut line)
             .map_err(Error::reading(&path))?

@@ -25,7 +25,8 @@ pub struct Ties<T> {
 /// assert_eq!((ties.count, ties.first[1].left), (3, 1));
 /// ```
 pub fn all_squares(grid: &Grid, largest: Square, limit: usize) -> Ties<Square> {
-    let (mut ties, side) = (Ties::new(), largest.side);
+    let mut ties = Ties::new();
+    let side = largest.side;
     each_place(grid.cells(), grid.cols(), side, side, |top, left| {
         ties.add(Square { side, top, left }, limit);
     });
@@ -45,9 +46,11 @@ pub fn all_placements(grid: &Grid, found: Rectangle, limit: usize) -> Ties<Recta
 
 /// Counts the all-ones cubes with the side of `largest`, and lists up to `limit` of them.
 pub fn all_cubes(volume: &Volume, largest: Cube, limit: usize) -> Ties<Cube> {
-    let (mut ties, side) = (Ties::new(), largest.side);
+    let mut ties = Ties::new();
+    let side = largest.side;
     let area = volume.cells().len() / volume.depth().max(1);
-    let (mut depths, mut is_deep) = (vec![0_u32; area], vec![0; area]);
+    let mut depths = vec![0_u32; area];
+    let mut is_deep = vec![0; area];
     for slice in 0..volume.depth() {
         extend_runs(&mut depths, volume.slice(slice));
         for (is_deep, &depth) in is_deep.iter_mut().zip(&depths) {
@@ -66,13 +69,15 @@ pub fn all_cubes(volume: &Volume, largest: Cube, limit: usize) -> Ties<Cube> {
 /// `largest` must be a largest rectangle of `grid`, as only those that cannot grow are tried.
 pub fn all_rectangles(grid: &Grid, largest: Rectangle, limit: usize) -> Ties<Rectangle> {
     // They are met by their last rows and listed by their first, so a heap keeps the earliest.
-    let (mut count, mut earliest) = (0, BinaryHeap::new());
+    let mut count = 0;
+    let mut earliest = BinaryHeap::new();
     let mut heights = vec![0_u32; grid.cols()];
     let mut growing: Vec<(usize, usize)> = Vec::new();
     for row in 0..grid.rows() {
         extend_runs(&mut heights, grid.row(row));
         for (col, &next) in heights.iter().chain(&[0]).enumerate() {
-            let (next, mut start) = (next as usize, col);
+            let next = next as usize;
+            let mut start = col;
             while let Some((height, left)) = growing.pop_if(|(height, _)| *height > next) {
                 start = left;
                 if height * (col - left) == largest.area() {

@@ -65,7 +65,8 @@ pub fn cube_dp_with(volume: &Volume, scratch: &mut Scratch) -> Option<Cube> {
     // above in this slice and in the last.
     let (least, table) = table.split_at_mut(cols + 1);
     let (above, slice_sides) = table.split_at_mut(cols);
-    let (mut best_side, mut best) = (0, None);
+    let mut best_side = 0;
+    let mut best = None;
     for slice in 0..volume.depth() {
         above.fill(0);
         let rows = volume.slice(slice).chunks_exact(cols);
@@ -111,7 +112,8 @@ pub fn cube_frequency_with(volume: &Volume, scratch: &mut Scratch) -> Option<Cub
     let cols = volume.cols();
     let table = cleared(&mut scratch.sides, (volume.rows() + 1) * cols);
     let (heights, slice_depths) = table.split_at_mut(cols);
-    let (mut target, mut best) = (1, None);
+    let mut target = 1;
+    let mut best = None;
     for slice in 0..volume.depth() {
         heights.fill(0);
         let mut found = None;

@@ -154,7 +154,8 @@ impl Search<'_> {
         let least_height = self.area_to_match.div_ceil(heights.len());
         let least_width = self.area_to_match.div_ceil(tallest);
         let is_short = |&height: &u32| (height as usize) < least_height;
-        let (mut start, mut checked) = (0, 0);
+        let mut start = 0;
+        let mut checked = 0;
         // Reading a window from its far end lets one short column rule out all before it.
         while let Some(window) = heights.get(checked..start + least_width) {
             let window_end = start + least_width;

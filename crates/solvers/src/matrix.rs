@@ -42,7 +42,8 @@ impl Matrix {
     }
 
     pub fn generated(pattern: Pattern, size: Size, density: f64, seed: u32) -> Self {
-        let (rows, cols) = (size.rows as usize, size.cols as usize);
+        let rows = size.rows as usize;
+        let cols = size.cols as usize;
         if let Some(depth) = size.depth {
             let mut random = RandomCells::new(density, seed);
             let cells = (0..size.cells()).map(|_| u8::from(random.draw())).collect();

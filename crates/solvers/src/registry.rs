@@ -62,7 +62,8 @@ const fn entry(
     (kind, factory, table_size): Code,
     about: &'static str,
 ) -> Entry {
-    let (role, shape) = (Role::Solver, Shape::Square);
+    let role = Role::Solver;
+    let shape = Shape::Square;
     Entry {
         name,
         about,

@@ -27,7 +27,8 @@ impl Floor {
     /// run of the last row passes.
     #[inline(always)]
     pub(super) fn lay(&mut self, row: &[u64]) -> Option<usize> {
-        let (mut any, mut full) = (0, 0);
+        let mut any = 0;
+        let mut full = 0;
         for ((above, &below), floor) in self.last_row.iter_mut().zip(row).zip(&mut self.words) {
             full += usize::from(*above == u64::MAX);
             (*floor, *above) = (*above & !below, below);

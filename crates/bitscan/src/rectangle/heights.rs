@@ -22,7 +22,8 @@ impl HeightRange {
     /// The lower half, then the upper.
     #[inline(always)]
     pub(super) fn halves(self) -> [Self; 2] {
-        let (low, bits) = (self.low, self.bits - 1);
+        let low = self.low;
+        let bits = self.bits - 1;
         [
             Self { low, bits },
             Self {
@@ -82,13 +83,15 @@ impl Heights {
     pub(super) fn add_row<V: Simd>(&mut self, simd: V, row: &[u64]) {
         self.limit += 1;
         self.depth += self.limit >> self.depth;
-        let (pitch, end) = (self.pitch, self.depth * self.pitch);
+        let pitch = self.pitch;
+        let end = self.depth * self.pitch;
         self.planes.resize(end.max(self.planes.len()), 0);
         work::count(self.depth * self.words);
         let planes = &mut self.planes[..end];
         for index in (0..self.words).step_by(MAX_LANES) {
             let ones = simd.load_line(&row[index..]);
-            let (mut carries, mut at) = (ones, index);
+            let mut carries = ones;
+            let mut at = index;
             while let Some(line) = planes.get_mut(at..at + MAX_LANES) {
                 let line = line.chunks_exact_mut(V::LANES);
                 for ((bits, carry), &ones) in line.zip(&mut carries).zip(&ones) {
@@ -112,7 +115,8 @@ impl Heights {
         work::count((self.depth - lowest) * self.words);
         let planes = &self.planes[lowest * self.pitch..self.depth * self.pitch];
         for index in (0..self.words).step_by(MAX_LANES) {
-            let (mut reaches, mut bits) = (simd.load_line(&planes[index..]), height >> lowest);
+            let mut reaches = simd.load_line(&planes[index..]);
+            let mut bits = height >> lowest;
             let mut at = index + self.pitch;
             while let Some(line) = planes.get(at..at + MAX_LANES) {
                 (bits, at) = (bits >> 1, at + self.pitch);

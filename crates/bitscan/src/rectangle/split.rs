@@ -79,7 +79,8 @@ impl Split<'_> {
             self.keep(span, lower, listed.end);
         }
         let fits_in_word = self.best.may_lose_to(upper.high(), 62);
-        let (mut start, mut first) = (span.start, self.buffers.columns.len());
+        let mut start = span.start;
+        let mut first = self.buffers.columns.len();
         for at in listed {
             let (index, mut columns) = self.buffers.columns[at];
             let mut walls = columns & !plane[index];

@@ -84,7 +84,8 @@ fn a_large_square_lets_most_of_the_noise_below_it_go_unread() {
 
 #[test]
 fn a_stream_holds_memory_in_proportion_to_its_width() {
-    let (rows, cols) = (6000, 1000);
+    let rows = 6000;
+    let cols = 1000;
     for side in [2, 30, 64, 200, 256, 257, 258, 500, 1000] {
         let walls = Grid::from_fn(rows, cols, |_, col| col % side != 0);
         let held = streamed(&BitGrid::from(&walls)).held_bytes();

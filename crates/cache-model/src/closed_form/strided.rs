@@ -10,11 +10,13 @@ fn strides(case: Case) -> (u64, u64) {
 
 /// How many sets get 0, 1, … lines from one row, up to one more than the ways.
 fn occupancy(stride: u64, width: u64, level: Level) -> Vec<f64> {
-    let (sets, full) = (level.sets(), level.ways as usize + 1);
+    let sets = level.sets();
+    let full = level.ways as usize + 1;
     let line = u64::from(level.line_bytes);
     let lines = (width as f64 * lines_per_value(stride, level)).ceil() as u64;
     // Addresses repeat modulo the size of a way, so one period stands for all of them.
-    let (step, way) = (stride.max(line) % (sets * line), sets * line);
+    let step = stride.max(line) % (sets * line);
+    let way = sets * line;
     let period = way / gcd(way, step);
     let mut loads = vec![0; sets as usize];
     for index in 0..lines.min(period) {
@@ -58,14 +60,13 @@ fn first_touches(case: Case, bytes: u64, level: Level) -> f64 {
 
 pub(super) fn misses_per_cell(case: Case, level: Level) -> f64 {
     let (input, table) = strides(case);
-    let (rows, cols, table_cols) = (
-        case.rows as f64,
-        case.cols as f64,
-        case.table_width() as f64,
-    );
+    let rows = case.rows as f64;
+    let cols = case.cols as f64;
+    let table_cols = case.table_width() as f64;
     let input_sets = occupancy(input, case.cols, level);
     let table_sets = occupancy(table, case.table_width(), level);
-    let [input_lines, table_lines] = [input, table].map(|stride| lines_per_value(stride, level));
+    let input_lines = lines_per_value(input, level);
+    let table_lines = lines_per_value(table, level);
     let input_gone = evicted(&input_sets, &table_sets, cols * input_lines, level);
     let table_gone = evicted(&table_sets, &input_sets, table_cols * table_lines, level);
     let mix = |gone: f64, if_gone: f64, if_kept: f64| gone * if_gone + (1.0 - gone) * if_kept;

@@ -75,10 +75,8 @@ fn trace<K: Kernel, E: Entry>(case: Case, levels: &[Level]) -> Counts {
         input: grid.cells().as_ptr().addr(),
         table: table.as_ptr().addr(),
     };
-    let (input, table) = (
-        Plane::new(grid.cells(), input),
-        Plane::writable(&mut table, layout),
-    );
+    let input = Plane::new(grid.cells(), input);
+    let table = Plane::writable(&mut table, layout);
     if case.warm {
         K::run(&input, &table, &mut probe);
         probe.simulator.reset_counts();
@@ -98,7 +96,8 @@ fn simulate(case: Case, levels: &[Level]) -> Counts {
 
 /// Holds each level to 10%, unless the width is within a factor of 1.4 of a threshold of that level.
 fn assert_agreement(cases: &[Case], levels: &[Level]) {
-    let (mut errors, mut faults) = (Vec::new(), Vec::new());
+    let mut errors = Vec::new();
+    let mut faults = Vec::new();
     for &case in cases {
         let counts = simulate(case, levels);
         let thresholds = thresholds(case, levels);
@@ -120,7 +119,8 @@ fn assert_agreement(cases: &[Case], levels: &[Level]) {
         }
     }
     errors.sort_by(f64::total_cmp);
-    let (count, all) = (errors.len(), cases.len() * levels.len());
+    let count = errors.len();
+    let all = cases.len() * levels.len();
     println!(
         "{count} of {all}: median {:.4}, worst {:.4}",
         errors[count / 2],

@@ -65,7 +65,9 @@ fn machine(page: &mut Page, machine: &Machine, cpu: Option<usize>) {
         machine.solver_pages.map_or("", |pages| pages.describe()),
     );
     for cache in &machine.caches {
-        let (size, ways, line) = (bytes(cache.bytes), cache.ways, cache.line_bytes);
+        let size = bytes(cache.bytes);
+        let ways = cache.ways;
+        let line = cache.line_bytes;
         let geometry = format!("{hedge}{size}, {ways}-way, {line}-byte lines");
         page.row(&format!("L{} cache", cache.level), &geometry);
     }

@@ -78,8 +78,9 @@ impl Method {
             },
         };
         if let Some(shape) = shape.filter(|&shape| shape != method.shape()) {
-            let (finds, wanted, other) =
-                (method.shape().name(), shape.name(), shape.fastest_solver());
+            let finds = method.shape().name();
+            let wanted = shape.name();
+            let other = shape.fastest_solver();
             bail!(Usage(format!(
                 "{name} finds a {finds}; for a {wanted}, use --solver {other}"
             )));

@@ -171,7 +171,8 @@ fn instructions_scale_with_the_cell_count() {
     assert_eq!(event.status, EventStatus::Ok);
     for solver in ["frequency", "dp-rolling"] {
         let at = |side| instructions(&samples, |it| &*it.solver == solver && it.size.rows == side);
-        let (small, large) = (at(200), at(400));
+        let small = at(200);
+        let large = at(400);
         assert!(small > 200.0 * 200.0, "{solver}: {small}");
         assert!(
             (3.8..4.2).contains(&(large / small)),
@@ -196,7 +197,8 @@ fn kernel_mode_is_the_difference_and_holds_the_page_faults() {
         }
         for sample in &samples {
             let count = |name| sample.metric(name).unwrap();
-            let (kernel, faults) = (count(plain) - count(user), count("page_faults"));
+            let kernel = count(plain) - count(user);
+            let faults = count("page_faults");
             // Even a call without faults has the kernel stop the counters.
             assert!(
                 kernel > 100.0 * faults,
@@ -211,7 +213,8 @@ fn kernel_mode_is_the_difference_and_holds_the_page_faults() {
 #[test]
 #[ignore = "needs QEMU and an AArch64 linker"]
 fn counts_in_user_mode_are_those_of_an_unprivileged_run() {
-    let (both, user_only) = (record("scaling").0, record("remedied").0);
+    let both = record("scaling").0;
+    let user_only = record("remedied").0;
     assert!(
         user_only
             .event("instructions_user", Source::Native)
@@ -219,10 +222,8 @@ fn counts_in_user_mode_are_those_of_an_unprivileged_run() {
     );
     let empty = |run: &Run, name: &str| run.counters.empty_region[name];
     let expected = empty(&user_only, "instructions");
-    let (plain, user) = (
-        empty(&both, "instructions"),
-        empty(&both, "instructions_user"),
-    );
+    let plain = empty(&both, "instructions");
+    let user = empty(&both, "instructions_user");
     assert!(
         (user / expected - 1.0).abs() < 0.1,
         "{user}, not {expected}"

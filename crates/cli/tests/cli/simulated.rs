@@ -107,10 +107,8 @@ fn the_machine_code_has_the_branches_of_the_source() {
     let (_, samples) = record(&dir.path().join("run"));
     for solver in solvers {
         let per_cell = |source, name| count(&samples, &solver, 400, source, name) / 160_000.0;
-        let (machine, source) = (
-            per_cell(Source::Valgrind, metric::BRANCHES),
-            per_cell(Source::Model, metric::BRANCHES),
-        );
+        let machine = per_cell(Source::Valgrind, metric::BRANCHES);
+        let source = per_cell(Source::Model, metric::BRANCHES);
         assert!(
             (machine - source).abs() < 0.03,
             "{solver}: {machine} branches a cell, and {source} in the source"

@@ -173,7 +173,9 @@ fn every_format_and_solver_gives_one_answer() {
     let dir = tempdir().unwrap();
     let grid = maxsq_grid::random(40, 70, 0.9, 7);
     let square = maxsq_grid::suite::brute_force(&grid).unwrap();
-    let (side, top, left) = (square.side, square.top, square.left);
+    let side = square.side;
+    let top = square.top;
+    let left = square.left;
     let expected = format!(
         "side {side}, area {}, top {top}, left {left}\n",
         side * side

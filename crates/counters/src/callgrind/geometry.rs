@@ -23,7 +23,8 @@ impl Geometry {
         let [first, .., last] = wanted else {
             return refuse("Callgrind needs at least two cache levels to simulate".to_owned());
         };
-        let (mut caches, mut notes) = (Vec::new(), Vec::new());
+        let mut caches = Vec::new();
+        let mut notes = Vec::new();
         for wanted in [first, last] {
             let Some(cache) = nearest(wanted) else {
                 return refuse(format!(
@@ -95,10 +96,8 @@ mod tests {
 
     #[test]
     fn twelve_ways_in_a_power_of_two_of_sets_stay() {
-        let (l2, l3) = (
-            Cache::new(2, 1 << 20, 8, 64),
-            Cache::new(3, 32 << 20, 16, 64),
-        );
+        let l2 = Cache::new(2, 1 << 20, 8, 64);
+        let l3 = Cache::new(3, 32 << 20, 16, 64);
         let geometry = Geometry::adapt(&[L1, l2, l3]).unwrap();
         assert_eq!(geometry.caches, [L1, l3]);
         assert!(geometry.notes.is_empty());

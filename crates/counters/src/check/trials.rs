@@ -170,7 +170,8 @@ pub enum Habit {
 impl Habit {
     /// What an event must pass in place of the `stream` that it failed, if this habit is why.
     pub(super) fn trials(self, stream: &Trial) -> Vec<Trial> {
-        let (least, most) = (*stream.allowed.start(), *stream.allowed.end());
+        let least = *stream.allowed.start();
+        let most = *stream.allowed.end();
         match self {
             // With no prefetch late the count must be right, which still fixes its scale.
             Self::LatePrefetchTwice => vec![
@@ -212,7 +213,8 @@ fn distinct_size(level: u32, caches: &[Cache]) -> Option<usize> {
         let cache = caches.iter().find(|cache| cache.level == level)?;
         usize::try_from(cache.bytes).ok()
     };
-    let (inner, outer) = (size(level)?, size(level + 1)?);
+    let inner = size(level)?;
+    let outer = size(level + 1)?;
     (inner <= LARGEST_CHASE / OVERFLOW && LEAST_LEVEL_RATIO * inner <= outer).then_some(inner)
 }
 

@@ -154,7 +154,8 @@ mod tests {
                 let walk: Walk = walk_of(run);
                 walk.counted().zip(walk.counted().skip(1)).collect()
             };
-            let (first, second) = (successions(0), successions(1));
+            let first = successions(0);
+            let second = successions(1);
             assert!(first.len() > 8000);
             assert!(first.intersection(&second).count() < first.len() / 100);
         }

@@ -12,7 +12,8 @@ const MAX_HEADER_BYTES: u64 = 10_000;
 const SAVE_AGAIN: &str = "save the array again with numpy.save, as bool, integers or floats";
 
 pub(crate) fn read(input: &mut Input, options: &Options, want: Want<'_>) -> Result<Reading> {
-    let (mut array, mut warnings) = (read_header(input)?, Vec::new());
+    let mut array = read_header(input)?;
+    let mut warnings = Vec::new();
     array.channel_axis = axes::guess_channels(&array.sides, options, &mut warnings);
     let mut reading = array.read(input, Scale::Numbers, options, want)?;
     reading.warnings.append(&mut warnings);

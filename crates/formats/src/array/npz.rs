@@ -56,7 +56,8 @@ fn broken(_: rawzip::Error) -> Error {
 }
 
 fn members(archive: &Archive) -> Result<Vec<Member>> {
-    let (mut entries, mut members) = (archive.entries(), Vec::new());
+    let mut entries = archive.entries();
+    let mut members = Vec::new();
     while let Some(entry) = entries.next_entry().map_err(broken)? {
         let path = String::from_utf8_lossy(entry.file_path().as_bytes());
         members.extend(path.strip_suffix(".npy").map(|name| Member {

@@ -29,7 +29,8 @@ pub(crate) fn read(input: &mut Input, request: Request<'_>) -> Result<Reading> {
     let bytes = input.whole()?;
     let part = |at: usize, size: usize| bytes.get(at..at + size).ok_or_else(|| damaged("BMP"));
     let number = |at, size| part(at, size).map(|bytes| unsigned(bytes, false) as usize);
-    let (start, header_bytes) = (number(10, 4)?, number(FILE_HEADER_BYTES, 4)?);
+    let start = number(10, 4)?;
+    let header_bytes = number(FILE_HEADER_BYTES, 4)?;
     let [cols, height, bits, compression, colours] = match header_bytes {
         OS2_HEADER_BYTES => [number(18, 2)?, number(20, 2)?, number(24, 2)?, PLAIN, 0],
         _ => [
@@ -41,7 +42,8 @@ pub(crate) fn read(input: &mut Input, request: Request<'_>) -> Result<Reading> {
         ],
     };
     // Rows run from the bottom up, unless the height is negative.
-    let (rows, is_top_down) = ((height as i32).unsigned_abs() as usize, (height as i32) < 0);
+    let rows = (height as i32).unsigned_abs() as usize;
+    let is_top_down = (height as i32) < 0;
     let stored_row = |row: usize| if is_top_down { row } else { rows - 1 - row };
     check_size(&[rows, cols])?;
     if rows == 0 || cols == 0 || start < FILE_HEADER_BYTES + header_bytes || start > bytes.len() {
@@ -63,7 +65,8 @@ pub(crate) fn read(input: &mut Input, request: Request<'_>) -> Result<Reading> {
             stored_bits,
         ))
     };
-    let (data, stride) = (&bytes[start..], (cols * bits).div_ceil(32) * 4);
+    let data = &bytes[start..];
+    let stride = (cols * bits).div_ceil(32) * 4;
     if matches!((compression, bits), (RLE8, 8) | (RLE4, 4)) {
         expect_room(rows as u128 * cols as u128, bytes.len(), USUAL_EXPANSION)?;
         let mut indices = zeroed(rows * cols)?;
@@ -120,7 +123,8 @@ pub(crate) fn read(input: &mut Input, request: Request<'_>) -> Result<Reading> {
 /// Decodes RLE4 or RLE8 into one index a byte. Pixels that it skips stay 0.
 fn expand_runs(mut data: &[u8], bits: usize, cols: usize, indices: &mut [u8]) -> Option<()> {
     let rows = indices.len() / cols;
-    let (mut row, mut col) = (0, 0);
+    let mut row = 0;
+    let mut col = 0;
     while row < rows {
         let (count, source, is_repeated) = match *data.split_off(..2)? {
             [0, 0] => {

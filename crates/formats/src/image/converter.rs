@@ -78,7 +78,8 @@ impl Converter {
             let is_plain_grey = format.colour == Colour::GREY && format.channels == 1;
             if is_plain_grey && format.colour_key.is_none() && format.white.is_none() {
                 find_nodata(format, samples, &self.valid, &mut self.nodata);
-                let (alphas, nodata) = (&[], &self.nodata);
+                let alphas = &[];
+                let nodata = &self.nodata;
                 return cells.push_pixels(samples, Gaps { alphas, nodata });
             }
             wide.extend(samples.iter().map(|&sample| u16::from(sample)));
@@ -106,7 +107,8 @@ impl Converter {
             };
             self.floats = pixels.map(level).collect();
         }
-        let (alphas, nodata) = (&self.alphas, &self.nodata);
+        let alphas = &self.alphas;
+        let nodata = &self.nodata;
         cells.push_pixels(&self.floats, Gaps { alphas, nodata })
     }
 
@@ -132,7 +134,8 @@ impl Converter {
             let alpha = |&index: &u16| u16::from(entries[usize::from(index)][3]);
             self.alphas.extend(samples.iter().map(alpha));
         }
-        let (alphas, nodata) = (&self.alphas, &self.nodata);
+        let alphas = &self.alphas;
+        let nodata = &self.nodata;
         let gaps = Gaps { alphas, nodata };
         let shows_colour = |(col, pixel): (usize, &[u16])| match &format.colour {
             Colour::Palette(entries) => is_coloured(&entries[usize::from(pixel[0])]),
@@ -164,7 +167,8 @@ impl Converter {
             && samples.iter().copied().max() > Some(limit)
             && let Some(at) = samples.iter().position(|&sample| sample > limit)
         {
-            let (col, sample) = (at / self.format.channels, samples[at]);
+            let col = at / self.format.channels;
+            let sample = samples[at];
             fail!(
                 "row {row}, column {col}: {sample} is above {bound}, {limit}; save the image again"
             );

@@ -33,7 +33,8 @@ pub(crate) fn read(input: &mut Input, mut request: Request<'_>) -> Result<Readin
 
     // A frame may cover only part of the canvas.
     let background = transparent.unwrap_or(decoder.bg_color().unwrap_or(0) as u8);
-    let [rows, cols] = [decoder.height(), decoder.width()].map(usize::from);
+    let rows = usize::from(decoder.height());
+    let cols = usize::from(decoder.width());
     PixelFormat::new(cols, colour, 1, 8).read(rows, request, |row, bytes| {
         bytes.resize(cols, background);
         if (top..top + height).contains(&row) {

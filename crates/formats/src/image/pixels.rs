@@ -172,7 +172,8 @@ impl PixelFormat {
         request: Request<'_>,
         mut fill_row: impl FnMut(usize, &mut Vec<u8>),
     ) -> Result<Reading> {
-        let (sides, mut bytes) = ([rows, self.cols], Vec::new());
+        let sides = [rows, self.cols];
+        let mut bytes = Vec::new();
         let (mut converter, mut cells) = self.open(&sides, request)?;
         cells.fill(|cells| {
             (0..rows).try_for_each(|row| {

@@ -77,7 +77,8 @@ fn pixel_format(info: &Info) -> Result<PixelFormat> {
             palette(info.palette.as_deref().unwrap_or_default(), alpha)?
         }
     };
-    let (channels, bits) = (info.color_type.samples(), info.bit_depth as usize);
+    let channels = info.color_type.samples();
+    let bits = info.bit_depth as usize;
     let mut format = PixelFormat::new(info.width as usize, colour, channels, bits);
     if matches!(info.color_type, ColorType::Grayscale | ColorType::Rgb) {
         // The decoder keeps one byte for each sample of up to 8 bits.

@@ -64,7 +64,8 @@ pub(crate) fn read(input: &mut Input, mut request: Request<'_>) -> Result<Readin
     } else {
         let white = scanner.number(|| "the maximum grey".to_owned())?;
         let format = pixel_format(variant, cols, white)?;
-        let (row_samples, row_bytes) = (cols.saturating_mul(format.channels), format.row_bytes());
+        let row_samples = cols.saturating_mul(format.channels);
+        let row_bytes = format.row_bytes();
         let (mut converter, mut cells) = format.open(&[rows, cols], request)?;
         if !is_plain {
             scanner.end_header()?;
@@ -72,7 +73,8 @@ pub(crate) fn read(input: &mut Input, mut request: Request<'_>) -> Result<Readin
         if cells.rule.is_given() {
             scanner.input.read_once();
         }
-        let (start, line) = (scanner.input.position(), scanner.line);
+        let start = scanner.input.position();
+        let line = scanner.line;
         cells.fill(|cells| {
             scanner.input.seek(start)?;
             scanner.line = line;
@@ -152,7 +154,8 @@ impl Scanner<'_> {
     }
 
     fn unexpected<T>(&mut self, what: &str) -> Result<T> {
-        let (line, next) = (self.line, self.input.up_to(12)?);
+        let line = self.line;
+        let next = self.input.up_to(12)?;
         match String::from_utf8_lossy(&next).split_whitespace().next() {
             Some(found) => fail!(
                 "line {line}: expected {what}, found {}; correct it",

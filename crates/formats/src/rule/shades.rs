@@ -18,7 +18,8 @@ pub(super) struct Shades<'a> {
 impl Shades<'_> {
     pub fn choose(&self) -> Result<Choice> {
         let Levels { low, high, .. } = *self.levels;
-        let (noun, brightest) = (self.noun, self.evidence.spell(high));
+        let noun = self.noun;
+        let brightest = self.evidence.spell(high);
         let is_bright = |level: f64| self.white.is_some_and(|white| level >= white / 2.0);
         Ok(match (self.levels.counts.len(), self.white) {
             (0 | 1, _) if high == 0.0 => Choice::new(Ones::NonZero, format!("{noun} other than 0")),
@@ -104,7 +105,8 @@ impl Shades<'_> {
 
     /// The rule for free space, if the file says or shows that it is an occupancy map.
     pub fn as_ros_map(&self) -> Option<Choice> {
-        let (levels, white) = (self.levels, self.white?);
+        let levels = self.levels;
+        let white = self.white?;
         let count = |greys: &[f64]| levels.count(|level| greys.contains(&level));
         let has_unknown = white == 255.0 && count(&[UNKNOWN]) > 0;
         // Maps are often touched up by hand, with pure white and soft brushes.

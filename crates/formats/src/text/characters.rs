@@ -111,7 +111,8 @@ pub(super) fn find(text: &str) -> Option<CharacterMap<'_>> {
         text: text.trim_start_matches('\u{feff}'),
     });
     let mut lines = lines.filter(|line| !line.text.is_empty() && !line.text.starts_with("```"));
-    let (usual, mut titles) = (Legend::usual(), Vec::new());
+    let usual = Legend::usual();
+    let mut titles = Vec::new();
     let (first, legend) = loop {
         let line = lines.next()?;
         let legend = legend_line(line.text).or_else(|| legend_line(line.text.trim()));

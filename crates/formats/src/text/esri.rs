@@ -73,7 +73,8 @@ pub(super) fn read(
         }
     };
     let side = |key| number(key, |side| side >= 1.0 && side.fract() == 0.0);
-    let [rows, cols] = [side("nrows")?, side("ncols")?].map(|side| side.unwrap_or(0.0) as usize);
+    let rows = side("nrows")?.unwrap_or(0.0) as usize;
+    let cols = side("ncols")?.unwrap_or(0.0) as usize;
     let nodata = number("nodata_value", |_| true)?.unwrap_or(USUAL_NODATA);
     let mut cells = Cells::new(Scale::Unbounded, options, Want::Cells);
     cells.expect(&[rows, cols])?;
@@ -83,18 +84,22 @@ pub(super) fn read(
         .extend(titles.iter().map(|line| line.skipped("a title")));
     cells.fill(|cells| {
         // The header gives the shape, and lines may break anywhere.
-        let (mut values, mut marks, mut count) = (Vec::new(), Vec::new(), 0);
+        let mut values = Vec::new();
+        let mut marks = Vec::new();
+        let mut count = 0;
         for line in data {
             for (field, col) in fields(line).zip(1..) {
                 let Some(value) = cell(field) else {
-                    let (line, field) = (line.number, quoted(field));
+                    let line = line.number;
+                    let field = quoted(field);
                     fail!("line {line}, column {col}: {field} is no number; correct it");
                 };
                 values.push(value);
                 marks.push(is_nodata(value, nodata));
                 count += 1;
                 if values.len() == cols {
-                    let (alphas, nodata) = (&[], &marks);
+                    let alphas = &[];
+                    let nodata = &marks;
                     cells.push_pixels(&values, Gaps { alphas, nodata })?;
                     values.clear();
                     marks.clear();

@@ -43,7 +43,8 @@ impl Delimiter {
             let (field, after) = text.split_at(text.chars().next().map_or(0, char::len_utf8));
             return (field, Some(after).filter(|after| !after.is_empty()));
         }
-        let (delimiter, mut in_quotes) = (self.byte().map(char::from), false);
+        let delimiter = self.byte().map(char::from);
+        let mut in_quotes = false;
         for (at, c) in text.char_indices() {
             in_quotes ^= c == '"';
             if !in_quotes && delimiter.map_or(c.is_whitespace(), |delimiter| c == delimiter) {

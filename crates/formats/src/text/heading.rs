@@ -25,7 +25,8 @@ pub(super) fn find<'a>(table: &TextTable<'a>) -> Result<Heading<'a>> {
     let mut seen_names = false;
     // The last line is data, or else an error.
     for at in 0..MAX_HEADING_LINES.min(table.lines.len() - 1) {
-        let (line, below) = (table.lines[at], &table.lines[at + 1..]);
+        let line = table.lines[at];
+        let below = &table.lines[at + 1..];
         let fields: Vec<&str> = table.fields(line).collect();
         let size = size_line(line.text).filter(|_| heading.size.is_none());
         // Below names, `0,1` is data. A title can have as many words as there are columns, though.
@@ -167,7 +168,8 @@ fn is_numbering(
     } else if is_csv {
         ambiguous(table, line, "pandas' column numbers")
     } else {
-        let (number, text) = (line.number, quoted(line.text.trim()));
+        let number = line.number;
+        let text = quoted(line.text.trim());
         notes.push(format!(
             "took line {number}, {text}, as data; if it numbers the columns, use --skip-rows"
         ));

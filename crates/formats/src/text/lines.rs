@@ -34,7 +34,9 @@ impl Line<'_> {
 
 /// The lines that hold something, and notes on the others.
 pub(super) fn content(text: &str) -> Result<(Vec<Line<'_>>, Vec<String>)> {
-    let (mut lines, mut blanks, mut comments) = (Vec::new(), Vec::new(), Vec::new());
+    let mut lines = Vec::new();
+    let mut blanks = Vec::new();
+    let mut comments = Vec::new();
     // The lists below, as they grow by doubling.
     let count = text.bytes().filter(|&byte| byte == b'\n').count();
     memory::expect(count * 3 * size_of::<Line>())?;
@@ -56,10 +58,8 @@ pub(super) fn content(text: &str) -> Result<(Vec<Line<'_>>, Vec<String>)> {
         }
     }
     let note = |(numbers, noun): (Vec<usize>, &str)| {
-        let (first, place) = (
-            numbers.first()?,
-            if numbers.len() == 1 { "at" } else { "from" },
-        );
+        let first = numbers.first()?;
+        let place = if numbers.len() == 1 { "at" } else { "from" };
         Some(format!(
             "skipped {}, {place} line {first}",
             counted(numbers.len(), noun)

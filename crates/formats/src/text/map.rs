@@ -38,7 +38,8 @@ pub(super) fn read(header: &[Line], rows: &[Line], options: &Options) -> Result<
             ),
         }
     };
-    let (height, width) = (side("height")?, side("width")?);
+    let height = side("height")?;
+    let width = side("width")?;
     let mut cells = Cells::new(
         Scale::Bits("passable ground (. G S)".to_owned()),
         options,

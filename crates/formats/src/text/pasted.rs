@@ -20,7 +20,8 @@ const END_LABELS: [&str; 7] = [
 ];
 
 pub(super) fn read_table(all: &[Line], named_as_table: bool, options: &Options) -> Result<Reading> {
-    let (mut notes, mut warnings) = (Vec::new(), Vec::new());
+    let mut notes = Vec::new();
+    let mut warnings = Vec::new();
     let input = match options.skip_rows {
         None => from_input_label(all, &mut notes),
         Some(_) => None,
@@ -163,9 +164,11 @@ fn join_column_blocks(lines: &[Line]) -> Result<Option<Vec<(usize, String)>>> {
     if !matches!(lines.first().and_then(column_block), Some((1, 2..))) {
         return Ok(None);
     }
-    let (mut rows, mut columns) = (Vec::<(usize, String)>::new(), 0);
+    let mut rows = Vec::<(usize, String)>::new();
+    let mut columns = 0;
     for block in lines.chunk_by(|_, next| column_block(next).is_none()) {
-        let (number, parts) = (block[0].number, &block[1..]);
+        let number = block[0].number;
+        let parts = &block[1..];
         if columns == 0 {
             rows.extend(parts.iter().map(|part| (part.number, String::new())));
         }

@@ -157,7 +157,9 @@ struct RowReader {
 
 impl RowReader {
     fn read(&self, rows: &[Line], cells: &mut Cells) -> Result<()> {
-        let (mut digits, mut values, mut decimal_comma) = (Vec::new(), Vec::new(), None);
+        let mut digits = Vec::new();
+        let mut values = Vec::new();
+        let mut decimal_comma = None;
         for (index, &row) in rows.iter().enumerate() {
             // Labels that were taken for data break the rule within two rows.
             let hint = |error: Error| match index {
@@ -235,7 +237,9 @@ impl RowReader {
                 col + 1
             );
         }
-        let (line, col, field) = (row.number, col + 1, quoted(field));
+        let line = row.number;
+        let col = col + 1;
+        let field = quoted(field);
         Error(format!(
             "line {line}, column {col}: {field} is no number, true or false; correct it{hint}"
         ))
@@ -252,7 +256,9 @@ impl RowReader {
         if self.delimiter == Delimiter::None {
             hint += ", or give --delimiter space if each line is one number";
         }
-        let (line, cells, width) = (row.number, counted(count, "cell"), self.width);
+        let line = row.number;
+        let cells = counted(count, "cell");
+        let width = self.width;
         Error(format!(
             "line {line}: the row has {cells} where others have {width}; make the rows equally long{hint}"
         ))

@@ -42,7 +42,8 @@ pub fn write_matrix(
 ) -> Result<()> {
     crate::check_size(&[rows, cols])?;
     let mut write_rows = |out: &mut dyn Write, encode: fn(&[u8], &mut Vec<u8>)| {
-        let (mut row, mut bytes) = (vec![0; cols], Vec::new());
+        let mut row = vec![0; cols];
+        let mut bytes = Vec::new();
         (0..rows).try_for_each(|index| {
             fill_row(index, &mut row);
             bytes.clear();

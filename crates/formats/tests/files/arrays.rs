@@ -84,10 +84,8 @@ fn short_axes_are_not_depth() {
 
 #[test]
 fn archives_and_gzip() {
-    let (left, right) = (
-        npy("|u1", false, "1, 2", &[1, 0]),
-        npy("|u1", false, "1, 2", &[0, 1]),
-    );
+    let left = npy("|u1", false, "1, 2", &[1, 0]);
+    let right = npy("|u1", false, "1, 2", &[0, 1]);
     let vector = npy("|u1", false, "2,", &[1, 1]);
     let both = npz(&[("a.npy", &left), ("b.npy", &right)]);
     let mut changed = npz(&[("a.npy", &left)]);

@@ -122,7 +122,8 @@ proptest! {
         prop_assert_eq!(spell(&clean.matrix), text(&rows, "", " "));
         prop_assert!(clean.notes.is_empty());
 
-        let (mut slipped, at) = (rows.clone(), at.index(rows.len() * 4));
+        let mut slipped = rows.clone();
+        let at = at.index(rows.len() * 4);
         slipped[at / 4][at % 4] = slip;
         if let Ok(loaded) = load(text(&slipped, gap, "\n"), "") {
             let Matrix::Flat(grid) = loaded.matrix else { panic!("a table is flat") };

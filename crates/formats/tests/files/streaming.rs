@@ -94,7 +94,8 @@ proptest! {
 
 #[test]
 fn a_pbm_of_many_blocks_streams_under_every_rule() {
-    let (rows, row_bytes) = (1100, 125);
+    let rows = 1100;
+    let row_bytes = 125;
     let data: Vec<u8> = (0..rows * row_bytes).map(|at| (at % 251) as u8).collect();
     let pbm = [format!("P4 1000 {rows}\n").as_bytes(), &data].concat();
     let bit = |byte: u8| (0..8).rev().map(move |shift| byte >> shift & 1);

@@ -172,7 +172,8 @@ impl Page {
 
 /// The first page's data starts at byte 8.
 pub fn tiff_of(pages: &[Page]) -> Vec<u8> {
-    let (mut bytes, mut link) = (b"II*\0\0\0\0\0".to_vec(), 4);
+    let mut bytes = b"II*\0\0\0\0\0".to_vec();
+    let mut link = 4;
     for page in pages {
         let mut tags = page.tags.clone();
         tags.entry(273).or_insert(vec![bytes.len() as u16]);

@@ -14,7 +14,8 @@ fn every_format_reads_back() {
             let grid = maxsq_grid::random(rows, cols, density, seed);
             for extension in ["txt", "pbm", "PNG", "npy"] {
                 let path = dir.path().join(format!("{rows}x{cols}-{seed}.{extension}"));
-                let (file, format) = (NewFile::at(&path).unwrap(), Format::of(&path).unwrap());
+                let file = NewFile::at(&path).unwrap();
+                let format = Format::of(&path).unwrap();
                 let fill = |index, row: &mut [u8]| row.copy_from_slice(grid.row(index));
                 write_matrix(file, format, [rows, cols], fill).unwrap();
                 let loaded = read_path(&path, &Options::default()).unwrap();

@@ -41,8 +41,10 @@ impl<const SPACING: usize> Lattice<SPACING> {
 
     /// Smoothstep: the weight of `to` is 3t² − 2t³.
     fn blend(from: u64, to: u64, position: usize) -> u64 {
-        let (spacing, step) = (SPACING as u64, (position % SPACING) as u64);
-        let (weight, whole) = (step * step * (3 * spacing - 2 * step), spacing.pow(3));
+        let spacing = SPACING as u64;
+        let step = (position % SPACING) as u64;
+        let weight = step * step * (3 * spacing - 2 * step);
+        let whole = spacing.pow(3);
         (from * (whole - weight) + to * weight) / whole
     }
 }

@@ -45,7 +45,8 @@ impl Ranks {
         for &rank in &self.ranks {
             histogram[usize::from(rank)] += 1;
         }
-        let (mut cut, mut wanted_at_cut) = (u16::MAX, count);
+        let mut cut = u16::MAX;
+        let mut wanted_at_cut = count;
         while wanted_at_cut > histogram[usize::from(cut)] {
             wanted_at_cut -= histogram[usize::from(cut)];
             cut -= 1;

@@ -26,7 +26,8 @@ fn divide(ranks: &mut Ranks, area: [Range<usize>; 2], twister: &mut Mt) -> [[usi
         return [room(ranks, area, twister); 2];
     }
     let cut = area[axis].start + length / 3 + below(length / 3, twister);
-    let (mut near, mut far) = (area.clone(), area);
+    let mut near = area.clone();
+    let mut far = area;
     (near[axis].end, far[axis].start) = (cut, cut);
     let [first, from] = divide(ranks, near, twister);
     let [to, last] = divide(ranks, far, twister);
@@ -38,7 +39,8 @@ fn divide(ranks: &mut Ranks, area: [Range<usize>; 2], twister: &mut Mt) -> [[usi
 
 /// Ranks one plot, and returns its middle.
 fn room(ranks: &mut Ranks, [rows, cols]: [Range<usize>; 2], twister: &mut Mt) -> [usize; 2] {
-    let (height, width) = (rows.len(), cols.len());
+    let height = rows.len();
+    let width = cols.len();
     let middle = [rows.start + height / 2, cols.start + width / 2];
     let depth = |at: usize, length: usize| (2 * at.min(length - 1 - at) + 1) * MIDDLE / length;
     // Without it, all rooms of one size would grow at the same density.

@@ -16,7 +16,8 @@ pub(super) fn keys() -> Vec<&'static str> {
 /// Sets one factor. The solver's name shows it, unless the level is the default.
 pub(super) fn set(solver: &mut Solver, factor: &'static str, level: Value<'_>) -> Result<()> {
     let kind = registry::find(&solver.base).map(|entry| entry.kind);
-    let [is_scalar, is_vector] = [Kind::Scalar, Kind::Vector].map(|wanted| kind == Some(wanted));
+    let is_scalar = kind == Some(Kind::Scalar);
+    let is_vector = kind == Some(Kind::Vector);
     let spelling = SPELLINGS.iter().find(|(key, _)| *key == factor);
     let shown = match (factor, spelling) {
         ("heap", _) if solver.runs_in_child() => {

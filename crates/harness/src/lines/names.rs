@@ -4,7 +4,9 @@
 /// instances of one function go by one name.
 pub(super) fn short(name: &str) -> String {
     let name = name.replace("(anonymous namespace)::", "");
-    let (mut kept, mut depth, mut rest) = (String::new(), 0_u32, &*name);
+    let mut kept = String::new();
+    let mut depth = 0_u32;
+    let mut rest = &*name;
     while let Some(next) = rest.chars().next() {
         let mut taken = next.len_utf8();
         match next {

@@ -81,7 +81,9 @@ impl Job {
             repeat,
             ..
         } = self.block;
-        let (part, solver, input) = (part.name.as_str().into(), solver.into(), input.into());
+        let part = part.name.as_str().into();
+        let solver = solver.into();
+        let input = input.into();
         Sample {
             part,
             solver,

@@ -26,7 +26,8 @@ pub(super) fn sizes<'a>(
 
 /// Refuses a design with too many samples, before any of it is laid out.
 pub(crate) fn check_size(study: &Study, repeats: u32) -> Result<()> {
-    let (mut blocks, mut samples) = (0.0, 0.0);
+    let mut blocks = 0.0;
+    let mut samples = 0.0;
     for (part, place) in study.experiment.parts.iter().zip(&study.places) {
         for (size, blocks_per_seed, inputs) in sizes(study, part) {
             let of_size = blocks_per_seed as f64 * part.seeds.len() as f64 * f64::from(repeats);

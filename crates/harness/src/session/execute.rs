@@ -91,7 +91,8 @@ impl Executor<'_> {
             .iter()
             .map(|job| per_sample(job) * self.standing(job).missing as f64)
             .sum();
-        let (mut done, mut last_repeat) = (0.0, None);
+        let mut done = 0.0;
+        let mut last_repeat = None;
         for job in &plan.jobs {
             if study.stops_at_failure && !self.run.failures.is_empty() {
                 return Ok(());

@@ -13,7 +13,9 @@ use crate::worker::supervise::{Interrupted, News};
 
 impl Executor<'_> {
     pub(super) fn prepare_libraries(&mut self) -> Result<()> {
-        let (study, scratch, stop) = (self.study, self.scratch, self.stop);
+        let study = self.study;
+        let scratch = self.scratch;
+        let stop = self.stop;
         let originals = study
             .solvers
             .iter()

@@ -53,7 +53,8 @@ impl Pace {
 }
 
 pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<()> {
-    let (part, block) = (&work.part, &work.job.block);
+    let part = &work.part;
+    let block = &work.job.block;
     let decoys = cost::decoys(part, block.size) as usize;
     let matrices = matrices(work, decoys as u64)?;
     let mut subjects = Subject::all(order, &matrices, Some(block), journal)?;
@@ -92,7 +93,8 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
         part.back_to_back,
         block.shuffle,
     ) {
-        let (subject, input) = (&mut subjects[pair.subject], &inputs[pair.input]);
+        let subject = &mut subjects[pair.subject];
+        let input = &inputs[pair.input];
         if subject.failed {
             continue;
         }
@@ -249,7 +251,8 @@ struct Turn<'t, 'a> {
 impl Turn<'_, '_> {
     /// Makes one unmeasured call.
     fn warm_up(&mut self, pace: &mut Pace) -> Result<()> {
-        let (subject, first) = (&mut *self.subject, self.first);
+        let subject = &mut *self.subject;
+        let first = self.first;
         let (answer, took) = self
             .journal
             .guard(subject.solver, subject.origin(first), || {

@@ -221,7 +221,8 @@ fn is_own_fault(status: ExitStatus) -> bool {
 fn collect(mut output: impl Read + Send + 'static) -> Receiver<String> {
     let (sender, receiver) = mpsc::channel();
     std::thread::spawn(move || {
-        let (mut kept, mut chunk) = (Vec::new(), [0; 4096]);
+        let mut kept = Vec::new();
+        let mut chunk = [0; 4096];
         while let Ok(count @ 1..) = output.read(&mut chunk) {
             kept.extend_from_slice(&chunk[..count]);
             kept.drain(..kept.len().saturating_sub(MAX_OUTPUT_BYTES));

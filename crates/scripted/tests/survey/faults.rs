@@ -13,7 +13,8 @@ const WATCHDOG: &str = "/proc/sys/kernel/nmi_watchdog";
 
 /// Also returns how often the region ran.
 fn measure(meter: &mut Meter) -> (Measurement, usize) {
-    let (mut prepared, mut ran) = (0, 0);
+    let mut prepared = 0;
+    let mut ran = 0;
     let measured = meter.measure(|| prepared += 1, || ran += 1);
     assert_eq!(prepared, ran);
     (measured, ran)

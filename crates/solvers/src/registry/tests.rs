@@ -104,7 +104,8 @@ proptest! {
 
     #[test]
     fn every_solver_finds_a_planted_square(rows in 1..70_usize, cols in 1..70_usize, at in any::<(usize, usize, usize)>(), density in 0.0..1.0, seed: u32) {
-        let (top, left) = (at.0 % rows, at.1 % cols);
+        let top = at.0 % rows;
+        let left = at.1 % cols;
         let side = 1 + at.2 % (rows - top).min(cols - left);
         let noise = maxsq_grid::random(rows, cols, density, seed);
         let grid = Grid::from_fn(rows, cols, |row, col| (top..top + side).contains(&row) && (left..left + side).contains(&col) || noise.get(row, col));

@@ -70,7 +70,8 @@ fn against_storage(matrix: &Matrix, _: Layout) -> Plane<'_, u8, usize> {
 }
 
 fn with_storage(matrix: &Matrix, layout: Layout) -> Plane<'_, u8, maxsq_grid::plane::Adjacent> {
-    let (rows, cols) = (matrix.grid().rows(), matrix.grid().cols());
+    let rows = matrix.grid().rows();
+    let cols = matrix.grid().cols();
     match layout {
         Layout::ColMajor => down_columns(matrix.columns().cells(), rows, cols),
         _ => Plane::new(matrix.grid().cells(), contiguous(rows, cols)),

@@ -46,7 +46,8 @@ pub(super) fn choose<'a>(
         Ok(Codec::Plain) => first.directory.room(directories).unwrap_or(0) / page_bytes,
         _ => 0,
     };
-    let (held, described) = (pages.len() * planes, product(&axes));
+    let held = pages.len() * planes;
+    let described = product(&axes);
     let is_contiguous = pages.len() == 1 && described > held && room > 1;
     if is_contiguous && described > room * planes {
         return Err(damaged(&format!("stack of {described} images")));
@@ -58,7 +59,8 @@ pub(super) fn choose<'a>(
                  come; it may be cut short, or hold several arrays"
             ));
         }
-        let (name, length) = ('Z', held);
+        let name = 'Z';
+        let length = held;
         axes = vec![Axis { name, length }];
     }
     let mut images = select(&axes, request)?;
@@ -70,7 +72,8 @@ pub(super) fn choose<'a>(
         images = vec![image];
     }
     let slice = |image: usize| {
-        let (page, sample) = (image / planes, are_split.then_some(image % planes));
+        let page = image / planes;
+        let sample = are_split.then_some(image % planes);
         let (page, shift) = if is_contiguous {
             (first, page * page_bytes)
         } else {
@@ -93,7 +96,8 @@ fn pages<'a>(directories: &'a [Directory], request: &mut Request) -> Vec<Slice<'
         shift: 0,
         sample: None,
     };
-    let (mut pages, mut skipped) = (Vec::<Slice>::new(), 0);
+    let mut pages = Vec::<Slice>::new();
+    let mut skipped = 0;
     for directory in directories {
         let kind = directory.first(tag::NEW_SUBFILE_TYPE).unwrap_or(0) & (PREVIEW | VALIDITY_MASK);
         match (kind, pages.last_mut()) {
@@ -141,7 +145,8 @@ fn samples_are_images(
 
 /// The numbers of the images along the axis of depth, at one place on all other axes.
 fn select(axes: &[Axis], request: &mut Request) -> Result<Vec<usize>> {
-    let (options, images) = (&mut request.options, product(axes));
+    let options = &mut request.options;
+    let images = product(axes);
     let spatial = (0..axes.len()).filter(|&axis| !axes[axis].holds_channels());
     let mut depth_axis = spatial.max_by_key(|&axis| (axes[axis].name == 'Z', axes[axis].length));
     // tifffile calls the first of three axes channels in ImageJ's format, unless it is told better.
@@ -157,7 +162,8 @@ fn select(axes: &[Axis], request: &mut Request) -> Result<Vec<usize>> {
     let (depth, stride) = depth_axis.map_or((1, 1), |axis| {
         (axes[axis].length, product(&axes[axis + 1..]))
     });
-    let (channels, mut channel) = (images / depth, 0);
+    let channels = images / depth;
+    let mut channel = 0;
     if channels > 1 {
         channel = options.channel_of(channels)?;
         if options.channel.take().is_none() {

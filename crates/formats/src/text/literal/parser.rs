@@ -148,7 +148,8 @@ impl<'a> Parser<'a> {
 
     /// The fast path, for the middle of a row such as `0, 1, 1, 0`.
     fn single_digits(&mut self) {
-        let (mut rest, known) = (self.scanner.rest().as_bytes(), self.row.len());
+        let mut rest = self.scanner.rest().as_bytes();
+        let known = self.row.len();
         while let [digit @ b'0'..=b'9', b',', after @ ..] = rest {
             self.row.push(f64::from(digit - b'0'));
             rest = after.strip_prefix(b" ").unwrap_or(after);
@@ -265,7 +266,8 @@ impl<'a> Parser<'a> {
             cell(number.trim_end_matches('_'))
         };
         let Some(value) = cell(word).or_else(without_type) else {
-            let (index, word) = (index(&self.path), quoted(word));
+            let index = index(&self.path);
+            let word = quoted(word);
             fail!("cell {index}: {word} is no number, true or false; correct it");
         };
         self.add(value)
@@ -297,7 +299,8 @@ impl<'a> Parser<'a> {
         let path = &self.path;
         let usual = *self.sides[path.len()].get_or_insert(length);
         if length != usual {
-            let (row, found) = (index(path), counted(length, "element"));
+            let row = index(path);
+            let found = counted(length, "element");
             fail!("row {row} has {found} where others have {usual}; make the rows equally long");
         }
         if !self.row.is_empty() {

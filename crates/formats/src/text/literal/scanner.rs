@@ -165,7 +165,8 @@ impl<'a> Scanner<'a> {
             return Ok(None);
         };
         self.eat(opening);
-        let (rest, mut is_escaped) = (self.rest(), false);
+        let rest = self.rest();
+        let mut is_escaped = false;
         for (length, next) in rest.char_indices() {
             let closes = if opening.is_ascii() {
                 next == opening
@@ -214,7 +215,8 @@ impl<'a> Scanner<'a> {
 
     /// The form of the matrix that starts here, if the bracket here starts one.
     pub fn form(mut self) -> Option<Notation> {
-        let (before, opener) = (&self.text[..self.at], self.peek()?);
+        let before = &self.text[..self.at];
+        let opener = self.peek()?;
         let closer = closer(opener)?;
         if self.is_at_object() {
             return Some(Notation::Nested);
