@@ -34,8 +34,10 @@ impl<'a> Split<'a> {
         for side in Side::BOTH {
             if self.has_threads(side) {
                 cautions.push(Caution::Threads(side));
-            } else {
-                cautions.extend(self.waiting(side));
+            } else if let Some(waits) = self.waiting(side) {
+                // A busy machine interrupts long calls more, which would pass for growth.
+                cautions.push(waits);
+                continue;
             }
             cautions.extend(self.growth(side));
         }

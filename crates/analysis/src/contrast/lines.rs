@@ -2,14 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use maxsq_record::{Cause, Costs, Profile, Side, SourceLine, Ticks, TimeProfile};
+use maxsq_record::{Cause, Costs, Pair, Profile, Side, SourceLine, Ticks, TimeProfile};
 
 use super::profiles::{self, ByLine};
 use super::split::Split;
-use super::state::{running_share, waiting_share};
+use super::state::running_share;
 
 /// A miss of the last level takes some ten times as long as one of the first.
 const LAST_LEVEL_WEIGHT: u64 = 10;
+
+/// With less of the gap on the CPU, a solver waits of its own accord. A busy machine leaves more.
+const LEAST_RUNNING: f64 = 0.25;
 
 /// Modes are compared apart, so that one solver's page faults are not set off against the other's
 /// arithmetic.
@@ -42,11 +45,16 @@ impl<'a> Split<'a> {
         self.time_profile(side).is_some_and(|each| each.has_threads)
     }
 
-    /// Whether a solver has time that no sample shows: in other threads, or off the CPU.
-    pub fn has_unsampled_time(&self) -> bool {
-        let waits = |side: Side| waiting_share(&self.group, self.solvers[side]).is_some();
-        let mut sides = Side::BOTH.into_iter();
-        sides.any(|side| self.has_threads(side) || waits(side))
+    /// Whether the gap may lie in time that no sample shows: in other threads, or off the CPU.
+    pub fn is_gap_unsampled(&self) -> bool {
+        let has_threads = Side::BOTH.into_iter().any(|side| self.has_threads(side));
+        let running_gap = Pair::from_fn(|side| self.running_ns(side)).excess();
+        has_threads || running_gap / self.gap.value < LEAST_RUNNING
+    }
+
+    /// The nanoseconds per cell that one solver's samples stand for.
+    fn running_ns(&self, side: Side) -> f64 {
+        self.times[side].value * running_share(&self.group, self.solvers[side])
     }
 
     /// Callgrind's counts for one solver. They may be from another part, on smaller input.
@@ -82,10 +90,9 @@ impl<'a> Split<'a> {
         ranked.into_iter().map(line).collect()
     }
 
-    /// The slower solver's line that does most for the gap. There is none where the gap may lie in
-    /// time that was not sampled.
+    /// The slower solver's line that does most for the gap.
     pub fn culprit(&self) -> Option<Line<'a>> {
-        if self.has_unsampled_time() {
+        if self.is_gap_unsampled() {
             return None;
         }
         let side = self.slower()?;
@@ -108,7 +115,7 @@ impl<'a> Split<'a> {
     }
 
     fn time_by_line(&self, side: Side, mode: fn(Ticks) -> f64) -> ByLine<'a> {
-        let ns_per_cell = self.times[side].value * running_share(&self.group, self.solvers[side]);
+        let ns_per_cell = self.running_ns(side);
         match self.time_profile(side) {
             Some(profile) => ByLine::of_time(profile, ns_per_cell, mode),
             // A solver that could not be sampled has all its time in user mode, in no line.

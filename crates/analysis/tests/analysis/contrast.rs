@@ -308,21 +308,34 @@ fn lines_are_ranked_by_their_part_of_the_gap() {
     assert!((culprit["share"].as_f64().unwrap() - 0.75).abs() < 0.03);
 }
 
-#[test]
-fn time_off_the_cpu_is_laid_on_no_line() {
-    let mut record = sampled(record(|_| (2.0, INSTRUCTIONS, 0.0)), &[]);
+/// The planted solver takes 8 ns a cell, and runs for `running_ns` of them.
+fn waiting(running_ns: f64, more: &[(&str, Ticks)]) -> MadeUp {
+    let mut record = sampled(record(|_| (6.0, INSTRUCTIONS, 0.0)), more);
     for sample in &mut record.samples {
         if sample.source == Source::Native {
-            let on_cpu = 2.0 * sample.size.cells() as f64;
+            let is_plain = &*sample.solver == "plain";
+            let per_cell = if is_plain { 2.0 } else { running_ns };
+            let on_cpu = per_cell * sample.size.cells() as f64;
             sample.metrics.push((CPU_NS.into(), on_cpu));
         }
     }
-    assert_largest(&record, Cause::Unexplained, Kind::Remainder, 2.0);
-    let data = record.dataset();
+    record
+}
+
+#[test]
+fn time_off_the_cpu_is_laid_on_no_line() {
+    let sleeping = waiting(2.0, &[]);
+    assert_largest(&sleeping, Cause::Unexplained, Kind::Remainder, 6.0);
+    let data = sleeping.dataset();
     let split = splits(&data).remove(0);
     assert!(split.culprit().is_none());
     let shared = split.lines(Side::Candidate).remove(0);
     assert!((shared.ns_per_cell.unwrap() - 2.0).abs() < 0.05);
+
+    let crowded = waiting(5.0, &[("division", user(600.0))]).dataset();
+    let culprit = splits(&crowded)[0].culprit().unwrap();
+    assert_eq!(culprit.source.text, "division");
+    assert!((culprit.share.unwrap() - 0.5).abs() < 0.03);
 }
 
 /// Callgrind finds these costs at lines of the planted solver, and nothing in the other.

@@ -48,7 +48,7 @@ fn cure(split: &Split) -> Option<&'static str> {
     if cause != Cause::Unexplained {
         return Some(cause.cure());
     }
-    if split.has_unsampled_time() {
+    if split.is_gap_unsampled() {
         None
     } else if split.solvers[split.slower()?].runs_in_child() {
         Some("A profiler for the slower solver's own language may explain it.")
