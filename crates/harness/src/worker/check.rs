@@ -1,5 +1,7 @@
 //! Holds an external solver against small matrices before any time goes into measuring it.
 
+use std::time::{Duration, Instant};
+
 use anyhow::Result;
 use maxsq_grid::structured::Pattern;
 use maxsq_grid::{Grid, suite};
@@ -11,30 +13,28 @@ use super::protocol::{Interface, Journal, Order};
 use super::subjects::Subject;
 use crate::library;
 
+/// Rows and columns, in rising order of work.
+const SIZES: [(u64, u64); 6] = [(1, 70), (70, 1), (9, 17), (65, 64), (140, 130), (300, 270)];
+const DENSITIES: [f64; 5] = [0.0, 0.5, 0.9, 0.99, 1.0];
+/// Brute force can take forty times as long at the next size. So a call of this length is the last
+/// at its density, and a solver that is only slow is not taken to hang.
+const SLOW_CALL: Duration = Duration::from_millis(150);
+
 pub(super) fn run(order: &Order, journal: &mut Journal) -> Result<()> {
-    let tiny = suite::every_matrix(3)
+    let mut matrices: Vec<Matrix> = suite::every_matrix(3)
         .filter(|grid| !grid.cells().is_empty())
-        .map(spelt_out);
-    let sizes = [(1, 70), (70, 1), (9, 17), (65, 64), (300, 270)]
-        .map(|(rows, cols)| Size::flat(rows, cols));
-    let larger = sizes.into_iter().flat_map(|size| {
-        [0.0, 0.5, 0.9, 0.99, 1.0]
-            .map(|density| Matrix::generated(Pattern::Random, size, density, 1))
-    });
-    let matrices: Vec<Matrix> = tiny.chain(larger).collect();
-    for mut subject in Subject::all(order, &matrices, None, journal)? {
-        for matrix in 0..matrices.len() {
-            // One matrix at a time is prepared, since a solver may set much memory aside for each.
-            let answer = journal.guard(subject.solver, subject.origin(matrix), || {
-                let answer = subject.runner.call(matrix);
-                subject.runner.release(matrix);
-                answer
-            })?;
-            subject.check_input(matrix..matrix + 1, journal)?;
-            if !subject.check(matrix, answer, journal)? {
-                break;
-            }
+        .map(spelt_out)
+        .collect();
+    let mut densities = vec![None; matrices.len()];
+    for (rows, cols) in SIZES {
+        let size = Size::flat(rows, cols);
+        for density in DENSITIES {
+            matrices.push(Matrix::generated(Pattern::Random, size, density, 1));
+            densities.push(Some(density));
         }
+    }
+    for mut subject in Subject::all(order, &matrices, None, journal)? {
+        check_answers(&mut subject, &densities, journal)?;
         if !subject.failed {
             check_placements(order, subject.solver, journal)?;
         }
@@ -45,6 +45,44 @@ pub(super) fn run(order: &Order, journal: &mut Journal) -> Result<()> {
         if can_keep_work {
             plausible::check(order, solver, journal)?;
         }
+    }
+    Ok(())
+}
+
+/// `densities` has one entry for each matrix, which is `None` for the tiny ones.
+fn check_answers(
+    subject: &mut Subject<'_>,
+    densities: &[Option<f64>],
+    journal: &mut Journal,
+) -> Result<()> {
+    let mut slow_densities = Vec::new();
+    let mut first_skipped = None;
+    for (matrix, &density) in densities.iter().enumerate() {
+        if density.is_some_and(|density| slow_densities.contains(&density)) {
+            first_skipped = first_skipped.or(density);
+            continue;
+        }
+        let start = Instant::now();
+        // One matrix at a time is prepared, since a solver may set much memory aside for each.
+        let answer = journal.guard(subject.solver, subject.origin(matrix), || {
+            let answer = subject.runner.call(matrix);
+            subject.runner.release(matrix);
+            answer
+        })?;
+        if start.elapsed() > SLOW_CALL {
+            slow_densities.extend(density);
+        }
+        subject.check_input(matrix..matrix + 1, journal)?;
+        if !subject.check(matrix, answer, journal)? {
+            return Ok(());
+        }
+    }
+    if let Some(density) = first_skipped {
+        let text = format!(
+            "has been checked on fewer large matrices than usual, because it is slow at density \
+             {density}."
+        );
+        journal.note(subject.solver, &text)?;
     }
     Ok(())
 }

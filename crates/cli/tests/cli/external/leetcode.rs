@@ -122,6 +122,21 @@ fn a_solution_that_does_not_run_gets_a_true_reason() {
 }
 
 #[test]
+#[ignore = "needs a C compiler"]
+fn a_solution_that_is_slow_on_dense_input_is_not_taken_to_hang() {
+    let stalling = C.replace(
+        "return best * best",
+        "if (best > 100) usleep(200000);\n if (best > 200) pause();\n return best * best",
+    );
+    let source = format!("#include <unistd.h>\n{stalling}");
+    let run = run_all(BRIEF, &[("slow.c", &source)]);
+    assert_eq!(run.failures, []);
+    assert_eq!(run.missed_samples, 0);
+    let mut notes = run.notes_on("slow.c");
+    assert!(notes.any(|note| note.contains("fewer large matrices")));
+}
+
+#[test]
 #[ignore = "needs g++ and Valgrind"]
 fn counts_fall_on_the_lines_of_the_user_s_file() {
     let dir = tempdir().unwrap();
