@@ -21,8 +21,6 @@ const SIDES: [u64; 4] = [40, 100, 300, 750];
 const LONGEST_ROUND_NS: f64 = 150e6;
 /// A solver that Valgrind can count spends most of its time there, so its calls weigh more.
 const COUNTED_WEIGHT: f64 = 5.0;
-/// Decoys add up to a whole matrix of the largest side to each call. Slower solvers go without.
-const SLOW_NS_PER_CELL: f64 = 40.0;
 
 /// The time for the timed calls.
 const TIMING_SECONDS: f64 = 9.0;
@@ -71,7 +69,6 @@ pub fn size(
         extent: Extent {
             side: side.unwrap_or(sides[0]),
             seeds: FEWEST_SEEDS,
-            is_slow: true,
         },
         has_failed: false,
         note: None,
@@ -101,7 +98,6 @@ pub fn size(
             return Ok(sizing);
         }
         sizing.extent.side = next;
-        sizing.extent.is_slow = trial.ns_per_cell(|_| 1.0) > SLOW_NS_PER_CELL;
         last = Some(trial);
     }
 

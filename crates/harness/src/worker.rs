@@ -3,6 +3,7 @@
 
 mod check;
 mod children;
+mod decoys;
 mod huge_pages;
 mod native;
 mod peak;

@@ -185,6 +185,19 @@ fn the_clock_is_sampled_without_valgrind_in_included_files_and_namesakes_are_tol
 }
 
 #[test]
+#[ignore = "needs Python"]
+fn a_quick_solver_keeps_its_decoys_beside_a_slow_one() {
+    let dir = tempdir().unwrap();
+    let slow = workspace().join("experiments/languages/dp_rolling.py");
+    why(dir.path(), ["dp-rolling", slow.to_str().unwrap()], "run")
+        .args(["--counters", "none"])
+        .assert()
+        .success();
+    let (run, _) = record(&dir.path().join("run"));
+    assert!(!run.part("main").unwrap().repeat_matrix);
+}
+
+#[test]
 #[cfg(target_arch = "x86_64")]
 #[ignore = "needs a C compiler, binutils and Valgrind"]
 fn a_string_instruction_counts_once_at_its_line() {

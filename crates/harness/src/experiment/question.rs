@@ -46,9 +46,6 @@ pub struct FileOptions {
 pub struct Extent {
     pub side: u64,
     pub seeds: u32,
-    /// Whether the solvers are too slow for decoys, and so gain little from a predictor that has
-    /// learnt their input.
-    pub is_slow: bool,
 }
 
 impl Question {
@@ -132,13 +129,10 @@ impl Question {
 
     /// One measured call of each solver.
     pub(crate) fn trial(&self, side: u64) -> Result<Study> {
-        let extent = Extent {
-            side,
-            seeds: 1,
-            is_slow: true,
-        };
+        let extent = Extent { side, seeds: 1 };
         let part = Part {
             iterations: Iterations::fixed(1),
+            repeat_matrix: true,
             lines: false,
             ..self.part(extent)
         };
@@ -155,7 +149,6 @@ impl Question {
             sizes: vec![self.size(extent.side)],
             densities: vec![self.density],
             seeds: (1..=extent.seeds).collect(),
-            repeat_matrix: extent.is_slow,
             simulate_seconds: f64::from(u16::MAX),
             ..chain::defaults()
         }

@@ -7,6 +7,7 @@ use maxsq_counters::{Meter, Survey};
 use maxsq_record::{flag, metric};
 use maxsq_solvers::runner::{Child, Runner};
 
+use super::decoys::Decoys;
 use super::native::{Figures, LONG_NS};
 use super::protocol::Journal;
 use super::subjects::Subject;
@@ -22,9 +23,6 @@ const STEADY_FACTOR: f64 = 1.08;
 
 /// Warming ends after this long, and twice the windows that could have shown it steady.
 const PATIENCE: Duration = Duration::from_secs(3);
-
-/// A child's decoys end after this long. Code that slow has flushed the branch predictor by then.
-const DECOY_TIME: Duration = Duration::from_millis(20);
 
 fn child_of(runner: &mut dyn Runner) -> &mut dyn Child {
     runner.child().expect("it runs in a child process")
@@ -82,7 +80,7 @@ pub(super) fn measure(
     survey: &Survey,
     matrix: usize,
     expected: u64,
-    decoys: std::ops::Range<usize>,
+    decoys: &Decoys,
 ) -> Result<(Figures, u64)> {
     let processes = child_of(runner).processes().to_vec();
     // A runtime starts and ends threads, so they are listed for each call, and again if one has
@@ -96,10 +94,7 @@ pub(super) fn measure(
     let mut own = None;
     let prepare = || {
         let mut runner = runner.borrow_mut();
-        let start = Instant::now();
-        for decoy in decoys.clone().take_while(|_| start.elapsed() < DECOY_TIME) {
-            runner.call(decoy);
-        }
+        decoys.solve(*runner);
         runner.reset_for(matrix);
     };
     let region = || {

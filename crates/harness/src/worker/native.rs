@@ -10,6 +10,7 @@ use maxsq_record::{Heap, Sample, flag, metric};
 use maxsq_solvers::reference;
 
 use super::children;
+use super::decoys::Decoys;
 use super::huge_pages;
 use super::peak::{self, Waiting};
 use super::protocol::{Journal, Message, Order, Work};
@@ -318,11 +319,13 @@ impl Turn<'_, '_> {
             })
             .collect();
 
+        let used = self.first..self.first + 1 + self.decoys;
+        let decoys = Decoys::new(used.start + 1..used.end, pace.fastest);
         let mut wrong = None;
-        let mut figures = self.attempt(meter, &batch, &mut wrong)?;
+        let mut figures = self.attempt(meter, &decoys, &batch, &mut wrong)?;
         let mut retakes = 0;
         while figures.was_mostly_away && !pace.waits && retakes < RETAKES {
-            figures = self.attempt(meter, &batch, &mut wrong)?;
+            figures = self.attempt(meter, &decoys, &batch, &mut wrong)?;
             retakes += 1;
         }
         if figures.was_mostly_away {
@@ -331,7 +334,6 @@ impl Turn<'_, '_> {
         } else if retakes > 0 {
             sample.flags.push(flag::RETAKEN.into());
         }
-        let used = self.first..self.first + 1 + self.decoys;
         self.subject.check_input(used, self.journal)?;
         let Answered { matrix, answer } = wrong.unwrap_or(batch[0]);
         if !self.subject.check(matrix, answer, self.journal)? {
@@ -354,11 +356,11 @@ impl Turn<'_, '_> {
     fn attempt(
         &mut self,
         meter: &mut Meter,
+        decoys: &Decoys,
         batch: &[Answered],
         wrong: &mut Option<Answered>,
     ) -> Result<Figures> {
         let first = self.first;
-        let decoys = first + 1..first + 1 + self.decoys;
         let solver = self.subject.solver;
         let origin = self.subject.origin(first);
         let runner = &mut **self.subject.runner;
@@ -377,9 +379,7 @@ impl Turn<'_, '_> {
         let runner = RefCell::new(runner);
         let prepare = || {
             let mut runner = runner.borrow_mut();
-            for decoy in decoys.clone() {
-                black_box(runner.call(decoy));
-            }
+            decoys.solve(*runner);
             runner.reset_for(first);
         };
         let region = || {
