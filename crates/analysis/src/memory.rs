@@ -5,7 +5,7 @@ use maxsq_record::{Part, Solver, Source, metric};
 use crate::{Case, Dataset, Estimate};
 
 /// A call writes to a few pages of its stack and of the allocator's books, and to how many varies.
-const COARSE_PAGES: u64 = 8;
+const COARSE_PAGES: u64 = 16;
 
 /// One solver's memory on one input, which is not part of it.
 #[derive(Debug, Clone, Copy)]

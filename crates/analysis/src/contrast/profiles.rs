@@ -9,6 +9,9 @@ use super::steps::Walk;
 use crate::Group;
 use crate::stats::mean;
 
+/// Cheap instructions take a fraction of the usual time, but not less than this one.
+const CHEAPEST: f64 = 0.25;
+
 /// Instructions that take over this many times the usual time are slow ones.
 const DEAREST: f64 = 4.0;
 
@@ -132,6 +135,13 @@ impl PricedLines {
     pub fn borne_out(&self, factor: f64) -> f64 {
         let paid = |line: &PricedLine| (factor * line.extra_cost).min(line.extra_time);
         self.0.iter().map(paid).sum()
+    }
+
+    /// The cost at lines that take far too little time for it.
+    pub fn far_too_dear(&self) -> f64 {
+        let is_too_quick = |line: &&PricedLine| line.time < CHEAPEST * line.extra_cost;
+        let lines = self.0.iter().filter(is_too_quick);
+        lines.map(|line| line.extra_cost - line.time).sum()
     }
 
     /// The extra time at lines that take far too long for their events.

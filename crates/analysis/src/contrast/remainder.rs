@@ -73,19 +73,21 @@ fn part_of_instructions(
     let instructions = rest.instructions?;
     let slower = Side::paying(rest.mean());
     let fewer = instructions[slower.other()];
-    let more = instructions[slower];
+    let mut more = instructions[slower];
+    let times = end.times().map(|time| mean(time.values()));
+    let usual_ns = times[slower.other()].min(times[slower] * fewer / more) / fewer;
+    let by_line = profiles
+        .and_then(|found| found.priced(slower, |costs| Some(costs.instructions as f64 * usual_ns)));
+    // Instructions that run in the shadow of others take no time, and so explain none.
+    more -= by_line.as_ref().map_or(0.0, PricedLines::far_too_dear) / usual_ns;
     if more <= fewer + INSTRUCTIONS.floor {
         return Some(Part::default());
     }
-    let times = end.times().map(|time| mean(time.values()));
     // An estimate can leave nothing but its own doubt, which a few instructions do not account for.
     let to_explain = rest.mean().abs().max(rest.doubt.up).max(rest.doubt.down);
     let time_ratio = 1.0 + to_explain / times[slower.other()];
     let by_count = (more / fewer).ln() / time_ratio.ln();
     // Cheap instructions on one line do not account for the time of slow ones on another.
-    let usual_ns = times[slower.other()].min(times[slower] * fewer / more) / fewer;
-    let by_line = profiles
-        .and_then(|found| found.priced(slower, |costs| Some(costs.instructions as f64 * usual_ns)));
     let at_slow_lines = by_line.as_ref().map_or(0.0, PricedLines::far_too_slow);
     let by_clock = 1.0 - at_slow_lines / to_explain;
     Some(Part {

@@ -385,6 +385,13 @@ fn cheap_instructions_on_one_line_do_not_explain_the_time_of_another() {
     };
     let slow = with_samples(450.0, 150.0);
     assert_largest(&slow, Cause::SlowInstructions, Kind::Remainder, 2.25);
+    // Where the checksum takes no time at all, only the one further instruction can be to blame.
+    let data = with_samples(600.0, 0.0).dataset();
+    let shadowed = splits(&data)[0]
+        .share(Cause::Instructions)
+        .unwrap()
+        .ns_per_cell;
+    assert!(shadowed.below(0.6), "{shadowed:?}");
     let many = with_samples(60.0, 540.0);
     assert_largest(&many, Cause::Instructions, Kind::Remainder, 3.0);
 }
