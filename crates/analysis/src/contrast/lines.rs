@@ -1,8 +1,9 @@
 //! The source lines behind a gap.
 
 use std::collections::BTreeMap;
+use std::iter::zip;
 
-use maxsq_record::{Cause, Costs, Pair, Profile, Side, SourceLine, Ticks, TimeProfile};
+use maxsq_record::{Cause, Costs, Pair, Profile, Sampler, Side, SourceLine, Ticks, TimeProfile};
 
 use super::profiles::{self, ByLine};
 use super::split::Split;
@@ -129,11 +130,36 @@ impl<'a> Split<'a> {
         }
     }
 
+    /// One solver's time by line, for each of the [`MODES`].
+    fn time_by_mode(&self, side: Side) -> [ByLine<'a>; 3] {
+        let [mut user, mut faults, system_calls] = MODES.map(|mode| self.time_by_line(side, mode));
+        if let Some(without_faults) = self.user_time_without_faults(side) {
+            faults = user.less(&without_faults);
+            user = user.less(&faults);
+        }
+        [user, faults, system_calls]
+    }
+
+    /// A timer's samples take page faults for user mode. The samples from after the step that takes
+    /// the faults away tell the two apart.
+    fn user_time_without_faults(&self, side: Side) -> Option<ByLine<'a>> {
+        if self.time_profile(side)?.sampler != Sampler::Timer {
+            return None;
+        }
+        let mut steps = self.interventions.iter();
+        let taken = steps.find(|taken| taken.step.cause == Cause::PageFaults)?;
+        if taken.is_idle() {
+            return None;
+        }
+        let profile = profiles::sampled(&taken.after.group, taken.after.solvers[side])?;
+        let ns_per_cell = taken.after.running_times()[side].level()?.value;
+        Some(ByLine::of_time(profile, ns_per_cell, |ticks| ticks.user))
+    }
+
     fn extra_time(&self, side: Side) -> BTreeMap<&'a SourceLine, f64> {
         let mut excess = BTreeMap::new();
-        for mode in MODES {
-            let theirs = self.time_by_line(side.other(), mode);
-            for (line, time) in self.time_by_line(side, mode).beyond(&theirs) {
+        for (ours, theirs) in zip(self.time_by_mode(side), self.time_by_mode(side.other())) {
+            for (line, time) in ours.beyond(&theirs) {
                 *excess.entry(line).or_insert(0.0) += time;
             }
         }

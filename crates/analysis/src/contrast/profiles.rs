@@ -207,6 +207,25 @@ impl<'a> ByLine<'a> {
         excess
     }
 
+    /// What is left of each line without `other`'s figure for that very line, but never below 0.
+    pub fn less(&self, other: &Self) -> Self {
+        let mut left = Self {
+            lines: self.lines.clone(),
+            total: self.total,
+        };
+        for (line, figure) in &mut left.lines {
+            let taken = figure.min(other.lines.get(line).copied().unwrap_or(0.0));
+            *figure -= taken;
+            left.total -= taken;
+        }
+        left.total -= self.outside_lines().min(other.outside_lines());
+        left
+    }
+
+    fn outside_lines(&self) -> f64 {
+        self.total - self.lines.values().sum::<f64>()
+    }
+
     fn by_code(&self) -> BTreeMap<String, f64> {
         let mut sums = BTreeMap::new();
         for (line, figure) in &self.lines {

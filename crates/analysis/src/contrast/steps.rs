@@ -188,6 +188,9 @@ impl<'a> Intervention<'a> {
         if self.slows_a_solver() {
             return Some("it made a solver slower".into());
         }
+        if self.step.cause == Cause::CacheMisses && self.has_threads() {
+            return Some("threads cost more for each cell of a small matrix".into());
+        }
         let events = self.step.cause.words();
         // No count can vouch for huge pages, so the clock must.
         if self.step.cause == Cause::TlbMisses && !self.clearly_saves() {
@@ -214,6 +217,11 @@ impl<'a> Intervention<'a> {
             is_work && effect.factor() > OTHER_WORK
         });
         found.map(|effect| effect.count)
+    }
+
+    fn has_threads(&self) -> bool {
+        let solvers = self.before.solvers.into_array();
+        solvers.iter().any(|solver| solver.threads > 1)
     }
 
     fn slows_a_solver(&self) -> bool {

@@ -308,6 +308,50 @@ fn lines_are_ranked_by_their_part_of_the_gap() {
     assert!((culprit["share"].as_f64().unwrap() - 0.75).abs() < 0.03);
 }
 
+#[test]
+fn a_timer_s_samples_lay_page_faults_on_the_line_that_a_kept_heap_relieves() {
+    let mut record = record(|call| {
+        only_if(
+            call.solver.heap == Heap::Returned,
+            (0.5, PAGE_FAULTS, 0.002),
+        )
+    });
+    let by_solver = [
+        ("plain", vec![("other code", 400.0)]),
+        ("planted", vec![("the table", 100.0), ("loop", 400.0)]),
+        ("kept", vec![("loop", 400.0)]),
+    ];
+    for (solver, lines) in by_solver {
+        let line_ticks = |&(text, ticks): &(&str, f64)| LineTicks {
+            source: line(text),
+            ticks: user(ticks),
+        };
+        record.run.time_profiles.push(TimeProfile {
+            scene: scenes(solver).remove(0),
+            sampler: Sampler::Timer,
+            total: user(lines.iter().map(|(_, ticks)| ticks).sum()),
+            lines: lines.iter().map(line_ticks).collect(),
+            has_threads: false,
+        });
+    }
+    let data = record.dataset();
+    let culprit = splits(&data)[0].culprit().unwrap();
+    assert_eq!(culprit.source.text, "the table");
+    assert!((culprit.share.unwrap() - 1.0).abs() < 0.1);
+}
+
+#[test]
+fn a_small_matrix_shows_no_cache_misses_of_a_solver_on_several_cpus() {
+    let mut record = record(|call| only_if(call.part == "large", (3.0, L1D_MISSES, 1.0)));
+    for solver in &mut record.run.solvers {
+        solver.threads = 2;
+    }
+    let data = record.dataset();
+    let split = splits(&data).remove(0);
+    let objection = split.interventions[2].objection.as_deref();
+    assert!(objection.unwrap().contains("threads"));
+}
+
 /// The planted solver takes 8 ns a cell, and runs for `running_ns` of them.
 fn waiting(running_ns: f64, more: &[(&str, Ticks)]) -> MadeUp {
     let mut record = sampled(record(|_| (6.0, INSTRUCTIONS, 0.0)), more);
