@@ -224,7 +224,8 @@ fn a_string_instruction_counts_once_at_its_line() {
     let mut lines = run.profile("wipe.c").unwrap().lines.iter();
     let line = lines.find(|line| line.source.text.contains("stosb"));
     let costs = line.unwrap().costs;
-    assert_eq!(costs.string_repeats, 20000);
+    // The first byte is no repeat.
+    assert_eq!(costs.string_repeats, 19_999);
     assert!(costs.instructions < 10, "{costs:?}");
 }
 
