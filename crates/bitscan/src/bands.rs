@@ -12,13 +12,9 @@ use crate::helpers::{lock, run_with_help};
 use crate::search::{Search, better};
 
 /// Helpers are not woken sooner. The first rows are searched with the smallest side and step and
-/// with cold code, so they say little about the others.
-const TIME_ALONE: Duration = Duration::from_micros(70);
-
-/// Input of fewer bytes can be read in about [`MIN_SHARED_TIME`], so its search seldom stays slow.
-/// It has to for this long, beside which a needless waking is small.
-const QUICKLY_READ_BYTES: usize = 10 << 20;
-const TIME_ALONE_IF_QUICKLY_READ: Duration = Duration::from_micros(300);
+/// with cold code, so they say little about the others. Beside this wait, a needless waking is
+/// small too.
+const TIME_ALONE: Duration = Duration::from_micros(300);
 
 /// The call that wakes a helper can take 20 µs in a virtual machine, and the helper starts 60 µs
 /// after it. The rest must promise far more, since it speeds up with every larger square.
@@ -40,16 +36,10 @@ const MIN_SHARED_SIDES: usize = 8;
 /// These bands may overrun, so they take the very steps that one thread would.
 pub(crate) fn start_alone(
     rows: usize,
-    bytes: usize,
     threads: usize,
     elapsed: impl Fn() -> Duration,
     advance: impl Fn(Search) -> Search,
 ) -> Search {
-    let time_alone = if bytes < QUICKLY_READ_BYTES {
-        TIME_ALONE_IF_QUICKLY_READ
-    } else {
-        TIME_ALONE
-    };
     let mut search = Search::new(0..rows, None);
     search.may_overrun = true;
     let mut height = rows.div_ceil(128 * threads);
@@ -81,7 +71,7 @@ pub(crate) fn start_alone(
         // Where the square grows with the rows, each thread would find the same large one.
         let is_steady = MIN_SHARED_SIDES * (search.side - before.side) <= rows_done;
         let is_speeding_up = rows_per_second > SPEEDING_UP * last_speed;
-        if now >= time_alone && is_slow && is_steady && !is_speeding_up {
+        if now >= TIME_ALONE && is_slow && is_steady && !is_speeding_up {
             return search;
         }
         // Slow rows may follow quick ones, and must not all fall into one band.

@@ -139,7 +139,7 @@ impl Bitscan {
             Some(helpers) if bytes >= MIN_SHARED_BYTES => {
                 let began = Instant::now();
                 let threads = helpers.current_num_threads() + 1;
-                let rest = start_alone(rows, bytes, threads, || began.elapsed(), advance);
+                let rest = start_alone(rows, threads, || began.elapsed(), advance);
                 if rest.is_open(rows, cols) {
                     share(helpers, rest, advance)
                 } else {

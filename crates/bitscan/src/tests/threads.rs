@@ -19,7 +19,6 @@ use crate::work::STEPS;
 use crate::{Bitscan, hard};
 
 const ROWS: usize = 5000;
-const BYTES: usize = ROWS * ROWS;
 
 #[test]
 fn the_caller_counts_as_a_thread() {
@@ -45,11 +44,7 @@ fn small_input_is_left_to_the_caller() {
 }
 
 /// The row from which a search is shared, if it ever is, given each row's nanoseconds and side.
-fn shared_from(
-    bytes: usize,
-    nanos: impl Fn(usize) -> u64,
-    side: impl Fn(usize) -> usize,
-) -> Option<usize> {
+fn shared_from(nanos: impl Fn(usize) -> u64, side: impl Fn(usize) -> usize) -> Option<usize> {
     let clock = Cell::new(Duration::ZERO);
     let advance = |band: Search| {
         let time = (band.top..band.end).map(&nanos).sum();
@@ -60,42 +55,38 @@ fn shared_from(
             ..band
         }
     };
-    let rest = start_alone(ROWS, bytes, 2, || clock.get(), advance);
+    let rest = start_alone(ROWS, 2, || clock.get(), advance);
     (rest.top < ROWS).then_some(rest.top)
 }
 
 #[test]
-fn a_slow_search_is_shared_early() {
-    assert!(shared_from(BYTES, |_| 300, |_| 5).unwrap() < ROWS / 10);
-}
-
-#[test]
-fn input_that_is_quickly_read_must_stay_slow_for_longer() {
+fn a_slow_search_is_shared_once_it_has_stayed_slow() {
+    // That takes 300 µs, and the band that is under way.
+    let top = shared_from(|_| 300, |_| 5).unwrap();
+    assert!((1000..1100).contains(&top), "{top}");
     let slow_start = |row| if row < 800 { 300 } else { 20 };
-    assert!(shared_from(BYTES, slow_start, |_| 5).is_some());
-    assert_eq!(shared_from(BYTES / 8, slow_start, |_| 5), None);
-    assert!(shared_from(BYTES / 8, |_| 300, |_| 5).is_some());
+    assert_eq!(shared_from(slow_start, |_| 5), None);
 }
 
 #[test]
 fn slow_rows_after_quick_ones_are_shared() {
     let nanos = |row| if row < ROWS / 3 { 1 } else { 1000 };
-    assert!(shared_from(BYTES, nanos, |_| 5).unwrap() < 2 * ROWS / 3);
+    assert!(shared_from(nanos, |_| 5).unwrap() < 2 * ROWS / 3);
 }
 
 #[test]
 fn a_search_that_is_quick_or_becomes_so_is_not_shared() {
-    assert_eq!(shared_from(BYTES, |_| 100, |_| 5), None);
+    assert_eq!(shared_from(|_| 100, |_| 5), None);
     let above_the_first_room = |row| if row < 150 { 400 } else { 20 };
-    assert_eq!(shared_from(BYTES, above_the_first_room, |_| 5), None);
+    assert_eq!(shared_from(above_the_first_room, |_| 5), None);
     let speeding_up = |row| 100_000 / (100 + row as u64);
-    assert_eq!(shared_from(BYTES, speeding_up, |_| 5), None);
+    assert_eq!(shared_from(speeding_up, |_| 5), None);
 }
 
 #[test]
 fn a_square_that_spans_the_bands_is_not_shared() {
-    assert_eq!(shared_from(BYTES, |_| 1000, |_| ROWS / 3), None);
-    assert_eq!(shared_from(BYTES, |_| 1000, |row| 1 + row / 4), None);
+    assert_eq!(shared_from(|_| 1000, |_| ROWS / 3), None);
+    assert_eq!(shared_from(|_| 1000, |row| 1 + row / 4), None);
 }
 
 #[test]
@@ -108,13 +99,7 @@ fn a_search_that_stays_alone_takes_the_steps_of_one_thread() {
         STEPS.set(0);
         let whole = advance(Search::new(0..grid.rows(), None));
         let steps = STEPS.replace(0);
-        let banded = start_alone(
-            grid.rows(),
-            grid.cells().len(),
-            2,
-            || Duration::ZERO,
-            advance,
-        );
+        let banded = start_alone(grid.rows(), 2, || Duration::ZERO, advance);
         assert_eq!((banded.best, STEPS.get()), (whole.best, steps));
     }
 }
