@@ -6,6 +6,7 @@
 
 mod model;
 mod perf;
+mod repeat;
 mod row;
 mod threads;
 
@@ -17,13 +18,12 @@ use maxsq_counters::internals::{Code, Host, Kernel, Workload};
 use maxsq_counters::{Cache, Processor, Status, Survey, affinity};
 use serde::Serialize;
 
+use repeat::Repeat;
 use row::{Row, Tolerance};
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
 const FILE: &str = "maxsq-counters.json";
-/// Each figure is the median of so many runs.
-const RUNS: usize = 3;
 const LARGEST_CHASE: usize = 64 << 20;
 
 /// It names no host and no user.
@@ -52,12 +52,6 @@ fn workloads(caches: &[Cache]) -> Vec<Workload> {
     all.extend(sizes.into_iter().map(|bytes| Chase { bytes }));
     all.extend([ColdChase, ColdStream, SlowStream]);
     all
-}
-
-fn median(mut run: impl FnMut() -> Outcome<f64>) -> Outcome<f64> {
-    let mut counts = (0..RUNS).map(|_| run()).collect::<Outcome<Vec<_>>>()?;
-    counts.sort_by(f64::total_cmp);
-    Ok(counts[RUNS / 2])
 }
 
 fn count(host: &Host, codes: &[Code], kernel_mode: bool, workload: Workload) -> Outcome<f64> {
@@ -122,10 +116,11 @@ impl Findings {
                 self.problems.push(problem);
             }
             for workload in workloads(&self.caches) {
-                let ours = median(|| count(&host, &encoded.codes, kernel_mode, workload));
+                let repeat = Repeat::of(metric, workload);
+                let ours = repeat.count(|| count(&host, &encoded.codes, kernel_mode, workload));
                 let theirs = spelling
                     .as_ref()
-                    .map(|it| median(|| it.count(&host, workload)));
+                    .map(|it| repeat.count(|| it.count(&host, workload)));
                 let mut row = Row {
                     event: event.name.clone(),
                     step: workload.to_string(),

@@ -7,7 +7,8 @@ use std::process::{Child, Command, Stdio};
 use maxsq_counters::Survey;
 use maxsq_counters::internals::{Code, Group, Host, Kernel, Reading, Workload};
 
-type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
+use crate::Outcome;
+use crate::repeat::Repeat;
 
 fn command() -> Command {
     let mut perf = Command::new("perf");
@@ -65,12 +66,13 @@ impl Event {
     }
 
     pub fn try_out(spelling: String) -> Outcome<Self> {
-        let mut empty = Stat::start(&spelling)?;
-        empty.enable().and(empty.disable())?;
-        Ok(Self {
-            overhead: empty.finish()?,
-            spelling,
-        })
+        let overhead = Repeat::Least.count(|| {
+            let mut empty = Stat::start(&spelling)?;
+            empty.enable()?;
+            empty.disable()?;
+            empty.finish()
+        })?;
+        Ok(Self { spelling, overhead })
     }
 
     /// The count for each step of `workload`.

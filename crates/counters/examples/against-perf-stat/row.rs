@@ -3,6 +3,8 @@
 use maxsq_counters::internals::Workload;
 use serde::Serialize;
 
+use crate::repeat::{is_fixed_by_the_code, is_in_registers};
+
 /// Outer caches are shared and mapped by physical address, so two runs differ by this much.
 const LOOSE: Tolerance = Tolerance {
     share: 0.25,
@@ -38,16 +40,14 @@ pub struct Tolerance {
 impl Tolerance {
     /// `None` where the count depends on timing.
     pub fn of(metric: &str, workload: Workload) -> Option<Self> {
-        let is_in_registers = matches!(
-            workload,
-            Workload::Loop | Workload::Additions | Workload::RandomBranches
-        );
         let is_chase = matches!(workload, Workload::Chase { .. } | Workload::ColdChase);
         match metric {
-            "instructions" | "branches" if is_in_registers => Some(TIGHT),
+            _ if is_fixed_by_the_code(metric, workload) => Some(TIGHT),
             "minor-faults" => Some(TIGHT),
             "cycles" if workload == Workload::Additions => Some(LOOSE),
-            _ if metric.ends_with("misses") && (is_in_registers || is_chase) => Some(LOOSE),
+            _ if metric.ends_with("misses") && (is_in_registers(workload) || is_chase) => {
+                Some(LOOSE)
+            }
             _ => None,
         }
     }
