@@ -148,7 +148,8 @@ mod tests {
                 Some("Skylake and Cascade Lake servers"),
             ),
             ("GenuineIntel-6-6A", "cpu", Some("Ice Lake servers")),
-            ("GenuineIntel-6-8C", "cpu", Some("Skylake to Rocket")),
+            ("GenuineIntel-6-8C", "cpu", Some("Ice Lake to Rocket")),
+            ("GenuineIntel-6-A5", "cpu", Some("Skylake to Comet")),
             ("GenuineIntel-6-8F", "cpu", Some("Sapphire")),
             ("GenuineIntel-6-B7", "cpu_core", Some("Golden Cove")),
             ("GenuineIntel-6-B7", "cpu_atom", Some("Gracemont")),
@@ -156,6 +157,7 @@ mod tests {
             ("GenuineIntel-6-C5", "cpu_core", Some("Lion Cove")),
             ("GenuineIntel-6-C5", "cpu_lowpower", Some("Crestmont")),
             ("arm-0x41-0xd4f", "armv8_pmuv3_0", Some("Neoverse")),
+            ("arm-0x41-0xd0a", "armv8_cortex_a75", Some("Cortex-A75")),
             ("arm-0xc0-0xac3", "armv8_pmuv3_0", Some("PMUv3")),
             ("arm-0x61-0x023", "apple_firestorm_pmu", Some("Apple")),
         ] {
@@ -173,6 +175,7 @@ mod tests {
         let a75 = "d0a";
         let a76 = "d0b";
         let a78 = "d41";
+        let a78ae = "d42";
         let n1 = "d0c";
         let n3 = "d8e";
         let v1 = "d40";
@@ -180,7 +183,7 @@ mod tests {
         for (metric, offered, withheld) in [
             ("l1d_misses", &[a72, a75][..], &[a55, a76, a78, n3, v3][..]),
             ("l1d_demand_misses", &[a55, a76, a78, n3, v3], &[a75]),
-            ("l2_misses", &[a55, n1, n3], &[a76, a78, v1]),
+            ("l2_misses", &[a55, n1, n3], &[a76, a78, a78ae, v1]),
             ("branches", &[a55, v1], &[a72]),
             ("load_stall_cycles", &[a78, v1, v3], &[a55, a76, n1]),
         ] {

@@ -35,7 +35,7 @@ const INTO_L3: &[Prefetcher] = &[
 pub const PROCESSORS: [Processor; 11] = [
     processor("Broadwell server", "GenuineIntel-6-4F", [(32, 8), (256, 8), (35840, 20)], INTEL),
     processor("Skylake laptop", "GenuineIntel-6-4E", [(32, 8), (256, 4), (3072, 12)], INTEL),
-    processor("Tiger Lake", "GenuineIntel-6-8C", [(48, 12), (1280, 20), (8192, 8)], INTEL),
+    processor("Tiger Lake", "GenuineIntel-6-8C", [(48, 12), (1280, 20), (8192, 8)], INTO_L3),
     processor("Sapphire Rapids", "GenuineIntel-6-8F", [(48, 12), (2048, 16), (30720, 15)], INTO_L3),
     processor("Alder Lake", "GenuineIntel-6-9A", [(48, 12), (1280, 10), (18432, 12)], INTO_L3),
     processor("Zen 1", "AuthenticAMD-23-01", [(32, 8), (512, 8), (4096, 16)], AMD),

@@ -25,7 +25,7 @@ fn offered(processor: Processor) -> impl Iterator<Item = (&'static str, usize, &
 
 /// Whether no stream can fix the event's scale, since it omits a prefetcher by definition.
 fn omits_a_prefetcher(processor: Processor, name: &str) -> bool {
-    processor.name == "Alder Lake" && name == "llc_misses"
+    matches!(processor.name, "Tiger Lake" | "Alder Lake") && name == "llc_misses"
 }
 
 fn status(kernel: &Scripted, name: &str) -> Status {
