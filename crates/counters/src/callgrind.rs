@@ -187,3 +187,17 @@ fn unreadable(path: &Path) -> impl FnOnce(std::io::Error) -> Error {
     let path = path.to_owned();
     |cause| Error::Read { path, cause }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn valgrind_asks_no_server_for_debug_information() {
+        let valgrind = valgrind();
+        let servers = valgrind
+            .get_envs()
+            .find(|(name, _)| *name == "DEBUGINFOD_URLS");
+        assert_eq!(servers.unwrap().1.unwrap(), "");
+    }
+}

@@ -95,3 +95,24 @@ fn lower_on_the_stack(frames: u32, work: &mut dyn FnMut() -> Result<()>) -> Resu
         _ => std::hint::black_box(lower_on_the_stack(frames - 1, work)),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::lower_on_the_stack;
+
+    #[test]
+    fn each_further_frame_lowers_the_stack() {
+        let address_below = |frames| {
+            let mut address = 0;
+            let mut work = || {
+                let local = 0_u8;
+                address = std::ptr::from_ref(std::hint::black_box(&local)).addr();
+                Ok(())
+            };
+            lower_on_the_stack(frames, &mut work).unwrap();
+            address
+        };
+        let addresses: Vec<usize> = (1..=8).map(address_below).collect();
+        assert!(addresses.is_sorted_by(|a, b| a > b), "{addresses:x?}");
+    }
+}
