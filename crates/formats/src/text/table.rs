@@ -103,7 +103,7 @@ pub(super) fn read(lines: &[Line], named_as_table: bool, options: &Options) -> R
         width,
         skip_cols,
         lines_above: skip_rows + heading.length,
-        first: rows[0].number,
+        possible_heading: possible_heading(&table, rows),
     };
     reader.read(rows, &mut cells)?;
     if let Some(names) = heading.names.filter(|_| options.skip_rows.is_none()) {
@@ -117,6 +117,14 @@ pub(super) fn read(lines: &[Line], named_as_table: bool, options: &Options) -> R
     }
     heading.check_size(rows.len(), width - skip_cols)?;
     cells.finish(&[rows.len(), width - skip_cols])
+}
+
+fn possible_heading(table: &TextTable, rows: &[Line]) -> Option<usize> {
+    let [first, .., last] = rows else {
+        return None;
+    };
+    let ends_in_cell = table.fields(*last).last().and_then(cell).is_some();
+    ends_in_cell.then_some(first.number)
 }
 
 /// Of two rows that differ, the first is taken to be right.
@@ -151,8 +159,8 @@ struct RowReader {
     width: usize,
     skip_cols: usize,
     lines_above: usize,
-    /// The line number of the first row.
-    first: usize,
+    /// The line number of the first row, if a table would be left without it.
+    possible_heading: Option<usize>,
 }
 
 impl RowReader {
@@ -217,13 +225,11 @@ impl RowReader {
     }
 
     fn heading_hint(&self, row: Line) -> String {
-        match row.number == self.first {
-            true => format!(
-                ", or give --skip-rows {} if the line is a heading",
-                self.lines_above + 1
-            ),
-            false => String::new(),
+        if self.possible_heading != Some(row.number) {
+            return String::new();
         }
+        let count = self.lines_above + 1;
+        format!(", or give --skip-rows {count} if the line is a heading")
     }
 
     fn odd_cell(&self, row: Line, col: usize, field: &str) -> Error {
@@ -231,7 +237,9 @@ impl RowReader {
             return empty_cell(row, col);
         }
         let mut hint = self.heading_hint(row);
-        if col == self.skip_cols && self.width > col + 1 {
+        let mut later = self.delimiter.split(row.text).skip(col + 1);
+        let leaves_cells = self.width > col + 1 && later.all(|field| cell(field).is_some());
+        if col == self.skip_cols && leaves_cells {
             hint += &format!(
                 ", or give --skip-cols {} if the column holds labels",
                 col + 1

@@ -158,6 +158,7 @@ fn every_suggested_flag_gives_an_answer() {
         "0000 1111\n0011 1111",
         "1,0;0,1",
         "1 1 1\n1 1 1\n1 NA 1",
+        "x,1,1\n1,1,1\n1,1,0",
         "{\"data\": [[1]], \"mask\": [[1]]}",
         "ncols 3\nnrows 1\n1.5 2.5 -1",
     ];
@@ -168,5 +169,18 @@ fn every_suggested_flag_gives_an_answer() {
     }
     for bytes in mutation::samples() {
         follow(&bytes, &Options::default(), 1);
+    }
+}
+
+#[test]
+fn no_flag_is_suggested_that_would_leave_no_table() {
+    for text in [
+        "a,b,c",
+        "val m = arrayOf(intArrayOf(0,0,0), intArrayOf(0,1,1))",
+        "val m = arrayOf(\n  intArrayOf(0,0,0),\n  intArrayOf(0,1,1))",
+    ] {
+        let error = input("sample", text.as_bytes()).load(&Options::default());
+        let message = error.unwrap_err().to_string();
+        assert!(!message.contains("--skip"), "{message}");
     }
 }
