@@ -95,7 +95,8 @@ public final class MaxsqRunner {
     }
 
     private void serve() throws Exception {
-        reply("ready jit peak");
+        boolean isInterpreted = System.getProperty("java.vm.info", "").contains("interpreted mode");
+        reply(isInterpreted ? "ready peak" : "ready jit peak");
         for (String request; (request = REQUESTS.readLine()) != null; ) {
             String[] words = request.split(" ");
             if (words[0].equals("matrix")) {

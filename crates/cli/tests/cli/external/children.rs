@@ -117,6 +117,12 @@ fn java_runs_as_it_is_written_or_gets_a_true_reason() {
     assert_failure(&run, "throws.java", FailureKind::Crash, "throws.java:24");
     let notes: String = run.notes_on("slowing.java").collect();
     assert_contains(&notes, "still changing");
+
+    let keys = solvers(dir.path(), &[("slowing.java", &slowing)]);
+    let (run, samples) = timed(dir.path(), &format!("{BRIEF}{keys}flags = ['-Xint']\n"));
+    assert!(!samples.is_empty());
+    let notes: String = run.notes_on("slowing.java").collect();
+    assert!(!notes.contains("JIT"), "{notes}");
 }
 
 fn command(name: &str, words: &[&str]) -> String {
