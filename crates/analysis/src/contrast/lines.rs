@@ -148,7 +148,7 @@ impl<'a> Split<'a> {
         }
         let mut steps = self.interventions.iter();
         let taken = steps.find(|taken| taken.step.cause == Cause::PageFaults)?;
-        if taken.is_idle() {
+        if taken.objection.is_some() || taken.is_idle() {
             return None;
         }
         let profile = profiles::sampled(&taken.after.group, taken.after.solvers[side])?;
