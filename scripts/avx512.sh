@@ -3,7 +3,8 @@
 #
 #   avx512.sh [--emulate]
 #
-# It runs on this CPU if that has AVX-512, and otherwise, or with --emulate, in Bochs.
+# It runs on this CPU if that has AVX-512, and otherwise, or with --emulate, in Bochs. That takes
+# some minutes, and on Debian needs: apt-get install bochs bochs-term vgabios gcc libc6-dev
 set -euo pipefail
 cd "$(dirname "$0")/.."
 

@@ -1,6 +1,11 @@
 #!/usr/bin/env python3
 """Time maxsq's rectangle solvers against the largestinteriorrectangle package on one image.
 
+It fails if their areas differ. The package gets the fastest call that it documents,
+`lir(grid, contour)`, and all cores. Its compilation, finding the contour and decoding the image are
+not timed. The Rust solvers use one thread, and their times include allocation. The package's own
+benchmark mask is ext/performance_comparison/mask_3500w.png in OpenStitching/lir on GitHub.
+
 Needs Cargo and: pip install largestinteriorrectangle opencv-python-headless
 """
 

@@ -1,4 +1,12 @@
-//! Misses per cell from reuse distances alone, without a trace. docs/cache-model.md derives it.
+//! Misses per cell from reuse distances alone, without a trace.
+//!
+//! An LRU set with A ways keeps a line until A others have passed through it. If λ lines pass
+//! through a set between two uses, the share that misses is clamp(λ − A, 0, 1). For adjacent bytes
+//! that is a step where the reuse distance reaches the capacity C.
+//!
+//! The two submodules write w for the cells in a line of the walk, B for the bytes in a cache line,
+//! s for the bytes of an entry (with spacing, at most B) and p for the density. Both assume random
+//! cells and line-aligned buffers.
 
 mod matched;
 mod strided;

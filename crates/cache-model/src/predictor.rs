@@ -1,4 +1,6 @@
 //! A two-level branch predictor: each branch's last twelve outcomes choose a two-bit counter.
+//!
+//! On random cells of density p it misses p(1−p) / (1 − 2p(1−p)) of the time.
 
 use maxsq_grid::probe::Branch;
 

@@ -1,4 +1,14 @@
-//! Measures a machine by the clock alone. docs/machine.md gives the method and its limits.
+//! Measures a machine by the clock alone. docs/machine.md gives the limits of the method.
+//!
+//! | figure | workload |
+//! |---|---|
+//! | latency | a chase through one random cycle of 64-byte lines, at each working set |
+//! | bandwidth | summing the same working set in order |
+//! | page fault | mapping 4 MiB, writing a byte to each page, and unmapping it |
+//! | zeroing | filling flushed pages one at a time |
+//! | mispredicted branch | twice what a random branch adds to a loop; the outcomes never repeat |
+//! | TLB miss | a chase through lines on a page each, less the same chase with the lines packed |
+//! | clock | a chain of register additions, which take one cycle each |
 //!
 //! This crate serves the other maxsq crates and may change.
 #![doc(hidden)]

@@ -1,7 +1,8 @@
 //! Figures that are described, not drawn.
 //!
 //! A [`Figure`] is laid out once, with measured text, into a list of shapes, which plotters then
-//! paints as SVG and as PNG. A missing value is `None` and leaves a gap.
+//! paints as SVG and as PNG. plotters' own layout gives labels a fixed room and does not wrap them,
+//! while solvers' names are users' text of any length. A missing value is `None` and leaves a gap.
 
 mod axis;
 mod canvas;

@@ -1,4 +1,19 @@
 //! Walks that follow the storage order.
+//!
+//! A cache line of the previous table row is read if any of its B/s + 1 readers is a one:
+//! q = 1 − (1 − p)^(B/s + 1). Between a store and the read below it come one line of input, one
+//! line of stores and the share q of another. Without the border and the first pass, that gives:
+//!
+//! | term | misses per cell | when this exceeds C |
+//! |---|---|---|
+//! | input | 1/B | the whole call's footprint, or always in a cold call |
+//! | full table, stores | s/B | the same |
+//! | full table, top reads | q·s/B | w(1 + s + q·s) |
+//! | ring of r rows, stores | s/B | w((r − 1)(1 + s) + q·s) |
+//! | rolling row, frequency array | s/B | w(1 + s) |
+//!
+//! The left entry was just written and the diagonal one just read as the top, so they almost never
+//! miss.
 
 use super::{Case, Family, Reuse, evicted, lines_per_value, load_per_value, reach};
 use crate::Level;

@@ -1,4 +1,14 @@
 //! The walk against the storage order, where it matters which sets a stride reaches.
+//!
+//! With m rows, neighbours lie m bytes apart in the input and s(m + 1) apart in a full table. Each
+//! cell has a cache line of its own, which the next row uses again. If a row's w lines last that
+//! long, the misses are those of a matched walk. If not, each buffer misses once a cell, and a full
+//! table's top read adds (1 − (1 − p)²)·s/B where a line begins.
+//!
+//! A stride of k whole lines reaches only S / gcd(k, S) of the S sets. So the lines stop fitting at
+//! about C/B columns for one buffer and C/2B for two, and gcd(k, S) times sooner at a power of two.
+//! For strides near such a multiple, the lines in each set are counted over one period of the
+//! stride. At a threshold itself, that can be off severalfold.
 
 use super::{Case, Family, Reuse, gcd, lines_per_value, load_per_value, reach};
 use crate::Level;

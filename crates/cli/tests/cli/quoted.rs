@@ -21,7 +21,7 @@ use crate::support::*;
 
 /// Every interval on these pages is generated.
 const FINDINGS: [&str; 2] = ["README.md", "reports/findings.md"];
-const MANUAL: [&str; 2] = ["docs/bitscan.md", "docs/shapes.md"];
+const MANUAL: [&str; 1] = ["docs/bitscan.md"];
 const END: &str = "<!-- end -->";
 
 #[test]

@@ -54,6 +54,9 @@ impl Shades<'_> {
         })
     }
 
+    /// Labels are whole numbers from 0 or 1, of which there are few, or which lie in flat regions
+    /// on a background of 0. If some reach half the range, they must also count up without a gap
+    /// and stop short of white, or be colours on black. Lossy images never hold labels.
     fn holds_labels(&self) -> bool {
         let levels = self.levels;
         let are_whole = levels.is_complete && levels.count(|level| level.fract() != 0.0) == 0;
