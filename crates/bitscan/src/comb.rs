@@ -39,7 +39,8 @@ impl Comb {
             let end = search
                 .limit(cells.rows())
                 .min(cells.rows() + 1 - teeth.side);
-            let [first, last] = [search.top, end - 1].map(|top| top.div_ceil(teeth.step));
+            let first = search.top.div_ceil(teeth.step);
+            let last = (end - 1).div_ceil(teeth.step);
             let words = BLOCK_WORDS.min(FIRST_BLOCK_WORDS << search.spacing.passed().min(10));
             // Combs that overlap share the packing of their teeth only within a block.
             let fewest = search.spacing.passed().min(4) * teeth.count() / teeth.step;
@@ -117,7 +118,8 @@ impl Comb {
             let mut cost = 0;
             let is_of_comb = |window: &&Window| window.first_tooth == first_tooth;
             for window in self.live[start..].iter().take_while(is_of_comb) {
-                (start, cost) = (start + 1, cost + 1);
+                start += 1;
+                cost += 1;
                 if window.passes_probes(simd, cells, teeth) {
                     cost += PROBES_PER_CHECK;
                     if let found @ Some(_) = batch.check(simd, cells, window.col, best) {

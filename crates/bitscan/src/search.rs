@@ -50,7 +50,9 @@ impl Search {
 
     #[inline(always)]
     pub(crate) fn record(&mut self, square: Square) {
-        (self.top, self.side, self.best) = (square.top, square.side + 1, Some(square));
+        self.top = square.top;
+        self.side = square.side + 1;
+        self.best = Some(square);
     }
 }
 

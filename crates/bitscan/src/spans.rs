@@ -32,10 +32,8 @@ pub(crate) fn overlaps(mut a: &[Span], mut b: &[Span], side: usize) -> impl Iter
                 start: x.start.max(y.start),
                 end: x.end.min(y.end),
             };
-            (a, b) = (
-                &a[usize::from(x.end <= y.end)..],
-                &b[usize::from(y.end <= x.end)..],
-            );
+            a = &a[usize::from(x.end <= y.end)..];
+            b = &b[usize::from(y.end <= x.end)..];
             if shared.len() >= side {
                 return Some(shared);
             }

@@ -53,7 +53,9 @@ impl Spacing {
     #[inline(always)]
     pub(crate) fn teeth(&mut self, side: usize) -> Teeth {
         if side != self.side {
-            (self.side, self.patience, self.fallback) = (side, 2, None);
+            self.side = side;
+            self.patience = 2;
+            self.fallback = None;
             self.restart(self.step.max(side / 2 + 1));
         } else if self.step < side && self.passed >= self.patience {
             self.fallback = Some(self.step);
@@ -99,6 +101,8 @@ impl Spacing {
 
     #[inline(always)]
     fn restart(&mut self, step: usize) {
-        (self.step, self.passed, self.debt) = (step.min(self.side), 0, 0);
+        self.step = step.min(self.side);
+        self.passed = 0;
+        self.debt = 0;
     }
 }

@@ -62,7 +62,8 @@ impl<const BRANCHING: bool> Kernel for Row<BRANCHING> {
                     best = side.max(best);
                 }
                 sides.store(j, E::narrow(side), Operand::Store, probe);
-                (left, diagonal) = (side, top);
+                left = side;
+                diagonal = top;
                 probe.branch(Branch::Loop, j + 1 < len);
             }
         }

@@ -222,7 +222,8 @@ impl<'a> Cells<'a> {
         };
         self.warnings.extend(selection.warning());
         if selection.spatial.len() < stored.len() {
-            let [stored, spatial] = [stored, &selection.spatial].map(axes::size);
+            let stored = axes::size(stored);
+            let spatial = axes::size(&selection.spatial);
             self.notes
                 .push(format!("read the array of {stored} as {spatial}"));
         }

@@ -54,7 +54,8 @@ pub(crate) fn read(mut input: Input, options: &Options, want: Want<'_>) -> Resul
     options.check()?;
     let mut ros = None;
     if let Some((image, map)) = input.path().map(ros::read).transpose()?.flatten() {
-        (input, ros) = (Input::open(&image)?, Some(map));
+        input = Input::open(&image)?;
+        ros = Some(map);
     }
     while input.head().starts_with(b"\x1f\x8b") {
         input = input.unpacked()?;

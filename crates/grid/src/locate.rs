@@ -31,7 +31,9 @@ pub fn locate(grid: &Grid, side: usize) -> Option<Square> {
                 let top = row + 1 - side;
                 return Some(Square { side, top, left });
             };
-            (left, checked) = (checked + short + 1, left + side);
+            let window_end = left + side;
+            left = checked + short + 1;
+            checked = window_end;
         }
     }
     None

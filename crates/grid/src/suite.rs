@@ -57,7 +57,8 @@ pub fn assorted(count: u32) -> impl Iterator<Item = Grid> {
     const DENSITIES: [f64; 6] = [0.1, 0.5, 0.8, 0.95, 0.99, 0.999];
     let mut sizes = Mt::new(1);
     (0..count).map(move |seed| {
-        let [rows, cols] = [80, 150].map(|most| 1 + sizes.next_u32() as usize % most);
+        let rows = 1 + sizes.next_u32() as usize % 80;
+        let cols = 1 + sizes.next_u32() as usize % 150;
         random(rows, cols, DENSITIES[seed as usize % DENSITIES.len()], seed)
     })
 }

@@ -143,28 +143,21 @@ fn throw_away(study: &Study, settings: &Settings, stop: &AtomicBool) -> Result<O
 }
 
 impl Outcome {
-    /// The sum over a trial's solvers, each with the `weight` of its name.
-    fn ns_per_cell(&self, weight: impl Fn(&str) -> f64) -> f64 {
-        let mut sum = 0.0;
-        for sample in &self.samples {
-            let is_twin = |solver: &maxsq_record::Solver| solver.twin_of.is_some();
-            if !self.run.solver(&sample.solver).is_some_and(is_twin) {
-                let ns = sample.metric(metric::WALL_NS).unwrap_or(0.0);
-                sum += weight(&sample.solver) * ns / sample.size.cells() as f64;
-            }
-        }
-        sum
-    }
-
+    /// Whether a call of both solvers at `side` would take too long, to judge by this trial.
     fn is_too_slow_for(&self, side: u64, question: &Question) -> bool {
-        let weight = |name: &str| {
-            if question.is_child(name) {
-                1.0
-            } else {
-                COUNTED_WEIGHT
+        let mut ns_per_cell = 0.0;
+        for sample in &self.samples {
+            let solver = self.run.solver(&sample.solver);
+            if solver.is_some_and(|solver| solver.twin_of.is_some()) {
+                continue;
             }
-        };
-        self.ns_per_cell(weight) * (side * side) as f64 > LONGEST_ROUND_NS
+            let mut ns = sample.metric(metric::WALL_NS).unwrap_or(0.0);
+            if !question.is_child(&sample.solver) {
+                ns *= COUNTED_WEIGHT;
+            }
+            ns_per_cell += ns / sample.size.cells() as f64;
+        }
+        ns_per_cell * (side * side) as f64 > LONGEST_ROUND_NS
     }
 
     /// The standard deviation, over a pilot's seeds, of the logarithm of its ratio.

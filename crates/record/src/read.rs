@@ -231,7 +231,9 @@ impl Samples<'_> {
         let row = &self.row;
         let texts = &mut self.texts;
         let text = |column: usize| unescape_cell(row[column].trim());
-        let [solver, part, input] = [solver, part, input].map(|column| intern(texts, text(column)));
+        let solver = intern(texts, text(solver));
+        let part = intern(texts, text(part));
+        let input = intern(texts, text(input));
         let flags = text(flags)
             .split(FLAG_SEPARATOR)
             .filter(|flag| !flag.is_empty());

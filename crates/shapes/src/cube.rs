@@ -131,7 +131,8 @@ pub fn cube_frequency_with(volume: &Volume, scratch: &mut Scratch) -> Option<Cub
             }
         }
         if found.is_some() {
-            (target, best) = (target + 1, found);
+            target += 1;
+            best = found;
         }
     }
     best

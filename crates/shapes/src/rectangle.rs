@@ -160,7 +160,8 @@ impl Search<'_> {
         while let Some(window) = heights.get(checked..start + least_width) {
             let window_end = start + least_width;
             if let Some(short) = window.iter().rposition(is_short) {
-                (start, checked) = (checked + short + 1, window_end);
+                start = checked + short + 1;
+                checked = window_end;
                 continue;
             }
             let rest = &heights[window_end..];
@@ -169,7 +170,8 @@ impl Search<'_> {
                 return self.by_stack(heights, offset);
             }
             self.by_thresholds(&heights[start..end], offset + start, rounds - 1);
-            (start, checked) = (end + 1, end + 1);
+            start = end + 1;
+            checked = start;
         }
     }
 

@@ -188,7 +188,7 @@ impl<'a> Intervention<'a> {
         if self.slows_a_solver() {
             return Some("it made a solver slower".into());
         }
-        if self.step.cause == Cause::CacheMisses && self.has_threads() {
+        if self.step.cause == Cause::CacheMisses && self.is_on_several_cpus() {
             return Some("threads cost more for each cell of a small matrix".into());
         }
         let events = self.step.cause.words();
@@ -219,7 +219,7 @@ impl<'a> Intervention<'a> {
         found.map(|effect| effect.count)
     }
 
-    fn has_threads(&self) -> bool {
+    fn is_on_several_cpus(&self) -> bool {
         let solvers = self.before.solvers.into_array();
         solvers.iter().any(|solver| solver.threads > 1)
     }

@@ -65,7 +65,9 @@ impl Best {
             .found
             .is_none_or(|found| rank(area, rival) > rank(self.area, found))
         {
-            (self.found, self.area, self.height_to_tie) = (Some(rival), area, height);
+            self.found = Some(rival);
+            self.area = area;
+            self.height_to_tie = height;
         }
     }
 }

@@ -31,7 +31,8 @@ impl Floor {
         let mut full = 0;
         for ((above, &below), floor) in self.last_row.iter_mut().zip(row).zip(&mut self.words) {
             full += usize::from(*above == u64::MAX);
-            (*floor, *above) = (*above & !below, below);
+            *floor = *above & !below;
+            *above = below;
             any |= *floor;
         }
         self.is_counted = false;

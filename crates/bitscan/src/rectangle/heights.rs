@@ -119,7 +119,8 @@ impl Heights {
             let mut bits = height >> lowest;
             let mut at = index + self.pitch;
             while let Some(line) = planes.get(at..at + MAX_LANES) {
-                (bits, at) = (bits >> 1, at + self.pitch);
+                bits >>= 1;
+                at += self.pitch;
                 let pairs = reaches.iter_mut().zip(line.chunks_exact(V::LANES));
                 if bits & 1 == 1 {
                     for (reaches, plane) in pairs {

@@ -94,8 +94,10 @@ impl Split<'_> {
                 self.keep(Span { start, end }, upper, first);
                 let passed = (walls | before_wall).trailing_ones();
                 let rest = u64::MAX.unbounded_shl(passed);
-                (walls, columns) = (walls & rest, columns & rest);
-                (start, first) = (64 * index + passed as usize, self.buffers.columns.len());
+                walls &= rest;
+                columns &= rest;
+                start = 64 * index + passed as usize;
+                first = self.buffers.columns.len();
             }
             self.list(index, columns);
         }

@@ -89,13 +89,15 @@ mod tests {
         let mut machine = Machine::default();
         assert!(noisy(&machine, None).is_empty());
         machine.governor = Some("performance".into());
-        (machine.turbo, machine.smt) = (Some(false), Some(true));
+        machine.turbo = Some(false);
+        machine.smt = Some(true);
         assert_eq!(noisy(&machine, Some(0.1)), ["smt"]);
         machine.governor = Some("schedutil".into());
         machine.cpus = 8;
         machine.cpu_quota = Some(1.0);
         machine.hypervisor = Some("KVM".into());
-        (machine.turbo, machine.smt) = (Some(true), Some(false));
+        machine.turbo = Some(true);
+        machine.smt = Some(false);
         assert_eq!(
             noisy(&machine, Some(3.0)),
             ["governor", "turbo", "load", "CPU quota", "hypervisor"]

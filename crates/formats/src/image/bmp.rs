@@ -128,13 +128,15 @@ fn expand_runs(mut data: &[u8], bits: usize, cols: usize, indices: &mut [u8]) ->
     while row < rows {
         let (count, source, is_repeated) = match *data.split_off(..2)? {
             [0, 0] => {
-                (row, col) = (row + 1, 0);
+                row += 1;
+                col = 0;
                 continue;
             }
             [0, 1] => break,
             [0, 2] => {
                 let jump = data.split_off(..2)?;
-                (row, col) = (row + usize::from(jump[1]), col + usize::from(jump[0]));
+                col += usize::from(jump[0]);
+                row += usize::from(jump[1]);
                 continue;
             }
             [0, count] => {

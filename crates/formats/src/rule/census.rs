@@ -81,7 +81,9 @@ impl Census {
         if value.is_nan() {
             self.missing += times;
         } else if let Some((low, high, count)) = &mut self.uncounted {
-            (*low, *high, *count) = (low.min(value), high.max(value), *count + times);
+            *low = low.min(value);
+            *high = high.max(value);
+            *count += times;
         } else if let Some((_, count)) = self.others.iter_mut().find(|(known, _)| *known == value) {
             *count += times;
         } else if self.others.len() < FEW_LEVELS {

@@ -28,7 +28,8 @@ fn divide(ranks: &mut Ranks, area: [Range<usize>; 2], twister: &mut Mt) -> [[usi
     let cut = area[axis].start + length / 3 + below(length / 3, twister);
     let mut near = area.clone();
     let mut far = area;
-    (near[axis].end, far[axis].start) = (cut, cut);
+    near[axis].end = cut;
+    far[axis].start = cut;
     let [first, from] = divide(ranks, near, twister);
     let [to, last] = divide(ranks, far, twister);
     let between = |axis: usize| from[axis].min(to[axis])..from[axis].max(to[axis]) + 1;

@@ -223,7 +223,8 @@ fn no_mutation_of_a_valid_file_panics() {
     for _ in 0..2000 {
         let mut bytes = valid.to_vec();
         for _ in 0..2 {
-            let [at, from] = [(); 2].map(|()| random.next_u32() as usize % valid.len());
+            let at = random.next_u32() as usize % valid.len();
+            let from = random.next_u32() as usize % valid.len();
             bytes[at] = valid[from];
         }
         refused += usize::from(parse(&String::from_utf8_lossy(&bytes)).is_err());

@@ -248,7 +248,8 @@ impl Follower {
         let mut news = News::default();
         self.polls_inside += u32::from(self.inside.is_some());
         while self.lines.read_until(b'\n', &mut self.line)? > 0 && self.line.ends_with(b"\n") {
-            (self.inside, self.polls_inside) = (None, 0);
+            self.inside = None;
+            self.polls_inside = 0;
             match serde_json::from_slice(&self.line).context("a worker's journal is damaged")? {
                 Message::Entering { solver, input } => self.inside = Some((solver, input)),
                 Message::Left => {}
