@@ -157,10 +157,7 @@ impl Instruments {
 
     /// A Valgrind command that writes to `dumps`, which is emptied first.
     pub fn valgrind(&self, dumps: &Path) -> Result<Command> {
-        if dumps.exists() {
-            std::fs::remove_dir_all(dumps)?;
-        }
-        std::fs::create_dir(dumps)?;
+        scratch::empty(dumps)?;
         Ok(callgrind::command(&for_counters(&self.counters.geometry), dumps)?.0)
     }
 

@@ -28,3 +28,9 @@ pub(crate) fn cannot_write(path: &Path) -> String {
     let path = path.display();
     format!("cannot write {path}; free some space, or set TMPDIR")
 }
+
+/// Moves the folder `new` to `path`, in place of any that is there.
+pub(crate) fn replace(path: &Path, new: &Path) -> Result<()> {
+    empty(path)?;
+    std::fs::rename(new, path).with_context(|| cannot_write(path))
+}

@@ -1,6 +1,8 @@
 //! Runs an experiment from its file to a finished record.
 
+mod dispatch;
 mod execute;
+mod lanes;
 mod libraries;
 mod preview;
 mod profiles;
@@ -21,8 +23,8 @@ use crate::instruments::{Instruments, Mode, Timing};
 use crate::plan::{self, Plan};
 use crate::worker::supervise::program;
 use crate::{compile, scratch};
+pub(crate) use dispatch::LEETCODE_LIMIT;
 use execute::Executor;
-pub(crate) use execute::LEETCODE_LIMIT;
 pub use preview::{Preview, preview};
 
 /// How to run an experiment.
@@ -65,7 +67,7 @@ pub fn profile(
     stop: &AtomicBool,
 ) -> Result<Run> {
     plan::check_size(study, settings.repeats.unwrap_or(1))?;
-    plan::peak_memory(study)?;
+    let peak_memory = plan::peak_memory(study)?;
     let out = settings.out.as_path();
     let earlier = (settings.resume && !Writer::is_unused(out))
         .then(|| maxsq_record::read_run(out))
@@ -117,6 +119,7 @@ pub fn profile(
         libraries: Default::default(),
         beyond_valgrind: Default::default(),
         pause: settings.pause,
+        peak_memory,
         run,
         writer,
         rows: stored.len() as u64,

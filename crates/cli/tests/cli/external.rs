@@ -51,12 +51,6 @@ fn assert_failure(run: &Run, solver: &str, kind: FailureKind, detail: &str) {
     assert_contains(&failure.detail, detail);
 }
 
-fn write_script(path: &Path, text: &str) {
-    use std::os::unix::fs::PermissionsExt;
-    fs::write(path, format!("#!/bin/sh\n{text}\n")).unwrap();
-    fs::set_permissions(path, fs::Permissions::from_mode(0o755)).unwrap();
-}
-
 #[test]
 fn without_a_compiler_the_rust_part_runs_and_the_report_says_so() {
     let dir = tempdir().unwrap();

@@ -106,3 +106,10 @@ pub fn code_offsets(samples: &[Sample], solver: &str) -> HashSet<u64> {
     ours.filter_map(|sample| Some(sample.metric(maxsq_record::metric::CODE_OFFSET)? as u64))
         .collect()
 }
+
+#[cfg(unix)]
+pub fn write_script(path: &Path, text: &str) {
+    use std::os::unix::fs::PermissionsExt;
+    std::fs::write(path, format!("#!/bin/sh\n{text}\n")).unwrap();
+    std::fs::set_permissions(path, std::fs::Permissions::from_mode(0o755)).unwrap();
+}

@@ -2,7 +2,6 @@
 #![cfg(target_os = "linux")]
 
 use std::fs;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use maxsq_record::{FailureKind, Source, flag, metric};
@@ -12,11 +11,6 @@ use crate::support::*;
 
 const SMALL: &str =
     "sizes = [400]\ndensities = [0.5]\nseeds = 2\niterations = 2\nrepeat_matrix = true\n";
-
-fn write_script(path: &Path, text: &str) {
-    fs::write(path, format!("#!/bin/sh\n{text}\n")).unwrap();
-    fs::set_permissions(path, fs::Permissions::from_mode(0o755)).unwrap();
-}
 
 /// PATH with `dir` before the rest.
 fn path_with(dir: &Path) -> String {
@@ -127,6 +121,30 @@ fn when_valgrind_runs_out_of_memory_the_model_stands_in_and_the_run_ends() {
         6
     );
     assert!(dir.path().join("run/report.html").exists());
+}
+
+#[test]
+#[ignore = "needs two CPUs and 2 GB of memory"]
+fn valgrind_runs_beside_itself_but_never_beside_a_timed_call() {
+    let dir = tempdir().unwrap();
+    // Each waits for another to start, and tells how many calls have been timed by then.
+    let mock = r#"case "$*" in *--version*) echo valgrind-3.19.0; exit ;; esac
+        grep -c native run/samples.csv >>timed
+        for _ in $(seq 600); do [ "$(wc -l <timed)" -lt 2 ] && sleep 0.1; done
+        [ "$(wc -l <timed)" -lt 2 ] && touch alone
+        sleep 0.5
+        grep -c native run/samples.csv >>timed
+        exit 1"#;
+    write_script(&dir.path().join("valgrind"), mock);
+    profile(dir.path(), SMALL, "run")
+        .args(["--counters", "valgrind", "--repeat", "2", "--no-report"])
+        .env("PATH", path_with(dir.path()))
+        .assert()
+        .success();
+    assert!(!dir.path().join("alone").exists());
+    let timed = fs::read_to_string(dir.path().join("timed")).unwrap();
+    assert_eq!(timed.lines().collect::<Vec<_>>(), ["16"; 4]);
+    assert_whole(&dir.path().join("run"), 2 * 16 + 3 * 2);
 }
 
 #[test]

@@ -1,36 +1,22 @@
 //! Hands a plan's jobs to workers, and stores what they find.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::iter::zip;
 use std::path::Path;
-use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
-use maxsq_counters::Cache;
-use maxsq_counters::callgrind::{self, Dump};
 use maxsq_record::{Factor, FailureKind, Part, Run, Sample, Solver, Source, Writer};
 
 use super::Observer;
+use super::lanes::Queued;
 use super::resume::Stored;
 use crate::experiment::Study;
 use crate::instruments::Instruments;
 use crate::plan::{Job, Plan};
-use crate::stack;
-use crate::worker::protocol::{Code, Interface, Order, Task, Work};
-use crate::worker::supervise::{Interrupted, News, program, supervise};
-
-/// How much longer a call may take under Valgrind.
-const VALGRIND_SLOWDOWN: f64 = 100.0;
-
-/// The longest side that LeetCode gives a solution.
-const LEETCODE_SIDE: u64 = 300;
-/// What the message on a failure past that side calls it.
-pub(crate) const LEETCODE_LIMIT: &str = "LeetCode's limit";
-
-/// Two levels of TLB as large as those of recent processors, as caches whose lines are pages.
-const TLB_ENTRIES: [u64; 2] = [64, 2048];
-const TLB_WAYS: u32 = 8;
+use crate::worker::protocol::Code;
+use crate::worker::supervise::{Interrupted, News};
 
 pub(super) struct Executor<'a> {
     pub study: &'a Study,
@@ -40,6 +26,8 @@ pub(super) struct Executor<'a> {
     /// The solvers that Valgrind failed on, which are still timed.
     pub beyond_valgrind: BTreeSet<String>,
     pub pause: Duration,
+    /// The memory of the largest worker, in bytes.
+    pub peak_memory: f64,
     pub run: Run,
     pub writer: Writer,
     /// The samples that earlier attempts and the current job have stored.
@@ -54,7 +42,14 @@ pub(super) struct Executor<'a> {
 pub(super) struct Standing {
     pub stored: BTreeSet<(String, String, u32)>,
     pub unfinished: Vec<Solver>,
-    missing: usize,
+    pub missing: usize,
+}
+
+/// In seconds of nominal time.
+struct Progress {
+    done: f64,
+    total: f64,
+    last_repeat: Option<u32>,
 }
 
 impl Executor<'_> {
@@ -84,58 +79,95 @@ impl Executor<'_> {
     }
 
     fn run_jobs(&mut self, plan: &Plan) -> Result<()> {
-        let study = self.study;
-        let per_sample = |job: &Job| job.seconds / job.samples(study) as f64;
-        let total: f64 = plan
-            .jobs
-            .iter()
-            .map(|job| per_sample(job) * self.standing(job).missing as f64)
-            .sum();
-        let mut done = 0.0;
-        let mut last_repeat = None;
-        for job in &plan.jobs {
-            if study.stops_at_failure && !self.run.failures.is_empty() {
+        let mut progress = Progress {
+            done: 0.0,
+            total: plan.jobs.iter().map(|job| self.seconds_left(job)).sum(),
+            last_repeat: None,
+        };
+        // The lanes of one stretch have ended before the next begins, so none runs beside a clock.
+        let is_timed = |job: &Job| job.source == Source::Native;
+        for stretch in plan.jobs.chunk_by(|a, b| is_timed(a) == is_timed(b)) {
+            if self.is_cut_short() {
                 return Ok(());
             }
-            let now = describe(job, &study.experiment.parts[job.block.part]);
-            let mut standing = self.standing(job);
-            let after = done + per_sample(job) * standing.missing as f64;
-            if standing.missing > 0
-                && last_repeat
-                    .replace(job.block.repeat)
-                    .is_some_and(|last| last < job.block.repeat)
-            {
+            std::thread::scope(|scope| {
+                for (job, queued) in zip(stretch, self.start_lanes(scope, stretch)?) {
+                    if self.is_cut_short() {
+                        break;
+                    }
+                    self.run_job(job, queued, &mut progress)?;
+                }
+                anyhow::Ok(())
+            })?;
+        }
+        if self.is_cut_short() {
+            return Ok(());
+        }
+        self.sample_clock(plan)
+    }
+
+    fn is_cut_short(&self) -> bool {
+        self.study.stops_at_failure && !self.run.failures.is_empty()
+    }
+
+    fn seconds_per_sample(&self, job: &Job) -> f64 {
+        job.seconds / job.samples(self.study) as f64
+    }
+
+    fn seconds_left(&self, job: &Job) -> f64 {
+        self.seconds_per_sample(job) * self.standing(job).missing as f64
+    }
+
+    fn run_job(
+        &mut self,
+        job: &Job,
+        mut queued: Option<Queued>,
+        progress: &mut Progress,
+    ) -> Result<()> {
+        let now = describe(job, &self.study.experiment.parts[job.block.part]);
+        let total = progress.total;
+        let per_sample = self.seconds_per_sample(job);
+        let mut standing = self.standing(job);
+        let mut done = progress.done;
+        progress.done += per_sample * standing.missing as f64;
+        if standing.missing > 0 {
+            let last_repeat = progress.last_repeat.replace(job.block.repeat);
+            if last_repeat.is_some_and(|last| last < job.block.repeat) {
                 self.observer
                     .progress(done, total, "pausing between repeats");
                 self.wait()?;
             }
-            // A worker that a solver took down is replaced by one without that solver.
-            while standing.missing > 0 {
-                self.observer.progress(done, total, &now);
-                let missing = standing.missing;
-                let outcome = self.dispatch(
-                    self.measuring(job, standing.stored),
-                    standing.unfinished,
-                    |observer, samples| {
-                        done += per_sample(job) * samples as f64;
-                        observer.progress(done, total, &now);
-                    },
-                );
-                self.keep_profiles(job)?;
-                standing = self.standing(job);
-                if let Err(error) = outcome {
-                    self.go_on_without(job, standing, error)?;
-                    break;
-                }
-                ensure!(
-                    standing.missing < missing,
-                    "a worker took no samples for {now}"
-                );
-            }
-            done = after;
-            self.forget(job);
         }
-        self.sample_clock(plan)
+        // A worker that a solver took down is replaced by one without that solver.
+        while standing.missing > 0 {
+            self.observer.progress(done, total, &now);
+            let heard = |observer: &mut dyn Observer, samples: usize| {
+                done += per_sample * samples as f64;
+                observer.progress(done, total, &now);
+            };
+            let missing = standing.missing;
+            // No lane may have run it, or only a solver that has failed since it was queued.
+            let may_bring_nothing = queued.is_some();
+            let outcome = match queued.take() {
+                Some(queued) => self.collect(queued, heard),
+                None => {
+                    let task = self.measuring(job, standing.stored, self.dumps());
+                    self.dispatch(task, standing.unfinished, heard)
+                }
+            };
+            self.keep_profiles(job)?;
+            standing = self.standing(job);
+            if let Err(error) = outcome {
+                self.go_on_without(job, standing, error)?;
+                break;
+            }
+            ensure!(
+                may_bring_nothing || standing.missing < missing,
+                "a worker took no samples for {now}"
+            );
+        }
+        self.forget(job);
+        Ok(())
     }
 
     fn wait(&self) -> Result<()> {
@@ -164,7 +196,7 @@ impl Executor<'_> {
         })
     }
 
-    fn standing(&self, job: &Job) -> Standing {
+    pub fn standing(&self, job: &Job) -> Standing {
         let part = &self.study.experiment.parts[job.block.part];
         let mut standing = Standing {
             stored: BTreeSet::new(),
@@ -211,119 +243,6 @@ impl Executor<'_> {
         for (solver, input, iteration) in Self::slots(self.study, job) {
             self.stored
                 .remove(&job.sample(part, &solver.name, input, iteration).key());
-        }
-    }
-
-    pub fn measuring(&self, job: &Job, stored: BTreeSet<(String, String, u32)>) -> Task {
-        Task::Measure(self.work(job, stored))
-    }
-
-    pub fn work(&self, job: &Job, stored: BTreeSet<(String, String, u32)>) -> Box<Work> {
-        let file = job.block.file.as_ref();
-        Box::new(Work {
-            job: job.clone(),
-            part: self.study.experiment.parts[job.block.part].clone(),
-            file: file.map(|name| self.study.sources[name].clone()),
-            survey: self.instruments.survey.clone(),
-            counters: self.run.counters.clone(),
-            stored,
-            dumps: self.dumps(),
-        })
-    }
-
-    /// The command that starts a worker under Valgrind, if `task` needs that.
-    fn valgrind(&self, task: &Task) -> Result<Option<Command>> {
-        let (work, mut valgrind) = match task {
-            Task::Measure(work) if work.job.source == Source::Valgrind => {
-                (work, self.instruments.valgrind(&work.dumps)?)
-            }
-            Task::CountPages(work) => {
-                let page = maxsq_counters::page_bytes().unwrap_or(4096) as u32;
-                let level =
-                    |(entries, level)| Cache::new(level, entries * u64::from(page), TLB_WAYS, page);
-                let tlb: Vec<Cache> = TLB_ENTRIES.into_iter().zip(1..).map(level).collect();
-                (work, callgrind::command(&tlb, &work.dumps)?.0)
-            }
-            Task::Check | Task::Measure(_) | Task::SampleClock(_) => return Ok(None),
-        };
-        if work.part.lines {
-            valgrind.args(Dump::BY_INSTRUCTION);
-        }
-        valgrind.arg(format!("--main-stacksize={}", stack::BYTES));
-        valgrind.arg(program()?);
-        Ok(Some(valgrind))
-    }
-
-    /// Has one worker do `task`. `heard` is told how many samples each look at it has stored.
-    pub fn dispatch(
-        &mut self,
-        task: Task,
-        solvers: Vec<Solver>,
-        mut heard: impl FnMut(&mut dyn Observer, usize),
-    ) -> Result<()> {
-        let mut seconds = self.study.experiment.timeout_seconds;
-        let valgrind = self.valgrind(&task)?;
-        let is_valgrind = valgrind.is_some();
-        let is_sampling = matches!(task, Task::SampleClock(_));
-        let command = match valgrind {
-            Some(valgrind) => {
-                seconds *= VALGRIND_SLOWDOWN;
-                valgrind
-            }
-            None => {
-                seconds *= self.instruments.groups().max(1) as f64;
-                Command::new(program()?)
-            }
-        };
-        let is_past_leetcode = matches!(&task, Task::Measure(work)
-            if work.job.block.size.rows.max(work.job.block.size.cols) > LEETCODE_SIDE);
-        let code_of = |solver: &Solver| {
-            let code = self.libraries.get(&solver.name)?;
-            Some((solver.name.clone(), code.clone()))
-        };
-        let order = Order {
-            task,
-            libraries: solvers.iter().filter_map(code_of).collect(),
-            solvers,
-            cpu: self.instruments.cpu,
-            spare_cpus: self.instruments.spare_cpus.clone(),
-            journal: self.scratch.join("worker.journal"),
-        };
-        supervise(
-            command,
-            &order,
-            Duration::from_secs_f64(seconds),
-            self.stop,
-            |mut news| {
-                let samples = news.samples.len();
-                if is_valgrind {
-                    self.blame_valgrind(&mut news)?;
-                }
-                if is_sampling {
-                    self.blame_sampling(&mut news)?;
-                }
-                if is_past_leetcode {
-                    self.suspect_fixed_tables(&mut news);
-                }
-                self.take(news)?;
-                heard(self.observer, samples);
-                Ok(())
-            },
-        )
-    }
-
-    /// A solution that passed the check, and fails past LeetCode's limit, may well rely on it.
-    fn suspect_fixed_tables(&self, news: &mut News) {
-        for failure in &mut news.failures {
-            let code = self.libraries.get(&failure.solver);
-            if code.is_some_and(|code| code.interface == Interface::LeetCode)
-                && [FailureKind::Crash, FailureKind::WrongAnswer].contains(&failure.kind)
-            {
-                failure.detail += &format!(
-                    "\nIt was right on sides up to {LEETCODE_SIDE}, which is {LEETCODE_LIMIT}. If \
-                     it relies on that, as a table of fixed size does, use `--size {LEETCODE_SIDE}`."
-                );
-            }
         }
     }
 

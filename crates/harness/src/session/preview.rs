@@ -3,6 +3,7 @@
 use anyhow::Result;
 use maxsq_record::{Shard, Source};
 
+use super::lanes;
 use crate::cost;
 use crate::experiment::Study;
 use crate::instruments::{Instruments, Mode, Timing};
@@ -34,13 +35,14 @@ pub fn preview(study: &Study, mode: Mode, shard: Option<Shard>, repeats: u32) ->
         repeats,
     );
     let slowness = cost::slowness();
+    let lanes = lanes::count(&instruments, peak_bytes).max(1);
     let totals = Source::ALL.map(|source| {
         let jobs = || plan.jobs.iter().filter(move |job| job.source == source);
-        (
-            source,
-            jobs().map(|job| job.samples(study)).sum(),
-            slowness * jobs().map(|job| job.seconds).sum::<f64>(),
-        )
+        let mut seconds = slowness * jobs().map(|job| job.seconds).sum::<f64>();
+        if source == Source::Valgrind {
+            seconds /= lanes as f64;
+        }
+        (source, jobs().map(|job| job.samples(study)).sum(), seconds)
     });
     Ok(Preview {
         jobs: plan.jobs.len(),

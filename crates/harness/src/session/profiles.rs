@@ -90,7 +90,7 @@ impl<'a> Executor<'a> {
             return Ok(());
         }
         crate::scratch::empty(&self.dumps())?;
-        let work = self.work(job, Default::default());
+        let work = self.work(job, Default::default(), self.dumps());
         match self.dispatch(task(work), solvers, |_, _| {}) {
             Err(error) if error.is::<EndedEarly>() => self.note(format!(
                 "Some source lines are missing, because {error}. The timings are kept."

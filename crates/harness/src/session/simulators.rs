@@ -115,7 +115,7 @@ impl Executor<'_> {
             ..job.clone()
         };
         match self.dispatch(
-            self.measuring(&modelled, standing.stored),
+            self.measuring(&modelled, standing.stored, self.dumps()),
             solvers,
             |_, _| {},
         ) {

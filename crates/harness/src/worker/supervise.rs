@@ -71,17 +71,28 @@ impl Drop for Worker {
     }
 }
 
-/// Runs `order` through `command`, which starts this binary, until the worker ends. Foreign code
-/// gets `patience` for each call; if it crashes or hangs, that is news and not an error.
+/// All that it takes to start a worker.
+pub(crate) struct Errand {
+    /// Starts this binary.
+    pub command: Command,
+    pub order: Order,
+    /// The time that foreign code gets for each call.
+    pub patience: Duration,
+}
+
+/// Runs a worker until it ends. If foreign code crashes or hangs, that is news and not an error.
 pub(crate) fn supervise(
-    mut command: Command,
-    order: &Order,
-    patience: Duration,
+    errand: Errand,
     stop: &AtomicBool,
     mut tell: impl FnMut(News) -> Result<()>,
 ) -> Result<()> {
+    let Errand {
+        mut command,
+        order,
+        patience,
+    } = errand;
     let order_path = order.journal.with_extension("order");
-    scratch::write(&order_path, &serde_json::to_vec(order)?)?;
+    scratch::write(&order_path, &serde_json::to_vec(&order)?)?;
     scratch::write(&order.journal, b"")?;
     let mut journal = Follower {
         lines: BufReader::new(File::open(&order.journal)?),
@@ -100,7 +111,7 @@ pub(crate) fn supervise(
         .stderr(writer);
     tool::keep_offline(&mut command);
     stack::enlarge(&mut command);
-    make_room_for_thread_locals(&mut command, order);
+    make_room_for_thread_locals(&mut command, &order);
     let mut worker = Worker(command.spawn().context("cannot start a worker process")?);
     drop(command);
     let output = collect(reader);

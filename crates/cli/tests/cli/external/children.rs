@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use maxsq_record::{FailureKind, metric};
 use tempfile::tempdir;
 
-use super::{BRIEF, assert_failure, solvers, timed, write_script};
+use super::{BRIEF, assert_failure, solvers, timed};
 use crate::support::*;
 
 fn example(name: &str) -> String {

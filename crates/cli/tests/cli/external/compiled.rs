@@ -7,7 +7,7 @@ use assert_cmd::Command;
 use maxsq_record::{FailureKind, Source, metric};
 use tempfile::tempdir;
 
-use super::{BRIEF, assert_failure, solvers, timed, write_script};
+use super::{BRIEF, assert_failure, solvers, timed};
 use crate::support::*;
 
 /// It has all that a library can make slower: a helper without `static`, globals and thread-locals.

@@ -1,0 +1,188 @@
+//! Gives one worker its task, and says who is to blame if it fails.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::process::Command;
+use std::time::Duration;
+
+use anyhow::Result;
+use maxsq_counters::Cache;
+use maxsq_counters::callgrind::{self, Dump};
+use maxsq_record::{FailureKind, Solver, Source};
+
+use super::Observer;
+use super::execute::Executor;
+use crate::plan::Job;
+use crate::stack;
+use crate::worker::protocol::{Interface, Order, Task, Work};
+use crate::worker::supervise::{Errand, News, program, supervise};
+
+/// How much longer a call may take under Valgrind.
+const VALGRIND_SLOWDOWN: f64 = 100.0;
+
+/// The longest side that LeetCode gives a solution.
+const LEETCODE_SIDE: u64 = 300;
+/// What the message on a failure past that side calls it.
+pub(crate) const LEETCODE_LIMIT: &str = "LeetCode's limit";
+
+/// Two levels of TLB as large as those of recent processors, as caches whose lines are pages.
+const TLB_ENTRIES: [u64; 2] = [64, 2048];
+const TLB_WAYS: u32 = 8;
+
+/// What else than a fault of its own can make a solver fail in a task.
+#[derive(Clone, Copy)]
+pub(super) struct Hazards {
+    is_valgrind: bool,
+    is_sampling: bool,
+    is_past_leetcode: bool,
+}
+
+impl Hazards {
+    pub fn of(task: &Task) -> Self {
+        let job = match task {
+            Task::Measure(work) => Some(&work.job),
+            _ => None,
+        };
+        let longest_side = |job: &Job| job.block.size.rows.max(job.block.size.cols);
+        Self {
+            is_valgrind: matches!(task, Task::CountPages(_))
+                || job.is_some_and(|job| job.source == Source::Valgrind),
+            is_sampling: matches!(task, Task::SampleClock(_)),
+            is_past_leetcode: job.is_some_and(|job| longest_side(job) > LEETCODE_SIDE),
+        }
+    }
+}
+
+impl Executor<'_> {
+    /// Has one worker do `task`. `heard` is told how many samples each look at it has stored.
+    pub(super) fn dispatch(
+        &mut self,
+        task: Task,
+        solvers: Vec<Solver>,
+        mut heard: impl FnMut(&mut dyn Observer, usize),
+    ) -> Result<()> {
+        let hazards = Hazards::of(&task);
+        let errand = self.errand(task, solvers)?;
+        supervise(errand, self.stop, |news| {
+            self.hear(news, hazards, &mut heard)
+        })
+    }
+
+    pub(super) fn measuring(
+        &self,
+        job: &Job,
+        stored: BTreeSet<(String, String, u32)>,
+        dumps: PathBuf,
+    ) -> Task {
+        Task::Measure(self.work(job, stored, dumps))
+    }
+
+    pub(super) fn work(
+        &self,
+        job: &Job,
+        stored: BTreeSet<(String, String, u32)>,
+        dumps: PathBuf,
+    ) -> Box<Work> {
+        let file = job.block.file.as_ref();
+        Box::new(Work {
+            job: job.clone(),
+            part: self.study.experiment.parts[job.block.part].clone(),
+            file: file.map(|name| self.study.sources[name].clone()),
+            survey: self.instruments.survey.clone(),
+            counters: self.run.counters.clone(),
+            stored,
+            dumps,
+        })
+    }
+
+    pub(super) fn errand(&self, task: Task, solvers: Vec<Solver>) -> Result<Errand> {
+        let mut seconds = self.study.experiment.timeout_seconds;
+        let command = match self.valgrind(&task)? {
+            Some(valgrind) => {
+                seconds *= VALGRIND_SLOWDOWN;
+                valgrind
+            }
+            None => {
+                seconds *= self.instruments.groups().max(1) as f64;
+                Command::new(program()?)
+            }
+        };
+        let code_of = |solver: &Solver| {
+            let code = self.libraries.get(&solver.name)?;
+            Some((solver.name.clone(), code.clone()))
+        };
+        let order = Order {
+            task,
+            libraries: solvers.iter().filter_map(code_of).collect(),
+            solvers,
+            cpu: self.instruments.cpu,
+            spare_cpus: self.instruments.spare_cpus.clone(),
+            journal: self.scratch.join("worker.journal"),
+        };
+        Ok(Errand {
+            command,
+            order,
+            patience: Duration::from_secs_f64(seconds),
+        })
+    }
+
+    /// The command that starts a worker under Valgrind, if `task` needs that.
+    fn valgrind(&self, task: &Task) -> Result<Option<Command>> {
+        let (work, mut valgrind) = match task {
+            Task::Measure(work) if work.job.source == Source::Valgrind => {
+                (work, self.instruments.valgrind(&work.dumps)?)
+            }
+            Task::CountPages(work) => {
+                let page = maxsq_counters::page_bytes().unwrap_or(4096) as u32;
+                let level =
+                    |(entries, level)| Cache::new(level, entries * u64::from(page), TLB_WAYS, page);
+                let tlb: Vec<Cache> = TLB_ENTRIES.into_iter().zip(1..).map(level).collect();
+                (work, callgrind::command(&tlb, &work.dumps)?.0)
+            }
+            Task::Check | Task::Measure(_) | Task::SampleClock(_) => return Ok(None),
+        };
+        if work.part.lines {
+            valgrind.args(Dump::BY_INSTRUCTION);
+        }
+        valgrind.arg(format!("--main-stacksize={}", stack::BYTES));
+        valgrind.arg(program()?);
+        Ok(Some(valgrind))
+    }
+
+    /// Stores `news`, without the failures that are not a solver's own.
+    pub(super) fn hear(
+        &mut self,
+        mut news: News,
+        hazards: Hazards,
+        mut heard: impl FnMut(&mut dyn Observer, usize),
+    ) -> Result<()> {
+        let samples = news.samples.len();
+        if hazards.is_valgrind {
+            self.blame_valgrind(&mut news)?;
+        }
+        if hazards.is_sampling {
+            self.blame_sampling(&mut news)?;
+        }
+        if hazards.is_past_leetcode {
+            self.suspect_fixed_tables(&mut news);
+        }
+        self.take(news)?;
+        heard(self.observer, samples);
+        Ok(())
+    }
+
+    /// A solution that passed the check, and fails past LeetCode's limit, may well rely on it.
+    fn suspect_fixed_tables(&self, news: &mut News) {
+        for failure in &mut news.failures {
+            let code = self.libraries.get(&failure.solver);
+            if code.is_some_and(|code| code.interface == Interface::LeetCode)
+                && [FailureKind::Crash, FailureKind::WrongAnswer].contains(&failure.kind)
+            {
+                failure.detail += &format!(
+                    "\nIt was right on sides up to {LEETCODE_SIDE}, which is {LEETCODE_LIMIT}. If \
+                     it relies on that, as a table of fixed size does, use `--size {LEETCODE_SIDE}`."
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! Runs Valgrind's jobs side by side, since their counts depend on no timing.
+//!
+//! A lane is a thread that starts one worker after another on a CPU of its own. What each worker
+//! finds waits in a channel until its job's turn, so the record keeps the order of the plan.
+
+use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::{Arc, Mutex};
+use std::thread::Scope;
+
+use anyhow::{Result, anyhow};
+use maxsq_record::Source;
+
+use super::Observer;
+use super::dispatch::Hazards;
+use super::execute::Executor;
+use crate::instruments::Instruments;
+use crate::plan::Job;
+use crate::worker::supervise::{Errand, Interrupted, News, supervise};
+use crate::{cost, scratch};
+
+/// A few long jobs take most of the time, so further lanes gain little.
+const MOST_LANES: usize = 4;
+/// What Valgrind needs beside its worker's own memory, with room to spare.
+const VALGRIND_BYTES: f64 = 512e6;
+
+/// A job that a lane will run, or has run. Dropping it calls the job off.
+pub(super) struct Queued {
+    hazards: Hazards,
+    dumps: PathBuf,
+    /// An error comes last, if there is one.
+    reports: Receiver<Result<News>>,
+}
+
+/// The lanes' side of a [`Queued`] job.
+struct Waiting {
+    errand: Errand,
+    reports: Sender<Result<News>>,
+}
+
+impl<'a> Executor<'a> {
+    /// Starts on those of `jobs` that are for Valgrind. The result has one entry for each job.
+    pub(super) fn start_lanes<'scope>(
+        &self,
+        scope: &'scope Scope<'scope, '_>,
+        jobs: &[Job],
+    ) -> Result<Vec<Option<Queued>>>
+    where
+        'a: 'scope,
+    {
+        let mut queued = Vec::new();
+        let mut waiting = Vec::new();
+        for (index, job) in jobs.iter().enumerate() {
+            let standing = (job.source == Source::Valgrind).then(|| self.standing(job));
+            let Some(standing) = standing.filter(|standing| standing.missing > 0) else {
+                queued.push(None);
+                continue;
+            };
+            let dumps = self.scratch.join(format!("dumps-{index}"));
+            let task = self.measuring(job, standing.stored, dumps.clone());
+            let hazards = Hazards::of(&task);
+            let (sender, reports) = mpsc::channel();
+            waiting.push(Waiting {
+                errand: self.errand(task, standing.unfinished)?,
+                reports: sender,
+            });
+            queued.push(Some(Queued {
+                hazards,
+                dumps,
+                reports,
+            }));
+        }
+        let lanes = count(self.instruments, self.peak_memory).min(waiting.len());
+        let waiting = Arc::new(Mutex::new(waiting.into_iter()));
+        for lane in 0..lanes {
+            let waiting = Arc::clone(&waiting);
+            let next = move || waiting.lock().ok()?.next();
+            let stop = self.stop;
+            scope.spawn(move || work_off(lane, std::iter::from_fn(next), stop));
+        }
+        Ok(queued)
+    }
+
+    /// As [`Executor::dispatch`], for a job that is with the lanes.
+    pub(super) fn collect(
+        &mut self,
+        queued: Queued,
+        mut heard: impl FnMut(&mut dyn Observer, usize),
+    ) -> Result<()> {
+        let mut reports = queued.reports.iter();
+        let outcome = reports.try_for_each(|news| self.hear(news?, queued.hazards, &mut heard));
+        scratch::replace(&self.dumps(), &queued.dumps)?;
+        outcome
+    }
+}
+
+/// As many lanes as the CPUs allow, and the memory beside one worker of the run's own thread. With
+/// none, that thread runs each job itself.
+pub(super) fn count(instruments: &Instruments, peak_memory: f64) -> usize {
+    let cpus = 1 + instruments.spare_cpus.len();
+    let bytes = peak_memory + VALGRIND_BYTES;
+    let fits = |&lanes: &usize| cost::memory_shortfall((lanes + 1) as f64 * bytes).is_none();
+    (1..=cpus.min(MOST_LANES)).rfind(fits).unwrap_or(0)
+}
+
+fn work_off(lane: usize, jobs: impl Iterator<Item = Waiting>, stop: &AtomicBool) {
+    for mut job in jobs {
+        let tell = |report| job.reports.send(report).map_err(|_| anyhow!(Interrupted));
+        let is_called_off = tell(Ok(News::default())).is_err();
+        if is_called_off {
+            continue;
+        }
+        let order = &mut job.errand.order;
+        order.journal.set_file_name(format!("lane-{lane}.journal"));
+        if let (Some(cpu), Some(spare)) = (&mut order.cpu, lane.checked_sub(1)) {
+            std::mem::swap(cpu, &mut order.spare_cpus[spare]);
+        }
+        if let Err(error) = supervise(job.errand, stop, |news| tell(Ok(news))) {
+            // Nobody listens if it has been called off meanwhile.
+            let _ = tell(Err(error));
+        }
+    }
+}
