@@ -65,20 +65,25 @@ impl<'a> Split<'a> {
         profiles::counted(&self.group, solver).or_else(elsewhere)
     }
 
-    /// The lines of one solver, from the one that does most for the gap. That is judged by time, or
-    /// without samples by the counts of the largest cause.
+    /// The lines of one solver. The slower one's start from the one that does most for the gap, by
+    /// time or without samples by the counts of the largest cause. Any other's start from the
+    /// busiest, by time or by instructions.
     pub fn lines(&self, side: Side) -> Vec<Line<'a>> {
-        let sampled = self.time_profile(side);
-        let excess = match sampled {
-            Some(_) => self.extra_time(side),
-            None => self.extra_events(side),
+        let is_sampled = self.time_profile(side).is_some();
+        let is_slower = self.slower() == Some(side);
+        let times = self.time_by_line(side, Ticks::all);
+        let weights = match (is_slower, is_sampled) {
+            (true, true) => self.extra_time(side),
+            (true, false) => self.extra_events(side),
+            (false, true) => times.lines.clone(),
+            (false, false) => self.events_by_line(side, Cause::Instructions).lines,
         };
-        let mut ranked: Vec<(&SourceLine, f64)> = excess.into_iter().collect();
+        let mut ranked: Vec<(&SourceLine, f64)> = weights.into_iter().collect();
+        ranked.retain(|&(_, weight)| is_slower || weight > 0.0);
         ranked.sort_by(|(_, a), (_, b)| b.total_cmp(a));
 
-        let times = self.time_by_line(side, Ticks::all);
         let counted = self.profile(side).map_or(&[][..], |profile| &profile.lines);
-        let has_shares = sampled.is_some() && self.slower() == Some(side);
+        let has_shares = is_sampled && is_slower;
         let line = |(source, excess): (&'a SourceLine, f64)| Line {
             source,
             ns_per_cell: times.lines.get(source).copied(),
@@ -167,28 +172,31 @@ impl<'a> Split<'a> {
     }
 
     fn extra_events(&self, side: Side) -> BTreeMap<&'a SourceLine, f64> {
-        let cause = self.largest().map(|share| share.cause);
+        let cause = self
+            .largest()
+            .map_or(Cause::Instructions, |share| share.cause);
+        let ours = self.events_by_line(side, cause);
+        ours.beyond(&self.events_by_line(side.other(), cause))
+    }
+
+    fn events_by_line(&self, side: Side, cause: Cause) -> ByLine<'a> {
         let weight = |costs: &Costs| Some(events_of(cause, costs) as f64);
-        let by_line = |side| {
-            let profile = self.profile(side);
-            let found = profile.and_then(|profile| ByLine::of_counts(profile, weight));
-            found.unwrap_or_default()
-        };
-        by_line(side).beyond(&by_line(side.other()))
+        let profile = self.profile(side);
+        let found = profile.and_then(|profile| ByLine::of_counts(profile, weight));
+        found.unwrap_or_default()
     }
 }
 
-fn events_of(cause: Option<Cause>, costs: &Costs) -> u64 {
+fn events_of(cause: Cause, costs: &Costs) -> u64 {
     match cause {
         // Callgrind sees no page fault, but from empty caches a first write is one of these.
-        Some(Cause::PageFaults) => costs.llc_write_misses,
-        Some(Cause::CacheMisses | Cause::TlbMisses) => {
+        Cause::PageFaults => costs.llc_write_misses,
+        Cause::CacheMisses | Cause::TlbMisses => {
             costs.l1d_misses + LAST_LEVEL_WEIGHT * costs.llc_misses
         }
-        Some(Cause::BranchMisses) => costs.branch_misses,
-        Some(
-            Cause::Instructions | Cause::SystemCalls | Cause::SlowInstructions | Cause::Unexplained,
-        )
-        | None => costs.instructions,
+        Cause::BranchMisses => costs.branch_misses,
+        Cause::Instructions | Cause::SystemCalls | Cause::SlowInstructions | Cause::Unexplained => {
+            costs.instructions
+        }
     }
 }

@@ -292,6 +292,18 @@ fn time_without_more_instructions_is_put_down_to_slow_ones_only_if_it_is_in_user
 }
 
 #[test]
+fn the_slower_solvers_lines_start_from_the_gap_and_the_others_from_its_busiest() {
+    let first_line = |further_ns: f64| {
+        let record = record(|_| (further_ns, INSTRUCTIONS, 0.0));
+        let data = sampled(record, &[("division", user(200.0))]).dataset();
+        let lines = splits(&data)[0].lines(Side::Candidate);
+        lines[0].source.text.clone()
+    };
+    assert_eq!(first_line(1.0), "division");
+    assert_eq!(first_line(-1.0), "shared");
+}
+
+#[test]
 fn time_that_a_step_saves_against_its_counts_is_unexplained() {
     let only_when_large = |call: &Call| only_if(call.part == "large", (3.0, INSTRUCTIONS, 0.0));
     let record = sampled(record(only_when_large), &[("load", user(600.0))]);

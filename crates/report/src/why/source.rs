@@ -58,15 +58,26 @@ fn of_solver(split: &Split, side: Side) -> Section {
     let lines = lines(split, side);
     section.paragraph(if lines.is_empty() {
         "It has no lines here: they need its source, debug information and the addr2line program."
-    } else if split.time_profile(side).is_some() {
-        "The lines with the most time beyond the other solver's come first."
     } else {
-        "The lines with the most events of the largest cause, beyond the other solver's, come \
-         first."
+        about_order(split, side)
     });
     section.table(lines);
     section.table(counted.map(functions).unwrap_or_default());
     section
+}
+
+fn about_order(split: &Split, side: Side) -> &'static str {
+    let is_slower = split.slower() == Some(side);
+    let is_sampled = split.time_profile(side).is_some();
+    match (is_slower, is_sampled) {
+        (true, true) => "The lines with the most time beyond the other solver's come first.",
+        (true, false) => {
+            "The lines with the most events of the largest cause, beyond the other solver's, come \
+             first."
+        }
+        (false, true) => "The lines with the most time come first.",
+        (false, false) => "The lines with the most instructions come first.",
+    }
 }
 
 fn input(scene: &Scene) -> String {
