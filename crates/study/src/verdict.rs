@@ -155,16 +155,4 @@ impl Quantity {
             evidence: None,
         }
     }
-
-    /// Such as `mean 2.31× [2.20, 2.42] (paper: 3.32×)`.
-    pub fn show(&self) -> String {
-        let mut shown = format!("{} {}", self.name, self.estimate.show(&self.unit));
-        if let Some(paper) = self.paper {
-            shown += &format!(" (paper: {paper}{})", self.unit);
-        }
-        if let Some(evidence) = self.evidence {
-            shown += &format!(" ({})", evidence.label());
-        }
-        shown
-    }
 }

@@ -92,26 +92,42 @@ fn figure_cell(verdict: &Verdict, name: &str) -> String {
 
 /// One claim's rule, and what was found in each place, such as a build. There is at least one.
 pub(super) fn findings(kind_of_place: &str, found: &[(String, &Verdict)]) -> Section {
-    let mut table = Table::new([
-        kind_of_place,
-        "verdict",
-        "finding",
-        "effects, with 95% intervals",
-        "rests on",
-    ]);
+    let mut table = Table::new([kind_of_place, "verdict", "finding", "rests on"]);
     for (place, verdict) in found {
         table.row(cells![
             place,
             verdict.verdict.name(),
             verdict.sentence,
-            verdict.figures.iter().map(Quantity::show).join("\n"),
             list(verdict.evidence.iter().map(|kind| kind.label())),
         ]);
     }
     let (_, first) = found[0];
     let mut section = Section::new(format!("{}. {}", first.id, first.claim));
-    section.paragraph(&first.rule).table(table);
     section
+        .paragraph(&first.rule)
+        .table(table)
+        .table(effects(found));
+    section
+}
+
+/// A row for each figure, and a column for each place that has any.
+fn effects(found: &[(String, &Verdict)]) -> Table {
+    let mut measured = found.to_vec();
+    measured.retain(|(_, verdict)| !verdict.figures.is_empty());
+    let places = measured.iter().map(|(place, _)| place);
+    let mut table = Table::new(cells!["effect, with its 95% interval", ..places]);
+    let figures = measured.iter().flat_map(|(_, verdict)| &verdict.figures);
+    for figure in figures.unique_by(|figure| &figure.name) {
+        let name = match figure.paper {
+            Some(stated) => format!("{} (paper: {stated}{})", figure.name, figure.unit),
+            None => figure.name.clone(),
+        };
+        let values = measured
+            .iter()
+            .map(|(_, verdict)| figure_cell(verdict, &figure.name));
+        table.row(cells![name, ..values]);
+    }
+    table
 }
 
 pub(super) fn rules(claims: &[Judged]) -> Section {

@@ -198,13 +198,14 @@ fn p5_needs_both_slopes() {
     let slopes = with_speedup(|call| with_slope(call, 2.2))
         .verdict("P5")
         .figures;
+    let shown = slopes
+        .iter()
+        .map(|slope| format!("{} {}", slope.name, slope.estimate.show("")));
     assert_eq!(
-        slopes.iter().map(|slope| slope.show()).collect::<Vec<_>>(),
-        [
-            "full DP 2.20 [2.20, 2.20] (paper: 2)",
-            "frequency 2.00 [2.00, 2.00] (paper: 2)"
-        ]
+        shown.collect::<Vec<_>>(),
+        ["full DP 2.20 [2.20, 2.20]", "frequency 2.00 [2.00, 2.00]"]
     );
+    assert!(slopes.iter().all(|slope| slope.paper == Some(2.0)));
 }
 
 #[test]
