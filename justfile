@@ -2,7 +2,7 @@ set positional-arguments
 
 maxsq := "cargo run --release --"
 
-# Run an experiment and write its report (by default, a study of about two minutes)
+# Run an experiment and write its report (by default, a study of a minute or two)
 profile *args:
     {{ maxsq }} profile "$@"
 
@@ -22,6 +22,14 @@ sparse-end *args:
 # Say which of two solvers is faster, and why: just why BASELINE CANDIDATE
 why *args:
     {{ maxsq }} why "$@"
+
+# Time each variant and layout by size with criterion: just bench [FILTER] [CRITERION OPTION]...
+bench *args:
+    cargo bench -p maxsq-bench --features criterion -- "$@"
+
+# The same for an event, such as l1d_misses or page_faults: just bench-event EVENT [FILTER]...
+bench-event event *args:
+    export MAXSQ_EVENT="$1"; shift; cargo bench -p maxsq-bench --features criterion -- "$@"
 
 # Repeat an experiment, and show how often its intervals and verdicts agree
 coverage experiment="default" runs="8":
