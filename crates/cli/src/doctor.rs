@@ -63,7 +63,9 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     };
     let mut machine = maxsq_harness::machine::describe(cpu);
     let noise = noise::sources(&machine, noise::load());
-    machine.measured = Some(maxsq_harness::machine::measure());
+    machine.measured = Some(maxsq_harness::machine::measure(
+        maxsq_harness::machine::USUAL_TIME,
+    ));
     let options = Options {
         caches: geometry::caches_to_check(&machine),
         ..Options::default()

@@ -33,16 +33,16 @@ use tlb::Walks;
 const LARGEST_SET: u64 = 256 << 20;
 /// Most passes go no further than this.
 const INNER_REACH: usize = 256 << 10;
-/// No pass starts after this time.
-const USUAL_TIME: Duration = Duration::from_secs(2);
+/// Enough for the inner levels to meet a quiet moment on a busy host.
+pub const USUAL_TIME: Duration = Duration::from_secs(2);
 /// No working set starts after this time, so a very slow machine gets a shorter curve.
 const LONGEST_TIME: Duration = Duration::from_millis(3500);
 
-/// Times the machine on the calling thread, which should be pinned, in about two seconds.
+/// Times the machine on the calling thread, which should be pinned. No pass starts after `time`.
 ///
 /// The working sets take at most 256 MiB, and at most half of `available_bytes`. The chase for
 /// TLB misses takes at most half as much again.
-pub fn measure(available_bytes: Option<u64>) -> Measured {
+pub fn measure(available_bytes: Option<u64>, time: Duration) -> Measured {
     let start = Instant::now();
     let bytes = available_bytes.map_or(LARGEST_SET, |bytes| LARGEST_SET.min(bytes / 2)) as usize;
     let mut arena = Arena::map(bytes);
@@ -50,7 +50,7 @@ pub fn measure(available_bytes: Option<u64>) -> Measured {
     let mut costs = Costs::default();
     let mut walks = Walks::map(bytes / 2);
     let mut huge_pages = false;
-    for pass in (0..).take_while(|&pass| pass == 0 || start.elapsed() < USUAL_TIME) {
+    for pass in (0..).take_while(|&pass| pass == 0 || start.elapsed() < time) {
         costs.sample();
         if let Some(walks) = walks.as_mut().filter(|_| reach(pass) > INNER_REACH) {
             walks.sample();

@@ -3,13 +3,18 @@
 // carries the same habits over.
 //
 // MAXSQ_SOLVER picks a solver, and MAXSQ_RING is the number of rows in a reused table, or 0 for all
-// of them. Both reach the program as data, so every solver's library has the same machine code.
+// of them. With MAXSQ_BUILDS_IN_CACHE, a call on a reused table also does the work of building one.
+// These three reach the program as data, so every solver's library has the same machine code.
 // The other macros each replace one habit with another ordinary way of writing.
 #include <algorithm>
 #include <utility>
 #include <vector>
 
 #include "maxsq.h"
+
+#ifndef MAXSQ_BUILDS_IN_CACHE
+#define MAXSQ_BUILDS_IN_CACHE false
+#endif
 
 #ifdef MAXSQ_MIN_NESTED
 #define MIN(a, b, c) std::min(a, std::min(b, c))
@@ -58,6 +63,8 @@ using Table = std::vector<Row>;
 struct Input {
     Matrix matrix;
     Table reused;
+    // Two rows where building is done in the cache, and otherwise none.
+    Table building_site;
     int (*solve)(Input &);
 };
 
@@ -98,9 +105,18 @@ int on_new_table(Input &input) {
     return best;
 }
 
+// Allocates, clears and frees as many rows as a new table has, but holds only two at a time. So it
+// has the instructions of building a table, and none of the cache misses.
+void build_in_cache(Input &input) {
+    const int rows = input.matrix.size();
+    const Row zeros(input.matrix[0].size() + 1, 0);
+    for (int i = 0; i <= rows; ++i) input.building_site[i % 2] = Row(zeros);
+}
+
 // Zeros are stored, so only the border row needs clearing.
 template <bool TakesMinimum>
 int on_reused_table(Input &input) {
+    if (!input.building_site.empty()) build_in_cache(input);
     Table &table = input.reused;
     const int rows = input.matrix.size();
     const int ring = table.size();
@@ -167,7 +183,8 @@ enum Solver { dp_full = 1, dp_full_reused, dp_full_no_min, dp_rolling, frequency
 volatile struct {
     Solver solver;
     size_t ring;
-} choice = {MAXSQ_SOLVER, MAXSQ_RING};
+    bool builds_in_cache;
+} choice = {MAXSQ_SOLVER, MAXSQ_RING, MAXSQ_BUILDS_IN_CACHE};
 
 }  // namespace
 
@@ -176,7 +193,7 @@ void *maxsq_prepare(const uint8_t *cells, size_t rows, size_t cols) {
                                        on_two_rows, by_frequency};
     const Solver solver = choice.solver;
     const size_t ring = choice.ring;
-    Input *input = new Input{Matrix(rows, std::vector<char>(cols)), Table(), solvers[solver - 1]};
+    Input *input = new Input{Matrix(rows, std::vector<char>(cols)), {}, {}, solvers[solver - 1]};
     for (size_t i = 0; i < rows; ++i) {
         char *row = input->matrix[i].data();
         for (size_t j = 0; j < cols; ++j) row[j] = '0' + cells[i * cols + j];
@@ -185,6 +202,7 @@ void *maxsq_prepare(const uint8_t *cells, size_t rows, size_t cols) {
         const size_t lines = ring == 0 ? rows + 1 : std::min(ring, rows + 1);
         input->reused = Table(lines, Row(cols + 1, 0));
     }
+    if (choice.builds_in_cache) input->building_site = Table(2, Row(cols + 1, 0));
     return input;
 }
 

@@ -109,12 +109,10 @@ pub(crate) fn memory(solvers: &[&Solver], size: Size, matrices: u64) -> f64 {
         };
         match (solver.table, solver.external.is_some()) {
             // Whole huge pages take at most twice the table.
-            (Some(TablePages::Huge), _) if solver.heap == Heap::Returned => {
+            (Some(TablePages::Huge), _) if solver.heap != Heap::Kept => {
                 passing = passing.max(2.0 * table)
             }
-            (Some(TablePages::New), is_external)
-                if is_external || solver.heap == Heap::Returned =>
-            {
+            (Some(TablePages::New), is_external) if is_external || solver.heap != Heap::Kept => {
                 passing = passing.max(table)
             }
             (_, true) => kept += table * matrices as f64,

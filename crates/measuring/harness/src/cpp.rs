@@ -79,6 +79,9 @@ pub(crate) fn form(solver: &Solver, build: &Build) -> (Solver, Recipe) {
     if let Some(spacing) = solver.spacing {
         flags.push(format!("-DMAXSQ_SPACING={spacing}"));
     }
+    if solver.builds_in_cache {
+        flags.push("-DMAXSQ_BUILDS_IN_CACHE=true".into());
+    }
     for (key, level) in &solver.spelling {
         flags.push(format!(
             "-DMAXSQ_{}",

@@ -16,6 +16,7 @@ mod value;
 use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::Path;
+use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 use maxsq_record::{Cache, Claims, Experiment, InputFile, PaperSolvers, Part, Ranking, Solver};
@@ -27,6 +28,7 @@ pub use question::{Extent, FileOptions, Question};
 use value::{Document, Keys, Value};
 
 use crate::compile::Recipe;
+use crate::machine::USUAL_TIME;
 use crate::suggest;
 
 const MAX_FILE_BYTES: u64 = 1 << 20;
@@ -67,6 +69,8 @@ pub struct Study {
     pub(crate) notes: Vec<String>,
     /// Whether the run ends as soon as any solver fails.
     pub(crate) stops_at_failure: bool,
+    /// Whether someone waits for it, so that the machine is timed only briefly.
+    pub(crate) is_brief: bool,
     /// Whether its samples are thrown away, so that its solvers need no check beforehand.
     pub(crate) is_trial: bool,
 }
@@ -208,6 +212,14 @@ impl Study {
         }
         experiment.fill_implied(&self.solvers);
         Ok(())
+    }
+
+    pub(crate) fn calibration_time(&self) -> Duration {
+        if self.is_brief {
+            USUAL_TIME / 2
+        } else {
+            USUAL_TIME
+        }
     }
 
     /// Whether `part` times the two solvers of a contrast as they come.

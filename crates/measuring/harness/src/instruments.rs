@@ -7,7 +7,9 @@ use std::process::Command;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use maxsq_counters::{Options, Status, Survey, affinity, callgrind};
-use maxsq_record::{Counters, Event, EventStatus, GeometryOrigin, Machine, Source, metric};
+use maxsq_record::{
+    Counters, Event, EventStatus, Experiment, GeometryOrigin, Machine, Source, metric,
+};
 
 use crate::experiment::Study;
 use crate::machine::geometry::{self, caches_to_check, for_counters};
@@ -96,7 +98,9 @@ impl Instruments {
         let earlier = earlier.filter(|earlier| earlier.mode == mode.name());
         let mut machine = machine::describe(cpu);
         if earlier.is_none() && timing != Timing::Skipped {
-            machine.measured = Some(on_cpu(cpu, || Ok(machine::measure()))?);
+            machine.measured = Some(on_cpu(cpu, || {
+                Ok(machine::measure(study.calibration_time()))
+            })?);
         }
         let options = Options {
             caches: caches_to_check(&machine).filter(|_| timing == Timing::Used),
@@ -162,8 +166,12 @@ impl Instruments {
     }
 
     fn describe(&mut self, study: &Study, mode: Mode, timing: Timing) -> Result<()> {
-        let simulator = self.pick_simulator(mode, &study.experiment.events)?;
-        let curves = mode != Mode::None && study.experiment.parts.iter().any(|part| part.model);
+        let simulator = self.pick_simulator(mode, &study.experiment)?;
+        let parts = &study.experiment.parts;
+        let curves = mode != Mode::None && parts.iter().any(|part| part.model);
+        let is_model_preferred =
+            !matches!(mode, Mode::None | Mode::Perf) && parts.iter().any(|part| part.prefers_model);
+        let has_model = simulator == Some(Source::Model) || curves || is_model_preferred;
         let measured = self
             .machine
             .measured
@@ -180,7 +188,7 @@ impl Instruments {
                 "Counts by function and source line need Valgrind, so this run has none.".into(),
             );
         }
-        if geometry_origin == GeometryOrigin::Assumed && (simulator.is_some() || curves) {
+        if geometry_origin == GeometryOrigin::Assumed && (simulator.is_some() || has_model) {
             self.notes.push("This machine lists no usable cache sizes, so typical ones are simulated; `caches` in the experiment sets others.".into());
         }
         let mut events: Vec<Event> = self
@@ -207,7 +215,7 @@ impl Instruments {
                     .notes,
             );
         }
-        if simulator == Some(Source::Model) || curves {
+        if has_model {
             events.extend(model::events(&geometry, curves));
         }
         self.counters = Counters {
@@ -223,7 +231,9 @@ impl Instruments {
         Ok(())
     }
 
-    fn pick_simulator(&mut self, mode: Mode, named: &[String]) -> Result<Option<Source>> {
+    fn pick_simulator(&mut self, mode: Mode, experiment: &Experiment) -> Result<Option<Source>> {
+        let named = &experiment.events;
+        let has_both = experiment.parts.iter().any(|part| part.prefers_model);
         let survey = &self.survey;
         let is_trusted = |name: &str| {
             survey
@@ -255,6 +265,7 @@ impl Instruments {
             Mode::Model => Ok(Some(Source::Model)),
             Mode::Auto if counts_nothing || !lacking.is_empty() => {
                 let (source, name) = match callgrind::available() {
+                    Ok(_) if has_both => (Source::Valgrind, "Valgrind and the cache model"),
                     Ok(_) => (Source::Valgrind, "Valgrind"),
                     Err(_) => (Source::Model, "the cache model (no Valgrind)"),
                 };

@@ -6,6 +6,9 @@ mod pages;
 pub mod script;
 mod system;
 
+use std::time::Duration;
+
+pub use maxsq_calibrate::USUAL_TIME;
 use maxsq_counters::{Processor, affinity};
 use maxsq_record::{Cache, Machine, Measured};
 
@@ -54,8 +57,8 @@ pub fn describe(cpu: Option<usize>) -> Machine {
 }
 
 /// Times the memory hierarchy on the calling thread, which should be pinned.
-pub fn measure() -> Measured {
-    maxsq_calibrate::measure(available_memory())
+pub fn measure(time: Duration) -> Measured {
+    maxsq_calibrate::measure(available_memory(), time)
 }
 
 /// The bytes that this process can still allocate: the least that the system, its control groups

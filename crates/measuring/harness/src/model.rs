@@ -97,6 +97,16 @@ pub(crate) fn events(geometry: &[Cache], curve: bool) -> Vec<Event> {
     columns.into_iter().map(event).collect()
 }
 
+/// Whether a call from empty caches brought in so much that it left nothing for a second call, which
+/// would then have the same misses.
+pub(crate) fn has_flushed(counts: &Counts, geometry: &[Cache]) -> bool {
+    const TIMES_OVER: u64 = 3;
+    let last = counts.misses.last().zip(geometry.last());
+    last.is_some_and(|(misses, cache)| {
+        misses.total() * u64::from(cache.line_bytes) > TIMES_OVER * cache.bytes
+    })
+}
+
 pub(crate) fn metrics(counts: &Counts) -> Vec<(String, f64)> {
     let mut values = vec![
         (metric::BRANCHES.to_owned(), counts.branches),

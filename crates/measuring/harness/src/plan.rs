@@ -6,8 +6,6 @@ mod simulation;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeSet;
-
 use maxsq_record::{Counters, Shard, Source};
 use rand::RngExt;
 use rand_mt::Mt;
@@ -15,7 +13,7 @@ use rand_mt::Mt;
 use crate::experiment::Study;
 pub(crate) use job::{Block, Job, can_measure};
 pub(crate) use limits::{check_size, peak_memory};
-use simulation::{coverage, within_budget};
+use simulation::{coverage, simulators, within_budget};
 
 /// The jobs of a run, in order.
 #[derive(Debug)]
@@ -38,20 +36,9 @@ impl Plan {
         let first = blocks(study, 1, &mut random);
         let timed = |block: &Block| Job::new(study, block, Source::Native, counters, 1);
         let mut jobs: Vec<Job> = first.iter().map(timed).collect();
-        let has_valgrind = counters
-            .events
-            .iter()
-            .any(|event| event.source == Source::Valgrind);
         let mut notes = Vec::new();
         for (index, part) in study.experiment.parts.iter().enumerate() {
-            let modelled = (part.model && counters.mode != "none").then_some(Source::Model);
-            for source in counters
-                .simulator
-                .into_iter()
-                .chain(modelled)
-                .chain((part.lines && has_valgrind).then_some(Source::Valgrind))
-                .collect::<BTreeSet<_>>()
-            {
+            for source in simulators(part, counters) {
                 let most = part.simulate_seeds.map_or(usize::MAX, |most| most as usize);
                 let seeds = &part.seeds[..part.seeds.len().min(most)];
                 let is_wanted = |block: &&Block| {

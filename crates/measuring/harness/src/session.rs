@@ -165,7 +165,12 @@ fn describe(
         files: study.files.clone(),
         machine: instruments.machine.clone(),
         build: Build {
-            binary_sha256: sha256_of_file(&program()?)?,
+            // A trial's record is thrown away.
+            binary_sha256: if study.is_trial {
+                String::new()
+            } else {
+                sha256_of_file(&program()?)?
+            },
             ..settings.build.clone()
         },
         counters: instruments.counters.clone(),

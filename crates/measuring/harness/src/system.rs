@@ -32,6 +32,8 @@ pub(crate) fn set_heap(heap: Heap) {
         let (mappings, trim_threshold) = match heap {
             Heap::Returned => (GLIBC_MAPPINGS, GLIBC_THRESHOLD),
             Heap::Kept => (0, -1),
+            // Any setting would stop glibc from adapting its thresholds.
+            Heap::Allocator => return,
         };
         // SAFETY: mallopt takes two integers and only changes the allocator's policy.
         unsafe {

@@ -1,11 +1,9 @@
-//! Chooses how much `maxsq why` measures: enough for a sharp answer, and no more than its time
-//! allows.
+//! Chooses how much `maxsq why` measures.
 //!
-//! Trial calls choose the size, and a pilot run the number of seeds. Their samples are thrown away.
-//! The run that answers therefore has a fixed length, and its intervals keep their coverage, which
-//! stopping as soon as they look narrow would not.
+//! Trial calls choose the size and the number of seeds, and their samples are thrown away. The run
+//! that answers therefore has a fixed length, and its intervals keep their coverage, which stopping
+//! as soon as they look narrow would not.
 
-use std::collections::BTreeMap;
 use std::sync::atomic::AtomicBool;
 
 use anyhow::{Context, Result};
@@ -23,14 +21,13 @@ const LONGEST_ROUND_NS: f64 = 150e6;
 const COUNTED_WEIGHT: f64 = 5.0;
 
 /// The time for the timed calls.
-const TIMING_SECONDS: f64 = 9.0;
-/// The half-width of the ratio's interval that is aimed at.
-const SHARP: f64 = 0.01;
+const TIMING_SECONDS: f64 = 4.0;
 /// Seeds come in rounds of the four code placements.
 const ROUND: u32 = 4;
 const FEWEST_SEEDS: u32 = 2 * ROUND;
-/// Where seeds are cheap, a pilot that looked steady by chance does not end in fewer than this.
-const USUAL_SEEDS: u32 = 8 * ROUND;
+/// More would gain little. In a virtual machine the host then sets the width of an interval, and a
+/// machine of one's own is steady enough with these.
+const MOST_SEEDS: u32 = 4 * ROUND;
 /// A seed of the contrast takes about so many times as long as a trial.
 const TRIALS_PER_SEED: f64 = 3.0;
 
@@ -51,7 +48,7 @@ struct Outcome {
 }
 
 /// Sizes the experiment. Without a `side`, it takes the largest that the solvers are quick enough
-/// for, and without `fixed_seeds` as many as a sharp answer needs.
+/// for, and without `fixed_seeds` as many as fit the time.
 pub fn size(
     question: &Question,
     side: Option<u64>,
@@ -102,13 +99,7 @@ pub fn size(
     }
 
     let seed_seconds = last.map_or(0.0, |trial| TRIALS_PER_SEED * trial.run.seconds);
-    if let Some(seeds) = fixed_seeds {
-        sizing.extent.seeds = seeds;
-    } else if seed_seconds * f64::from(2 * FEWEST_SEEDS) < TIMING_SECONDS {
-        let pilot = measure(question.pilot(sizing.extent)?)?;
-        let seed_seconds = pilot.run.seconds / f64::from(FEWEST_SEEDS);
-        sizing.extent.seeds = seeds(pilot.spread().unwrap_or(0.0), seed_seconds);
-    }
+    sizing.extent.seeds = fixed_seeds.unwrap_or(seeds(seed_seconds));
     Ok(sizing)
 }
 
@@ -117,12 +108,10 @@ fn is_matter_of_size(failure: &Failure) -> bool {
     failure.kind == FailureKind::Hang || failure.detail.contains(LEETCODE_LIMIT)
 }
 
-/// The seeds that make the answer sharp, where one seed's log ratio has this `spread`.
-fn seeds(spread: f64, seed_seconds: f64) -> u32 {
-    let needed = (2.0 * spread / SHARP).powi(2).max(USUAL_SEEDS.into());
-    let affordable = TIMING_SECONDS / seed_seconds;
-    let whole_rounds = needed.min(affordable) as u32 / ROUND * ROUND;
-    whole_rounds.max(FEWEST_SEEDS)
+/// As many whole rounds as there is time for.
+fn seeds(seed_seconds: f64) -> u32 {
+    let affordable = (TIMING_SECONDS / seed_seconds) as u32;
+    (affordable / ROUND * ROUND).clamp(FEWEST_SEEDS, MOST_SEEDS)
 }
 
 fn throw_away(study: &Study, settings: &Settings, stop: &AtomicBool) -> Result<Outcome> {
@@ -159,28 +148,6 @@ impl Outcome {
         }
         ns_per_cell * (side * side) as f64 > LONGEST_ROUND_NS
     }
-
-    /// The standard deviation, over a pilot's seeds, of the logarithm of its ratio.
-    fn spread(&self) -> Option<f64> {
-        let contrast = self.run.experiment.contrasts.first()?;
-        let mut log_ratios: BTreeMap<u32, f64> = BTreeMap::new();
-        let calls = self.run.part(&contrast.part)?.iterations.min;
-        for sample in &self.samples {
-            let is_compared =
-                *sample.part == contrast.part && contrast.input.as_deref() == Some(&sample.input);
-            let sign = match &*sample.solver {
-                name if is_compared && name == contrast.candidate => 1.0,
-                name if is_compared && name == contrast.baseline => -1.0,
-                _ => continue,
-            };
-            let log = sample.metric(metric::WALL_NS)?.ln();
-            *log_ratios.entry(sample.seed).or_default() += sign * log / f64::from(calls);
-        }
-        let count = log_ratios.len() as f64;
-        let mean = log_ratios.values().sum::<f64>() / count;
-        let squares: f64 = log_ratios.values().map(|log| (log - mean).powi(2)).sum();
-        Some((squares / (count - 1.0)).sqrt())
-    }
 }
 
 struct Silence;
@@ -196,10 +163,7 @@ mod tests {
     use super::seeds;
 
     #[test]
-    fn seeds_grow_with_the_noise_until_the_time_is_up() {
-        assert_eq!(seeds(0.001, 0.1), 32);
-        assert_eq!(seeds(0.04, 0.1), 64);
-        assert_eq!(seeds(0.2, 0.1), 88);
-        assert_eq!(seeds(0.2, 5.0), 8);
+    fn slow_solvers_get_fewer_rounds_of_seeds() {
+        assert_eq!([0.0, 0.1, 0.3, 5.0].map(seeds), [16, 16, 12, 8]);
     }
 }

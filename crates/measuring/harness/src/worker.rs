@@ -19,7 +19,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use maxsq_record::Source;
+use maxsq_record::{Heap, Source};
 
 use crate::{stack, system};
 use protocol::{Journal, Message, OWN_ERROR, Order, Task};
@@ -43,10 +43,13 @@ pub fn serve(path: &Path) -> ExitCode {
 
 fn carry_out(path: &Path) -> Result<()> {
     system::end_with_parent();
-    system::fix_heap_thresholds();
     crate::machine::script::play()?;
     stack::report_overflows();
     let order: Order = serde_json::from_slice(&std::fs::read(path)?)?;
+    let mut heaps = order.solvers.iter().map(|solver| solver.heap);
+    if !heaps.any(|heap| heap == Heap::Allocator) {
+        system::fix_heap_thresholds();
+    }
     take_cpus(&order)?;
     let mut journal = Journal::open(&order.journal)?;
     let outcome = match &order.task {

@@ -9,7 +9,7 @@
 //! 2. A *step* leads to another state, in which one cause is gone. With the heap kept between
 //!    calls, the candidate faults no pages and takes 6 ns. The gap is now 2, so page faults cost 3.
 //!    That is an [`Intervention`]. Counts from before and after it show whether it did what it was
-//!    meant to, and nothing else (`steps`).
+//!    meant to, and its time is booked to the cause that they show it moved (`steps`).
 //! 3. Each step keeps the changes before it, so their savings and the gap of the last state add up
 //!    to the whole. That last gap is *the rest*, and no step could reach it. `rest` shares it
 //!    out by weaker evidence. Samples of the clock show the time in the kernel. Counts of misses
@@ -39,5 +39,5 @@ mod steps;
 pub use cautions::Caution;
 pub use lines::Line;
 pub use share::{Kind, Share};
-pub use split::{Split, splits};
+pub use split::{Split, slower_by, splits};
 pub use steps::Intervention;

@@ -24,6 +24,7 @@ mod per_seed;
 pub mod placement;
 pub mod ranking;
 pub mod stats;
+pub mod sweep;
 pub mod text;
 mod verdict;
 

@@ -1,8 +1,8 @@
 //! The ways in which a run can count the misses of each cache level.
 
-use maxsq_record::{Source, metric};
+use maxsq_record::{Cache, GeometryOrigin, Source, metric};
 
-use crate::{Dataset, Evidence};
+use crate::{Dataset, Evidence, Reading};
 
 /// A level of the data caches.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,6 +32,26 @@ impl Level {
         demand_misses: "llc_demand_misses",
     };
     pub const ALL: [Self; 3] = [Self::L1, Self::L2, Self::LAST];
+
+    /// The cache at this level that `source` counted the misses of.
+    pub fn cache(self, data: &Dataset, source: Source) -> Option<Cache> {
+        let counters = &data.run().counters;
+        let is_made_up = matches!(
+            counters.geometry_origin,
+            GeometryOrigin::Experiment | GeometryOrigin::Assumed
+        );
+        let caches = if source == Source::Native && is_made_up {
+            &data.run().machine.caches
+        } else {
+            &counters.geometry
+        };
+        let cache = match self {
+            Self::L1 => caches.first(),
+            Self::L2 => caches.get(1),
+            _ => caches.last(),
+        };
+        cache.copied()
+    }
 
     /// The trusted counts of this level that `data` has, the most direct first: the hardware's of
     /// all misses, its demand misses, Valgrind's and the model's.
@@ -94,5 +114,21 @@ impl MissCount {
     /// Completes "Source: …".
     pub fn source_label(&self, data: &Dataset) -> String {
         data.source_label(&self.column, self.source)
+    }
+}
+
+impl From<MissCount> for Reading {
+    fn from(count: MissCount) -> Self {
+        let level = count.level;
+        Self {
+            name: count.name(),
+            metric: if count.is_demand {
+                level.demand_misses
+            } else {
+                level.all_misses
+            },
+            source: count.source,
+            column: count.column,
+        }
     }
 }

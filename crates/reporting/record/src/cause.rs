@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 macro_rules! causes {
     ($($(#[$doc:meta])* $cause:ident => $facts:expr,)*) => {
         /// What can make one solver slower than another.
-        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
         #[serde(rename_all = "kebab-case")]
         pub enum Cause {
             $($(#[$doc])* $cause,)*

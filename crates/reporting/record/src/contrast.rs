@@ -19,6 +19,9 @@ pub struct Contrast {
     pub steps: Vec<Step>,
     /// Whether the candidate is known to be bound by cache misses, so that it tests the method.
     pub control: bool,
+    /// The step from the pair as it comes to the same pair called in a loop, if that was timed.
+    #[serde(default)]
+    pub in_loop: Option<Step>,
 }
 
 /// An intervention. What it leaves out stays as it was.

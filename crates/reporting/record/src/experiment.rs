@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Cache, Contrast};
+use crate::{Cache, Contrast, Step};
 
 /// What a run set out to measure.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -135,11 +135,25 @@ pub struct Part {
     /// Whether the solvers' own memory is put on huge pages before they are timed.
     #[serde(default)]
     pub huge_pages: bool,
+    /// Whether the cache model stands in for hardware counters even where Valgrind could.
+    #[serde(default)]
+    pub prefers_model: bool,
+    /// Whether the extra calls that measure peak memory are left out.
+    #[serde(default)]
+    pub skips_peak_memory: bool,
+    /// The solvers that are left out on periodic input, because no step needs them there.
+    #[serde(default)]
+    pub skips_predictable: Vec<String>,
 }
 
 impl Part {
     /// The pattern in which every cell is drawn by itself.
     pub const RANDOM: &str = "random";
+
+    /// Whether the solver of this name is measured on `input`.
+    pub fn measures(&self, solver: &str, input: &str) -> bool {
+        input != Step::PREDICTABLE || self.skips_predictable.iter().all(|name| name != solver)
+    }
 }
 
 /// The size of an input.

@@ -23,6 +23,7 @@ pub enum Factor {
     Table,
     Ring,
     Spacing,
+    BuildsInCache,
     CellBits,
     Branchless,
     Threads,
@@ -39,7 +40,7 @@ impl Factor {
             Self::Table | Self::Heap => Some(Cause::PageFaults),
             Self::Ring | Self::Spacing | Self::CellBits | Self::Layout => Some(Cause::CacheMisses),
             Self::Branchless => Some(Cause::BranchMisses),
-            Self::Role => Some(Cause::Instructions),
+            Self::Role | Self::BuildsInCache => Some(Cause::Instructions),
             Self::Family
             | Self::Build
             | Self::Shape
@@ -78,6 +79,7 @@ impl Solver {
             table,
             ring,
             spacing,
+            builds_in_cache,
             cell_bits,
             branchless,
             threads,
@@ -104,6 +106,10 @@ impl Solver {
             (Factor::Ring, *ring != other.ring),
             (Factor::Spacing, *spacing != other.spacing),
             (
+                Factor::BuildsInCache,
+                *builds_in_cache != other.builds_in_cache,
+            ),
+            (
                 Factor::CellBits,
                 cell_bits.unwrap_or(32) != other.cell_bits.unwrap_or(32),
             ),
@@ -127,6 +133,7 @@ impl Solver {
         let plain = Self {
             ring: None,
             spacing: None,
+            builds_in_cache: false,
             cell_bits: None,
             threads: 1,
             heap: Default::default(),

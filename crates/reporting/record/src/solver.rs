@@ -36,6 +36,10 @@ pub struct Solver {
     /// Table entries are this many entries apart. Every spacing, 1 included, shares one machine
     /// code.
     pub spacing: Option<u64>,
+    /// Whether each call does the work of building a whole table, on two rows that stay in the
+    /// cache, before it uses its reused one.
+    #[serde(default)]
+    pub builds_in_cache: bool,
     /// Bits in a table entry, where that is a factor.
     pub cell_bits: Option<u32>,
     /// Whether masks replace the branches that depend on each cell.
@@ -97,8 +101,11 @@ pub enum Heap {
     /// It goes back to the kernel, so whatever a call allocates is on new pages.
     #[default]
     Returned,
-    /// It stays with the process, as in a loop that calls the solver again and again.
+    /// It stays with the process, so no call but the first faults any page.
     Kept,
+    /// The allocator decides by its own settings, as in a program that calls the solver in a loop.
+    /// An allocator adapts to what it has seen, so such a solver has its process to itself.
+    Allocator,
 }
 
 /// Why a solver is in an experiment.

@@ -30,9 +30,9 @@ pub(crate) fn subtitle(run: &Run) -> String {
 
 pub(crate) fn section(data: &Dataset) -> Section {
     let run = data.run();
-    let mut section = Section::new("The run");
+    let mut section = Section::check("The run");
     if let Some(whole) = &run.experiment.cut_of {
-        section.aside(format!(
+        section.paragraph(format!(
             "This is the short form of the experiment “{whole}”."
         ));
     }

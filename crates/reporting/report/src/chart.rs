@@ -25,6 +25,7 @@ use maxsq_analysis::Evidence;
 use serde::Serialize;
 
 pub use axis::Axis;
+use content::Mark;
 pub use panel::{Panel, Point};
 pub use style::{Colour, Dash, Marker, Style};
 
@@ -112,6 +113,15 @@ impl Figure {
 
     pub fn is_empty(&self) -> bool {
         self.panels.is_empty()
+    }
+
+    /// The same, or an empty figure if all that it has is flat lines.
+    pub fn unless_flat(mut self) -> Self {
+        let mut marks = self.panels.iter().flat_map(|panel| &panel.marks);
+        if marks.all(Mark::is_flat) {
+            self.panels.clear();
+        }
+        self
     }
 
     /// A sentence that says as much, if no value is large enough to see.

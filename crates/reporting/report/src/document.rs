@@ -29,6 +29,9 @@ use serde::Serialize;
 
 use crate::chart::Figure;
 
+/// The heading of the second page.
+const CHECKS: &str = "Checks of the steps, the noise and the machine";
+
 /// A whole report.
 #[derive(Debug, Default)]
 pub struct Document {
@@ -49,6 +52,8 @@ pub struct Section {
     is_open: bool,
     /// Whether it stays folded where an earlier section has answered the question.
     is_fallback: bool,
+    /// Whether it belongs on the page of checks.
+    is_check: bool,
     opening: Vec<String>,
     closing: Vec<String>,
     asides: Vec<String>,
@@ -56,7 +61,18 @@ pub struct Section {
     lead: Option<Figure>,
     #[serde(skip)]
     brief: Option<Table>,
+    #[serde(skip)]
+    headline: Option<Table>,
+    #[serde(skip)]
+    glance: Option<Glance>,
     blocks: Vec<Block>,
+}
+
+/// A table that the terminal shows too, and the words that explain it.
+#[derive(Debug)]
+struct Glance {
+    introduction: String,
+    table: Table,
 }
 
 #[derive(Debug, Serialize)]
@@ -138,6 +154,19 @@ impl Section {
         }
     }
 
+    /// A section of the second page, which has what a reader needs only to check the first.
+    pub fn check(title: impl Into<String>) -> Self {
+        Self::new(title).among_checks()
+    }
+
+    /// Moves it to the second page.
+    pub fn among_checks(self) -> Self {
+        Self {
+            is_check: true,
+            ..self
+        }
+    }
+
     /// An open section that gives way to any earlier answer.
     pub fn fallback(title: impl Into<String>) -> Self {
         Self {
@@ -149,6 +178,22 @@ impl Section {
     /// Offers `table` to the terminal, which takes the first offer.
     pub fn brief(&mut self, table: Table) -> &mut Self {
         self.brief = Some(table);
+        self
+    }
+
+    /// Puts `table` under the opening, on the page and in the terminal.
+    pub fn headline(&mut self, table: Table) -> &mut Self {
+        self.headline = Some(table).filter(|table| !table.is_empty());
+        self
+    }
+
+    /// Adds `table` here, and to the terminal after the answer.
+    pub fn glance(&mut self, introduction: String, table: Table) -> &mut Self {
+        self.paragraph(&introduction).table(table.clone());
+        self.glance = Some(Glance {
+            introduction,
+            table,
+        });
         self
     }
 
@@ -336,6 +381,10 @@ impl Document {
         }
     }
 
+    fn headline(&self) -> Option<&Table> {
+        self.sections.iter().find_map(|each| each.headline.as_ref())
+    }
+
     fn lead(&self) -> Option<&Figure> {
         self.sections.iter().find_map(|each| each.lead.as_ref())
     }
@@ -349,10 +398,20 @@ impl Document {
         figures
     }
 
-    /// The open ones, then the folded ones.
+    /// The first page's open sections, then its folded ones.
     fn shown_sections(&self) -> (Vec<&Section>, Vec<&Section>) {
-        let shown = self.sections.iter().filter(|section| !section.is_empty());
-        shown.partition(|section| section.is_open)
+        let shown = self.sections.iter();
+        shown
+            .filter(|section| !section.is_empty() && !section.is_check)
+            .partition(|section| section.is_open)
+    }
+
+    /// The sections of the second page. Without any there is no such page.
+    fn checks(&self) -> Vec<&Section> {
+        let shown = self.sections.iter();
+        shown
+            .filter(|section| !section.is_empty() && section.is_check)
+            .collect()
     }
 }
 

@@ -13,7 +13,7 @@ use maxsq_analysis::text::{list, some};
 use maxsq_analysis::{Dataset, Estimate, grouped};
 use maxsq_record::{Layout, Part, Role, Run, Solver};
 
-use crate::chart::{Axis, Colour, Panel};
+use crate::chart::{Axis, Colour, Figure, Panel};
 use crate::document::Section;
 use overview::PartOverview;
 pub use slices::{DENSITY, Slice, density_axis, size_axis};
@@ -105,18 +105,24 @@ impl<'a> General<'a> {
             && self.parts.iter().all(can_answer)
     }
 
-    /// The figures of time and speed-up come only `with_time_figures`.
-    pub fn sections(&self, with_time_figures: bool) -> Vec<Section> {
+    /// The figures of time and speed-up come only `with_time_figures`, and those of each count only
+    /// `with_counts`.
+    pub fn sections(&self, with_time_figures: bool, with_counts: bool) -> Vec<Section> {
         let sweeps = self.sweeps();
         let time_sweeps = if with_time_figures { &sweeps[..] } else { &[] };
-        vec![
-            solver_notes(self.data.run()),
+        let count_sweeps = if with_counts { &sweeps[..] } else { &[] };
+        let mut details = vec![
             self.speed(time_sweeps),
-            counts(&sweeps),
+            counts(count_sweeps),
             memory::section(self.data, &sweeps),
             layouts::section(self.data),
-            overview::noise(&self.parts),
-        ]
+        ];
+        // Beside a claim or a contrast, they only back the answer up.
+        if self.data.run().experiment.investigates() {
+            details = details.into_iter().map(Section::among_checks).collect();
+        }
+        details.extend([solver_notes(self.data.run()), overview::noise(&self.parts)]);
+        details
     }
 
     /// The parts to draw: the leading one, and others that have no figures elsewhere.
@@ -195,7 +201,7 @@ fn counts(sweeps: &[Sweep]) -> Section {
             if figures.is_empty() {
                 missing.push(count.name);
             }
-            section.figures(figures);
+            section.figures(figures.into_iter().map(Figure::unless_flat));
         }
         if let Some(names) = some(missing) {
             let place = sweep.place();

@@ -7,8 +7,10 @@
 pub mod document;
 
 mod about;
+mod by_size;
 pub mod chart;
 pub mod compare;
+mod counts;
 pub mod general;
 pub mod machine;
 mod speed;
@@ -20,6 +22,7 @@ use std::path::{Path, PathBuf};
 
 use maxsq_analysis::Dataset;
 use maxsq_analysis::contrast::Split;
+use maxsq_analysis::sweep::Sweep;
 use maxsq_record::write_atomically;
 
 use chart::Axis;
@@ -58,9 +61,11 @@ pub struct Contribution {
     pub explorations: Vec<Section>,
     /// Whether it draws time and speed-up by size and density, so that the report need not.
     pub draws_times: bool,
+    /// Whether its question is about the cache, so that the misses by size come first.
+    pub leads_with_misses: bool,
 }
 
-/// Writes summary.csv, contrasts.json, report.html, README.md and figures/ into `dir`.
+/// Writes summary.csv, counts.csv, contrasts.json, the pages and figures/ into `dir`.
 /// `splits` are those of `data`.
 pub fn write(
     dir: &Path,
@@ -68,11 +73,12 @@ pub fn write(
     splits: &[Split],
     study: Contribution,
 ) -> Result<Written, Error> {
-    let (mut document, summarised) = rayon::join(
+    let (mut document, (summarised, counted)) = rayon::join(
         || document(data, splits, study),
-        || summary::write(data, dir),
+        || rayon::join(|| summary::write(data, dir), || counts::write(data, dir)),
     );
     summarised?;
+    counted?;
     let contrasts: Vec<_> = splits.iter().map(Split::as_json).collect();
     write_json(&dir.join("contrasts.json"), &contrasts)?;
     Ok(Written {
@@ -119,10 +125,20 @@ fn document(data: &Dataset, splits: &[Split], study: Contribution) -> Document {
         answers.push(general.answer());
     }
 
+    answers.push(rankings);
+    let sweep = Sweep::by_size(data);
+    if let Some(sweep) = &sweep {
+        let place = if study.leads_with_misses {
+            0
+        } else {
+            answers.len()
+        };
+        answers.insert(place, by_size::section(sweep));
+    }
+
     let mut sections = vec![study.glossary];
     sections.extend(answers);
-    sections.push(rankings);
-    sections.extend(general.sections(!study.draws_times));
+    sections.extend(general.sections(!study.draws_times, sweep.is_none()));
     sections.extend([
         machine::steadiness(data),
         machine::hierarchy(data),

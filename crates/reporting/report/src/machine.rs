@@ -70,7 +70,7 @@ pub fn prices(measured: &Measured) -> [(&'static str, Option<String>); 5] {
 }
 
 pub fn hierarchy(data: &Dataset) -> Section {
-    let mut section = Section::new("The machine, as measured");
+    let mut section = Section::check("The machine, as measured");
     let run = data.run();
     let Some(measured) = &run.machine.measured else {
         return section;
@@ -123,9 +123,10 @@ fn mark_working_sets(mut panel: Panel, data: &Dataset) -> Panel {
 }
 
 pub fn steadiness(data: &Dataset) -> Section {
-    let mut section = Section::new("Drift and code placement");
+    let mut section = Section::check("Drift and code placement");
     section
         .aside(scope(data))
+        .paragraphs(on_drift(data))
         .figure(drift_figure(data.drift()));
     add_placement(&mut section, data);
     section
@@ -134,28 +135,34 @@ pub fn steadiness(data: &Dataset) -> Section {
 /// The options for runs that meet a machine in different states.
 const REPEATING: &str = "--repeat 4 --pause 300";
 
-/// What the intervals cover, and whether the machine changed speed.
+/// What the intervals cover, in one line.
 fn scope(data: &Dataset) -> String {
-    let drift = data.drift();
-    let change = if drift.has_changed {
-        format!(" The machine's speed varied by {:.0}%.", drift.percent())
-    } else {
-        String::new()
-    };
     let allowed = data.allowance().percent();
+    let over = match data.repeats() {
+        1 if allowed.is_some() => String::new(),
+        1 => " within this run".into(),
+        runs => format!(" between {runs} runs"),
+    };
     let host = allowed.map_or(String::new(), |percent| {
-        format!(" They allow up to ±{percent:.0}% for the load on this virtual machine's host.")
+        format!(", with an assumed ±{percent:.0}% for this virtual machine's host")
     });
-    match (data.repeats(), allowed) {
-        (1, Some(_)) => format!(
-            "Brackets are 95% intervals.{host}{change} To measure how runs differ, add {REPEATING}."
-        ),
-        (1, None) => format!(
-            "Brackets are 95% intervals within this run.{change} To measure how runs differ, add \
-             {REPEATING}."
-        ),
-        (runs, _) => format!("Brackets are 95% intervals between {runs} runs.{host}{change}"),
+    format!("Brackets are 95% confidence intervals{over}{host}.")
+}
+
+/// Whether the machine changed speed, and how to see what that does.
+fn on_drift(data: &Dataset) -> Option<String> {
+    let drift = data.drift();
+    let mut sentences = Vec::new();
+    if drift.has_changed {
+        sentences.push(format!(
+            "The machine's speed varied by {:.0}%.",
+            drift.percent()
+        ));
     }
+    if data.repeats() == 1 {
+        sentences.push(format!("To measure how runs differ, add {REPEATING}."));
+    }
+    some([sentences.join(" ")])
 }
 
 /// It is empty unless there are blocks to compare.

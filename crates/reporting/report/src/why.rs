@@ -10,11 +10,12 @@ use maxsq_analysis::contrast::{Intervention, Split};
 use maxsq_analysis::text::some;
 use maxsq_record::Pair;
 
+use crate::chart::Figure;
 use crate::document::Section;
 use waterfall::{by_density, waterfall};
 
 /// The opening of a report speaks of this many contrasts.
-pub const MOST_ANSWERS: usize = 4;
+const MOST_ANSWERS: usize = 4;
 
 /// The two solvers, without their build where that is the same.
 pub(crate) fn names<'a>(split: &Split<'a>) -> Pair<&'a str> {
@@ -39,17 +40,18 @@ pub(crate) fn title(split: &Split, all: &[&Split]) -> String {
     }
 }
 
+/// The first few of `splits`, each as a waterfall.
+pub fn figure(splits: &[&Split]) -> Figure {
+    waterfall(&splits[..splits.len().min(MOST_ANSWERS)], splits)
+}
+
 /// The first few of `splits` in words and as a waterfall, for the top of a report.
-pub fn lead(title: &str, splits: &[&Split], is_by_build: bool) -> Section {
+fn lead(splits: &[&Split]) -> Section {
     let leading = &splits[..splits.len().min(MOST_ANSWERS)];
-    let mut section = Section::open(title);
-    section.lead(waterfall(leading, splits));
+    let mut section = Section::open("The gap by cause");
+    section.lead(figure(splits));
     match splits {
         [] => {}
-        [split] if is_by_build => {
-            section.opening(sentences::by_build(leading));
-            section.brief(tables::brief(split));
-        }
         [split] => {
             section.opening(sentences::answer(split));
             section.brief(tables::brief(split));
@@ -66,7 +68,7 @@ pub fn lead(title: &str, splits: &[&Split], is_by_build: bool) -> Section {
 
 /// The sections of an experiment that has contrasts and no claim on them.
 pub(crate) fn sections(splits: &[&Split]) -> Vec<Section> {
-    let mut answer = lead("The gap by cause", splits, false);
+    let mut answer = lead(splits);
     if splits.len() > 1 {
         answer.table(tables::by_split(splits));
     }
@@ -81,7 +83,7 @@ pub fn with_detail(mut answer: Section, splits: &[&Split]) -> [Section; 3] {
 
 /// Each split's causes, the checks of its steps, and its configurations.
 fn detail(splits: &[&Split]) -> Section {
-    let mut section = Section::new("The causes, step by step");
+    let mut section = Section::check("The causes, step by step");
     let others = splits.get(MOST_ANSWERS..).unwrap_or_default();
     section.figure(waterfall(others, splits));
     for split in splits {
@@ -113,6 +115,14 @@ fn remarks(taken: &Intervention) -> Vec<String> {
         let events = taken.step.cause.words();
         remarks.push(format!(
             "The step to {step} counts as 0, because it took no {events} away."
+        ));
+    }
+    if taken.cause != taken.step.cause {
+        remarks.push(format!(
+            "The step to {step} aims at {}, but its check shows that it moved something else, so \
+             it counts as {}.",
+            taken.step.cause.words(),
+            taken.cause.words()
         ));
     }
     if let Some(stalls) = taken.stalls_spared() {

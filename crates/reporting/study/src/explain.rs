@@ -12,7 +12,6 @@ mod code;
 mod control;
 mod gap;
 mod misses;
-mod remedies;
 mod table_reads;
 
 use maxsq_analysis::contrast::Split;
@@ -28,8 +27,9 @@ pub(crate) use by_density::CacheShares;
 pub use checks::checks;
 use control::Control;
 pub(crate) use control::controls;
-pub(crate) use gap::{ADDED_TO_SPEEDUP, GAP_SHARE, caveat_of_cache_step};
-pub(crate) use remedies::Remedy;
+pub(crate) use gap::{
+    ADDED_TO_SPEEDUP, CLEARING_SHARE, GAP_SHARE, NOT_THE_MAIN_CAUSE, READS_SHARE,
+};
 
 type Claim = verdict::Claim<fn(&Build) -> Tried>;
 

@@ -43,6 +43,7 @@ fn contribution(data: &Dataset, verdicts: &[Verdict], splits: &[Split]) -> Contr
         contribution
             .question
             .get_or_insert(explain::QUESTION.into());
+        contribution.leads_with_misses = !claims.contains(&Claims::Paper);
         contribution.on_contrasts = Some(explain::sections(data, verdicts, splits));
     }
     // That test has two spellings of DP, which are no exploration of styles.

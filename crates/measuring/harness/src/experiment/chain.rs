@@ -11,6 +11,10 @@ use super::{factors, part};
 
 /// A matrix of this side fits a first-level cache, and a full table for it a second-level one.
 const SHRUNK_SIDE: u64 = 150;
+/// Calls in a loop give one ratio and no shares, so two rounds of the code placements are enough.
+const LOOP_SEEDS: usize = 8;
+/// glibc maps a large block at first, grows its heap for the second, and is steady from then on.
+const LOOP_WARMUPS: u32 = 2;
 
 /// What a contrast's part has where nothing else is said.
 pub(super) fn defaults() -> Part {
@@ -75,9 +79,10 @@ impl Draft {
 pub(super) struct Chains {
     pub contrasts: Vec<Contrast>,
     pub main: Draft,
-    /// These two have no solvers unless a contrast takes the step to them.
+    /// These three have no solvers unless a contrast takes the step to them.
     on_huge_pages: Draft,
     in_cache: Draft,
+    in_loop: Draft,
 }
 
 impl Chains {
@@ -86,11 +91,13 @@ impl Chains {
         let name = |suffix: &str| free_name(&format!("{}, {suffix}", part.name));
         let on_huge_pages = with_huge_pages(&part, name("on huge pages"));
         let in_cache = shrunk(&part, name("in cache"));
+        let in_loop = looped(&part, name("in a loop"));
         Self {
             contrasts: Vec::new(),
             main: Draft::new(part),
             on_huge_pages: Draft::new(on_huge_pages),
             in_cache: Draft::new(in_cache),
+            in_loop: Draft::new(in_loop),
         }
     }
 
@@ -119,7 +126,24 @@ impl Chains {
             input: self.main.part.patterns.first().cloned(),
             steps,
             control,
+            in_loop: None,
         });
+    }
+
+    /// Also times the `pair` that was added last as a program's loop would call it, if either
+    /// solver allocates.
+    pub fn add_loop(&mut self, pair: &Pair<Variant>) {
+        let mut looped = pair.clone();
+        let mut step = Step::automatic(Cause::PageFaults, "calls in a loop");
+        step.solvers = change_heaps(&mut looped, factors::leave_heap_to_allocator);
+        let is_copy = pair.baseline.solver.name == pair.candidate.solver.name;
+        if is_copy || step.solvers == Pair::default() {
+            return;
+        }
+        step.part = Some(self.in_loop.part.name.clone());
+        self.in_loop.include_pair(&looped);
+        let contrast = self.contrasts.last_mut().expect("the pair was added");
+        contrast.in_loop = Some(step);
     }
 
     fn add_automatic(&mut self, steps: &mut Vec<Step>, mut state: Pair<Variant>) {
@@ -165,9 +189,44 @@ impl Chains {
         }
     }
 
+    /// Leaves the predictable input to the solvers that each pair's steps have led to, and to the
+    /// pair itself if it `keeps_pairs`.
+    pub fn make_lean(&mut self, keeps_pairs: bool) {
+        let mut needed = Vec::new();
+        for contrast in &self.contrasts {
+            let mut state = Pair {
+                baseline: &contrast.baseline,
+                candidate: &contrast.candidate,
+            };
+            if keeps_pairs {
+                needed.extend(state.into_array());
+            }
+            for step in contrast
+                .steps
+                .iter()
+                .take_while(|step| !step.changes_input())
+            {
+                state = Pair::from_fn(|side| step.solvers[side].as_ref().unwrap_or(state[side]));
+            }
+            needed.extend(state.into_array());
+        }
+        let part = &mut self.main.part;
+        if part
+            .patterns
+            .first()
+            .is_some_and(|first| first != Step::PREDICTABLE)
+        {
+            let names = self.main.solvers.iter().map(|each| &each.solver.name);
+            part.skips_predictable = names
+                .filter(|name| !needed.contains(name))
+                .cloned()
+                .collect();
+        }
+    }
+
     /// The parts that have solvers.
     pub fn into_drafts(self) -> impl Iterator<Item = Draft> {
-        let drafts = [self.main, self.on_huge_pages, self.in_cache].into_iter();
+        let drafts = [self.main, self.on_huge_pages, self.in_cache, self.in_loop].into_iter();
         drafts.filter(|draft| !draft.solvers.is_empty())
     }
 }
@@ -204,6 +263,23 @@ fn shrunk(part: &Part, name: String) -> Part {
     }
 }
 
+/// `part` with each solver's calls in a row, on the input that the contrast starts from.
+fn looped(part: &Part, name: String) -> Part {
+    Part {
+        name,
+        patterns: part.patterns.iter().take(1).cloned().collect(),
+        seeds: part.seeds.iter().take(LOOP_SEEDS).copied().collect(),
+        warmups: LOOP_WARMUPS,
+        back_to_back: true,
+        simulate_seconds: 0.0,
+        model: false,
+        lines: false,
+        huge_pages: false,
+        skips_peak_memory: true,
+        ..part.clone()
+    }
+}
+
 /// Puts the step's variant in the place of the solver of its family, or else of the candidate.
 /// `None` if it does not exist in that solver's build.
 fn take_step(step: &NamedStep, state: &mut Pair<Variant>) -> Option<Step> {
@@ -228,14 +304,21 @@ fn take_step(step: &NamedStep, state: &mut Pair<Variant>) -> Option<Step> {
 /// Keeps the heap of each solver that may allocate in its calls; `None` if neither does.
 fn keep_heaps(state: &mut Pair<Variant>) -> Option<Step> {
     let mut step = Step::automatic(Cause::PageFaults, "the heap kept between calls");
+    step.solvers = change_heaps(state, factors::keep_heap);
+    (step.solvers != Pair::default()).then_some(step)
+}
+
+/// Applies `change` to each solver that would get new pages in its calls, and gives their new names.
+fn change_heaps(state: &mut Pair<Variant>, change: fn(&mut Solver)) -> Pair<Option<String>> {
+    let mut changed = Pair::default();
     for side in Side::BOTH {
         let solver = &mut state[side].solver;
         if may_allocate(solver) && solver.heap == Heap::Returned {
-            factors::keep_heap(solver);
-            step.solvers[side] = Some(solver.name.clone());
+            change(solver);
+            changed[side] = Some(solver.name.clone());
         }
     }
-    (step.solvers != Pair::default()).then_some(step)
+    changed
 }
 
 fn may_allocate(solver: &Solver) -> bool {

@@ -12,7 +12,14 @@ use super::value::{Keys, Value};
 use super::{Study, factors, part};
 use crate::cpp::Build;
 
-pub(super) const KEYS: [&str; 4] = ["baseline", "candidate", "steps", "control"];
+pub(super) const KEYS: [&str; 6] = [
+    "baseline",
+    "candidate",
+    "steps",
+    "control",
+    "in_loop",
+    "lean",
+];
 
 /// What the names in a table can stand for.
 struct Known<'a> {
@@ -47,10 +54,14 @@ impl Study {
         }
         let control = table.or("control", false, Value::flag)?;
 
+        let in_loop = table.or("in_loop", false, Value::flag)?;
         let part = self.read_part(&name, &keys, chain::defaults(), folder)?;
         let mut chains = Chains::new(part, |stem| self.free_part_name(stem));
         for pair in &pairs {
             chains.add(pair, &named, control);
+            if in_loop {
+                chains.add_loop(pair);
+            }
         }
         let main = &mut chains.main;
         for item in table.items("solvers") {
@@ -59,6 +70,10 @@ impl Study {
         solvers::check_count(main.solvers.len(), table.whole)?;
         if let Some(written) = table.get("reference") {
             main.part.reference = solvers::reference(&main.solvers, Some(written))?;
+        }
+        if table.or("lean", false, Value::flag)? {
+            // The claim on branch misses is judged on the pair as it comes.
+            chains.make_lean(true);
         }
         self.add_chains(chains, &part::place(&keys))
     }

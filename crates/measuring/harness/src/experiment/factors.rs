@@ -9,7 +9,14 @@ use crate::cpp;
 
 /// Their keys, in the order that a solver's name lists them.
 pub(super) fn keys() -> Vec<&'static str> {
-    let others = ["ring", "spacing", "cell_bits", "threads", "path"];
+    let others = [
+        "ring",
+        "spacing",
+        "builds_in_cache",
+        "cell_bits",
+        "threads",
+        "path",
+    ];
     [&others[..], &SPELLINGS.map(|(key, _)| key), &["heap"]].concat()
 }
 
@@ -34,6 +41,10 @@ pub(super) fn set(solver: &mut Solver, factor: &'static str, level: Value<'_>) -
         }
         ("spacing", _) if is_scalar && solver.layout != Layout::Strided => {
             Some(solver.spacing.insert(level.whole(1..=1 << 20)?).to_string())
+        }
+        ("builds_in_cache", _) if solver.base == "dp-full-reused" => {
+            solver.builds_in_cache = level.flag()?;
+            solver.builds_in_cache.then(|| "true".into())
         }
         ("cell_bits", _) if is_scalar => {
             let bits = level.count(16..=32).ok().filter(|bits| bits % 16 == 0);
@@ -84,6 +95,11 @@ pub(super) fn set(solver: &mut Solver, factor: &'static str, level: Value<'_>) -
 pub(super) fn keep_heap(solver: &mut Solver) {
     solver.heap = Heap::Kept;
     add_to_name(solver, "heap", "kept");
+}
+
+pub(super) fn leave_heap_to_allocator(solver: &mut Solver) {
+    solver.heap = Heap::Allocator;
+    add_to_name(solver, "heap", "allocator");
 }
 
 fn add_to_name(solver: &mut Solver, factor: &str, level: &str) {

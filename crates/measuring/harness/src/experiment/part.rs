@@ -5,14 +5,14 @@ use std::path::Path;
 use anyhow::{Result, anyhow};
 use maxsq_grid::structured::Pattern;
 use maxsq_grid::{MAX_SIDE, checked_cells};
-use maxsq_record::{Estimator, Iterations, Layout, Part, Shape, Size, Solver};
+use maxsq_record::{Estimator, Heap, Iterations, Layout, Part, Shape, Size, Solver};
 
 use super::Study;
 use super::external::ExternalSolver;
 use super::solvers::{self, Variant};
 use super::value::{Keys, Value};
 
-pub(super) const KEYS: [&str; 19] = [
+pub(super) const KEYS: [&str; 21] = [
     "solvers",
     "builds",
     "reference",
@@ -32,6 +32,8 @@ pub(super) const KEYS: [&str; 19] = [
     "simulate_seeds",
     "lines",
     "huge_pages",
+    "prefer_model",
+    "peak_memory",
 ];
 
 /// The most seeds, iterations or warm-ups.
@@ -124,6 +126,8 @@ impl Study {
                 .or(defaults.simulate_seeds),
             lines: keys.or("lines", defaults.lines, Value::flag)?,
             huge_pages: keys.or("huge_pages", false, Value::flag)?,
+            prefers_model: keys.or("prefer_model", false, Value::flag)?,
+            skips_peak_memory: !keys.or("peak_memory", true, Value::flag)?,
             ..Part::default()
         })
     }
@@ -138,7 +142,16 @@ impl Study {
         let reference = chosen
             .iter()
             .find(|variant| variant.solver.name == part.reference);
-        chosen.extend(reference.map(Variant::twin));
+        // A twin would take a process of its own, and show the noise of the same code once more.
+        let is_alone = |variant: &Variant| variant.solver.heap == Heap::Allocator;
+        if !chosen.iter().any(is_alone) {
+            let twin = reference.map(Variant::twin);
+            if !part.skips_predictable.is_empty() {
+                part.skips_predictable
+                    .extend(twin.iter().map(|twin| twin.solver.name.clone()));
+            }
+            chosen.extend(twin);
+        }
         part.solvers = chosen
             .iter()
             .map(|variant| variant.solver.name.clone())

@@ -18,7 +18,7 @@ const NAME: &str = "why";
 const MOST_NAME_CHARS: usize = 100;
 
 /// The other densities and the smaller size only check the answer, so they get few seeds.
-const CHECK_SEEDS: u32 = 8;
+const CHECK_SEEDS: u32 = 4;
 const CHECK_DENSITIES: [f64; 3] = [0.1, 0.5, 0.9];
 /// Below this side, the fixed costs of a call would hide any growth.
 const SMALLEST_CHECK_SIDE: u64 = 30;
@@ -95,6 +95,7 @@ impl Question {
             seeds: (1..=CHECK_SEEDS.min(extent.seeds)).collect(),
             simulate_seconds: 0.0,
             lines: false,
+            skips_peak_memory: true,
             ..main
         };
         let densities = CHECK_DENSITIES.into_iter();
@@ -117,16 +118,6 @@ impl Question {
         Ok(study)
     }
 
-    /// The timing of the contrast alone.
-    pub(crate) fn pilot(&self, extent: Extent) -> Result<Study> {
-        let mut study = self.contrast(Part {
-            lines: false,
-            ..self.part(extent)
-        })?;
-        study.is_trial = true;
-        Ok(study)
-    }
-
     /// One measured call of each solver.
     pub(crate) fn trial(&self, side: u64) -> Result<Study> {
         let extent = Extent { side, seeds: 1 };
@@ -134,6 +125,7 @@ impl Question {
             iterations: Iterations::fixed(1),
             repeat_matrix: true,
             lines: false,
+            skips_peak_memory: true,
             ..self.part(extent)
         };
         let mut study = empty_study();
@@ -177,6 +169,8 @@ impl Question {
         }
         let mut chains = Chains::new(part, str::to_owned);
         chains.add(&self.solvers, &[], false);
+        chains.add_loop(&self.solvers);
+        chains.make_lean(false);
         let mut study = empty_study();
         study.add_chains(chains, NAME)?;
         Ok(study)
@@ -199,6 +193,7 @@ fn empty_study() -> Study {
         },
         // Without either solver there is no answer.
         stops_at_failure: true,
+        is_brief: true,
         ..Study::default()
     }
 }

@@ -232,7 +232,7 @@ pub(super) fn expand(
             ),
         };
         if forms.is_empty() {
-            return Err(item.error("`min`, `best`, `zeros` and `rows` exist in C++ of the author's style; add a build such as { command = \"g++ -O0\", style = \"author\" }"));
+            return Err(item.error("`min`, `best`, `zeros`, `rows` and `builds_in_cache` exist in C++ of the author's style; add a build such as { command = \"g++ -O0\", style = \"author\" }"));
         }
         if let Some(build) = &only_build {
             check_exists(&forms[0], build).map_err(|problem| item.error(problem))?;
@@ -250,9 +250,10 @@ fn in_builds(solver: Solver, builds: &[Build]) -> Vec<Variant> {
     } else {
         &in_rust
     };
+    let needs_style = solver.builds_in_cache || !solver.spelling.is_empty();
     let able = builds
         .iter()
-        .filter(|build| build.style.is_some() || solver.spelling.is_empty());
+        .filter(|build| build.style.is_some() || !needs_style);
     let in_build = |build: &Build| {
         if build.command == RUST_BUILD {
             return Variant {

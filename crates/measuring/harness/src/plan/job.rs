@@ -108,10 +108,21 @@ impl Job {
             .collect()
     }
 
+    /// Each solver with each input that it is measured on.
+    pub fn pairs<'a>(&'a self, study: &'a Study) -> Vec<(&'a Solver, &'a String)> {
+        let part = &study.experiment.parts[self.block.part];
+        let mut pairs = Vec::new();
+        for solver in self.solvers(study) {
+            let inputs = self.block.inputs(part).iter();
+            let measured = inputs.filter(|input| part.measures(&solver.name, input));
+            pairs.extend(measured.map(|input| (solver, input)));
+        }
+        pairs
+    }
+
     pub fn samples(&self, study: &Study) -> u64 {
         let part = &study.experiment.parts[self.block.part];
-        (self.solvers(study).len() * self.block.inputs(part).len()) as u64
-            * u64::from(self.iterations(part))
+        self.pairs(study).len() as u64 * u64::from(self.iterations(part))
     }
 
     pub(super) fn new(
@@ -142,9 +153,9 @@ impl Job {
             _ => 1 + u64::from(warm),
         };
         let round: f64 = job
-            .solvers(study)
+            .pairs(study)
             .iter()
-            .map(|solver| cost::call_seconds(solver, block.size, source))
+            .map(|(solver, _)| cost::call_seconds(solver, block.size, source))
             .sum();
         let inputs = block.inputs(part).len() as u64;
         let held = if source == Source::Native {
@@ -152,8 +163,7 @@ impl Job {
         } else {
             inputs
         };
-        job.seconds = cost::setup_seconds(held * block.size.cells(), source)
-            + round * (calls * inputs) as f64;
+        job.seconds = cost::setup_seconds(held * block.size.cells(), source) + round * calls as f64;
         job
     }
 }

@@ -2,11 +2,45 @@
 
 use std::collections::BTreeSet;
 
-use maxsq_record::{Part, Role, Size, Solver, Source};
+use maxsq_record::{Counters, EventStatus, Part, Role, Size, Solver, Source, metric};
 
 use super::job::{Job, can_measure};
 use super::limits::sizes;
 use crate::experiment::Study;
+
+/// The counts that a part which prefers the cache model takes from it, unless hardware has them all.
+const MODELLED: [&str; 4] = [
+    metric::L1D_MISSES,
+    metric::L2_MISSES,
+    metric::LLC_MISSES,
+    metric::BRANCH_MISSES,
+];
+
+/// The simulators that count `part`.
+pub(super) fn simulators(part: &Part, counters: &Counters) -> BTreeSet<Source> {
+    let has = |source: Source| counters.events.iter().any(|event| event.source == source);
+    let mut sources = BTreeSet::new();
+    if !part.prefers_model {
+        sources.extend(counters.simulator);
+    } else if has(Source::Model) && !has_every_level(counters) {
+        sources.insert(Source::Model);
+    }
+    if part.model && counters.mode != "none" {
+        sources.insert(Source::Model);
+    }
+    if part.lines && has(Source::Valgrind) {
+        sources.insert(Source::Valgrind);
+    }
+    sources
+}
+
+fn has_every_level(counters: &Counters) -> bool {
+    MODELLED.iter().all(|name| {
+        counters.events.iter().any(|event| {
+            event.name == *name && event.source == Source::Native && event.status == EventStatus::Ok
+        })
+    })
+}
 
 /// Takes a size at all its densities or not at all: seed by seed, smallest first, while they fit.
 pub(super) fn within_budget(part: &Part, mut candidates: Vec<Job>) -> Vec<Job> {

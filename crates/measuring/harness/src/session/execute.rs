@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
-use maxsq_record::{Factor, FailureKind, Part, Run, Sample, Solver, Source, Writer};
+use maxsq_record::{Factor, FailureKind, Heap, Part, Run, Sample, Solver, Source, Writer};
 
 use super::Observer;
 use super::lanes::Queued;
@@ -152,7 +152,7 @@ impl Executor<'_> {
                 Some(queued) => self.collect(queued, heard),
                 None => {
                     let task = self.measuring(job, standing.stored, self.dumps());
-                    self.dispatch(task, standing.unfinished, heard)
+                    self.dispatch(task, next_together(standing.unfinished, job), heard)
                 }
             };
             self.keep_profiles(job)?;
@@ -185,15 +185,11 @@ impl Executor<'_> {
         job: &'s Job,
     ) -> impl Iterator<Item = (&'s Solver, &'s String, u32)> {
         let part = &study.experiment.parts[job.block.part];
-        let pairs = job.solvers(study).into_iter().flat_map(move |solver| {
-            job.block
-                .inputs(part)
-                .iter()
-                .map(move |input| (solver, input))
-        });
-        pairs.flat_map(move |(solver, input)| {
-            (1..=job.iterations(part)).map(move |iteration| (solver, input, iteration))
-        })
+        job.pairs(study)
+            .into_iter()
+            .flat_map(move |(solver, input)| {
+                (1..=job.iterations(part)).map(move |iteration| (solver, input, iteration))
+            })
     }
 
     pub fn standing(&self, job: &Job) -> Standing {
@@ -307,6 +303,18 @@ impl Executor<'_> {
             .find(|other| other.base == solver.base && other.is_same_but(solver, &[Factor::Heap]));
         &first.unwrap_or(solver).name
     }
+}
+
+/// Those of the `unfinished` solvers that the next worker gets. Where one leaves its heap to the
+/// allocator, each has a worker to itself, and the seeds take turns in who starts.
+fn next_together(mut unfinished: Vec<Solver>, job: &Job) -> Vec<Solver> {
+    if unfinished
+        .iter()
+        .all(|solver| solver.heap != Heap::Allocator)
+    {
+        return unfinished;
+    }
+    vec![unfinished.swap_remove(job.block.turn as usize % unfinished.len())]
 }
 
 fn describe(job: &Job, part: &Part) -> String {

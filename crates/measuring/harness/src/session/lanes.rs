@@ -1,4 +1,4 @@
-//! Runs Valgrind's jobs side by side, since their counts depend on no timing.
+//! Runs the simulators' jobs side by side, since their counts depend on no timing.
 //!
 //! A lane is a thread that starts one worker after another on a CPU of its own. What each worker
 //! finds waits in a channel until its job's turn, so the record keeps the order of the plan.
@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex};
 use std::thread::Scope;
 
 use anyhow::{Result, anyhow};
-use maxsq_record::Source;
+use maxsq_record::{Solver, Source};
 
 use super::Observer;
 use super::dispatch::Hazards;
@@ -25,12 +25,15 @@ const MOST_LANES: usize = 4;
 /// What Valgrind needs beside its worker's own memory, with room to spare.
 const VALGRIND_BYTES: f64 = 512e6;
 
+/// A job of the cache model that takes longer, in nominal seconds, is shared among the lanes.
+const LONG_SECONDS: f64 = 5.0;
+
 /// A job that a lane will run, or has run. Dropping it calls the job off.
 pub(super) struct Queued {
     hazards: Hazards,
     dumps: PathBuf,
-    /// An error comes last, if there is one.
-    reports: Receiver<Result<News>>,
+    /// One for each worker that shares the job. An error comes last, if there is one.
+    reports: Vec<Receiver<Result<News>>>,
 }
 
 /// The lanes' side of a [`Queued`] job.
@@ -40,7 +43,7 @@ struct Waiting {
 }
 
 impl<'a> Executor<'a> {
-    /// Starts on those of `jobs` that are for Valgrind. The result has one entry for each job.
+    /// Starts on those of `jobs` that are for a simulator. The result has one entry for each job.
     pub(super) fn start_lanes<'scope>(
         &self,
         scope: &'scope Scope<'scope, '_>,
@@ -49,29 +52,33 @@ impl<'a> Executor<'a> {
     where
         'a: 'scope,
     {
+        let lanes = count(self.instruments, self.peak_memory);
         let mut queued = Vec::new();
         let mut waiting = Vec::new();
         for (index, job) in jobs.iter().enumerate() {
-            let standing = (job.source == Source::Valgrind).then(|| self.standing(job));
+            let standing = (job.source != Source::Native).then(|| self.standing(job));
             let Some(standing) = standing.filter(|standing| standing.missing > 0) else {
                 queued.push(None);
                 continue;
             };
             let dumps = self.scratch.join(format!("dumps-{index}"));
-            let task = self.measuring(job, standing.stored, dumps.clone());
-            let hazards = Hazards::of(&task);
-            let (sender, reports) = mpsc::channel();
-            waiting.push(Waiting {
-                errand: self.errand(task, standing.unfinished)?,
-                reports: sender,
-            });
+            let task = || self.measuring(job, standing.stored.clone(), dumps.clone());
+            let mut reports = Vec::new();
+            for solvers in shares(job, &standing.unfinished, lanes) {
+                let (sender, receiver) = mpsc::channel();
+                reports.push(receiver);
+                waiting.push(Waiting {
+                    errand: self.errand(task(), solvers)?,
+                    reports: sender,
+                });
+            }
             queued.push(Some(Queued {
-                hazards,
+                hazards: Hazards::of(&task()),
                 dumps,
                 reports,
             }));
         }
-        let lanes = count(self.instruments, self.peak_memory).min(waiting.len());
+        let lanes = lanes.min(waiting.len());
         let waiting = Arc::new(Mutex::new(waiting.into_iter()));
         for lane in 0..lanes {
             let waiting = Arc::clone(&waiting);
@@ -88,11 +95,26 @@ impl<'a> Executor<'a> {
         queued: Queued,
         mut heard: impl FnMut(&mut dyn Observer, usize),
     ) -> Result<()> {
-        let mut reports = queued.reports.iter();
+        let mut reports = queued.reports.iter().flatten();
         let outcome = reports.try_for_each(|news| self.hear(news?, queued.hazards, &mut heard));
-        scratch::replace(&self.dumps(), &queued.dumps)?;
+        // The cache model leaves none.
+        if queued.dumps.exists() {
+            scratch::replace(&self.dumps(), &queued.dumps)?;
+        }
         outcome
     }
+}
+
+/// The solvers of each worker that `job` gets. Solvers differ widely in cost, so a long job has two
+/// shares for each lane. Valgrind's dumps are read from one worker, so its jobs stay whole.
+fn shares(job: &Job, solvers: &[Solver], lanes: usize) -> Vec<Vec<Solver>> {
+    let is_shared = job.source == Source::Model && job.seconds > LONG_SECONDS && lanes > 1;
+    let count = if is_shared { 2 * lanes } else { 1 };
+    let mut shares = vec![Vec::new(); count.min(solvers.len())];
+    for (index, solver) in solvers.iter().enumerate() {
+        shares[index % count].push(solver.clone());
+    }
+    shares
 }
 
 /// As many lanes as the CPUs allow, and the memory beside one worker of the run's own thread. With

@@ -111,7 +111,8 @@ impl<'a> Executor<'a> {
             let is_variant = solver.heap == Heap::Kept && self.original(solver) != solver.name;
             let is_new = !is_variant && self.run.profile(&solver.name).is_none();
             for (index, input) in job.block.inputs(part).iter().enumerate() {
-                if self.study.is_contrast(part) || (is_new && index == 0) {
+                let is_state = self.study.is_contrast(part) && part.measures(&solver.name, input);
+                if is_state || (is_new && index == 0) {
                     wanted.push(Wanted {
                         solver,
                         label: lines::label(solver, index),

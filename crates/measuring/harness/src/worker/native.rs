@@ -72,6 +72,7 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
     let mut last_caller = None;
     let mut last_measured = None;
     let mut waiting = Vec::new();
+    let wants_peak = block.turn == 0 && !part.skips_peak_memory;
 
     // Solvers with helper threads have a meter of their own; the others share one.
     let mut shared = Meter::open(&work.survey, &[])?;
@@ -86,7 +87,8 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
     let mut paces = vec![vec![Pace::default(); inputs.len()]; subjects.len()];
 
     let pairs = (0..subjects.len())
-        .flat_map(|subject| (0..inputs.len()).map(move |input| Pair { subject, input }));
+        .flat_map(|subject| (0..inputs.len()).map(move |input| Pair { subject, input }))
+        .filter(|pair| part.measures(&subjects[pair.subject].solver.name, &inputs[pair.input]));
     for (pair, call) in schedule(
         pairs.collect(),
         part.warmups,
@@ -155,7 +157,7 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
                     .extend(conditions.filter_map(|(name, value)| Some((name.into(), value?))));
                 let meter = meters[pair.subject].as_mut().unwrap_or(&mut shared);
                 match turn.measure(meter, sample, pace)? {
-                    Some(sample) if block.turn == 0 && iteration == work.job.iterations(part) => {
+                    Some(sample) if wants_peak && iteration == work.job.iterations(part) => {
                         waiting.push(Waiting {
                             solver,
                             matrix: &matrices[turn.first],

@@ -1,10 +1,12 @@
 //! Counts one call of each solver under Callgrind or the cache model.
 
 use anyhow::{Context, Result};
+use maxsq_cache_model::Simulator;
 use maxsq_counters::callgrind;
 use maxsq_grid::structured::Pattern;
 use maxsq_record::Source;
 
+use super::huge_pages;
 use super::protocol::{Journal, Message, Order, Work};
 use super::subjects::{Subject, matrices};
 use crate::{lines, model, system};
@@ -19,10 +21,15 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
     for subject in &mut subjects {
         subject.prepare(0, journal)?;
     }
+    if job.source == Source::Model {
+        // Tracing a strided walk would spend most of its time on the host's own TLB misses.
+        huge_pages::request();
+    }
     callgrind::instrument(true);
     for subject in &mut subjects {
         for (matrix, input) in job.block.inputs(&work.part).iter().enumerate() {
             if subject.failed
+                || !work.part.measures(&subject.solver.name, input)
                 || work
                     .stored
                     .contains(&(subject.solver.name.clone(), input.clone(), 1))
@@ -101,13 +108,14 @@ fn under_callgrind(subject: &mut Subject<'_>, matrix: usize, work: &Work) -> Res
 
 fn under_model(subject: &mut Subject<'_>, matrix: usize, work: &Work) -> Result<Counted> {
     let mut simulator = model::simulator(&work.counters.geometry, work.part.model)?;
-    if work.job.warm {
-        subject.runner.trace(matrix, &mut simulator);
+    let mut trace = |simulator: &mut Simulator| {
+        let answer = subject.runner.trace(matrix, simulator);
+        answer.context("this solver has no probe")
+    };
+    let mut answer = trace(&mut simulator)?;
+    if work.job.warm && !model::has_flushed(&simulator.counts(), &work.counters.geometry) {
         simulator.reset_counts();
+        answer = trace(&mut simulator)?;
     }
-    let answer = subject
-        .runner
-        .trace(matrix, &mut simulator)
-        .context("this solver has no probe")?;
     Ok((answer, model::metrics(&simulator.counts())))
 }

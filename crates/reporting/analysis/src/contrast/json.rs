@@ -22,6 +22,8 @@ impl Split<'_> {
             "build": self.build(),
             "control": self.contrast.control,
             "ratio": self.ratio,
+            "ratio_in_loop": self.ratio_in_loop,
+            "ratio_kept": self.ratio_kept(),
             "causes": self.causes_as_json(),
             "largest_cause": self.largest().map(|share| share.cause),
             "line": line,

@@ -152,7 +152,7 @@ impl<'a> Split<'a> {
             return None;
         }
         let mut steps = self.interventions.iter();
-        let taken = steps.find(|taken| taken.step.cause == Cause::PageFaults)?;
+        let taken = steps.find(|taken| taken.cause == Cause::PageFaults)?;
         if taken.objection.is_some() || taken.is_idle() {
             return None;
         }

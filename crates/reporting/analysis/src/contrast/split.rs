@@ -21,8 +21,10 @@ pub struct Split<'a> {
     pub group: Group<'a>,
     /// Nanoseconds per cell.
     pub times: Pair<Estimate>,
-    /// The candidate's time over the baseline's.
+    /// The candidate's time over the baseline's, in a first call: one that gets new memory.
     pub ratio: Estimate,
+    /// The same in a loop, under the allocator's own settings. `None` if that was not timed.
+    pub ratio_in_loop: Option<Estimate>,
     pub gap: Estimate,
     /// They add up to the gap. A cause for which there is no evidence has no share.
     pub causes: Vec<Share>,
@@ -60,14 +62,15 @@ impl<'a> Split<'a> {
         let mut shares: Vec<Share> = walk.counted().filter_map(Intervention::share).collect();
         shares.extend(rest::shares(&walk));
 
-        let times = start.times();
-        let levels = times.as_ref().map(PerSeed::level).both()?;
+        let looped = contrast.in_loop.as_ref().and_then(|step| start.after(step));
+        let levels = start.times().as_ref().map(PerSeed::level).both()?;
         let causes = by_cause(&shares).into_iter();
         Some(Self {
             contrast,
             solvers,
             times: levels,
-            ratio: times.candidate.ratio(&times.baseline)?,
+            ratio: start.ratio()?,
+            ratio_in_loop: looped.and_then(|looped| looped.ratio()),
             gap: start.gap().mean()?,
             causes: causes
                 .map(|share| share.allowing(data.allowance(), longer(levels)))
@@ -95,6 +98,23 @@ impl<'a> Split<'a> {
 
     pub fn share(&self, cause: Cause) -> Option<&Share> {
         self.causes.iter().find(|share| share.cause == cause)
+    }
+
+    /// The part of its cause's share that one of its own interventions found.
+    pub fn share_of_step(&self, taken: &Intervention<'a>) -> Option<Share> {
+        let share = taken.share().filter(|_| taken.objection.is_none())?;
+        Some(share.allowing(self.group.data.allowance(), longer(self.times)))
+    }
+
+    /// The two solvers with their heap kept, if the first step keeps it and does nothing else.
+    pub fn with_heap_kept(&self) -> Option<Pair<&'a Solver>> {
+        let first = self.interventions.first()?;
+        first.only_keeps_heap().then_some(first.after.solvers)
+    }
+
+    /// Their ratio, which is that of a loop whose allocator never gives memory back.
+    pub fn ratio_kept(&self) -> Option<Estimate> {
+        State::new(self.with_heap_kept()?, self.group.clone()).ratio()
     }
 
     pub fn gap_per_seed(&self) -> PerSeed {
@@ -191,7 +211,7 @@ fn longer(times: Pair<Estimate>) -> f64 {
 }
 
 /// The solver that is clearly the slower, given the candidate's time over the baseline's.
-pub(super) fn slower_by(ratio: Estimate) -> Option<Side> {
+pub fn slower_by(ratio: Estimate) -> Option<Side> {
     if ratio.above(TIE) {
         Some(Side::Candidate)
     } else if ratio.below(1.0 / TIE) {

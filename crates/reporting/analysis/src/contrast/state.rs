@@ -3,7 +3,7 @@
 use maxsq_record::{Cause, Pair, Solver, Source, Step, metric};
 
 use crate::counts::{Count, Counted, INSTRUCTIONS};
-use crate::{Case, Group, PerSeed};
+use crate::{Case, Estimate, Group, PerSeed};
 
 /// A smaller share of time off the CPU is the clocks' own disagreement, or an odd interruption.
 const WAITING: f64 = 0.2;
@@ -50,6 +50,12 @@ impl<'a> State<'a> {
             let share = running_share(&self.group, solver);
             self.group.time(solver).map(|ns| share * ns)
         })
+    }
+
+    /// The candidate's time over the baseline's.
+    pub fn ratio(&self) -> Option<Estimate> {
+        let times = self.times();
+        times.candidate.ratio(&times.baseline)
     }
 
     /// How many more nanoseconds the candidate takes for a cell.

@@ -1,5 +1,6 @@
 //! Takes the causes away one after another, and checks each step by its counts.
 
+use itertools::Itertools;
 use maxsq_record::{Cause, Factor, Heap, Side, Step, TablePages, metric};
 
 use super::share::{Kind, Share};
@@ -21,6 +22,8 @@ const SMALLEST_PART: f64 = 0.01;
 #[derive(Debug, Clone)]
 pub struct Intervention<'a> {
     pub step: &'a Step,
+    /// The cause that its time is booked to, which need not be the one that it aims at.
+    pub cause: Cause,
     /// One for each solver that it changes.
     pub checks: Vec<Check<'a>>,
     /// Why its time is not counted.
@@ -67,7 +70,7 @@ impl<'a> Walk<'a> {
 
     /// The one that counts for `cause`.
     pub fn taken(&self, cause: Cause) -> Option<&Intervention<'a>> {
-        self.counted().find(|taken| taken.step.cause == cause)
+        self.counted().find(|taken| taken.cause == cause)
     }
 
     /// The gap that the steps leave. The noise of an idle step stays out of it.
@@ -100,6 +103,7 @@ impl<'a> Intervention<'a> {
     fn new(step: &'a Step, before: State<'a>, after: State<'a>) -> Self {
         let mut taken = Self {
             step,
+            cause: step.cause,
             checks: Vec::new(),
             objection: None,
             before,
@@ -108,11 +112,34 @@ impl<'a> Intervention<'a> {
         for side in Side::BOTH {
             taken.checks.extend(taken.check(side));
         }
-        // A step that the experiment names is its author's choice, and stands as measured.
+        // A step that the experiment names is its author's choice, so its time stands as measured.
         if step.automatic {
             taken.objection = taken.find_objection();
+        } else {
+            taken.cause = taken.cause_that_moved();
         }
         taken
+    }
+
+    /// The cause that it aims at, unless its checks show that it left that alone and moved another.
+    fn cause_that_moved(&self) -> Cause {
+        let missed = |check: &Check<'_>| check.hit_target() == Some(false);
+        if !self.checks.iter().all(missed) {
+            return self.step.cause;
+        }
+        let effects = self.checks.iter().flat_map(Check::side_effects);
+        let moved: Vec<Cause> = effects.map(|effect| effect.count.cause).unique().collect();
+        match moved[..] {
+            [] => self.step.cause,
+            [only] => only,
+            _ => Cause::Unexplained,
+        }
+    }
+
+    /// The factors of the candidate that it changes.
+    pub fn factors(&self) -> Vec<Factor> {
+        let before = self.before.solvers.candidate;
+        before.differences(self.after.solvers.candidate).collect()
     }
 
     /// The counts of one solver before and after; `None` if the step leaves that solver alone.
@@ -144,12 +171,16 @@ impl<'a> Intervention<'a> {
     /// What it changes, in words where its factors have some.
     pub fn name(&self) -> String {
         let after = self.after.solvers.candidate;
-        let changed: Vec<Factor> = self.before.solvers.candidate.differences(after).collect();
+        let changed = self.factors();
         let is_reused = after.table == Some(TablePages::Reused);
         if let Some(rows) = after.ring
             && changed.contains(&Factor::Ring)
         {
             format!("a ring of {rows} table rows")
+        } else if changed.contains(&Factor::BuildsInCache) && after.builds_in_cache {
+            "the table cleared in the cache".into()
+        } else if changed.contains(&Factor::BuildsInCache) {
+            "a table that is built only once".into()
         } else if changed == [Factor::Heap] && after.heap == Heap::Kept {
             "the heap kept between calls".into()
         } else if changed == [Factor::Table] && is_reused {
@@ -169,7 +200,7 @@ impl<'a> Intervention<'a> {
     /// The nanoseconds per cell of stalls on loads that a cache step takes out of the gap. The
     /// hardware counts them apart from any clock, so they are a second witness.
     pub fn stalls_spared(&self) -> Option<Estimate> {
-        if self.step.cause != Cause::CacheMisses {
+        if self.cause != Cause::CacheMisses {
             return None;
         }
         let clock_ghz = self.before.group.data.measured()?.clock_ghz?;
@@ -224,6 +255,17 @@ impl<'a> Intervention<'a> {
         solvers.iter().any(|solver| solver.threads > 1)
     }
 
+    /// Whether it does nothing but keep the solvers' heap.
+    pub(super) fn only_keeps_heap(&self) -> bool {
+        let is_kept_or_same = |side: Side| {
+            let after = self.after.solvers[side];
+            let before = self.before.solvers[side];
+            after == before
+                || after.heap == Heap::Kept && after.is_same_but(before, &[Factor::Heap])
+        };
+        !self.step.changes_input() && Side::BOTH.into_iter().all(is_kept_or_same)
+    }
+
     fn slows_a_solver(&self) -> bool {
         let before = self.before.times();
         let after = self.after.times();
@@ -276,12 +318,7 @@ impl<'a> Intervention<'a> {
     }
 
     pub(super) fn share(&self) -> Option<Share> {
-        let mut share = Share::new(
-            self.step.cause,
-            Kind::Intervention,
-            &self.name(),
-            self.saving(),
-        )?;
+        let mut share = Share::new(self.cause, Kind::Intervention, &self.name(), self.saving())?;
         share.parts = self.handling_and_zeroing(&share).unwrap_or_default();
         Some(share)
     }

@@ -81,6 +81,7 @@ fn record(extra: impl Fn(&Call) -> Extra) -> MadeUp {
         });
     record.run.machine.measured = Some(prices());
     record.run.experiment.contrasts.push(Contrast {
+        in_loop: None,
         baseline: "plain".into(),
         candidate: "planted".into(),
         part: "large".into(),

@@ -55,6 +55,8 @@ pub struct Axis {
     pub(super) categories: Option<Vec<String>>,
     ticks: Vec<Tick>,
     included: Vec<f64>,
+    /// The value that stands for all below it.
+    floor: Option<f64>,
 }
 
 impl Axis {
@@ -90,6 +92,17 @@ impl Axis {
     pub fn including(mut self, value: f64) -> Self {
         self.included.push(value);
         self
+    }
+
+    /// Starts at `floor`, whose tick then says that it stands for anything less. That lets a
+    /// logarithmic axis show 0.
+    pub fn starting_at(mut self, floor: f64) -> Self {
+        self.floor = Some(floor);
+        self.including(floor)
+    }
+
+    pub fn is_log(&self) -> bool {
+        self.is_log
     }
 
     /// Puts ticks at these values. Labels that would collide are left out.
@@ -205,9 +218,13 @@ impl Scale<'_> {
                 .cloned()
                 .collect();
         }
-        let tick = |value| Tick {
-            value,
-            label: tick_label(value),
+        let floor = self.axis.floor.map(tick_label);
+        let tick = |value| {
+            let mut label = tick_label(value);
+            if floor.as_ref() == Some(&label) {
+                label.insert(0, '≤');
+            }
+            Tick { value, label }
         };
         self.round_values(wanted).into_iter().map(tick).collect()
     }

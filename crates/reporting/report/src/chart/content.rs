@@ -1,12 +1,16 @@
 //! The marks that a panel holds, and the ranges that they need.
 
 use maxsq_analysis::Estimate;
+use maxsq_analysis::stats::range;
 
 use super::axis::Direction;
 use super::{Colour, Panel, Point, Style};
 
+/// A line that varies by less than this share of its height shows nothing that one number does not.
+const FLAT: f64 = 0.05;
 const GUIDE_WIDTH: u32 = 1;
 const LINE_WIDTH: u32 = 2;
+const WIDE_LINE_WIDTH: u32 = 6;
 
 /// Something that is drawn in a panel, and has one entry in the legend.
 #[derive(Debug, Clone)]
@@ -25,6 +29,8 @@ pub(super) enum Data {
     Cells(Vec<Vec<Option<f64>>>),
     /// A line across the plot, along which x or y has one value.
     Rule(Direction, f64),
+    /// A thin line at the x where something changes for the series of its colour.
+    Threshold(f64),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -121,7 +127,8 @@ impl Mark {
             }
             (&Data::Rule(ruled, value), _) if ruled == direction => extent.push(exact(value)),
             // Categories have fixed places.
-            (Data::Bars(_), Direction::Y) | (Data::Cells(_) | Data::Rule(..), _) => {}
+            (Data::Bars(_), Direction::Y)
+            | (Data::Cells(_) | Data::Rule(..) | Data::Threshold(_), _) => {}
         }
         extent
     }
@@ -140,7 +147,7 @@ impl Mark {
                 .filter(|&n| n > 0.0)
                 .collect(),
             Data::Cells(rows) => rows.iter().flatten().filter_map(|&cell| cell).collect(),
-            Data::Rule(..) => Vec::new(),
+            Data::Rule(..) | Data::Threshold(_) => Vec::new(),
         };
         values.retain(|value| value.is_finite());
         values
@@ -151,7 +158,23 @@ impl Mark {
     }
 
     pub fn is_rule(&self) -> bool {
-        matches!(self.data, Data::Rule(..))
+        matches!(self.data, Data::Rule(..) | Data::Threshold(_))
+    }
+
+    /// Its look in the legend. Thresholds of all colours share one entry.
+    pub fn key_style(&self) -> Style {
+        match self.data {
+            Data::Threshold(_) => Style::new(Colour::GREY).dash(self.style.dash),
+            _ => self.style,
+        }
+    }
+
+    /// Whether it is a reference line, or a line whose values all lie close together.
+    pub fn is_flat(&self) -> bool {
+        let Data::Series(..) = self.data else {
+            return self.is_rule();
+        };
+        range(self.values()).is_none_or(|[least, most]| most - least <= FLAT * most.abs())
     }
 
     pub fn is_heat_map(&self) -> bool {
@@ -162,6 +185,8 @@ impl Mark {
     pub fn line_width(&self) -> Option<u32> {
         let is_grey = self.style.colour == Colour::GREY;
         match self.data {
+            Data::Threshold(_) => Some(GUIDE_WIDTH),
+            Data::Series(..) if self.style.is_wide => Some(WIDE_LINE_WIDTH),
             Data::Rule(..) | Data::Series(_, Stroke::Line) if is_grey => Some(GUIDE_WIDTH),
             Data::Rule(..) | Data::Series(_, Stroke::Line | Stroke::Both) => Some(LINE_WIDTH),
             _ => None,

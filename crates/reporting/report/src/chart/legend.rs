@@ -103,7 +103,7 @@ impl Legend {
         let rules = marks.iter().filter(|mark| mark.is_rule());
         data.chain(rules)
             .filter(|mark| !mark.name.is_empty())
-            .unique_by(|mark| (&mark.name, mark.style))
+            .unique_by(|mark| (&mark.name, mark.key_style()))
             .map(|mark| Entry {
                 mark,
                 name: FONT.wrap(&mark.name, self.width - 2.0 * KEY_WIDTH, NAME_LINES),
@@ -118,10 +118,14 @@ fn draw_key(canvas: &mut Canvas, mark: &Mark, top_left: Position) {
     let right = left + KEY_WIDTH;
     let middle = top_left.y + FONT.line_height() / 2.0;
     if let Some(width) = mark.line_width() {
-        canvas.path(&[xy(left, middle), xy(right, middle)], mark.style, width);
+        canvas.path(
+            &[xy(left, middle), xy(right, middle)],
+            mark.key_style(),
+            width,
+        );
     }
     match mark.data {
-        Data::Series(_, Stroke::Line) | Data::Rule(..) => {}
+        Data::Series(_, Stroke::Line) | Data::Rule(..) | Data::Threshold(_) => {}
         Data::Series(..) => canvas.marker(xy(left + KEY_WIDTH / 2.0, middle), mark.style),
         Data::Bars(_) | Data::Bins(_) | Data::Cells(_) => canvas.rectangle(
             xy(left + GAP, middle - SWATCH_HEIGHT / 2.0),

@@ -100,7 +100,7 @@ enum Layer {
 fn layer(mark: &Mark) -> Layer {
     match mark.data {
         Data::Bars(_) | Data::Bins(_) | Data::Cells(_) => Layer::Filled,
-        Data::Rule(..) => Layer::Rules,
+        Data::Rule(..) | Data::Threshold(_) => Layer::Rules,
         Data::Series(..) => Layer::Series,
     }
 }
@@ -110,6 +110,7 @@ pub(super) fn draw(canvas: &mut Canvas, panel: &Panel, area: &Area, notes: &mut 
         canvas,
         area,
         notes,
+        dodges: !panel.overlays,
         taken: HashSet::new(),
     };
     let lanes = panel.lanes();
@@ -124,6 +125,7 @@ pub(super) fn draw(canvas: &mut Canvas, panel: &Panel, area: &Area, notes: &mut 
             Data::Bins(bins) => painter.bins(bins, mark.style.colour),
             Data::Cells(rows) => painter.cells(rows),
             &Data::Rule(direction, value) => painter.rule(mark, direction, value),
+            &Data::Threshold(x) => painter.rule(mark, Direction::X, x),
         }
     }
 }
@@ -132,6 +134,7 @@ struct Painter<'a> {
     canvas: &'a mut Canvas,
     area: &'a Area<'a>,
     notes: &'a mut Notes,
+    dodges: bool,
     /// The pixels where earlier lines have their markers.
     taken: HashSet<(i32, i32)>,
 }
@@ -146,7 +149,7 @@ impl Painter<'_> {
     fn series(&mut self, mark: &Mark, points: &[Point], stroke: Stroke) {
         let mut placed: Vec<Option<Placed>> =
             points.iter().map(|&point| self.place(point)).collect();
-        if stroke == Stroke::Both {
+        if stroke == Stroke::Both && self.dodges {
             self.dodge_earlier_markers(&mut placed);
         }
         // A missing point leaves a gap in the line.

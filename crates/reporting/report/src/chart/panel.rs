@@ -24,6 +24,8 @@ pub struct Panel {
     pub(super) x_axis: Axis,
     pub(super) y_axis: Axis,
     pub(super) marks: Vec<Mark>,
+    /// Whether lines that coincide lie on top of each other, instead of side by side.
+    pub(super) overlays: bool,
 }
 
 fn finite(value: Option<Estimate>) -> Option<Estimate> {
@@ -37,7 +39,14 @@ impl Panel {
             x_axis: x,
             y_axis: y,
             marks: Vec::new(),
+            overlays: false,
         }
+    }
+
+    /// For a panel in which so many lines coincide that they would fan out.
+    pub fn overlaying(mut self) -> Self {
+        self.overlays = true;
+        self
     }
 
     /// A panel for horizontal bars, with `names` from the top down.
@@ -127,6 +136,11 @@ impl Panel {
 
     pub fn vertical_in(self, name: &str, style: Style, x: f64) -> Self {
         self.with(name, style, Data::Rule(Direction::X, x))
+    }
+
+    /// A thin line at `x`, in the colour of the series that it bears on.
+    pub fn threshold(self, name: &str, style: Style, x: f64) -> Self {
+        self.with(name, style, Data::Threshold(x))
     }
 
     fn next_rule_style(&self, name: &str) -> Style {

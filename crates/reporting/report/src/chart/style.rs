@@ -172,6 +172,8 @@ pub struct Style {
     pub hollow: bool,
     /// For points that stand close together.
     pub is_small: bool,
+    /// For a line that another of a different colour covers.
+    pub is_wide: bool,
 }
 
 impl Style {
@@ -183,6 +185,7 @@ impl Style {
             marker: Marker::Circle,
             hollow: false,
             is_small: false,
+            is_wide: false,
         }
     }
 
@@ -194,7 +197,7 @@ impl Style {
     }
 
     /// The look of `solver` throughout a report: its colour, a dash for its build, and a marker
-    /// for its variant.
+    /// for its variant. Layouts exist in one build, so they take dashes too.
     pub fn solver(run: &Run, solver: &Solver) -> Self {
         let builds = run.solvers.iter().map(|other| &*other.build);
         let build = rank(chain([RUST_BUILD], builds), &solver.build);
@@ -211,9 +214,16 @@ impl Style {
             Colour::GREEN => 3,
             _ => 0,
         };
-        Self::new(colour)
+        let style = Self::new(colour)
             .variant(first_variant + variant)
-            .dash(Dash::nth(build + variant / VARIANTS))
+            .dash(Dash::nth(build + variant / VARIANTS));
+        // The three layouts look the same in every family.
+        let usual = style.variant(first_variant);
+        match solver.layout {
+            Layout::ColMajor if solver.is_plain() => usual.hollow().dash(Dash::Dotted),
+            Layout::Strided if solver.is_plain() => usual.dash(Dash::Dashed),
+            _ => style,
+        }
     }
 
     /// The `index`th of ten markers.
@@ -233,6 +243,13 @@ impl Style {
 
     pub const fn small(mut self) -> Self {
         self.is_small = true;
+        self
+    }
+
+    /// It is paler too, so that the line on top stands out.
+    pub fn wide(mut self) -> Self {
+        self.colour = self.colour.mix(Colour::WHITE, 0.5);
+        self.is_wide = true;
         self
     }
 

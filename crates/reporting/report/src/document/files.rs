@@ -16,7 +16,8 @@ pub(super) const FIGURES: &str = "figures";
 const SIGNED_BYTES: u64 = 2048;
 
 impl Document {
-    /// Writes report.html, README.md and figures/ into `dir`, and returns the first one's path.
+    /// Writes report.html, README.md, their second pages and figures/ into `dir`, and returns the
+    /// first one's path.
     /// Figures that an earlier report left there are removed; other files stay.
     pub fn write(&mut self, dir: &Path) -> Result<PathBuf, Error> {
         let folder = dir.join(FIGURES);
@@ -31,6 +32,11 @@ impl Document {
         let page = dir.join("report.html");
         write_atomically(&page, html::render(self, &svgs).as_bytes())?;
         write_atomically(&dir.join("README.md"), self.markdown().as_bytes())?;
+        if !self.checks().is_empty() {
+            let checks = html::render_checks(self, &svgs);
+            write_atomically(&dir.join("checks.html"), checks.as_bytes())?;
+            write_atomically(&dir.join("checks.md"), self.markdown_checks().as_bytes())?;
+        }
         remove_stale_figures(&folder, &names)?;
         Ok(page)
     }

@@ -3,7 +3,7 @@
 use itertools::{Itertools, chain};
 
 use super::files::FIGURES;
-use super::{Block, Document, Section, Table, printable};
+use super::{Block, CHECKS, Document, Section, Table, printable};
 use crate::chart::Figure;
 
 impl Document {
@@ -16,6 +16,7 @@ impl Document {
         }
         chunks.extend(self.warnings.iter().map(|text| warning(text)));
         chunks.extend(self.answer().into_iter().map(escape));
+        chunks.extend(self.headline().map(table));
         chunks.push(escape(&self.asides()));
         chunks.extend(self.lead().map(picture));
         let (open, closed) = self.shown_sections();
@@ -27,9 +28,26 @@ impl Document {
             chunks.push("## In detail".into());
         }
         chunks.extend(closed.into_iter().map(folded));
-        chunks.retain(|chunk| !chunk.is_empty());
-        printable(&chunks.join("\n\n")) + "\n"
+        if !self.checks().is_empty() {
+            chunks.push(format!("[{CHECKS}](checks.md)"));
+        }
+        page(chunks)
     }
+
+    /// The text of its checks.md.
+    pub fn markdown_checks(&self) -> String {
+        let title = format!("# {}", escape(&self.title));
+        let mut chunks = vec![title, escape(&self.subtitle), format!("## {CHECKS}")];
+        chunks.extend(self.warnings.iter().map(|text| warning(text)));
+        chunks.extend(self.checks().into_iter().map(folded));
+        chunks.push("[Back to the answer](README.md)".into());
+        page(chunks)
+    }
+}
+
+fn page(mut chunks: Vec<String>) -> String {
+    chunks.retain(|chunk| !chunk.is_empty());
+    printable(&chunks.join("\n\n")) + "\n"
 }
 
 fn blocks(section: &Section) -> String {

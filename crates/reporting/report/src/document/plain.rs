@@ -11,14 +11,17 @@ const WIDTH: usize = 100;
 const MOST_WORDS: usize = 165;
 
 impl Document {
-    /// The question, the warnings, the opening, the terminal's table, the small print and the
-    /// closing.
+    /// The question, the warnings, the opening with its table, the small print, the table to glance
+    /// at and the closing.
     pub fn plain_text(&self) -> String {
-        let top = paragraphs(&cells![
+        let mut top = paragraphs(&cells![
             self.question,
             ..&self.warnings,
             self.opening().join(" ")
         ]);
+        if let Some(table) = self.headline() {
+            top += &(table.plain_text() + "\n");
+        }
         let asides = paragraphs(&[self.asides()]);
         let mut text = format!("{top}{asides}");
         let brief = self.sections.iter().find_map(|each| each.brief.as_ref());
@@ -27,6 +30,10 @@ impl Document {
             if with_table.split_whitespace().count() <= MOST_WORDS {
                 text = with_table;
             }
+        }
+        for glance in self.sections.iter().filter_map(|each| each.glance.as_ref()) {
+            let introduction = wrap(&glance.introduction);
+            text += &format!("{introduction}\n\n{}\n", glance.table.plain_text());
         }
         for paragraph in self.closing() {
             text += &wrap(paragraph);
@@ -37,25 +44,36 @@ impl Document {
 }
 
 impl Table {
-    /// Aligned columns, one line a row.
+    /// Aligned columns. A row takes as many lines as its tallest cell.
     pub fn plain_text(&self) -> String {
-        let rows: Vec<&Vec<String>> = chain([&self.header], &self.rows).collect();
+        let rows = chain([&self.header], &self.rows);
+        let lines: Vec<Vec<&str>> = rows.flat_map(|row| line_by_line(row)).collect();
         let mut widths = vec![0; self.header.len()];
-        for &row in &rows {
-            for (width, cell) in zip(&mut widths, row) {
+        for line in &lines {
+            for (width, cell) in zip(&mut widths, line) {
                 *width = cell.chars().count().max(*width);
             }
         }
         let mut text = String::new();
-        for row in rows {
-            let line = zip(row, &widths)
-                .map(|(cell, &width)| format!("{:width$}", cell.replace('\n', " ")))
+        for line in lines {
+            let line = zip(line, &widths)
+                .map(|(cell, &width)| format!("{cell:width$}"))
                 .join("  ");
             text += line.trim_end();
             text.push('\n');
         }
         printable(&text)
     }
+}
+
+fn line_by_line(row: &[String]) -> Vec<Vec<&str>> {
+    let height = row.iter().map(|cell| cell.lines().count()).max();
+    let mut lines = Vec::new();
+    for index in 0..height.unwrap_or(0).max(1) {
+        let cells = row.iter().map(|cell| cell.lines().nth(index));
+        lines.push(cells.map(Option::unwrap_or_default).collect());
+    }
+    lines
 }
 
 /// Each text that is not empty, wrapped and followed by a blank line.

@@ -145,6 +145,16 @@ impl<'a> PartOverview<'a> {
         ))
     }
 
+    /// Whether a contrast gives their speed-up. A mean over other inputs would seem to contradict it.
+    fn is_contrasted(&self, solver: &Solver, reference: &Solver) -> bool {
+        let contrasts = &self.data.run().experiment.contrasts;
+        contrasts.iter().any(|contrast| {
+            let in_loop = contrast.in_loop.iter().map(|step| &step.solvers.candidate);
+            let is_looped = in_loop.flatten().any(|name| *name == solver.name);
+            is_looped || contrast.candidate == solver.name && contrast.baseline == reference.name
+        })
+    }
+
     pub fn add_table(&self, section: &mut Section) {
         let mut table = Table::new([
             "solver",
@@ -161,7 +171,12 @@ impl<'a> PartOverview<'a> {
                 overview.ns_per_cell.show(""),
             ];
             if let Some(standing) = &overview.standing {
-                row.extend([standing.reference.name.clone(), standing.mean.show("×")]);
+                let mean = if self.is_contrasted(overview.solver, standing.reference) {
+                    "in the answer".into()
+                } else {
+                    standing.mean.show("×")
+                };
+                row.extend([standing.reference.name.clone(), mean]);
                 row.extend(standing.range.map(|ratio| format!("{}×", number(ratio))));
                 let tally = [standing.slower, standing.unclear(), standing.faster];
                 row.push(tally.map(|cases| count(cases as u64)).join(" / "));
@@ -195,7 +210,7 @@ impl<'a> PartOverview<'a> {
 
 /// How far each part's reference differs from a copy of itself.
 pub(super) fn noise(parts: &[PartOverview]) -> Section {
-    let mut section = Section::new("Noise floor");
+    let mut section = Section::check("Noise floor");
     let Some(leading) = parts.iter().find_map(PartOverview::control) else {
         return section;
     };

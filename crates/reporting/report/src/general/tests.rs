@@ -16,7 +16,7 @@ fn timed() -> MadeUp {
 fn report(record: &MadeUp) -> String {
     let data = record.dataset();
     let document = Document {
-        sections: General::of(&data).sections(true),
+        sections: General::of(&data).sections(true, true),
         ..Document::default()
     };
     document.markdown()

@@ -10,9 +10,24 @@ use super::names;
 
 /// Which is the faster, why, where to look, and where that may not hold.
 pub(super) fn answer(split: &Split) -> Vec<String> {
-    let mut sentences = vec![format!("On {}, {}.", split.group.scope(), standing(split))];
+    // Without page faults, a loop's ratio differs from a first call's by chance alone.
+    let faults = split.share(Cause::PageFaults);
+    let has_faults = faults.is_some_and(|share| share.ns_per_cell.value != 0.0);
+    let in_loop = split.ratio_in_loop.filter(|_| has_faults);
+    let call = if in_loop.is_some() {
+        " in a first call"
+    } else {
+        ""
+    };
+    let scope = split.group.scope();
+    let mut sentences = vec![format!("On {scope}, {}{call}.", standing(split))];
     if let Some(share) = split.largest() {
         sentences.push(largest_cause(split, share));
+    }
+    if let Some(ratio) = in_loop {
+        let names = split.solvers.map(|solver| solver.name.as_str());
+        let standing = text::faster(names.into_array(), ratio);
+        sentences.push(format!("Called in a loop, {standing}."));
     }
     sentences.extend(memory(split));
     sentences.extend(

@@ -108,7 +108,13 @@ fn gaps(rows: Vec<(String, &Split)>, show: fn(Estimate, &str) -> String) -> Tabl
     let splits: Vec<&Split> = rows.iter().map(|&(_, split)| split).collect();
     let causes = listed(&splits);
     let names = causes.iter().map(|cause| cause.words());
-    let mut table = Table::new(cells!["share of the gap", "ratio", ..names]);
+    let has_loops = splits.iter().any(|split| split.ratio_in_loop.is_some());
+    let ratios: &[&str] = if has_loops {
+        &["first call", "in a loop"]
+    } else {
+        &["ratio"]
+    };
+    let mut table = Table::new(cells!["share of the gap", ..ratios, ..names]);
     for (name, split) in rows {
         let cell = |&cause: &Cause| {
             let percent = split
@@ -116,9 +122,13 @@ fn gaps(rows: Vec<(String, &Split)>, show: fn(Estimate, &str) -> String) -> Tabl
                 .and_then(|share| split.percent_of_lag(share));
             percent.map_or("–".into(), |percent| show(percent, "%"))
         };
+        let in_loop = split
+            .ratio_in_loop
+            .map_or("–".into(), |ratio| show(ratio, "×"));
         table.row(cells![
             name,
             show(split.ratio, "×"),
+            ..has_loops.then_some(in_loop),
             ..causes.iter().map(cell)
         ]);
     }

@@ -69,7 +69,7 @@ pub(super) fn waterfall(shown: &[&Split], splits: &[&Split]) -> Figure {
             price.";
     }
     source += ". Error bars are 95% intervals";
-    let title = "From one solver's time to the other's, cause by cause";
+    let title = "From one solver's time to the other's in a first call, cause by cause";
     Figure::new("explanation", title, source)
         .caption(caption)
         .panels(panels)

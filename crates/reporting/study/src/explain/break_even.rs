@@ -8,7 +8,7 @@ use maxsq_analysis::Estimate;
 use maxsq_analysis::contrast::Split;
 use maxsq_record::{Factor, Side, Solver, Source, TablePages, metric};
 
-use super::{Remedy, is_papers_pair};
+use super::is_papers_pair;
 use crate::paper::MARGIN;
 
 /// One build's break-even price.
@@ -36,7 +36,7 @@ impl<'a> BreakEven<'a> {
             return None;
         }
         let group = &split.group;
-        let kept = Remedy::KeptHeap.solver(split)?;
+        let kept = split.with_heap_kept()?.candidate;
         let faults = |solver| group.count(solver, Source::Native, metric::PAGE_FAULTS);
         let spared = &faults(split.solvers.candidate) - &faults(kept);
         if !spared.mean()?.above(0.0) {

@@ -64,6 +64,15 @@ impl CacheShares {
         Some(list(places))
     }
 
+    /// The densities of those shares.
+    pub fn meaningful_densities(&self) -> Vec<f64> {
+        let meaningful = self
+            .shares
+            .iter()
+            .filter(|each| each.finding >= Finding::Partly);
+        meaningful.map(|each| each.density).collect()
+    }
+
     /// A sentence on the densities that have no share, where others have one.
     pub(super) fn where_without_gap(&self) -> Option<String> {
         if self.without_gap.is_empty() || self.shares.is_empty() {

@@ -1,10 +1,10 @@
 //! H5, R2 and R3: what the solvers' own code costs.
 
-use maxsq_analysis::text::{self, number};
+use maxsq_analysis::contrast::Split;
 use maxsq_analysis::{Estimate, Group, PerSeed, percentage};
-use maxsq_record::{Factor, Pair, Role, Solver, Source, metric};
+use maxsq_record::{Factor, Pair, Role, Solver};
 
-use super::{Build, Claim, richest};
+use super::{Build, Claim, is_papers_pair};
 use crate::verdict::{Finding, Trial, Tried, share};
 
 /// A speed-up that grows by less than this factor does not rise.
@@ -163,52 +163,38 @@ fn lack_of_optimisation_is_the_cause(build: &Build) -> Tried {
     if build.full.is_optimised() {
         return Err("this build is optimised".into());
     }
-    let (optimised, group) = optimised_pair(build)
-        .ok_or("it takes the same source with optimisation in the same part")?;
-    let before = speedup(&group, build.pair());
-    let after = speedup(&group, optimised);
+    let split = build.split()?;
+    let optimised = optimised_split(build, split)
+        .ok_or("it takes a contrast of the same source with optimisation, on the same inputs")?;
+    let before = speedup(&split.group, split.solvers);
+    let after = speedup(&optimised.group, optimised.solvers);
     let lead = before.map(|ratio| ratio - 1.0);
     let lost = &before - &after;
-
     let percent = percentage(&lost, &lead);
-    let show_mean = |ratios: &PerSeed| match ratios.mean_ratio() {
-        Some(mean) => number(mean.value),
-        None => "–".into(),
-    };
     let statement = format!(
         "With {} the speed-up goes from {}× to {}×, which takes away {} of the lead.",
-        text::build(&optimised.candidate.build),
-        show_mean(&before),
-        show_mean(&after),
+        optimised.build_name(),
+        split.ratio.show_value(),
+        optimised.ratio.show_value(),
         show_share(percent)
     );
     Ok(Trial::new(share::judge(&lost, 0.0, &lead), statement)
         .showing("share of the lead that optimising takes", percent, "%")
-        .showing("speed-up", before.mean_ratio(), "×")
-        .showing("speed-up when optimised", after.mean_ratio(), "×"))
+        .showing("speed-up", split.ratio, "×")
+        .showing("speed-up when optimised", optimised.ratio, "×"))
 }
 
-/// The same two sources with optimisation, and the cases on which all four solvers were timed.
-/// Those of the contrast are preferred.
-fn optimised_pair<'a>(build: &Build<'a>) -> Option<(Pair<&'a Solver>, Group<'a>)> {
-    let data = build.data;
-    for full in data.variants(build.full, &[Factor::Build]) {
-        if !full.is_optimised() || !full.shares_compiler_with(build.full) {
-            continue;
-        }
-        let Ok(frequency) = data.plain(&build.frequency.base, &full.build) else {
-            continue;
-        };
-        let all = [build.frequency, build.full, frequency, full];
-        let in_contrast = build.split().ok().and_then(|split| split.group.timed(&all));
-        let timed = in_contrast.or_else(|| richest(data, &all, Source::Native, metric::WALL_NS));
-        if let Some(group) = timed {
-            let pair = Pair {
-                baseline: frequency,
-                candidate: full,
-            };
-            return Some((pair, group));
-        }
-    }
-    None
+/// The split of the same two sources with optimisation, on the inputs of `unoptimised`.
+fn optimised_split<'a>(build: &Build<'a>, unoptimised: &Split) -> Option<&'a Split<'a>> {
+    build.splits.iter().find(|split| {
+        let full = split.solvers.candidate;
+        is_papers_pair(split)
+            && full.is_optimised()
+            && full.shares_compiler_with(build.full)
+            && inputs(split) == inputs(unoptimised)
+    })
+}
+
+fn inputs(split: &Split) -> Vec<String> {
+    split.group.cases.iter().map(|case| case.label()).collect()
 }

@@ -12,8 +12,15 @@ use crate::verdict::{Finding, Trial, Tried, share};
 
 /// The name of the figure for how much of the gap goes with a cause.
 pub(crate) const GAP_SHARE: &str = "share of the gap";
+/// The names of the figures for the two parts of the cache's share.
+pub(crate) const READS_SHARE: &str = "share of reading and writing the table";
+pub(crate) const CLEARING_SHARE: &str = "share of clearing the table";
 /// The name of the figure for what the cache step adds to the speed-up.
 pub(crate) const ADDED_TO_SPEEDUP: &str = "adds to the speed-up";
+/// What an undecided verdict on the cache can still say.
+pub(crate) const NOT_THE_MAIN_CAUSE: &str =
+    "That is clearly under half, so they are not the main cause.";
+
 /// What a column adds to a two-row ring's reuse distance: two entries and a cell.
 const RING_BYTES: u64 = 9;
 const USUAL_L1_BYTES: u64 = 32 << 10;
@@ -45,9 +52,9 @@ pub(super) fn h4() -> Claim {
         id: "H4",
         text: "Cache misses cause the speed-up".into(),
         rule: format!(
-            "The time saved by running the same instructions on a ring of two rows, as a share of \
-             the gap. {} It may fail only if it holds, in the same build, for a DP that is known \
-             to be cache-bound.",
+            "The share of the gap that goes when the same instructions clear and use two rows in \
+             place of the whole table. {} It may fail only if it holds, in the same build, for a \
+             DP that is known to be cache-bound.",
             share::rule()
         ),
         judge: cache_misses_are_the_cause,
@@ -68,16 +75,23 @@ fn cache_misses_are_the_cause(build: &Build) -> Tried {
         "Past {} columns the ring keeps its L1 misses.",
         count(widest)
     );
+    let against_ruling_out = if too_wide == cases.len() {
+        Some(ring_keeps_misses.clone())
+    } else {
+        doubt_of_method(control)
+    };
     let mut doubt = doubt_of_clock(build.controls);
-    if doubt.is_none() && finding == Finding::Fails {
-        doubt = if too_wide == cases.len() {
-            Some(ring_keeps_misses.clone())
-        } else {
-            doubt_of_method(control)
-        };
+    let can_rule_out = doubt.is_none() && against_ruling_out.is_none();
+    if finding == Finding::Fails {
+        doubt = doubt.or(against_ruling_out);
     }
+
     let by_density = CacheShares::of(split);
     let mut sentences = vec![state_saving(split, step)];
+    let is_minor = share::is_clearly_minor(&step.per_seed, step.for_host, &split.gap_per_seed());
+    if finding == Finding::Open && is_minor && can_rule_out {
+        sentences.push(NOT_THE_MAIN_CAUSE.into());
+    }
     if let Some(meaningful) = by_density.where_meaningful() {
         sentences.push(format!("Their share is {meaningful}."));
     }
@@ -90,6 +104,14 @@ fn cache_misses_are_the_cause(build: &Build) -> Tried {
     let mut trial = Trial::new(finding, sentences.join(" "))
         .doubting(doubt)
         .showing(GAP_SHARE, split.percent_of_gap(step), "%");
+    for taken in cache_steps(split) {
+        let percent = split
+            .share_of_step(taken)
+            .and_then(|part| split.percent_of_gap(&part));
+        if let Some(name) = part_of_cache_share(taken) {
+            trial = trial.showing(name, percent, "%");
+        }
+    }
     for each in &by_density.shares {
         let name = format!("share at density {}", density(each.density));
         trial = trial.showing(&name, each.percent, "%");
@@ -110,32 +132,50 @@ pub(super) fn judge_step(split: &Split, step: &Share) -> Finding {
     share::judge(&step.per_seed, step.for_host, &split.gap_per_seed())
 }
 
-fn spares_the_table(taken: &Intervention) -> bool {
-    let checks = taken.checks.iter();
-    let mut changed = checks.flat_map(|check| check.before.solver.differences(check.after.solver));
-    changed.any(|factor| factor == Factor::Table)
+/// The steps whose time is booked to cache misses.
+fn cache_steps<'s, 'a>(split: &'s Split<'a>) -> impl Iterator<Item = &'s Intervention<'a>> {
+    let steps = split.interventions.iter();
+    steps.filter(|taken| taken.cause == Cause::CacheMisses && taken.objection.is_none())
+}
+
+/// The name of the part that a cache step measures; `None` unless that is one part alone.
+fn part_of_cache_share(taken: &Intervention) -> Option<&'static str> {
+    let factors = taken.factors();
+    match (
+        factors.contains(&Factor::Ring),
+        factors.contains(&Factor::Table),
+    ) {
+        (true, false) => Some(READS_SHARE),
+        (false, true) => Some(CLEARING_SHARE),
+        _ => None,
+    }
 }
 
 /// Says so if the experiment went from a new table to the ring in one step.
-pub(crate) fn caveat_of_cache_step(split: &Split) -> Option<String> {
-    let mut steps = split.interventions.iter();
-    if !steps.any(|taken| taken.step.cause == Cause::CacheMisses && spares_the_table(taken)) {
-        return None;
-    }
-    Some("In this run the step that takes them away also spares building the table.".into())
+fn caveat_of_cache_step(split: &Split) -> Option<String> {
+    let does_both = |taken: &Intervention| {
+        let factors = taken.factors();
+        factors.contains(&Factor::Ring) && factors.contains(&Factor::Table)
+    };
+    let caveat = "In this run the step that takes them away also spares building the table.";
+    cache_steps(split).any(does_both).then(|| caveat.into())
 }
 
-/// Clearing a table misses the cache too, so this is the most that misses can be given.
+/// With the instructions that build the table too, which is the most that misses can be given.
 fn share_with_building(split: &Split, cache_step: &Share) -> Option<Estimate> {
-    let instructions = split.share(Cause::Instructions)?;
-    let mut parts = instructions.parts.iter().chain([instructions]);
-    let building = parts.find(|part| part.kind == Kind::Intervention)?;
-    let both = &cache_step.per_seed + &building.per_seed;
-    percentage(&both, &split.gap_per_seed())
+    let mut with_building = cache_step.per_seed.clone();
+    for taken in &split.interventions {
+        if taken.cause == Cause::Instructions
+            && let Some(building) = split.share_of_step(taken)
+        {
+            with_building = &with_building + &building.per_seed;
+        }
+    }
+    percentage(&with_building, &split.gap_per_seed())
 }
 
 /// The most columns at which a ring of two rows fits the L1 cache.
-fn widest_ring_in_l1(build: &Build) -> u64 {
+pub(super) fn widest_ring_in_l1(build: &Build) -> u64 {
     let first_level = build.data.run().machine.caches.first();
     first_level.map_or(USUAL_L1_BYTES, |cache| cache.bytes) / RING_BYTES
 }
@@ -188,10 +228,7 @@ fn over_cache_steps(
     split: &Split,
     figure: impl Fn(&Intervention) -> Option<f64>,
 ) -> Option<Estimate> {
-    split
-        .interventions
-        .iter()
-        .filter(|taken| taken.step.cause == Cause::CacheMisses && taken.objection.is_none())
+    cache_steps(split)
         .filter_map(figure)
         .reduce(|sum, value| sum + value)
         .map(Estimate::exact)

@@ -6,6 +6,7 @@ use maxsq_record::metric::{L1D_MISSES, L1D_READ_MISSES, by_operand};
 use maxsq_record::{Factor, RUST_BUILD, Solver, Source};
 
 use super::control::doubt_of_count;
+use super::gap::widest_ring_in_l1;
 use super::{Build, Claim};
 use crate::stated::STATED;
 use crate::verdict::{Finding, Trial, Tried};
@@ -41,7 +42,8 @@ fn table_reads_miss(build: &Build) -> Tried {
         "it takes full DP under the cache model, or under Valgrind beside a ring of two rows that \
          is not cleared by copying",
     )?;
-    let in_range = widths.partition_point(|width| width.columns <= STATED.protocol.sides.greatest);
+    let papers_widest = STATED.protocol.sides.greatest;
+    let in_range = widths.partition_point(|width| width.columns <= papers_widest);
     let pooled = if in_range == 0 {
         &widths[..]
     } else {
@@ -53,6 +55,14 @@ fn table_reads_miss(build: &Build) -> Tried {
         READS_MATTER..READS_LEAD => Finding::Partly,
         _ => Finding::Holds,
     };
+    // Those reads hit for as long as two rows fit L1, so narrow matrices cannot speak against it.
+    let widest = pooled[pooled.len() - 1].columns;
+    if finding == Finding::Fails && widest <= widest_ring_in_l1(build).min(papers_widest - 1) {
+        return Err(format!(
+            "the widest matrix that was counted has {} columns, and two such rows fit L1",
+            text::count(widest)
+        ));
+    }
     let statement = format!(
         "These reads cause {:.0}% of full DP's L1 misses. {}",
         share.value,

@@ -4,6 +4,7 @@ mod cache_claim;
 mod closed_form;
 mod instruments;
 mod misses;
+mod summary;
 mod sweeps;
 #[cfg(test)]
 mod tests;
@@ -19,99 +20,88 @@ use maxsq_report::{why, without_controls};
 use super::break_even;
 use super::verdicts::{self, Judged};
 use crate::Verdict;
-use crate::explain::{self, Remedy};
+use crate::explain;
+use summary::Summary;
 
-pub(super) const QUESTION: &str = "Is the frequency algorithm faster than dynamic programming \
-    (DP), and are cache misses the reason?";
+pub(super) const QUESTION: &str = "Does the “frequency” algorithm find a matrix's largest square of \
+                                   ones faster than dynamic programming (DP), and are cache misses \
+                                   the reason?";
 
 /// The sections of an experiment that claims `explanation`. `verdicts` may hold P1–P9 too.
 pub(super) fn sections(data: &Dataset, verdicts: &[Verdict], splits: &[Split]) -> Vec<Section> {
     let splits = without_controls(splits);
     let claims = Judged::all(verdicts.iter().filter(|each| each.by_build.is_some()));
-    let mut sections = Vec::from(why::with_detail(answer(&claims, &splits), &splits));
-    sections.insert(1, rules(&claims));
+    let [answer, steps, lines] = why::with_detail(answer(&claims, &splits), &splits);
+    let mut sections = vec![
+        answer,
+        on_claims(&claims),
+        rules(&claims),
+        steps,
+        lines.among_checks(),
+    ];
     let by_build = splits.iter().map(|&split| (split.build_name(), split));
     sections.extend([
-        break_even::section(by_build),
+        break_even::section(by_build).among_checks(),
         interventions(data),
         cache(data),
     ]);
     sections
 }
 
-fn on_cache<'a>(claims: &'a [Judged]) -> Option<&'a [&'a Verdict]> {
-    let found = claims.iter().find(|each| each.claim().id == "H4")?;
-    Some(&found.builds)
+/// The verdicts on the claim with this `id`, one for each build.
+fn on_claim<'a>(claims: &'a [Judged], id: &str) -> &'a [&'a Verdict] {
+    let found = claims.iter().find(|each| each.claim().id == id);
+    found.map_or(&[], |judged| &judged.builds)
 }
 
 fn rules(claims: &[Judged]) -> Section {
     let mut section = verdicts::rules(claims);
     let mut views = Section::new("Other evidence on H4");
     views
-        .paragraphs(on_cache(claims).and_then(cache_claim::by_other_rule))
+        .paragraphs(cache_claim::by_other_rule(on_claim(claims, "H4")))
         .paragraphs(cache_claim::by_the_papers_figures());
     section.unfolded(views);
     section
 }
 
 fn answer(claims: &[Judged], splits: &[&Split]) -> Section {
-    let mut section = why::lead("The paper's explanation, and its rivals", splits, true);
-    section.opening(on_cache(claims).map(|builds| cache_claim::in_short(builds, splits)));
-    section.opening(on_remedies(splits));
+    let summary = Summary::new(splits, on_claim(claims, "H3"), on_claim(claims, "H4"));
+    let mut section = Section::open("Why one is slower");
+    section
+        .opening(summary.sentences())
+        .headline(summary.table())
+        .lead(why::figure(splits));
     if splits.is_empty() {
         section
             .paragraph("Splitting the gap by cause needs a [[contrast]] of frequency and full DP.");
     }
+    section
+}
+
+fn on_claims(claims: &[Judged]) -> Section {
+    let mut section = Section::open("The paper's explanation, and its rivals");
     section.table(verdicts::table(claims)).paragraph(
         "H1 to H5 are the paper's claims, and R1 to R3 are rivals. Mixed means that a claim holds \
          in part, and inconclusive that this run cannot tell. The gap is full DP's time less \
-         frequency's. A speed-up here is the ratio of the two mean times over all inputs, as a \
-         geometric mean over seeds. Figures without a source are from the clock.",
+         frequency's in a first call. Figures without a source are from the clock.",
     );
     section
 }
 
 fn interventions(data: &Dataset) -> Section {
-    let mut section = Section::new("Controls and other interventions");
+    let mut section = Section::check("Controls and other interventions");
     instruments::add_control(&mut section, data);
+    instruments::add_levels(&mut section, data);
+    instruments::add_agreement(&mut section, data);
     why::checks::add(&mut section, data, &explain::checks(data));
-    sweeps::add(&mut section, data);
     section
 }
 
 fn cache(data: &Dataset) -> Section {
     let mut section = Section::new("What misses the cache");
     misses::add(&mut section, data);
-    instruments::add_levels(&mut section, data);
-    instruments::add_agreement(&mut section, data);
+    sweeps::add(&mut section, data);
     section
-}
-
-/// Says so where an optimised DP that needs no new table beats frequency.
-fn on_remedies(splits: &[&Split]) -> Option<String> {
-    let mut sentences = Vec::new();
-    for remedy in Remedy::ALL {
-        let mut leads = Vec::new();
-        for split in splits.iter().take(why::MOST_ANSWERS) {
-            if let Some(lead) = remedy.lead_over_frequency(split) {
-                leads.push(format!("{} with {}", lead.show("×"), split.build_name()));
-            }
-        }
-        if leads.is_empty() {
-            continue;
-        }
-        let dp = remedy.name();
-        let leads = list(leads);
-        sentences.push(if sentences.is_empty() {
-            format!("With optimisation, {dp} is faster than frequency, by {leads}.")
-        } else {
-            format!("So is {dp}, by {leads}.")
-        });
-    }
-    if sentences.is_empty() {
-        return None;
-    }
-    Some(sentences.join(" "))
 }
 
 /// The distinct labels, as a figure's source line.

@@ -41,7 +41,7 @@ fn answer(replication: &Replication, claims: &[Judged]) -> Section {
     // The opening has the figures, so the terminal needs no table.
     section
         .opening(headline::sentences(replication))
-        .aside("As in the paper, each speed-up is a mean of single matrices' ratios.")
+        .aside("As in the paper, each speed-up is a mean of single matrices' ratios. All are for a first call, which gets new memory.")
         .brief(Table::default())
         .lead(figures::means(replication))
         .table(verdicts::table(claims));

@@ -131,7 +131,7 @@ fn effects(found: &[(String, &Verdict)]) -> Table {
 }
 
 pub(super) fn rules(claims: &[Judged]) -> Section {
-    let mut section = Section::new("Each claim's rule and findings");
+    let mut section = Section::check("Each claim's rule and findings");
     for judged in claims {
         let found: Vec<_> = judged
             .builds

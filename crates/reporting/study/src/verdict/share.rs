@@ -14,9 +14,8 @@ pub(crate) fn rule() -> String {
     let meaningful = 100.0 * MEANINGFUL;
     let main = 100.0 * MAIN;
     format!(
-        "It fails where the interval lies below {meaningful}%. Where it lies above, it holds \
-         from a share of {main}%, and else in part. The interval that decides is that of the \
-         effect less {meaningful}% of the whole, which can be the wider."
+        "It fails if the share is clearly under {meaningful}%. If it is clearly over that, it \
+         holds from {main}%, and else in part."
     )
 }
 
@@ -33,6 +32,12 @@ pub(crate) fn judge(effect: &PerSeed, error: f64, whole: &PerSeed) -> Finding {
         Finding::Holds if !is_main => Finding::Partly,
         finding => finding,
     }
+}
+
+/// Whether `effect` is clearly too small a share of `whole` to be its main cause.
+pub(crate) fn is_clearly_minor(effect: &PerSeed, error: f64, whole: &PerSeed) -> bool {
+    let excess = effect.difference(&whole.map(|whole| MAIN * whole));
+    has_shares(whole) && excess.is_some_and(|excess| excess.with_error(error).below(0.0))
 }
 
 /// Only what is clearly positive can be shared out.

@@ -26,6 +26,7 @@ fn record(true_price_ns: f64, calibrated_price_ns: f64) -> MadeUp {
             vec![(WALL_NS, wall_ns), (PAGE_FAULTS, faults)]
         });
     record.run.experiment.contrasts.push(Contrast {
+        in_loop: None,
         baseline: "frequency".into(),
         candidate: "dp-full".into(),
         part: "main".into(),

@@ -44,6 +44,11 @@ impl Pages {
         }
     }
 
+    /// The same table on huge pages.
+    pub fn huge(self) -> Self {
+        Self::new(self.bytes, self.offset, Some(TablePages::Huge))
+    }
+
     /// Maps the table without touching it.
     pub fn map(self) -> io::Result<Mapping> {
         let used = (self.offset + self.bytes).max(1);

@@ -111,12 +111,25 @@ fn kernel<K: Kernel, E: Entry, I: Step, T: Step, const OFFSET: usize>(
     K::run(input, table, &mut NoProbe)
 }
 
+/// No allocator gives the huge pages that a table may ask for.
+fn is_allocated(solver: &Solver) -> bool {
+    solver.heap == Heap::Allocator && solver.table == Some(TablePages::New)
+}
+
+/// Where a call gets its table.
+enum Table {
+    /// From the kernel, in each call.
+    Mapped,
+    /// From the allocator, in each call, as the solver's own crate does.
+    Allocated,
+    Kept(Mapping),
+}
+
 struct Scalar<'a, E, I, T> {
     inputs: Vec<Plane<'a, u8, I>>,
     strides: Strides<T>,
     pages: Pages,
-    /// The table, unless each call maps its own.
-    kept: Option<Mapping>,
+    table: Table,
     trial_lacked_huge_pages: bool,
     timed: Timed<E, I, T>,
     traced: Traced<E, I, T>,
@@ -140,7 +153,7 @@ impl<'a, E: Entry + bytemuck::Pod, I: Step + 'a, T: Step + 'a> Scalar<'a, E, I, 
             )
         };
         let is_new = matches!(solver.table, Some(TablePages::New | TablePages::Huge))
-            && solver.heap == Heap::Returned;
+            && solver.heap != Heap::Kept;
         let first = if is_new {
             pages.map()
         } else {
@@ -148,6 +161,11 @@ impl<'a, E: Entry + bytemuck::Pod, I: Step + 'a, T: Step + 'a> Scalar<'a, E, I, 
         }
         .with_context(no_memory)?;
         let kept = (!is_new).then_some(first);
+        let table = match kept {
+            Some(kept) => Table::Kept(kept),
+            None if is_allocated(solver) => Table::Allocated,
+            None => Table::Mapped,
+        };
         let trial_lacked_huge_pages = solver.table == Some(TablePages::Huge)
             && !pages.are_huge_in_trial().with_context(no_memory)?;
         Ok(Box::new(Self {
@@ -158,7 +176,7 @@ impl<'a, E: Entry + bytemuck::Pod, I: Step + 'a, T: Step + 'a> Scalar<'a, E, I, 
                 .collect(),
             strides,
             pages,
-            kept,
+            table,
             trial_lacked_huge_pages,
             timed: code.timed[setup.placement],
             traced: code.traced,
@@ -167,18 +185,25 @@ impl<'a, E: Entry + bytemuck::Pod, I: Step + 'a, T: Step + 'a> Scalar<'a, E, I, 
     }
 
     fn solve(&mut self, matrix: usize, simulator: Option<&mut Simulator>) -> u64 {
-        let mut new;
-        let mapping = match &mut self.kept {
-            Some(kept) => kept,
-            None => {
-                new = self
-                    .pages
-                    .map()
-                    .expect("a table of this size was mapped before");
-                &mut new
+        let mut mapped;
+        let mut allocated;
+        let entries = match &mut self.table {
+            Table::Kept(kept) => kept.entries::<E>(),
+            Table::Mapped => {
+                // A simulator sees no pages, and is quicker without the host's own TLB misses.
+                let pages = match simulator {
+                    Some(_) => self.pages.huge(),
+                    None => self.pages,
+                };
+                mapped = pages.map().expect("a table of this size was mapped before");
+                mapped.entries()
+            }
+            Table::Allocated => {
+                allocated = vec![E::default(); self.strides.span()];
+                &mut allocated[..]
             }
         };
-        let table = Plane::writable(mapping.entries::<E>(), self.strides);
+        let table = Plane::writable(entries, self.strides);
         let side = match simulator {
             Some(simulator) => (self.traced)(&self.inputs[matrix], &table, simulator),
             None => (self.timed)(&self.inputs[matrix], &table),

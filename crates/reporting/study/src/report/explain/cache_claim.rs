@@ -1,12 +1,11 @@
-//! H4, the paper's own explanation, in plain words.
+//! H4, the paper's own explanation, by other evidence than its rule.
 
 use itertools::Itertools;
-use maxsq_analysis::contrast::Split;
+use maxsq_analysis::grouped;
 use maxsq_analysis::text::{bytes, list, number};
-use maxsq_analysis::{Outcome, grouped};
 
 use crate::Verdict;
-use crate::explain::{self, ADDED_TO_SPEEDUP, CacheShares, GAP_SHARE};
+use crate::explain::ADDED_TO_SPEEDUP;
 use crate::stated::{STATED, StatedPoint};
 use crate::verdict::Finding;
 
@@ -14,50 +13,6 @@ use crate::verdict::Finding;
 const SMALL: f64 = 0.1;
 /// The size of an entry in the paper's table.
 const ENTRY_BYTES: u64 = 4;
-
-/// The verdicts of `builds`, and any density at which cache misses do matter.
-pub(super) fn in_short(builds: &[&Verdict], splits: &[&Split]) -> String {
-    let tested = builds.iter().filter(|each| each.is_tested());
-    let mut clauses = Vec::new();
-    for (outcome, verdicts) in grouped(tested.map(|each| (each.verdict, each))) {
-        let shares = verdicts.into_iter().map(|each| share_with_build(each));
-        clauses.push(format!("{} ({})", in_words(outcome), list(shares)));
-    }
-    if clauses.is_empty() {
-        return "This run does not test cache misses, which the paper credits.".into();
-    }
-    let mut text = format!(
-        "Cache misses, which the paper credits, {}.",
-        clauses.join(", and ")
-    );
-    for split in splits.iter().filter(|split| explain::is_papers_pair(split)) {
-        if let Some(meaningful) = CacheShares::of(split).where_meaningful() {
-            let build = split.build_name();
-            text += &format!(" They do matter with {build}: their share is {meaningful}.");
-            if let Some(caveat) = explain::caveat_of_cache_step(split) {
-                text += &format!(" {caveat}");
-            }
-        }
-    }
-    text
-}
-
-fn share_with_build(verdict: &Verdict) -> String {
-    let build = verdict.build_name();
-    match verdict.figure(GAP_SHARE) {
-        Some(share) => format!("{} of the gap with {build}", share.estimate.show("%")),
-        None => format!("with {build}"),
-    }
-}
-
-fn in_words(outcome: Outcome) -> &'static str {
-    match outcome {
-        Outcome::Supported => "are the main cause",
-        Outcome::Refuted => "are not the cause",
-        Outcome::Mixed => "are a part of the cause",
-        _ => "can be neither confirmed nor ruled out",
-    }
-}
 
 /// What a bound on the speed-up, in place of one on the share, makes of the same steps.
 pub(super) fn by_other_rule(builds: &[&Verdict]) -> Option<String> {

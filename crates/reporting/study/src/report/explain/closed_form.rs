@@ -2,7 +2,7 @@
 
 use maxsq_analysis::misses::{Level, MissCount};
 use maxsq_analysis::{Case, Evidence, text};
-use maxsq_record::{Solver, Source, metric};
+use maxsq_record::{Layout, Solver, Source, metric};
 use maxsq_report::chart::{Axis, Colour, Figure, Marker, Panel, Point, Style};
 use maxsq_report::miss_axis;
 
@@ -62,6 +62,16 @@ impl<'a> ByWidth<'a> {
         }
     }
 
+    /// A strided walk's misses follow the rows too. Where those shrink as the columns grow, its
+    /// curve would seem to fall with size.
+    fn comparable(&self, solvers: &[&'a Solver]) -> Vec<&'a Solver> {
+        let mut solvers = with_own_curve(solvers);
+        if !self.places.is_sorted_by_key(|(_, case)| case.size.rows) {
+            solvers.retain(|solver| solver.layout != Layout::Strided);
+        }
+        solvers
+    }
+
     fn points(&self, solver: &Solver, source: Source, metric: &str) -> Vec<Point> {
         let data = self.traced.group.data;
         self.places
@@ -74,14 +84,18 @@ impl<'a> ByWidth<'a> {
     fn misses(&self, level: Level, labels: &mut Vec<String>) -> Panel {
         let data = self.traced.group.data;
         // On a linear axis a strided walk would flatten the steps of the others.
-        let y = if level == Level::L1 && self.traced.strided_solvers() > 0 {
+        let solvers = self.comparable(&self.traced.solvers);
+        let has_strided = solvers
+            .iter()
+            .any(|solver| solver.layout == Layout::Strided);
+        let y = if level == Level::L1 && has_strided {
             Axis::log("misses per cell")
         } else {
             miss_axis()
         };
         let closed_form = metric::closed_form(level.all_misses);
         let mut panel = Panel::new(format!("Misses, {}", level.name), self.axis.clone(), y);
-        for solver in with_own_curve(&self.traced.solvers) {
+        for solver in solvers {
             let style = Style::solver(data.run(), solver);
             let mut predicted = Vec::new();
             for &(x, case) in &self.places {
@@ -107,7 +121,8 @@ impl<'a> ByWidth<'a> {
     fn time(&self) -> Panel {
         let group = &self.traced.group;
         let mut panel = Panel::new("Time", self.axis.clone(), Axis::from_zero("ns per cell"));
-        for solver in with_own_curve(&group.solvers())
+        for solver in self
+            .comparable(&group.solvers())
             .into_iter()
             .take(MOST_SOLVERS)
         {

@@ -64,7 +64,7 @@ pub(super) fn add(section: &mut Section, data: &Dataset) {
     );
     for traced in shown {
         if traced.group.cases.len() > 1 {
-            section.figure(closed_form::figure(traced));
+            section.figure(closed_form::figure(traced).unless_flat());
         }
     }
 }

@@ -53,7 +53,7 @@ pub(super) fn add(section: &mut Section, data: &Dataset) {
     for swept in [RING, SPACING] {
         let sweeps = Group::random(data).filter_map(|group| Sweep::of(&swept, &group));
         if let Some(fullest) = sweeps.max_by_key(|sweep| sweep.series.concat().len()) {
-            section.figure(fullest.figure());
+            section.figure(fullest.figure().unless_flat());
         }
     }
 }

@@ -176,6 +176,7 @@ impl World {
         record.run.experiment.fill_implied(&record.run.solvers);
         for build in BUILDS {
             record.run.experiment.contrasts.push(Contrast {
+                in_loop: None,
                 baseline: built("frequency", build).name,
                 candidate: format!("spaced in {build}"),
                 part: "c".into(),
