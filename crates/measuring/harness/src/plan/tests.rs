@@ -1,3 +1,5 @@
+use std::collections::BTreeSet;
+
 use std::path::Path;
 
 use maxsq_record::{Cache, Part, Size};
