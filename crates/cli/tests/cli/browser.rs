@@ -158,16 +158,24 @@ fn reports_open_cleanly_at_laptop_and_phone_width() {
     compare(dir.path(), (0..12).map(machine)).success();
     let browser = &mut Chromium::start();
     for report in awkward.iter().chain([&dir.path().join("out")]) {
-        for width in [LAPTOP, PHONE] {
-            let found = faults(browser, &report.join("report.html"), width);
-            assert!(found.is_empty(), "{report:?} at {width} px: {found:?}");
+        let mut drawn = 0;
+        let mut text = String::new();
+        for page in files(report, "html") {
+            for width in [LAPTOP, PHONE] {
+                let found = faults(browser, &page, width);
+                assert!(found.is_empty(), "{page:?} at {width} px: {found:?}");
+            }
+            let figures = browser.evaluate("document.querySelectorAll('figure svg').length");
+            drawn += figures.as_u64().unwrap() as usize;
+            text += browser
+                .evaluate("document.body.innerText")
+                .as_str()
+                .unwrap();
         }
-        let drawn = browser.evaluate("document.querySelectorAll('figure svg').length");
         assert_eq!(drawn, files(report, "svg").len());
         if awkward.contains(report) {
-            let text = browser.evaluate("document.body.innerText");
-            assert_contains(text.as_str().unwrap(), MARKUP);
-            assert_contains(text.as_str().unwrap(), FORMULA);
+            assert_contains(&text, MARKUP);
+            assert_contains(&text, FORMULA);
         }
         for figure in files(report, "svg").iter().chain(&files(report, "png")) {
             let found = faults(browser, figure, LAPTOP);

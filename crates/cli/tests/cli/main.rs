@@ -5,6 +5,7 @@ mod compare;
 mod doctor;
 mod external;
 mod fixtures;
+mod loops;
 mod pmu;
 mod profile;
 mod quoted;

@@ -5,7 +5,7 @@
 //! | comment | the passage |
 //! |---|---|
 //! | `<!-- summary RUN -->` | what the command printed |
-//! | `<!-- quote RUN; START; … -->` | the paragraphs and tables of its README.md that start so |
+//! | `<!-- quote RUN; START; … -->` | the paragraphs and tables of its two pages that start so |
 //! | `<!-- table RUN; HEADING = CLAIM FIGURE; … -->` | a row for each build, from its verdicts.json |
 //!
 //! `just figures` writes the passages anew.
@@ -91,7 +91,8 @@ fn summary(run: &Path) -> String {
 }
 
 fn quote(run: &Path, starts: &[&str]) -> String {
-    let report = fs::read_to_string(run.join("README.md")).unwrap();
+    let pages = ["README.md", "checks.md"].map(|name| fs::read_to_string(run.join(name)).unwrap());
+    let report = pages.join("\n");
     let mut quoted = Vec::new();
     for start in starts {
         let found = report.split("\n\n").find(|block| block.starts_with(start));

@@ -122,7 +122,7 @@ fn ctrl_c_says_how_to_go_on_and_the_partial_report_says_that_it_is_partial() {
     assert_whole(&dir.path().join("run"), PLANNED);
     maxsq(dir.path()).args(["report", "run"]).assert().success();
     assert!(!is_partial());
-    let report = fs::read_to_string(dir.path().join("run/README.md")).unwrap();
+    let report = fs::read_to_string(dir.path().join("run/checks.md")).unwrap();
     assert_contains(&report, "Resumed after");
 }
 

@@ -94,10 +94,7 @@ impl<'a> Sweep<'a> {
             }
         }
         let counted = |(sweep, reading): &(Self, Reading)| sweep.counted_cases(reading).len();
-        let best = found
-            .into_iter()
-            .min_by_key(|each| Reverse(counted(each)))?;
-        (counted(&best) > 1).then_some(best)
+        found.into_iter().min_by_key(|each| Reverse(counted(each)))
     }
 
     /// The solvers of `group` that were run on several of `cases`.
@@ -134,15 +131,16 @@ impl<'a> Sweep<'a> {
         self.cases.iter().copied().filter(is_counted).collect()
     }
 
-    /// The hardware's if it has any figure here, and else the simulator's with the most figures.
+    /// Of those that counted several cases, the hardware's, or else the one with the most figures.
     fn best(&self, candidates: Vec<Reading>) -> Option<Reading> {
         let figures = |reading: &Reading| {
             iproduct!(&self.cases, &self.solvers)
                 .filter_map(|(case, solver)| self.per_cell(case, solver, reading))
                 .count()
         };
-        let with_figures = candidates.into_iter().filter(|each| figures(each) > 0);
-        with_figures.min_by_key(|each| (each.source != Source::Native, Reverse(figures(each))))
+        let candidates = candidates.into_iter();
+        let curves = candidates.filter(|each| self.counted_cases(each).len() > 1);
+        curves.min_by_key(|each| (each.source != Source::Native, Reverse(figures(each))))
     }
 
     /// One entry for each level that a trusted instrument counted, from L1 outwards.

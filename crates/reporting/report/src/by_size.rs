@@ -8,16 +8,13 @@ use maxsq_analysis::sweep::Sweep;
 use crate::document::Section;
 
 pub(crate) fn section(sweep: &Sweep) -> Section {
-    let mut levels = sweep.misses();
+    let levels = sweep.misses();
     let mut section = Section::open("Time and misses by size");
     section.lead(figure::figure(sweep, &levels));
-    levels.retain(|each| sweep.counted_cases(&each.reading).len() > 1);
     if !levels.is_empty() {
+        let introduction = tables::about_onsets(sweep, &levels);
         section
-            .glance(
-                tables::about_onsets(sweep, &levels),
-                tables::onsets(sweep, &levels),
-            )
+            .glance(introduction, tables::onsets(sweep, &levels))
             .folded(tables::every_size(sweep, &levels).under("Misses at every size"));
     }
     section

@@ -138,7 +138,8 @@ fn document(data: &Dataset, splits: &[Split], study: Contribution) -> Document {
 
     let mut sections = vec![study.glossary];
     sections.extend(answers);
-    sections.extend(general.sections(!study.draws_times, sweep.is_none()));
+    let draws_misses = sweep.is_some_and(|sweep| !sweep.misses().is_empty());
+    sections.extend(general.sections(!study.draws_times, !draws_misses));
     sections.extend([
         machine::steadiness(data),
         machine::hierarchy(data),

@@ -32,6 +32,13 @@ pub fn rehearsal_of(experiment: &str) -> String {
 pub fn in_miniature(experiment: &str) -> String {
     with_each_part(experiment, |part| {
         part.remove("builds");
+        // No simulator rehearses the calls in a loop.
+        part.remove("in_loop");
+        for key in ["solvers", "steps"] {
+            if let Some(Value::Array(solvers)) = part.get_mut(key) {
+                solvers.retain(|solver| solver.get("builds_in_cache").is_none());
+            }
+        }
         part.insert("sizes".into(), vec!["64x512"].into());
         part.insert("seeds".into(), 3.into());
         part.insert("iterations".into(), 1.into());

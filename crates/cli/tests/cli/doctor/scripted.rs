@@ -144,7 +144,7 @@ fn counts_in_user_mode_are_the_same_for_root_and_for_a_user() {
 #[test]
 fn a_habit_and_a_missing_level_are_named_in_the_report() {
     let [desktop, laptop, _, graviton, _] =
-        STUDIES.each_ref().map(|it| text(&it.join("report.html")));
+        STUDIES.each_ref().map(|it| text(&it.join("checks.html")));
     assert_contains(&desktop, "llc_misses counts a late prefetch twice");
     assert_contains(&laptop, "llc_misses leaves out lines");
     assert_contains(&graviton, "The hardware gives no checked l1d_misses");
@@ -169,7 +169,7 @@ fn why_works_from_hardware_counts() {
             .assert()
             .success();
         assert_contains(&stderr(&done), WARNING);
-        let page = text(&STAGE.path().join(out).join("README.md"));
+        let page = text(&STAGE.path().join(out).join("checks.md"));
         // Only hardware tells demand misses from prefetched ones.
         assert_contains(&page, "on demand");
     }

@@ -149,7 +149,7 @@ fn caption(sweep: &Sweep, levels: &[LevelMisses]) -> String {
     let is_missing = |level: &&Level| levels.iter().all(|each| each.level != **level);
     let missing = Level::ALL.iter().filter(is_missing);
     if let Some(names) = some(missing.map(|level| level.name)) {
-        caption += &format!(" Not measured: {names} misses.");
+        caption += &format!(" Not counted at several sizes: {names} misses.");
     }
     caption
 }

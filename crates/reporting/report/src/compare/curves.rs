@@ -10,7 +10,7 @@ use std::iter::zip;
 use maxsq_analysis::compare::{Comparison, Count, Measure, Member, Series};
 use maxsq_analysis::misses::Level;
 use maxsq_analysis::{Estimate, counts, text, uncovered};
-use maxsq_record::{Cache, Part, RUST_BUILD, Size, Solver, Source};
+use maxsq_record::{Cache, Layout, Part, RUST_BUILD, Size, Solver, Source};
 
 use super::tables::marked_name;
 use crate::chart::{Colour, Dash, Figure, Panel, Style};
@@ -47,9 +47,11 @@ impl Span {
         }
     }
 
-    /// The bytes that `solver` touches in it; `None` where the record does not tell.
+    /// The bytes that `solver` touches in it; `None` unless it is a row-major one that the record
+    /// describes.
     fn working_set(self, solver: &Solver, size: Size) -> Option<u64> {
-        counts::working_set(solver, size, self == Self::Call)
+        let bytes = counts::working_set(solver, size, self == Self::Call);
+        bytes.filter(|_| solver.layout == Layout::RowMajor)
     }
 
     /// Whether the other working set would bend the curve at this size.

@@ -54,8 +54,16 @@ fn demand_misses_lead_where_hardware_counts_no_others() {
         text.contains("L1 demand misses over the matched walk's are 4.00×"),
         "{text}"
     );
-    let demand = text.find("![L1 demand misses per cell]").unwrap();
-    assert!(demand < text.find("![L1 data misses per cell]").unwrap());
+}
+
+#[test]
+fn a_count_is_drawn_only_where_it_varies() {
+    let drawn = |growth: f64| {
+        let per_cell = |call: &Call| 1.0 + growth * call.size.rows as f64;
+        let record = timed().counted(metric::L1D_MISSES, per_cell);
+        report(&record).contains("![L1 data misses per cell]")
+    };
+    assert_eq!([0.0, 0.001].map(drawn), [false, true]);
 }
 
 #[test]

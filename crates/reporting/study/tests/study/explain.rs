@@ -60,6 +60,16 @@ fn fewer_misses_beside_a_shorter_time_do_not_make_the_cache_the_cause() {
 }
 
 #[test]
+fn matrices_whose_rows_fit_l1_do_not_refute_that_the_row_above_is_missed() {
+    let mut record = FAULT_BOUND.record();
+    let is_wide_trace = |source, size: Size| source == Source::Model && size.cols > 2000;
+    record
+        .samples
+        .retain(|it| !is_wide_trace(it.source, it.size));
+    assert_outcomes(&record, &[("H1", NotTested)]);
+}
+
+#[test]
 fn each_rival_is_supported_where_it_is_the_cause() {
     assert_outcomes(
         &World {

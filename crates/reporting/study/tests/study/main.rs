@@ -1,6 +1,7 @@
 //! The study's rules and pages, against made-up records.
 
 mod break_even;
+mod by_size;
 mod explain;
 mod pages;
 mod paper;
@@ -29,11 +30,14 @@ impl Judged for MadeUp {
     }
 }
 
-/// The README.md of the report on `record`, without its escapes.
+/// Both pages of the report on `record`, without its escapes.
 fn report_of(record: &MadeUp) -> String {
     let dir = tempfile::TempDir::new().unwrap();
     record.write(dir.path());
     maxsq_study::report::write(dir.path()).unwrap();
-    let markdown = std::fs::read_to_string(dir.path().join("README.md")).unwrap();
-    markdown.replace('\\', "")
+    let read = |name| std::fs::read_to_string(dir.path().join(name)).unwrap();
+    ["README.md", "checks.md"]
+        .map(read)
+        .concat()
+        .replace('\\', "")
 }

@@ -1,6 +1,6 @@
 //! What `write` leaves in a run directory.
 
-mod records;
+pub mod records;
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -18,13 +18,13 @@ use tempfile::TempDir;
 
 use self::records::{default_like, paper_like};
 
-struct Report {
+pub struct Report {
     dir: TempDir,
-    terminal: String,
+    pub terminal: String,
 }
 
 impl Report {
-    fn of(record: &MadeUp) -> Self {
+    pub fn of(record: &MadeUp) -> Self {
         let dir = TempDir::new().unwrap();
         record.write(dir.path());
         let written = maxsq_study::report::write(dir.path()).unwrap();
@@ -39,18 +39,21 @@ impl Report {
         }
     }
 
-    fn read(&self, name: &str) -> String {
+    pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.dir.path().join(name)).unwrap()
     }
 
-    /// Both pages hold `words`.
+    /// Its two pages in Markdown.
+    fn markdown(&self) -> String {
+        self.read("README.md") + &self.read("checks.md")
+    }
+
+    /// Both the HTML and the Markdown hold `words`.
     fn assert_says(&self, words: &str) {
-        for name in ["report.html", "README.md"] {
-            assert!(
-                self.read(name).replace('\\', "").contains(words),
-                "{name} lacks {words:?}:\n{}",
-                self.read("README.md")
-            );
+        let html = self.read("report.html") + &self.read("checks.html");
+        for text in [html, self.markdown()] {
+            let is_said = text.replace('\\', "").contains(words);
+            assert!(is_said, "no {words:?} in:\n{}", self.markdown());
         }
     }
 
@@ -99,15 +102,7 @@ fn small() -> MadeUp {
 fn a_default_report_has_every_general_figure_and_the_layout_ratio() {
     let report = Report::of(&default_like());
     let written = files(report.dir.path());
-    for name in [
-        "speedup-main",
-        "time-main",
-        "l1d-misses-main",
-        "llc-misses-main",
-        "branch-misses-main",
-        "page-faults-main",
-        "layouts",
-    ] {
+    for name in ["speedup-main", "time-main", "by-size", "layouts"] {
         assert!(written[&format!("{name}.png")].starts_with(b"\x89PNG"));
         report.read(&format!("figures/{name}.svg"));
         assert!(
@@ -118,12 +113,12 @@ fn a_default_report_has_every_general_figure_and_the_layout_ratio() {
     }
     assert!(
         report
-            .read("figures/l1d-misses-main.svg")
-            .contains("Source: Valgrind simulation.")
+            .read("figures/by-size.svg")
+            .contains("Valgrind simulation for L1 misses")
     );
     report.assert_says("At 2048×2048, density 0.5, the strided walk");
     report.assert_says("12.0× for frequency (Valgrind simulation)");
-    report.assert_says("This source covers 15 of 20 configurations.");
+    report.assert_says("at 2000×2000");
     report.assert_says("Each part times its reference twice");
     assert_eq!(report.read("verdicts.json"), "[]\n");
     assert!(
@@ -180,7 +175,8 @@ fn the_terminal_gets_a_short_summary_in_plain_words() {
     explained.run.experiment.claims = vec![Claims::Explanation];
     for record in [default_like(), paper_like(), explained] {
         let terminal = Report::of(&record).terminal;
-        assert!(terminal.split_whitespace().count() < 170, "{terminal}");
+        let (answer, _) = terminal.split_once("Brackets are").unwrap();
+        assert!(answer.split_whitespace().count() < 160, "{terminal}");
         for jargon in ["A/A", "H4", "P1", "part main"] {
             assert!(!terminal.contains(jargon), "{terminal}");
         }
@@ -309,13 +305,13 @@ fn whatever_limits_a_run_is_said() {
         "DEBUG BUILD",
         "partial: it has 36 of 90",
         "shard 2 of 3",
-        "short form of the experiment “paper”",
         "dp-full answered wrongly",
     ] {
         report.assert_says(words);
         assert!(report.terminal.contains(words));
     }
     for words in [
+        "short form of the experiment “paper”",
         "No PMU was found",
         "no figure uses them: l1d_misses",
         "wall_ns 31.0",
@@ -343,7 +339,7 @@ fn simulated_caches_are_listed_only_if_something_was_simulated() {
     let simulated = small().measured(Source::Model, |_| vec![(L1D_MISSES, 7.0)]);
     let listed = [small(), simulated].map(|mut record| {
         record.run.counters.geometry_origin = maxsq_record::GeometryOrigin::Assumed;
-        let markdown = Report::of(&record).read("README.md");
+        let markdown = Report::of(&record).markdown();
         markdown.contains("| simulated caches | assumed:")
     });
     assert_eq!(listed, [false, true]);
@@ -407,7 +403,7 @@ fn users_text_stays_text_and_files_show_their_sides() {
             "{name}"
         );
     }
-    let markdown = report.read("README.md");
+    let markdown = report.markdown();
     assert!(
         markdown.contains("| 30×40 | 0.25 | 17 |")
             && !markdown.contains("*a*")

@@ -1,7 +1,8 @@
 use maxsq_made_up::{MadeUp, built, design, faults_and_misses};
-use maxsq_record::{Claims, Heap, Solver, Source};
+use maxsq_record::{Cause, Claims, Contrast, Heap, Side, Solver, Source, Step, metric};
 
 use super::*;
+use crate::explain::{CLEARING_SHARE, GAP_SHARE, READS_SHARE};
 use maxsq_report::document::Document;
 
 /// A record in which a new table costs `faults` a cell more, and a whole one `misses`.
@@ -20,37 +21,36 @@ fn document(record: &MadeUp) -> Document {
 
 #[test]
 fn the_opening_follows_the_record() {
-    for (faults, misses, shares, judgement) in [
+    for (faults, misses, standing, judgement) in [
         (
             1.8,
             0.2,
-            "frequency is faster than dp-full, by 2.00× [2.00, 2.00] with Rust. The largest \
-             cause is page faults",
-            "can be neither confirmed nor ruled out",
+            "The largest cause is page faults",
+            "This run cannot tell",
         ),
         (
             0.2,
             1.8,
             "The largest cause is cache misses",
-            "credits, are the main cause",
+            "Cache misses explain most",
         ),
         (
             2.0,
             1.0,
-            "2.50× [2.50, 2.50]",
-            "credits, are a part of the cause",
+            "is faster than DP",
+            "Cache misses explain over a fifth",
         ),
         (
             0.0,
             0.0,
             "not clearly faster or slower",
-            "can be neither confirmed nor ruled out",
+            "This run cannot tell",
         ),
     ] {
         let mut document = document(&record(faults, misses));
         let opening = document.opening().join(" ");
         assert!(
-            opening.contains(shares) && opening.contains(judgement),
+            opening.contains(standing) && opening.contains(judgement),
             "{opening}"
         );
         assert_eq!(document.figures()[0].name, "explanation");
@@ -61,7 +61,7 @@ fn the_opening_follows_the_record() {
 fn a_density_at_which_the_cache_matters_is_named_whatever_the_verdict() {
     let mut record = faults_and_misses(design("main", &[1000], &[0.1, 0.5, 0.9], 5), 2.0, 0.0);
     let opening = |record: &MadeUp| document(record).opening().join(" ");
-    assert!(!opening(&record).contains("They do matter"));
+    assert!(!opening(&record).contains("over a fifth"));
 
     // At one density the ring saves a further nanosecond of the two that frequency takes.
     let is_ring = |name: &str| {
@@ -76,7 +76,7 @@ fn a_density_at_which_the_cache_matters_is_named_whatever_the_verdict() {
             sample.metrics[0].1 -= 1e6;
         }
     }
-    let expected = "They do matter with Rust: their share is 50.0% [50.0, 50.0] at density 0.9.";
+    let expected = "they explain over a fifth where 90% of the cells are ones";
     assert!(opening(&record).contains(expected), "{}", opening(&record));
 }
 
@@ -103,39 +103,115 @@ fn a_record_without_samples_says_so_and_draws_nothing() {
     assert!(document.figures().is_empty());
 }
 
-/// The opening of a run in `build`, where frequency takes 2 ns a cell and full DP 3.
-fn opening_with_remedies(build: &str, rolling_ns: f64, kept_ns: f64) -> String {
-    let kept = Solver {
-        name: "kept".into(),
-        heap: Heap::Kept,
-        ..built("dp-full", build)
+/// A C++ build in which frequency takes 2 ns a cell and full DP 4. Of that gap, page faults are
+/// 1 ns, clearing the table `clearing_ns` and using it 0.1. A cache-bound control passes.
+fn in_cpp(clearing_ns: f64, in_loop_ns: f64) -> MadeUp {
+    const BUILD: &str = "g++ -O2";
+    let variant = |name: &str, base: &str, change: fn(&mut Solver)| {
+        let mut solver = built(base, BUILD);
+        solver.name = name.into();
+        change(&mut solver);
+        solver
     };
-    let plain = ["dp-full", "dp-rolling", "frequency"].map(|base| built(base, build));
-    let record = MadeUp::new(&[Claims::Explanation])
-        .part(
-            design("main", &[1000], &[0.5], 4),
-            plain.into_iter().chain([kept]),
-        )
-        .timed(|call| match (call.solver.base.as_str(), call.solver.heap) {
-            ("frequency", _) => 2.0,
-            ("dp-rolling", _) => rolling_ns,
-            (_, Heap::Kept) => kept_ns,
-            _ => 3.0,
+    let solvers = [
+        built("frequency", BUILD),
+        built("dp-full", BUILD),
+        built("dp-rolling", BUILD),
+        built("frequency-strided", BUILD),
+        variant("kept", "dp-full", |it| it.heap = Heap::Kept),
+        variant("looped", "dp-full", |it| it.heap = Heap::Allocator),
+        variant("reused", "dp-full-reused", |_| {}),
+        variant("ring", "dp-full-reused", |it| it.ring = Some(2)),
+        variant("spaced", "dp-full-reused", |it| it.spacing = Some(16)),
+    ];
+    let mut record = MadeUp::new(&[Claims::Explanation])
+        .part(design("main", &[1000], &[0.5], 8), solvers)
+        .timed(|call| match call.solver.name.split('@').next().unwrap() {
+            "frequency" => 2.0,
+            "dp-rolling" => 1.0,
+            "dp-full" => 4.0,
+            "kept" => 3.0 * call.noise(0.1),
+            "looped" => in_loop_ns,
+            "reused" => 3.0 - clearing_ns,
+            "ring" => 2.9 - clearing_ns,
+            _ => 20.0,
+        })
+        .counted(metric::INSTRUCTIONS, |_| 16.0)
+        .counted(metric::L1D_MISSES, |call| match call.solver.name.as_str() {
+            "kept" => 0.14,
+            "reused" => 0.08,
+            "spaced" => 1.0,
+            _ => 0.02,
         });
-    document(&record).opening().join(" ")
+    let step = |cause, name| Step::variant(cause, Side::Candidate, name);
+    let contrast = Contrast {
+        baseline: built("frequency", BUILD).name,
+        candidate: built("dp-full", BUILD).name,
+        part: "main".into(),
+        steps: vec![
+            step(Cause::PageFaults, "kept"),
+            step(Cause::Instructions, "reused"),
+            step(Cause::CacheMisses, "ring"),
+        ],
+        in_loop: Some(step(Cause::PageFaults, "looped")),
+        ..Contrast::default()
+    };
+    let control = Contrast {
+        candidate: "spaced".into(),
+        steps: vec![step(Cause::CacheMisses, "ring")],
+        in_loop: None,
+        control: true,
+        ..contrast.clone()
+    };
+    record.run.experiment.contrasts = vec![contrast, control];
+    record
 }
 
 #[test]
-fn the_opening_names_each_optimised_dp_that_beats_frequency() {
-    let both = opening_with_remedies("g++ -O2", 1.0, 1.6);
-    let expected = "With optimisation, rolling DP is faster than frequency, by 2.00× [2.00, 2.00] \
-        with g++ -O2. So is full DP on a kept heap, by 1.25× [1.25, 1.25] with g++ -O2.";
-    assert!(both.contains(expected), "{both}");
-    let one = opening_with_remedies("g++ -O2", 2.5, 1.6);
+fn a_step_that_moved_only_misses_is_a_part_of_the_caches_share() {
+    let data = in_cpp(0.8, 4.0).dataset();
+    let verdicts = crate::verdicts(&data, &maxsq_analysis::contrast::splits(&data));
+    let h4 = verdicts.iter().find(|verdict| verdict.id == "H4").unwrap();
+    let percent = |name| h4.of_each_build()[0].figure(name).unwrap().estimate.value;
+    let [whole, reads, clearing] = [GAP_SHARE, READS_SHARE, CLEARING_SHARE].map(percent);
+    assert!((reads - 5.0).abs() < 0.01 && (clearing - 40.0).abs() < 8.0);
+    assert!((whole - reads - clearing).abs() < 1e-9);
+}
+
+#[test]
+fn an_undecided_share_that_is_clearly_under_half_is_said_to_be() {
+    let opening = |clearing_ns| document(&in_cpp(clearing_ns, 4.0)).opening().join(" ");
     assert!(
-        one.contains("With optimisation, full DP on a kept heap is"),
-        "{one}"
+        opening(0.0).contains("less than a fifth of"),
+        "{}",
+        opening(0.0)
     );
-    assert!(!opening_with_remedies("g++ -O2", 2.0, 2.5).contains("With optimisation"));
-    assert!(!opening_with_remedies("g++ -O0", 1.0, 1.6).contains("With optimisation"));
+    assert!(
+        opening(0.3).contains("less than half of"),
+        "{}",
+        opening(0.3)
+    );
+}
+
+#[test]
+fn the_summary_is_three_sentences_without_figures_and_a_row_with_every_ratio() {
+    let same = document(&in_cpp(0.0, 4.0)).opening().join(" ");
+    assert!(
+        same.contains("and so it is when called in a loop."),
+        "{same}"
+    );
+
+    let reversed = document(&in_cpp(0.0, 1.6));
+    let sentences = reversed.opening();
+    assert_eq!(sentences.len(), 3);
+    assert!(sentences[0].ends_with("called in a loop, it is slower."));
+    assert!(
+        !sentences
+            .concat()
+            .contains(|letter: char| letter.is_ascii_digit())
+    );
+    let text = reversed.plain_text();
+    let row = text.lines().find(|line| line.starts_with("optimised C++"));
+    let cells: Vec<&str> = row.unwrap().split_whitespace().collect();
+    assert_eq!(cells[2..5], ["2.00×", "0.800×", "0.500×"]);
 }

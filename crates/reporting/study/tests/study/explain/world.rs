@@ -142,7 +142,7 @@ impl World {
         };
         let mut record = MadeUp::new(&[Claims::Explanation])
             .part(causes, BUILDS.into_iter().flat_map(in_build))
-            .part(design("b", &[2048], &[0.5], 6), layouts)
+            .part(design("b", &[4096], &[0.5], 6), layouts)
             .part(
                 design("c", &[300], &[0.5], 6),
                 BUILDS.into_iter().flat_map(bound),
