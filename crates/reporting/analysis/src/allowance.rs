@@ -7,8 +7,8 @@
 
 use itertools::Itertools;
 
+use crate::Estimate;
 use crate::stats::{exp, ln};
-use crate::{Drift, Estimate};
 
 /// A difference between two times may move by this share of itself, so equal code gets nothing.
 const OF_DIFFERENCE: f64 = 1.0 / 3.0;
@@ -25,10 +25,9 @@ pub struct Allowance {
 }
 
 impl Allowance {
-    /// That of a guest whose blocks ran when `drift` says.
-    pub(crate) fn of_guest(drift: &Drift) -> Self {
-        let spell = |seconds: f64| (seconds / SPELL_SECONDS) as u64;
-        let spells = drift.blocks.iter().map(|block| spell(block.seconds));
+    /// That of a guest whose blocks began so many `seconds` into the run, in rising order.
+    pub(crate) fn of_guest(seconds: impl Iterator<Item = f64>) -> Self {
+        let spells = seconds.map(|seconds| (seconds / SPELL_SECONDS) as u64);
         let loads = spells.dedup().count().max(1);
         Self {
             scale: (loads as f64).sqrt().recip(),

@@ -3,6 +3,7 @@
 //! Each run is a [`Member`]. Whatever is held "by member" has one entry for each, in their order.
 
 mod causes;
+mod count;
 mod counts;
 mod experiments;
 mod index;
@@ -17,7 +18,7 @@ use std::iter::zip;
 use crate::contrast::Split;
 use crate::grouped;
 pub use causes::{Causes, Difference, Priced};
-pub use counts::Count;
+pub use count::Count;
 pub use member::{Member, are_repeats};
 pub use omissions::Omission;
 use omissions::Omissions;

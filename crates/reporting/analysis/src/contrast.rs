@@ -11,26 +11,26 @@
 //!    That is an [`Intervention`]. Counts from before and after it show whether it did what it was
 //!    meant to, and its time is booked to the cause that they show it moved (`steps`).
 //! 3. Each step keeps the changes before it, so their savings and the gap of the last state add up
-//!    to the whole. That last gap is *the rest*, and no step could reach it. `rest` shares it
-//!    out by weaker evidence. Samples of the clock show the time in the kernel. Counts of misses
-//!    times their measured prices give `estimates`, as far as the time at their lines bears them
-//!    out (`profiles`). The `remainder` is named after instructions only where they were
-//!    counted, and is otherwise unexplained.
+//!    to the whole. That last gap is *the rest*, and no step could reach it. Each cause makes a low,
+//!    a likely and a high claim on it from weaker evidence (`claims`): samples of the clock in the
+//!    kernel, counts of misses times their measured prices, or the count of instructions. One
+//!    `allocator` divides the rest between them. What nothing claims is named after instructions
+//!    only where they were counted, and is otherwise unexplained.
 //! 4. A [`Split`] has one [`Share`] for each cause. `lines` finds the source line to look at, and
 //!    `cautions` says where the answer may not hold.
 //!
 //! Every share is what the candidate pays more than the baseline, so it is negative where the
 //! baseline pays more. Shares are kept seed by seed until they are shown, which keeps the pairing
-//! in every interval.
+//! in every interval. The tuned numbers are all in `thresholds`.
 
+mod allocator;
 mod cautions;
-mod estimates;
+mod claims;
+mod clues;
 mod json;
 mod lines;
 mod profiles;
-mod remainder;
 mod rest;
-mod room;
 mod share;
 mod split;
 mod state;

@@ -4,7 +4,6 @@ use std::array::from_fn;
 
 use maxsq_record::metric::{REFERENCE_ARITHMETIC_NS, REFERENCE_FAULT_NS, UNIX_TIME};
 
-use crate::Dataset;
 use crate::stats::{median, range};
 
 /// The run is cut into at most this many periods.
@@ -36,8 +35,12 @@ pub struct Block {
 impl Drift {
     pub const WORKLOADS: [&str; 2] = ["arithmetic", "a page fault"];
 
-    pub(crate) fn of(data: &Dataset) -> Self {
-        let blocks = recorded_blocks(data);
+    /// The columns that it is found from.
+    pub(crate) const METRICS: [&str; 3] = [UNIX_TIME, REFERENCE_ARITHMETIC_NS, REFERENCE_FAULT_NS];
+
+    /// Each of `samples` has the values of [`Self::METRICS`].
+    pub(crate) fn of(samples: Vec<[f64; 3]>) -> Self {
+        let blocks = recorded_blocks(samples);
         let ranges = ranges(&blocks);
         let usual = medians(&blocks);
         let relative = |block: &Block| Block {
@@ -59,9 +62,8 @@ impl Drift {
 }
 
 /// Each block once, in order of time.
-fn recorded_blocks(data: &Dataset) -> Vec<Block> {
-    let mut blocks: Vec<Block> = data
-        .timed_values([UNIX_TIME, REFERENCE_ARITHMETIC_NS, REFERENCE_FAULT_NS])
+fn recorded_blocks(samples: Vec<[f64; 3]>) -> Vec<Block> {
+    let mut blocks: Vec<Block> = samples
         .into_iter()
         .map(|[seconds, times @ ..]| Block { seconds, times })
         .collect();

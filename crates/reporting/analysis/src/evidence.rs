@@ -1,10 +1,8 @@
 //! Which instrument a figure comes from, and whether it can be trusted.
 
-use itertools::Itertools;
 use maxsq_record::{EventStatus, GeometryOrigin, Source, metric};
 use serde::Serialize;
 
-use crate::misses::Level;
 use crate::{AREA, Dataset, SIDE};
 
 /// What a timed call has besides its time, whatever the processor can count.
@@ -93,42 +91,6 @@ impl Dataset {
         Source::ALL
             .into_iter()
             .find(|&source| self.is_trusted(metric, source) && self.has(part, source, metric))
-    }
-
-    /// What `part` has to show for `metric`, which is called `name`, the most direct first. For a
-    /// cache level these are its best count of all misses and the hardware's demand misses, which
-    /// some processors have alone.
-    pub fn readings(&self, part: &str, metric: &'static str, name: &str) -> Vec<Reading> {
-        let level = Level::ALL
-            .into_iter()
-            .find(|level| level.all_misses == metric);
-        let mut counts = level.map_or(Vec::new(), |level| level.counts(self));
-        counts.retain(|count| self.has(part, count.source, &count.column));
-        let mut readings = Vec::new();
-        for count in counts.into_iter().unique_by(|count| count.is_demand) {
-            let (name, metric) = if count.is_demand {
-                (count.name(), count.level.demand_misses)
-            } else {
-                (name.into(), metric)
-            };
-            readings.push(Reading {
-                name,
-                metric,
-                source: count.source,
-                column: count.column,
-            });
-        }
-        if readings.is_empty()
-            && let Some(source) = self.best_source(part, metric)
-        {
-            readings.push(Reading {
-                name: name.into(),
-                metric,
-                source,
-                column: metric.into(),
-            });
-        }
-        readings
     }
 
     /// [`Evidence::label`], with the modes that hardware counted, and a warning where the simulated

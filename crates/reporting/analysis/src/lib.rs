@@ -4,6 +4,7 @@
 #![doc(hidden)]
 
 mod allowance;
+mod bootstrap;
 pub mod compare;
 pub mod contrast;
 pub mod counts;
@@ -18,6 +19,7 @@ pub mod ladder;
 mod lists;
 pub mod memory;
 pub mod misses;
+mod numbers;
 mod overview;
 mod pairing;
 mod per_seed;
@@ -26,12 +28,14 @@ pub mod ranking;
 pub mod stats;
 pub mod sweep;
 pub mod text;
+mod thresholds;
 mod verdict;
 
 pub use allowance::Allowance;
+pub use bootstrap::bootstrap;
 pub use dataset::{AREA, Case, Dataset, Error, SIDE, Summary};
 pub use drift::Drift;
-pub use estimate::{Estimate, bootstrap};
+pub use estimate::Estimate;
 pub use evidence::{Evidence, Reading};
 pub use group::Group;
 pub use lists::{clustered, grouped, spread, uncovered};

@@ -1,5 +1,6 @@
 //! The ways in which a run can count the misses of each cache level.
 
+use itertools::Itertools;
 use maxsq_record::{Cache, GeometryOrigin, Source, metric};
 
 use crate::{Dataset, Evidence, Reading};
@@ -130,5 +131,38 @@ impl From<MissCount> for Reading {
             source: count.source,
             column: count.column,
         }
+    }
+}
+
+impl Dataset {
+    /// What `part` has to show for `metric`, which is called `name`, the most direct first. For a
+    /// cache level these are its best count of all misses and the hardware's demand misses, which
+    /// some processors have alone.
+    pub fn readings(&self, part: &str, metric: &'static str, name: &str) -> Vec<Reading> {
+        let level = Level::ALL
+            .into_iter()
+            .find(|level| level.all_misses == metric);
+        let mut counts = level.map_or(Vec::new(), |level| level.counts(self));
+        counts.retain(|count| self.has(part, count.source, &count.column));
+        let mut readings = Vec::new();
+        for count in counts.into_iter().unique_by(|count| count.is_demand) {
+            let is_demand = count.is_demand;
+            let mut reading = Reading::from(count);
+            if !is_demand {
+                reading.name = name.into();
+            }
+            readings.push(reading);
+        }
+        if readings.is_empty()
+            && let Some(source) = self.best_source(part, metric)
+        {
+            readings.push(Reading {
+                name: name.into(),
+                metric,
+                source,
+                column: metric.into(),
+            });
+        }
+        readings
     }
 }

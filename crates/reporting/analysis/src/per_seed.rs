@@ -2,11 +2,11 @@
 
 use std::ops::{Add, Div, Sub};
 
-use itertools::{Itertools, chain};
+use itertools::Itertools;
 use smallvec::SmallVec;
 
 use crate::stats::{exp, ln, mean};
-use crate::{Allowance, Estimate, bootstrap};
+use crate::{Allowance, Estimate};
 
 /// A seed in the low half. The high half is its cluster: the repeat or the stretch of the run whose
 /// seeds met the machine in one state, or 0 if seeds are independent.
@@ -184,15 +184,6 @@ impl PerSeed {
     /// The mean of the paired differences `self` − `other`.
     pub fn difference(&self, other: &Self) -> Option<Estimate> {
         (self - other).mean()
-    }
-
-    /// The geometric mean of the paired ratios `self` / `other`. Where a count is 0 it is the
-    /// ratio of the means, and `None` if `other` is 0 throughout.
-    pub fn ratio(&self, other: &Self) -> Option<Estimate> {
-        if chain(&self.values, &other.values).all(|&value| value > 0.0) {
-            return (self / other).mean_ratio();
-        }
-        bootstrap(&[self.clone(), other.clone()], |means| means[0] / means[1])
     }
 }
 

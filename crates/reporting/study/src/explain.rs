@@ -31,10 +31,10 @@ pub(crate) use gap::{
     ADDED_TO_SPEEDUP, CLEARING_SHARE, GAP_SHARE, NOT_THE_MAIN_CAUSE, READS_SHARE,
 };
 
-type Claim = verdict::Claim<fn(&Build) -> Tried>;
+type Claim = verdict::Claim<fn(&PairInBuild) -> Tried>;
 
 /// The paper's pair in one build, and what the run knows of its instruments.
-struct Build<'a> {
+struct PairInBuild<'a> {
     data: &'a Dataset,
     full: &'a Solver,
     frequency: &'a Solver,
@@ -42,7 +42,7 @@ struct Build<'a> {
     controls: &'a [Control],
 }
 
-impl<'a> Build<'a> {
+impl<'a> PairInBuild<'a> {
     fn new(
         data: &'a Dataset,
         name: &str,
@@ -103,7 +103,7 @@ pub(crate) fn verdicts(data: &Dataset, splits: &[Split]) -> Vec<Verdict> {
     let judge = |claim: &Claim| {
         let mut by_build = Vec::new();
         for name in paper_builds(data) {
-            let build = Build::new(data, name, splits, &controls);
+            let build = PairInBuild::new(data, name, splits, &controls);
             let tried = build.and_then(|build| (claim.judge)(&build));
             by_build.push(claim.verdict(data.run(), Claims::Explanation, name, tried));
         }

@@ -13,7 +13,7 @@ use maxsq_record::Claims;
 use crate::Verdict;
 use crate::verdict::{self, Tried};
 pub(crate) use contest::{Contest, Speedups};
-pub(crate) use replication::{Build, Replication};
+pub(crate) use replication::{Contests, Replication};
 pub use theory::predicted_side;
 
 /// A ratio must pass this to count as faster or as a rise. Less is a tie.
@@ -21,7 +21,7 @@ pub(crate) const MARGIN: f64 = 1.02;
 /// A coefficient of variation below this many percent is little. The paper gives no number.
 pub(crate) const LITTLE_VARIATION: f64 = 10.0;
 
-type Claim = verdict::Claim<fn(&Build) -> Tried>;
+type Claim = verdict::Claim<fn(&Contests) -> Tried>;
 
 /// A verdict for each claim and build.
 pub(crate) fn verdicts(data: &Dataset) -> Vec<Verdict> {

@@ -5,7 +5,6 @@ use std::iter::zip;
 
 use maxsq_record::{Estimator, Factor, InputFile, Part, Solver, Source};
 
-use super::omissions::Reason;
 use crate::{Case, Dataset, text};
 
 /// The keys of a part that change what a figure means, not just how precise it is.
@@ -74,6 +73,33 @@ impl<'a> Content<'a> {
         Self {
             sha256: &file.sha256,
             rule: &file.rule,
+        }
+    }
+}
+
+/// Why a configuration has no counterpart. A later reason is a nearer miss.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Reason {
+    /// Others share it, and this run does not have it.
+    Lacking,
+    NotMeasured,
+    OtherFile,
+    OtherCode,
+    OtherProtocol(String),
+}
+
+impl Reason {
+    pub fn describe(&self) -> String {
+        match self {
+            Self::Lacking => "not measured here, so only other runs are compared".into(),
+            Self::NotMeasured => "no other run measured it".into(),
+            Self::OtherFile => {
+                "other runs' file of that name has other contents, or another rule for ones".into()
+            }
+            Self::OtherCode => {
+                "other runs' solver of that name has other source code, flags or threads".into()
+            }
+            Self::OtherProtocol(keys) => format!("no other run measured it with {keys}"),
         }
     }
 }

@@ -5,8 +5,8 @@ use std::ptr;
 
 use maxsq_record::{Part, Solver};
 
-use super::index::{Index, Protocol, Wanted, same_code};
-use super::omissions::{Omissions, Reason};
+use super::index::{Index, Protocol, Reason, Wanted, same_code};
+use super::omissions::Omissions;
 use super::{Configuration, Member, Series, SharedPart, has_two};
 use crate::Case;
 

@@ -8,7 +8,7 @@ use maxsq_record::Size;
 use serde::Serialize;
 
 use super::Member;
-use super::index::Wanted;
+use super::index::{Reason, Wanted};
 use crate::{clustered, grouped, text};
 
 /// Something that is not compared.
@@ -18,33 +18,6 @@ pub struct Omission {
     pub machines: Vec<String>,
     pub what: String,
     pub why: String,
-}
-
-/// Why a configuration has no counterpart. A later reason is a nearer miss.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Reason {
-    /// Others share it, and this run does not have it.
-    Lacking,
-    NotMeasured,
-    OtherFile,
-    OtherCode,
-    OtherProtocol(String),
-}
-
-impl Reason {
-    fn describe(&self) -> String {
-        match self {
-            Self::Lacking => "not measured here, so only other runs are compared".into(),
-            Self::NotMeasured => "no other run measured it".into(),
-            Self::OtherFile => {
-                "other runs' file of that name has other contents, or another rule for ones".into()
-            }
-            Self::OtherCode => {
-                "other runs' solver of that name has other source code, flags or threads".into()
-            }
-            Self::OtherProtocol(keys) => format!("no other run measured it with {keys}"),
-        }
-    }
 }
 
 /// An input, with its fields in the order that lists are sorted by.

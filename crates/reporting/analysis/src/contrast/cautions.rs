@@ -4,10 +4,8 @@ use maxsq_record::{Side, Size};
 
 use super::split::{Split, slower_by};
 use super::state::waiting_share;
+use crate::thresholds::GROWTH;
 use crate::{Case, Estimate};
-
-/// A time per cell that grows by less may only have left a cache.
-const GROWTH: f64 = 1.5;
 
 /// Something that the reader of a split should know.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -8,12 +8,7 @@ use maxsq_record::{Cause, Costs, Pair, Profile, Sampler, Side, SourceLine, Ticks
 use super::profiles::{self, ByLine};
 use super::split::Split;
 use super::state::running_share;
-
-/// A miss of the last level takes some ten times as long as one of the first.
-const LAST_LEVEL_WEIGHT: u64 = 10;
-
-/// With less of the gap on the CPU, a solver waits of its own accord. A busy machine leaves more.
-const LEAST_RUNNING: f64 = 0.25;
+use crate::thresholds::{LAST_LEVEL_WEIGHT, LEAST_RUNNING};
 
 /// Modes are compared apart, so that one solver's page faults are not set off against the other's
 /// arithmetic.

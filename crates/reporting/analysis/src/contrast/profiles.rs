@@ -8,12 +8,7 @@ use super::state::State;
 use super::steps::Walk;
 use crate::Group;
 use crate::stats::mean;
-
-/// Cheap instructions take a fraction of the usual time, but not less than this one.
-const CHEAPEST: f64 = 0.25;
-
-/// Instructions that take over this many times the usual time are slow ones.
-const DEAREST: f64 = 4.0;
+use crate::thresholds::ODD_PACE;
 
 /// Where both solvers spend their time, and where their events fall.
 pub(super) struct Profiles<'a> {
@@ -139,14 +134,17 @@ impl PricedLines {
 
     /// The cost at lines that take far too little time for it.
     pub fn far_too_dear(&self) -> f64 {
-        let is_too_quick = |line: &&PricedLine| line.time < CHEAPEST * line.extra_cost;
+        let is_too_quick = |line: &&PricedLine| ODD_PACE * line.time < line.extra_cost;
         let lines = self.0.iter().filter(is_too_quick);
         lines.map(|line| line.extra_cost - line.time).sum()
     }
 
     /// The extra time at lines that take far too long for their events.
     pub fn far_too_slow(&self) -> f64 {
-        let lines = self.0.iter().filter(|line| line.time > DEAREST * line.cost);
+        let lines = self
+            .0
+            .iter()
+            .filter(|line| line.time > ODD_PACE * line.cost);
         lines.map(|line| line.extra_time).sum()
     }
 }

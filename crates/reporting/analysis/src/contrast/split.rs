@@ -7,11 +7,9 @@ use super::rest;
 use super::share::Share;
 use super::state::State;
 use super::steps::{Intervention, Walk};
+use crate::thresholds::TIE;
 use crate::verdict::percentage;
 use crate::{Case, Dataset, Estimate, Group, PerSeed, text};
-
-/// A ratio must pass this for one solver to count as the slower. Less is a tie.
-const TIE: f64 = 1.02;
 
 /// Two solvers' times, and the causes of the gap between them.
 #[derive(Debug, Clone)]

@@ -1,12 +1,11 @@
 //! Two solvers and their input, before or after a step.
 
-use maxsq_record::{Cause, Pair, Solver, Source, Step, metric};
+use maxsq_record::{Pair, Solver, Source, Step, metric};
 
-use crate::counts::{Count, Counted, INSTRUCTIONS};
+use crate::counts::{Count, Counted, INSTRUCTIONS, Yardstick};
+use crate::stats::mean;
+use crate::thresholds::WAITING;
 use crate::{Case, Estimate, Group, PerSeed};
-
-/// A smaller share of time off the CPU is the clocks' own disagreement, or an odd interruption.
-const WAITING: f64 = 0.2;
 
 /// The share of its time that `solver` spends off the CPU, if it waits at all.
 pub(super) fn waiting_share(group: &Group<'_>, solver: &Solver) -> Option<f64> {
@@ -44,7 +43,16 @@ impl<'a> State<'a> {
         self.solvers.map(|solver| self.group.time(solver))
     }
 
-    /// The part of those that samples of the clock stand for.
+    pub fn mean_times(&self) -> Pair<f64> {
+        self.times().map(|time| mean(time.values()))
+    }
+
+    /// Tells which counts matter beside its gap.
+    pub fn yardstick(&self) -> Yardstick<'a> {
+        Yardstick::new(self.mean_times(), self.group.data.measured())
+    }
+
+    /// The part of those times that samples of the clock stand for.
     pub fn running_times(&self) -> Pair<PerSeed> {
         self.solvers.map(|solver| {
             let share = running_share(&self.group, solver);
@@ -102,13 +110,19 @@ impl<'a> State<'a> {
             cases.push(self.case_after(case, step)?);
         }
         let mut next = Self::new(solvers.both()?, Group::new(data, cases)?);
-        if step.cause == Cause::TlbMisses && step.automatic {
+        if next.only_has_huge_pages(self) {
             next.counted_in = self.counted_in.clone();
         }
         if next.gap().is_empty() {
             return None;
         }
         Some(next)
+    }
+
+    /// Whether it has the inputs of `before`, and has moved to huge pages since.
+    fn only_has_huge_pages(&self, before: &Self) -> bool {
+        let has_moved = self.group.part().huge_pages && !before.group.part().huge_pages;
+        has_moved && self.group.cases[0].size == before.group.cases[0].size
     }
 
     fn case_after(&self, case: &Case, step: &Step) -> Option<&'a Case> {

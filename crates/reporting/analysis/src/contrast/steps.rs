@@ -1,22 +1,13 @@
 //! Takes the causes away one after another, and checks each step by its counts.
 
-use itertools::Itertools;
 use maxsq_record::{Cause, Factor, Heap, Side, Step, TablePages, metric};
 
 use super::share::{Kind, Share};
 use super::state::State;
-use crate::counts::{Check, Count, Places};
+use crate::counts::{Check, Count, Places, Yardstick};
 use crate::stats::mean;
+use crate::thresholds::{OTHER_WORK, REAL_SHARE, SLOWED, SMALLEST_SAVING};
 use crate::{Estimate, Group, PerSeed};
-
-/// A step that multiplies instructions or page faults by more than this has changed the work.
-const OTHER_WORK: f64 = 1.5;
-/// Taking a cost away cannot make a solver this much slower.
-const SLOWED: f64 = 1.25;
-/// A saving of less than this share of the gap may be an accident of the two processes.
-const SMALLEST_SAVING: f64 = 0.05;
-/// A smaller fraction of a share is not worth a row of its own.
-const SMALLEST_PART: f64 = 0.01;
 
 /// One step, as it turned out.
 #[derive(Debug, Clone)]
@@ -30,6 +21,8 @@ pub struct Intervention<'a> {
     pub objection: Option<String>,
     pub(super) before: State<'a>,
     pub(super) after: State<'a>,
+    /// That of the whole gap.
+    yardstick: Yardstick<'a>,
 }
 
 /// The steps of one contrast, taken in order.
@@ -49,7 +42,7 @@ impl<'a> Walk<'a> {
             let Some(next) = state.after(step) else {
                 continue;
             };
-            let intervention = Intervention::new(step, state.clone(), next);
+            let intervention = Intervention::new(step, state.clone(), next, start.yardstick());
             if intervention.objection.is_none() {
                 state = intervention.after.clone();
             }
@@ -100,7 +93,7 @@ impl<'a> Walk<'a> {
 }
 
 impl<'a> Intervention<'a> {
-    fn new(step: &'a Step, before: State<'a>, after: State<'a>) -> Self {
+    fn new(step: &'a Step, before: State<'a>, after: State<'a>, yardstick: Yardstick<'a>) -> Self {
         let mut taken = Self {
             step,
             cause: step.cause,
@@ -108,6 +101,7 @@ impl<'a> Intervention<'a> {
             objection: None,
             before,
             after,
+            yardstick,
         };
         for side in Side::BOTH {
             taken.checks.extend(taken.check(side));
@@ -122,18 +116,15 @@ impl<'a> Intervention<'a> {
     }
 
     /// The cause that it aims at, unless its checks show that it left that alone and moved another.
+    /// Of several, it is the one whose change costs most.
     fn cause_that_moved(&self) -> Cause {
         let missed = |check: &Check<'_>| check.hit_target() == Some(false);
         if !self.checks.iter().all(missed) {
             return self.step.cause;
         }
         let effects = self.checks.iter().flat_map(Check::side_effects);
-        let moved: Vec<Cause> = effects.map(|effect| effect.count.cause).unique().collect();
-        match moved[..] {
-            [] => self.step.cause,
-            [only] => only,
-            _ => Cause::Unexplained,
-        }
+        let costliest = effects.max_by(|a, b| a.cost.total_cmp(&b.cost));
+        costliest.map_or(self.step.cause, |effect| effect.count.cause)
     }
 
     /// The factors of the candidate that it changes.
@@ -158,7 +149,9 @@ impl<'a> Intervention<'a> {
         }
         let before = self.before.solvers[side];
         let after = self.after.solvers[side];
-        Check::best(self.step.cause, before, after, places)
+        // A named step is asked what it moved, however small a part of the gap that is.
+        let yardstick = self.step.automatic.then_some(self.yardstick);
+        Check::best(self.step.cause, before, after, places, yardstick)
     }
 
     fn same_step_in(&self, other: &Group<'a>) -> Option<Places<'a>> {
@@ -219,12 +212,12 @@ impl<'a> Intervention<'a> {
         if self.slows_a_solver() {
             return Some("it made a solver slower".into());
         }
-        if self.step.cause == Cause::CacheMisses && self.is_on_several_cpus() {
+        if self.changes_size() && self.is_on_several_cpus() {
             return Some("threads cost more for each cell of a small matrix".into());
         }
         let events = self.step.cause.words();
-        // No count can vouch for huge pages, so the clock must.
-        if self.step.cause == Cause::TlbMisses && !self.clearly_saves() {
+        // Where no count can vouch for a step, the clock must.
+        if Count::of(self.step.cause).next().is_none() && !self.clearly_saves() {
             return Some("it made no clear difference".into());
         }
         if self.is_idle() && self.step.part.is_none() && self.clearly_saves() {
@@ -248,6 +241,10 @@ impl<'a> Intervention<'a> {
             is_work && effect.factor() > OTHER_WORK
         });
         found.map(|effect| effect.count)
+    }
+
+    fn changes_size(&self) -> bool {
+        self.before.group.cases[0].size != self.after.group.cases[0].size
     }
 
     fn is_on_several_cpus(&self) -> bool {
@@ -275,18 +272,15 @@ impl<'a> Intervention<'a> {
         })
     }
 
-    /// Whether its cause was counted, and the gap has as much of it as before.
+    /// Whether its cause was counted, and the gap has nearly as much of it as before.
     fn spares_nothing(&self) -> bool {
-        let mut was_counted = false;
-        for count in Count::of(self.step.cause) {
-            let metric = self.before.counted(count).map(|counted| counted.metric);
-            match metric.and_then(|metric| self.spared(metric)) {
-                Some(spared) if spared.abs() > count.floor => return false,
-                Some(_) => was_counted = true,
-                None => {}
-            }
-        }
-        was_counted
+        let cost = |count: Count| {
+            let spared = self.spared(self.before.counted(count)?.metric)?;
+            Some(self.yardstick.cost(count, spared))
+        };
+        let costs = Count::of(self.step.cause).filter_map(cost);
+        let spared_ns = costs.reduce(|sum, ns| sum + ns);
+        spared_ns.is_some_and(|ns| !self.yardstick.is_worth_a_step(ns))
     }
 
     /// Whether maxsq chose it, and its counts show that there was nothing to take away.
@@ -332,7 +326,7 @@ impl<'a> Intervention<'a> {
         }
         let price = self.before.group.data.measured()?.page_zeroing_ns?;
         let zeroing = self.spared(metric::PAGE_FAULTS)? * price / share.ns_per_cell.value;
-        if !(SMALLEST_PART..1.0).contains(&zeroing) {
+        if !(REAL_SHARE..1.0).contains(&zeroing) {
             return None;
         }
         Some(vec![

@@ -2,9 +2,10 @@
 
 use std::iter::zip;
 
-use maxsq_record::{Cause, Solver, Source};
+use maxsq_record::{Cause, Pair, Solver, Source};
 
-use super::{COUNTS, Count, Counted};
+use super::{COUNTS, Count, Counted, Yardstick};
+use crate::stats::mean;
 use crate::{Case, Dataset, Estimate, Group, PerSeed, spread};
 
 const MOST_CASES: usize = 50;
@@ -18,13 +19,13 @@ pub struct Change {
     pub source: Source,
     pub before: f64,
     pub after: f64,
+    /// Whether the two clearly differ, and by enough to matter.
+    pub has_moved: bool,
+    /// Roughly what their difference costs a cell, in nanoseconds.
+    pub(crate) cost: f64,
 }
 
 impl Change {
-    pub fn has_moved(&self) -> bool {
-        self.count.differs(self.before, self.after)
-    }
-
     /// The greater figure over the lesser.
     pub fn factor(&self) -> f64 {
         self.before.max(self.after) / self.before.min(self.after)
@@ -79,7 +80,15 @@ struct Rank {
 }
 
 impl<'a> Check<'a> {
-    fn new(data: &'a Dataset, cause: Cause, before: Subject<'a>, after: Subject<'a>) -> Self {
+    fn new(
+        data: &'a Dataset,
+        cause: Cause,
+        subjects: Pair<Subject<'a>>,
+        yardstick: Option<Yardstick<'a>>,
+    ) -> Self {
+        let [before, after] = subjects.into_array();
+        let times = subjects.map(|subject| mean(subject.time(data).values()));
+        let yardstick = yardstick.unwrap_or(Yardstick::new(times, data.measured()));
         let mut changes = Vec::new();
         for count in COUNTS {
             if let Some(first) = before.count(data, count)
@@ -93,6 +102,8 @@ impl<'a> Check<'a> {
                     source: first.source,
                     before: first.per_cell[0],
                     after: second.per_cell[0],
+                    has_moved: yardstick.differs(count, first.per_cell[0], second.per_cell[0]),
+                    cost: yardstick.cost(count, first.per_cell[0] - second.per_cell[0]),
                 });
             }
         }
@@ -106,12 +117,13 @@ impl<'a> Check<'a> {
     }
 
     /// The check of the change from `before` to `after`, on the timed case among `places` that has
-    /// the best `Rank`.
+    /// the best `Rank`. Without a `yardstick`, counts are held against the change in time.
     pub fn best(
         cause: Cause,
         before: &'a Solver,
         after: &'a Solver,
         places: impl IntoIterator<Item = Places<'a>>,
+        yardstick: Option<Yardstick<'a>>,
     ) -> Option<Self> {
         let mut ranked = Vec::new();
         for (index, place) in places.into_iter().enumerate() {
@@ -125,7 +137,7 @@ impl<'a> Check<'a> {
                     solver: after,
                     case: second,
                 };
-                let check = Self::new(data, cause, before, after);
+                let check = Self::new(data, cause, [before, after].into(), yardstick);
                 if check.time.is_some() {
                     ranked.push((check.rank(index), check));
                 }
@@ -149,13 +161,13 @@ impl<'a> Check<'a> {
     pub fn hit_target(&self) -> Option<bool> {
         let is_target = |change: &&Change| change.count.cause == self.cause;
         let targets = self.changes.iter().filter(is_target);
-        targets.map(Change::has_moved).reduce(|a, b| a || b)
+        targets.map(|change| change.has_moved).reduce(|a, b| a || b)
     }
 
     /// The counts of other causes that moved.
     pub fn side_effects(&self) -> impl Iterator<Item = &Change> {
         self.changes
             .iter()
-            .filter(|change| change.count.cause != self.cause && change.has_moved())
+            .filter(|change| change.count.cause != self.cause && change.has_moved)
     }
 }

@@ -179,9 +179,10 @@ impl Dataset {
         })?;
         let mut data = intake.into_dataset(run);
         data.refuse_doubled_samples()?;
-        data.drift = Drift::of(&data);
+        data.drift = Drift::of(data.timed_values(Drift::METRICS));
         if data.run.machine.hypervisor.is_some() {
-            data.allowance = Allowance::of_guest(&data.drift);
+            data.allowance =
+                Allowance::of_guest(data.drift.blocks.iter().map(|block| block.seconds));
         }
         Ok(data)
     }

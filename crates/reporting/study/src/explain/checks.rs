@@ -43,7 +43,7 @@ fn intervention<'a>(
         before: group.clone(),
         after: group.clone(),
     };
-    Some((factor, Check::best(cause, before, after, [places])?))
+    Some((factor, Check::best(cause, before, after, [places], None)?))
 }
 
 /// The one with the most counts, and among those with the most direct source.

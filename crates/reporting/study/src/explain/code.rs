@@ -4,7 +4,7 @@ use maxsq_analysis::contrast::Split;
 use maxsq_analysis::{Estimate, Group, PerSeed, percentage};
 use maxsq_record::{Factor, Pair, Role, Solver};
 
-use super::{Build, Claim, is_papers_pair};
+use super::{Claim, PairInBuild, is_papers_pair};
 use crate::verdict::{Finding, Trial, Tried, share};
 
 /// A speed-up that grows by less than this factor does not rise.
@@ -35,7 +35,7 @@ pub(super) fn h5() -> Claim {
     }
 }
 
-fn minimum_causes_the_rise(build: &Build) -> Tried {
+fn minimum_causes_the_rise(build: &PairInBuild) -> Tried {
     let too_narrow = "it takes a low and a high density";
     let densities = build.split()?.group.by_density();
     let [sparse, .., dense] = &densities[..] else {
@@ -58,7 +58,7 @@ fn minimum_causes_the_rise(build: &Build) -> Tried {
 }
 
 /// How much of the rise from `sparse` to `dense` goes with the time of the minimum.
-fn share_of_rise(build: &Build, sparse: &Group, dense: &Group, statement: &str) -> Tried {
+fn share_of_rise(build: &PairInBuild, sparse: &Group, dense: &Group, statement: &str) -> Tried {
     let no_probe = "the speed-up rises, but the time of min takes dp-full-no-min on periodic input";
     let cost_when_sparse = minimum_cost(build, sparse).ok_or(no_probe)?;
     let cost_when_dense = minimum_cost(build, dense).ok_or(no_probe)?;
@@ -81,7 +81,7 @@ fn share_of_rise(build: &Build, sparse: &Group, dense: &Group, statement: &str) 
 
 /// The time per cell that the minimum takes, where no branch miss hides it: that of a form of full
 /// DP, less that of the same form without the minimum.
-fn minimum_cost(build: &Build, group: &Group) -> Option<PerSeed> {
+fn minimum_cost(build: &PairInBuild, group: &Group) -> Option<PerSeed> {
     let data = build.data;
     let predictable = group.predictable()?;
     let forms = data.variants(build.full, &[Factor::Role, Factor::Table, Factor::Ring]);
@@ -129,7 +129,7 @@ impl Saving {
     }
 }
 
-fn branch_misses_set_the_cost(build: &Build) -> Tried {
+fn branch_misses_set_the_cost(build: &PairInBuild) -> Tried {
     let random = &build.split()?.group;
     let predictable = random
         .predictable()
@@ -159,7 +159,7 @@ pub(super) fn r3() -> Claim {
     }
 }
 
-fn lack_of_optimisation_is_the_cause(build: &Build) -> Tried {
+fn lack_of_optimisation_is_the_cause(build: &PairInBuild) -> Tried {
     if build.full.is_optimised() {
         return Err("this build is optimised".into());
     }
@@ -185,7 +185,7 @@ fn lack_of_optimisation_is_the_cause(build: &Build) -> Tried {
 }
 
 /// The split of the same two sources with optimisation, on the inputs of `unoptimised`.
-fn optimised_split<'a>(build: &Build<'a>, unoptimised: &Split) -> Option<&'a Split<'a>> {
+fn optimised_split<'a>(build: &PairInBuild<'a>, unoptimised: &Split) -> Option<&'a Split<'a>> {
     build.splits.iter().find(|split| {
         let full = split.solvers.candidate;
         is_papers_pair(split)

@@ -7,7 +7,7 @@ use maxsq_analysis::{Estimate, Evidence, percentage};
 use maxsq_record::{Cause, Factor};
 
 use super::control::doubt_of_clock;
-use super::{BreakEven, Build, CacheShares, Claim};
+use super::{BreakEven, CacheShares, Claim, PairInBuild};
 use crate::verdict::{Finding, Trial, Tried, share};
 
 /// The name of the figure for how much of the gap goes with a cause.
@@ -61,7 +61,7 @@ pub(super) fn h4() -> Claim {
     }
 }
 
-fn cache_misses_are_the_cause(build: &Build) -> Tried {
+fn cache_misses_are_the_cause(build: &PairInBuild) -> Tried {
     let split = build.split()?;
     let step = timed_step(split, Cause::CacheMisses)
         .ok_or("it takes a step that removes cache misses, such as a ring of two rows")?;
@@ -175,7 +175,7 @@ fn share_with_building(split: &Split, cache_step: &Share) -> Option<Estimate> {
 }
 
 /// The most columns at which a ring of two rows fits the L1 cache.
-pub(super) fn widest_ring_in_l1(build: &Build) -> u64 {
+pub(super) fn widest_ring_in_l1(build: &PairInBuild) -> u64 {
     let first_level = build.data.run().machine.caches.first();
     first_level.map_or(USUAL_L1_BYTES, |cache| cache.bytes) / RING_BYTES
 }
@@ -247,7 +247,7 @@ pub(super) fn r1() -> Claim {
     }
 }
 
-fn page_faults_are_the_cause(build: &Build) -> Tried {
+fn page_faults_are_the_cause(build: &PairInBuild) -> Tried {
     let split = build.split()?;
     let step = timed_step(split, Cause::PageFaults)
         .ok_or("it takes a step that removes page faults, such as a kept heap")?;

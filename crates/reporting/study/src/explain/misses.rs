@@ -6,7 +6,7 @@ use maxsq_analysis::{Estimate, Group, PerSeed};
 use maxsq_record::{Factor, Layout, Solver, Source};
 
 use super::control::doubt_of_count;
-use super::{Build, Claim, richest};
+use super::{Claim, PairInBuild, richest};
 use crate::verdict::{Finding, Trial, Tried, settled};
 
 /// A walk is hostile to the cache from this percentage of misses beyond the compulsory ones.
@@ -27,7 +27,7 @@ struct Counted<'a> {
 impl<'a> Counted<'a> {
     /// Every count of `level` that all of `solvers` have. Those that saw the positive control come
     /// first, and among them the most direct.
-    fn all(build: &Build<'a>, solvers: &[&Solver], level: Level) -> Vec<Self> {
+    fn all(build: &PairInBuild<'a>, solvers: &[&Solver], level: Level) -> Vec<Self> {
         let mut found = Vec::new();
         for count in level.counts(build.data) {
             if let Some(group) = richest(build.data, solvers, count.source, &count.column) {
@@ -77,7 +77,7 @@ pub(super) fn h2() -> Claim {
     }
 }
 
-fn is_hostile_in_both_layouts(build: &Build) -> Tried {
+fn is_hostile_in_both_layouts(build: &PairInBuild) -> Tried {
     let by_columns = build
         .data
         .variants(build.full, &[Factor::Layout])
@@ -104,7 +104,7 @@ fn is_hostile_in_both_layouts(build: &Build) -> Tried {
 }
 
 /// H2 by one count.
-fn hostility(build: &Build, by_columns: &Solver, counted: &Counted) -> Tried {
+fn hostility(build: &PairInBuild, by_columns: &Solver, counted: &Counted) -> Tried {
     let bytes_per_cell = 1 + build.full.cell_bits.unwrap_or(32) / 8;
     let compulsory = f64::from(bytes_per_cell) / build.line_bytes();
     let percent_beyond = |solver: &Solver| {
@@ -159,7 +159,7 @@ struct Hierarchy<'a> {
 }
 
 impl<'a> Hierarchy<'a> {
-    fn of(build: &Build<'a>) -> Self {
+    fn of(build: &PairInBuild<'a>) -> Self {
         let solvers = build.pair().into_array();
         let by_level = Level::ALL.map(|level| (level, Counted::all(build, &solvers, level)));
         let mut all = by_level.iter().flat_map(|(_, counts)| counts);
@@ -195,7 +195,7 @@ impl<'a> Hierarchy<'a> {
     }
 }
 
-fn has_fewer_misses(build: &Build) -> Tried {
+fn has_fewer_misses(build: &PairInBuild) -> Tried {
     let hierarchy = Hierarchy::of(build);
     let Some((first, others)) = hierarchy.deciding.split_first() else {
         return Err("it takes miss counts for full DP and frequency in one part".into());
@@ -245,7 +245,7 @@ fn has_fewer_misses(build: &Build) -> Tried {
 }
 
 /// Whether frequency has fewer misses at one level; `None` if full DP has too few to compare.
-fn is_fewer(build: &Build, counted: &Counted) -> Option<Finding> {
+fn is_fewer(build: &PairInBuild, counted: &Counted) -> Option<Finding> {
     let of_full = counted.per_cell(build.full);
     if of_full.mean()?.value < NEGLIGIBLE {
         return None;
@@ -256,7 +256,7 @@ fn is_fewer(build: &Build, counted: &Counted) -> Option<Finding> {
 }
 
 /// A sentence with both solvers' misses at one level, and their source.
-fn state_misses(build: &Build, counted: &Counted) -> String {
+fn state_misses(build: &PairInBuild, counted: &Counted) -> String {
     let misses = |solver: &Solver| match counted.per_cell(solver).level() {
         Some(misses) => number(misses.value),
         None => "–".into(),

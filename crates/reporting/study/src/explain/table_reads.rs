@@ -7,7 +7,7 @@ use maxsq_record::{Factor, RUST_BUILD, Solver, Source};
 
 use super::control::doubt_of_count;
 use super::gap::widest_ring_in_l1;
-use super::{Build, Claim};
+use super::{Claim, PairInBuild};
 use crate::stated::STATED;
 use crate::verdict::{Finding, Trial, Tried};
 
@@ -37,7 +37,7 @@ pub(super) fn h1() -> Claim {
     }
 }
 
-fn table_reads_miss(build: &Build) -> Tried {
+fn table_reads_miss(build: &PairInBuild) -> Tried {
     let (count, widths) = best_counted(build).ok_or(
         "it takes full DP under the cache model, or under Valgrind beside a ring of two rows that \
          is not cleared by copying",
@@ -56,7 +56,7 @@ fn table_reads_miss(build: &Build) -> Tried {
         _ => Finding::Holds,
     };
     // Those reads hit for as long as two rows fit L1, so narrow matrices cannot speak against it.
-    let widest = pooled[pooled.len() - 1].columns;
+    let widest = widths[widths.len() - 1].columns;
     if finding == Finding::Fails && widest <= widest_ring_in_l1(build).min(papers_widest - 1) {
         return Err(format!(
             "the widest matrix that was counted has {} columns, and two such rows fit L1",
@@ -99,7 +99,7 @@ fn onset(widths: &[Width]) -> String {
 
 /// The widths of the part that reaches furthest. Only the simulators can tell reads apart, and the
 /// model does so directly.
-fn best_counted(build: &Build) -> Option<(MissCount, Vec<Width>)> {
+fn best_counted(build: &PairInBuild) -> Option<(MissCount, Vec<Width>)> {
     let counts = Level::L1.counts(build.data);
     for source in [Source::Model, Source::Valgrind] {
         let Some(count) = counts.iter().find(|count| count.source == source) else {
@@ -118,7 +118,7 @@ fn best_counted(build: &Build) -> Option<(MissCount, Vec<Width>)> {
 }
 
 /// From the narrowest, each at the most even density.
-fn widths(build: &Build, group: Group, source: Source) -> Vec<Width> {
+fn widths(build: &PairInBuild, group: Group, source: Source) -> Vec<Width> {
     let mut cases = group.cases;
     cases.sort_by_key(|case| (case.size.cols, case.off_half()));
     cases.dedup_by_key(|case| case.size.cols);
@@ -142,7 +142,7 @@ fn widths(build: &Build, group: Group, source: Source) -> Vec<Width> {
     widths
 }
 
-fn reads_by_operand(build: &Build, case: &Case) -> PerSeed {
+fn reads_by_operand(build: &PairInBuild, case: &Case) -> PerSeed {
     let misses_of = |operand| {
         let metric = by_operand(L1D_MISSES, operand);
         build
@@ -154,7 +154,7 @@ fn reads_by_operand(build: &Build, case: &Case) -> PerSeed {
 
 /// Callgrind shows the table reads as the loads that a ring of two rows misses beyond its input,
 /// since a ring reads each row as soon as the whole table does.
-fn reads_of_ring(build: &Build, case: &Case) -> PerSeed {
+fn reads_of_ring(build: &PairInBuild, case: &Case) -> PerSeed {
     let Some(ring) = ring_of_two_rows(build) else {
         return PerSeed::default();
     };
@@ -165,7 +165,7 @@ fn reads_of_ring(build: &Build, case: &Case) -> PerSeed {
     of_loads.map(|misses| (misses - of_input).max(0.0))
 }
 
-fn ring_of_two_rows<'a>(build: &Build<'a>) -> Option<&'a Solver> {
+fn ring_of_two_rows<'a>(build: &PairInBuild<'a>) -> Option<&'a Solver> {
     let mut variants = build
         .data
         .variants(build.full, &[Factor::Table, Factor::Ring]);

@@ -2,7 +2,7 @@
 
 use maxsq_analysis::text::{counted, number};
 
-use super::{Build, Claim, MARGIN, Speedups};
+use super::{Claim, Contests, MARGIN, Speedups};
 use crate::stated::Target::{About, AtLeast};
 use crate::stated::{STATED, TOLERANCE};
 use crate::verdict::{Finding, Tally, Trial, Tried};
@@ -22,7 +22,7 @@ pub(super) fn p1() -> Claim {
     }
 }
 
-fn beats_full_dp_everywhere(build: &Build) -> Tried {
+fn beats_full_dp_everywhere(build: &Contests) -> Tried {
     let contest = build.full.as_ref()?;
     let all = &contest.configurations;
     let tally = Tally::of(all.iter().map(is_faster));
@@ -63,7 +63,7 @@ pub(super) fn p2() -> Claim {
     }
 }
 
-fn beats_full_dp_as_stated(build: &Build) -> Tried {
+fn beats_full_dp_as_stated(build: &Contests) -> Tried {
     let contest = build.full.as_ref()?;
     let paper = &STATED.full;
     let mean = contest.mean();
@@ -111,7 +111,7 @@ pub(super) fn p6() -> Claim {
     }
 }
 
-fn beats_rolling_dp(build: &Build) -> Tried {
+fn beats_rolling_dp(build: &Contests) -> Tried {
     let contest = build.rolling.as_ref()?;
     let paper = &STATED.rolling;
     let won = contest.percent_won();
@@ -155,7 +155,7 @@ pub(super) fn p7() -> Claim {
     }
 }
 
-fn beats_full_dp_on_edge_cases(build: &Build) -> Tried {
+fn beats_full_dp_on_edge_cases(build: &Contests) -> Tried {
     let [zeros, ones] = &build.edge.as_ref()?.configurations[..] else {
         return Err("only one of the two matrices was timed".into());
     };

@@ -5,7 +5,7 @@ use maxsq_analysis::text::{bytes, number};
 use maxsq_analysis::{Estimate, Evidence};
 use maxsq_record::Solver;
 
-use super::{Build, Claim, Contest};
+use super::{Claim, Contest, Contests};
 use crate::stated::TOLERANCE;
 use crate::stated::Target::{About, AtMost};
 use crate::verdict::{Finding, Trial, Tried};
@@ -59,7 +59,7 @@ impl Growth {
     }
 }
 
-fn needs_less_memory(build: &Build) -> Tried {
+fn needs_less_memory(build: &Contests) -> Tried {
     let contest = build.full.as_ref()?;
     let [_, .., largest] = contest.by_size()[..] else {
         return Err("it takes two sizes".into());

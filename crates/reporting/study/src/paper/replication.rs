@@ -11,11 +11,11 @@ use crate::stated::{Dp, STATED};
 pub(crate) struct Replication<'a> {
     /// The part with the sizes and densities.
     pub part: Option<&'a Part>,
-    pub builds: Vec<Build<'a>>,
+    pub builds: Vec<Contests<'a>>,
 }
 
 /// One build's three comparisons, or for each the reason why it could not be made.
-pub(crate) struct Build<'a> {
+pub(crate) struct Contests<'a> {
     pub name: &'a str,
     pub full: Result<Contest<'a>, String>,
     pub rolling: Result<Contest<'a>, String>,
@@ -23,7 +23,7 @@ pub(crate) struct Build<'a> {
     pub edge: Result<Contest<'a>, String>,
 }
 
-impl<'a> Build<'a> {
+impl<'a> Contests<'a> {
     /// The comparison with `dp` on random matrices, if it was made.
     pub fn against(&self, dp: Dp) -> Option<&Contest<'a>> {
         match dp {
@@ -47,7 +47,7 @@ impl<'a> Replication<'a> {
         let part = parts.into_iter().find(|part| planned(part) > 0);
         let builds = paper_builds(data)
             .into_iter()
-            .map(|name| Build {
+            .map(|name| Contests {
                 name,
                 full: main_contest(data, part, name, Dp::Full),
                 rolling: main_contest(data, part, name, Dp::Rolling),

@@ -6,7 +6,7 @@ use maxsq_analysis::text::{counted, number};
 use maxsq_analysis::{Estimate, PerSeed, bootstrap};
 use maxsq_record::Solver;
 
-use super::{Build, Claim, Contest, LITTLE_VARIATION, MARGIN, Speedups};
+use super::{Claim, Contest, Contests, LITTLE_VARIATION, MARGIN, Speedups};
 use crate::stated::Target::{About, AtLeast, Under};
 use crate::stated::{STATED, TOLERANCE};
 use crate::verdict::{Finding, Tally, Trial, Tried};
@@ -78,7 +78,7 @@ pub(super) fn p3() -> Claim {
     }
 }
 
-fn rises_with_density(build: &Build) -> Tried {
+fn rises_with_density(build: &Contests) -> Tried {
     let contest = build.full.as_ref()?;
     let rises: Vec<Rise> = contest
         .by_size()
@@ -127,7 +127,7 @@ pub(super) fn p4() -> Claim {
     }
 }
 
-fn rises_with_size(build: &Build) -> Tried {
+fn rises_with_size(build: &Contests) -> Tried {
     let contest = build.full.as_ref()?;
     let large = STATED.bands.large_side;
     let mut sizes = whole_sizes(contest);
@@ -173,7 +173,7 @@ pub(super) fn p5() -> Claim {
     }
 }
 
-fn grows_with_the_square(build: &Build) -> Tried {
+fn grows_with_the_square(build: &Contests) -> Tried {
     let contest = build.full.as_ref()?;
     if whole_sizes(contest).len() < 2 {
         return Err("it takes two sizes".into());
@@ -221,7 +221,7 @@ pub(super) fn p8() -> Claim {
     }
 }
 
-fn varies_little(build: &Build) -> Tried {
+fn varies_little(build: &Contests) -> Tried {
     let contest = build.full.as_ref()?;
     let large = STATED.bands.large_side;
     let all = &contest.configurations;

@@ -5,7 +5,7 @@ use maxsq_analysis::text::{counted, list};
 use maxsq_record::{Estimator, Part, RUST_BUILD, Run};
 use maxsq_report::document::Section;
 
-use crate::paper::{Build, LITTLE_VARIATION, Replication};
+use crate::paper::{Contests, LITTLE_VARIATION, Replication};
 use crate::stated::STATED;
 
 pub(super) fn section(run: &Run, replication: &Replication) -> Section {
@@ -26,7 +26,7 @@ pub(super) fn section(run: &Run, replication: &Replication) -> Section {
     section
 }
 
-fn assumptions(run: &Run, part: &Part, builds: &[Build]) -> Vec<String> {
+fn assumptions(run: &Run, part: &Part, builds: &[Contests]) -> Vec<String> {
     let storage = builds.iter().map(|build| match build.name {
         RUST_BUILD => "one row-major array in Rust",
         _ => "nested vectors in C++",
@@ -153,7 +153,7 @@ fn estimator_name(estimator: Estimator) -> String {
     }
 }
 
-fn lack_of_cpp(run: &Run, builds: &[Build]) -> Option<String> {
+fn lack_of_cpp(run: &Run, builds: &[Contests]) -> Option<String> {
     if builds
         .iter()
         .any(|build| build.name != RUST_BUILD && build.full.is_ok())

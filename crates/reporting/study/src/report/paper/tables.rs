@@ -8,7 +8,7 @@ use maxsq_report::cells;
 use maxsq_report::document::{Section, Table};
 
 use super::grid::Grid;
-use crate::paper::{Build, Contest, Replication, predicted_side};
+use crate::paper::{Contest, Contests, Replication, predicted_side};
 
 const MOST_ROWS: usize = 70;
 const NOT_MEASURED: &str = "not measured";
@@ -20,7 +20,7 @@ fn plus_minus(figure: Estimate) -> String {
     }
 }
 
-pub(super) fn deviations(build: &Build) -> Section {
+pub(super) fn deviations(build: &Contests) -> Section {
     let mut section = Section::new(format!(
         "Build {}: mean ± deviation as in the paper, beside paired intervals",
         build.name
@@ -81,7 +81,12 @@ fn time_and_speedups(contest: &Contest, case: &Case) -> Vec<String> {
 
 pub(super) fn sides(replication: &Replication) -> Section {
     let mut section = Section::new("The generator against theory");
-    let Some(contest) = replication.builds.iter().flat_map(Build::contests).next() else {
+    let Some(contest) = replication
+        .builds
+        .iter()
+        .flat_map(Contests::contests)
+        .next()
+    else {
         return section;
     };
     let mut matrices = 0;
