@@ -138,8 +138,9 @@ fn document(data: &Dataset, splits: &[Split], study: Contribution) -> Document {
 
     let mut sections = vec![study.glossary];
     sections.extend(answers);
+    let draws_times = study.draws_times || study.leads_with_misses && sweep.is_some();
     let draws_misses = sweep.is_some_and(|sweep| !sweep.misses().is_empty());
-    sections.extend(general.sections(!study.draws_times, !draws_misses));
+    sections.extend(general.sections(!draws_times, !draws_misses));
     sections.extend([
         machine::steadiness(data),
         machine::hierarchy(data),

@@ -5,6 +5,7 @@ use std::iter::zip;
 use itertools::{Itertools, iproduct};
 use maxsq_analysis::counts::working_set;
 use maxsq_analysis::misses::Level;
+use maxsq_analysis::stats::range;
 use maxsq_analysis::sweep::{FEW_MISSES, LevelMisses, Sweep};
 use maxsq_analysis::text::{bytes, density, list, some};
 use maxsq_analysis::{Case, Estimate, Evidence, Reading, grouped};
@@ -18,6 +19,8 @@ const SAME_PLACE: f64 = 1.1;
 
 /// The error bars of more solvers would hide their lines.
 const MOST_WITH_ERROR_BARS: usize = 4;
+/// Times that span more than this factor get a logarithmic axis.
+const WIDE_RANGE: f64 = 3.0;
 /// A threshold's colour moves this far towards white, so that it is not taken for a steep line.
 const PALE: f64 = 0.3;
 
@@ -144,7 +147,7 @@ fn caption(sweep: &Sweep, levels: &[LevelMisses]) -> String {
         .iter()
         .any(|each| each.reading.source != Source::Native)
     {
-        caption += " A simulator has no prefetcher, which hides most misses of a walk in order.";
+        caption += " Simulated misses include those that a real prefetcher would hide.";
     }
     let is_missing = |level: &&Level| levels.iter().all(|each| each.level != **level);
     let missing = Level::ALL.iter().filter(is_missing);
@@ -181,7 +184,9 @@ impl BySize<'_> {
 
     fn lines(&self, mut panel: Panel, value: impl Fn(&Case, &Solver) -> Option<Estimate>) -> Panel {
         for solver in &self.sweep.solvers {
-            let places = zip(&self.places, &self.sweep.cases);
+            // A size that another part lent leaves no gap in the lines of solvers that it lacks.
+            let was_run = |case| self.sweep.data.was_run(case, &solver.name, Source::Native);
+            let places = zip(&self.places, &self.sweep.cases).filter(|&(_, &case)| was_run(case));
             let shown = |case| value(case, solver).map(|figure| self.shown(figure));
             let points = places.map(|(&x, &case)| (x, shown(case)));
             panel = panel.line(&solver.name, self.style(solver), points);
@@ -190,10 +195,15 @@ impl BySize<'_> {
     }
 
     fn time(&self) -> Panel {
-        let panel = self.panel("Time, in ns per cell", Axis::log(""));
-        self.lines(panel, |case, solver| {
-            self.sweep.data.time_per_cell(case, solver).level()
-        })
+        let sweep = self.sweep;
+        let time = |case: &Case, solver: &Solver| sweep.data.time_per_cell(case, solver).level();
+        let times =
+            iproduct!(&sweep.cases, &sweep.solvers).filter_map(|(case, solver)| time(case, solver));
+        let y = match range(times.map(|time| time.value)) {
+            Some([least, most]) if most > WIDE_RANGE * least => Axis::log(""),
+            _ => Axis::from_zero(""),
+        };
+        self.lines(self.panel("Time, in ns per cell", y), time)
     }
 
     fn page_faults(&self, reading: &Reading) -> Panel {
@@ -209,7 +219,10 @@ impl BySize<'_> {
         let densities: Vec<f64> = sweep.cases.iter().map(|case| case.density).collect();
         let title = format!("Branch misses per cell, {}", sweep.cases[0].size);
         let y = Axis::from_zero("").including(0.1);
-        let mut panel = Panel::new(title, density_axis(&densities), y).overlaying();
+        let mut panel = Panel::new(title, density_axis(&densities), y);
+        if !self.covered.is_empty() {
+            panel = panel.overlaying();
+        }
         let is_wide = |solver: &&&Solver| self.style(solver).is_wide;
         let (wide, others): (Vec<_>, Vec<_>) = sweep.solvers.iter().partition(is_wide);
         for solver in wide.into_iter().chain(others) {

@@ -2,7 +2,7 @@
 
 use maxsq_analysis::misses::{Level, MissCount};
 use maxsq_analysis::text::{list, number};
-use maxsq_analysis::{Estimate, Group, PerSeed};
+use maxsq_analysis::{Case, Estimate, Group, PerSeed};
 use maxsq_record::{Factor, Layout, Solver, Source};
 
 use super::control::doubt_of_count;
@@ -107,9 +107,18 @@ fn is_hostile_in_both_layouts(build: &PairInBuild) -> Tried {
 fn hostility(build: &PairInBuild, by_columns: &Solver, counted: &Counted) -> Tried {
     let bytes_per_cell = 1 + build.full.cell_bits.unwrap_or(32) / 8;
     let compulsory = f64::from(bytes_per_cell) / build.line_bytes();
+    // A matrix that L1 holds whole need not miss at all, and would pull the mean down.
+    let l1_bytes = Level::L1
+        .cache(build.data, counted.count.source)
+        .map_or(0, |cache| cache.bytes);
+    let outgrows_l1 = |case: &Case| case.size.cells() * u64::from(bytes_per_cell) > l1_bytes;
+    let group = counted
+        .group
+        .only(outgrows_l1)
+        .ok_or("every matrix that was counted fits L1")?;
     let percent_beyond = |solver: &Solver| {
-        let beyond = counted
-            .per_cell(solver)
+        let beyond = group
+            .count(solver, counted.count.source, &counted.count.column)
             .map(|misses| 100.0 * (misses / compulsory - 1.0));
         beyond.mean().ok_or("the layouts share no seed")
     };
@@ -124,7 +133,7 @@ fn hostility(build: &PairInBuild, by_columns: &Solver, counted: &Counted) -> Tri
         number(compulsory),
         in_rows.value.max(0.0),
         in_columns.value.max(0.0),
-        counted.group.scope()
+        group.scope()
     );
     let name = |layout| format!("{} beyond the compulsory, {layout}", count.name());
     Ok(

@@ -132,12 +132,14 @@ impl<'a> Summary<'a> {
             } else {
                 "probably "
             };
-            Some(format!("{hedge}{}", explained(cause)))
+            Some(format!("{hedge}{}", in_plain_words(cause)))
         });
         if clauses.is_empty() {
             return None;
         }
-        Some(format!("The largest cause is {}.", join(&clauses, "")))
+        let explained = "page faults (the operating system's work to supply new memory)";
+        let causes = join(&clauses, "").replacen("page faults", explained, 1);
+        Some(format!("The largest cause is {causes}."))
     }
 
     /// Each distinct thing that can be `said`, with the builds that it is said of.
@@ -176,13 +178,11 @@ impl<'a> Summary<'a> {
         format!(" in {}", list(places))
     }
 
-    /// The compiler and its flags, and the style only where two builds differ in nothing else.
+    /// The compiler and its flags, and the style only where the run has C++ in another.
     fn command(&self, row: &Row) -> String {
-        let same = self
-            .rows
-            .iter()
-            .filter(|other| other.command() == row.command());
-        if same.count() > 1 && row.split.solvers.candidate.style.is_some() {
+        let is_styled = |row: &Row| row.split.solvers.candidate.style.is_some();
+        let is_plain_cpp = |row: &Row| !is_styled(row) && row.command() != RUST_BUILD;
+        if is_styled(row) && self.rows.iter().any(is_plain_cpp) {
             format!("{} in the paper's style", row.command())
         } else {
             row.command().into()
@@ -289,9 +289,9 @@ fn standing(ratio: Estimate) -> &'static str {
     }
 }
 
-fn explained(cause: Cause) -> &'static str {
+fn in_plain_words(cause: Cause) -> &'static str {
     match cause {
-        Cause::PageFaults => "page faults (the operating system's work to supply new memory)",
+        Cause::PageFaults => "page faults",
         Cause::BranchMisses => "mispredicted branches",
         Cause::Unexplained => "one that this run cannot name",
         _ => cause.phrase(),
