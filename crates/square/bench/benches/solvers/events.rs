@@ -15,19 +15,21 @@ use crate::Calls;
 
 /// Criterion refuses a sample of 0, so a call without events counts as having this many.
 const NEXT_TO_NONE: f64 = 1e-9;
+const UNIT: &str = "per 1k cells";
 /// What the operating system counts, with or without hardware counters.
 const ALWAYS_COUNTED: [&str; 2] = [metric::PAGE_FAULTS, metric::CONTEXT_SWITCHES];
 
-/// A running total of events.
+/// A running total of events, each call's for 1,000 of its cells.
 #[derive(Clone, Default)]
 pub struct Events {
     total: Rc<Cell<f64>>,
 }
 
 impl Events {
-    pub fn add_count(&self, count: u64, calls: u64) {
+    pub fn add_count(&self, count: u64, calls: u64, cells: u64) {
+        let scaled = 1000.0 * count as f64 / cells as f64;
         let least = NEXT_TO_NONE * calls as f64;
-        self.total.set(self.total.get() + least.max(count as f64));
+        self.total.set(self.total.get() + scaled.max(least));
     }
 }
 
@@ -62,21 +64,15 @@ impl Measurement for Events {
 
 impl ValueFormatter for Events {
     fn scale_values(&self, _: f64, _: &mut [f64]) -> &'static str {
-        "a call"
+        UNIT
     }
 
-    fn scale_throughputs(&self, _: f64, cells: &Throughput, counts: &mut [f64]) -> &'static str {
-        let &Throughput::Elements(cells) = cells else {
-            return "a call";
-        };
-        for count in counts {
-            *count /= cells as f64;
-        }
-        "a cell"
+    fn scale_throughputs(&self, _: f64, _: &Throughput, _: &mut [f64]) -> &'static str {
+        UNIT
     }
 
     fn scale_for_machines(&self, _: &mut [f64]) -> &'static str {
-        "events"
+        UNIT
     }
 }
 

@@ -73,6 +73,7 @@ fn time() {
     let mut criterion = configured(Criterion::default());
     let mut group = criterion.benchmark_group("time");
     for_each_benchmark(&mut group, |group, id, entry, setup| {
+        group.throughput(Throughput::Elements(cells(setup)));
         group.bench_function(id, |bencher| {
             let mut calls = Calls::new(setup, entry);
             bencher.iter(|| calls.call());
@@ -94,12 +95,17 @@ fn count(mut counter: Counter) {
             counter.warm_up(&mut calls);
             bencher.iter_custom(|iterations| {
                 events.start();
-                events.add_count(counter.count(&mut calls, iterations), iterations);
+                let count = counter.count(&mut calls, iterations);
+                events.add_count(count, iterations, cells(setup));
                 events.end(())
             });
         });
     });
     group.finish();
+}
+
+fn cells(setup: &Setup<'_>) -> u64 {
+    setup.matrices[0].size().cells()
 }
 
 /// There are many benchmarks, so each is short unless the command line says otherwise.
@@ -122,7 +128,6 @@ fn for_each_benchmark<M: Measurement>(
         let matrices: Vec<Matrix> = seeds
             .map(|seed| Matrix::generated(Pattern::Random, size, DENSITY, seed))
             .collect();
-        group.throughput(Throughput::Elements(size.cells()));
         for entry in registry::ENTRIES {
             if entry.shape == Shape::Square {
                 let solver = entry.solver();
