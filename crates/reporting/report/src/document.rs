@@ -85,7 +85,7 @@ enum Block {
     Table(Table),
     Preformatted(String),
     Figure(Figure),
-    Folded(Section),
+    Folded(Box<Section>),
 }
 
 /// Rows of text. A cell may have several lines, and a line that is a verdict is coloured.
@@ -293,7 +293,7 @@ impl Section {
     pub fn folded(&mut self, mut detail: Section) -> &mut Self {
         self.opening.append(&mut detail.opening);
         if !detail.is_empty() {
-            self.add(Block::Folded(detail));
+            self.add(Block::Folded(Box::new(detail)));
         }
         self
     }
