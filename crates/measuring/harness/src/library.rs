@@ -15,6 +15,9 @@ use libloading::Library;
 use maxsq_record::{FailureKind, Heap};
 use maxsq_solvers::matrix::Matrix;
 use maxsq_solvers::runner::{Fault, Runner, Setup};
+use object::Endianness;
+use object::elf::{FileHeader64, PT_TLS};
+use object::read::elf::{FileHeader, ProgramHeader};
 
 /// The functions of maxsq.h.
 pub(crate) const FUNCTIONS: [&str; 4] = [
@@ -118,24 +121,15 @@ pub(crate) fn placements(paths: &[PathBuf]) -> usize {
 
 /// The room that a library's thread-local variables take; `None` if it is no 64-bit ELF file.
 pub(crate) fn thread_local_bytes(path: &Path) -> Option<u64> {
-    use std::io::Read;
-    const PT_TLS: u32 = 7;
-    const ENTRY_BYTES: usize = 56;
-    // Linkers put the program headers first.
-    let mut head = [0; 2048];
-    std::fs::File::open(path).ok()?.read_exact(&mut head).ok()?;
-    if !head.starts_with(b"\x7fELF\x02") {
-        return None;
+    let bytes = std::fs::read(path).ok()?;
+    let header = FileHeader64::<Endianness>::parse(&*bytes).ok()?;
+    let endian = header.endian().ok()?;
+    for segment in header.program_headers(endian, &*bytes).ok()? {
+        if segment.p_type(endian) == PT_TLS {
+            return segment.p_memsz(endian).checked_add(segment.p_align(endian));
+        }
     }
-    let word = |bytes: &[u8], at: usize| Some(u64::from_ne_bytes(*bytes[at..].first_chunk()?));
-    let count = u16::from_ne_bytes([head[56], head[57]]);
-    let entries = head.get(word(&head, 32)? as usize..)?;
-    let mut entries = entries.chunks_exact(ENTRY_BYTES).take(count.into());
-    match entries.find(|entry| entry.starts_with(&PT_TLS.to_ne_bytes())) {
-        // Its size in memory, and its alignment.
-        Some(entry) => word(entry, 40)?.checked_add(word(entry, 48)?),
-        None => Some(0),
-    }
+    Some(0)
 }
 
 /// Calls `function` with the first four arguments, from a frame that has no unwinding tables. A C++

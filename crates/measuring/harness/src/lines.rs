@@ -1,6 +1,8 @@
 //! Lays counts and samples of the clock, which come by instruction, on the lines of a solver's
 //! source.
 
+mod binaries;
+mod binary;
 mod counted;
 mod names;
 mod sampled;
@@ -10,6 +12,7 @@ mod sources;
 use maxsq_record::Solver;
 
 use crate::hash::sha256;
+pub(crate) use binaries::Binaries;
 pub(crate) use counted::{add_tlb_misses, profile};
 pub(crate) use sampled::{Sampled, time_profile};
 pub(crate) use sources::{Sources, distinct_name};

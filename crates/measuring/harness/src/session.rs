@@ -118,6 +118,7 @@ pub fn profile(
         scratch: scratch.path(),
         libraries: Default::default(),
         beyond_valgrind: Default::default(),
+        binaries: Default::default(),
         pause: settings.pause,
         peak_memory,
         run,

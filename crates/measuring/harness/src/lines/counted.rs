@@ -7,6 +7,7 @@ use maxsq_counters::callgrind::{Dump, Entry};
 use maxsq_counters::sampling::Address;
 use maxsq_record::{Costs, FunctionCosts, LineCosts, Profile, Scene, SourceLine, metric};
 
+use super::binaries::Binaries;
 use super::names;
 use super::sources::Sources;
 
@@ -14,13 +15,20 @@ use super::sources::Sources;
 const KEPT: usize = 12;
 
 /// `None` if the dump is damaged.
-pub(crate) fn profile(dump: &Dump, sources: &Sources, scene: Scene, warm: bool) -> Option<Profile> {
+pub(crate) fn profile(
+    dump: &Dump,
+    sources: &Sources,
+    binaries: &mut Binaries,
+    scene: Scene,
+    warm: bool,
+) -> Option<Profile> {
     let entries = dump.entries().ok()?;
     let addresses: Vec<Address> = entries.iter().map(address).collect();
+    let places = sources.lines(&addresses.iter().collect(), binaries);
     Some(Profile {
         scene,
         warm,
-        ..attribute(&entries, &sources.lines(&addresses))
+        ..attribute(&entries, &places)
     })
 }
 

@@ -6,6 +6,7 @@ use maxsq_counters::sampling::{Hit, Mode, Trigger};
 use maxsq_record::{LineTicks, Sampler, Scene, SourceLine, Ticks, TimeProfile};
 use serde::{Deserialize, Serialize};
 
+use super::binaries::Binaries;
 use super::skid;
 use super::sources::Sources;
 
@@ -18,11 +19,17 @@ pub(crate) struct Sampled {
 }
 
 /// Charges each sample to the innermost line of `sources` on its stack.
-pub(crate) fn time_profile(sampled: &Sampled, sources: &Sources, scene: Scene) -> TimeProfile {
+pub(crate) fn time_profile(
+    sampled: &Sampled,
+    sources: &Sources,
+    binaries: &mut Binaries,
+    scene: Scene,
+) -> TimeProfile {
     let skidded = sampled.hits.iter().filter(|hit| hit.has_skidded);
-    let predecessors = skid::predecessors(&skidded.map(|hit| &hit.stack[0]).collect());
+    let predecessors = skid::predecessors(&skidded.map(|hit| &hit.stack[0]).collect(), binaries);
     let on_stacks = sampled.hits.iter().flat_map(|hit| &hit.stack);
-    let places = sources.lines(on_stacks.chain(predecessors.values().flatten()));
+    let addresses = on_stacks.chain(predecessors.values().flatten());
+    let places = sources.lines(&addresses.collect(), binaries);
 
     let mut total = Ticks::default();
     let mut lines: BTreeMap<&SourceLine, Ticks> = BTreeMap::new();

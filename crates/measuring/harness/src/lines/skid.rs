@@ -2,11 +2,14 @@
 //! at the instruction after the one that took the time.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::io::Write;
+use std::ops::Range;
 use std::path::Path;
 
+use anyhow::{Context, Result, ensure};
 use maxsq_counters::sampling::Address;
 
-use super::sources::is_system_library;
+use super::binaries::Binaries;
 use crate::tool;
 
 /// Code is read this far past a sample, to find the jump that closes its loop.
@@ -17,6 +20,15 @@ const REACH: u64 = 1024;
 const DEAD_ENDS: [&str; 6] = ["jmp", "ret", "b", "br", "ud2", "int3"];
 const PADDING: [&str; 4] = ["nop", "xchg", "data16", "cs"];
 
+/// What objdump calls this processor, if the jumps in its listings are understood here.
+const MACHINE: Option<&str> = if cfg!(target_arch = "x86_64") {
+    Some("i386:x86-64")
+} else if cfg!(target_arch = "aarch64") {
+    Some("aarch64")
+} else {
+    None
+};
+
 struct Instruction<'a> {
     offset: u64,
     mnemonic: &'a str,
@@ -25,14 +37,17 @@ struct Instruction<'a> {
 }
 
 /// For each of `addresses`, the instructions that may have run just before it.
-pub(super) fn predecessors(addresses: &BTreeSet<&Address>) -> BTreeMap<Address, Vec<Address>> {
+pub(super) fn predecessors(
+    addresses: &BTreeSet<&Address>,
+    binaries: &mut Binaries,
+) -> BTreeMap<Address, Vec<Address>> {
     let sorted: Vec<&Address> = addresses.iter().copied().collect();
     let are_near = |a: &&Address, b: &&Address| a.object == b.object && b.offset - a.offset < REACH;
     let mut found = BTreeMap::new();
     for stretch in sorted.chunk_by(are_near) {
         let object = &stretch[0].object;
         let last = stretch[stretch.len() - 1].offset;
-        let listing = disassemble(object, stretch[0].offset, last + REACH);
+        let listing = listing(object, stretch[0].offset..last + REACH, binaries);
         let code: Vec<Instruction<'_>> = listing.lines().filter_map(instruction).collect();
         for &address in stretch {
             let at = |offset| Address {
@@ -68,22 +83,40 @@ fn before(offset: u64, code: &[Instruction<'_>]) -> Vec<u64> {
     found
 }
 
-/// Empty if `objdump` is missing. A system's library has no lines to tell apart.
-fn disassemble(object: &Path, start: u64, end: u64) -> String {
-    if is_system_library(object) {
+/// Empty if there is no code to read, or no way to read it.
+fn listing(object: &Path, addresses: Range<u64>, binaries: &mut Binaries) -> String {
+    let Some((machine, binary)) = MACHINE.zip(binaries.get(object)) else {
         return String::new();
-    }
-    let output = tool::command("objdump")
-        .args(["--disassemble", "--no-show-raw-insn"])
-        .arg(format!("--start-address={start:#x}"))
-        .arg(format!("--stop-address={end:#x}"))
-        .arg(object)
-        .output();
-    let bytes = output.map(|output| output.stdout).unwrap_or_default();
-    String::from_utf8_lossy(&bytes).into()
+    };
+    let start = addresses.start;
+    disassemble(binary.code(addresses), start, machine).unwrap_or_else(|error| {
+        binaries.note(format!(
+            "The time of a loop's last line may be laid on the line before the loop, because \
+             objdump failed: {error}. It comes with binutils."
+        ));
+        String::new()
+    })
 }
 
-/// Reads a row such as `11a8: jne 1170 <maxsq_solve+0x50>`.
+/// objdump gets the bare `code`, since it would spend far longer on a whole binary's symbols.
+fn disassemble(code: &[u8], address: u64, machine: &str) -> Result<String> {
+    if code.is_empty() {
+        return Ok(String::new());
+    }
+    // The error's own text would name a folder.
+    let mut file = tempfile::NamedTempFile::new().context("no temporary file can be made")?;
+    file.as_file_mut().write_all(code)?;
+    let output = tool::command("objdump")
+        .args(["--disassemble-all", "--no-show-raw-insn", "--target=binary"])
+        .arg(format!("--architecture={machine}"))
+        .arg(format!("--adjust-vma={address:#x}"))
+        .arg(file.path())
+        .output()?;
+    ensure!(output.status.success(), "it ended with {}", output.status);
+    Ok(String::from_utf8_lossy(&output.stdout).into())
+}
+
+/// Reads a row such as `11a8: jne 0x1170`.
 fn instruction(row: &str) -> Option<Instruction<'_>> {
     let hexadecimal = |digits: &str| u64::from_str_radix(digits.trim(), 16).ok();
     let (offset, rest) = row.split_once(":\t")?;
@@ -92,11 +125,12 @@ fn instruction(row: &str) -> Option<Instruction<'_>> {
         || ["j", "b.", "cbz", "cbnz", "tbz", "tbnz"]
             .iter()
             .any(|start| mnemonic.starts_with(start));
-    let operands = rest.split_once(" <").filter(|_| is_jump);
+    let mut words = rest.split_whitespace();
+    let address = words.find_map(|word| word.strip_prefix("0x"));
     Some(Instruction {
         offset: hexadecimal(offset)?,
         mnemonic,
-        target: operands.and_then(|(text, _)| hexadecimal(text.split_whitespace().last()?)),
+        target: address.filter(|_| is_jump).and_then(hexadecimal),
     })
 }
 
@@ -107,8 +141,8 @@ mod tests {
     #[test]
     fn time_goes_to_what_ran_before_and_not_to_what_stands_before() {
         let listing = "10:\txor    %eax,%eax\n12:\tnopl   0x0(%rax)\n18:\tdiv    %ecx\n\
-            1a:\ttest   %edx,%edx\n1c:\tje     30 <f+0x20>\n1e:\tjb     24 <f+0x14>\n\
-            20:\tinc    %esi\n24:\tjne    18 <f+0x8>\n26:\tret\n27:\tnopw   0x0(%rax)\n\
+            1a:\ttest   %edx,%edx\n1c:\tje     0x30\n1e:\tjb     0x24\n\
+            20:\tinc    %esi\n24:\tjne    0x18\n26:\tret\n27:\tnopw   0x0(%rax)\n\
             30:\tdec    %esi\n32:\tret\n40:\tpush   %rbp\n";
         let code: Vec<_> = listing.lines().filter_map(instruction).collect();
         assert_eq!(before(0x1a, &code), [0x18]);
@@ -122,8 +156,19 @@ mod tests {
     #[test]
     fn the_jumps_of_aarch64_are_read_too() {
         let target = |row| instruction(row).unwrap().target;
-        assert_eq!(target(" 7c4:\tb.ne\t790 <f+0x30>  // b.any"), Some(0x790));
-        assert_eq!(target(" 7c8:\ttbz\tw0, #0, 7f0 <f+0x90>"), Some(0x7f0));
-        assert_eq!(target(" 7cc:\tbl\t600 <free@plt>"), None);
+        assert_eq!(target(" 7c4:\tb.ne\t0x790  // b.any"), Some(0x790));
+        assert_eq!(target(" 7c8:\ttbz\tw0, #0, 0x7f0"), Some(0x7f0));
+        assert_eq!(target(" 7cc:\tbl\t0x600"), None);
+    }
+
+    #[test]
+    #[cfg(target_arch = "x86_64")]
+    #[ignore = "needs binutils"]
+    fn bare_code_is_listed_at_its_address() {
+        // xor, dec, a jump back to dec, and ret.
+        let bytes = [0x31, 0xc0, 0xff, 0xc8, 0x75, 0xfc, 0xc3];
+        let listing = disassemble(&bytes, 0x1000, MACHINE.unwrap()).unwrap();
+        let code: Vec<_> = listing.lines().filter_map(instruction).collect();
+        assert_eq!(before(0x1002, &code), [0x1004]);
     }
 }

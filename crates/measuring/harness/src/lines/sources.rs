@@ -6,11 +6,10 @@ use std::path::{Path, PathBuf};
 use maxsq_counters::sampling::Address;
 use maxsq_record::SourceLine;
 
-use crate::tool;
+use super::binaries::Binaries;
+use super::binary::Frame;
 
 const MOST_CHARS: usize = 160;
-/// Addresses go to `addr2line` so many at a time, which any command line holds.
-const ADDRESSES: usize = 4000;
 
 /// What the paths of compilers' and systems' own headers contain.
 const LIBRARY_FOLDERS: [&str; 8] = [
@@ -22,18 +21,6 @@ const LIBRARY_FOLDERS: [&str; 8] = [
     "/nix/store/",
     "/rustc/",
     "/rustlib/",
-];
-
-/// Reading the debug information of these would take longer than all the rest.
-const SYSTEM_LIBRARIES: [&str; 8] = [
-    "libc.so",
-    "libm.so",
-    "libstdc++.so",
-    "libgcc_s.so",
-    "libgomp.so",
-    "ld-linux",
-    "linux-vdso",
-    "???",
 ];
 
 /// The files that are a solver's own.
@@ -71,43 +58,37 @@ pub(crate) fn distinct_name(path: &Path, others: &[PathBuf]) -> PathBuf {
 impl Sources {
     /// The innermost line of these sources that each address came from. Line numbers alone would
     /// name the header that an inlined `min` was written in.
-    pub fn lines<'a>(
+    pub(super) fn lines(
         &self,
-        addresses: impl IntoIterator<Item = &'a Address>,
+        addresses: &BTreeSet<&Address>,
+        binaries: &mut Binaries,
     ) -> BTreeMap<Address, SourceLine> {
-        let mut by_object: BTreeMap<&Path, BTreeSet<u64>> = BTreeMap::new();
-        for address in addresses {
-            if !is_system_library(&address.object) {
-                let offsets = by_object.entry(&address.object).or_default();
-                offsets.insert(address.offset);
-            }
-        }
+        let mut files = Files::new();
         let mut lines = BTreeMap::new();
-        for (object, offsets) in by_object {
-            for (offset, line) in self.innermost(&addr2line(object, offsets)) {
-                let object = object.into();
-                lines.insert(Address { object, offset }, line);
+        for &address in addresses {
+            let Some(binary) = binaries.get(&address.object) else {
+                continue;
+            };
+            match binary.frames(address.offset) {
+                Ok(frames) => {
+                    if let Some(line) = self.innermost(&frames, &mut files) {
+                        lines.insert(address.clone(), line);
+                    }
+                }
+                Err(error) => binaries.note_unreadable(&address.object, &error),
             }
         }
         lines
     }
 
-    /// Reads `addr2line`'s output: each address, then its frames from the innermost outwards.
-    fn innermost(&self, printed: &str) -> BTreeMap<u64, SourceLine> {
-        let mut files = BTreeMap::new();
-        let mut lines = BTreeMap::new();
-        let mut offset = 0;
-        for row in printed.lines() {
-            if let Some(digits) = row.strip_prefix("0x") {
-                offset = u64::from_str_radix(digits, 16).unwrap_or(0);
-            } else if !lines.contains_key(&offset)
-                && let Some((path, line)) = frame(row)
-                && let Some(file) = files.entry(path).or_insert_with(|| self.own_file(path))
-            {
-                lines.insert(offset, file.line(line));
+    fn innermost(&self, frames: &[Frame<'_>], files: &mut Files) -> Option<SourceLine> {
+        for frame in frames {
+            let known = files.entry(frame.path.into());
+            if let Some(file) = known.or_insert_with(|| self.own_file(frame.path)) {
+                return Some(file.line(frame.line));
             }
         }
-        lines
+        None
     }
 
     fn own_file(&self, path: &str) -> Option<File> {
@@ -142,6 +123,9 @@ impl Sources {
     }
 }
 
+/// The files that have been looked for, by path. `None` stands for one that is not the solver's.
+type Files = BTreeMap<String, Option<File>>;
+
 struct File {
     name: String,
     text: String,
@@ -158,34 +142,6 @@ impl File {
     }
 }
 
-/// The path and the line of one frame.
-fn frame(row: &str) -> Option<(&str, u32)> {
-    let (path, line) = row.split(" (discriminator").next()?.rsplit_once(':')?;
-    Some((path, line.parse().ok().filter(|&line| line > 0)?))
-}
-
-/// Empty if the program is missing.
-fn addr2line(object: &Path, offsets: BTreeSet<u64>) -> String {
-    let offsets: Vec<String> = offsets
-        .iter()
-        .map(|offset| format!("{offset:#x}"))
-        .collect();
-    let mut printed = String::new();
-    for some in offsets.chunks(ADDRESSES) {
-        let mut command = tool::command("addr2line");
-        command.args(["--addresses", "--inlines", "-e"]).arg(object);
-        if let Ok(output) = command.args(some).output() {
-            printed += &String::from_utf8_lossy(&output.stdout);
-        }
-    }
-    printed
-}
-
-pub(super) fn is_system_library(object: &Path) -> bool {
-    let name = object.file_name().unwrap_or_default().to_string_lossy();
-    SYSTEM_LIBRARIES.iter().any(|start| name.starts_with(start))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -193,11 +149,15 @@ mod tests {
     #[test]
     fn inlined_library_code_goes_to_the_line_that_called_it() {
         let sources = Sources::Bundled(vec![("a.c".into(), "first\n  second\nthird\n".into())]);
-        let printed = "0x0010\n/usr/include/min.h:9\n/home/me/a.c:2 (discriminator 2)\n\
-            /home/me/a.c:3\n0x0014\n/home/me/data.c:1\n0x0018\n??:0\n";
-        let lines = sources.innermost(printed);
-        assert_eq!(lines.len(), 1);
-        assert_eq!((lines[&0x10].line, &*lines[&0x10].text), (2, "second"));
+        let innermost = |frames: &[(&str, u32)]| {
+            let frames = frames.iter().map(|&(path, line)| Frame { path, line });
+            sources.innermost(&frames.collect::<Vec<_>>(), &mut Files::new())
+        };
+        let inlined = [("/usr/include/min.h", 9), ("/me/a.c", 2), ("/me/a.c", 3)];
+        let found = innermost(&inlined).unwrap();
+        assert_eq!((found.line, &*found.text), (2, "second"));
+        assert_eq!(innermost(&[("/me/data.c", 1)]), None);
+        assert_eq!(innermost(&[]), None);
     }
 
     #[test]

@@ -14,6 +14,7 @@ use super::lanes::Queued;
 use super::resume::Stored;
 use crate::experiment::Study;
 use crate::instruments::Instruments;
+use crate::lines::Binaries;
 use crate::plan::{Job, Plan};
 use crate::worker::protocol::Code;
 use crate::worker::supervise::{Interrupted, News};
@@ -25,6 +26,7 @@ pub(super) struct Executor<'a> {
     pub libraries: BTreeMap<String, Code>,
     /// The solvers that Valgrind failed on, which are still timed.
     pub beyond_valgrind: BTreeSet<String>,
+    pub binaries: Binaries,
     pub pause: Duration,
     /// The memory of the largest worker, in bytes.
     pub peak_memory: f64,

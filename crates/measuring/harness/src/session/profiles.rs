@@ -50,7 +50,7 @@ impl<'a> Executor<'a> {
             self.run.profiles.extend(profiles);
             self.writer.save(&self.run)?;
         }
-        Ok(())
+        self.note_unread_binaries()
     }
 
     /// Samples the clock in each contrast that asks for lines, on the block that was counted.
@@ -73,10 +73,18 @@ impl<'a> Executor<'a> {
                 let bytes = std::fs::read(self.dumps().join(&each.label)).unwrap_or_default();
                 if let Ok(sampled) = serde_json::from_slice::<Sampled>(&bytes) {
                     let sources = self.sources(each.solver);
-                    let profile = lines::time_profile(&sampled, &sources, each.scene);
+                    let profile =
+                        lines::time_profile(&sampled, &sources, &mut self.binaries, each.scene);
                     self.run.time_profiles.push(profile);
                 }
             }
+        }
+        self.note_unread_binaries()
+    }
+
+    fn note_unread_binaries(&mut self) -> Result<()> {
+        for note in self.binaries.take_notes() {
+            self.note(note)?;
         }
         Ok(())
     }
@@ -129,18 +137,23 @@ impl<'a> Executor<'a> {
         wanted
     }
 
-    fn read_profiles(&self, wanted: &[Wanted<'_>], job: &Job) -> Vec<Profile> {
+    fn read_profiles(&mut self, wanted: &[Wanted<'_>], job: &Job) -> Vec<Profile> {
         let dumps = callgrind::read_dumps(&self.dumps()).unwrap_or_default();
-        let read = |each: &Wanted<'_>| {
-            let dump = dumps.iter().find(|dump| dump.label == each.label)?;
-            lines::profile(
-                dump,
-                &self.sources(each.solver),
-                each.scene.clone(),
-                job.warm,
-            )
-        };
-        wanted.iter().filter_map(read).collect()
+        let mut profiles = Vec::new();
+        for each in wanted {
+            if let Some(dump) = dumps.iter().find(|dump| dump.label == each.label) {
+                let sources = self.sources(each.solver);
+                let scene = each.scene.clone();
+                profiles.extend(lines::profile(
+                    dump,
+                    &sources,
+                    &mut self.binaries,
+                    scene,
+                    job.warm,
+                ));
+            }
+        }
+        profiles
     }
 
     pub(super) fn dumps(&self) -> PathBuf {
