@@ -41,12 +41,14 @@ pub(super) fn build(compilation: &Compilation, site: &Site<'_>) -> Result<Built,
         .chain(build.note.clone())
         .collect();
     let key = inputs.and_then(|inputs| inputs.key);
-    let paths = cache::fetch_or_make(
-        &site.folder,
-        key,
-        || build.read_inputs()?.key,
-        || build.libraries(),
-    )?;
+    let key_afterwards = || match compilation.source {
+        // Nobody can save a bundled source while it is being compiled.
+        SourceFile::Bundled(_) => key.clone(),
+        SourceFile::Named(_) => build.read_inputs()?.key,
+    };
+    let paths = cache::fetch_or_make(&site.folder, key.clone(), key_afterwards, || {
+        build.libraries()
+    })?;
     Ok(Built {
         code: Code::libraries(paths, build.interface),
         notes,

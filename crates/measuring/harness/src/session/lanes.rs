@@ -1,8 +1,9 @@
-//! Runs the simulators' jobs side by side, since their counts depend on no timing.
+//! Runs the simulators' jobs, and some checks, side by side, since they depend on no timing.
 //!
 //! A lane is a thread that starts one worker after another on a CPU of its own. What each worker
 //! finds waits in a channel until its job's turn, so the record keeps the order of the plan.
 
+use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 use std::sync::mpsc::{self, Receiver, Sender};
@@ -17,6 +18,7 @@ use super::dispatch::Hazards;
 use super::execute::Executor;
 use crate::instruments::Instruments;
 use crate::plan::Job;
+use crate::worker::protocol::Task;
 use crate::worker::supervise::{Errand, Interrupted, News, supervise};
 use crate::{cost, scratch};
 
@@ -78,15 +80,30 @@ impl<'a> Executor<'a> {
                 reports,
             }));
         }
-        let lanes = lanes.min(waiting.len());
-        let waiting = Arc::new(Mutex::new(waiting.into_iter()));
-        for lane in 0..lanes {
-            let waiting = Arc::clone(&waiting);
-            let next = move || waiting.lock().ok()?.next();
-            let stop = self.stop;
-            scope.spawn(move || work_off(lane, std::iter::from_fn(next), stop));
-        }
+        open_lanes(scope, lanes, waiting, self.stop);
         Ok(queued)
+    }
+
+    /// Checks solvers whose check depends on no timing.
+    pub(super) fn check_side_by_side(&mut self, solvers: &[&Solver]) -> Result<()> {
+        let lanes = count(self.instruments, self.peak_memory).max(1);
+        let mut waiting = Vec::new();
+        let mut reports = Vec::new();
+        for &solver in solvers {
+            let (sender, receiver) = mpsc::channel();
+            reports.push(receiver);
+            waiting.push(Waiting {
+                errand: self.errand(Task::Check, vec![solver.clone()])?,
+                reports: sender,
+            });
+        }
+        std::thread::scope(|scope| {
+            open_lanes(scope, lanes, waiting, self.stop);
+            for news in reports.into_iter().flatten() {
+                self.take(news?)?;
+            }
+            Ok(())
+        })
     }
 
     /// As [`Executor::dispatch`], for a job that is with the lanes.
@@ -126,8 +143,24 @@ pub(super) fn count(instruments: &Instruments, peak_memory: f64) -> usize {
     (1..=cpus.min(MOST_LANES)).rfind(fits).unwrap_or(0)
 }
 
-fn work_off(lane: usize, jobs: impl Iterator<Item = Waiting>, stop: &AtomicBool) {
-    for mut job in jobs {
+/// Has up to so many `lanes` take the `waiting` errands in order.
+fn open_lanes<'scope>(
+    scope: &'scope Scope<'scope, '_>,
+    lanes: usize,
+    waiting: Vec<Waiting>,
+    stop: &'scope AtomicBool,
+) {
+    let lanes = lanes.min(waiting.len());
+    let queue = Arc::new(Mutex::new(VecDeque::from(waiting)));
+    for lane in 0..lanes {
+        let queue = Arc::clone(&queue);
+        scope.spawn(move || work_off(lane, &queue, stop));
+    }
+}
+
+fn work_off(lane: usize, queue: &Mutex<VecDeque<Waiting>>, stop: &AtomicBool) {
+    let next = || queue.lock().ok()?.pop_front();
+    while let Some(mut job) = next() {
         let tell = |report| job.reports.send(report).map_err(|_| anyhow!(Interrupted));
         let is_called_off = tell(Ok(News::default())).is_err();
         if is_called_off {

@@ -1,28 +1,26 @@
 //! Builds and checks the solvers that are not compiled in.
 
-use std::num::NonZero;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::Ordering;
 
 use anyhow::{Result, ensure};
 use maxsq_record::{Failure, Solver};
+use maxsq_solvers::runner::Fault;
+use rayon::prelude::*;
 
 use super::execute::Executor;
-use crate::compile::{Built, Recipe};
-use crate::worker::protocol::Task;
+use crate::compile::Built;
+use crate::worker::protocol::{Interface, Task};
 use crate::worker::supervise::{Interrupted, News};
 
 impl Executor<'_> {
     pub(super) fn prepare_libraries(&mut self) -> Result<()> {
-        let study = self.study;
-        let scratch = self.scratch;
-        let stop = self.stop;
-        let originals = study
-            .solvers
-            .iter()
-            .filter(|solver| self.original(solver) == solver.name && !self.has_failed(solver));
-        let wanted: Vec<(&Solver, &Recipe)> = originals
-            .filter_map(|solver| Some((solver, study.recipes.get(&solver.name)?)))
-            .collect();
+        let mut wanted = Vec::new();
+        for solver in &self.study.solvers {
+            let is_due = self.original(solver) == solver.name && !self.has_failed(solver);
+            if is_due && self.study.recipes.contains_key(&solver.name) {
+                wanted.push(solver);
+            }
+        }
         if wanted.is_empty() {
             return Ok(());
         }
@@ -32,44 +30,58 @@ impl Executor<'_> {
             wanted.len()
         ));
 
-        let next = AtomicUsize::new(0);
-        let build_next = || {
-            let index = next.fetch_add(1, Ordering::Relaxed);
-            let (_, recipe) = wanted
-                .get(index)
-                .filter(|_| !stop.load(Ordering::Relaxed))?;
-            Some((index, recipe.build(scratch, &format!("solver-{index}"))))
-        };
-        let mut built: Vec<_> = std::thread::scope(|scope| {
-            let threads = 0..std::thread::available_parallelism().map_or(1, NonZero::get);
-            let start = |_| scope.spawn(|| std::iter::from_fn(&build_next).collect::<Vec<_>>());
-            let builders: Vec<_> = threads.map(start).collect();
-            builders
-                .into_iter()
-                .flat_map(|builder| builder.join().expect("building does not panic"))
-                .collect()
-        });
-        // Ctrl-C reaches the compiler too, and that is no fault of the source.
-        ensure!(!stop.load(Ordering::Relaxed), Interrupted);
-        built.sort_by_key(|(index, _)| *index);
-
-        for ((solver, _), (_, outcome)) in wanted.into_iter().zip(built) {
-            match outcome {
-                Ok(built) => self.admit(solver, built)?,
-                Err(fault) => self.take(News {
-                    failures: vec![Failure {
-                        solver: solver.name.clone(),
-                        kind: fault.kind,
-                        detail: fault.detail,
-                    }],
-                    ..News::default()
-                })?,
+        let outcomes = self.build(&wanted)?;
+        let mut bundled = Vec::new();
+        for (solver, outcome) in wanted.into_iter().zip(outcomes) {
+            let built = match outcome {
+                Ok(built) => built,
+                Err(fault) => {
+                    self.reject(solver, fault)?;
+                    continue;
+                }
+            };
+            let interface = built.code.interface;
+            self.admit(solver, built)?;
+            match interface {
+                _ if self.study.is_trial => {}
+                Interface::Bundled => bundled.push(solver),
+                // The check of a user's code times it, so nothing may run beside that.
+                _ => self.dispatch(Task::Check, vec![solver.clone()], |_, _| {})?,
             }
         }
-        Ok(())
+        self.check_side_by_side(&bundled)
     }
 
-    /// Gives the code to `solver` and its variants, and checks it.
+    /// Builds on every CPU. The result has one entry for each solver.
+    fn build(&self, solvers: &[&Solver]) -> Result<Vec<Result<Built, Fault>>> {
+        let recipes = &self.study.recipes;
+        let scratch = self.scratch;
+        let stop = self.stop;
+        let is_stopped = || stop.load(Ordering::Relaxed);
+        let build = |index: usize| {
+            let recipe = &recipes[&solvers[index].name];
+            (!is_stopped()).then(|| recipe.build(scratch, &format!("solver-{index}")))
+        };
+        let indices = (0..solvers.len()).into_par_iter().with_max_len(1);
+        let outcomes: Vec<_> = indices.map(build).collect();
+        // Ctrl-C reaches the compiler too, and that is no fault of the source.
+        ensure!(!is_stopped(), Interrupted);
+        Ok(outcomes.into_iter().flatten().collect())
+    }
+
+    fn reject(&mut self, solver: &Solver, fault: Fault) -> Result<()> {
+        let failure = Failure {
+            solver: solver.name.clone(),
+            kind: fault.kind,
+            detail: fault.detail,
+        };
+        self.take(News {
+            failures: vec![failure],
+            ..News::default()
+        })
+    }
+
+    /// Gives the code to `solver` and its variants.
     fn admit(&mut self, solver: &Solver, built: Built) -> Result<()> {
         for note in built.notes {
             self.note(format!("{} {note}", solver.name))?;
@@ -88,9 +100,6 @@ impl Executor<'_> {
                 self.libraries.insert(user.name.clone(), built.code.clone());
             }
         }
-        if self.study.is_trial {
-            return Ok(());
-        }
-        self.dispatch(Task::Check, vec![solver.clone()], |_, _| {})
+        Ok(())
     }
 }
