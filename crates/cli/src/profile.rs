@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use maxsq_harness::{Settings, Study, in_units};
+use maxsq_harness::{Design, Settings, in_units};
 use maxsq_record::{FailureKind, Shard};
 
 use crate::progress::duration;
@@ -52,18 +52,20 @@ fn shard(text: &str) -> Result<Shard, String> {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let study = Study::load(&args.experiment)?;
+    let design = Design::load(&args.experiment)?;
     if args.dry_run {
-        return dry_run(&study, &args);
+        return dry_run(&design, &args);
     }
-    let settings = args.options.settings(&study.experiment.name, args.resume)?;
+    let settings = args
+        .options
+        .settings(&design.experiment.name, args.resume)?;
     let settings = Settings {
         shard: args.shard,
         ..settings
     };
     let is_fault = |kind: FailureKind| kind != FailureKind::NoCompiler;
     running::run(
-        &study,
+        &design,
         &settings,
         &*running::stop_on_signals()?,
         !args.no_report,
@@ -71,10 +73,10 @@ pub fn run(args: Args) -> Result<()> {
     )
 }
 
-fn dry_run(study: &Study, args: &Args) -> Result<()> {
+fn dry_run(design: &Design, args: &Args) -> Result<()> {
     let options = &args.options;
     let repeats = args.options.repeat.unwrap_or(1);
-    let preview = maxsq_harness::preview(study, options.counters, args.shard, repeats)?;
+    let preview = maxsq_harness::preview(design, options.counters, args.shard, repeats)?;
     for note in &preview.notes {
         crate::note(note);
     }
@@ -83,7 +85,7 @@ fn dry_run(study: &Study, args: &Args) -> Result<()> {
     let seconds =
         seconds + options.pause.unwrap_or_default().as_secs_f64() * f64::from(repeats - 1);
     let mut lines = vec![
-        format!("experiment      {}", study.experiment.name),
+        format!("experiment      {}", design.experiment.name),
         format!(
             "plan            {samples} samples in {} worker processes",
             preview.jobs

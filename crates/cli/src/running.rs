@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use maxsq_harness::{Mode, OPT_LEVEL, Settings, Study};
+use maxsq_harness::{Design, Mode, OPT_LEVEL, Settings};
 use maxsq_record::{Build, FailureKind, Writer};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
@@ -115,15 +115,15 @@ fn is_ignored(signal: i32) -> bool {
     mask.is_none_or(|mask| (mask >> (signal - 1)) & 1 == 1)
 }
 
-/// Measures `study` and reports on it. A failure that `is_fault` makes the result an error.
+/// Measures `design` and reports on it. A failure that `is_fault` makes the result an error.
 pub fn run(
-    study: &Study,
+    design: &Design,
     settings: &Settings,
     stop: &AtomicBool,
     reports: bool,
     is_fault: fn(FailureKind) -> bool,
 ) -> Result<()> {
-    let run = maxsq_harness::profile(study, settings, &mut Progress::new(), stop)?;
+    let run = maxsq_harness::profile(design, settings, &mut Progress::new(), stop)?;
     // With the record whole, one signal is enough.
     stop.store(true, Ordering::Relaxed);
     if reports {

@@ -90,8 +90,8 @@ pub fn run(args: Args) -> Result<()> {
 
     let sizing = why::size(&question, args.size, args.seeds, &settings, &stop)?;
     settings.measures_machine &= !sizing.has_failed;
-    let study = question.study(sizing.extent)?.with_note(sizing.note);
-    let run = maxsq_harness::profile(&study, &settings, &mut Progress::new(), &stop)?;
+    let design = question.design(sizing.extent)?.with_note(sizing.note);
+    let run = maxsq_harness::profile(&design, &settings, &mut Progress::new(), &stop)?;
     // With the record whole, one signal is enough.
     stop.store(true, Ordering::Relaxed);
 

@@ -26,13 +26,13 @@ const SOLVERS: [&str; 5] = [
 
 /// One item of `builds`.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Build {
+pub(crate) struct Toolchain {
     /// [`RUST_BUILD`], or a compiler with its flags.
     pub command: String,
     pub style: Option<&'static str>,
 }
 
-impl Build {
+impl Toolchain {
     pub fn rust() -> Self {
         Self {
             command: RUST_BUILD.into(),
@@ -64,7 +64,7 @@ pub(crate) fn can_spell(solver: &Solver, key: &str) -> bool {
 }
 
 /// The C++ form of `solver` in `build`.
-pub(crate) fn form(solver: &Solver, build: &Build) -> (Solver, Recipe) {
+pub(crate) fn form(solver: &Solver, build: &Toolchain) -> (Solver, Recipe) {
     let words: Vec<String> = build.command.split_whitespace().map(String::from).collect();
     // A wrapper such as ccache stands before the compiler.
     let (program, chosen) = words.split_at(

@@ -54,7 +54,7 @@ fn first_difference<'a>(
 }
 
 /// Differences in what was measured, with what code, and with which instruments.
-pub(crate) fn study_differences(before: &Run, after: &Run) -> Vec<String> {
+pub(crate) fn design_differences(before: &Run, after: &Run) -> Vec<String> {
     let identity =
         |event: &Event| format!("{} {} {}", event.source.name(), event.name, event.encoding);
     let [events_before, events_after] = [before, after].map(|run| {

@@ -55,7 +55,7 @@ const TOP_KEYS: [&str; 14] = [
 
 /// An experiment that is ready to be planned.
 #[derive(Debug, Default)]
-pub struct Study {
+pub struct Design {
     /// What the record stores of it.
     pub experiment: Experiment,
     pub(crate) solvers: Vec<Solver>,
@@ -75,7 +75,7 @@ pub struct Study {
     pub(crate) is_trial: bool,
 }
 
-impl Study {
+impl Design {
     /// Adds a note for the record.
     pub fn with_note(mut self, note: Option<String>) -> Self {
         self.notes.extend(note);
@@ -122,7 +122,7 @@ impl Study {
             .unwrap_or(Path::new("."));
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
 
-        let mut study = Self {
+        let mut design = Self {
             experiment: Experiment {
                 name: top.or("name", &*stem, Value::name)?.into(),
                 description: top.or("description", "", Value::text)?.trim().into(),
@@ -146,24 +146,24 @@ impl Study {
         let tables = top.items("part");
         let contrasts = top.items("contrast");
         if tables.is_empty() && (contrasts.is_empty() || top.get("solvers").is_some()) {
-            study.add_listed_part("main", &top, &externals, folder)?;
+            design.add_listed_part("main", &top, &externals, folder)?;
         }
         for table in tables {
             let keys = inner_keys(table, &[])?;
-            let name = study.unused_part_name(keys.require("name")?)?;
-            study.add_listed_part(name, &keys.inheriting(&top), &externals, folder)?;
+            let name = design.unused_part_name(keys.require("name")?)?;
+            design.add_listed_part(name, &keys.inheriting(&top), &externals, folder)?;
         }
         for table in contrasts {
-            study.add_contrast(
+            design.add_contrast(
                 inner_keys(table, &contrast::KEYS)?,
                 &top,
                 &externals,
                 folder,
             )?;
         }
-        study.add_roles(&top, &externals)?;
+        design.add_roles(&top, &externals)?;
         if let Some(unused) = externals.iter().find(|external| {
-            study
+            design
                 .solvers
                 .iter()
                 .all(|solver| solver.base != external.solver.base)
@@ -174,7 +174,7 @@ impl Study {
                 unused.solver.name
             );
         }
-        Ok(study)
+        Ok(design)
     }
 
     fn unused_part_name<'a>(&self, written: Value<'a>) -> Result<&'a str> {

@@ -11,7 +11,7 @@ use maxsq_record::{
     Counters, Event, EventStatus, Experiment, GeometryOrigin, Machine, Source, metric,
 };
 
-use crate::experiment::Study;
+use crate::experiment::Design;
 use crate::machine::geometry::{self, caches_to_check, for_counters};
 use crate::machine::{self, script};
 use crate::{model, scratch};
@@ -87,7 +87,7 @@ pub(crate) struct Instruments {
 impl Instruments {
     /// A resumed run keeps the instruments in `earlier`, whatever a new survey would find.
     pub fn choose(
-        study: &Study,
+        design: &Design,
         mode: Mode,
         earlier: Option<&Counters>,
         timing: Timing,
@@ -99,7 +99,7 @@ impl Instruments {
         let mut machine = machine::describe(cpu);
         if earlier.is_none() && timing != Timing::Skipped {
             machine.measured = Some(on_cpu(cpu, || {
-                Ok(machine::measure(study.calibration_time()))
+                Ok(machine::measure(design.calibration_time()))
             })?);
         }
         let options = Options {
@@ -108,12 +108,12 @@ impl Instruments {
         };
         let survey = on_cpu(cpu, || match (mode, earlier) {
             (Mode::Auto | Mode::Perf, None) => {
-                Ok(Survey::run_with(&study.experiment.events, &options)?)
+                Ok(Survey::run_with(&design.experiment.events, &options)?)
             }
             (Mode::Auto | Mode::Perf, Some(earlier)) => survey_again(earlier),
             _ => Ok(Survey::software_only()),
         })?;
-        let threads = study.solvers.iter().map(|solver| solver.threads as usize);
+        let threads = design.solvers.iter().map(|solver| solver.threads as usize);
         let mut notes = conditions::notes(&machine, &spares, threads.max().unwrap_or(1));
         notes.extend_from_slice(survey.habits());
         let mut chosen = Self {
@@ -138,15 +138,15 @@ impl Instruments {
                     ..earlier.clone()
                 };
             }
-            None => chosen.describe(study, mode, timing)?,
+            None => chosen.describe(design, mode, timing)?,
         }
         Ok(chosen)
     }
 
     /// The counters as a plan may know them: with no cache size that came from a timing.
-    pub fn untimed_counters(&self, study: &Study) -> Counters {
+    pub fn untimed_counters(&self, design: &Design) -> Counters {
         let (geometry, geometry_origin) =
-            geometry::choose(&study.experiment.caches, &self.machine, None);
+            geometry::choose(&design.experiment.caches, &self.machine, None);
         Counters {
             geometry,
             geometry_origin,
@@ -165,9 +165,9 @@ impl Instruments {
         Ok(callgrind::command(&for_counters(&self.counters.geometry), dumps)?.0)
     }
 
-    fn describe(&mut self, study: &Study, mode: Mode, timing: Timing) -> Result<()> {
-        let simulator = self.pick_simulator(mode, &study.experiment)?;
-        let parts = &study.experiment.parts;
+    fn describe(&mut self, design: &Design, mode: Mode, timing: Timing) -> Result<()> {
+        let simulator = self.pick_simulator(mode, &design.experiment)?;
+        let parts = &design.experiment.parts;
         let curves = mode != Mode::None && parts.iter().any(|part| part.model);
         let is_model_preferred =
             !matches!(mode, Mode::None | Mode::Perf) && parts.iter().any(|part| part.prefers_model);
@@ -178,8 +178,8 @@ impl Instruments {
             .as_ref()
             .filter(|_| timing == Timing::Used);
         let (geometry, geometry_origin) =
-            geometry::choose(&study.experiment.caches, &self.machine, measured);
-        let wants_lines = study.experiment.parts.iter().any(|part| part.lines);
+            geometry::choose(&design.experiment.caches, &self.machine, measured);
+        let wants_lines = design.experiment.parts.iter().any(|part| part.lines);
         let counts_lines = wants_lines
             && !matches!(mode, Mode::Model | Mode::None)
             && callgrind::available().is_ok();

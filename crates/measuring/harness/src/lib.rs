@@ -31,7 +31,7 @@ pub mod why;
 pub mod worker;
 
 pub use cost::in_units;
-pub use experiment::{Study, builtin_experiments};
+pub use experiment::{Design, builtin_experiments};
 pub use instruments::Mode;
 pub use maxsq_solvers::OPT_LEVEL;
 pub use merge::merge;

@@ -96,7 +96,7 @@ fn check_alike(first: &Piece<'_>, other: &Piece<'_>) -> Result<()> {
             "{both} ran on different hardware, which is never pooled: {difference}. Run every shard on like nodes; `maxsq compare` puts different machines side by side"
         );
     }
-    let mut differences = differences::study_differences(&first.run, &other.run);
+    let mut differences = differences::design_differences(&first.run, &other.run);
     differences.extend(differences::difference(
         "the number of shards",
         &first.shard.count,

@@ -10,7 +10,7 @@ use maxsq_record::{Counters, Shard, Source};
 use rand::RngExt;
 use rand_mt::Mt;
 
-use crate::experiment::Study;
+use crate::experiment::Design;
 pub(crate) use job::{Block, Job, can_measure};
 pub(crate) use limits::{check_size, peak_memory};
 use simulation::{coverage, simulators, within_budget};
@@ -26,18 +26,18 @@ pub(crate) struct Plan {
 impl Plan {
     /// `groups` is how often the hardware counters need each call repeated.
     pub fn new(
-        study: &Study,
+        design: &Design,
         counters: &Counters,
         groups: usize,
         shard: Option<Shard>,
         repeats: u32,
     ) -> Self {
-        let mut random = Mt::new(study.experiment.order_seed);
-        let first = blocks(study, 1, &mut random);
-        let timed = |block: &Block| Job::new(study, block, Source::Native, counters, 1);
+        let mut random = Mt::new(design.experiment.order_seed);
+        let first = blocks(design, 1, &mut random);
+        let timed = |block: &Block| Job::new(design, block, Source::Native, counters, 1);
         let mut jobs: Vec<Job> = first.iter().map(timed).collect();
         let mut notes = Vec::new();
-        for (index, part) in study.experiment.parts.iter().enumerate() {
+        for (index, part) in design.experiment.parts.iter().enumerate() {
             for source in simulators(part, counters) {
                 let most = part.simulate_seeds.map_or(usize::MAX, |most| most as usize);
                 let seeds = &part.seeds[..part.seeds.len().min(most)];
@@ -47,40 +47,40 @@ impl Plan {
                 let candidates = first
                     .iter()
                     .filter(is_wanted)
-                    .map(|block| Job::new(study, block, source, counters, 1));
+                    .map(|block| Job::new(design, block, source, counters, 1));
                 let chosen = within_budget(
                     part,
-                    candidates.filter(|job| job.samples(study) > 0).collect(),
+                    candidates.filter(|job| job.samples(design) > 0).collect(),
                 );
-                notes.extend(coverage(study, part, source, &chosen));
+                notes.extend(coverage(design, part, source, &chosen));
                 jobs.extend(chosen);
             }
         }
         // Simulated counts are the same each time, so later repeats only time.
         for repeat in 2..=repeats {
-            jobs.extend(blocks(study, repeat, &mut random).iter().map(timed));
+            jobs.extend(blocks(design, repeat, &mut random).iter().map(timed));
         }
         if let Some(shard) = shard {
             jobs = share(jobs, shard);
         }
         // Shares are cut first, so that they do not depend on one node's counters.
         for job in jobs.iter_mut().filter(|job| job.source == Source::Native) {
-            *job = Job::new(study, &job.block, job.source, counters, groups);
+            *job = Job::new(design, &job.block, job.source, counters, groups);
         }
         Self { jobs, notes }
     }
 
-    pub fn samples(&self, study: &Study) -> u64 {
-        self.jobs.iter().map(|job| job.samples(study)).sum()
+    pub fn samples(&self, design: &Design) -> u64 {
+        self.jobs.iter().map(|job| job.samples(design)).sum()
     }
 }
 
 /// Every block of one repeat. Each part's seeds follow one another over the whole length of the run,
 /// in a random order within a seed. A slow spell of the machine then widens every interval instead
 /// of favouring a size or a part, and a partial run covers all of them.
-fn blocks(study: &Study, repeat: u32, random: &mut Mt) -> Vec<Block> {
+fn blocks(design: &Design, repeat: u32, random: &mut Mt) -> Vec<Block> {
     let mut timed: Vec<(f64, Block)> = Vec::new();
-    for (index, part) in study.experiment.parts.iter().enumerate() {
+    for (index, part) in design.experiment.parts.iter().enumerate() {
         let generated = part.sizes.iter().flat_map(|&size| {
             part.densities
                 .iter()
@@ -89,7 +89,7 @@ fn blocks(study: &Study, repeat: u32, random: &mut Mt) -> Vec<Block> {
         let files = part
             .files
             .iter()
-            .map(|name| study.file(name))
+            .map(|name| design.file(name))
             .map(|file| (file.size, file.density, Some(file.name.clone())));
         for (size, density, file) in generated.chain(files) {
             let rotation = random.next_u32();

@@ -17,7 +17,7 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 use anyhow::{Context, Result};
 use maxsq_record::{Build, FORMAT, Run, Shard, Writer};
 
-use crate::experiment::Study;
+use crate::experiment::Design;
 use crate::hash::sha256_of_file;
 use crate::instruments::{Instruments, Mode, Timing};
 use crate::plan::{self, Plan};
@@ -59,15 +59,15 @@ pub trait Observer {
     fn progress(&mut self, done: f64, total: f64, now: &str);
 }
 
-/// Measures `study` into `settings.out`, until it is done or `stop` is set.
+/// Measures `design` into `settings.out`, until it is done or `stop` is set.
 pub fn profile(
-    study: &Study,
+    design: &Design,
     settings: &Settings,
     observer: &mut dyn Observer,
     stop: &AtomicBool,
 ) -> Result<Run> {
-    plan::check_size(study, settings.repeats.unwrap_or(1))?;
-    let peak_memory = plan::peak_memory(study)?;
+    plan::check_size(design, settings.repeats.unwrap_or(1))?;
+    let peak_memory = plan::peak_memory(design)?;
     let out = settings.out.as_path();
     let earlier = (settings.resume && !Writer::is_unused(out))
         .then(|| maxsq_record::read_run(out))
@@ -82,14 +82,14 @@ pub fn profile(
         None => Timing::Used,
     };
     let instruments = Instruments::choose(
-        study,
+        design,
         settings.mode,
         earlier.as_ref().map(|run| &run.counters),
         timing,
     )?;
     let plan = Plan::new(
-        study,
-        &instruments.untimed_counters(study),
+        design,
+        &instruments.untimed_counters(design),
         instruments.groups(),
         settings.shard,
         repeats.unwrap_or(1),
@@ -99,7 +99,7 @@ pub fn profile(
     compile::unpack(scratch.path())?;
     let planned = Run {
         repeats,
-        ..describe(study, settings, &instruments, &plan, scratch.path())?
+        ..describe(design, settings, &instruments, &plan, scratch.path())?
     };
     let (run, writer, stored) = match earlier {
         Some(earlier) => resume::reopen(out, &earlier, &planned)?,
@@ -113,7 +113,7 @@ pub fn profile(
         observer.note(note);
     }
     let executor = Executor {
-        study,
+        design,
         instruments: &instruments,
         scratch: scratch.path(),
         libraries: Default::default(),
@@ -133,17 +133,17 @@ pub fn profile(
 
 /// The run.json of a run that is about to start.
 fn describe(
-    study: &Study,
+    design: &Design,
     settings: &Settings,
     instruments: &Instruments,
     plan: &Plan,
     scratch: &Path,
 ) -> Result<Run> {
-    let mut solvers = study.solvers.clone();
+    let mut solvers = design.solvers.clone();
     let mut versions = BTreeMap::new();
     for solver in &mut solvers {
         if let (Some(external), Some(recipe)) =
-            (&mut solver.external, study.recipes.get(&solver.name))
+            (&mut solver.external, design.recipes.get(&solver.name))
         {
             let key = (solver.build.clone(), external.file.clone());
             external.compiler.clone_from(
@@ -159,15 +159,15 @@ fn describe(
         started: SystemTime::now()
             .duration_since(UNIX_EPOCH)
             .map_or(0, |since| since.as_secs()),
-        planned_samples: plan.samples(study),
+        planned_samples: plan.samples(design),
         shard: settings.shard,
-        experiment: study.experiment.clone(),
+        experiment: design.experiment.clone(),
         solvers,
-        files: study.files.clone(),
+        files: design.files.clone(),
         machine: instruments.machine.clone(),
         build: Build {
             // A trial's record is thrown away.
-            binary_sha256: if study.is_trial {
+            binary_sha256: if design.is_trial {
                 String::new()
             } else {
                 sha256_of_file(&program()?)?
@@ -178,7 +178,7 @@ fn describe(
         notes: instruments
             .notes
             .iter()
-            .chain(&study.notes)
+            .chain(&design.notes)
             .chain(&plan.notes)
             .cloned()
             .collect(),

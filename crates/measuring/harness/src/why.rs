@@ -11,7 +11,7 @@ use maxsq_record::{Failure, FailureKind, Run, Sample, metric, read_samples};
 
 pub use crate::experiment::{Extent, FileOptions, Question};
 use crate::session::LEETCODE_LIMIT;
-use crate::{Mode, Observer, Settings, Study, profile, scratch};
+use crate::{Design, Mode, Observer, Settings, profile, scratch};
 
 /// The sides to choose from. The largest is the least that no branch predictor learns.
 const SIDES: [u64; 4] = [40, 100, 300, 750];
@@ -56,7 +56,7 @@ pub fn size(
     settings: &Settings,
     stop: &AtomicBool,
 ) -> Result<Sizing> {
-    let measure = |study: Study| throw_away(&study, settings, stop);
+    let measure = |design: Design| throw_away(&design, settings, stop);
     let mut sides = SIDES.to_vec();
     if let Some(side) = side {
         // The first trial pays for compiling, and says little about the time of a seed.
@@ -114,7 +114,7 @@ fn seeds(seed_seconds: f64) -> u32 {
     (affordable / ROUND * ROUND).clamp(FEWEST_SEEDS, MOST_SEEDS)
 }
 
-fn throw_away(study: &Study, settings: &Settings, stop: &AtomicBool) -> Result<Outcome> {
+fn throw_away(design: &Design, settings: &Settings, stop: &AtomicBool) -> Result<Outcome> {
     let folder = scratch::folder()?;
     let settings = Settings {
         out: folder.path().join("trial"),
@@ -124,7 +124,7 @@ fn throw_away(study: &Study, settings: &Settings, stop: &AtomicBool) -> Result<O
         measures_machine: false,
         ..settings.clone()
     };
-    let run = profile(study, &settings, &mut Silence, stop)
+    let run = profile(design, &settings, &mut Silence, stop)
         .map_err(|error| anyhow::anyhow!("{}", error.root_cause()))
         .context("the trial calls did not finish")?;
     let samples = read_samples(&settings.out, &run)?.collect::<Result<_, _>>()?;

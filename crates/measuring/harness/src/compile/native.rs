@@ -33,29 +33,29 @@ const HAS_STATIC_TLS: bool = cfg!(all(target_os = "linux", target_env = "gnu"));
 const LINE_TABLES: &str = "-gdwarf-4";
 
 pub(super) fn build(compilation: &Compilation, site: &Site<'_>) -> Result<Built, Fault> {
-    let build = Build::new(compilation, site)?;
-    let inputs = build.read_inputs();
+    let library = SharedLibrary::new(compilation, site)?;
+    let inputs = library.read_inputs();
     let notes = inputs
         .iter()
         .filter_map(|inputs| openmp::ignored_pragma(&inputs.preprocessed, &compilation.flags))
-        .chain(build.note.clone())
+        .chain(library.note.clone())
         .collect();
     let key = inputs.and_then(|inputs| inputs.key);
     let key_afterwards = || match compilation.source {
         // Nobody can save a bundled source while it is being compiled.
         SourceFile::Bundled(_) => key.clone(),
-        SourceFile::Named(_) => build.read_inputs()?.key,
+        SourceFile::Named(_) => library.read_inputs()?.key,
     };
     let paths = cache::fetch_or_make(&site.folder, key.clone(), key_afterwards, || {
-        build.libraries()
+        library.libraries()
     })?;
     Ok(Built {
-        code: Code::libraries(paths, build.interface),
+        code: Code::libraries(paths, library.interface),
         notes,
     })
 }
 
-struct Build<'a> {
+struct SharedLibrary<'a> {
     compilation: &'a Compilation,
     site: &'a Site<'a>,
     /// The arguments that name the source, with any glue.
@@ -73,7 +73,7 @@ struct Inputs {
     key: Option<String>,
 }
 
-impl<'a> Build<'a> {
+impl<'a> SharedLibrary<'a> {
     fn new(compilation: &'a Compilation, site: &'a Site<'a>) -> Result<Self, Fault> {
         let language = compilation.language();
         let path = compilation.path(site);

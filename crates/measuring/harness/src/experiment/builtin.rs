@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::Study;
+use super::Design;
 
 /// Each name with its text.
 pub(super) const BUILTIN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/builtin.rs"));
@@ -13,10 +13,10 @@ pub(super) const SOURCES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/
 /// The name and description of each built-in experiment.
 pub fn builtin_experiments() -> Vec<(&'static str, String)> {
     let describe = |name: &str, text: &str| {
-        let study = Study::parse(text, Path::new(name));
-        study.map_or_else(
+        let design = Design::parse(text, Path::new(name));
+        design.map_or_else(
             |error| error.to_string(),
-            |study| study.experiment.description,
+            |design| design.experiment.description,
         )
     };
     BUILTIN

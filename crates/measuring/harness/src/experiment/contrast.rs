@@ -9,8 +9,8 @@ use super::chain::{self, Chains, NamedStep};
 use super::external::ExternalSolver;
 use super::solvers::{self, Variant};
 use super::value::{Keys, Value};
-use super::{Study, factors, part};
-use crate::cpp::Build;
+use super::{Design, factors, part};
+use crate::cpp::Toolchain;
 
 pub(super) const KEYS: [&str; 6] = [
     "baseline",
@@ -24,10 +24,10 @@ pub(super) const KEYS: [&str; 6] = [
 /// What the names in a table can stand for.
 struct Known<'a> {
     externals: &'a [ExternalSolver],
-    builds: Vec<Build>,
+    builds: Vec<Toolchain>,
 }
 
-impl Study {
+impl Design {
     pub(super) fn add_contrast(
         &mut self,
         table: Keys<'_>,

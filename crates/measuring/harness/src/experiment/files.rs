@@ -8,7 +8,7 @@ use maxsq_grid::structured::Pattern;
 use maxsq_record::InputFile;
 use serde::{Deserialize, Serialize};
 
-use super::Study;
+use super::Design;
 use super::value::Value;
 use crate::hash::sha256_of_file;
 use maxsq_solvers::matrix::Matrix;
@@ -45,7 +45,7 @@ impl FileSource {
     }
 }
 
-impl Study {
+impl Design {
     /// Reads every file that `items` match, so that a bad one is found before measuring starts.
     pub(super) fn add_files(&mut self, items: &[Value<'_>], folder: &Path) -> Result<Vec<String>> {
         let mut names = Vec::new();

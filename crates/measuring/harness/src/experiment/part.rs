@@ -7,7 +7,7 @@ use maxsq_grid::structured::Pattern;
 use maxsq_grid::{MAX_SIDE, checked_cells};
 use maxsq_record::{Estimator, Heap, Iterations, Layout, Part, Shape, Size, Solver};
 
-use super::Study;
+use super::Design;
 use super::external::ExternalSolver;
 use super::solvers::{self, Variant};
 use super::value::{Keys, Value};
@@ -59,7 +59,7 @@ pub(super) fn place(keys: &Keys<'_>) -> String {
     inputs.unwrap_or(keys.whole).place()
 }
 
-impl Study {
+impl Design {
     /// Adds a part whose solvers are those under `solvers`.
     pub(super) fn add_listed_part(
         &mut self,

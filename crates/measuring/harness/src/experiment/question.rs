@@ -9,7 +9,7 @@ use maxsq_solvers::registry;
 use super::chain::{self, Chains, Draft};
 use super::external::{ENDINGS, ExternalSolver, is_solver_file};
 use super::solvers::{self, Variant};
-use super::{ORDER_SEED, Study, TIMEOUT_SECONDS};
+use super::{Design, ORDER_SEED, TIMEOUT_SECONDS};
 use crate::lines::distinct_name;
 use crate::suggest;
 
@@ -88,9 +88,9 @@ impl Question {
     }
 
     /// The whole experiment: the contrast, and checks at other densities and a smaller size.
-    pub fn study(&self, extent: Extent) -> Result<Study> {
+    pub fn design(&self, extent: Extent) -> Result<Design> {
         let main = self.part(extent);
-        let mut study = self.contrast(main.clone())?;
+        let mut design = self.contrast(main.clone())?;
         let check = Part {
             seeds: (1..=CHECK_SEEDS.min(extent.seeds)).collect(),
             simulate_seconds: 0.0,
@@ -104,7 +104,7 @@ impl Question {
             densities: densities.filter(|&other| other != self.density).collect(),
             ..check.clone()
         };
-        self.add_timed(&mut study, other_densities)?;
+        self.add_timed(&mut design, other_densities)?;
         // A larger size could be past what a solver is written for.
         if extent.side / 3 >= SMALLEST_CHECK_SIDE {
             let smaller = Part {
@@ -112,14 +112,14 @@ impl Question {
                 sizes: vec![self.size(extent.side / 3)],
                 ..check
             };
-            self.add_timed(&mut study, smaller)?;
+            self.add_timed(&mut design, smaller)?;
         }
-        study.experiment.fill_implied(&study.solvers);
-        Ok(study)
+        design.experiment.fill_implied(&design.solvers);
+        Ok(design)
     }
 
     /// One measured call of each solver.
-    pub(crate) fn trial(&self, side: u64) -> Result<Study> {
+    pub(crate) fn trial(&self, side: u64) -> Result<Design> {
         let extent = Extent { side, seeds: 1 };
         let part = Part {
             iterations: Iterations::fixed(1),
@@ -128,11 +128,11 @@ impl Question {
             skips_peak_memory: true,
             ..self.part(extent)
         };
-        let mut study = empty_study();
-        study.is_trial = true;
-        study.experiment.timeout_seconds = TRIAL_TIMEOUT_SECONDS;
-        self.add_timed(&mut study, part)?;
-        Ok(study)
+        let mut design = empty_design();
+        design.is_trial = true;
+        design.experiment.timeout_seconds = TRIAL_TIMEOUT_SECONDS;
+        self.add_timed(&mut design, part)?;
+        Ok(design)
     }
 
     fn part(&self, extent: Extent) -> Part {
@@ -158,7 +158,7 @@ impl Question {
         }
     }
 
-    fn contrast(&self, part: Part) -> Result<Study> {
+    fn contrast(&self, part: Part) -> Result<Design> {
         let Size { rows, cols, depth } = part.sizes[0];
         let sides = depth.into_iter().chain([rows, cols]);
         let sides: Vec<usize> = sides
@@ -171,20 +171,20 @@ impl Question {
         chains.add(&self.solvers, &[], false);
         chains.add_loop(&self.solvers);
         chains.make_lean(false);
-        let mut study = empty_study();
-        study.add_chains(chains, NAME)?;
-        Ok(study)
+        let mut design = empty_design();
+        design.add_chains(chains, NAME)?;
+        Ok(design)
     }
 
-    fn add_timed(&self, study: &mut Study, part: Part) -> Result<()> {
+    fn add_timed(&self, design: &mut Design, part: Part) -> Result<()> {
         let mut draft = Draft::new(part);
         draft.include_pair(&self.solvers);
-        study.add_part(draft.part, draft.solvers, NAME)
+        design.add_part(draft.part, draft.solvers, NAME)
     }
 }
 
-fn empty_study() -> Study {
-    Study {
+fn empty_design() -> Design {
+    Design {
         experiment: Experiment {
             name: NAME.into(),
             order_seed: ORDER_SEED,
@@ -194,7 +194,7 @@ fn empty_study() -> Study {
         // Without either solver there is no answer.
         stops_at_failure: true,
         is_brief: true,
-        ..Study::default()
+        ..Design::default()
     }
 }
 

@@ -8,7 +8,7 @@ use super::external::ExternalSolver;
 use super::factors;
 use super::value::{Keys, Value};
 use crate::compile::Recipe;
-use crate::cpp::{self, Build};
+use crate::cpp::{self, Toolchain};
 
 const MAX_SOLVERS: usize = 500;
 const FAMILIES: [&str; 3] = ["dp-full", "dp-rolling", "frequency"];
@@ -99,11 +99,11 @@ pub(super) fn reference(chosen: &[Variant], written: Option<Value<'_>>) -> Resul
         .into())
 }
 
-pub(super) fn builds(keys: &Keys<'_>) -> Result<Vec<Build>> {
-    keys.or("builds", vec![Build::rust()], |list| list.levels(build))
+pub(super) fn builds(keys: &Keys<'_>) -> Result<Vec<Toolchain>> {
+    keys.or("builds", vec![Toolchain::rust()], |list| list.levels(build))
 }
 
-fn build(value: Value<'_>) -> Result<Build> {
+fn build(value: Value<'_>) -> Result<Toolchain> {
     let keys = value
         .is_table()
         .then(|| value.table(&["command", "style"]))
@@ -118,7 +118,7 @@ fn build(value: Value<'_>) -> Result<Build> {
     parse_build(command.name()?, style).map_err(|problem| command.error(problem))
 }
 
-fn parse_build(command: &str, mut style: Option<&'static str>) -> Result<Build, String> {
+fn parse_build(command: &str, mut style: Option<&'static str>) -> Result<Toolchain, String> {
     let mut words: Vec<&str> = command.split_whitespace().collect();
     // A build may also be written as the record names it.
     if let Some(named) = cpp::STYLES
@@ -140,7 +140,7 @@ fn parse_build(command: &str, mut style: Option<&'static str>) -> Result<Build, 
     let first = words.first().copied().unwrap_or_default();
     let is_rust = first.eq_ignore_ascii_case(RUST_BUILD);
     if is_rust && words.len() == 1 && style.is_none() {
-        return Ok(Build::rust());
+        return Ok(Toolchain::rust());
     }
     // A bare word that is no C++ compiler is far more likely a typo than a missing program.
     if is_rust || first.starts_with(['-', '@']) || words.len() < 2 && !first.contains("++") {
@@ -149,7 +149,7 @@ fn parse_build(command: &str, mut style: Option<&'static str>) -> Result<Build, 
              \"g++ -O2\""
         ));
     }
-    Ok(Build {
+    Ok(Toolchain {
         command: words.join(" "),
         style,
     })
@@ -163,7 +163,7 @@ pub(super) fn in_build(solver: Solver, written: &str) -> Result<Variant> {
     Ok(variant)
 }
 
-fn check_exists(variant: &Variant, build: &Build) -> Result<(), String> {
+fn check_exists(variant: &Variant, build: &Toolchain) -> Result<(), String> {
     if variant.solver.build == build.name() {
         return Ok(());
     }
@@ -179,7 +179,7 @@ pub(super) fn expand(
     item: Value<'_>,
     further: &[&'static str],
     externals: &[ExternalSolver],
-    builds: &[Build],
+    builds: &[Toolchain],
 ) -> Result<Vec<Variant>> {
     let known = [&["name", "build"], &factors::keys()[..], further].concat();
     let keys = item.is_table().then(|| item.table(&known)).transpose()?;
@@ -243,8 +243,8 @@ pub(super) fn expand(
 }
 
 /// `solver` once for each build that can spell it if it has a C++ form, and else in Rust alone.
-fn in_builds(solver: Solver, builds: &[Build]) -> Vec<Variant> {
-    let in_rust = [Build::rust()];
+fn in_builds(solver: Solver, builds: &[Toolchain]) -> Vec<Variant> {
+    let in_rust = [Toolchain::rust()];
     let builds = if cpp::has_form(&solver) {
         builds
     } else {
@@ -254,7 +254,7 @@ fn in_builds(solver: Solver, builds: &[Build]) -> Vec<Variant> {
     let able = builds
         .iter()
         .filter(|build| build.style.is_some() || !needs_style);
-    let in_build = |build: &Build| {
+    let in_build = |build: &Toolchain| {
         if build.command == RUST_BUILD {
             return Variant {
                 solver: solver.clone(),

@@ -2,8 +2,8 @@ use maxsq_record::{Estimator, Role, Size};
 
 use super::*;
 
-fn parse(text: &str) -> Result<Study> {
-    Study::parse(text, Path::new("test.toml"))
+fn parse(text: &str) -> Result<Design> {
+    Design::parse(text, Path::new("test.toml"))
 }
 
 fn solvers(text: &str) -> Vec<String> {
@@ -20,15 +20,15 @@ fn every_file_in_experiments_is_built_in_and_valid() {
     assert_eq!(files.len(), builtin::BUILTIN.len());
     for file in files {
         let name = file.file_stem().unwrap();
-        let study = Study::load(Path::new(name)).unwrap();
-        assert_eq!(*study.experiment.name, *name);
-        assert!(!study.experiment.description.is_empty());
+        let design = Design::load(Path::new(name)).unwrap();
+        assert_eq!(*design.experiment.name, *name);
+        assert!(!design.experiment.description.is_empty());
     }
 }
 
 #[test]
 fn the_paper_experiment_follows_the_paper() {
-    let main = Study::load(Path::new("paper"))
+    let main = Design::load(Path::new("paper"))
         .unwrap()
         .experiment
         .parts
@@ -79,18 +79,18 @@ fn factors_and_builds_are_crossed() {
 
 #[test]
 fn parts_take_what_they_lack_from_the_top() {
-    let study =
+    let design =
         parse("seeds = 2\nwarmups = 4\n[[part]]\nname = 'a'\n[[part]]\nname = 'b'\nseeds = 3")
             .unwrap();
-    let parts: Vec<_> = study
+    let parts: Vec<_> = design
         .experiment
         .parts
         .iter()
         .map(|part| (&*part.name, part.seeds.len(), part.warmups))
         .collect();
     assert_eq!(parts, [("a", 2, 4), ("b", 3, 4)]);
-    assert_eq!(study.solvers.len(), 4);
-    assert_eq!(study.solver("frequency (A/A)").role, Role::Control);
+    assert_eq!(design.solvers.len(), 4);
+    assert_eq!(design.solver("frequency (A/A)").role, Role::Control);
 }
 
 #[test]
@@ -104,7 +104,7 @@ fn a_file_saved_on_windows_reads_the_same() {
     ] {
         std::fs::write(dir.path().join("test.toml"), bytes).unwrap();
         assert_eq!(
-            Study::load(&dir.path().join("test.toml"))
+            Design::load(&dir.path().join("test.toml"))
                 .unwrap()
                 .experiment,
             parse(clean).unwrap().experiment
@@ -250,8 +250,8 @@ fn files_are_found_beside_the_experiment_and_named_without_their_folders() {
         std::fs::create_dir_all(path.parent().unwrap()).unwrap();
         std::fs::write(path, text).unwrap();
     }
-    let study = Study::load(&dir.path().join("e.toml")).unwrap();
-    let files: Vec<_> = study
+    let design = Design::load(&dir.path().join("e.toml")).unwrap();
+    let files: Vec<_> = design
         .files
         .iter()
         .map(|file| (&*file.name, file.density))
@@ -260,6 +260,6 @@ fn files_are_found_beside_the_experiment_and_named_without_their_folders() {
         files,
         [("m.txt", 0.75), ("m.txt (2)", 1.0), ("m.txt (3)", 0.25)]
     );
-    assert_eq!(study.files[1].sha256, crate::hash::sha256(b"111\n"));
-    assert!(study.experiment.parts[0].sizes.is_empty());
+    assert_eq!(design.files[1].sha256, crate::hash::sha256(b"111\n"));
+    assert!(design.experiment.parts[0].sizes.is_empty());
 }

@@ -6,7 +6,7 @@ use maxsq_solvers::registry::{self, Kind};
 use serde::{Deserialize, Serialize};
 
 use crate::cost;
-use crate::experiment::Study;
+use crate::experiment::Design;
 
 /// The inputs that one process measures together.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -99,20 +99,20 @@ impl Job {
         }
     }
 
-    pub fn solvers<'a>(&self, study: &'a Study) -> Vec<&'a Solver> {
-        let names = &study.experiment.parts[self.block.part].solvers;
+    pub fn solvers<'a>(&self, design: &'a Design) -> Vec<&'a Solver> {
+        let names = &design.experiment.parts[self.block.part].solvers;
         names
             .iter()
-            .map(|name| study.solver(name))
+            .map(|name| design.solver(name))
             .filter(|solver| can_measure(self.source, solver))
             .collect()
     }
 
     /// Each solver with each input that it is measured on.
-    pub fn pairs<'a>(&'a self, study: &'a Study) -> Vec<(&'a Solver, &'a String)> {
-        let part = &study.experiment.parts[self.block.part];
+    pub fn pairs<'a>(&'a self, design: &'a Design) -> Vec<(&'a Solver, &'a String)> {
+        let part = &design.experiment.parts[self.block.part];
         let mut pairs = Vec::new();
-        for solver in self.solvers(study) {
+        for solver in self.solvers(design) {
             let inputs = self.block.inputs(part).iter();
             let measured = inputs.filter(|input| part.measures(&solver.name, input));
             pairs.extend(measured.map(|input| (solver, input)));
@@ -120,24 +120,24 @@ impl Job {
         pairs
     }
 
-    pub fn samples(&self, study: &Study) -> u64 {
-        let part = &study.experiment.parts[self.block.part];
-        self.pairs(study).len() as u64 * u64::from(self.iterations(part))
+    pub fn samples(&self, design: &Design) -> u64 {
+        let part = &design.experiment.parts[self.block.part];
+        self.pairs(design).len() as u64 * u64::from(self.iterations(part))
     }
 
     pub(super) fn new(
-        study: &Study,
+        design: &Design,
         block: &Block,
         source: Source,
         counters: &Counters,
         groups: usize,
     ) -> Self {
-        let part = &study.experiment.parts[block.part];
+        let part = &design.experiment.parts[block.part];
         // Input that could fit the last level must be found there, as it is natively.
         let last = counters.geometry.last();
         // Where the clock is not sampled, counts by line start cold, to show where memory is first
         // written.
-        let is_cold = part.lines && source == Source::Valgrind && !study.is_contrast(part);
+        let is_cold = part.lines && source == Source::Valgrind && !design.is_contrast(part);
         let warm = !is_cold && last.is_some_and(|last| block.size.cells() <= last.bytes);
         let mut job = Self {
             block: block.clone(),
@@ -153,7 +153,7 @@ impl Job {
             _ => 1 + u64::from(warm),
         };
         let round: f64 = job
-            .pairs(study)
+            .pairs(design)
             .iter()
             .map(|(solver, _)| cost::call_seconds(solver, block.size, source))
             .sum();

@@ -4,14 +4,14 @@ use anyhow::{Result, bail, ensure};
 use maxsq_record::{Part, Size, Solver};
 
 use crate::cost;
-use crate::experiment::Study;
+use crate::experiment::Design;
 
 const MAX_BLOCKS: u64 = 1_000_000;
 const MAX_SAMPLES: u64 = 50_000_000;
 
 /// Each size of a part, with its blocks for one seed and the inputs in each block.
 pub(super) fn sizes<'a>(
-    study: &'a Study,
+    design: &'a Design,
     part: &'a Part,
 ) -> impl Iterator<Item = (Size, u64, u64)> {
     let generated = part.sizes.iter().map(|&size| {
@@ -21,15 +21,15 @@ pub(super) fn sizes<'a>(
             part.patterns.len() as u64,
         )
     });
-    generated.chain(part.files.iter().map(|name| (study.file(name).size, 1, 1)))
+    generated.chain(part.files.iter().map(|name| (design.file(name).size, 1, 1)))
 }
 
 /// Refuses a design with too many samples, before any of it is laid out.
-pub(crate) fn check_size(study: &Study, repeats: u32) -> Result<()> {
+pub(crate) fn check_size(design: &Design, repeats: u32) -> Result<()> {
     let mut blocks = 0.0;
     let mut samples = 0.0;
-    for (part, place) in study.experiment.parts.iter().zip(&study.places) {
-        for (size, blocks_per_seed, inputs) in sizes(study, part) {
+    for (part, place) in design.experiment.parts.iter().zip(&design.places) {
+        for (size, blocks_per_seed, inputs) in sizes(design, part) {
             let of_size = blocks_per_seed as f64 * part.seeds.len() as f64 * f64::from(repeats);
             blocks += of_size;
             samples += of_size
@@ -46,11 +46,15 @@ pub(crate) fn check_size(study: &Study, repeats: u32) -> Result<()> {
 }
 
 /// The memory of the largest worker. It is an error if this machine does not have it.
-pub(crate) fn peak_memory(study: &Study) -> Result<f64> {
+pub(crate) fn peak_memory(design: &Design) -> Result<f64> {
     let mut peak = 0.0_f64;
-    for (part, place) in study.experiment.parts.iter().zip(&study.places) {
-        let solvers: Vec<&Solver> = part.solvers.iter().map(|name| study.solver(name)).collect();
-        let needs = sizes(study, part).map(|(size, _, inputs)| {
+    for (part, place) in design.experiment.parts.iter().zip(&design.places) {
+        let solvers: Vec<&Solver> = part
+            .solvers
+            .iter()
+            .map(|name| design.solver(name))
+            .collect();
+        let needs = sizes(design, part).map(|(size, _, inputs)| {
             (
                 size,
                 cost::memory(&solvers, size, inputs * (1 + cost::decoys(part, size))),

@@ -6,7 +6,7 @@ use maxsq_record::{Counters, EventStatus, Part, Role, Size, Solver, Source, metr
 
 use super::job::{Job, can_measure};
 use super::limits::sizes;
-use crate::experiment::Study;
+use crate::experiment::Design;
 
 /// The counts that a part which prefers the cache model takes from it, unless hardware has them all.
 const MODELLED: [&str; 4] = [
@@ -60,7 +60,12 @@ pub(super) fn within_budget(part: &Part, mut candidates: Vec<Job>) -> Vec<Job> {
 }
 
 /// Says what a simulator leaves out of a part.
-pub(super) fn coverage(study: &Study, part: &Part, source: Source, chosen: &[Job]) -> Vec<String> {
+pub(super) fn coverage(
+    design: &Design,
+    part: &Part,
+    source: Source,
+    chosen: &[Job],
+) -> Vec<String> {
     if part.simulate_seconds == 0.0 {
         return Vec::new();
     }
@@ -72,7 +77,7 @@ pub(super) fn coverage(study: &Study, part: &Part, source: Source, chosen: &[Job
     let solvers = part
         .solvers
         .iter()
-        .map(|name| study.solver(name))
+        .map(|name| design.solver(name))
         .filter(|solver| solver.role != Role::Control);
     let (able, unable): (Vec<&Solver>, Vec<&Solver>) =
         solvers.partition(|solver| can_measure(source, solver));
@@ -91,7 +96,7 @@ pub(super) fn coverage(study: &Study, part: &Part, source: Source, chosen: &[Job
             part.name
         ));
     }
-    let all: BTreeSet<Size> = sizes(study, part).map(|(size, ..)| size).collect();
+    let all: BTreeSet<Size> = sizes(design, part).map(|(size, ..)| size).collect();
     let left_out: Vec<String> = all
         .iter()
         .filter(|&&size| chosen.iter().all(|job| job.block.size != size))

@@ -7,8 +7,8 @@ use maxsq_record::{Cache, Part, Size};
 use super::*;
 use crate::cost;
 
-fn study(text: &str) -> Study {
-    Study::parse(text, Path::new("test.toml")).unwrap()
+fn design(text: &str) -> Design {
+    Design::parse(text, Path::new("test.toml")).unwrap()
 }
 
 fn counters(simulator: Option<Source>) -> Counters {
@@ -28,19 +28,19 @@ fn counters(simulator: Option<Source>) -> Counters {
 
 #[test]
 fn a_plan_has_every_combination_and_the_twin() {
-    let study = study("sizes = [10, 20]\ndensities = [0.1, 0.5]\nseeds = 3\niterations = 5");
-    let plan = Plan::new(&study, &counters(None), 0, None, 1);
-    assert_eq!((plan.jobs.len(), plan.samples(&study)), (12, 12 * 4 * 5));
+    let design = design("sizes = [10, 20]\ndensities = [0.1, 0.5]\nseeds = 3\niterations = 5");
+    let plan = Plan::new(&design, &counters(None), 0, None, 1);
+    assert_eq!((plan.jobs.len(), plan.samples(&design)), (12, 12 * 4 * 5));
     assert!(plan.jobs.is_sorted_by_key(|job| job.block.seed));
 }
 
 #[test]
 fn shards_cover_the_plan_once_at_similar_cost() {
-    let study = study("sizes = [250, 500, 1000, 3000]\nseeds = 10");
+    let design = design("sizes = [250, 500, 1000, 3000]\nseeds = 10");
     let counters = counters(Some(Source::Valgrind));
-    let whole = Plan::new(&study, &counters, 1, None, 1);
+    let whole = Plan::new(&design, &counters, 1, None, 1);
     let shards: Vec<Plan> = (1..=7)
-        .map(|index| Plan::new(&study, &counters, 1, Some(Shard { index, count: 7 }), 1))
+        .map(|index| Plan::new(&design, &counters, 1, Some(Shard { index, count: 7 }), 1))
         .collect();
     for job in &whole.jobs {
         assert_eq!(
@@ -59,10 +59,10 @@ fn shards_cover_the_plan_once_at_similar_cost() {
 
 #[test]
 fn shares_do_not_depend_on_a_node_s_counter_groups() {
-    let study = study("sizes = [100, 1000, 3000]");
+    let design = design("sizes = [100, 1000, 3000]");
     let blocks = |groups| {
         let plan = Plan::new(
-            &study,
+            &design,
             &counters(None),
             groups,
             Some(Shard { index: 2, count: 3 }),
@@ -78,8 +78,8 @@ fn shares_do_not_depend_on_a_node_s_counter_groups() {
 
 #[test]
 fn simulation_keeps_to_its_budget_and_says_what_it_leaves_out() {
-    let study = study("sizes = [5000, 100]\nsimulate_seconds = 5");
-    let plan = Plan::new(&study, &counters(Some(Source::Valgrind)), 0, None, 1);
+    let design = design("sizes = [5000, 100]\nsimulate_seconds = 5");
+    let plan = Plan::new(&design, &counters(Some(Source::Valgrind)), 0, None, 1);
     let simulated: Vec<&Job> = plan
         .jobs
         .iter()
@@ -100,7 +100,7 @@ fn simulation_keeps_to_its_budget_and_says_what_it_leaves_out() {
 
 #[test]
 fn an_endless_plan_is_refused_before_it_is_laid_out() {
-    let error = check_size(&study("seeds = 1000000\nsizes = [1, 2]"), 1)
+    let error = check_size(&design("seeds = 1000000\nsizes = [1, 2]"), 1)
         .unwrap_err()
         .to_string();
     assert!(error.starts_with("test.toml:2: 6000000 blocks"), "{error}");
@@ -108,8 +108,8 @@ fn an_endless_plan_is_refused_before_it_is_laid_out() {
 
 #[test]
 fn only_small_matrices_get_decoys() {
-    let study = study("name = 'defaults'");
-    let part = &study.experiment.parts[0];
+    let design = design("name = 'defaults'");
+    let part = &design.experiment.parts[0];
     assert_eq!(
         [250, 1000].map(|side| cost::decoys(part, Size::flat(side, side))),
         [9, 0]
@@ -128,11 +128,11 @@ fn only_small_matrices_get_decoys() {
 
 #[test]
 fn each_input_meets_every_placement_and_a_family_shares_its_own() {
-    let study = study(
+    let design = design(
         "solvers = ['dp-full', 'dp-full-reused', 'frequency']\nsizes = [10, 20, 30]\nseeds = 4",
     );
-    let plan = Plan::new(&study, &counters(None), 0, None, 1);
-    let placement = |job: &Job, name| job.block.placement(study.solver(name));
+    let plan = Plan::new(&design, &counters(None), 0, None, 1);
+    let placement = |job: &Job, name| job.block.placement(design.solver(name));
     for first in &plan.jobs {
         let input = |job: &Job| (job.block.size, job.block.density);
         let seeds = plan.jobs.iter().filter(|job| input(job) == input(first));
@@ -161,10 +161,10 @@ fn each_input_meets_every_placement_and_a_family_shares_its_own() {
 
 #[test]
 fn a_part_with_few_seeds_still_spans_the_run_and_repeats_only_time() {
-    let study = study(
+    let design = design(
         "sizes = [9]\ndensities = [0.5]\n[[part]]\nname = 'few'\nseeds = 2\n[[part]]\nname = 'many'\nseeds = 20",
     );
-    let plan = Plan::new(&study, &counters(Some(Source::Model)), 0, None, 3);
+    let plan = Plan::new(&design, &counters(Some(Source::Model)), 0, None, 3);
     let last_of_few = plan
         .jobs
         .iter()

@@ -86,8 +86,8 @@ impl Executor<'_> {
         let file = job.block.file.as_ref();
         Box::new(Work {
             job: job.clone(),
-            part: self.study.experiment.parts[job.block.part].clone(),
-            file: file.map(|name| self.study.sources[name].clone()),
+            part: self.design.experiment.parts[job.block.part].clone(),
+            file: file.map(|name| self.design.sources[name].clone()),
             survey: self.instruments.survey.clone(),
             counters: self.run.counters.clone(),
             stored,
@@ -96,7 +96,7 @@ impl Executor<'_> {
     }
 
     pub(super) fn errand(&self, task: Task, solvers: Vec<Solver>) -> Result<Errand> {
-        let mut seconds = self.study.experiment.timeout_seconds;
+        let mut seconds = self.design.experiment.timeout_seconds;
         let command = match self.valgrind(&task)? {
             Some(valgrind) => {
                 seconds *= VALGRIND_SLOWDOWN;

@@ -12,7 +12,7 @@ use maxsq_record::{Factor, FailureKind, Heap, Part, Run, Sample, Solver, Source,
 use super::Observer;
 use super::lanes::Queued;
 use super::resume::Stored;
-use crate::experiment::Study;
+use crate::experiment::Design;
 use crate::instruments::Instruments;
 use crate::lines::Binaries;
 use crate::plan::{Job, Plan};
@@ -20,7 +20,7 @@ use crate::worker::protocol::Code;
 use crate::worker::supervise::{Interrupted, News};
 
 pub(super) struct Executor<'a> {
-    pub study: &'a Study,
+    pub design: &'a Design,
     pub instruments: &'a Instruments,
     pub scratch: &'a Path,
     pub libraries: BTreeMap<String, Code>,
@@ -109,11 +109,11 @@ impl Executor<'_> {
     }
 
     fn is_cut_short(&self) -> bool {
-        self.study.stops_at_failure && !self.run.failures.is_empty()
+        self.design.stops_at_failure && !self.run.failures.is_empty()
     }
 
     fn seconds_per_sample(&self, job: &Job) -> f64 {
-        job.seconds / job.samples(self.study) as f64
+        job.seconds / job.samples(self.design) as f64
     }
 
     fn seconds_left(&self, job: &Job) -> f64 {
@@ -126,7 +126,7 @@ impl Executor<'_> {
         mut queued: Option<Queued>,
         progress: &mut Progress,
     ) -> Result<()> {
-        let now = describe(job, &self.study.experiment.parts[job.block.part]);
+        let now = describe(job, &self.design.experiment.parts[job.block.part]);
         let total = progress.total;
         let per_sample = self.seconds_per_sample(job);
         let mut standing = self.standing(job);
@@ -183,11 +183,11 @@ impl Executor<'_> {
 
     /// Each sample of a job: its solver, input and iteration.
     fn slots<'s>(
-        study: &'s Study,
+        design: &'s Design,
         job: &'s Job,
     ) -> impl Iterator<Item = (&'s Solver, &'s String, u32)> {
-        let part = &study.experiment.parts[job.block.part];
-        job.pairs(study)
+        let part = &design.experiment.parts[job.block.part];
+        job.pairs(design)
             .into_iter()
             .flat_map(move |(solver, input)| {
                 (1..=job.iterations(part)).map(move |iteration| (solver, input, iteration))
@@ -195,7 +195,7 @@ impl Executor<'_> {
     }
 
     pub fn standing(&self, job: &Job) -> Standing {
-        let part = &self.study.experiment.parts[job.block.part];
+        let part = &self.design.experiment.parts[job.block.part];
         let mut standing = Standing {
             stored: BTreeSet::new(),
             unfinished: Vec::new(),
@@ -207,7 +207,7 @@ impl Executor<'_> {
                 || is_valgrind && self.beyond_valgrind.contains(self.original(solver)))
         };
         for (solver, input, iteration) in
-            Self::slots(self.study, job).filter(|(solver, ..)| is_due(solver))
+            Self::slots(self.design, job).filter(|(solver, ..)| is_due(solver))
         {
             let sample = job.sample(part, &solver.name, input, iteration);
             // The model may have stood in for Valgrind before a break.
@@ -237,8 +237,8 @@ impl Executor<'_> {
 
     /// Keeps memory from growing with the run.
     fn forget(&mut self, job: &Job) {
-        let part = &self.study.experiment.parts[job.block.part];
-        for (solver, input, iteration) in Self::slots(self.study, job) {
+        let part = &self.design.experiment.parts[job.block.part];
+        for (solver, input, iteration) in Self::slots(self.design, job) {
             self.stored
                 .remove(&job.sample(part, &solver.name, input, iteration).key());
         }
@@ -256,7 +256,7 @@ impl Executor<'_> {
 
     pub fn take(&mut self, news: News) -> Result<()> {
         for note in news.notes {
-            let solver = self.original(self.study.solver(&note.solver));
+            let solver = self.original(self.design.solver(&note.solver));
             self.note(format!("{solver} {}", note.text))?;
         }
         self.writer.append(&news.samples)?;
@@ -264,7 +264,7 @@ impl Executor<'_> {
         self.stored
             .extend(news.samples.iter().map(|sample| sample.key()));
         for mut failure in news.failures {
-            let solver = self.study.solver(&failure.solver);
+            let solver = self.design.solver(&failure.solver);
             if self.has_failed(solver) {
                 continue;
             }
@@ -299,8 +299,8 @@ impl Executor<'_> {
     /// The name that `solver` fails under. A twin, and a variant with its heap kept, run the code
     /// of another and fail with it.
     pub fn original<'s>(&'s self, solver: &'s Solver) -> &'s str {
-        let solver = self.study.solver(solver.original());
-        let mut solvers = self.study.solvers.iter();
+        let solver = self.design.solver(solver.original());
+        let mut solvers = self.design.solvers.iter();
         let first = solvers
             .find(|other| other.base == solver.base && other.is_same_but(solver, &[Factor::Heap]));
         &first.unwrap_or(solver).name

@@ -15,9 +15,9 @@ use crate::worker::supervise::{Interrupted, News};
 impl Executor<'_> {
     pub(super) fn prepare_libraries(&mut self) -> Result<()> {
         let mut wanted = Vec::new();
-        for solver in &self.study.solvers {
+        for solver in &self.design.solvers {
             let is_due = self.original(solver) == solver.name && !self.has_failed(solver);
-            if is_due && self.study.recipes.contains_key(&solver.name) {
+            if is_due && self.design.recipes.contains_key(&solver.name) {
                 wanted.push(solver);
             }
         }
@@ -43,7 +43,7 @@ impl Executor<'_> {
             let interface = built.code.interface;
             self.admit(solver, built)?;
             match interface {
-                _ if self.study.is_trial => {}
+                _ if self.design.is_trial => {}
                 Interface::Bundled => bundled.push(solver),
                 // The check of a user's code times it, so nothing may run beside that.
                 _ => self.dispatch(Task::Check, vec![solver.clone()], |_, _| {})?,
@@ -54,7 +54,7 @@ impl Executor<'_> {
 
     /// Builds on every CPU. The result has one entry for each solver.
     fn build(&self, solvers: &[&Solver]) -> Result<Vec<Result<Built, Fault>>> {
-        let recipes = &self.study.recipes;
+        let recipes = &self.design.recipes;
         let scratch = self.scratch;
         let stop = self.stop;
         let is_stopped = || stop.load(Ordering::Relaxed);
@@ -86,7 +86,7 @@ impl Executor<'_> {
         for note in built.notes {
             self.note(format!("{} {note}", solver.name))?;
         }
-        let mut parts = self.study.experiment.parts.iter();
+        let mut parts = self.design.experiment.parts.iter();
         let wants_counts = parts.any(|part| part.simulate_seconds > 0.0);
         if solver.runs_in_child() && wants_counts && self.run.counters.simulates() {
             self.note(format!(
@@ -95,7 +95,7 @@ impl Executor<'_> {
                 solver.name
             ))?;
         }
-        for user in &self.study.solvers {
+        for user in &self.design.solvers {
             if self.original(user) == solver.name {
                 self.libraries.insert(user.name.clone(), built.code.clone());
             }

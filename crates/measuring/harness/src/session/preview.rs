@@ -5,7 +5,7 @@ use maxsq_record::{Shard, Source};
 
 use super::lanes;
 use crate::cost;
-use crate::experiment::Study;
+use crate::experiment::Design;
 use crate::instruments::{Instruments, Mode, Timing};
 use crate::plan::{self, Plan};
 
@@ -22,14 +22,14 @@ pub struct Preview {
     pub notes: Vec<String>,
 }
 
-/// Plans `study` and times a short trial. It builds and runs no external solver.
-pub fn preview(study: &Study, mode: Mode, shard: Option<Shard>, repeats: u32) -> Result<Preview> {
-    plan::check_size(study, repeats)?;
-    let peak_bytes = plan::peak_memory(study)?;
-    let instruments = Instruments::choose(study, mode, None, Timing::Skipped)?;
+/// Plans `design` and times a short trial. It builds and runs no external solver.
+pub fn preview(design: &Design, mode: Mode, shard: Option<Shard>, repeats: u32) -> Result<Preview> {
+    plan::check_size(design, repeats)?;
+    let peak_bytes = plan::peak_memory(design)?;
+    let instruments = Instruments::choose(design, mode, None, Timing::Skipped)?;
     let plan = Plan::new(
-        study,
-        &instruments.untimed_counters(study),
+        design,
+        &instruments.untimed_counters(design),
         instruments.groups(),
         shard,
         repeats,
@@ -42,7 +42,7 @@ pub fn preview(study: &Study, mode: Mode, shard: Option<Shard>, repeats: u32) ->
         if source == Source::Valgrind {
             seconds /= lanes as f64;
         }
-        (source, jobs().map(|job| job.samples(study)).sum(), seconds)
+        (source, jobs().map(|job| job.samples(design)).sum(), seconds)
     });
     Ok(Preview {
         jobs: plan.jobs.len(),

@@ -28,7 +28,7 @@ impl<'a> Executor<'a> {
     /// Stores the counts by line that Callgrind has just left, and then counts TLB misses where
     /// they could matter.
     pub(super) fn keep_profiles(&mut self, job: &Job) -> Result<()> {
-        let part = &self.study.experiment.parts[job.block.part];
+        let part = &self.design.experiment.parts[job.block.part];
         if job.source != Source::Valgrind || !part.lines {
             return Ok(());
         }
@@ -38,7 +38,7 @@ impl<'a> Executor<'a> {
         let misses_often = |profile: &Profile| {
             profile.total.l1d_misses as f64 > MANY_MISSES * job.block.size.cells() as f64
         };
-        if self.study.is_contrast(part) && profiles.iter().any(misses_often) {
+        if self.design.is_contrast(part) && profiles.iter().any(misses_often) {
             self.profile(Task::CountPages, job, &wanted)?;
             for by_page in self.read_profiles(&wanted, job) {
                 if let Some(same) = profiles.iter_mut().find(|old| old.scene == by_page.scene) {
@@ -55,10 +55,10 @@ impl<'a> Executor<'a> {
 
     /// Samples the clock in each contrast that asks for lines, on the block that was counted.
     pub(super) fn sample_clock(&mut self, plan: &Plan) -> Result<()> {
-        for (index, part) in self.study.experiment.parts.iter().enumerate() {
+        for (index, part) in self.design.experiment.parts.iter().enumerate() {
             let jobs = plan.jobs.iter().filter(|job| job.block.part == index);
             let first = jobs.min_by_key(|job| job.source != Source::Valgrind);
-            let Some(first) = first.filter(|_| part.lines && self.study.is_contrast(part)) else {
+            let Some(first) = first.filter(|_| part.lines && self.design.is_contrast(part)) else {
                 continue;
             };
             let job = Job {
@@ -110,16 +110,16 @@ impl<'a> Executor<'a> {
     /// A contrast needs each state that its steps pass through. Any other part needs each code
     /// once.
     fn wanted(&self, job: &Job) -> Vec<Wanted<'a>> {
-        let part = &self.study.experiment.parts[job.block.part];
+        let part = &self.design.experiment.parts[job.block.part];
         let mut wanted = Vec::new();
-        for solver in job.solvers(self.study) {
+        for solver in job.solvers(self.design) {
             if solver.role == Role::Control || solver.runs_in_child() || self.has_failed(solver) {
                 continue;
             }
             let is_variant = solver.heap == Heap::Kept && self.original(solver) != solver.name;
             let is_new = !is_variant && self.run.profile(&solver.name).is_none();
             for (index, input) in job.block.inputs(part).iter().enumerate() {
-                let is_state = self.study.is_contrast(part) && part.measures(&solver.name, input);
+                let is_state = self.design.is_contrast(part) && part.measures(&solver.name, input);
                 if is_state || (is_new && index == 0) {
                     wanted.push(Wanted {
                         solver,
@@ -161,14 +161,14 @@ impl<'a> Executor<'a> {
     }
 
     fn sources(&self, solver: &Solver) -> Sources {
-        let Some(recipe) = self.study.recipes.get(&solver.name) else {
+        let Some(recipe) = self.design.recipes.get(&solver.name) else {
             let owned = |(name, text): (&str, &str)| (name.into(), text.into());
             return Sources::Bundled(registry::sources().into_iter().map(owned).collect());
         };
         let Some(path) = recipe.user_file() else {
             return Sources::Bundled(recipe.source_text().into_iter().collect());
         };
-        let recipes = self.study.recipes.values();
+        let recipes = self.design.recipes.values();
         let others: Vec<PathBuf> = recipes.filter_map(Recipe::user_file).collect();
         let folder_of = |file: &Path| file.parent().unwrap_or(file).to_owned();
         let real = |path: &Path| path.canonicalize().unwrap_or(path.into());

@@ -12,7 +12,7 @@ use crate::differences;
 pub(super) type Stored = HashSet<SampleKey>;
 
 pub(super) fn reopen(dir: &Path, earlier: &Run, planned: &Run) -> Result<(Run, Writer, Stored)> {
-    let mut changes = differences::study_differences(earlier, planned);
+    let mut changes = differences::design_differences(earlier, planned);
     changes.extend(differences::machine_differences(
         &earlier.machine,
         &planned.machine,

@@ -45,7 +45,9 @@ impl Executor<'_> {
             .failures
             .extract_if(.., |failure| kinds.contains(&failure.kind))
         {
-            let name = self.original(self.study.solver(&failure.solver)).to_owned();
+            let name = self
+                .original(self.design.solver(&failure.solver))
+                .to_owned();
             self.note(format!(
                 "Valgrind could not count {name}: {}. Its timings are kept.",
                 cause(&failure.detail)
@@ -58,7 +60,9 @@ impl Executor<'_> {
     /// The same for a solver that cannot bear being interrupted.
     pub(super) fn blame_sampling(&mut self, news: &mut News) -> Result<()> {
         for failure in std::mem::take(&mut news.failures) {
-            let name = self.original(self.study.solver(&failure.solver)).to_owned();
+            let name = self
+                .original(self.design.solver(&failure.solver))
+                .to_owned();
             self.note(format!(
                 "{name} has no time by line, because it {} while the clock was sampled. Its \
                  timings are kept.",
@@ -79,7 +83,7 @@ impl Executor<'_> {
         if job.source == Source::Native || !error.is::<EndedEarly>() {
             return Err(error);
         }
-        let part = &self.study.experiment.parts[job.block.part];
+        let part = &self.design.experiment.parts[job.block.part];
         let mut solvers = standing.unfinished;
         solvers
             .retain(|solver| job.source == Source::Valgrind && can_measure(Source::Model, solver));

@@ -14,7 +14,7 @@ use super::decoys::Decoys;
 use super::huge_pages;
 use super::peak::{self, Waiting};
 use super::protocol::{Journal, Message, Order, Work};
-use super::schedule::{Call, Pair, schedule};
+use super::schedule::{Call, Pairing, schedule};
 use super::subjects::{Subject, matrices};
 use crate::{cost, system};
 
@@ -87,7 +87,7 @@ pub(super) fn run(order: &Order, work: &Work, journal: &mut Journal) -> Result<(
     let mut paces = vec![vec![Pace::default(); inputs.len()]; subjects.len()];
 
     let pairs = (0..subjects.len())
-        .flat_map(|subject| (0..inputs.len()).map(move |input| Pair { subject, input }))
+        .flat_map(|subject| (0..inputs.len()).map(move |input| Pairing { subject, input }))
         .filter(|pair| part.measures(&subjects[pair.subject].solver.name, &inputs[pair.input]));
     for (pair, call) in schedule(
         pairs.collect(),

@@ -5,7 +5,7 @@ use rand_mt::Mt;
 
 /// One solver on one input.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Pair {
+pub(super) struct Pairing {
     pub subject: usize,
     pub input: usize,
 }
@@ -18,12 +18,12 @@ pub(super) enum Call {
 
 /// Calls in a seeded random order: round by round, or with each pair's calls in a row.
 pub(super) fn schedule(
-    mut pairs: Vec<Pair>,
+    mut pairs: Vec<Pairing>,
     warmups: u32,
     iterations: u32,
     back_to_back: bool,
     seed: u32,
-) -> Box<dyn Iterator<Item = (Pair, Call)>> {
+) -> Box<dyn Iterator<Item = (Pairing, Call)>> {
     let mut random = Mt::new(seed);
     let measured = (1..=iterations).map(|iteration| Call::Measured { iteration });
     let calls = (0..warmups).map(|_| Call::WarmUp).chain(measured);
@@ -45,8 +45,10 @@ pub(super) fn schedule(
 mod tests {
     use super::*;
 
-    fn calls(back_to_back: bool, seed: u32) -> Vec<(Pair, Call)> {
-        let pairs = (0..5).map(|subject| Pair { subject, input: 0 }).collect();
+    fn calls(back_to_back: bool, seed: u32) -> Vec<(Pairing, Call)> {
+        let pairs = (0..5)
+            .map(|subject| Pairing { subject, input: 0 })
+            .collect();
         schedule(pairs, 2, 6, back_to_back, seed).collect()
     }
 
