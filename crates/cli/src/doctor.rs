@@ -6,7 +6,8 @@ mod text;
 use std::collections::BTreeMap;
 
 use maxsq_counters::{Event, Obstacle, Options, Survey, affinity, callgrind};
-use maxsq_harness::machine::{geometry, script};
+use maxsq_harness::geometry;
+use maxsq_host::machine::script;
 use maxsq_record::Machine;
 use serde::Serialize;
 
@@ -61,10 +62,10 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         Some(cpu) => affinity::pin(cpu).map(|()| Some(cpu)).map_err(usage)?,
         None => affinity::preferred().filter(|&cpu| affinity::pin(cpu).is_ok()),
     };
-    let mut machine = maxsq_harness::machine::describe(cpu);
+    let mut machine = maxsq_host::machine::describe(cpu);
     let noise = noise::sources(&machine, noise::load());
-    machine.measured = Some(maxsq_harness::machine::measure(
-        maxsq_harness::machine::USUAL_TIME,
+    machine.measured = Some(maxsq_host::machine::measure(
+        maxsq_host::machine::USUAL_TIME,
     ));
     let options = Options {
         caches: geometry::caches_to_check(&machine),

@@ -2,7 +2,8 @@
 
 use maxsq_analysis::text::{bytes, duration, number};
 use maxsq_counters::{Event, Obstacle, Status};
-use maxsq_harness::machine::{geometry, script};
+use maxsq_harness::geometry;
+use maxsq_host::machine::script;
 use maxsq_record::{CurvePoint, Machine, Measured};
 
 use super::{Counters, Findings};

@@ -6,12 +6,12 @@ use std::io::{BufRead, BufReader, PipeReader, Read, Write};
 use std::path::PathBuf;
 use std::process::{ChildStdin, Stdio};
 
+use maxsq_host::{memory, tool};
 use maxsq_record::FailureKind;
 use maxsq_solvers::matrix::Matrix;
 use maxsq_solvers::runner::{Child, Fault, Runner, Setup};
 use serde::{Deserialize, Serialize};
 
-use crate::{memory, tool};
 use group::Group;
 
 /// What a reply starts with. All else is what the solver prints.

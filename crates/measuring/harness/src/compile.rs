@@ -84,7 +84,7 @@ struct Site<'a> {
 impl Site<'_> {
     fn write(&self, name: &str, text: impl AsRef<[u8]>) -> Result<PathBuf, Fault> {
         let path = self.folder.join(name);
-        crate::scratch::write(&path, text.as_ref())
+        maxsq_host::scratch::write(&path, text.as_ref())
             .map_err(|error| Fault::new(FailureKind::Compile, format!("{error:#}")))?;
         Ok(path)
     }
@@ -102,7 +102,7 @@ impl Site<'_> {
 
 /// Writes maxsq.h into `scratch`.
 pub(crate) fn unpack(scratch: &Path) -> Result<()> {
-    crate::scratch::write(&scratch.join("maxsq.h"), cpp::HEADER.as_bytes())
+    maxsq_host::scratch::write(&scratch.join("maxsq.h"), cpp::HEADER.as_bytes())
 }
 
 impl Recipe {

@@ -3,10 +3,9 @@
 use std::hint::black_box;
 use std::time::Instant;
 
+use maxsq_host::machine;
 use maxsq_record::{Heap, Layout, Part, Shape, Size, Solver, Source, TablePages};
 use maxsq_solvers::registry;
-
-use crate::machine;
 
 /// The cells that a branch predictor is taken to forget a matrix after.
 const FORGETTING_CELLS: u64 = 1 << 19;

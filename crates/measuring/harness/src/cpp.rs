@@ -1,9 +1,9 @@
 //! The paper's solvers in C++, which are compiled when a run starts.
 
+use maxsq_host::hash::sha256;
 use maxsq_record::{External, RUST_BUILD, Solver, TablePages};
 
 use crate::compile::{Compilation, Compiler, Recipe, SourceFile};
-use crate::hash::sha256;
 
 /// The styles that a build may name.
 pub(crate) const STYLES: [&str; 1] = ["author"];

@@ -19,17 +19,16 @@ use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
+use maxsq_host::machine::USUAL_TIME;
 use maxsq_record::{Cache, Claims, Experiment, InputFile, PaperSolvers, Part, Ranking, Solver};
 
+use crate::compile::Recipe;
+use crate::suggest;
 pub use builtin::builtin_experiments;
 use external::ExternalSolver;
 pub(crate) use files::FileSource;
 pub use question::{Extent, FileOptions, Question};
 use value::{Document, Keys, Value};
-
-use crate::compile::Recipe;
-use crate::machine::USUAL_TIME;
-use crate::suggest;
 
 const MAX_FILE_BYTES: u64 = 1 << 20;
 

@@ -7,14 +7,15 @@ use std::process::Command;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use maxsq_counters::{Options, Status, Survey, affinity, callgrind};
+use maxsq_host::machine::{self, script};
+use maxsq_host::scratch;
 use maxsq_record::{
     Counters, Event, EventStatus, Experiment, GeometryOrigin, Machine, Source, metric,
 };
 
 use crate::experiment::Design;
-use crate::machine::geometry::{self, caches_to_check, for_counters};
-use crate::machine::{self, script};
-use crate::{model, scratch};
+use crate::geometry::{self, caches_to_check, for_counters};
+use crate::model;
 
 /// The counts that a simulator stands in for.
 pub(crate) const SIMULATED: [&str; 5] = [

@@ -9,9 +9,9 @@ mod sampled;
 mod skid;
 mod sources;
 
+use maxsq_host::hash::sha256;
 use maxsq_record::Solver;
 
-use crate::hash::sha256;
 pub(crate) use binaries::Binaries;
 pub(crate) use counted::{add_tlb_misses, profile};
 pub(crate) use sampled::{Sampled, time_profile};

@@ -15,14 +15,15 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use anyhow::{Context, Result};
+use maxsq_host::hash::sha256_of_file;
+use maxsq_host::scratch;
 use maxsq_record::{Build, FORMAT, Run, Shard, Writer};
 
+use crate::compile;
 use crate::experiment::Design;
-use crate::hash::sha256_of_file;
 use crate::instruments::{Instruments, Mode, Timing};
 use crate::plan::{self, Plan};
 use crate::worker::supervise::program;
-use crate::{compile, scratch};
 pub(crate) use dispatch::LEETCODE_LIMIT;
 use execute::Executor;
 pub use preview::{Preview, preview};

@@ -19,9 +19,9 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
+use maxsq_host::{stack, system};
 use maxsq_record::{Heap, Source};
 
-use crate::{stack, system};
 use protocol::{Journal, Message, OWN_ERROR, Order, Task};
 
 /// The hidden subcommand that runs [`serve`].
@@ -43,7 +43,7 @@ pub fn serve(path: &Path) -> ExitCode {
 
 fn carry_out(path: &Path) -> Result<()> {
     system::end_with_parent();
-    crate::machine::script::play()?;
+    maxsq_host::machine::script::play()?;
     stack::report_overflows();
     let order: Order = serde_json::from_slice(&std::fs::read(path)?)?;
     let mut heaps = order.solvers.iter().map(|solver| solver.heap);

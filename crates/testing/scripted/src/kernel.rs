@@ -5,7 +5,7 @@ use std::io;
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use maxsq_counters::internals::{CPU_DIR, Code, Group, Kernel, PMU_DIR, Reading, Workload};
-use maxsq_harness::machine::script::list;
+use maxsq_host::machine::script::list;
 
 use crate::hierarchy::Geometry;
 

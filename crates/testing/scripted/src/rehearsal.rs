@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use maxsq_counters::internals::{CPU_DIR, Code, PMU_DIR, Workload};
 use maxsq_counters::{Options, Survey, affinity};
-use maxsq_harness::machine::script::{Count, Script, label};
+use maxsq_host::machine::script::{Count, Script, label};
 use maxsq_record::{Layout, Run, Sample, Solver, Source, metric};
 use toml::{Table, Value};
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use assert_cmd::Command;
-use maxsq_harness::machine::script::{VARIABLE, WARNING};
+use maxsq_host::machine::script::{VARIABLE, WARNING};
 use maxsq_record::{EventStatus, Run, Sample, Source, metric};
 use maxsq_scripted::processors::COMPUTERS;
 use maxsq_scripted::{in_miniature, rehearsal_of, script};

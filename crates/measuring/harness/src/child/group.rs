@@ -3,7 +3,7 @@
 use std::io;
 use std::process::{Child, Command, Stdio};
 
-use crate::{system, tool};
+use maxsq_host::{system, tool};
 
 /// Its leader is a shell that waits for a pipe to close, and then kills the group. The kernel
 /// closes that pipe even when this process is killed.

@@ -9,7 +9,7 @@ use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 use std::time::SystemTime;
 
-use crate::hash::sha256;
+use maxsq_host::hash::sha256;
 
 const MAX_BYTES: u64 = 256 << 20;
 const DIGEST_CHARS: usize = 64;

@@ -4,10 +4,9 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use maxsq_host::tool;
 use maxsq_record::FailureKind;
 use maxsq_solvers::runner::Fault;
-
-use crate::tool;
 
 /// The most compiler output that a record keeps.
 const MAX_OUTPUT_CHARS: usize = 8000;

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use maxsq_formats::Options;
 use maxsq_grid::structured::Pattern;
+use maxsq_host::hash::sha256_of_file;
 use maxsq_record::InputFile;
+use maxsq_solvers::matrix::Matrix;
 use serde::{Deserialize, Serialize};
 
 use super::Design;
 use super::value::Value;
-use crate::hash::sha256_of_file;
-use maxsq_solvers::matrix::Matrix;
 
 /// Where an input file is, and how it is read.
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -260,6 +260,6 @@ fn files_are_found_beside_the_experiment_and_named_without_their_folders() {
         files,
         [("m.txt", 0.75), ("m.txt (2)", 1.0), ("m.txt (3)", 0.25)]
     );
-    assert_eq!(design.files[1].sha256, crate::hash::sha256(b"111\n"));
+    assert_eq!(design.files[1].sha256, maxsq_host::hash::sha256(b"111\n"));
     assert!(design.experiment.parts[0].sizes.is_empty());
 }

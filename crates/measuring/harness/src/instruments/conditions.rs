@@ -1,9 +1,8 @@
 //! What a reader must know of the conditions that a run was made under.
 
 use maxsq_counters::affinity::Spares;
+use maxsq_host::machine::script;
 use maxsq_record::{Machine, SolverPages};
-
-use crate::machine::script;
 
 /// The notes for a run whose solvers have up to `threads` threads.
 pub(super) fn notes(machine: &Machine, spares: &Spares, threads: usize) -> Vec<String> {

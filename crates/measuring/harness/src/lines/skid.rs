@@ -8,9 +8,9 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use maxsq_counters::sampling::Address;
+use maxsq_host::tool;
 
 use super::binaries::Binaries;
-use crate::tool;
 
 /// Code is read this far past a sample, to find the jump that closes its loop.
 const REACH: u64 = 1024;

@@ -1,5 +1,4 @@
 use std::collections::BTreeSet;
-
 use std::path::Path;
 
 use maxsq_record::{Cache, Part, Size};

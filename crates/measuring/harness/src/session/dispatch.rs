@@ -8,12 +8,12 @@ use std::time::Duration;
 use anyhow::Result;
 use maxsq_counters::Cache;
 use maxsq_counters::callgrind::{self, Dump};
+use maxsq_host::stack;
 use maxsq_record::{FailureKind, Solver, Source};
 
 use super::Observer;
 use super::execute::Executor;
 use crate::plan::Job;
-use crate::stack;
 use crate::worker::protocol::{Interface, Order, Task, Work};
 use crate::worker::supervise::{Errand, News, program, supervise};
 

@@ -11,16 +11,17 @@ use std::sync::{Arc, Mutex};
 use std::thread::Scope;
 
 use anyhow::{Result, anyhow};
+use maxsq_host::scratch;
 use maxsq_record::{Solver, Source};
 
 use super::Observer;
 use super::dispatch::Hazards;
 use super::execute::Executor;
+use crate::cost;
 use crate::instruments::Instruments;
 use crate::plan::Job;
 use crate::worker::protocol::Task;
 use crate::worker::supervise::{Errand, Interrupted, News, supervise};
-use crate::{cost, scratch};
 
 /// A few long jobs take most of the time, so further lanes gain little.
 const MOST_LANES: usize = 4;

@@ -97,7 +97,7 @@ impl<'a> Executor<'a> {
         if solvers.is_empty() {
             return Ok(());
         }
-        crate::scratch::empty(&self.dumps())?;
+        maxsq_host::scratch::empty(&self.dumps())?;
         let work = self.work(job, Default::default(), self.dumps());
         match self.dispatch(task(work), solvers, |_, _| {}) {
             Err(error) if error.is::<EndedEarly>() => self.note(format!(

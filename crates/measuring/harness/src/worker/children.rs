@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use maxsq_counters::{Meter, Survey};
+use maxsq_host::system;
 use maxsq_record::{flag, metric};
 use maxsq_solvers::runner::{Child, Runner};
 
@@ -11,7 +12,6 @@ use super::decoys::Decoys;
 use super::native::{Figures, LONG_NS};
 use super::protocol::Journal;
 use super::subjects::Subject;
-use crate::system;
 
 /// A JIT is warmed in windows of at least this many rounds of calls, and this much time.
 const WINDOW_ROUNDS: u32 = 3;

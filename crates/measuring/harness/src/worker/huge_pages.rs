@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::system;
+use maxsq_host::system;
 
 /// The smallest huge page of any common machine.
 const HUGE_PAGE_BYTES: usize = 2 << 20;

@@ -6,17 +6,17 @@ use std::time::{Duration, Instant, SystemTime};
 
 use anyhow::Result;
 use maxsq_counters::{Measurement, Meter};
+use maxsq_host::system;
 use maxsq_record::{Heap, Sample, flag, metric};
 use maxsq_solvers::reference;
 
-use super::children;
 use super::decoys::Decoys;
-use super::huge_pages;
 use super::peak::{self, Waiting};
 use super::protocol::{Journal, Message, Order, Work};
 use super::schedule::{Call, Pairing, schedule};
 use super::subjects::{Subject, matrices};
-use crate::{cost, system};
+use super::{children, huge_pages};
+use crate::cost;
 
 /// A region lasts at least this many times as long as an empty one.
 const OVERHEAD_MARGIN: f64 = 100.0;
@@ -311,7 +311,7 @@ impl Turn<'_, '_> {
         mut sample: Sample,
         pace: &mut Pace,
     ) -> Result<Option<Sample>> {
-        crate::machine::script::announce(&sample);
+        maxsq_host::machine::script::announce(&sample);
         let step = usize::from(self.batch_varies());
         let batch: Vec<Answered> = (0..sample.batch as usize)
             .map(|call| self.first + call * step)

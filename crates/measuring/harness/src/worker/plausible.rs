@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 use maxsq_grid::structured::Pattern;
+use maxsq_host::system;
 use maxsq_record::{FailureKind, Size, Solver};
 use maxsq_solvers::matrix::Matrix;
 use maxsq_solvers::runner::{Fault, Runner};
@@ -12,7 +13,6 @@ use maxsq_solvers::runner::{Fault, Runner};
 use super::children;
 use super::protocol::{Journal, Order};
 use super::subjects::Subject;
-use crate::system;
 
 /// No larger than the check's other matrices, which a solver with a fixed table has passed.
 const SIZE: Size = Size {

@@ -6,12 +6,13 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use maxsq_counters::callgrind;
 use maxsq_counters::sampling::{Sampler, Trigger};
+use maxsq_host::{scratch, system};
 use maxsq_solvers::runner::Runner;
 
 use super::protocol::{Journal, Order, Work};
 use super::subjects::{Subject, matrices};
+use crate::cost;
 use crate::lines::{self, Sampled};
-use crate::{cost, scratch, system};
 
 /// Each solver is watched this long on each input, which gives about 1,000 samples.
 const WATCHED: Duration = Duration::from_millis(200);

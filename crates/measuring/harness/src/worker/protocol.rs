@@ -8,14 +8,15 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use maxsq_counters::Survey;
+use maxsq_host::scratch;
 use maxsq_record::{Counters, Failure, Part, Sample, Solver};
 use maxsq_solvers::runner::Fault;
 use serde::{Deserialize, Serialize};
 
 use crate::child::Program;
 use crate::experiment::FileSource;
+use crate::library;
 use crate::plan::Job;
-use crate::{library, scratch};
 
 /// A worker's exit status when the fault is not a solver's.
 pub(super) const OWN_ERROR: u8 = 86;

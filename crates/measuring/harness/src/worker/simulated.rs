@@ -4,12 +4,13 @@ use anyhow::{Context, Result};
 use maxsq_cache_model::Simulator;
 use maxsq_counters::callgrind;
 use maxsq_grid::structured::Pattern;
+use maxsq_host::system;
 use maxsq_record::Source;
 
 use super::huge_pages;
 use super::protocol::{Journal, Message, Order, Work};
 use super::subjects::{Subject, matrices};
-use crate::{lines, model, system};
+use crate::{lines, model};
 
 /// A call's answer and its counts.
 type Counted = (u64, Vec<(String, f64)>);

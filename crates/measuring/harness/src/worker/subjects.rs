@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use anyhow::{Context, Result, bail};
 use maxsq_grid::structured::Pattern;
+use maxsq_host::memory;
 use maxsq_record::{FailureKind, Sample, Solver};
 use maxsq_solvers::matrix::{Matrix, Question};
 use maxsq_solvers::registry;
@@ -13,7 +14,7 @@ use rand_mt::Mt;
 
 use super::protocol::{Interface, Journal, Order, Work};
 use crate::plan::Block;
-use crate::{child, library, memory};
+use crate::{child, library};
 
 const LINE_BYTES: usize = 64;
 const PAGE_BYTES: usize = 4096;

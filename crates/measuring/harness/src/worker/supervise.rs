@@ -9,11 +9,11 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
+use maxsq_host::{scratch, stack, tool};
 use maxsq_record::{Failure, FailureKind, Sample};
 
 use super::SUBCOMMAND;
 use super::protocol::{Message, Note, OWN_ERROR, Order};
-use crate::{scratch, stack, tool};
 
 const POLL: Duration = Duration::from_millis(250);
 

@@ -19,7 +19,7 @@ const SETTINGS: [&str; 10] = [
     "LD_PREFER_MAP_32BIT_EXEC",
 ];
 
-pub(crate) fn describe() -> Environment {
+pub fn describe() -> Environment {
     let text = |value: std::ffi::OsString| value.to_string_lossy().into_owned();
     let variables = std::env::vars_os().map(|(name, value)| (text(name), text(value)));
     let for_all = fs::read_to_string("/etc/ld.so.preload").unwrap_or_default();

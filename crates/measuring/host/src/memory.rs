@@ -14,7 +14,7 @@ fn page_bytes() -> u64 {
 }
 
 /// The bytes of data that this process has mapped, touched or not; 0 where that is unknown.
-pub(crate) fn allocated() -> u64 {
+pub fn allocated() -> u64 {
     let pages = || {
         let sizes = fs::read_to_string("/proc/self/statm").ok()?;
         sizes.split(' ').nth(5)?.parse::<u64>().ok()
@@ -29,7 +29,7 @@ pub(crate) fn allocated() -> u64 {
 /// While a forked copy of the process lives, the two share each page until it is written. So the
 /// kernel's count of private pages grows by just those. Later writes fault too, so nothing may be
 /// timed afterwards.
-pub(crate) fn written<T>(
+pub fn written<T>(
     subject: &mut T,
     before: impl FnOnce(&mut T),
     call: impl FnOnce(&mut T),
@@ -45,7 +45,7 @@ pub(crate) fn written<T>(
 }
 
 /// By how much the memory of other processes grows during `call`, which says whether it succeeded.
-pub(crate) fn growth(processes: &[u32], call: impl FnOnce() -> bool) -> Option<u64> {
+pub fn growth(processes: &[u32], call: impl FnOnce() -> bool) -> Option<u64> {
     Some(rise(processes, "Anonymous:", call)?.max(page_bytes()))
 }
 

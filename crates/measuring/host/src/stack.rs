@@ -7,12 +7,12 @@
 use std::process::Command;
 
 /// The stack that a worker asks for. Only the pages that are touched take memory.
-pub(crate) const BYTES: u64 = 1 << 30;
+pub const BYTES: u64 = 1 << 30;
 
 /// The exit status of a worker whose stack overflowed.
-pub(crate) const OVERFLOWED: i32 = 87;
+pub const OVERFLOWED: i32 = 87;
 
-pub(crate) fn remedy() -> String {
+pub fn remedy() -> String {
     let bytes = os::granted();
     let raise = if bytes < BYTES {
         ", or raise `ulimit -Hs`"
@@ -27,12 +27,12 @@ pub(crate) fn remedy() -> String {
 }
 
 /// Has the process that `command` starts get the large stack.
-pub(crate) fn enlarge(command: &mut Command) {
+pub fn enlarge(command: &mut Command) {
     os::enlarge(command);
 }
 
 /// From now on an overflow of the calling thread's stack ends the process with [`OVERFLOWED`].
-pub(crate) fn report_overflows() {
+pub fn report_overflows() {
     os::report_overflows();
 }
 

@@ -14,13 +14,13 @@ const OFFLINE: [(&str, &str); 3] = [
 ];
 
 /// A command that reads no input and makes no network request.
-pub(crate) fn command(program: impl AsRef<OsStr>) -> Command {
+pub fn command(program: impl AsRef<OsStr>) -> Command {
     let mut command = Command::new(program);
     command.stdin(Stdio::null());
     keep_offline(&mut command);
     command
 }
 
-pub(crate) fn keep_offline(command: &mut Command) {
+pub fn keep_offline(command: &mut Command) {
     command.envs(OFFLINE);
 }

@@ -1,6 +1,5 @@
 //! Describes the machine that a run is made on.
 
-pub mod geometry;
 mod limits;
 mod pages;
 pub mod script;

@@ -11,7 +11,7 @@ const GLIBC_THRESHOLD: libc::c_int = 128 << 10;
 
 /// Stops glibc from moving its thresholds as blocks are freed, which would make a call's page
 /// faults depend on the calls before it.
-pub(crate) fn fix_heap_thresholds() {
+pub fn fix_heap_thresholds() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     for threshold in [libc::M_MMAP_THRESHOLD, libc::M_TRIM_THRESHOLD] {
         // SAFETY: mallopt takes two integers and only changes the allocator's policy.
@@ -24,7 +24,7 @@ pub(crate) fn fix_heap_thresholds() {
     not(all(target_os = "linux", target_env = "gnu")),
     allow(unused_variables)
 )]
-pub(crate) fn set_heap(heap: Heap) {
+pub fn set_heap(heap: Heap) {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     {
         const GLIBC_MAPPINGS: libc::c_int = 65_536;
@@ -46,7 +46,7 @@ pub(crate) fn set_heap(heap: Heap) {
 /// Asks for huge pages in `range`, for what is in use and for what comes. A refusal changes
 /// nothing.
 #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
-pub(crate) fn use_huge_pages(range: Range<usize>) {
+pub fn use_huge_pages(range: Range<usize>) {
     #[cfg(target_os = "linux")]
     {
         const MADV_COLLAPSE: libc::c_int = 25;
@@ -59,7 +59,7 @@ pub(crate) fn use_huge_pages(range: Range<usize>) {
 
 /// Lets this thread, and those that it starts, run on any of `cpus`.
 #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
-pub(crate) fn allow_cpus(cpus: impl Iterator<Item = usize>) -> std::io::Result<()> {
+pub fn allow_cpus(cpus: impl Iterator<Item = usize>) -> std::io::Result<()> {
     #[cfg(target_os = "linux")]
     // SAFETY: all zeros are an empty set, each number fits it, and it outlives the call.
     unsafe {
@@ -75,7 +75,7 @@ pub(crate) fn allow_cpus(cpus: impl Iterator<Item = usize>) -> std::io::Result<(
 }
 
 /// The page faults of this process so far; 0 where the system does not tell.
-pub(crate) fn page_faults() -> u64 {
+pub fn page_faults() -> u64 {
     #[cfg(target_os = "linux")]
     // SAFETY: all zeros are a valid `rusage`, and it outlives the call.
     unsafe {
@@ -88,7 +88,7 @@ pub(crate) fn page_faults() -> u64 {
 }
 
 /// The time that this process has spent in other threads, with those that have ended.
-pub(crate) fn cpu_time_of_other_threads() -> Duration {
+pub fn cpu_time_of_other_threads() -> Duration {
     #[cfg(target_os = "linux")]
     {
         let read = |clock| {
@@ -107,7 +107,7 @@ pub(crate) fn cpu_time_of_other_threads() -> Duration {
 }
 
 /// The C library and its version, where it tells.
-pub(crate) fn c_library() -> Option<String> {
+pub fn c_library() -> Option<String> {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     {
         // SAFETY: glibc returns a static string that ends in a zero byte.
@@ -119,7 +119,7 @@ pub(crate) fn c_library() -> Option<String> {
 }
 
 /// Gives free heap pages back to the kernel, so that whatever is allocated next is new.
-pub(crate) fn release_free_heap() {
+pub fn release_free_heap() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: malloc_trim touches only memory that is free.
     unsafe {
@@ -129,7 +129,7 @@ pub(crate) fn release_free_heap() {
 
 /// Has this process killed when its parent ends, so that no stray worker disturbs the next run.
 /// It also leaves no core file if a solver crashes.
-pub(crate) fn end_with_parent() {
+pub fn end_with_parent() {
     #[cfg(target_os = "linux")]
     // SAFETY: prctl takes integers here, and setrlimit reads a value that outlives the call.
     unsafe {
@@ -146,7 +146,7 @@ pub(crate) fn end_with_parent() {
 
 /// The process group that a process is in.
 #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
-pub(crate) fn group_of(process: u32) -> Option<u32> {
+pub fn group_of(process: u32) -> Option<u32> {
     #[cfg(target_os = "linux")]
     // SAFETY: getpgid takes an integer, and only reads.
     return unsafe { libc::getpgid(process.cast_signed()) }
@@ -158,7 +158,7 @@ pub(crate) fn group_of(process: u32) -> Option<u32> {
 
 /// The time that all threads of a process have spent on a CPU.
 #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
-pub(crate) fn cpu_ns_of(process: u32) -> Option<u64> {
+pub fn cpu_ns_of(process: u32) -> Option<u64> {
     #[cfg(target_os = "linux")]
     {
         let mut clock = 0;
@@ -178,7 +178,7 @@ pub(crate) fn cpu_ns_of(process: u32) -> Option<u64> {
 }
 
 /// A forked copy of this process that does nothing, and ends when it is dropped.
-pub(crate) struct Snapshot(#[cfg(target_os = "linux")] libc::pid_t);
+pub struct Snapshot(#[cfg(target_os = "linux")] libc::pid_t);
 
 #[cfg(target_os = "linux")]
 impl Snapshot {
