@@ -2,7 +2,7 @@
 # Builds the author's style of C++ as unoptimised 32-bit programs. Needs g++-multilib.
 set -euo pipefail
 cd "$(dirname "$0")"
-sources=../../crates/measuring/harness/cpp
+sources=../../crates/measuring/foreign/cpp
 
 mkdir -p built
 for solver in frequency dp_full; do

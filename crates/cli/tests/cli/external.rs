@@ -151,7 +151,7 @@ fn the_example_works_as_source_and_as_a_library() {
     let mut cc = assert_cmd::Command::new("cc");
     cc.current_dir(dir.path())
         .args(["-shared", "-fPIC", "-o", "ready.so", "-I"])
-        .arg(workspace().join("crates/measuring/harness/cpp"));
+        .arg(workspace().join("crates/measuring/foreign/cpp"));
     cc.arg(example.join("two_rows.c")).assert().success();
     let experiment = "solvers = ['ready']\nsizes = [30]\ndensities = [0.5]\nseeds = 1\n[[external]]\nname = 'ready'\nlibrary = 'ready.so'";
     profile(dir.path(), experiment, "library")

@@ -86,7 +86,7 @@ fn keeping_the_heap_changes_the_faults_alone_and_calls_are_counted_by_function()
 
 /// The machine code of author.cpp with these flags.
 fn machine_code(dir: &Path, flags: &str) -> Vec<u8> {
-    let source = workspace().join("crates/measuring/harness/cpp/author.cpp");
+    let source = workspace().join("crates/measuring/foreign/cpp/author.cpp");
     let script = format!(
         "g++ -std=c++14 -shared -fPIC {flags} \"$0\" -o a.so \
          && objcopy -O binary --only-section=.text a.so text"

@@ -3,14 +3,13 @@
 mod group;
 
 use std::io::{BufRead, BufReader, PipeReader, Read, Write};
-use std::path::PathBuf;
 use std::process::{ChildStdin, Stdio};
 
+use maxsq_foreign::Program;
 use maxsq_host::{memory, tool};
 use maxsq_record::FailureKind;
 use maxsq_solvers::matrix::Matrix;
 use maxsq_solvers::runner::{Child, Fault, Runner, Setup};
-use serde::{Deserialize, Serialize};
 
 use group::Group;
 
@@ -23,15 +22,6 @@ const MAX_LINE_BYTES: u64 = 1 << 20;
 
 /// What a call gives once the child has failed. No matrix has this answer.
 const NO_ANSWER: u64 = u64::MAX;
-
-/// A program that speaks the protocol.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Program {
-    /// Its name, then its arguments.
-    pub words: Vec<String>,
-    /// Where it runs.
-    pub folder: PathBuf,
-}
 
 /// A running program.
 struct Connection {

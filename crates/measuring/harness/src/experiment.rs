@@ -19,10 +19,10 @@ use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
+use maxsq_foreign::Recipe;
 use maxsq_host::machine::USUAL_TIME;
 use maxsq_record::{Cache, Claims, Experiment, InputFile, PaperSolvers, Part, Ranking, Solver};
 
-use crate::compile::Recipe;
 use crate::suggest;
 pub use builtin::builtin_experiments;
 use external::ExternalSolver;

@@ -4,9 +4,7 @@
 #![doc(hidden)]
 
 mod child;
-mod compile;
 mod cost;
-mod cpp;
 mod differences;
 mod experiment;
 pub mod geometry;

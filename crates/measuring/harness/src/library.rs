@@ -5,33 +5,14 @@
 #![allow(unsafe_code)]
 
 use std::collections::BTreeSet;
-use std::error::Error;
 use std::ffi::c_void;
-use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::ptr::null_mut;
 
-use libloading::Library;
+use maxsq_foreign::library::{Exported, call, exports};
 use maxsq_record::{FailureKind, Heap};
 use maxsq_solvers::matrix::Matrix;
 use maxsq_solvers::runner::{Fault, Runner, Setup};
-use object::Endianness;
-use object::elf::{FileHeader64, PT_TLS};
-use object::read::elf::{FileHeader, ProgramHeader};
-
-/// The functions of maxsq.h.
-pub(crate) const FUNCTIONS: [&str; 4] = [
-    "maxsq_prepare",
-    "maxsq_reset",
-    "maxsq_solve",
-    "maxsq_release",
-];
-
-/// Libraries that maxsq links from C and C++ export the addresses of [`FUNCTIONS`] under this name.
-pub(crate) const TABLE: &str = "maxsq_functions";
-
-/// One of [`FUNCTIONS`]. Each takes at most four words, and gives at most one.
-type Exported = unsafe extern "C" fn();
 
 struct Functions {
     prepare: Option<Exported>,
@@ -42,16 +23,7 @@ struct Functions {
 
 impl Functions {
     fn load(path: &Path) -> Result<Self, Fault> {
-        // It is never closed, since threads that it starts may outlive its calls.
-        let library = ManuallyDrop::new(open(path).map_err(|error| unloadable(path, &error))?);
-        // SAFETY: the table holds an address or zero for each function. Those are called only with
-        // the arguments that maxsq.h gives them, and the library stays open.
-        let [prepare, reset, solve, release] = unsafe {
-            match library.get::<*const [Option<Exported>; 4]>(TABLE) {
-                Ok(table) => **table,
-                Err(_) => FUNCTIONS.map(|name| library.get(name).ok().map(|symbol| *symbol)),
-            }
-        };
+        let [prepare, reset, solve, release] = exports(path)?;
         let Some(solve) = solve else {
             let detail = "it exports no `maxsq_solve`; include maxsq.h, which declares it \
                 `extern \"C\"`, or in Rust mark it `#[unsafe(no_mangle)] pub extern \"C\"`";
@@ -68,19 +40,6 @@ impl Functions {
     fn offset_in_line(&self) -> usize {
         self.solve as usize % 64
     }
-}
-
-fn unloadable(path: &Path, error: &libloading::Error) -> Fault {
-    let cause = error.source().unwrap_or(error).to_string();
-    let cause = cause.replace(&format!("{}: ", path.display()), "");
-    let remedy = if cause.contains("undefined symbol") {
-        "define it, or add its file or library to the flags"
-    } else if cause.contains("static TLS") {
-        "add the flag -ftls-model=global-dynamic"
-    } else {
-        "it must be a shared library for this machine, and TMPDIR must allow programs to run"
-    };
-    Fault::new(FailureKind::Load, format!("{cause}; {remedy}"))
 }
 
 struct Loaded<'a> {
@@ -117,77 +76,6 @@ pub(crate) fn placements(paths: &[PathBuf]) -> usize {
     let loaded = paths.iter().flat_map(|path| Functions::load(path));
     let offsets: BTreeSet<usize> = loaded.map(|found| found.offset_in_line()).collect();
     offsets.len()
-}
-
-/// The room that a library's thread-local variables take; `None` if it is no 64-bit ELF file.
-pub(crate) fn thread_local_bytes(path: &Path) -> Option<u64> {
-    let bytes = std::fs::read(path).ok()?;
-    let header = FileHeader64::<Endianness>::parse(&*bytes).ok()?;
-    let endian = header.endian().ok()?;
-    for segment in header.program_headers(endian, &*bytes).ok()? {
-        if segment.p_type(endian) == PT_TLS {
-            return segment.p_memsz(endian).checked_add(segment.p_align(endian));
-        }
-    }
-    Some(0)
-}
-
-/// Calls `function` with the first four arguments, from a frame that has no unwinding tables. A C++
-/// exception then finds no handler, and its own runtime prints its text. Rust's would hide it.
-///
-/// # Safety
-/// The arguments must be valid for `function`, which may ignore the later ones.
-#[cfg(all(
-    target_os = "linux",
-    any(target_arch = "x86_64", target_arch = "aarch64")
-))]
-#[unsafe(naked)]
-unsafe extern "C" fn call(
-    cells: *const u8,
-    rows: usize,
-    cols: usize,
-    prepared: *mut c_void,
-    function: Exported,
-) -> *mut c_void {
-    #[cfg(target_arch = "x86_64")]
-    std::arch::naked_asm!("push rax", "call r8", "pop rcx", "ret");
-    #[cfg(target_arch = "aarch64")]
-    std::arch::naked_asm!(
-        "stp x29, x30, [sp, #-16]!",
-        "blr x4",
-        "ldp x29, x30, [sp], #16",
-        "ret"
-    );
-}
-
-#[cfg(not(all(
-    target_os = "linux",
-    any(target_arch = "x86_64", target_arch = "aarch64")
-)))]
-unsafe fn call(
-    cells: *const u8,
-    rows: usize,
-    cols: usize,
-    prepared: *mut c_void,
-    function: Exported,
-) -> *mut c_void {
-    type Widest = unsafe extern "C" fn(*const u8, usize, usize, *mut c_void) -> *mut c_void;
-    // SAFETY: in the C calling convention a function may ignore its later arguments.
-    unsafe { std::mem::transmute::<Exported, Widest>(function)(cells, rows, cols, prepared) }
-}
-
-/// Binds every symbol at once, so that none is looked up inside a measured call.
-#[cfg(unix)]
-fn open(path: &Path) -> Result<Library, libloading::Error> {
-    use libloading::os::unix::{Library, RTLD_LOCAL, RTLD_NOW};
-    // SAFETY: loading runs the library's initialisers, which the experiment asked for.
-    unsafe { Library::open(Some(path), RTLD_NOW | RTLD_LOCAL) }.map(Into::into)
-}
-
-#[cfg(not(unix))]
-fn open(path: &Path) -> Result<Library, libloading::Error> {
-    // SAFETY: loading runs the library's initialisers, which the experiment asked for.
-    unsafe { Library::new(path) }
 }
 
 impl Loaded<'_> {

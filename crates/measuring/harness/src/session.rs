@@ -15,11 +15,11 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use anyhow::{Context, Result};
+use maxsq_foreign::bundled;
 use maxsq_host::hash::sha256_of_file;
 use maxsq_host::scratch;
 use maxsq_record::{Build, FORMAT, Run, Shard, Writer};
 
-use crate::compile;
 use crate::experiment::Design;
 use crate::instruments::{Instruments, Mode, Timing};
 use crate::plan::{self, Plan};
@@ -97,7 +97,7 @@ pub fn profile(
     );
 
     let scratch = scratch::folder()?;
-    compile::unpack(scratch.path())?;
+    bundled::write_header(scratch.path())?;
     let planned = Run {
         repeats,
         ..describe(design, settings, &instruments, &plan, scratch.path())?

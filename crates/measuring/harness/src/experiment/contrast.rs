@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::Result;
+use maxsq_foreign::bundled::Toolchain;
 use maxsq_record::{Cause, Pair};
 
 use super::chain::{self, Chains, NamedStep};
@@ -10,7 +11,6 @@ use super::external::ExternalSolver;
 use super::solvers::{self, Variant};
 use super::value::{Keys, Value};
 use super::{Design, factors, part};
-use crate::cpp::Toolchain;
 
 pub(super) const KEYS: [&str; 6] = [
     "baseline",

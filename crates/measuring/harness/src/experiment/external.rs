@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::Result;
+use maxsq_foreign::{Compilation, Compiler, Language, Program, Recipe, SourceFile};
 use maxsq_host::hash::{sha256, sha256_of_file};
 use maxsq_record::{External, Solver};
 use maxsq_solvers::registry;
@@ -10,8 +11,6 @@ use maxsq_solvers::registry;
 use super::builtin;
 use super::solvers::Variant;
 use super::value::{Keys, Value};
-use crate::child::Program;
-use crate::compile::{Compilation, Compiler, Language, Recipe, SourceFile};
 
 const KEYS: [&str; 6] = ["name", "source", "library", "command", "compiler", "flags"];
 

@@ -1,11 +1,11 @@
 //! The factors that a table in `solvers` can set.
 
 use anyhow::Result;
+use maxsq_foreign::bundled;
 use maxsq_record::{Heap, Layout, Role, SPELLINGS, Shape, Solver};
 use maxsq_solvers::registry::{self, Kind};
 
 use super::value::Value;
-use crate::cpp;
 
 /// Their keys, in the order that a solver's name lists them.
 pub(super) fn keys() -> Vec<&'static str> {
@@ -66,7 +66,7 @@ pub(super) fn set(solver: &mut Solver, factor: &'static str, level: Value<'_>) -
             maxsq_bitscan::Bitscan::new(Some(path), 1).map_err(|error| level.error(error))?;
             Some(solver.path.insert(path.name().into()).clone())
         }
-        (_, Some((_, levels))) if cpp::can_spell(solver, factor) => {
+        (_, Some((_, levels))) if bundled::can_spell(solver, factor) => {
             let departure =
                 Some(level.choice("level", levels)?).filter(|chosen| *chosen != levels[0]);
             solver

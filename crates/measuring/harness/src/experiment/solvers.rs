@@ -1,14 +1,14 @@
 //! Expands `solvers`, their factors and `builds` into the solvers of a part.
 
 use anyhow::{Error, Result};
+use maxsq_foreign::Recipe;
+use maxsq_foreign::bundled::{self, Toolchain};
 use maxsq_record::{RUST_BUILD, Role, Solver};
 use maxsq_solvers::registry;
 
 use super::external::ExternalSolver;
 use super::factors;
 use super::value::{Keys, Value};
-use crate::compile::Recipe;
-use crate::cpp::{self, Toolchain};
 
 const MAX_SOLVERS: usize = 500;
 const FAMILIES: [&str; 3] = ["dp-full", "dp-rolling", "frequency"];
@@ -113,7 +113,7 @@ fn build(value: Value<'_>) -> Result<Toolchain> {
         .map_or(Ok(value), |keys| keys.require("command"))?;
     let style = keys.and_then(|keys| keys.get("style"));
     let style = style
-        .map(|style| style.choice("style", &cpp::STYLES))
+        .map(|style| style.choice("style", &bundled::STYLES))
         .transpose()?;
     parse_build(command.name()?, style).map_err(|problem| command.error(problem))
 }
@@ -121,7 +121,7 @@ fn build(value: Value<'_>) -> Result<Toolchain> {
 fn parse_build(command: &str, mut style: Option<&'static str>) -> Result<Toolchain, String> {
     let mut words: Vec<&str> = command.split_whitespace().collect();
     // A build may also be written as the record names it.
-    if let Some(named) = cpp::STYLES
+    if let Some(named) = bundled::STYLES
         .into_iter()
         .find(|name| words.len() > 1 && words.ends_with(&[&format!("({name})")]))
     {
@@ -245,7 +245,7 @@ pub(super) fn expand(
 /// `solver` once for each build that can spell it if it has a C++ form, and else in Rust alone.
 fn in_builds(solver: Solver, builds: &[Toolchain]) -> Vec<Variant> {
     let in_rust = [Toolchain::rust()];
-    let builds = if cpp::has_form(&solver) {
+    let builds = if bundled::has_form(&solver) {
         builds
     } else {
         &in_rust
@@ -261,7 +261,7 @@ fn in_builds(solver: Solver, builds: &[Toolchain]) -> Vec<Variant> {
                 recipe: None,
             };
         }
-        let (solver, recipe) = cpp::form(&solver, build);
+        let (solver, recipe) = bundled::form(&solver, build);
         Variant {
             solver,
             recipe: Some(recipe),

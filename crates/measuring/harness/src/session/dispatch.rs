@@ -8,13 +8,14 @@ use std::time::Duration;
 use anyhow::Result;
 use maxsq_counters::Cache;
 use maxsq_counters::callgrind::{self, Dump};
+use maxsq_foreign::Interface;
 use maxsq_host::stack;
 use maxsq_record::{FailureKind, Solver, Source};
 
 use super::Observer;
 use super::execute::Executor;
 use crate::plan::Job;
-use crate::worker::protocol::{Interface, Order, Task, Work};
+use crate::worker::protocol::{Order, Task, Work};
 use crate::worker::supervise::{Errand, News, program, supervise};
 
 /// How much longer a call may take under Valgrind.

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
+use maxsq_foreign::Code;
 use maxsq_record::{Factor, FailureKind, Heap, Part, Run, Sample, Solver, Source, Writer};
 
 use super::Observer;
@@ -16,7 +17,6 @@ use crate::experiment::Design;
 use crate::instruments::Instruments;
 use crate::lines::Binaries;
 use crate::plan::{Job, Plan};
-use crate::worker::protocol::Code;
 use crate::worker::supervise::{Interrupted, News};
 
 pub(super) struct Executor<'a> {

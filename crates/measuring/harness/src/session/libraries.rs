@@ -3,13 +3,13 @@
 use std::sync::atomic::Ordering;
 
 use anyhow::{Result, ensure};
+use maxsq_foreign::{Built, Interface};
 use maxsq_record::{Failure, Solver};
 use maxsq_solvers::runner::Fault;
 use rayon::prelude::*;
 
 use super::execute::Executor;
-use crate::compile::Built;
-use crate::worker::protocol::{Interface, Task};
+use crate::worker::protocol::Task;
 use crate::worker::supervise::{Interrupted, News};
 
 impl Executor<'_> {

@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use maxsq_counters::callgrind;
+use maxsq_foreign::Recipe;
 use maxsq_record::{Heap, Profile, Role, Scene, Solver, Source};
 use maxsq_solvers::registry;
 
 use super::execute::Executor;
-use crate::compile::Recipe;
 use crate::lines::{self, Sampled, Sources};
 use crate::plan::{Job, Plan};
 use crate::worker::protocol::{Task, Work};

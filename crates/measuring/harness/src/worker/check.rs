@@ -3,13 +3,14 @@
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use maxsq_foreign::Interface;
 use maxsq_grid::structured::Pattern;
 use maxsq_grid::{Grid, suite};
 use maxsq_record::{Size, Solver};
 use maxsq_solvers::matrix::Matrix;
 
 use super::plausible;
-use super::protocol::{Interface, Journal, Order};
+use super::protocol::{Journal, Order};
 use super::subjects::Subject;
 use crate::library;
 

@@ -1,11 +1,12 @@
 //! Measures the most memory that a call holds, once a block's timing is over.
 
 use anyhow::Result;
+use maxsq_foreign::Interface;
 use maxsq_host::{memory, system};
 use maxsq_record::{Heap, Sample, Solver, metric};
 use maxsq_solvers::matrix::Matrix;
 
-use super::protocol::{Interface, Journal, Message, Order};
+use super::protocol::{Journal, Message, Order};
 use super::subjects::Subject;
 
 /// A sample that waits for its `peak_bytes`.

@@ -8,14 +8,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use maxsq_counters::Survey;
+use maxsq_foreign::Code;
 use maxsq_host::scratch;
 use maxsq_record::{Counters, Failure, Part, Sample, Solver};
 use maxsq_solvers::runner::Fault;
 use serde::{Deserialize, Serialize};
 
-use crate::child::Program;
 use crate::experiment::FileSource;
-use crate::library;
 use crate::plan::Job;
 
 /// A worker's exit status when the fault is not a solver's.
@@ -31,51 +30,6 @@ pub(crate) struct Order {
     pub cpu: Option<usize>,
     pub spare_cpus: Vec<usize>,
     pub journal: PathBuf,
-}
-
-/// The code of a solver that is not compiled in.
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Code {
-    /// Shared libraries: one for each placement, or a single one. A program has none.
-    pub paths: Vec<PathBuf>,
-    /// The room that the thread-local variables of one of them take.
-    pub thread_local_bytes: u64,
-    /// What to start, if it runs in a child process.
-    pub program: Option<Program>,
-    pub interface: Interface,
-}
-
-impl Code {
-    pub fn libraries(paths: Vec<PathBuf>, interface: Interface) -> Self {
-        Self {
-            thread_local_bytes: library::thread_local_bytes(&paths[0]).unwrap_or(0),
-            paths,
-            program: None,
-            interface,
-        }
-    }
-
-    pub fn program(program: Program, interface: Interface) -> Self {
-        Self {
-            paths: Vec::new(),
-            thread_local_bytes: 0,
-            program: Some(program),
-            interface,
-        }
-    }
-}
-
-/// How a solver takes its input and gives its answer.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Interface {
-    /// Through maxsq.h, in a source that comes with maxsq.
-    Bundled,
-    /// Through maxsq.h, in a user's code. That is handed the shared cells, so they need watching.
-    Header,
-    /// It gets a copy of the matrix for each call, and returns the area.
-    LeetCode,
-    /// It is sent the matrix for each call, and returns the side.
-    Command,
 }
 
 #[derive(Serialize, Deserialize)]

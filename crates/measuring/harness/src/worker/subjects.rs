@@ -4,6 +4,7 @@ use std::mem::ManuallyDrop;
 use std::ops::Range;
 
 use anyhow::{Context, Result, bail};
+use maxsq_foreign::Interface;
 use maxsq_grid::structured::Pattern;
 use maxsq_host::memory;
 use maxsq_record::{FailureKind, Sample, Solver};
@@ -12,7 +13,7 @@ use maxsq_solvers::registry;
 use maxsq_solvers::runner::{Fault, Runner, Setup};
 use rand_mt::Mt;
 
-use super::protocol::{Interface, Journal, Order, Work};
+use super::protocol::{Journal, Order, Work};
 use crate::plan::Block;
 use crate::{child, library};
 

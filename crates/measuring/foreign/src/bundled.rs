@@ -1,20 +1,21 @@
 //! The paper's solvers in C++, which are compiled when a run starts.
 
+use std::path::Path;
+
 use maxsq_host::hash::sha256;
 use maxsq_record::{External, RUST_BUILD, Solver, TablePages};
 
-use crate::compile::{Compilation, Compiler, Recipe, SourceFile};
+use crate::compilation::{Bundled, Compilation, SourceFile};
+use crate::compiler::Compiler;
+use crate::recipe::Recipe;
 
 /// The styles that a build may name.
-pub(crate) const STYLES: [&str; 1] = ["author"];
-
-/// A file's name and its text.
-pub(crate) type Bundled = (&'static str, &'static str);
+pub const STYLES: [&str; 1] = ["author"];
 
 const PLAIN: Bundled = ("paper.cpp", include_str!("../cpp/paper.cpp"));
 const AUTHOR: Bundled = ("author.cpp", include_str!("../cpp/author.cpp"));
 
-pub(crate) const HEADER: &str = include_str!("../cpp/maxsq.h");
+const HEADER: &str = include_str!("../cpp/maxsq.h");
 
 const SOLVERS: [&str; 5] = [
     "dp-full",
@@ -26,7 +27,7 @@ const SOLVERS: [&str; 5] = [
 
 /// One item of `builds`.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Toolchain {
+pub struct Toolchain {
     /// [`RUST_BUILD`], or a compiler with its flags.
     pub command: String,
     pub style: Option<&'static str>,
@@ -49,8 +50,13 @@ impl Toolchain {
     }
 }
 
+/// Writes maxsq.h into `scratch`, where every compiler looks for it.
+pub fn write_header(scratch: &Path) -> anyhow::Result<()> {
+    maxsq_host::scratch::write(&scratch.join("maxsq.h"), HEADER.as_bytes())
+}
+
 /// Whether the bundled sources have this solver with these factors.
-pub(crate) fn has_form(solver: &Solver) -> bool {
+pub fn has_form(solver: &Solver) -> bool {
     let reshapes_table = solver.ring.is_some() || solver.spacing.is_some();
     SOLVERS.contains(&solver.base.as_str())
         && solver.cell_bits == Some(32)
@@ -59,12 +65,12 @@ pub(crate) fn has_form(solver: &Solver) -> bool {
 
 /// Whether `solver` can be written with another level of one of the spellings. A row that is used
 /// again must have its zeros stored.
-pub(crate) fn can_spell(solver: &Solver, key: &str) -> bool {
+pub fn can_spell(solver: &Solver, key: &str) -> bool {
     solver.base == "dp-full" || solver.base == "dp-rolling" && key != "zeros"
 }
 
 /// The C++ form of `solver` in `build`.
-pub(crate) fn form(solver: &Solver, build: &Toolchain) -> (Solver, Recipe) {
+pub fn form(solver: &Solver, build: &Toolchain) -> (Solver, Recipe) {
     let words: Vec<String> = build.command.split_whitespace().map(String::from).collect();
     // A wrapper such as ccache stands before the compiler.
     let (program, chosen) = words.split_at(

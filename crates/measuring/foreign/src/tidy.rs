@@ -3,16 +3,17 @@
 
 use std::ops::Range;
 
-use super::{Language, tokens};
+use crate::form::Language;
+use crate::tokens;
 
 /// A solution as it is compiled.
-pub(super) struct Tidied {
+pub(crate) struct Tidied {
     pub text: String,
     /// What its user should know of that.
     pub note: Option<String>,
 }
 
-pub(super) fn tidy(original: &str, language: Language) -> Tidied {
+pub(crate) fn tidy(original: &str, language: Language) -> Tidied {
     let text = with_plain_spaces(original);
     let tokens = tokens::split(&text);
     let mut unwanted = Vec::new();
@@ -43,7 +44,7 @@ pub(super) fn tidy(original: &str, language: Language) -> Tidied {
 }
 
 /// Text that is copied from a web page is often indented with no-break spaces.
-pub(super) fn with_plain_spaces(text: &str) -> String {
+pub(crate) fn with_plain_spaces(text: &str) -> String {
     text.replace('\u{a0}', " ")
 }
 

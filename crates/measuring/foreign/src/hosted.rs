@@ -5,13 +5,15 @@ use std::path::{Path, PathBuf};
 use maxsq_record::FailureKind;
 use maxsq_solvers::runner::Fault;
 
-use super::fingerprint::Fingerprint;
-use super::{Built, Compilation, Language, Site, cache, tidy, tokens};
-use crate::child::Program;
-use crate::worker::protocol::{Code, Interface};
+use crate::code::{Built, Code, Interface, Program};
+use crate::compilation::Compilation;
+use crate::fingerprint::Fingerprint;
+use crate::form::Language;
+use crate::site::Site;
+use crate::{cache, tidy, tokens};
 
-const PYTHON_RUNNER: &str = include_str!("../../glue/runner.py");
-const JAVA_RUNNER: &str = include_str!("../../glue/MaxsqRunner.java");
+const PYTHON_RUNNER: &str = include_str!("../glue/runner.py");
+const JAVA_RUNNER: &str = include_str!("../glue/MaxsqRunner.java");
 
 /// What LeetCode imports for a solution in Java.
 const JAVA_IMPORTS: &str = "import java.util.*; import java.util.function.*; \
@@ -40,7 +42,7 @@ fn code(words: Vec<String>, compilation: &Compilation) -> Code {
     Code::program(Program { words, folder }, Interface::LeetCode)
 }
 
-pub(super) fn python(compilation: &Compilation, site: &Site<'_>) -> Result<Built, Fault> {
+pub(crate) fn python(compilation: &Compilation, site: &Site<'_>) -> Result<Built, Fault> {
     let compiler = &compilation.compiler;
     let runner = site.write("runner.py", PYTHON_RUNNER)?;
     // A copy cannot be edited under the run.
@@ -69,7 +71,7 @@ pub(super) fn python(compilation: &Compilation, site: &Site<'_>) -> Result<Built
     Ok(code(words, compilation).into())
 }
 
-pub(super) fn java(compilation: &Compilation, site: &Site<'_>) -> Result<Built, Fault> {
+pub(crate) fn java(compilation: &Compilation, site: &Site<'_>) -> Result<Built, Fault> {
     let compiler = &compilation.compiler;
     let tidy::Tidied { text, note } = tidy::tidy(&compilation.text()?, Language::Java);
     let tokens = tokens::split(&text);

@@ -13,7 +13,7 @@ const MAX_OUTPUT_CHARS: usize = 8000;
 const MAX_OUTPUT_LINES: usize = 30;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Compiler {
+pub struct Compiler {
     /// The program, after any wrapper.
     pub words: Vec<String>,
     /// Where it runs.
@@ -21,7 +21,7 @@ pub(crate) struct Compiler {
 }
 
 impl Compiler {
-    pub(super) fn command(&self, scratch: &Path) -> Command {
+    pub(crate) fn command(&self, scratch: &Path) -> Command {
         let mut command = tool::command(&self.words[0]);
         command
             .args(&self.words[1..])
@@ -31,7 +31,7 @@ impl Compiler {
     }
 
     /// Another program that runs in the same folder.
-    pub(super) fn beside(&self, program: &str) -> Self {
+    pub(crate) fn beside(&self, program: &str) -> Self {
         Self {
             words: vec![program.into()],
             folder: self.folder.clone(),
@@ -39,14 +39,14 @@ impl Compiler {
     }
 
     /// The first line of its `--version`.
-    pub(super) fn version(&self, scratch: &Path) -> Option<String> {
+    pub(crate) fn version(&self, scratch: &Path) -> Option<String> {
         let output = self.command(scratch).arg("--version").output().ok()?;
         let printed = String::from_utf8_lossy(&output.stdout);
         printed.lines().next().map(String::from)
     }
 
     /// Returns what it printed.
-    pub(super) fn run(&self, command: &mut Command) -> Result<String, Fault> {
+    pub(crate) fn run(&self, command: &mut Command) -> Result<String, Fault> {
         let name = self.words.join(" ");
         let output = command.output().map_err(|error| match error.kind() {
             ErrorKind::NotFound => Fault::new(

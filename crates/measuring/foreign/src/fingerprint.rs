@@ -5,7 +5,8 @@ use std::process::Command;
 
 use sha2::{Digest, Sha256};
 
-use super::{Compiler, Site};
+use crate::compiler::Compiler;
+use crate::site::Site;
 
 /// How those flags of GCC, Clang and rustc begin that name no further input.
 const SELF_CONTAINED: [&str; 24] = [
@@ -49,14 +50,14 @@ const READS_MORE: [&str; 9] = [
 ];
 
 /// Whether the preprocessor, or rustc's list of dependencies, shows all that a build reads.
-pub(super) fn are_self_contained(flags: &[String]) -> bool {
+pub(crate) fn are_self_contained(flags: &[String]) -> bool {
     flags.iter().all(|flag| {
         let is_known = SELF_CONTAINED.iter().any(|start| flag.starts_with(start));
         flag == "-lm" || is_known && !READS_MORE.iter().any(|sign| flag.contains(sign))
     })
 }
 
-pub(super) struct Fingerprint<'a> {
+pub(crate) struct Fingerprint<'a> {
     digest: Sha256,
     site: &'a Site<'a>,
     /// Where the compiler runs.

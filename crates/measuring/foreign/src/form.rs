@@ -5,10 +5,10 @@ use std::path::Path;
 use maxsq_record::FailureKind;
 use maxsq_solvers::runner::Fault;
 
-use super::tokens::{self, Function};
+use crate::tokens::{self, Function};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Language {
+pub enum Language {
     C,
     Cpp,
     Rust,
@@ -62,7 +62,7 @@ impl Language {
     }
 
     /// The failure of a file in C, C++ or Rust that holds no solver.
-    pub(super) fn unrecognised(self, file: &str) -> Fault {
+    pub(crate) fn unrecognised(self, file: &str) -> Fault {
         let detail = format!(
             "No solver was found in {file}. It needs one of these:\n  \
              LeetCode's form, which returns the area: {}\n  \
@@ -73,7 +73,7 @@ impl Language {
     }
 }
 
-pub(super) enum Form<'a> {
+pub(crate) enum Form<'a> {
     /// It exports the functions of maxsq.h.
     Header,
     /// It has the function of LeetCode's problem 221.
@@ -107,7 +107,7 @@ fn leetcode_function<'a>(tokens: &'a [&'a str]) -> Option<Function<'a>> {
 
 impl<'a> Function<'a> {
     /// Its parameters, but for Rust's `self`.
-    pub(super) fn arguments(&self) -> &[&'a [&'a str]] {
+    pub(crate) fn arguments(&self) -> &[&'a [&'a str]] {
         match &self.parameters[..] {
             [[.., "self"], rest @ ..] => rest,
             all => all,

@@ -1,7 +1,7 @@
 //! Just enough of the syntax of C, C++, Rust and Java to find a function in a file.
 
 /// The words and signs of `text`, without comments and literals.
-pub(super) fn split(text: &str) -> Vec<&str> {
+pub(crate) fn split(text: &str) -> Vec<&str> {
     let is_in_word = |letter: char| letter.is_alphanumeric() || letter == '_';
     let mut tokens = Vec::new();
     let mut rest = text.trim_start();
@@ -57,17 +57,17 @@ fn comment_or_literal(text: &str) -> Option<usize> {
 }
 
 /// Where `token` starts in the text that it was split from.
-pub(super) fn offset(token: &str, text: &str) -> usize {
+pub(crate) fn offset(token: &str, text: &str) -> usize {
     token.as_ptr().addr() - text.as_ptr().addr()
 }
 
-pub(super) fn is_word(token: &str) -> bool {
+pub(crate) fn is_word(token: &str) -> bool {
     token.starts_with(|letter: char| letter.is_alphabetic() || letter == '_')
 }
 
 /// A function's declaration.
 #[derive(Debug, PartialEq, Eq)]
-pub(super) struct Function<'a> {
+pub(crate) struct Function<'a> {
     /// The namespaces, modules and types around it, outermost first.
     pub scopes: Vec<Scope<'a>>,
     pub name: &'a str,
@@ -76,14 +76,14 @@ pub(super) struct Function<'a> {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Scope<'a> {
+pub(crate) struct Scope<'a> {
     /// Empty for an anonymous namespace or an `extern` block.
     pub name: &'a str,
     pub is_type: bool,
 }
 
 /// Each function whose name `is_wanted`, but for calls of it inside other functions.
-pub(super) fn functions<'a>(
+pub(crate) fn functions<'a>(
     tokens: &'a [&'a str],
     is_wanted: impl Fn(&str) -> bool,
 ) -> Vec<Function<'a>> {

@@ -8,11 +8,13 @@ use std::process::Command;
 use maxsq_grid::placement::OFFSETS;
 use maxsq_solvers::runner::Fault;
 
-use super::fingerprint::{Fingerprint, are_self_contained};
-use super::form::Form;
-use super::{Built, Compilation, Language, Site, SourceFile, cache, glue, openmp, tidy, tokens};
+use crate::code::{Built, Code, Interface};
+use crate::compilation::{Compilation, SourceFile};
+use crate::fingerprint::{Fingerprint, are_self_contained};
+use crate::form::{Form, Language};
 use crate::library::{FUNCTIONS, TABLE};
-use crate::worker::protocol::{Code, Interface};
+use crate::site::Site;
+use crate::{cache, glue, openmp, tidy, tokens};
 
 /// By default a library lets a program replace its functions and variables. That stops inlining,
 /// and sends calls through the PLT and variables through the GOT.
@@ -32,7 +34,7 @@ const HAS_STATIC_TLS: bool = cfg!(all(target_os = "linux", target_env = "gnu"));
 /// Debug information changes no instruction. Valgrind 3.19 cannot read Clang's version 5.
 const LINE_TABLES: &str = "-gdwarf-4";
 
-pub(super) fn build(compilation: &Compilation, site: &Site<'_>) -> Result<Built, Fault> {
+pub(crate) fn build(compilation: &Compilation, site: &Site<'_>) -> Result<Built, Fault> {
     let library = SharedLibrary::new(compilation, site)?;
     let inputs = library.read_inputs();
     let notes = inputs

@@ -1,7 +1,7 @@
 //! Notices OpenMP pragmas that a compiler passes over in silence.
 
 /// A note on the first pragma outside system headers that `flags` ignore.
-pub(super) fn ignored_pragma(preprocessed: &str, flags: &[String]) -> Option<String> {
+pub(crate) fn ignored_pragma(preprocessed: &str, flags: &[String]) -> Option<String> {
     let openmp: Vec<&String> = flags
         .iter()
         .filter(|flag| flag.starts_with('-') && flag.contains("openmp") && !flag.contains("no-"))

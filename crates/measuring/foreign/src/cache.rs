@@ -15,7 +15,7 @@ const MAX_BYTES: u64 = 256 << 20;
 const DIGEST_CHARS: usize = 64;
 const ENDING: &str = "built";
 
-pub(super) struct Cache {
+pub(crate) struct Cache {
     folder: PathBuf,
     max_bytes: u64,
 }
@@ -118,7 +118,7 @@ impl Cache {
 
 /// The files that `make` writes to `folder`, from the cache if they are there. `key` is `None` for
 /// a build whose inputs are not all known.
-pub(super) fn fetch_or_make<E>(
+pub(crate) fn fetch_or_make<E>(
     folder: &Path,
     key: Option<String>,
     key_afterwards: impl FnOnce() -> Option<String>,

@@ -6,17 +6,18 @@ use std::path::Path;
 
 use maxsq_solvers::runner::Fault;
 
-use super::tokens::{Function, is_word};
-use super::{Language, Site};
+use crate::form::Language;
+use crate::site::Site;
+use crate::tokens::{Function, is_word};
 
-const BEFORE: &str = include_str!("../../glue/before.h");
-const AFTER_POINTERS: &str = include_str!("../../glue/pointers.c");
-const AFTER_VECTORS: &str = include_str!("../../glue/vectors.cpp");
-const RUST_ROOT: &str = include_str!("../../glue/root.rs");
-const RUST_ENTRY: &str = include_str!("../../glue/entry.rs");
+const BEFORE: &str = include_str!("../glue/before.h");
+const AFTER_POINTERS: &str = include_str!("../glue/pointers.c");
+const AFTER_VECTORS: &str = include_str!("../glue/vectors.cpp");
+const RUST_ROOT: &str = include_str!("../glue/root.rs");
+const RUST_ENTRY: &str = include_str!("../glue/entry.rs");
 
 /// The compiler's arguments that stand for the C or C++ file at `source`.
-pub(super) fn for_c(
+pub(crate) fn for_c(
     function: &Function<'_>,
     source: &Path,
     language: Language,
@@ -55,7 +56,7 @@ pub(super) fn for_c(
 }
 
 /// As [`for_c`], with `text` in place of what the file holds.
-pub(super) fn for_c_copy(
+pub(crate) fn for_c_copy(
     function: &Function<'_>,
     source: &Path,
     text: &str,
@@ -99,7 +100,7 @@ fn callee(function: &Function<'_>, on_object: &str) -> String {
 ///
 /// Only code in the same module can call a private function. So a copy of the file is compiled,
 /// with one line added, under the name of the original.
-pub(super) fn for_rust(
+pub(crate) fn for_rust(
     function: &Function<'_>,
     source: &Path,
     text: &str,
