@@ -19,6 +19,7 @@ mod costs;
 mod curve;
 mod fastest;
 mod levels;
+pub mod reference;
 mod tlb;
 
 use std::time::{Duration, Instant};

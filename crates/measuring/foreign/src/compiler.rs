@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use maxsq_host::tool;
+use maxsq_measure::runner::Fault;
 use maxsq_record::FailureKind;
-use maxsq_solvers::runner::Fault;
 
 /// The most compiler output that a record keeps.
 const MAX_OUTPUT_CHARS: usize = 8000;

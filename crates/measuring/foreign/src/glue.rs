@@ -4,7 +4,7 @@
 use std::ffi::OsString;
 use std::path::Path;
 
-use maxsq_solvers::runner::Fault;
+use maxsq_measure::runner::Fault;
 
 use crate::form::Language;
 use crate::site::Site;

@@ -7,8 +7,8 @@ use std::mem::ManuallyDrop;
 use std::path::Path;
 
 use libloading::Library;
+use maxsq_measure::runner::Fault;
 use maxsq_record::FailureKind;
-use maxsq_solvers::runner::Fault;
 use object::Endianness;
 use object::elf::{FileHeader64, PT_TLS};
 use object::read::elf::{FileHeader, ProgramHeader};

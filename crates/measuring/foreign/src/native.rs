@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use maxsq_grid::placement::OFFSETS;
-use maxsq_solvers::runner::Fault;
+use maxsq_measure::runner::Fault;
 
 use crate::code::{Built, Code, Interface};
 use crate::compilation::{Compilation, SourceFile};

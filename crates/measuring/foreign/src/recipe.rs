@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use maxsq_measure::runner::Fault;
 use maxsq_record::FailureKind;
-use maxsq_solvers::runner::Fault;
 
 use crate::code::{Built, Code, Interface, Program};
 use crate::compilation::{Compilation, SourceFile};

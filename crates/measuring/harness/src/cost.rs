@@ -4,31 +4,11 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use maxsq_host::machine;
-use maxsq_record::{Heap, Layout, Part, Shape, Size, Solver, Source, TablePages};
+use maxsq_record::{Heap, Layout, Shape, Size, Solver, Source, TablePages};
 use maxsq_solvers::registry;
-
-/// The cells that a branch predictor is taken to forget a matrix after.
-const FORGETTING_CELLS: u64 = 1 << 19;
-
-/// The most decoys for one input.
-const MAX_DECOYS: u64 = 1024;
 
 /// The time of `frequency` for a cell, on the machine that the estimates are stated for.
 const NOMINAL_NS: f64 = 5.0;
-
-/// Whether a predictor could learn a matrix of this size.
-pub(crate) fn is_small(size: Size) -> bool {
-    size.cells() < FORGETTING_CELLS
-}
-
-/// How many other matrices a solver works through before each measured call.
-pub(crate) fn decoys(part: &Part, size: Size) -> u64 {
-    if part.repeat_matrix || !is_small(size) {
-        0
-    } else {
-        FORGETTING_CELLS.div_ceil(size.cells()).min(MAX_DECOYS)
-    }
-}
 
 /// The nominal seconds of one call.
 pub(crate) fn call_seconds(solver: &Solver, size: Size, source: Source) -> f64 {

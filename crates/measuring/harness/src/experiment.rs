@@ -22,11 +22,11 @@ use anyhow::{Context, Result, bail, ensure};
 use maxsq_foreign::Recipe;
 use maxsq_host::machine::USUAL_TIME;
 use maxsq_record::{Cache, Claims, Experiment, InputFile, PaperSolvers, Part, Ranking, Solver};
+use maxsq_square_problem::FileSource;
 
 use crate::suggest;
 pub use builtin::builtin_experiments;
 use external::ExternalSolver;
-pub(crate) use files::FileSource;
 pub use question::{Extent, FileOptions, Question};
 use value::{Document, Keys, Value};
 
@@ -281,6 +281,6 @@ fn caches(list: Value<'_>) -> Result<Vec<Cache>> {
     if caches.len() < 2 || !caches.is_sorted_by(|inner, outer| inner.bytes < outer.bytes) {
         return Err(list.expected("two or more levels, smallest first"));
     }
-    crate::model::check(&caches).map_err(|error| list.error(error))?;
+    maxsq_solvers::model::check(&caches).map_err(|error| list.error(error))?;
     Ok(caches)
 }

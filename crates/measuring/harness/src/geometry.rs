@@ -1,8 +1,7 @@
 //! Decides which caches are simulated, and which the counters are checked against.
 
 use maxsq_record::{Cache, GeometryOrigin, Machine, Measured, MeasuredCache};
-
-use crate::model;
+use maxsq_solvers::model;
 
 /// For a machine that lists no caches.
 const TYPICAL_CACHES: [Cache; 3] = [

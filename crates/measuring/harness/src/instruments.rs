@@ -12,10 +12,10 @@ use maxsq_host::scratch;
 use maxsq_record::{
     Counters, Event, EventStatus, Experiment, GeometryOrigin, Machine, Source, metric,
 };
+use maxsq_solvers::model;
 
 use crate::experiment::Design;
 use crate::geometry::{self, caches_to_check, for_counters};
-use crate::model;
 
 /// The counts that a simulator stands in for.
 pub(crate) const SIMULATED: [&str; 5] = [

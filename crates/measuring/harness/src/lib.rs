@@ -3,16 +3,13 @@
 //! This crate serves the `maxsq` command, and its interface may change between releases.
 #![doc(hidden)]
 
-mod child;
 mod cost;
 mod differences;
 mod experiment;
 pub mod geometry;
 mod instruments;
-mod library;
 mod lines;
 mod merge;
-mod model;
 mod plan;
 pub mod registry;
 

@@ -6,12 +6,13 @@ mod simulation;
 #[cfg(test)]
 mod tests;
 
+use maxsq_measure::job::{Block, Job};
 use maxsq_record::{Counters, Shard, Source};
 use rand::RngExt;
 use rand_mt::Mt;
 
 use crate::experiment::Design;
-pub(crate) use job::{Block, Job, can_measure};
+pub(crate) use job::can_measure;
 pub(crate) use limits::{check_size, peak_memory};
 use simulation::{coverage, simulators, within_budget};
 
@@ -34,7 +35,7 @@ impl Plan {
     ) -> Self {
         let mut random = Mt::new(design.experiment.order_seed);
         let first = blocks(design, 1, &mut random);
-        let timed = |block: &Block| Job::new(design, block, Source::Native, counters, 1);
+        let timed = |block: &Block| design.job(block, Source::Native, counters, 1);
         let mut jobs: Vec<Job> = first.iter().map(timed).collect();
         let mut notes = Vec::new();
         for (index, part) in design.experiment.parts.iter().enumerate() {
@@ -47,10 +48,12 @@ impl Plan {
                 let candidates = first
                     .iter()
                     .filter(is_wanted)
-                    .map(|block| Job::new(design, block, source, counters, 1));
+                    .map(|block| design.job(block, source, counters, 1));
                 let chosen = within_budget(
                     part,
-                    candidates.filter(|job| job.samples(design) > 0).collect(),
+                    candidates
+                        .filter(|job| design.samples_of(job) > 0)
+                        .collect(),
                 );
                 notes.extend(coverage(design, part, source, &chosen));
                 jobs.extend(chosen);
@@ -65,13 +68,13 @@ impl Plan {
         }
         // Shares are cut first, so that they do not depend on one node's counters.
         for job in jobs.iter_mut().filter(|job| job.source == Source::Native) {
-            *job = Job::new(design, &job.block, job.source, counters, groups);
+            *job = design.job(&job.block, job.source, counters, groups);
         }
         Self { jobs, notes }
     }
 
     pub fn samples(&self, design: &Design) -> u64 {
-        self.jobs.iter().map(|job| job.samples(design)).sum()
+        self.jobs.iter().map(|job| design.samples_of(job)).sum()
     }
 }
 

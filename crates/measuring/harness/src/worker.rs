@@ -1,18 +1,7 @@
 //! The process that does one job. Each has its own address space and physical pages, and a solver
 //! that crashes or hangs takes only its worker down.
 
-mod check;
-mod children;
-mod decoys;
-mod huge_pages;
-mod native;
-mod peak;
-mod plausible;
-mod profiled;
 pub(crate) mod protocol;
-mod schedule;
-mod simulated;
-mod subjects;
 pub(crate) mod supervise;
 
 use std::path::Path;
@@ -20,15 +9,15 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use maxsq_host::{stack, system};
+use maxsq_measure::job::Work;
+use maxsq_measure::journal::{Journal, Message};
+use maxsq_measure::subject::Spoilt;
+use maxsq_measure::{decoys, profiled, simulated, timed};
 use maxsq_record::{Heap, Source};
+use maxsq_square_problem::{Equipment, Matrices};
 
-use protocol::{Journal, Message, OWN_ERROR, Order, Task};
-
-/// The hidden subcommand that runs [`serve`].
-pub const SUBCOMMAND: &str = "__worker";
-
-/// Frames take 16 bytes or more, so this many span a page.
-const MOST_FRAMES: u32 = 256;
+pub use protocol::SUBCOMMAND;
+use protocol::{OWN_ERROR, Order, Task};
 
 /// Carries out the order in the file at `path`.
 pub fn serve(path: &Path) -> ExitCode {
@@ -52,25 +41,38 @@ fn carry_out(path: &Path) -> Result<()> {
     }
     take_cpus(&order)?;
     let mut journal = Journal::open(&order.journal)?;
-    let outcome = match &order.task {
-        Task::Check => check::run(&order, &mut journal),
-        Task::Measure(work) if work.job.source == Source::Native => {
-            let frames = (work.job.block.shuffle >> 8) % MOST_FRAMES;
-            lower_on_the_stack(frames, &mut || native::run(&order, work, &mut journal))
-        }
-        Task::Measure(work) => simulated::run(&order, work, &mut journal),
-        Task::SampleClock(work) => profiled::sample_clock(&order, work, &mut journal),
-        Task::CountPages(work) => profiled::count_pages(&order, work, &mut journal),
-    };
-    // The journal has the culprit, and the next worker starts from a new matrix.
-    outcome.or_else(|error| {
-        if error.is::<subjects::Spoilt>() {
-            Ok(())
-        } else {
-            Err(error)
-        }
-    })?;
+    match do_task(&order, &mut journal) {
+        // The journal has the culprit, and the next worker starts from a new input.
+        Err(error) if error.is::<Spoilt>() => {}
+        outcome => outcome?,
+    }
     journal.write(&Message::Done)
+}
+
+/// Here the problem meets the measuring loop.
+fn do_task(order: &Order, journal: &mut Journal) -> Result<()> {
+    let solvers = &order.solvers;
+    let equipment = Equipment {
+        code: &order.libraries,
+        spare_cpus: &order.spare_cpus,
+    };
+    let file = order.file.as_ref();
+    let plain = |work: &Work| Matrices::of_block(equipment, work, file, 0);
+    let with_decoys = |work: &Work| {
+        let decoys = decoys::count(&work.part, work.job.block.size.cells());
+        Matrices::of_block(equipment, work, file, decoys)
+    };
+    match &order.task {
+        Task::Check => maxsq_square_problem::check(equipment, solvers, journal),
+        Task::Measure(work) if work.job.source == Source::Native => {
+            timed::run(&with_decoys(work)?, solvers, work, journal)
+        }
+        Task::Measure(work) => simulated::run(&plain(work)?, solvers, work, journal),
+        Task::SampleClock(work) => {
+            profiled::sample_clock(&with_decoys(work)?, solvers, work, journal)
+        }
+        Task::CountPages(work) => profiled::count_pages(&plain(work)?, solvers, work, journal),
+    }
 }
 
 /// Pins the worker to its CPU. Threads that foreign code starts cannot be pinned one by one, so
@@ -87,35 +89,4 @@ fn take_cpus(order: &Order) -> Result<()> {
         system::allow_cpus(cpus.take(threads as usize)).context("cannot take further CPUs")?;
     }
     Ok(())
-}
-
-/// Runs `work` below so many more frames, which moves every later frame within the page.
-#[inline(never)]
-fn lower_on_the_stack(frames: u32, work: &mut dyn FnMut() -> Result<()>) -> Result<()> {
-    match frames {
-        0 => work(),
-        // Using the result keeps this from becoming a loop.
-        _ => std::hint::black_box(lower_on_the_stack(frames - 1, work)),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::lower_on_the_stack;
-
-    #[test]
-    fn each_further_frame_lowers_the_stack() {
-        let address_below = |frames| {
-            let mut address = 0;
-            let mut work = || {
-                let local = 0_u8;
-                address = std::ptr::from_ref(std::hint::black_box(&local)).addr();
-                Ok(())
-            };
-            lower_on_the_stack(frames, &mut work).unwrap();
-            address
-        };
-        let addresses: Vec<usize> = (1..=8).map(address_below).collect();
-        assert!(addresses.is_sorted_by(|a, b| a > b), "{addresses:x?}");
-    }
 }

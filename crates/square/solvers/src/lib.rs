@@ -1,13 +1,13 @@
 //! The built-in solvers, compiled as they are timed.
 //!
 //! Every generic kernel is instantiated here, so this crate's settings decide its machine code.
-//! Each module uses only those before it: [`matrix`], [`runner`], [`registry`].
+//! Each module uses only those before it: [`matrix`], [`model`], [`runner`], [`registry`].
 //!
 //! This crate serves the `maxsq` command, and its interface may change between releases.
 #![doc(hidden)]
 
 pub mod matrix;
-pub mod reference;
+pub mod model;
 pub mod registry;
 pub mod runner;
 

@@ -7,43 +7,10 @@ use maxsq_formats::Options;
 use maxsq_grid::structured::Pattern;
 use maxsq_host::hash::sha256_of_file;
 use maxsq_record::InputFile;
-use maxsq_solvers::matrix::Matrix;
-use serde::{Deserialize, Serialize};
+use maxsq_square_problem::{FileSource, as_input};
 
 use super::Design;
 use super::value::Value;
-
-/// Where an input file is, and how it is read.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct FileSource {
-    path: PathBuf,
-    options: Options,
-    sha256: String,
-}
-
-fn as_input(matrix: maxsq_formats::Matrix, origin: String) -> Matrix {
-    match matrix {
-        maxsq_formats::Matrix::Flat(grid) => Matrix::flat(grid, origin),
-        maxsq_formats::Matrix::Volume(volume) => Matrix::solid(volume, origin),
-    }
-}
-
-impl FileSource {
-    /// Reads the matrix, which must still be the one that was planned for.
-    pub fn load(&self, name: &str) -> Result<Matrix> {
-        let loaded = maxsq_formats::read_path(&self.path, &self.options)?;
-        ensure!(
-            sha256_of_file(&self.path)? == self.sha256,
-            "{} has changed since the run began; restore it",
-            self.path.display()
-        );
-        Ok(as_input(loaded.matrix, format!("the file {name}")))
-    }
-
-    fn is_same(&self, path: &Path, options: &Options) -> bool {
-        self.path == path && self.options == *options
-    }
-}
 
 impl Design {
     /// Reads every file that `items` match, so that a bad one is found before measuring starts.

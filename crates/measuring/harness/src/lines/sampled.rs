@@ -2,21 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use maxsq_counters::sampling::{Hit, Mode, Trigger};
+use maxsq_counters::sampling::{Mode, Trigger};
+use maxsq_measure::profiled::Sampled;
 use maxsq_record::{LineTicks, Sampler, Scene, SourceLine, Ticks, TimeProfile};
-use serde::{Deserialize, Serialize};
 
 use super::binaries::Binaries;
 use super::skid;
 use super::sources::Sources;
-
-/// What a worker found for one solver on one input.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Sampled {
-    pub trigger: Trigger,
-    pub hits: Vec<Hit>,
-    pub has_threads: bool,
-}
 
 /// Charges each sample to the innermost line of `sources` on its stack.
 pub(crate) fn time_profile(

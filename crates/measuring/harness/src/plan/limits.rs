@@ -1,6 +1,7 @@
 //! Refuses designs that are too large, without laying them out.
 
 use anyhow::{Result, bail, ensure};
+use maxsq_measure::decoys;
 use maxsq_record::{Part, Size, Solver};
 
 use crate::cost;
@@ -57,7 +58,11 @@ pub(crate) fn peak_memory(design: &Design) -> Result<f64> {
         let needs = sizes(design, part).map(|(size, _, inputs)| {
             (
                 size,
-                cost::memory(&solvers, size, inputs * (1 + cost::decoys(part, size))),
+                cost::memory(
+                    &solvers,
+                    size,
+                    inputs * (1 + decoys::count(part, size.cells())),
+                ),
             )
         });
         let Some((size, bytes)) = needs.max_by(|a, b| a.1.total_cmp(&b.1)) else {

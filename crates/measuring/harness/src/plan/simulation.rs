@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use maxsq_measure::job::Job;
 use maxsq_record::{Counters, EventStatus, Part, Role, Size, Solver, Source, metric};
 
-use super::job::{Job, can_measure};
+use super::job::can_measure;
 use super::limits::sizes;
 use crate::experiment::Design;
 

@@ -1,10 +1,9 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use maxsq_record::{Cache, Part, Size};
+use maxsq_record::Cache;
 
 use super::*;
-use crate::cost;
 
 fn design(text: &str) -> Design {
     Design::parse(text, Path::new("test.toml")).unwrap()
@@ -106,32 +105,12 @@ fn an_endless_plan_is_refused_before_it_is_laid_out() {
 }
 
 #[test]
-fn only_small_matrices_get_decoys() {
-    let design = design("name = 'defaults'");
-    let part = &design.experiment.parts[0];
-    assert_eq!(
-        [250, 1000].map(|side| cost::decoys(part, Size::flat(side, side))),
-        [9, 0]
-    );
-    assert_eq!(
-        cost::decoys(
-            &Part {
-                repeat_matrix: true,
-                ..part.clone()
-            },
-            Size::flat(250, 250)
-        ),
-        0
-    );
-}
-
-#[test]
 fn each_input_meets_every_placement_and_a_family_shares_its_own() {
     let design = design(
         "solvers = ['dp-full', 'dp-full-reused', 'frequency']\nsizes = [10, 20, 30]\nseeds = 4",
     );
     let plan = Plan::new(&design, &counters(None), 0, None, 1);
-    let placement = |job: &Job, name| job.block.placement(design.solver(name));
+    let placement = |job: &Job, name| job.block.placement(design.solver(name), 4);
     for first in &plan.jobs {
         let input = |job: &Job| (job.block.size, job.block.density);
         let seeds = plan.jobs.iter().filter(|job| input(job) == input(first));

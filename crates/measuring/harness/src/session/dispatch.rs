@@ -10,12 +10,12 @@ use maxsq_counters::Cache;
 use maxsq_counters::callgrind::{self, Dump};
 use maxsq_foreign::Interface;
 use maxsq_host::stack;
+use maxsq_measure::job::{Job, Work};
 use maxsq_record::{FailureKind, Solver, Source};
 
 use super::Observer;
 use super::execute::Executor;
-use crate::plan::Job;
-use crate::worker::protocol::{Order, Task, Work};
+use crate::worker::protocol::{Order, Task};
 use crate::worker::supervise::{Errand, News, program, supervise};
 
 /// How much longer a call may take under Valgrind.
@@ -84,11 +84,9 @@ impl Executor<'_> {
         stored: BTreeSet<(String, String, u32)>,
         dumps: PathBuf,
     ) -> Box<Work> {
-        let file = job.block.file.as_ref();
         Box::new(Work {
             job: job.clone(),
             part: self.design.experiment.parts[job.block.part].clone(),
-            file: file.map(|name| self.design.sources[name].clone()),
             survey: self.instruments.survey.clone(),
             counters: self.run.counters.clone(),
             stored,
@@ -112,7 +110,9 @@ impl Executor<'_> {
             let code = self.libraries.get(&solver.name)?;
             Some((solver.name.clone(), code.clone()))
         };
+        let file = task.work().and_then(|work| work.job.block.file.as_ref());
         let order = Order {
+            file: file.map(|name| self.design.sources[name].clone()),
             task,
             libraries: solvers.iter().filter_map(code_of).collect(),
             solvers,

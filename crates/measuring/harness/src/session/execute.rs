@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use maxsq_foreign::Code;
+use maxsq_measure::job::Job;
 use maxsq_record::{Factor, FailureKind, Heap, Part, Run, Sample, Solver, Source, Writer};
 
 use super::Observer;
@@ -16,7 +17,7 @@ use super::resume::Stored;
 use crate::experiment::Design;
 use crate::instruments::Instruments;
 use crate::lines::Binaries;
-use crate::plan::{Job, Plan};
+use crate::plan::Plan;
 use crate::worker::supervise::{Interrupted, News};
 
 pub(super) struct Executor<'a> {
@@ -113,7 +114,7 @@ impl Executor<'_> {
     }
 
     fn seconds_per_sample(&self, job: &Job) -> f64 {
-        job.seconds / job.samples(self.design) as f64
+        job.seconds / self.design.samples_of(job) as f64
     }
 
     fn seconds_left(&self, job: &Job) -> f64 {
@@ -187,7 +188,8 @@ impl Executor<'_> {
         job: &'s Job,
     ) -> impl Iterator<Item = (&'s Solver, &'s String, u32)> {
         let part = &design.experiment.parts[job.block.part];
-        job.pairs(design)
+        design
+            .pairs_of(job)
             .into_iter()
             .flat_map(move |(solver, input)| {
                 (1..=job.iterations(part)).map(move |iteration| (solver, input, iteration))

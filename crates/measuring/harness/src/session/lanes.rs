@@ -12,6 +12,7 @@ use std::thread::Scope;
 
 use anyhow::{Result, anyhow};
 use maxsq_host::scratch;
+use maxsq_measure::job::Job;
 use maxsq_record::{Solver, Source};
 
 use super::Observer;
@@ -19,7 +20,6 @@ use super::dispatch::Hazards;
 use super::execute::Executor;
 use crate::cost;
 use crate::instruments::Instruments;
-use crate::plan::Job;
 use crate::worker::protocol::Task;
 use crate::worker::supervise::{Errand, Interrupted, News, supervise};
 

@@ -4,8 +4,8 @@ use std::sync::atomic::Ordering;
 
 use anyhow::{Result, ensure};
 use maxsq_foreign::{Built, Interface};
+use maxsq_measure::runner::Fault;
 use maxsq_record::{Failure, Solver};
-use maxsq_solvers::runner::Fault;
 use rayon::prelude::*;
 
 use super::execute::Executor;

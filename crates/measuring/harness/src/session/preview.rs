@@ -42,7 +42,11 @@ pub fn preview(design: &Design, mode: Mode, shard: Option<Shard>, repeats: u32) 
         if source == Source::Valgrind {
             seconds /= lanes as f64;
         }
-        (source, jobs().map(|job| job.samples(design)).sum(), seconds)
+        (
+            source,
+            jobs().map(|job| design.samples_of(job)).sum(),
+            seconds,
+        )
     });
     Ok(Preview {
         jobs: plan.jobs.len(),

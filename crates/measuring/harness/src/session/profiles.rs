@@ -5,13 +5,15 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use maxsq_counters::callgrind;
 use maxsq_foreign::Recipe;
+use maxsq_measure::job::{Job, Work};
+use maxsq_measure::profiled::{Sampled, label};
 use maxsq_record::{Heap, Profile, Role, Scene, Solver, Source};
 use maxsq_solvers::registry;
 
 use super::execute::Executor;
-use crate::lines::{self, Sampled, Sources};
-use crate::plan::{Job, Plan};
-use crate::worker::protocol::{Task, Work};
+use crate::lines::{self, Sources};
+use crate::plan::Plan;
+use crate::worker::protocol::Task;
 use crate::worker::supervise::EndedEarly;
 
 /// A solver with fewer L1 misses in a cell only streams, and misses the TLB once a page.
@@ -112,7 +114,7 @@ impl<'a> Executor<'a> {
     fn wanted(&self, job: &Job) -> Vec<Wanted<'a>> {
         let part = &self.design.experiment.parts[job.block.part];
         let mut wanted = Vec::new();
-        for solver in job.solvers(self.design) {
+        for solver in self.design.solvers_of(job) {
             if solver.role == Role::Control || solver.runs_in_child() || self.has_failed(solver) {
                 continue;
             }
@@ -123,7 +125,7 @@ impl<'a> Executor<'a> {
                 if is_state || (is_new && index == 0) {
                     wanted.push(Wanted {
                         solver,
-                        label: lines::label(solver, index),
+                        label: label(solver, index),
                         scene: Scene {
                             solver: solver.name.clone(),
                             input: input.clone(),

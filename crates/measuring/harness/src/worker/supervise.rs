@@ -10,10 +10,10 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 use maxsq_host::{scratch, stack, tool};
+use maxsq_measure::journal::{Message, Note};
 use maxsq_record::{Failure, FailureKind, Sample};
 
-use super::SUBCOMMAND;
-use super::protocol::{Message, Note, OWN_ERROR, Order};
+use super::protocol::{OWN_ERROR, Order, SUBCOMMAND};
 
 const POLL: Duration = Duration::from_millis(250);
 

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use maxsq_cache_model::{Level, Simulator};
 use maxsq_grid::placement::OFFSETS;
 use maxsq_grid::plane::{Plane, Step};
-use maxsq_grid::probe::{Operand, Probe};
+use maxsq_grid::probe::Probe;
 use maxsq_grid::{kernel, suite};
+use maxsq_measure::runner::Tracing;
+use maxsq_record::{Cache, metric};
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -123,7 +124,8 @@ fn traced_code_gives_the_same_answer_and_reads_each_cell_once() {
         maxsq_grid::random(50, 70, 0.9, 1),
         String::new(),
     )];
-    let geometry = [Level {
+    let caches = [Cache {
+        level: 1,
         bytes: 32 << 10,
         ways: 8,
         line_bytes: 64,
@@ -131,19 +133,16 @@ fn traced_code_gives_the_same_answer_and_reads_each_cell_once() {
     for entry in ENTRIES.iter().filter(|entry| entry.kind == Kind::Scalar) {
         let solver = entry.solver();
         let mut runner = (entry.factory)(&Setup::plain(&solver, &matrices)).unwrap();
-        let mut simulator = Simulator::new(&geometry, false).unwrap();
-        assert_eq!(
-            runner.trace(0, &mut simulator),
-            Some(matrices[0].answer(question(&solver))),
-            "{}",
-            entry.name
-        );
-        assert_eq!(
-            simulator.counts().accesses.of(Operand::Input),
-            50 * 70,
-            "{}",
-            entry.name
-        );
+        let tracing = Tracing {
+            caches: &caches,
+            has_curve: false,
+            is_warm: false,
+        };
+        let counted = runner.trace(0, &tracing).unwrap();
+        let expected = matrices[0].answer(question(&solver));
+        assert_eq!(counted.answer, expected, "{}", entry.name);
+        let reads = (metric::by_operand(metric::ACCESSES, "input"), 50.0 * 70.0);
+        assert!(counted.counts.contains(&reads), "{}", entry.name);
     }
 }
 

@@ -9,11 +9,13 @@ use maxsq_grid::kernel::{Entry, Kernel, contiguous};
 use maxsq_grid::placement::{OFFSETS, continue_at};
 use maxsq_grid::plane::{Plane, Step, Strides};
 use maxsq_grid::probe::NoProbe;
+use maxsq_measure::runner::{Counted, Tracing};
 use maxsq_record::{Heap, Layout, Size, Solver, TablePages};
 
 use super::pages::{Mapping, Pages};
 use super::{Runner, Setup, code_offset};
 use crate::matrix::Matrix;
+use crate::model;
 
 /// A kernel's [`table_size`](Kernel::table_size).
 pub(crate) type TableSize = fn(usize, usize) -> (usize, usize);
@@ -217,8 +219,9 @@ impl<'a, E: Entry + bytemuck::Pod, I: Step + 'a, T: Step + 'a> Runner for Scalar
         self.solve(matrix, None)
     }
 
-    fn trace(&mut self, matrix: usize, simulator: &mut Simulator) -> Option<u64> {
-        Some(self.solve(matrix, Some(simulator)))
+    fn trace(&mut self, matrix: usize, tracing: &Tracing<'_>) -> Result<Counted> {
+        let mut call = |simulator: &mut Simulator| self.solve(matrix, Some(simulator));
+        Ok(model::count(tracing, &mut call)?)
     }
 
     fn code_offset(&self) -> Option<usize> {

@@ -6,12 +6,12 @@ use anyhow::{Context, Result};
 use maxsq_counters::{Meter, Survey};
 use maxsq_host::system;
 use maxsq_record::{flag, metric};
-use maxsq_solvers::runner::{Child, Runner};
 
-use super::decoys::Decoys;
-use super::native::{Figures, LONG_NS};
-use super::protocol::Journal;
-use super::subjects::Subject;
+use crate::decoys::Decoys;
+use crate::figures::{Figures, LONG_NS};
+use crate::journal::Journal;
+use crate::runner::{Child, Runner};
+use crate::subject::Subject;
 
 /// A JIT is warmed in windows of at least this many rounds of calls, and this much time.
 const WINDOW_ROUNDS: u32 = 3;
@@ -29,11 +29,7 @@ fn child_of(runner: &mut dyn Runner) -> &mut dyn Child {
 }
 
 /// Calls a solver that has a JIT on each of `inputs` in turn, until its time has stopped changing.
-pub(super) fn warm_jit(
-    subject: &mut Subject<'_>,
-    inputs: &[usize],
-    journal: &mut Journal,
-) -> Result<()> {
+pub fn warm_jit(subject: &mut Subject<'_>, inputs: &[usize], journal: &mut Journal) -> Result<()> {
     if !subject.runner.child().is_some_and(|child| child.has_jit()) {
         return Ok(());
     }
@@ -73,12 +69,12 @@ fn is_steady(windows: &[u64]) -> bool {
     last.iter().all(|&ns| ns as f64 <= STEADY_FACTOR * fastest)
 }
 
-/// Measures one call on `matrix`, after calls on `decoys`. Returns its answer too, or a wrong one
+/// Measures one call on `input`, after calls on `decoys`. Returns its answer too, or a wrong one
 /// if any of the calls for several groups of events gave that.
-pub(super) fn measure(
+pub(crate) fn measure(
     runner: &mut dyn Runner,
     survey: &Survey,
-    matrix: usize,
+    input: usize,
     expected: u64,
     decoys: &Decoys,
 ) -> Result<(Figures, u64)> {
@@ -95,12 +91,12 @@ pub(super) fn measure(
     let prepare = || {
         let mut runner = runner.borrow_mut();
         decoys.solve(*runner);
-        runner.reset_for(matrix);
+        runner.reset_for(input);
     };
     let region = || {
         let mut runner = runner.borrow_mut();
         let before = Usage::of(&processes);
-        let given = runner.call(matrix);
+        let given = runner.call(input);
         let usage = before.zip(Usage::of(&processes));
         if given != expected {
             answer = given;

@@ -5,14 +5,17 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use maxsq_counters::callgrind;
-use maxsq_counters::sampling::{Sampler, Trigger};
+use maxsq_counters::sampling::{Hit, Sampler, Trigger};
+use maxsq_host::hash::sha256;
 use maxsq_host::{scratch, system};
-use maxsq_solvers::runner::Runner;
+use maxsq_record::Solver;
+use serde::{Deserialize, Serialize};
 
-use super::protocol::{Journal, Order, Work};
-use super::subjects::{Subject, matrices};
-use crate::cost;
-use crate::lines::{self, Sampled};
+use crate::job::Work;
+use crate::journal::Journal;
+use crate::problem::Problem;
+use crate::runner::Runner;
+use crate::subject::Subject;
 
 /// Each solver is watched this long on each input, which gives about 1,000 samples.
 const WATCHED: Duration = Duration::from_millis(200);
@@ -21,15 +24,33 @@ const PATIENCE: Duration = Duration::from_secs(1);
 /// Fewer samples than this say that the trigger does not work here.
 const FEWEST_SAMPLES: u64 = 50;
 
+/// What a worker found for one solver on one input.
+#[derive(Serialize, Deserialize)]
+pub struct Sampled {
+    pub trigger: Trigger,
+    pub hits: Vec<Hit>,
+    pub has_threads: bool,
+}
+
+/// The label of what was found for `solver` on a block's `input`th input. Names can be too long for
+/// one.
+pub fn label(solver: &Solver, input: usize) -> String {
+    format!("{} {input}", sha256(solver.name.as_bytes()))
+}
+
 /// Leaves a [`Sampled`] for each solver and input in `work.dumps`, under its label.
-pub(super) fn sample_clock(order: &Order, work: &Work, journal: &mut Journal) -> Result<()> {
+pub fn sample_clock(
+    problem: &dyn Problem,
+    solvers: &[Solver],
+    work: &Work,
+    journal: &mut Journal,
+) -> Result<()> {
     let block = &work.job.block;
-    let decoys = cost::decoys(&work.part, block.size) as usize;
-    let matrices = matrices(work, decoys as u64)?;
-    for mut subject in Subject::all(order, &matrices, Some(block), journal)? {
+    let decoys = problem.decoys();
+    for mut subject in Subject::all(problem, solvers, Some(block), journal)? {
         let prepared = subject.prepare(decoys, journal)?;
         system::set_heap(subject.solver.heap);
-        for input in 0..block.inputs(&work.part).len() {
+        for input in 0..work.inputs().len() {
             // Decoys are of the input's kind, and taking turns keeps a predictor from learning any.
             let first = input * (1 + decoys);
             let turns: Vec<usize> = (first..=first + prepared).collect();
@@ -38,7 +59,7 @@ pub(super) fn sample_clock(order: &Order, work: &Work, journal: &mut Journal) ->
                 triggers.find_map(|trigger| sample(&mut **subject.runner, &turns, trigger))
             })?;
             if let Some(sampled) = sampled {
-                let path = work.dumps.join(lines::label(subject.solver, input));
+                let path = work.dumps.join(label(subject.solver, input));
                 scratch::write(&path, &serde_json::to_vec(&sampled)?)?;
             }
         }
@@ -53,10 +74,10 @@ fn sample(runner: &mut dyn Runner, turns: &[usize], trigger: Trigger) -> Option<
     let elsewhere = system::cpu_time_of_other_threads();
     let began = Instant::now();
     let mut watched = Duration::ZERO;
-    for &matrix in turns.iter().cycle() {
-        runner.reset_for(matrix);
+    for &input in turns.iter().cycle() {
+        runner.reset_for(input);
         let start = Instant::now();
-        black_box(sampler.watch(|| runner.call(matrix)));
+        black_box(sampler.watch(|| runner.call(input)));
         watched += start.elapsed();
         if watched > WATCHED || began.elapsed() > PATIENCE {
             break;
@@ -74,19 +95,23 @@ fn sample(runner: &mut dyn Runner, turns: &[usize], trigger: Trigger) -> Option<
     })
 }
 
-/// Leaves Callgrind's dump of one call for each solver and input.
-pub(super) fn count_pages(order: &Order, work: &Work, journal: &mut Journal) -> Result<()> {
-    let matrices = matrices(work, 0)?;
-    for mut subject in Subject::all(order, &matrices, Some(&work.job.block), journal)? {
+/// Leaves Callgrind's dump of one call for each solver and input. `problem` has no decoys.
+pub fn count_pages(
+    problem: &dyn Problem,
+    solvers: &[Solver],
+    work: &Work,
+    journal: &mut Journal,
+) -> Result<()> {
+    for mut subject in Subject::all(problem, solvers, Some(&work.job.block), journal)? {
         system::set_heap(subject.solver.heap);
-        for matrix in 0..matrices.len() {
-            let label = lines::label(subject.solver, matrix);
-            journal.guard(subject.solver, subject.origin(matrix), || {
-                subject.runner.call(matrix);
-                subject.runner.reset_for(matrix);
+        for input in 0..work.inputs().len() {
+            let label = label(subject.solver, input);
+            journal.guard(subject.solver, subject.origin(input), || {
+                subject.runner.call(input);
+                subject.runner.reset_for(input);
                 callgrind::instrument(true);
                 let counted = callgrind::region(&label, || {
-                    subject.runner.call(matrix);
+                    subject.runner.call(input);
                 });
                 callgrind::instrument(false);
                 counted

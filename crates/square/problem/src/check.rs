@@ -6,13 +6,13 @@ use anyhow::Result;
 use maxsq_foreign::Interface;
 use maxsq_grid::structured::Pattern;
 use maxsq_grid::{Grid, suite};
+use maxsq_measure::journal::Journal;
+use maxsq_measure::subject::Subject;
 use maxsq_record::{Size, Solver};
 use maxsq_solvers::matrix::Matrix;
 
-use super::plausible;
-use super::protocol::{Journal, Order};
-use super::subjects::Subject;
-use crate::library;
+use crate::matrices::{Equipment, Matrices};
+use crate::{library, plausible};
 
 /// Rows and columns, in rising order of work.
 const SIZES: [(u64, u64); 6] = [(1, 70), (70, 1), (9, 17), (65, 64), (140, 130), (300, 270)];
@@ -21,7 +21,8 @@ const DENSITIES: [f64; 5] = [0.0, 0.5, 0.9, 0.99, 1.0];
 /// at its density, and a solver that is only slow is not taken to hang.
 const SLOW_CALL: Duration = Duration::from_millis(150);
 
-pub(super) fn run(order: &Order, journal: &mut Journal) -> Result<()> {
+/// Tells the journal of each solver that fails.
+pub fn check(equipment: Equipment<'_>, solvers: &[Solver], journal: &mut Journal) -> Result<()> {
     let mut matrices: Vec<Matrix> = suite::every_matrix(3)
         .filter(|grid| !grid.cells().is_empty())
         .map(spelt_out)
@@ -34,17 +35,19 @@ pub(super) fn run(order: &Order, journal: &mut Journal) -> Result<()> {
             densities.push(Some(density));
         }
     }
-    for mut subject in Subject::all(order, &matrices, None, journal)? {
+    let problem = Matrices::new(equipment, matrices);
+    for mut subject in Subject::all(&problem, solvers, None, journal)? {
         check_answers(&mut subject, &densities, journal)?;
         if !subject.failed {
-            check_placements(order, subject.solver, journal)?;
+            check_placements(equipment, subject.solver, journal)?;
         }
         let solver = subject.solver;
         // Other interfaces get a new input for each call, and nothing to keep between calls.
-        let can_keep_work = !subject.failed && subject.interface == Some(Interface::Header);
+        let can_keep_work =
+            !subject.failed && equipment.code[&solver.name].interface == Interface::Header;
         subject.release(journal)?;
         if can_keep_work {
-            plausible::check(order, solver, journal)?;
+            plausible::check(equipment, solver, journal)?;
         }
     }
     Ok(())
@@ -89,8 +92,12 @@ fn check_answers(
 }
 
 /// Says so if the solver's code does not take all the places in the cache line that it is given.
-fn check_placements(order: &Order, solver: &Solver, journal: &mut Journal) -> Result<()> {
-    let paths = &order.libraries[&solver.name].paths;
+fn check_placements(
+    equipment: Equipment<'_>,
+    solver: &Solver,
+    journal: &mut Journal,
+) -> Result<()> {
+    let paths = &equipment.code[&solver.name].paths;
     let places = journal.guard(solver, "being loaded", || library::placements(paths))?;
     if places >= paths.len() {
         return Ok(());

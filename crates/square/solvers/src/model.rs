@@ -2,6 +2,7 @@
 
 use maxsq_cache_model::closed_form::{self, Case, Family};
 use maxsq_cache_model::{ByOperand, CURVE_KIB, Counts, Error, Level, Simulator};
+use maxsq_measure::runner::{Counted, Tracing};
 use maxsq_record::{Cache, Event, EventStatus, Layout, Role, Size, Solver, Source, metric};
 
 fn levels(geometry: &[Cache]) -> Vec<Level> {
@@ -22,12 +23,25 @@ fn levels(geometry: &[Cache]) -> Vec<Level> {
         .collect()
 }
 
-pub(crate) fn check(geometry: &[Cache]) -> Result<(), Error> {
+pub fn check(geometry: &[Cache]) -> Result<(), Error> {
     Level::check(&levels(geometry))
 }
 
-pub(crate) fn simulator(geometry: &[Cache], curve: bool) -> Result<Simulator, Error> {
-    Simulator::new(&levels(geometry), curve)
+/// Counts one `call`, which tells the simulator of each access and returns its answer.
+pub(crate) fn count(
+    tracing: &Tracing<'_>,
+    call: &mut dyn FnMut(&mut Simulator) -> u64,
+) -> Result<Counted, Error> {
+    let mut simulator = Simulator::new(&levels(tracing.caches), tracing.has_curve)?;
+    let mut answer = call(&mut simulator);
+    if tracing.is_warm && !has_flushed(&simulator.counts(), tracing.caches) {
+        simulator.reset_counts();
+        answer = call(&mut simulator);
+    }
+    Ok(Counted {
+        answer,
+        counts: metrics(&simulator.counts()),
+    })
 }
 
 /// The index, metric and description of each level that a record names.
@@ -42,7 +56,7 @@ fn named_levels(count: usize) -> Vec<(usize, &'static str, &'static str)> {
 }
 
 /// Every column that the model's samples can have.
-pub(crate) fn events(geometry: &[Cache], curve: bool) -> Vec<Event> {
+pub fn events(geometry: &[Cache], curve: bool) -> Vec<Event> {
     let mut columns = vec![
         (
             metric::BRANCHES.to_owned(),
@@ -99,7 +113,7 @@ pub(crate) fn events(geometry: &[Cache], curve: bool) -> Vec<Event> {
 
 /// Whether a call from empty caches brought in so much that it left nothing for a second call, which
 /// would then have the same misses.
-pub(crate) fn has_flushed(counts: &Counts, geometry: &[Cache]) -> bool {
+fn has_flushed(counts: &Counts, geometry: &[Cache]) -> bool {
     const TIMES_OVER: u64 = 3;
     let last = counts.misses.last().zip(geometry.last());
     last.is_some_and(|(misses, cache)| {
@@ -107,7 +121,7 @@ pub(crate) fn has_flushed(counts: &Counts, geometry: &[Cache]) -> bool {
     })
 }
 
-pub(crate) fn metrics(counts: &Counts) -> Vec<(String, f64)> {
+fn metrics(counts: &Counts) -> Vec<(String, f64)> {
     let mut values = vec![
         (metric::BRANCHES.to_owned(), counts.branches),
         (metric::BRANCH_MISSES.into(), counts.branch_misses),
@@ -138,7 +152,7 @@ pub(crate) fn metrics(counts: &Counts) -> Vec<(String, f64)> {
 
 /// What the closed form predicts for one call of `solver` on a random matrix. Its caches are
 /// `warm` if another call went before.
-pub(crate) fn predictions(
+pub fn predictions(
     solver: &Solver,
     size: Size,
     density: f64,

@@ -3,7 +3,7 @@
 use std::hint::black_box;
 use std::time::Instant;
 
-use crate::runner::pages::Pages;
+use memmap2::MmapMut;
 
 const STEPS: u32 = 50_000;
 const PAGES: usize = 128;
@@ -25,10 +25,12 @@ pub fn arithmetic_ns() -> Option<f64> {
 /// The nanoseconds of getting one new page and giving it back.
 pub fn page_fault_ns() -> Option<f64> {
     let page = maxsq_counters::page_bytes()? as usize;
-    let pages = Pages::new(PAGES * page, 0, None);
     let all = median_ns(|| {
-        let mut mapping = pages.map().ok()?;
-        black_box(mapping.entries::<u8>())
+        let mut mapping = MmapMut::map_anon(PAGES * page).ok()?;
+        // It fails only on a kernel without huge pages.
+        #[cfg(target_os = "linux")]
+        let _ = mapping.advise(memmap2::Advice::NoHugePage);
+        black_box(&mut mapping[..])
             .iter_mut()
             .step_by(page)
             .for_each(|byte| *byte = 1);

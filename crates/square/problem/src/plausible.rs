@@ -6,13 +6,15 @@ use std::time::Instant;
 use anyhow::Result;
 use maxsq_grid::structured::Pattern;
 use maxsq_host::system;
+use maxsq_measure::children;
+use maxsq_measure::journal::Journal;
+use maxsq_measure::problem::Problem;
+use maxsq_measure::runner::{Fault, Runner};
+use maxsq_measure::subject::Subject;
 use maxsq_record::{FailureKind, Size, Solver};
 use maxsq_solvers::matrix::Matrix;
-use maxsq_solvers::runner::{Fault, Runner};
 
-use super::children;
-use super::protocol::{Journal, Order};
-use super::subjects::Subject;
+use crate::matrices::{Equipment, Matrices};
 
 /// No larger than the check's other matrices, which a solver with a fixed table has passed.
 const SIZE: Size = Size {
@@ -54,19 +56,27 @@ struct Calls {
     empty: f64,
 }
 
-pub(super) fn check(order: &Order, solver: &Solver, journal: &mut Journal) -> Result<()> {
+pub(crate) fn check(
+    equipment: Equipment<'_>,
+    solver: &Solver,
+    journal: &mut Journal,
+) -> Result<()> {
     let matrix = |seed| Matrix::generated(Pattern::Random, SIZE, DENSITY, seed);
     let mut matrices = vec![Matrix::generated(Pattern::Random, Size::flat(1, 1), 0.0, 0)];
     matrices.extend((0..=TRIES).map(matrix));
-    let Some(mut subject) = Subject::new(order, solver, &matrices, None, journal)? else {
+    let all = 0..matrices.len();
+    let problem = Matrices::new(equipment, matrices);
+    let Some(mut subject) = Subject::new(&problem, solver, all.clone(), None, journal)? else {
         return Ok(());
     };
     // A JIT makes later calls quicker too.
     children::warm_jit(&mut subject, &[1], journal)?;
     let runner = &mut **subject.runner;
-    let calls = journal.guard(solver, &matrices[1].origin, || quickest_calls(runner))?;
-    subject.check_input(0..matrices.len(), journal)?;
-    let sides = (0..matrices.len()).map(|matrix| subject.expected(matrix));
+    let calls = journal.guard(solver, &problem.inputs()[1].origin, || {
+        quickest_calls(runner)
+    })?;
+    subject.check_input(all.clone(), journal)?;
+    let sides = all.map(|matrix| subject.expected(matrix));
     if let Some(doubt) = doubt(calls, sides.max().unwrap_or(0)) {
         let detail = format!(
             "{doubt} Keep no result from `maxsq_prepare` or from an earlier call; `maxsq_reset` \

@@ -9,7 +9,7 @@ const HUGE_PAGE_BYTES: usize = 2 << 20;
 
 /// Asks for huge pages for the heap, static data and every other large mapping of private memory.
 /// From Linux 6.1 on, the pages that are in use move at once.
-pub(super) fn request() {
+pub(crate) fn request() {
     maxsq_counters::pages::lift_refusal();
     let mappings = std::fs::read_to_string("/proc/self/maps").unwrap_or_default();
     for range in mappings.lines().filter_map(own_memory) {

@@ -5,19 +5,19 @@ use rand_mt::Mt;
 
 /// One solver on one input.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Pairing {
+pub(crate) struct Pairing {
     pub subject: usize,
     pub input: usize,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Call {
+pub(crate) enum Call {
     WarmUp,
     Measured { iteration: u32 },
 }
 
 /// Calls in a seeded random order: round by round, or with each pair's calls in a row.
-pub(super) fn schedule(
+pub(crate) fn schedule(
     mut pairs: Vec<Pairing>,
     warmups: u32,
     iterations: u32,

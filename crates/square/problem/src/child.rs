@@ -7,9 +7,10 @@ use std::process::{ChildStdin, Stdio};
 
 use maxsq_foreign::Program;
 use maxsq_host::{memory, tool};
+use maxsq_measure::runner::{Child, Fault, Runner};
 use maxsq_record::FailureKind;
 use maxsq_solvers::matrix::Matrix;
-use maxsq_solvers::runner::{Child, Fault, Runner, Setup};
+use maxsq_solvers::runner::Setup;
 
 use group::Group;
 

@@ -10,9 +10,10 @@ use std::path::{Path, PathBuf};
 use std::ptr::null_mut;
 
 use maxsq_foreign::library::{Exported, call, exports};
+use maxsq_measure::runner::{Fault, Runner};
 use maxsq_record::{FailureKind, Heap};
 use maxsq_solvers::matrix::Matrix;
-use maxsq_solvers::runner::{Fault, Runner, Setup};
+use maxsq_solvers::runner::Setup;
 
 struct Functions {
     prepare: Option<Exported>,
