@@ -6,6 +6,7 @@ mod contrast;
 mod external;
 mod factors;
 mod files;
+mod names;
 mod part;
 mod question;
 mod solvers;
@@ -27,6 +28,7 @@ use maxsq_square_problem::FileSource;
 use crate::suggest;
 pub use builtin::builtin_experiments;
 use external::ExternalSolver;
+pub(crate) use names::distinct_name;
 pub use question::{Extent, FileOptions, Question};
 use value::{Document, Keys, Value};
 

@@ -8,7 +8,6 @@ mod differences;
 mod experiment;
 pub mod geometry;
 mod instruments;
-mod lines;
 mod merge;
 mod plan;
 pub mod registry;

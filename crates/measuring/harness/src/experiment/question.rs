@@ -8,9 +8,9 @@ use maxsq_solvers::registry;
 
 use super::chain::{self, Chains, Draft};
 use super::external::{ENDINGS, ExternalSolver, is_solver_file};
+use super::names::distinct_name;
 use super::solvers::{self, Variant};
 use super::{Design, ORDER_SEED, TIMEOUT_SECONDS};
-use crate::lines::distinct_name;
 use crate::suggest;
 
 /// What messages call the experiment.

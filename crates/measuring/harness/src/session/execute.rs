@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use maxsq_foreign::Code;
+use maxsq_lines::Binaries;
 use maxsq_measure::job::Job;
 use maxsq_record::{Factor, FailureKind, Heap, Part, Run, Sample, Solver, Source, Writer};
 
@@ -16,7 +17,6 @@ use super::lanes::Queued;
 use super::resume::Stored;
 use crate::experiment::Design;
 use crate::instruments::Instruments;
-use crate::lines::Binaries;
 use crate::plan::Plan;
 use crate::worker::supervise::{Interrupted, News};
 

@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use maxsq_counters::callgrind;
 use maxsq_foreign::Recipe;
+use maxsq_lines::Sources;
 use maxsq_measure::job::{Job, Work};
 use maxsq_measure::profiled::{Sampled, label};
 use maxsq_record::{Heap, Profile, Role, Scene, Solver, Source};
 use maxsq_solvers::registry;
 
 use super::execute::Executor;
-use crate::lines::{self, Sources};
+use crate::experiment::distinct_name;
 use crate::plan::Plan;
 use crate::worker::protocol::Task;
 use crate::worker::supervise::EndedEarly;
@@ -44,7 +45,7 @@ impl<'a> Executor<'a> {
             self.profile(Task::CountPages, job, &wanted)?;
             for by_page in self.read_profiles(&wanted, job) {
                 if let Some(same) = profiles.iter_mut().find(|old| old.scene == by_page.scene) {
-                    lines::add_tlb_misses(same, &by_page);
+                    maxsq_lines::add_tlb_misses(same, &by_page);
                 }
             }
         }
@@ -75,8 +76,12 @@ impl<'a> Executor<'a> {
                 let bytes = std::fs::read(self.dumps().join(&each.label)).unwrap_or_default();
                 if let Ok(sampled) = serde_json::from_slice::<Sampled>(&bytes) {
                     let sources = self.sources(each.solver);
-                    let profile =
-                        lines::time_profile(&sampled, &sources, &mut self.binaries, each.scene);
+                    let profile = maxsq_lines::time_profile(
+                        &sampled,
+                        &sources,
+                        &mut self.binaries,
+                        each.scene,
+                    );
                     self.run.time_profiles.push(profile);
                 }
             }
@@ -146,7 +151,7 @@ impl<'a> Executor<'a> {
             if let Some(dump) = dumps.iter().find(|dump| dump.label == each.label) {
                 let sources = self.sources(each.solver);
                 let scene = each.scene.clone();
-                profiles.extend(lines::profile(
+                profiles.extend(maxsq_lines::profile(
                     dump,
                     &sources,
                     &mut self.binaries,
@@ -176,7 +181,7 @@ impl<'a> Executor<'a> {
         let real = |path: &Path| path.canonicalize().unwrap_or(path.into());
         Sources::OnDisk {
             folder: folder_of(&real(&path)),
-            shown_folder: folder_of(&lines::distinct_name(&path, &others)),
+            shown_folder: folder_of(&distinct_name(&path, &others)),
             scratch: real(self.scratch),
         }
     }

@@ -12,7 +12,7 @@ use object::read::elf::NativeElfFile;
 use object::{CompressionFormat, Object, ObjectSection, SectionKind};
 
 /// A line that an instruction came from.
-pub(super) struct Frame<'a> {
+pub(crate) struct Frame<'a> {
     pub path: &'a str,
     pub line: u32,
 }
@@ -23,7 +23,7 @@ struct Text {
     bytes: Vec<u8>,
 }
 
-pub(super) struct Binary {
+pub(crate) struct Binary {
     texts: Vec<Text>,
     debug: addr2line::Context<EndianRcSlice<NativeEndian>>,
 }

@@ -10,7 +10,7 @@ use anyhow::{Context, Result, ensure};
 use maxsq_counters::sampling::Address;
 use maxsq_host::tool;
 
-use super::binaries::Binaries;
+use crate::binaries::Binaries;
 
 /// Code is read this far past a sample, to find the jump that closes its loop.
 const REACH: u64 = 1024;
@@ -37,7 +37,7 @@ struct Instruction<'a> {
 }
 
 /// For each of `addresses`, the instructions that may have run just before it.
-pub(super) fn predecessors(
+pub(crate) fn predecessors(
     addresses: &BTreeSet<&Address>,
     binaries: &mut Binaries,
 ) -> BTreeMap<Address, Vec<Address>> {

@@ -6,12 +6,12 @@ use maxsq_counters::sampling::{Mode, Trigger};
 use maxsq_measure::profiled::Sampled;
 use maxsq_record::{LineTicks, Sampler, Scene, SourceLine, Ticks, TimeProfile};
 
-use super::binaries::Binaries;
-use super::skid;
-use super::sources::Sources;
+use crate::binaries::Binaries;
+use crate::skid;
+use crate::sources::Sources;
 
 /// Charges each sample to the innermost line of `sources` on its stack.
-pub(crate) fn time_profile(
+pub fn time_profile(
     sampled: &Sampled,
     sources: &Sources,
     binaries: &mut Binaries,

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::binary::Binary;
+use crate::binary::Binary;
 
 /// These hold no line of a solver, and reading them would take longer than all the rest.
 const SYSTEM_LIBRARIES: [&str; 7] = [
@@ -18,7 +18,7 @@ const SYSTEM_LIBRARIES: [&str; 7] = [
 ];
 
 #[derive(Default)]
-pub(crate) struct Binaries {
+pub struct Binaries {
     /// `None` stands for one that could not be read.
     read: BTreeMap<PathBuf, Option<Rc<Binary>>>,
     notes: BTreeSet<String>,
@@ -31,7 +31,7 @@ impl Binaries {
     }
 
     /// `None` if it has no lines to tell apart, or cannot be read.
-    pub(super) fn get(&mut self, path: &Path) -> Option<Rc<Binary>> {
+    pub(crate) fn get(&mut self, path: &Path) -> Option<Rc<Binary>> {
         if is_foreign_to_solvers(path) {
             return None;
         }
@@ -42,11 +42,11 @@ impl Binaries {
         self.read[path].clone()
     }
 
-    pub(super) fn note(&mut self, note: String) {
+    pub(crate) fn note(&mut self, note: String) {
         self.notes.insert(note);
     }
 
-    pub(super) fn note_unreadable(&mut self, path: &Path, error: &anyhow::Error) {
+    pub(crate) fn note_unreadable(&mut self, path: &Path, error: &anyhow::Error) {
         // Folders can hold a user's name, which a record never does.
         let name = path.file_name().unwrap_or_default().display();
         self.note(format!(

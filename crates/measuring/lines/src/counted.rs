@@ -7,15 +7,15 @@ use maxsq_counters::callgrind::{Dump, Entry};
 use maxsq_counters::sampling::Address;
 use maxsq_record::{Costs, FunctionCosts, LineCosts, Profile, Scene, SourceLine, metric};
 
-use super::binaries::Binaries;
-use super::names;
-use super::sources::Sources;
+use crate::binaries::Binaries;
+use crate::names;
+use crate::sources::Sources;
 
 /// For each kind of event, a profile keeps this many of the busiest functions and lines.
 const KEPT: usize = 12;
 
 /// `None` if the dump is damaged.
-pub(crate) fn profile(
+pub fn profile(
     dump: &Dump,
     sources: &Sources,
     binaries: &mut Binaries,
@@ -34,7 +34,7 @@ pub(crate) fn profile(
 
 /// Takes the last-level misses of `by_page`, whose simulated caches held whole pages, as the TLB
 /// misses of `profile`.
-pub(crate) fn add_tlb_misses(profile: &mut Profile, by_page: &Profile) {
+pub fn add_tlb_misses(profile: &mut Profile, by_page: &Profile) {
     profile.total.tlb_misses = Some(by_page.total.llc_misses);
     for line in &mut profile.lines {
         let same = by_page.lines.iter().find(|each| each.source == line.source);

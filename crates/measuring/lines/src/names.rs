@@ -2,7 +2,7 @@
 
 /// A demangled name without its return type, template arguments and parameters, so that all
 /// instances of one function go by one name.
-pub(super) fn short(name: &str) -> String {
+pub(crate) fn short(name: &str) -> String {
     let name = name.replace("(anonymous namespace)::", "");
     let mut kept = String::new();
     let mut depth = 0_u32;

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use maxsq_counters::sampling::Address;
 use maxsq_record::SourceLine;
 
-use super::binaries::Binaries;
-use super::binary::Frame;
+use crate::binaries::Binaries;
+use crate::binary::Frame;
 
 const MOST_CHARS: usize = 160;
 
@@ -24,7 +24,7 @@ const LIBRARY_FOLDERS: [&str; 8] = [
 ];
 
 /// The files that are a solver's own.
-pub(crate) enum Sources {
+pub enum Sources {
     /// They come with maxsq. Each is the end of a path, and its text.
     Bundled(Vec<(String, String)>),
     /// A user's file, and whatever it includes that is no library.
@@ -38,27 +38,10 @@ pub(crate) enum Sources {
     },
 }
 
-/// The shortest end of `path` that none of `others` has, such as `new/sol.c` beside `old/sol.c`.
-pub(crate) fn distinct_name(path: &Path, others: &[PathBuf]) -> PathBuf {
-    let whole = |path: &Path| std::path::absolute(path).unwrap_or(path.into());
-    let path = whole(path);
-    let others: Vec<PathBuf> = others.iter().map(|other| whole(other)).collect();
-    let mut end = PathBuf::new();
-    // The root is left out, so that the name is never absolute.
-    for folder in path.ancestors().skip(1) {
-        end = path.strip_prefix(folder).unwrap_or(&path).into();
-        let is_shared = |other: &PathBuf| *other != path && other.ends_with(&end);
-        if !others.iter().any(is_shared) {
-            break;
-        }
-    }
-    end
-}
-
 impl Sources {
     /// The innermost line of these sources that each address came from. Line numbers alone would
     /// name the header that an inlined `min` was written in.
-    pub(super) fn lines(
+    pub(crate) fn lines(
         &self,
         addresses: &BTreeSet<&Address>,
         binaries: &mut Binaries,
@@ -158,17 +141,5 @@ mod tests {
         assert_eq!((found.line, &*found.text), (2, "second"));
         assert_eq!(innermost(&[("/me/data.c", 1)]), None);
         assert_eq!(innermost(&[]), None);
-    }
-
-    #[test]
-    fn a_name_grows_until_it_tells_two_files_apart() {
-        let name = |path: &str, other: &str| distinct_name(Path::new(path), &[other.into()]);
-        assert_eq!(name("/a/new/sol.c", "/a/old/two.c"), Path::new("sol.c"));
-        assert_eq!(name("/a/new/sol.c", "/a/old/sol.c"), Path::new("new/sol.c"));
-        assert_eq!(
-            name("/a/src/sol.c", "/b/src/sol.c"),
-            Path::new("a/src/sol.c")
-        );
-        assert_eq!(name("./sol.c", "sol.c"), Path::new("sol.c"));
     }
 }

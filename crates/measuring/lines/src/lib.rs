@@ -1,0 +1,18 @@
+//! Lays counts and samples of the clock, which come by instruction, on the lines of a solver's
+//! source.
+//!
+//! This crate serves the `maxsq` command, and its interface may change between releases.
+#![doc(hidden)]
+
+mod binaries;
+mod binary;
+mod counted;
+mod names;
+mod sampled;
+mod skid;
+mod sources;
+
+pub use binaries::Binaries;
+pub use counted::{add_tlb_misses, profile};
+pub use sampled::time_profile;
+pub use sources::Sources;
