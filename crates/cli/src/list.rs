@@ -1,6 +1,7 @@
 //! `maxsq list`.
 
-use maxsq_harness::{builtin_experiments, registry};
+use maxsq_experiment::builtin_experiments;
+use maxsq_harness::registry;
 
 pub fn run() -> anyhow::Result<()> {
     let events = maxsq_counters::known_events()

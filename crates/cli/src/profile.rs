@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use maxsq_harness::{Design, Settings, in_units};
+use maxsq_experiment::Design;
+use maxsq_experiment::cost::in_units;
+use maxsq_harness::Settings;
 use maxsq_record::{FailureKind, Shard};
 
 use crate::progress::duration;

@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use maxsq_harness::{Design, Mode, OPT_LEVEL, Settings};
+use maxsq_experiment::Design;
+use maxsq_harness::{Mode, OPT_LEVEL, Settings};
 use maxsq_record::{Build, FailureKind, Writer};
 use signal_hook::consts::{SIGINT, SIGTERM};
 

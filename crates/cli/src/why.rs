@@ -5,7 +5,8 @@ use std::sync::atomic::Ordering;
 use anyhow::{Context, Result, bail};
 use maxsq_analysis::Dataset;
 use maxsq_analysis::contrast::splits;
-use maxsq_harness::why::{self, FileOptions, Question};
+use maxsq_experiment::{FileOptions, Question};
+use maxsq_harness::why;
 use maxsq_record::Pair;
 
 use crate::generate::density;

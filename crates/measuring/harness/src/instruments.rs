@@ -4,9 +4,11 @@ mod conditions;
 
 use std::path::Path;
 use std::process::Command;
+use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use maxsq_counters::{Options, Status, Survey, affinity, callgrind};
+use maxsq_experiment::Design;
 use maxsq_host::machine::{self, script};
 use maxsq_host::scratch;
 use maxsq_record::{
@@ -14,7 +16,6 @@ use maxsq_record::{
 };
 use maxsq_solvers::model;
 
-use crate::experiment::Design;
 use crate::geometry::{self, caches_to_check, for_counters};
 
 /// The counts that a simulator stands in for.
@@ -100,7 +101,7 @@ impl Instruments {
         let mut machine = machine::describe(cpu);
         if earlier.is_none() && timing != Timing::Skipped {
             machine.measured = Some(on_cpu(cpu, || {
-                Ok(machine::measure(design.calibration_time()))
+                Ok(machine::measure(calibration_time(design)))
             })?);
         }
         let options = Options {
@@ -279,6 +280,14 @@ impl Instruments {
             }
             Mode::Auto | Mode::Perf | Mode::None => Ok(None),
         }
+    }
+}
+
+fn calibration_time(design: &Design) -> Duration {
+    if design.is_brief {
+        machine::USUAL_TIME / 2
+    } else {
+        machine::USUAL_TIME
     }
 }
 

@@ -1,16 +1,10 @@
 //! The built-in solvers, as the commands see them.
 
 use anyhow::{Result, bail};
+use maxsq_experiment::{cost, suggest};
 use maxsq_grid::Grid;
 use maxsq_record::{Role, Shape, Size};
 use maxsq_solvers::registry::{ENTRIES, Entry, find, with_call};
-
-use crate::{cost, suggest};
-
-/// Every registered name.
-pub fn names() -> Vec<&'static str> {
-    ENTRIES.iter().map(|entry| entry.name).collect()
-}
 
 /// Every registered name, with a few words on it.
 pub fn descriptions() -> Vec<(&'static str, &'static str)> {

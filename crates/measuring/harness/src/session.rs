@@ -15,14 +15,14 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use anyhow::{Context, Result};
+use maxsq_experiment::Design;
+use maxsq_experiment::plan::{self, Plan};
 use maxsq_foreign::bundled;
 use maxsq_host::hash::sha256_of_file;
 use maxsq_host::scratch;
 use maxsq_record::{Build, FORMAT, Run, Shard, Writer};
 
-use crate::experiment::Design;
 use crate::instruments::{Instruments, Mode, Timing};
-use crate::plan::{self, Plan};
 use crate::worker::supervise::program;
 pub(crate) use dispatch::LEETCODE_LIMIT;
 use execute::Executor;

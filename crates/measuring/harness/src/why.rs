@@ -7,12 +7,12 @@
 use std::sync::atomic::AtomicBool;
 
 use anyhow::{Context, Result};
+use maxsq_experiment::{Design, Extent, Question};
 use maxsq_host::scratch;
 use maxsq_record::{Failure, FailureKind, Run, Sample, metric, read_samples};
 
-pub use crate::experiment::{Extent, FileOptions, Question};
-use crate::session::LEETCODE_LIMIT;
-use crate::{Design, Mode, Observer, Settings, profile};
+use crate::instruments::Mode;
+use crate::session::{LEETCODE_LIMIT, Observer, Settings, profile};
 
 /// The sides to choose from. The largest is the least that no branch predictor learns.
 const SIDES: [u64; 4] = [40, 100, 300, 750];

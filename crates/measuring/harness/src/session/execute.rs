@@ -7,6 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
+use maxsq_experiment::Design;
+use maxsq_experiment::plan::Plan;
 use maxsq_foreign::Code;
 use maxsq_lines::Binaries;
 use maxsq_measure::job::Job;
@@ -15,9 +17,7 @@ use maxsq_record::{Factor, FailureKind, Heap, Part, Run, Sample, Solver, Source,
 use super::Observer;
 use super::lanes::Queued;
 use super::resume::Stored;
-use crate::experiment::Design;
 use crate::instruments::Instruments;
-use crate::plan::Plan;
 use crate::worker::supervise::{Interrupted, News};
 
 pub(super) struct Executor<'a> {

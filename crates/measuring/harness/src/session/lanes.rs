@@ -11,6 +11,7 @@ use std::sync::{Arc, Mutex};
 use std::thread::Scope;
 
 use anyhow::{Result, anyhow};
+use maxsq_experiment::cost;
 use maxsq_host::scratch;
 use maxsq_measure::job::Job;
 use maxsq_record::{Solver, Source};
@@ -18,7 +19,6 @@ use maxsq_record::{Solver, Source};
 use super::Observer;
 use super::dispatch::Hazards;
 use super::execute::Executor;
-use crate::cost;
 use crate::instruments::Instruments;
 use crate::worker::protocol::Task;
 use crate::worker::supervise::{Errand, Interrupted, News, supervise};

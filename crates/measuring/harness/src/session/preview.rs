@@ -1,13 +1,12 @@
 //! What a run would cost, without running it.
 
 use anyhow::Result;
+use maxsq_experiment::plan::{self, Plan};
+use maxsq_experiment::{Design, cost};
 use maxsq_record::{Shard, Source};
 
 use super::lanes;
-use crate::cost;
-use crate::experiment::Design;
 use crate::instruments::{Instruments, Mode, Timing};
-use crate::plan::{self, Plan};
 
 /// The size of a plan.
 #[derive(Debug, Clone)]

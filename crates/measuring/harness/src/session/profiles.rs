@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use maxsq_counters::callgrind;
+use maxsq_experiment::distinct_name;
+use maxsq_experiment::plan::Plan;
 use maxsq_foreign::Recipe;
 use maxsq_lines::Sources;
 use maxsq_measure::job::{Job, Work};
@@ -12,8 +14,6 @@ use maxsq_record::{Heap, Profile, Role, Scene, Solver, Source};
 use maxsq_solvers::registry;
 
 use super::execute::Executor;
-use crate::experiment::distinct_name;
-use crate::plan::Plan;
 use crate::worker::protocol::Task;
 use crate::worker::supervise::EndedEarly;
 

@@ -1,13 +1,13 @@
 //! What happens when a simulator fails. That is no failure of a solver, whose timings stand.
 
 use anyhow::Result;
+use maxsq_experiment::plan::can_measure;
 use maxsq_measure::job::Job;
 use maxsq_record::{FailureKind, Source, metric};
 use maxsq_solvers::model;
 
 use super::execute::{Executor, Standing};
 use crate::instruments::SIMULATED;
-use crate::plan::can_measure;
 use crate::worker::supervise::{EndedEarly, News};
 
 /// Why Valgrind failed, from how its process ended and what it printed.

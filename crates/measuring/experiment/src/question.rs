@@ -6,12 +6,12 @@ use anyhow::{Result, bail, ensure};
 use maxsq_record::{Experiment, Iterations, Pair, Part, RUST_BUILD, Shape, Side, Size};
 use maxsq_solvers::registry;
 
-use super::chain::{self, Chains, Draft};
-use super::external::{ENDINGS, ExternalSolver, is_solver_file};
-use super::names::distinct_name;
-use super::solvers::{self, Variant};
-use super::{Design, ORDER_SEED, TIMEOUT_SECONDS};
-use crate::suggest;
+use crate::chain::{self, Chains, Draft};
+use crate::design::{Design, ORDER_SEED, TIMEOUT_SECONDS};
+use crate::external::{ENDINGS, ExternalSolver, is_solver_file};
+use crate::names::distinct_name;
+use crate::variant::Variant;
+use crate::{solvers, suggest};
 
 /// What messages call the experiment.
 const NAME: &str = "why";
@@ -81,7 +81,7 @@ impl Question {
     }
 
     /// Whether the solver of this name runs in a child process.
-    pub(crate) fn is_child(&self, name: &str) -> bool {
+    pub fn is_child(&self, name: &str) -> bool {
         let solvers = self.solvers.as_ref().into_array();
         let mut named = solvers.iter().filter(|each| each.solver.name == name);
         named.any(|each| each.solver.runs_in_child())
@@ -119,7 +119,7 @@ impl Question {
     }
 
     /// One measured call of each solver.
-    pub(crate) fn trial(&self, side: u64) -> Result<Design> {
+    pub fn trial(&self, side: u64) -> Result<Design> {
         let extent = Extent { side, seeds: 1 };
         let part = Part {
             iterations: Iterations::fixed(1),
@@ -217,7 +217,7 @@ fn solver(written: &str, name: &str, options: &FileOptions) -> Result<Variant> {
         );
         bail!(
             "`{written}` is neither a built-in solver nor a {ENDINGS} file; {}",
-            suggest::nearest(written, crate::registry::names())
+            suggest::nearest(written, solvers::known_names(&[]))
         );
     }
     ensure!(path.is_file(), "there is no file {written}; check its path");

@@ -11,14 +11,14 @@ use maxsq_record::{Counters, Shard, Source};
 use rand::RngExt;
 use rand_mt::Mt;
 
-use crate::experiment::Design;
-pub(crate) use job::can_measure;
-pub(crate) use limits::{check_size, peak_memory};
+use crate::design::Design;
+pub use job::can_measure;
+pub use limits::{check_size, peak_memory};
 use simulation::{coverage, simulators, within_budget};
 
 /// The jobs of a run, in order.
 #[derive(Debug)]
-pub(crate) struct Plan {
+pub struct Plan {
     pub jobs: Vec<Job>,
     /// What is simulated, and what is not.
     pub notes: Vec<String>,

@@ -9,12 +9,12 @@ use maxsq_host::hash::sha256_of_file;
 use maxsq_record::InputFile;
 use maxsq_square_problem::{FileSource, as_input};
 
-use super::Design;
-use super::value::Value;
+use crate::design::Design;
+use crate::value::Value;
 
 impl Design {
     /// Reads every file that `items` match, so that a bad one is found before measuring starts.
-    pub(super) fn add_files(&mut self, items: &[Value<'_>], folder: &Path) -> Result<Vec<String>> {
+    pub(crate) fn add_files(&mut self, items: &[Value<'_>], folder: &Path) -> Result<Vec<String>> {
         let mut names = Vec::new();
         for &item in items {
             let (pattern, options) = pattern_and_options(item)?;

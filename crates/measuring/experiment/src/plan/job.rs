@@ -6,11 +6,11 @@ use maxsq_record::{Counters, Role, Solver, Source};
 use maxsq_solvers::registry::{self, Kind};
 
 use crate::cost;
-use crate::experiment::Design;
+use crate::design::Design;
 
 impl Design {
     /// The solvers that `job` measures.
-    pub(crate) fn solvers_of(&self, job: &Job) -> Vec<&Solver> {
+    pub fn solvers_of(&self, job: &Job) -> Vec<&Solver> {
         let names = &self.experiment.parts[job.block.part].solvers;
         names
             .iter()
@@ -20,7 +20,7 @@ impl Design {
     }
 
     /// Each solver of `job`, with each input that it is measured on.
-    pub(crate) fn pairs_of<'a>(&'a self, job: &'a Job) -> Vec<(&'a Solver, &'a String)> {
+    pub fn pairs_of<'a>(&'a self, job: &'a Job) -> Vec<(&'a Solver, &'a String)> {
         let part = &self.experiment.parts[job.block.part];
         let mut pairs = Vec::new();
         for solver in self.solvers_of(job) {
@@ -31,7 +31,7 @@ impl Design {
         pairs
     }
 
-    pub(crate) fn samples_of(&self, job: &Job) -> u64 {
+    pub fn samples_of(&self, job: &Job) -> u64 {
         let part = &self.experiment.parts[job.block.part];
         self.pairs_of(job).len() as u64 * u64::from(job.iterations(part))
     }
@@ -79,7 +79,7 @@ impl Design {
     }
 }
 
-pub(crate) fn can_measure(source: Source, solver: &Solver) -> bool {
+pub fn can_measure(source: Source, solver: &Solver) -> bool {
     match source {
         Source::Native => true,
         // A simulator has no noise for a twin to show.

@@ -11,7 +11,7 @@ use maxsq_solvers::registry;
 const NOMINAL_NS: f64 = 5.0;
 
 /// The nominal seconds of one call.
-pub(crate) fn call_seconds(solver: &Solver, size: Size, source: Source) -> f64 {
+pub fn call_seconds(solver: &Solver, size: Size, source: Source) -> f64 {
     let mut ns = match source {
         Source::Native if solver.table == Some(TablePages::New) => 1.6 * NOMINAL_NS,
         Source::Native => NOMINAL_NS,
@@ -39,7 +39,7 @@ fn is_interpreted(solver: &Solver) -> bool {
 }
 
 /// The nominal seconds to start a worker and make one input with its answer.
-pub(crate) fn setup_seconds(cells: u64, source: Source) -> f64 {
+pub fn setup_seconds(cells: u64, source: Source) -> f64 {
     let seconds = 4.0 * NOMINAL_NS * 1e-9 * cells as f64;
     if source == Source::Valgrind {
         0.7 + 4.0 * seconds
@@ -49,7 +49,7 @@ pub(crate) fn setup_seconds(cells: u64, source: Source) -> f64 {
 }
 
 /// This machine's time over the nominal time, from a trial of some milliseconds.
-pub(crate) fn slowness() -> f64 {
+pub fn slowness() -> f64 {
     let grids = [0.1, 0.3, 0.5, 0.7, 0.9].map(|density| maxsq_grid::random(1000, 1000, density, 1));
     let start = Instant::now();
     for grid in &grids {
@@ -59,7 +59,7 @@ pub(crate) fn slowness() -> f64 {
 }
 
 /// The peak bytes of a worker that holds `matrices` inputs of `size` for `solvers`.
-pub(crate) fn memory(solvers: &[&Solver], size: Size, matrices: u64) -> f64 {
+pub fn memory(solvers: &[&Solver], size: Size, matrices: u64) -> f64 {
     const PROGRAM: f64 = 20e6;
     let inputs = size.cells() as f64 * matrices as f64;
     let uses = |layouts: &[Layout]| {
@@ -109,7 +109,7 @@ pub(crate) fn memory(solvers: &[&Solver], size: Size, matrices: u64) -> f64 {
 }
 
 /// Says by how much `bytes` exceed the memory that is available, if they do.
-pub(crate) fn memory_shortfall(bytes: f64) -> Option<String> {
+pub fn memory_shortfall(bytes: f64) -> Option<String> {
     let available = machine::available_memory()? as f64;
     (bytes > available).then(|| {
         format!(

@@ -8,9 +8,9 @@ use maxsq_host::hash::{sha256, sha256_of_file};
 use maxsq_record::{External, Solver};
 use maxsq_solvers::registry;
 
-use super::builtin;
-use super::solvers::Variant;
-use super::value::{Keys, Value};
+use crate::builtin;
+use crate::value::{Keys, Value};
+use crate::variant::Variant;
 
 const KEYS: [&str; 6] = ["name", "source", "library", "command", "compiler", "flags"];
 
@@ -115,7 +115,7 @@ impl ExternalSolver {
         })
     }
 
-    pub(super) fn variant(&self) -> Variant {
+    pub(crate) fn variant(&self) -> Variant {
         Variant {
             solver: self.solver.clone(),
             recipe: Some(self.recipe.clone()),
@@ -161,7 +161,7 @@ fn words(written: &str, folder: &Path) -> Vec<String> {
     }
 }
 
-pub(super) fn externals(tables: &[Value<'_>], folder: &Path) -> Result<Vec<ExternalSolver>> {
+pub(crate) fn externals(tables: &[Value<'_>], folder: &Path) -> Result<Vec<ExternalSolver>> {
     let mut externals: Vec<ExternalSolver> = Vec::new();
     for table in tables {
         let keys = table.table(&KEYS)?;

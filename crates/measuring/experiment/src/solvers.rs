@@ -1,14 +1,14 @@
 //! Expands `solvers`, their factors and `builds` into the solvers of a part.
 
 use anyhow::{Error, Result};
-use maxsq_foreign::Recipe;
 use maxsq_foreign::bundled::{self, Toolchain};
-use maxsq_record::{RUST_BUILD, Role, Solver};
+use maxsq_record::{RUST_BUILD, Solver};
 use maxsq_solvers::registry;
 
-use super::external::ExternalSolver;
-use super::factors;
-use super::value::{Keys, Value};
+use crate::external::ExternalSolver;
+use crate::factors;
+use crate::value::{Keys, Value};
+use crate::variant::Variant;
 
 const MAX_SOLVERS: usize = 500;
 const FAMILIES: [&str; 3] = ["dp-full", "dp-rolling", "frequency"];
@@ -16,30 +16,7 @@ const FAMILIES: [&str; 3] = ["dp-full", "dp-rolling", "frequency"];
 /// Flags for a word size that a 64-bit process cannot load.
 const NARROW: [&str; 3] = ["-m32", "-mx32", "-m16"];
 
-/// A solver with its factors set, and how to get it if it is not compiled in.
-#[derive(Debug, Clone)]
-pub(super) struct Variant {
-    pub solver: Solver,
-    pub recipe: Option<Recipe>,
-}
-
-impl Variant {
-    /// A second copy, which shows the noise.
-    pub fn twin(&self) -> Self {
-        let solver = Solver {
-            name: format!("{} (A/A)", self.solver.name),
-            role: Role::Control,
-            twin_of: Some(self.solver.name.clone()),
-            ..self.solver.clone()
-        };
-        Self {
-            solver,
-            recipe: self.recipe.clone(),
-        }
-    }
-}
-
-pub(super) fn known_names(externals: &[ExternalSolver]) -> Vec<&str> {
+pub(crate) fn known_names(externals: &[ExternalSolver]) -> Vec<&str> {
     let built_in = registry::ENTRIES.iter().map(|entry| entry.name);
     built_in
         .chain(externals.iter().map(|external| &*external.solver.name))
@@ -47,7 +24,7 @@ pub(super) fn known_names(externals: &[ExternalSolver]) -> Vec<&str> {
 }
 
 /// The solvers under `solvers`; without that key, the three families and every external one.
-pub(super) fn listed(keys: &Keys<'_>, externals: &[ExternalSolver]) -> Result<Vec<Variant>> {
+pub(crate) fn listed(keys: &Keys<'_>, externals: &[ExternalSolver]) -> Result<Vec<Variant>> {
     let builds = builds(keys)?;
     let Some(listed) = keys.get("solvers") else {
         let families = FAMILIES.iter().filter_map(|name| registry::find(name));
@@ -73,7 +50,7 @@ pub(super) fn listed(keys: &Keys<'_>, externals: &[ExternalSolver]) -> Result<Ve
     Ok(chosen)
 }
 
-pub(super) fn check_count(solvers: usize, place: Value<'_>) -> Result<()> {
+pub(crate) fn check_count(solvers: usize, place: Value<'_>) -> Result<()> {
     if solvers > MAX_SOLVERS {
         return Err(place.error(format!(
             "a part may have {MAX_SOLVERS} solvers; use fewer levels, or more parts"
@@ -83,7 +60,7 @@ pub(super) fn check_count(solvers: usize, place: Value<'_>) -> Result<()> {
 }
 
 /// The solver that `written` names; without it, frequency or else the first.
-pub(super) fn reference(chosen: &[Variant], written: Option<Value<'_>>) -> Result<String> {
+pub(crate) fn reference(chosen: &[Variant], written: Option<Value<'_>>) -> Result<String> {
     let names: Vec<&str> = chosen.iter().map(|variant| &*variant.solver.name).collect();
     let Some(written) = written else {
         let forms = names
@@ -99,7 +76,7 @@ pub(super) fn reference(chosen: &[Variant], written: Option<Value<'_>>) -> Resul
         .into())
 }
 
-pub(super) fn builds(keys: &Keys<'_>) -> Result<Vec<Toolchain>> {
+pub(crate) fn builds(keys: &Keys<'_>) -> Result<Vec<Toolchain>> {
     keys.or("builds", vec![Toolchain::rust()], |list| list.levels(build))
 }
 
@@ -156,7 +133,7 @@ fn parse_build(command: &str, mut style: Option<&'static str>) -> Result<Toolcha
 }
 
 /// A built-in `solver` in the build that is `written`.
-pub(super) fn in_build(solver: Solver, written: &str) -> Result<Variant> {
+pub(crate) fn in_build(solver: Solver, written: &str) -> Result<Variant> {
     let build = parse_build(written, None).map_err(Error::msg)?;
     let variant = in_builds(solver, std::slice::from_ref(&build)).remove(0);
     check_exists(&variant, &build).map_err(Error::msg)?;
@@ -175,7 +152,7 @@ fn check_exists(variant: &Variant, build: &Toolchain) -> Result<(), String> {
 }
 
 /// The solvers that one name or table stands for. The table may also have the `further` keys.
-pub(super) fn expand(
+pub(crate) fn expand(
     item: Value<'_>,
     further: &[&'static str],
     externals: &[ExternalSolver],

@@ -1,41 +1,17 @@
 //! Reads an experiment file, checks it, and fills in every default.
 
-mod builtin;
-mod chain;
-mod contrast;
-mod external;
-mod factors;
-mod files;
-mod names;
-mod part;
-mod question;
-mod solvers;
-#[cfg(test)]
-mod tests;
-mod value;
-
-use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::Path;
-use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
-use maxsq_foreign::Recipe;
-use maxsq_host::machine::USUAL_TIME;
-use maxsq_record::{Cache, Claims, Experiment, InputFile, PaperSolvers, Part, Ranking, Solver};
-use maxsq_square_problem::FileSource;
+use maxsq_record::{Cache, Claims, Experiment, PaperSolvers, Ranking};
 
-use crate::suggest;
-pub use builtin::builtin_experiments;
-use external::ExternalSolver;
-pub(crate) use names::distinct_name;
-pub use question::{Extent, FileOptions, Question};
-use value::{Document, Keys, Value};
+use crate::design::{Design, ORDER_SEED, TIMEOUT_SECONDS};
+use crate::external::{self, ExternalSolver};
+use crate::value::{Document, Keys, Value};
+use crate::{builtin, contrast, part, solvers, suggest};
 
 const MAX_FILE_BYTES: u64 = 1 << 20;
-
-const ORDER_SEED: u32 = 1;
-const TIMEOUT_SECONDS: f64 = 60.0;
 
 const TOP_KEYS: [&str; 14] = [
     "name",
@@ -54,35 +30,7 @@ const TOP_KEYS: [&str; 14] = [
     "ranking",
 ];
 
-/// An experiment that is ready to be planned.
-#[derive(Debug, Default)]
-pub struct Design {
-    /// What the record stores of it.
-    pub experiment: Experiment,
-    pub(crate) solvers: Vec<Solver>,
-    pub(crate) files: Vec<InputFile>,
-    /// Where each file is, by its name in the record.
-    pub(crate) sources: BTreeMap<String, FileSource>,
-    /// How each solver that is not compiled in is obtained, by its name in the record.
-    pub(crate) recipes: BTreeMap<String, Recipe>,
-    /// For each part, the "file:line" of its sizes.
-    pub(crate) places: Vec<String>,
-    pub(crate) notes: Vec<String>,
-    /// Whether the run ends as soon as any solver fails.
-    pub(crate) stops_at_failure: bool,
-    /// Whether someone waits for it, so that the machine is timed only briefly.
-    pub(crate) is_brief: bool,
-    /// Whether its samples are thrown away, so that its solvers need no check beforehand.
-    pub(crate) is_trial: bool,
-}
-
 impl Design {
-    /// Adds a note for the record.
-    pub fn with_note(mut self, note: Option<String>) -> Self {
-        self.notes.extend(note);
-        self
-    }
-
     /// Loads the TOML file at `name`, or else the built-in experiment of that name.
     pub fn load(name: &Path) -> Result<Self> {
         let shown = name.display().to_string();
@@ -178,14 +126,6 @@ impl Design {
         Ok(design)
     }
 
-    fn unused_part_name<'a>(&self, written: Value<'a>) -> Result<&'a str> {
-        let name = written.name()?;
-        let is_taken = self.experiment.parts.iter().any(|part| part.name == name);
-        (!is_taken)
-            .then_some(name)
-            .ok_or_else(|| written.expected("a name that no other part has"))
-    }
-
     /// Reads which part leads, and which solvers the paper's claims and the rankings speak of.
     fn add_roles(&mut self, top: &Keys<'_>, externals: &[ExternalSolver]) -> Result<()> {
         let bases = solvers::known_names(externals);
@@ -214,30 +154,21 @@ impl Design {
         experiment.fill_implied(&self.solvers);
         Ok(())
     }
+}
 
-    pub(crate) fn calibration_time(&self) -> Duration {
-        if self.is_brief {
-            USUAL_TIME / 2
-        } else {
-            USUAL_TIME
-        }
-    }
-
-    /// Whether `part` times the two solvers of a contrast as they come.
-    pub(crate) fn is_contrast(&self, part: &Part) -> bool {
-        let mut contrasts = self.experiment.contrasts.iter();
-        contrasts.any(|contrast| contrast.part == part.name)
-    }
-
-    pub(crate) fn solver(&self, name: &str) -> &Solver {
-        let found = self.solvers.iter().find(|solver| solver.name == name);
-        found.expect("a part names only solvers of its experiment")
-    }
-
-    pub(crate) fn file(&self, name: &str) -> &InputFile {
-        let found = self.files.iter().find(|file| file.name == name);
-        found.expect("a part names only files of its experiment")
-    }
+/// The name and description of each built-in experiment.
+pub fn builtin_experiments() -> Vec<(&'static str, String)> {
+    let describe = |name: &str, text: &str| {
+        let design = Design::parse(text, Path::new(name));
+        design.map_or_else(
+            |error| error.to_string(),
+            |design| design.experiment.description,
+        )
+    };
+    builtin::BUILTIN
+        .iter()
+        .map(|&(name, text)| (name, describe(name, text)))
+        .collect()
 }
 
 /// The keys of a `[[part]]`, or with `further` ones of a `[[contrast]]`.
@@ -286,3 +217,6 @@ fn caches(list: Value<'_>) -> Result<Vec<Cache>> {
     maxsq_solvers::model::check(&caches).map_err(|error| list.error(error))?;
     Ok(caches)
 }
+
+#[cfg(test)]
+mod tests;

@@ -7,7 +7,7 @@ use maxsq_record::{Counters, EventStatus, Part, Role, Size, Solver, Source, metr
 
 use super::job::can_measure;
 use super::limits::sizes;
-use crate::experiment::Design;
+use crate::design::Design;
 
 /// The counts that a part which prefers the cache model takes from it, unless hardware has them all.
 const MODELLED: [&str; 4] = [

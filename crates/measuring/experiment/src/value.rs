@@ -11,7 +11,7 @@ use crate::suggest;
 
 /// An experiment's text, and the name that messages call it by.
 #[derive(Clone, Copy)]
-pub(super) struct Document<'a> {
+pub(crate) struct Document<'a> {
     pub name: &'a str,
     pub text: &'a str,
 }
@@ -76,7 +76,7 @@ fn syntax_hint(line: &str) -> &'static str {
 
 /// A value, under the key that it was found at.
 #[derive(Clone, Copy)]
-pub(super) struct Value<'a> {
+pub(crate) struct Value<'a> {
     document: Document<'a>,
     key: &'a str,
     value: &'a Spanned<DeValue<'a>>,
@@ -266,7 +266,7 @@ impl<'a> Value<'a> {
 
 /// A table whose keys have been checked.
 #[derive(Clone)]
-pub(super) struct Keys<'a> {
+pub(crate) struct Keys<'a> {
     pub whole: Value<'a>,
     values: Vec<Value<'a>>,
 }

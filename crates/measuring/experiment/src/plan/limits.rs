@@ -5,7 +5,7 @@ use maxsq_measure::decoys;
 use maxsq_record::{Part, Size, Solver};
 
 use crate::cost;
-use crate::experiment::Design;
+use crate::design::Design;
 
 const MAX_BLOCKS: u64 = 1_000_000;
 const MAX_SAMPLES: u64 = 50_000_000;
@@ -26,7 +26,7 @@ pub(super) fn sizes<'a>(
 }
 
 /// Refuses a design with too many samples, before any of it is laid out.
-pub(crate) fn check_size(design: &Design, repeats: u32) -> Result<()> {
+pub fn check_size(design: &Design, repeats: u32) -> Result<()> {
     let mut blocks = 0.0;
     let mut samples = 0.0;
     for (part, place) in design.experiment.parts.iter().zip(&design.places) {
@@ -47,7 +47,7 @@ pub(crate) fn check_size(design: &Design, repeats: u32) -> Result<()> {
 }
 
 /// The memory of the largest worker. It is an error if this machine does not have it.
-pub(crate) fn peak_memory(design: &Design) -> Result<f64> {
+pub fn peak_memory(design: &Design) -> Result<f64> {
     let mut peak = 0.0_f64;
     for (part, place) in design.experiment.parts.iter().zip(&design.places) {
         let solvers: Vec<&Solver> = part

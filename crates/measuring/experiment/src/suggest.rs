@@ -1,7 +1,7 @@
 //! Finds what a mistyped name was meant to be.
 
 /// "did you mean `x`?" for the known name nearest to `name`.
-pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let name = name.to_lowercase();
     let similarity = |candidate: &&str| {
         strsim::jaro_winkler(&name, candidate)

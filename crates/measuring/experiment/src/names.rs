@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 /// The shortest end of `path` that none of `others` has, such as `new/sol.c` beside `old/sol.c`.
-pub(crate) fn distinct_name(path: &Path, others: &[PathBuf]) -> PathBuf {
+pub fn distinct_name(path: &Path, others: &[PathBuf]) -> PathBuf {
     let whole = |path: &Path| std::path::absolute(path).unwrap_or(path.into());
     let path = whole(path);
     let others: Vec<PathBuf> = others.iter().map(|other| whole(other)).collect();

@@ -5,10 +5,10 @@ use maxsq_foreign::bundled;
 use maxsq_record::{Heap, Layout, Role, SPELLINGS, Shape, Solver};
 use maxsq_solvers::registry::{self, Kind};
 
-use super::value::Value;
+use crate::value::Value;
 
 /// Their keys, in the order that a solver's name lists them.
-pub(super) fn keys() -> Vec<&'static str> {
+pub(crate) fn keys() -> Vec<&'static str> {
     let others = [
         "ring",
         "spacing",
@@ -21,7 +21,7 @@ pub(super) fn keys() -> Vec<&'static str> {
 }
 
 /// Sets one factor. The solver's name shows it, unless the level is the default.
-pub(super) fn set(solver: &mut Solver, factor: &'static str, level: Value<'_>) -> Result<()> {
+pub(crate) fn set(solver: &mut Solver, factor: &'static str, level: Value<'_>) -> Result<()> {
     let kind = registry::find(&solver.base).map(|entry| entry.kind);
     let is_scalar = kind == Some(Kind::Scalar);
     let is_vector = kind == Some(Kind::Vector);
@@ -92,12 +92,12 @@ pub(super) fn set(solver: &mut Solver, factor: &'static str, level: Value<'_>) -
     Ok(())
 }
 
-pub(super) fn keep_heap(solver: &mut Solver) {
+pub(crate) fn keep_heap(solver: &mut Solver) {
     solver.heap = Heap::Kept;
     add_to_name(solver, "heap", "kept");
 }
 
-pub(super) fn leave_heap_to_allocator(solver: &mut Solver) {
+pub(crate) fn leave_heap_to_allocator(solver: &mut Solver) {
     solver.heap = Heap::Allocator;
     add_to_name(solver, "heap", "allocator");
 }

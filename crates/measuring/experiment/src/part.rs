@@ -7,12 +7,13 @@ use maxsq_grid::structured::Pattern;
 use maxsq_grid::{MAX_SIDE, checked_cells};
 use maxsq_record::{Estimator, Heap, Iterations, Layout, Part, Shape, Size, Solver};
 
-use super::Design;
-use super::external::ExternalSolver;
-use super::solvers::{self, Variant};
-use super::value::{Keys, Value};
+use crate::design::Design;
+use crate::external::ExternalSolver;
+use crate::solvers;
+use crate::value::{Keys, Value};
+use crate::variant::Variant;
 
-pub(super) const KEYS: [&str; 21] = [
+pub(crate) const KEYS: [&str; 21] = [
     "solvers",
     "builds",
     "reference",
@@ -40,7 +41,7 @@ pub(super) const KEYS: [&str; 21] = [
 const MAX_REPEATS: u32 = 1_000_000;
 
 /// What a part has where its keys say nothing.
-pub(super) fn defaults() -> Part {
+pub(crate) fn defaults() -> Part {
     Part {
         sizes: [250, 1000].map(|side| Size::flat(side, side)).into(),
         densities: vec![0.1, 0.5, 0.9],
@@ -54,14 +55,14 @@ pub(super) fn defaults() -> Part {
 }
 
 /// The "file:line" of a part's inputs.
-pub(super) fn place(keys: &Keys<'_>) -> String {
+pub(crate) fn place(keys: &Keys<'_>) -> String {
     let inputs = keys.get("sizes").or(keys.get("files"));
     inputs.unwrap_or(keys.whole).place()
 }
 
 impl Design {
     /// Adds a part whose solvers are those under `solvers`.
-    pub(super) fn add_listed_part(
+    pub(crate) fn add_listed_part(
         &mut self,
         name: &str,
         keys: &Keys<'_>,
@@ -74,8 +75,16 @@ impl Design {
         self.add_part(Part { reference, ..part }, chosen, &place(keys))
     }
 
+    pub(crate) fn unused_part_name<'a>(&self, written: Value<'a>) -> Result<&'a str> {
+        let name = written.name()?;
+        let is_taken = self.experiment.parts.iter().any(|part| part.name == name);
+        (!is_taken)
+            .then_some(name)
+            .ok_or_else(|| written.expected("a name that no other part has"))
+    }
+
     /// A part without its solvers.
-    pub(super) fn read_part(
+    pub(crate) fn read_part(
         &mut self,
         name: &str,
         keys: &Keys<'_>,
@@ -133,7 +142,7 @@ impl Design {
     }
 
     /// Adds `part` with `chosen` and an A/A twin of its reference, which is among them.
-    pub(super) fn add_part(
+    pub(crate) fn add_part(
         &mut self,
         mut part: Part,
         mut chosen: Vec<Variant>,

@@ -6,8 +6,8 @@ use maxsq_record::{
 };
 use maxsq_solvers::registry;
 
-use super::solvers::Variant;
-use super::{factors, part};
+use crate::variant::Variant;
+use crate::{factors, part};
 
 /// A matrix of this side fits a first-level cache, and a full table for it a second-level one.
 const SHRUNK_SIDE: u64 = 150;
@@ -17,7 +17,7 @@ const LOOP_SEEDS: usize = 8;
 const LOOP_WARMUPS: u32 = 2;
 
 /// What a contrast's part has where nothing else is said.
-pub(super) fn defaults() -> Part {
+pub(crate) fn defaults() -> Part {
     Part {
         sizes: vec![Size::flat(1500, 1500)],
         densities: vec![0.5],
@@ -32,13 +32,13 @@ pub(super) fn defaults() -> Part {
 }
 
 /// A variant that an experiment names as a step, in each build.
-pub(super) struct NamedStep {
+pub(crate) struct NamedStep {
     pub forms: Vec<Variant>,
     pub cause: Option<Cause>,
 }
 
 /// A part, and the solvers that it is to time.
-pub(super) struct Draft {
+pub(crate) struct Draft {
     pub part: Part,
     pub solvers: Vec<Variant>,
 }
@@ -76,7 +76,7 @@ impl Draft {
 }
 
 /// The contrasts of one table, and the parts that measure them.
-pub(super) struct Chains {
+pub(crate) struct Chains {
     pub contrasts: Vec<Contrast>,
     pub main: Draft,
     /// These three have no solvers unless a contrast takes the step to them.

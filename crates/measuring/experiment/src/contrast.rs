@@ -6,13 +6,14 @@ use anyhow::Result;
 use maxsq_foreign::bundled::Toolchain;
 use maxsq_record::{Cause, Pair};
 
-use super::chain::{self, Chains, NamedStep};
-use super::external::ExternalSolver;
-use super::solvers::{self, Variant};
-use super::value::{Keys, Value};
-use super::{Design, factors, part};
+use crate::chain::{self, Chains, NamedStep};
+use crate::design::Design;
+use crate::external::ExternalSolver;
+use crate::value::{Keys, Value};
+use crate::variant::Variant;
+use crate::{factors, part, solvers};
 
-pub(super) const KEYS: [&str; 6] = [
+pub(crate) const KEYS: [&str; 6] = [
     "baseline",
     "candidate",
     "steps",
@@ -28,7 +29,7 @@ struct Known<'a> {
 }
 
 impl Design {
-    pub(super) fn add_contrast(
+    pub(crate) fn add_contrast(
         &mut self,
         table: Keys<'_>,
         top: &Keys<'_>,
@@ -79,7 +80,7 @@ impl Design {
     }
 
     /// `place` is where messages on their inputs point.
-    pub(super) fn add_chains(&mut self, mut chains: Chains, place: &str) -> Result<()> {
+    pub(crate) fn add_chains(&mut self, mut chains: Chains, place: &str) -> Result<()> {
         self.experiment.contrasts.append(&mut chains.contrasts);
         for draft in chains.into_drafts() {
             self.add_part(draft.part, draft.solvers, place)?;
