@@ -1,4 +1,6 @@
-//! Experiment files, plan and measuring loop of maxsq.
+//! Dispatches an experiment's jobs to worker processes, and stores what they find.
+//!
+//! [`profile`] is the parent's side of a run, and [`worker::serve`] a worker's.
 //!
 //! This crate serves the `maxsq` command, and its interface may change between releases.
 #![doc(hidden)]
@@ -7,9 +9,11 @@ mod differences;
 pub mod geometry;
 mod instruments;
 mod merge;
+mod observer;
+mod order;
 pub mod registry;
-
 mod session;
+mod supervise;
 pub mod why;
 pub mod worker;
 
@@ -17,4 +21,5 @@ pub use maxsq_solvers::OPT_LEVEL;
 
 pub use instruments::Mode;
 pub use merge::merge;
-pub use session::{Observer, Preview, Settings, preview, profile};
+pub use observer::Observer;
+pub use session::{Preview, Settings, preview, profile};

@@ -1,7 +1,9 @@
 //! Runs an experiment from its file to a finished record.
 
+mod blame;
 mod dispatch;
-mod execute;
+mod executor;
+mod jobs;
 mod lanes;
 mod libraries;
 mod preview;
@@ -23,9 +25,10 @@ use maxsq_host::scratch;
 use maxsq_record::{Build, FORMAT, Run, Shard, Writer};
 
 use crate::instruments::{Instruments, Mode, Timing};
-use crate::worker::supervise::program;
-pub(crate) use dispatch::LEETCODE_LIMIT;
-use execute::Executor;
+use crate::observer::Observer;
+use crate::supervise::program;
+pub(crate) use blame::LEETCODE_LIMIT;
+use executor::Executor;
 pub use preview::{Preview, preview};
 
 /// How to run an experiment.
@@ -49,15 +52,6 @@ pub struct Settings {
     pub label: Option<String>,
     /// How this binary was built. Its hash is filled in here.
     pub build: Build,
-}
-
-/// Hears how a run is going. Measuring code prints nothing itself.
-pub trait Observer {
-    /// Something that the user should know now.
-    fn note(&mut self, text: &str);
-
-    /// `done` of `total` is finished, in units of nominal time, and `now` is under way.
-    fn progress(&mut self, done: f64, total: f64, now: &str);
 }
 
 /// Measures `design` into `settings.out`, until it is done or `stop` is set.

@@ -12,7 +12,8 @@ use maxsq_host::scratch;
 use maxsq_record::{Failure, FailureKind, Run, Sample, metric, read_samples};
 
 use crate::instruments::Mode;
-use crate::session::{LEETCODE_LIMIT, Observer, Settings, profile};
+use crate::observer::Observer;
+use crate::session::{LEETCODE_LIMIT, Settings, profile};
 
 /// The sides to choose from. The largest is the least that no branch predictor learns.
 const SIDES: [u64; 4] = [40, 100, 300, 750];

@@ -1,9 +1,6 @@
 //! The process that does one job. Each has its own address space and physical pages, and a solver
 //! that crashes or hangs takes only its worker down.
 
-pub(crate) mod protocol;
-pub(crate) mod supervise;
-
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -16,8 +13,8 @@ use maxsq_measure::{decoys, profiled, simulated, timed};
 use maxsq_record::{Heap, Source};
 use maxsq_square_problem::{Equipment, Matrices};
 
-pub use protocol::SUBCOMMAND;
-use protocol::{OWN_ERROR, Order, Task};
+pub use crate::order::SUBCOMMAND;
+use crate::order::{OWN_ERROR, Order, Task};
 
 /// Carries out the order in the file at `path`.
 pub fn serve(path: &Path) -> ExitCode {

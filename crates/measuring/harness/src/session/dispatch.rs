@@ -1,4 +1,4 @@
-//! Gives one worker its task, and says who is to blame if it fails.
+//! Gives one worker its task.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -8,51 +8,22 @@ use std::time::Duration;
 use anyhow::Result;
 use maxsq_counters::Cache;
 use maxsq_counters::callgrind::{self, Dump};
-use maxsq_foreign::Interface;
 use maxsq_host::stack;
 use maxsq_measure::job::{Job, Work};
-use maxsq_record::{FailureKind, Solver, Source};
+use maxsq_record::{Solver, Source};
 
-use super::Observer;
-use super::execute::Executor;
-use crate::worker::protocol::{Order, Task};
-use crate::worker::supervise::{Errand, News, program, supervise};
+use super::blame::Hazards;
+use super::executor::Executor;
+use crate::observer::Observer;
+use crate::order::{Order, Task};
+use crate::supervise::{Errand, program, supervise};
 
 /// How much longer a call may take under Valgrind.
 const VALGRIND_SLOWDOWN: f64 = 100.0;
 
-/// The longest side that LeetCode gives a solution.
-const LEETCODE_SIDE: u64 = 300;
-/// What the message on a failure past that side calls it.
-pub(crate) const LEETCODE_LIMIT: &str = "LeetCode's limit";
-
 /// Two levels of TLB as large as those of recent processors, as caches whose lines are pages.
 const TLB_ENTRIES: [u64; 2] = [64, 2048];
 const TLB_WAYS: u32 = 8;
-
-/// What else than a fault of its own can make a solver fail in a task.
-#[derive(Clone, Copy)]
-pub(super) struct Hazards {
-    is_valgrind: bool,
-    is_sampling: bool,
-    is_past_leetcode: bool,
-}
-
-impl Hazards {
-    pub fn of(task: &Task) -> Self {
-        let job = match task {
-            Task::Measure(work) => Some(&work.job),
-            _ => None,
-        };
-        let longest_side = |job: &Job| job.block.size.rows.max(job.block.size.cols);
-        Self {
-            is_valgrind: matches!(task, Task::CountPages(_))
-                || job.is_some_and(|job| job.source == Source::Valgrind),
-            is_sampling: matches!(task, Task::SampleClock(_)),
-            is_past_leetcode: job.is_some_and(|job| longest_side(job) > LEETCODE_SIDE),
-        }
-    }
-}
 
 impl Executor<'_> {
     /// Has one worker do `task`. `heard` is told how many samples each look at it has stored.
@@ -148,42 +119,5 @@ impl Executor<'_> {
         valgrind.arg(format!("--main-stacksize={}", stack::BYTES));
         valgrind.arg(program()?);
         Ok(Some(valgrind))
-    }
-
-    /// Stores `news`, without the failures that are not a solver's own.
-    pub(super) fn hear(
-        &mut self,
-        mut news: News,
-        hazards: Hazards,
-        mut heard: impl FnMut(&mut dyn Observer, usize),
-    ) -> Result<()> {
-        let samples = news.samples.len();
-        if hazards.is_valgrind {
-            self.blame_valgrind(&mut news)?;
-        }
-        if hazards.is_sampling {
-            self.blame_sampling(&mut news)?;
-        }
-        if hazards.is_past_leetcode {
-            self.suspect_fixed_tables(&mut news);
-        }
-        self.take(news)?;
-        heard(self.observer, samples);
-        Ok(())
-    }
-
-    /// A solution that passed the check, and fails past LeetCode's limit, may well rely on it.
-    fn suspect_fixed_tables(&self, news: &mut News) {
-        for failure in &mut news.failures {
-            let code = self.libraries.get(&failure.solver);
-            if code.is_some_and(|code| code.interface == Interface::LeetCode)
-                && [FailureKind::Crash, FailureKind::WrongAnswer].contains(&failure.kind)
-            {
-                failure.detail += &format!(
-                    "\nIt was right on sides up to {LEETCODE_SIDE}, which is {LEETCODE_LIMIT}. If \
-                     it relies on that, as a table of fixed size does, use `--size {LEETCODE_SIDE}`."
-                );
-            }
-        }
     }
 }

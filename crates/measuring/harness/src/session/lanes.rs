@@ -16,12 +16,12 @@ use maxsq_host::scratch;
 use maxsq_measure::job::Job;
 use maxsq_record::{Solver, Source};
 
-use super::Observer;
-use super::dispatch::Hazards;
-use super::execute::Executor;
+use super::blame::Hazards;
+use super::executor::Executor;
 use crate::instruments::Instruments;
-use crate::worker::protocol::Task;
-use crate::worker::supervise::{Errand, Interrupted, News, supervise};
+use crate::observer::Observer;
+use crate::order::Task;
+use crate::supervise::{Errand, Interrupted, News, supervise};
 
 /// A few long jobs take most of the time, so further lanes gain little.
 const MOST_LANES: usize = 4;

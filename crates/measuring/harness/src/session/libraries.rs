@@ -8,9 +8,9 @@ use maxsq_measure::runner::Fault;
 use maxsq_record::{Failure, Solver};
 use rayon::prelude::*;
 
-use super::execute::Executor;
-use crate::worker::protocol::Task;
-use crate::worker::supervise::{Interrupted, News};
+use super::executor::Executor;
+use crate::order::Task;
+use crate::supervise::{Interrupted, News};
 
 impl Executor<'_> {
     pub(super) fn prepare_libraries(&mut self) -> Result<()> {

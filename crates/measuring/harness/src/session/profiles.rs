@@ -13,9 +13,9 @@ use maxsq_measure::profiled::{Sampled, label};
 use maxsq_record::{Heap, Profile, Role, Scene, Solver, Source};
 use maxsq_solvers::registry;
 
-use super::execute::Executor;
-use crate::worker::protocol::Task;
-use crate::worker::supervise::EndedEarly;
+use super::executor::Executor;
+use crate::order::Task;
+use crate::supervise::EndedEarly;
 
 /// A solver with fewer L1 misses in a cell only streams, and misses the TLB once a page.
 const MANY_MISSES: f64 = 0.2;
@@ -161,10 +161,6 @@ impl<'a> Executor<'a> {
             }
         }
         profiles
-    }
-
-    pub(super) fn dumps(&self) -> PathBuf {
-        self.scratch.join("dumps")
     }
 
     fn sources(&self, solver: &Solver) -> Sources {

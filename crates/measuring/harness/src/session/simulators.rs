@@ -3,76 +3,15 @@
 use anyhow::Result;
 use maxsq_experiment::plan::can_measure;
 use maxsq_measure::job::Job;
-use maxsq_record::{FailureKind, Source, metric};
+use maxsq_record::{Source, metric};
 use maxsq_solvers::model;
 
-use super::execute::{Executor, Standing};
+use super::blame::cause;
+use super::executor::{Executor, Standing};
 use crate::instruments::SIMULATED;
-use crate::worker::supervise::{EndedEarly, News};
-
-/// Why Valgrind failed, from how its process ended and what it printed.
-fn cause(detail: &str) -> &'static str {
-    let says = |signs: &[&str]| {
-        signs
-            .iter()
-            .any(|sign| detail.to_lowercase().contains(sign))
-    };
-    if says(&[
-        "sigill",
-        "unhandled instruction",
-        "unrecognised instruction",
-    ]) {
-        "it does not know one of the instructions, as happens with -march=native. A newer Valgrind or a build without that flag may help"
-    } else if says(&[
-        "out of memory",
-        "memory allocation",
-        "cannot allocate",
-        "cannot map",
-        "sigkill",
-    ]) {
-        "it ran out of memory or was killed. Smaller sizes may help"
-    } else if says(&["was stopped after"]) {
-        "it took too long. Smaller sizes or a higher `timeout_seconds` may help"
-    } else {
-        "its process ended early"
-    }
-}
+use crate::supervise::EndedEarly;
 
 impl Executor<'_> {
-    /// Takes the crashes and hangs out of `news` from Valgrind. The same calls ran well without it.
-    pub(super) fn blame_valgrind(&mut self, news: &mut News) -> Result<()> {
-        let kinds = [FailureKind::Crash, FailureKind::Hang, FailureKind::Load];
-        for failure in news
-            .failures
-            .extract_if(.., |failure| kinds.contains(&failure.kind))
-        {
-            let name = self
-                .original(self.design.solver(&failure.solver))
-                .to_owned();
-            self.note(format!(
-                "Valgrind could not count {name}: {}. Its timings are kept.",
-                cause(&failure.detail)
-            ))?;
-            self.beyond_valgrind.insert(name);
-        }
-        Ok(())
-    }
-
-    /// The same for a solver that cannot bear being interrupted.
-    pub(super) fn blame_sampling(&mut self, news: &mut News) -> Result<()> {
-        for failure in std::mem::take(&mut news.failures) {
-            let name = self
-                .original(self.design.solver(&failure.solver))
-                .to_owned();
-            self.note(format!(
-                "{name} has no time by line, because it {} while the clock was sampled. Its \
-                 timings are kept.",
-                failure.kind.describe()
-            ))?;
-        }
-        Ok(())
-    }
-
     /// Gives up the rest of a simulated `job` that ended in `error`. The cache model counts what
     /// it can of Valgrind's. Any other error is handed back.
     pub(super) fn go_on_without(

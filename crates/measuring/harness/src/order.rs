@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 pub const SUBCOMMAND: &str = "__worker";
 
 /// A worker's exit status when the fault is not a solver's.
-pub(super) const OWN_ERROR: u8 = 86;
+pub(crate) const OWN_ERROR: u8 = 86;
 
 /// All that a worker needs to know.
 #[derive(Serialize, Deserialize)]

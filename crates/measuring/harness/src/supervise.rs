@@ -13,7 +13,7 @@ use maxsq_host::{scratch, stack, tool};
 use maxsq_measure::journal::{Message, Note};
 use maxsq_record::{Failure, FailureKind, Sample};
 
-use super::protocol::{OWN_ERROR, Order, SUBCOMMAND};
+use crate::order::{OWN_ERROR, Order, SUBCOMMAND};
 
 const POLL: Duration = Duration::from_millis(250);
 
