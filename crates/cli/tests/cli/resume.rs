@@ -2,24 +2,29 @@
 #![cfg(target_os = "linux")]
 
 use std::fs;
+use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
+use signal_hook::consts::{SIGHUP, SIGKILL};
 use tempfile::tempdir;
 
 use crate::support::*;
 
-const EXPERIMENT: &str = "sizes = [60]\ndensities = [0.3, 0.8]\nseeds = 10\niterations = 3\n";
-const PLANNED: usize = 20 * 4 * 3;
-const FLAGS: [&str; 4] = ["--counters", "none", "--resume", "--no-report"];
+const EXPERIMENT: &str = "sizes = [60]\ndensities = [0.3, 0.8]\nseeds = 5\niterations = 3\n";
+/// Repeats, blocks, solvers and iterations.
+const PLANNED: usize = 2 * 10 * 4 * 3;
+const FLAGS: [&str; 4] = ["--counters=none", "--repeat=2", "--resume", "--no-report"];
+/// Holds a run between its repeats, so that it is unfinished whenever a signal lands.
+const HOLD: [&str; 1] = ["--pause=300"];
 
 fn resume(dir: &Path) -> assert_cmd::assert::Assert {
     profile(dir, EXPERIMENT, "run").args(FLAGS).assert()
 }
 
 /// Starts the run through a shell that first does `setup`.
-fn start(dir: &Path, setup: &str) -> Child {
+fn start(dir: &Path, setup: &str, further_flags: &[&str]) -> Child {
     let maxsq = profile(dir, EXPERIMENT, "run");
     let mut shell = Command::new("sh");
     shell
@@ -29,7 +34,8 @@ fn start(dir: &Path, setup: &str) -> Child {
     shell
         .arg(maxsq.get_program())
         .args(maxsq.get_args())
-        .args(FLAGS);
+        .args(FLAGS)
+        .args(further_flags);
     shell
         .stdout(Stdio::null())
         .stderr(Stdio::piped())
@@ -42,12 +48,13 @@ fn rows(dir: &Path) -> usize {
         .map_or(0, |text| text.lines().count().saturating_sub(1))
 }
 
-/// Starts the run and waits for it to add samples.
-fn start_and_wait(dir: &Path) -> Child {
+/// Starts a run that is held halfway, and waits for it to add samples.
+fn start_and_wait(dir: &Path, setup: &str) -> Child {
     let before = rows(dir);
-    let mut child = start(dir, "");
-    while rows(dir) <= before && child.try_wait().unwrap().is_none() {
-        std::thread::sleep(Duration::from_millis(1));
+    let mut child = start(dir, setup, &HOLD);
+    if !waits_for(|| rows(dir) > before || child.try_wait().unwrap().is_some()) {
+        child.kill().unwrap();
+        panic!("no sample came: {:?}", child.wait_with_output());
     }
     child
 }
@@ -63,7 +70,7 @@ fn signal(child: &Child, name: &str) {
 }
 
 fn stop_early(dir: &Path) {
-    let mut child = start_and_wait(dir);
+    let mut child = start_and_wait(dir, "");
     child.kill().unwrap();
     child.wait().unwrap();
     assert!(!record(&dir.join("run")).0.complete);
@@ -78,9 +85,9 @@ fn kills_at_random_points_lose_and_double_nothing() {
     for round in 0..14 {
         // Every other kill falls in the start-up, and the rest in the measuring.
         let mut child = if round % 2 == 0 {
-            start(dir.path(), "")
+            start(dir.path(), "", &HOLD)
         } else {
-            start_and_wait(dir.path())
+            start_and_wait(dir.path(), "")
         };
         std::thread::sleep(Duration::from_millis(
             (0..6).map(|bit| u64::from(random.draw()) << bit).sum(),
@@ -105,7 +112,7 @@ fn kills_at_random_points_lose_and_double_nothing() {
 #[test]
 fn ctrl_c_says_how_to_go_on_and_the_partial_report_says_that_it_is_partial() {
     let dir = tempdir().unwrap();
-    let child = start_and_wait(dir.path());
+    let child = start_and_wait(dir.path(), "");
     signal(&child, "INT");
     let ended = child.wait_with_output().unwrap();
     assert_eq!(ended.status.code(), Some(1));
@@ -127,34 +134,37 @@ fn ctrl_c_says_how_to_go_on_and_the_partial_report_says_that_it_is_partial() {
 }
 
 #[test]
-#[cfg(target_os = "linux")]
-fn a_hang_up_ends_a_run_in_good_order_unless_it_is_ignored() {
+fn a_hang_up_ends_a_run_in_good_order() {
+    let dir = tempdir().unwrap();
     // The tests may themselves run under nohup, which only `env` can undo.
-    for (setup, status) in [
-        ("set -- env --default-signal=HUP \"$@\";", 1),
-        ("trap '' HUP;", 0),
-    ] {
-        let dir = tempdir().unwrap();
-        let mut child = start(dir.path(), setup);
-        while rows(dir.path()) == 0 && child.try_wait().unwrap().is_none() {
-            std::thread::sleep(Duration::from_millis(1));
-        }
-        signal(&child, "HUP");
-        let ended = child.wait_with_output().unwrap();
-        assert_eq!(ended.status.code(), Some(status));
-        assert_eq!(
-            String::from_utf8_lossy(&ended.stderr).contains("--resume"),
-            status == 1
-        );
-        assert_eq!(record(&dir.path().join("run")).0.complete, status == 0);
-    }
+    let child = start_and_wait(dir.path(), "set -- env --default-signal=HUP \"$@\";");
+    signal(&child, "HUP");
+    let ended = child.wait_with_output().unwrap();
+    assert_eq!(ended.status.code(), Some(1));
+    assert_contains(&String::from_utf8_lossy(&ended.stderr), "--resume");
+    assert!(!record(&dir.path().join("run")).0.complete);
+}
+
+#[test]
+fn a_hang_up_that_is_ignored_stays_ignored() {
+    let dir = tempdir().unwrap();
+    let mut child = start_and_wait(dir.path(), "trap '' HUP;");
+    let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+    signal(&child, "HUP");
+    let goes_on = waits_for(|| rows(dir.path()) == PLANNED / 2);
+    child.kill().unwrap();
+    assert_eq!(child.wait().unwrap().signal(), Some(SIGKILL));
+    assert!(goes_on);
+    let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    let ignored = u64::from_str_radix(ignored.unwrap().trim(), 16).unwrap();
+    assert_ne!(ignored & (1 << (SIGHUP - 1)), 0);
 }
 
 #[test]
 fn a_file_that_cannot_grow_ends_the_run_in_good_order() {
     let dir = tempdir().unwrap();
     // 24 blocks of 512 bytes hold run.json and about half of the samples.
-    let ended = start(dir.path(), "trap '' XFSZ; ulimit -f 24;")
+    let ended = start(dir.path(), "trap '' XFSZ; ulimit -f 24;", &[])
         .wait_with_output()
         .unwrap();
     assert_eq!(ended.status.code(), Some(1));
@@ -209,12 +219,14 @@ fn a_torn_last_line_is_measured_again() {
 #[test]
 fn a_second_writer_is_refused() {
     let dir = tempdir().unwrap();
-    let mut first = start_and_wait(dir.path());
-    signal(&first, "STOP");
+    let mut first = start_and_wait(dir.path(), "");
     let second = resume(dir.path());
-    signal(&first, "CONT");
-    assert!(first.wait().unwrap().success());
+    let goes_on = waits_for(|| rows(dir.path()) == PLANNED / 2);
+    signal(&first, "INT");
+    first.wait().unwrap();
     assert_contains(&stderr(&second.code(1)), "another maxsq is writing");
+    assert!(goes_on);
+    resume(dir.path()).success();
     assert_whole(&dir.path().join("run"), PLANNED);
 }
 

@@ -1,6 +1,7 @@
 //! `maxsq why`, and contrasts in experiments. No test here judges a time.
 #![cfg(target_os = "linux")]
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
@@ -186,7 +187,7 @@ fn the_clock_is_sampled_without_valgrind_in_included_files_and_namesakes_are_tol
 
 #[test]
 #[ignore = "needs Python"]
-fn a_quick_solver_keeps_its_decoys_beside_a_slow_one() {
+fn a_slow_solver_does_not_make_why_repeat_its_matrix() {
     let dir = tempdir().unwrap();
     let slow = workspace().join("experiments/languages/dp_rolling.py");
     why(dir.path(), ["dp-rolling", slow.to_str().unwrap()], "run")
@@ -195,6 +196,41 @@ fn a_quick_solver_keeps_its_decoys_beside_a_slow_one() {
         .success();
     let (run, _) = record(&dir.path().join("run"));
     assert!(!run.part("main").unwrap().repeat_matrix);
+}
+
+#[test]
+#[ignore = "needs a C compiler"]
+fn a_quick_solver_keeps_its_decoys_beside_a_slow_one() {
+    const SEEDS: usize = 4;
+    let dir = tempdir().unwrap();
+    let mut experiment = format!(
+        "solvers = ['quick', 'slow']\nsizes = [200]\ndensities = [0.5]\nseeds = {SEEDS}\n\
+         iterations = 2\n"
+    );
+    // Each logs the first row of every matrix of that size.
+    for (name, nap_us) in [("quick", 0), ("slow", 25_000)] {
+        let logging = format!(
+            r#"if (rows == 200) {{
+                int usleep(unsigned);
+                FILE *log = fopen("{name}.log", "a");
+                for (size_t col = 0; col < cols; col++) fputc('0' + cells[col], log);
+                fputc('\n', log);
+                fclose(log);
+                usleep({nap_us});
+            }}"#
+        );
+        experiment += &write_solver(dir.path(), name, &logging);
+    }
+    profile(dir.path(), &experiment, "run")
+        .args(["--counters", "none", "--no-report"])
+        .assert()
+        .success();
+    let matrices_in = |log: &str| {
+        let log = fs::read_to_string(dir.path().join(log)).unwrap();
+        log.lines().collect::<BTreeSet<_>>().len()
+    };
+    assert_eq!(matrices_in("slow.log"), SEEDS);
+    assert!(matrices_in("quick.log") > SEEDS, "it met no decoy");
 }
 
 #[test]

@@ -2,7 +2,6 @@
 
 use std::fs;
 use std::path::Path;
-use std::time::{Duration, Instant};
 
 use maxsq_record::{FailureKind, metric};
 use tempfile::tempdir;
@@ -156,14 +155,6 @@ fn a_command_is_timed_by_its_own_clock() {
 
 /// It starts a process of its own, writes that one's id, and never answers.
 const HANGING: &str = "sleep 100 & echo $! > id; mv id grandchild; echo @maxsq ready; wait";
-
-fn waits_for(condition: impl Fn() -> bool) -> bool {
-    let start = Instant::now();
-    while !condition() && start.elapsed() < Duration::from_secs(30) {
-        std::thread::sleep(Duration::from_millis(10));
-    }
-    condition()
-}
 
 fn assert_grandchild_ends(dir: &Path) {
     let id = fs::read_to_string(dir.join("grandchild")).unwrap();
