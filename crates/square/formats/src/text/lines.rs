@@ -78,7 +78,9 @@ fn is_comment(text: &str) -> bool {
 
 /// The cells before a comment at the end of a row. A name such as `Row #1` is left alone.
 fn before_comment(text: &str) -> Option<&str> {
-    let (data, comment) = text.split_at(text.find('#').or_else(|| text.find("//"))?);
+    // Few lines have the slashes, and `contains` tells that far sooner than `find`.
+    let slashes = || text.contains("//").then(|| text.find("//"))?;
+    let (data, comment) = text.split_at(text.find('#').or_else(slashes)?);
     let cells = data.trim_end();
     let ends_a_row = data.ends_with([' ', '\t']) && !super::fields::has_word(cells);
     (ends_a_row && is_comment(comment)).then_some(cells)
