@@ -40,7 +40,7 @@ impl<'a> Equipment<'a> {
         let solver = setup.solver;
         let Some(code) = self.code.get(&solver.name) else {
             let entry = registry::find(&solver.base).context("unknown solver")?;
-            return (entry.factory)(setup).map(Some);
+            return Ok(Some((entry.factory)(setup)?));
         };
         let load = || match &code.program {
             Some(program) => child::start(program, setup),

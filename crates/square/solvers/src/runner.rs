@@ -6,8 +6,9 @@ pub(crate) mod shapes;
 pub(crate) mod tuned;
 
 use anyhow::Result;
+use maxsq_cache_model::Simulator;
 use maxsq_grid::placement;
-pub use maxsq_measure::runner::Runner;
+use maxsq_measure::runner::Runner;
 use maxsq_record::Solver;
 
 use crate::matrix::Matrix;
@@ -43,4 +44,13 @@ fn code_offset(setup: &Setup<'_>) -> Option<usize> {
 }
 
 /// Makes a runner, with every conversion and reusable allocation done.
-pub type Factory = for<'a> fn(&Setup<'a>) -> Result<Box<dyn Runner + 'a>>;
+pub type Factory = for<'a> fn(&Setup<'a>) -> Result<Box<dyn BuiltIn + 'a>>;
+
+/// The runner of a solver that is compiled in.
+pub trait BuiltIn: Runner {
+    /// As [`Runner::call`], under a simulator that the caller keeps; `None` if its source has no
+    /// probe.
+    fn probe(&mut self, _matrix: usize, _simulator: &mut Simulator) -> Option<u64> {
+        None
+    }
+}

@@ -167,7 +167,7 @@ impl Counter {
                 simulator.reset_counts();
                 for _ in 0..iterations {
                     let matrix = calls.next_matrix();
-                    calls.runner.trace(matrix, simulator);
+                    calls.runner.probe(matrix, simulator);
                 }
                 read(&simulator.counts())
             }

@@ -15,7 +15,7 @@ use maxsq_grid::structured::Pattern;
 use maxsq_record::{Shape, Size};
 use maxsq_solvers::matrix::Matrix;
 use maxsq_solvers::registry::{self, Entry};
-use maxsq_solvers::runner::{Runner, Setup};
+use maxsq_solvers::runner::{BuiltIn, Setup};
 
 use events::{Counter, Events};
 
@@ -26,7 +26,7 @@ const FORGETTING_CELLS: u64 = 1 << 19;
 
 /// A solver that is set up for matrices of one size.
 struct Calls<'a> {
-    runner: Box<dyn Runner + 'a>,
+    runner: Box<dyn BuiltIn + 'a>,
     matrices: usize,
     next: usize,
 }

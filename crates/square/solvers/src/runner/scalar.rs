@@ -13,7 +13,7 @@ use maxsq_measure::runner::{Counted, Tracing};
 use maxsq_record::{Heap, Layout, Size, Solver, TablePages};
 
 use super::pages::{Mapping, Pages};
-use super::{Runner, Setup, code_offset};
+use super::{BuiltIn, Runner, Setup, code_offset};
 use crate::matrix::Matrix;
 use crate::model;
 
@@ -33,7 +33,7 @@ pub(crate) fn table_size(of_kernel: TableSize, solver: &Solver, size: Size) -> (
 }
 
 /// The [`Factory`](super::Factory) of a kernel.
-pub(crate) fn runner<'a, K: Kernel>(setup: &Setup<'a>) -> Result<Box<dyn Runner + 'a>> {
+pub(crate) fn runner<'a, K: Kernel>(setup: &Setup<'a>) -> Result<Box<dyn BuiltIn + 'a>> {
     match setup.solver.cell_bits {
         Some(16) => in_layout::<K, u16>(setup),
         _ => in_layout::<K, u32>(setup),
@@ -42,7 +42,7 @@ pub(crate) fn runner<'a, K: Kernel>(setup: &Setup<'a>) -> Result<Box<dyn Runner 
 
 fn in_layout<'a, K: Kernel, E: Entry + bytemuck::Pod>(
     setup: &Setup<'a>,
-) -> Result<Box<dyn Runner + 'a>> {
+) -> Result<Box<dyn BuiltIn + 'a>> {
     let solver = setup.solver;
     let (lines, len) = table_size(K::table_size, solver, setup.matrices[0].size());
     let plain = contiguous(lines, len);
@@ -145,7 +145,7 @@ impl<'a, E: Entry + bytemuck::Pod, I: Step + 'a, T: Step + 'a> Scalar<'a, E, I, 
         input: fn(&'a Matrix, Layout) -> Plane<'a, u8, I>,
         strides: Strides<T>,
         code: Code<E, I, T>,
-    ) -> Result<Box<dyn Runner + 'a>> {
+    ) -> Result<Box<dyn BuiltIn + 'a>> {
         let solver = setup.solver;
         let pages = Pages::new(strides.span() * size_of::<E>(), setup.offset, solver.table);
         let no_memory = || {
@@ -231,5 +231,11 @@ impl<'a, E: Entry + bytemuck::Pod, I: Step + 'a, T: Step + 'a> Runner for Scalar
     fn lacked_huge_pages(&self, page_faults: Option<f64>) -> bool {
         self.trial_lacked_huge_pages
             || page_faults.is_some_and(|faults| self.pages.too_many_faults(faults))
+    }
+}
+
+impl<'a, E: Entry + bytemuck::Pod, I: Step + 'a, T: Step + 'a> BuiltIn for Scalar<'a, E, I, T> {
+    fn probe(&mut self, matrix: usize, simulator: &mut Simulator) -> Option<u64> {
+        Some(self.solve(matrix, Some(simulator)))
     }
 }

@@ -3,16 +3,16 @@
 use anyhow::Result;
 use maxsq_shapes::{Cube, Rectangle, Scratch};
 
-use super::{Runner, Setup};
+use super::{BuiltIn, Runner, Setup};
 use crate::matrix::Matrix;
 
-pub fn rectangle_stack<'a>(setup: &Setup<'a>) -> Result<Box<dyn Runner + 'a>> {
+pub fn rectangle_stack<'a>(setup: &Setup<'a>) -> Result<Box<dyn BuiltIn + 'a>> {
     shaped(setup, |matrix, scratch| {
         area(maxsq_shapes::rectangle_stack_with(matrix.grid(), scratch))
     })
 }
 
-pub fn rectangle_frequency<'a>(setup: &Setup<'a>) -> Result<Box<dyn Runner + 'a>> {
+pub fn rectangle_frequency<'a>(setup: &Setup<'a>) -> Result<Box<dyn BuiltIn + 'a>> {
     shaped(setup, |matrix, scratch| {
         area(maxsq_shapes::rectangle_frequency_with(
             matrix.grid(),
@@ -21,13 +21,13 @@ pub fn rectangle_frequency<'a>(setup: &Setup<'a>) -> Result<Box<dyn Runner + 'a>
     })
 }
 
-pub fn cube_dp<'a>(setup: &Setup<'a>) -> Result<Box<dyn Runner + 'a>> {
+pub fn cube_dp<'a>(setup: &Setup<'a>) -> Result<Box<dyn BuiltIn + 'a>> {
     shaped(setup, |matrix, scratch| {
         side(maxsq_shapes::cube_dp_with(matrix.volume(), scratch))
     })
 }
 
-pub fn cube_frequency<'a>(setup: &Setup<'a>) -> Result<Box<dyn Runner + 'a>> {
+pub fn cube_frequency<'a>(setup: &Setup<'a>) -> Result<Box<dyn BuiltIn + 'a>> {
     shaped(setup, |matrix, scratch| {
         side(maxsq_shapes::cube_frequency_with(matrix.volume(), scratch))
     })
@@ -50,7 +50,7 @@ struct Shaped<'a> {
 fn shaped<'a>(
     setup: &Setup<'a>,
     solve: fn(&Matrix, &mut Scratch) -> u64,
-) -> Result<Box<dyn Runner + 'a>> {
+) -> Result<Box<dyn BuiltIn + 'a>> {
     let mut runner = Shaped {
         matrices: setup.matrices,
         scratch: Scratch::default(),
@@ -65,3 +65,5 @@ impl Runner for Shaped<'_> {
         (self.solve)(&self.matrices[matrix], &mut self.scratch)
     }
 }
+
+impl BuiltIn for Shaped<'_> {}

@@ -5,26 +5,26 @@ use maxsq_bitscan::{Bitscan, Path};
 use maxsq_counters::affinity;
 use maxsq_grid::Square;
 
-use super::{Runner, Setup, code_offset};
+use super::{BuiltIn, Runner, Setup, code_offset};
 use crate::matrix::Matrix;
 
-pub fn bitscan<'a>(setup: &Setup<'a>) -> Result<Box<dyn Runner + 'a>> {
+pub fn bitscan<'a>(setup: &Setup<'a>) -> Result<Box<dyn BuiltIn + 'a>> {
     tuned(setup, Matrix::grid, |bitscan, grid| {
         side(bitscan.solve(grid))
     })
 }
 
-pub fn bitscan_packed<'a>(setup: &Setup<'a>) -> Result<Box<dyn Runner + 'a>> {
+pub fn bitscan_packed<'a>(setup: &Setup<'a>) -> Result<Box<dyn BuiltIn + 'a>> {
     tuned(setup, Matrix::bits, |bitscan, bits| {
         side(bitscan.solve_packed(bits))
     })
 }
 
-pub fn read_pass<'a>(setup: &Setup<'a>) -> Result<Box<dyn Runner + 'a>> {
+pub fn read_pass<'a>(setup: &Setup<'a>) -> Result<Box<dyn BuiltIn + 'a>> {
     tuned(setup, Matrix::grid, |bitscan, grid| bitscan.read_pass(grid))
 }
 
-pub fn rectangle<'a>(setup: &Setup<'a>) -> Result<Box<dyn Runner + 'a>> {
+pub fn rectangle<'a>(setup: &Setup<'a>) -> Result<Box<dyn BuiltIn + 'a>> {
     tuned(setup, Matrix::grid, |bitscan, grid| {
         bitscan
             .solve_rectangle(grid)
@@ -48,7 +48,7 @@ fn tuned<'a, M: 'a>(
     setup: &Setup<'a>,
     form: fn(&Matrix) -> &M,
     solve: fn(&Bitscan, &M) -> u64,
-) -> Result<Box<dyn Runner + 'a>> {
+) -> Result<Box<dyn BuiltIn + 'a>> {
     let path = setup.solver.path.as_deref().map(str::parse).transpose()?;
     let bitscan = Bitscan::new(path, setup.solver.threads as usize)?;
     // The portable path has one copy of its code.
@@ -87,3 +87,5 @@ impl<M> Runner for Tuned<'_, M> {
         &self.helpers
     }
 }
+
+impl<M> BuiltIn for Tuned<'_, M> {}
