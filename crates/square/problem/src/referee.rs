@@ -8,12 +8,12 @@ use maxsq_measure::journal::Journal;
 use maxsq_measure::problem::Referee;
 use maxsq_measure::runner::Fault;
 use maxsq_record::{FailureKind, Sample, Solver};
-use maxsq_solvers::matrix::{Matrix, Question};
+use maxsq_solvers::matrix::{Matrix, Objective};
 use maxsq_solvers::registry;
 
 pub(crate) struct Answers<'a> {
     matrices: &'a [Matrix],
-    question: Question,
+    objective: Objective,
     gives_area: bool,
     /// Each matrix's digest from before any call, for a solver that could change them.
     checksums: Option<Vec<u64>>,
@@ -23,14 +23,14 @@ impl<'a> Answers<'a> {
     /// A solver that is compiled in has no `interface`.
     pub fn new(solver: &Solver, interface: Option<Interface>, matrices: &'a [Matrix]) -> Self {
         // Worked out now, so that no check between two calls has to.
-        let question = registry::question(solver);
+        let objective = registry::objective(solver);
         for matrix in matrices {
-            matrix.answer(question);
+            matrix.answer(objective);
         }
         let shares_cells = interface == Some(Interface::Header);
         Self {
             matrices,
-            question,
+            objective,
             gives_area: interface == Some(Interface::LeetCode),
             checksums: shares_cells.then(|| matrices.iter().map(Matrix::checksum).collect()),
         }
@@ -39,7 +39,7 @@ impl<'a> Answers<'a> {
 
 impl Referee for Answers<'_> {
     fn expected(&self, matrix: usize) -> u64 {
-        let answer = self.matrices[matrix].answer(self.question);
+        let answer = self.matrices[matrix].answer(self.objective);
         if self.gives_area {
             answer * answer
         } else {
@@ -52,7 +52,7 @@ impl Referee for Answers<'_> {
         if answer == expected {
             return Ok(None);
         }
-        let side = self.matrices[matrix].answer(self.question);
+        let side = self.matrices[matrix].answer(self.objective);
         let hint = if self.gives_area && answer == side {
             " (it must return the area, not the side)"
         } else if side.checked_mul(side) == Some(answer) {
@@ -81,11 +81,11 @@ impl Referee for Answers<'_> {
     }
 
     fn record(&self, answer: u64, sample: &mut Sample) {
-        match self.question {
-            Question::Square if self.gives_area => sample.side = Some(answer.isqrt()),
-            Question::Square | Question::Cube => sample.side = Some(answer),
-            Question::Rectangle => sample.area = Some(answer),
-            Question::LongestRun | Question::Ones => {}
+        match self.objective {
+            Objective::Square if self.gives_area => sample.side = Some(answer.isqrt()),
+            Objective::Square | Objective::Cube => sample.side = Some(answer),
+            Objective::Rectangle => sample.area = Some(answer),
+            Objective::LongestRun | Objective::Ones => {}
         }
     }
 }

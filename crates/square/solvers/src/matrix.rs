@@ -127,10 +127,10 @@ impl Matrix {
     }
 
     /// The right answer. No solver is checked against itself alone.
-    pub fn answer(&self, question: Question) -> u64 {
-        *self.answers[question as usize].get_or_init(|| match question {
-            Question::Square => certified_side(self.grid()),
-            Question::Rectangle => {
+    pub fn answer(&self, objective: Objective) -> u64 {
+        *self.answers[objective as usize].get_or_init(|| match objective {
+            Objective::Square => certified_side(self.grid()),
+            Objective::Rectangle => {
                 let methods = [
                     maxsq_shapes::rectangle_stack,
                     maxsq_shapes::rectangle_frequency,
@@ -139,14 +139,14 @@ impl Matrix {
                     method(self.grid()).map_or(0, |found| found.height * found.width)
                 }))
             }
-            Question::Cube => {
+            Objective::Cube => {
                 let methods = [maxsq_shapes::cube_dp, maxsq_shapes::cube_frequency];
                 self.agreed(
                     methods.map(|method| method(self.volume()).map_or(0, |found| found.side)),
                 )
             }
-            Question::LongestRun => longest_vertical_run(self.grid()),
-            Question::Ones => self.ones(),
+            Objective::LongestRun => longest_vertical_run(self.grid()),
+            Objective::Ones => self.ones(),
         })
     }
 
@@ -158,7 +158,7 @@ impl Matrix {
 
 /// What a solver's answer means.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Question {
+pub enum Objective {
     Square,
     Rectangle,
     Cube,

@@ -10,7 +10,7 @@ use maxsq_record::Layout::{ColMajor, Packed, RowMajor, Strided};
 use maxsq_record::TablePages::{Huge, New, Reused};
 use maxsq_record::{Layout, RUST_BUILD, Role, Shape, Size, Solver, TablePages};
 
-use crate::matrix::{Matrix, Question};
+use crate::matrix::{Matrix, Objective};
 use crate::runner::scalar::{self, TableSize};
 use crate::runner::{Factory, Setup, shapes, tuned};
 
@@ -165,13 +165,13 @@ pub fn find(name: &str) -> Option<&'static Entry> {
 }
 
 /// What the answer of `solver` means. A twin and a C++ form answer as their entry does.
-pub fn question(solver: &Solver) -> Question {
+pub fn objective(solver: &Solver) -> Objective {
     match (find(&solver.base).map(|entry| entry.role), solver.shape) {
-        (Some(Role::Probe), _) => Question::LongestRun,
-        (Some(Role::Floor), _) => Question::Ones,
-        (_, Shape::Square) => Question::Square,
-        (_, Shape::Rectangle) => Question::Rectangle,
-        (_, Shape::Cube) => Question::Cube,
+        (Some(Role::Probe), _) => Objective::LongestRun,
+        (Some(Role::Floor), _) => Objective::Ones,
+        (_, Shape::Square) => Objective::Square,
+        (_, Shape::Rectangle) => Objective::Rectangle,
+        (_, Shape::Cube) => Objective::Cube,
     }
 }
 

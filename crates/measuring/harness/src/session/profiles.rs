@@ -17,8 +17,8 @@ use super::executor::Executor;
 use crate::order::Task;
 use crate::supervise::EndedEarly;
 
-/// A solver with fewer L1 misses in a cell only streams, and misses the TLB once a page.
-const MANY_MISSES: f64 = 0.2;
+/// With fewer L1 misses for each instruction, TLB misses are not worth a second pass of Callgrind.
+const MANY_MISSES: f64 = 0.01;
 
 /// What one worker is to find out about one solver on one input.
 struct Wanted<'a> {
@@ -39,7 +39,7 @@ impl<'a> Executor<'a> {
         wanted.retain(|each| self.run.profiles.iter().all(|old| old.scene != each.scene));
         let mut profiles = self.read_profiles(&wanted, job);
         let misses_often = |profile: &Profile| {
-            profile.total.l1d_misses as f64 > MANY_MISSES * job.block.size.cells() as f64
+            profile.total.l1d_misses as f64 > MANY_MISSES * profile.total.instructions as f64
         };
         if self.design.is_contrast(part) && profiles.iter().any(misses_often) {
             self.profile(Task::CountPages, job, &wanted)?;

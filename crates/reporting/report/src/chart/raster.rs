@@ -174,24 +174,22 @@ fn write(backend: &mut BitMapBackend, &Text { ref text, at, font }: &Text) {
     }
 }
 
-/// Averages each square of an oversampled image into a pixel of one that is `width` wide.
+/// Averages each 2×2 square of an oversampled image into a pixel of one that is `width` wide.
 fn shrink(large: &[Rgb], width: usize) -> Vec<Rgb> {
-    const SIDE: usize = OVERSAMPLING as usize;
-    const AREA: usize = SIDE * SIDE;
-    let large_width = width * SIDE;
-    let mut pixels = Vec::with_capacity(large.len() / AREA);
-    for band in large.chunks_exact(large_width * SIDE) {
-        for x in 0..width {
-            let mut sums = [0; 3];
-            for row in 0..SIDE {
-                for column in 0..SIDE {
-                    let pixel = band[row * large_width + x * SIDE + column];
-                    for channel in 0..sums.len() {
-                        sums[channel] += usize::from(pixel[channel]);
-                    }
-                }
-            }
-            pixels.push(sums.map(|sum| (sum / AREA) as u8));
+    const { assert!(OVERSAMPLING == 2) };
+    let (pairs, _) = large.as_chunks();
+    let mut pixels = Vec::with_capacity(pairs.len() / 2);
+    for band in pairs.chunks_exact(2 * width) {
+        let (upper, lower) = band.split_at(width);
+        for (&[a, b], &[c, d]) in upper.iter().zip(lower) {
+            let mean = |channel: usize| {
+                let sum = u16::from(a[channel])
+                    + u16::from(b[channel])
+                    + u16::from(c[channel])
+                    + u16::from(d[channel]);
+                (sum / 4) as u8
+            };
+            pixels.push([mean(0), mean(1), mean(2)]);
         }
     }
     pixels

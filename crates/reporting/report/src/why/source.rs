@@ -57,7 +57,7 @@ fn of_solver(split: &Split, side: Side) -> Section {
     section.paragraphs(counted.map(|profile| about_counts(profile, split.group.data)));
     let lines = lines(split, side);
     section.paragraph(if lines.is_empty() {
-        "It has no lines here: they need its source, debug information and the addr2line program."
+        "It has no lines here: they need its source and debug information."
     } else {
         about_order(split, side)
     });

@@ -35,10 +35,10 @@ impl<'a> Calls<'a> {
     /// Panics if the solver gives a wrong answer, since its speed would then mean nothing.
     fn new(setup: &Setup<'a>, entry: &Entry) -> Self {
         let mut runner = (entry.factory)(setup).expect("the table fits in memory");
-        let question = registry::question(setup.solver);
+        let objective = registry::objective(setup.solver);
         for (index, matrix) in setup.matrices.iter().enumerate() {
             let answer = runner.call(index);
-            assert_eq!(answer, matrix.answer(question), "on {}", matrix.origin);
+            assert_eq!(answer, matrix.answer(objective), "on {}", matrix.origin);
         }
         Self {
             runner,

@@ -139,7 +139,7 @@ fn traced_code_gives_the_same_answer_and_reads_each_cell_once() {
             is_warm: false,
         };
         let counted = runner.trace(0, &tracing).unwrap();
-        let expected = matrices[0].answer(question(&solver));
+        let expected = matrices[0].answer(objective(&solver));
         assert_eq!(counted.answer, expected, "{}", entry.name);
         let reads = (metric::by_operand(metric::ACCESSES, "input"), 50.0 * 70.0);
         assert!(counted.counts.contains(&reads), "{}", entry.name);
