@@ -129,7 +129,8 @@ fn cache_misses_are_the_cause(build: &PairInBuild) -> Tried {
 
 /// The one estimator of H4 and R1, for the paper's pair and for its control alike.
 pub(super) fn judge_step(split: &Split, step: &Share) -> Finding {
-    share::judge(&step.per_seed, step.for_host, &split.gap_per_seed())
+    let finding = share::judge(&step.per_seed, step.for_host, &split.gap_per_seed());
+    share::within_interval(finding, split.percent_of_gap(step))
 }
 
 /// The steps whose time is booked to cache misses.

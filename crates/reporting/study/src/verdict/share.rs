@@ -1,6 +1,6 @@
 //! Whether an effect is a meaningful share of a whole.
 
-use maxsq_analysis::PerSeed;
+use maxsq_analysis::{Estimate, PerSeed};
 
 use super::Finding;
 
@@ -31,6 +31,16 @@ pub(crate) fn judge(effect: &PerSeed, error: f64, whole: &PerSeed) -> Finding {
     match Finding::above(excess.with_error(error), 0.0) {
         Finding::Holds if !is_main => Finding::Partly,
         finding => finding,
+    }
+}
+
+/// Leaves `finding` open if the interval that is printed for the share holds the bound. That
+/// interval can be a little wider than the one that [`judge`] tests.
+pub(crate) fn within_interval(finding: Finding, percent: Option<Estimate>) -> Finding {
+    let bound = 100.0 * MEANINGFUL;
+    match percent {
+        Some(percent) if !percent.below(bound) && !percent.above(bound) => Finding::Open,
+        _ => finding,
     }
 }
 

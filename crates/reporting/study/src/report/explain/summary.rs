@@ -2,6 +2,8 @@
 //!
 //! It is for a reader who has not seen the paper, so it uses no term that it does not explain.
 
+use std::fmt::Display;
+
 use itertools::Itertools;
 use maxsq_analysis::contrast::{Split, slower_by};
 use maxsq_analysis::text::{list, percent, some};
@@ -27,6 +29,8 @@ pub(super) struct Summary<'a> {
 /// The paper's pair in one build.
 struct Row<'a> {
     split: &'a Split<'a>,
+    /// The same at each density.
+    by_density: Vec<Split<'a>>,
     on_cache: &'a Verdict,
 }
 
@@ -55,7 +59,7 @@ impl<'a> Summary<'a> {
                 is_papers_pair(split) && on_cache.build.as_ref() == Some(&split.build())
             };
             if let Some(&split) = splits.iter().find(is_judged) {
-                rows.push(Row { split, on_cache });
+                rows.push(Row::new(split, on_cache));
             }
         }
         let decisions = on_misses.iter().filter_map(|verdict| verdict.decision());
@@ -86,6 +90,12 @@ impl<'a> Summary<'a> {
             sentence += ", and so it is when called in a loop";
         } else if !in_loop.is_empty() {
             sentence += &format!("; called in a loop, it is {}", join(&in_loop, ""));
+        }
+        let varying = self.claims(|row| row.winner_varies().then(String::new));
+        if let Some(Claim { places, .. }) = varying.first() {
+            sentence += &format!(
+                " (these are means:{places} the winner depends on how many cells are ones)"
+            );
         }
         sentence + "."
     }
@@ -220,24 +230,49 @@ impl<'a> Summary<'a> {
         table
     }
 
-    /// The sizes that the figures are for.
+    /// The sizes and densities that the figures are means over.
     fn inputs(&self) -> String {
         let cases = self.rows.iter().flat_map(|row| &row.split.group.cases);
-        let sizes = cases
-            .map(|case| case.size)
-            .sorted_by_key(|size| size.cells());
-        match sizes.dedup().collect_vec()[..] {
-            [only] => format!("matrices of\n{only}"),
-            [first, .., last] => format!("{first} to\n{last}"),
-            [] => String::new(),
-        }
+        let sizes = cases.clone().map(|case| case.size);
+        let sizes = sizes.sorted_by_key(|size| size.cells()).dedup();
+        let ones = cases.map(|case| case.density).sorted_by(f64::total_cmp);
+        let ones = ones.dedup().map(|density| percent(100.0 * density));
+        format!("{},\n{} ones", span(sizes, " to\n"), span(ones, " to "))
     }
+}
+
+/// The first and the last of `items`, or the only one.
+fn span(mut items: impl Iterator<Item = impl Display>, separator: &str) -> String {
+    let first = items.next();
+    first.into_iter().chain(items.last()).join(separator)
 }
 
 /// What one column shows of a row, with its unit.
 type Figure = fn(&Row) -> Option<(Estimate, &'static str)>;
 
-impl Row<'_> {
+impl<'a> Row<'a> {
+    fn new(split: &'a Split<'a>, on_cache: &'a Verdict) -> Self {
+        let mut by_density = Vec::new();
+        for group in split.group.by_density() {
+            let density = group.cases[0].density;
+            by_density.extend(split.over(|case| case.density == density));
+        }
+        Self {
+            split,
+            by_density,
+            on_cache,
+        }
+    }
+
+    /// Whether each solver clearly wins at some density, which a mean hides.
+    fn winner_varies(&self) -> bool {
+        let varies = |ratio: fn(&Split) -> Option<Estimate>| {
+            let ratios = self.by_density.iter().filter_map(ratio);
+            !ratios.filter_map(slower_by).all_equal()
+        };
+        varies(|split| Some(split.ratio)) || varies(|split| split.ratio_in_loop)
+    }
+
     fn command(&self) -> &str {
         let full = self.split.solvers.candidate;
         match &full.style {

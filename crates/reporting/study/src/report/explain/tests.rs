@@ -81,6 +81,48 @@ fn a_density_at_which_the_cache_matters_is_named_whatever_the_verdict() {
 }
 
 #[test]
+fn a_mean_does_not_hide_that_each_solver_wins_at_some_density() {
+    let mut record = faults_and_misses(design("main", &[1000], &[0.1, 0.5, 0.9], 5), 2.0, 0.0);
+    let opening = |record: &MadeUp| document(record).opening().join(" ");
+    let expected = "the winner depends on how many cells are ones";
+    assert!(!opening(&record).contains(expected));
+
+    for sample in &mut record.samples {
+        if sample.density == 0.9
+            && *sample.solver == *"frequency"
+            && sample.source == Source::Native
+        {
+            sample.metrics[0].1 *= 3.0;
+        }
+    }
+    assert!(opening(&record).contains(expected), "{}", opening(&record));
+}
+
+#[test]
+fn a_verdict_never_says_more_than_the_printed_interval() {
+    let mut outcomes = Vec::new();
+    for step in 0..40 {
+        let data = in_cpp(0.015 * f64::from(step), 4.0).dataset();
+        let verdicts = crate::verdicts(&data, &maxsq_analysis::contrast::splits(&data));
+        let h4 = verdicts.iter().find(|verdict| verdict.id == "H4").unwrap();
+        let h4 = &h4.of_each_build()[0];
+        let share = h4.figure(GAP_SHARE).unwrap().estimate;
+        if !share.below(20.0) && !share.above(20.0) {
+            assert_eq!(
+                h4.verdict,
+                maxsq_analysis::Outcome::Inconclusive,
+                "{share:?}"
+            );
+        }
+        outcomes.push(h4.verdict);
+    }
+    assert!(
+        outcomes.contains(&maxsq_analysis::Outcome::Refuted)
+            && outcomes.contains(&maxsq_analysis::Outcome::Inconclusive)
+    );
+}
+
+#[test]
 fn the_bound_on_the_speed_up_can_refute_what_the_share_does_not() {
     let by_other_rule = |misses: f64| {
         let data = record(0.1, misses).dataset();
