@@ -11,6 +11,13 @@ const COMMIT_DIGITS: usize = 12;
 /// In characters. A density that takes more is rounded.
 const LONGEST_DENSITY: usize = 8;
 
+/// `words` as the start of a sentence or a title.
+pub fn capitalised(words: &str) -> String {
+    let mut words = words.to_owned();
+    words[..1].make_ascii_uppercase();
+    words
+}
+
 /// Names the faster of two solvers. `ratio` is the second one's time over the first one's.
 pub fn faster([first, second]: [&str; 2], ratio: Estimate) -> String {
     if ratio.value < 1.0 {

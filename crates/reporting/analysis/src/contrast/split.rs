@@ -83,6 +83,14 @@ impl<'a> Split<'a> {
         Self::new(self.contrast, self.group.only(wanted)?)
     }
 
+    /// A split for each density, from the lowest.
+    pub fn by_density(&self) -> Vec<Self> {
+        let groups = self.group.by_density().into_iter();
+        groups
+            .filter_map(|group| Self::new(self.contrast, group))
+            .collect()
+    }
+
     /// The build of both solvers, or else both builds.
     pub fn build(&self) -> String {
         let builds = self.solvers.map(|solver| &solver.build).into_array();

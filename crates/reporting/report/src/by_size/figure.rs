@@ -7,7 +7,7 @@ use maxsq_analysis::counts::working_set;
 use maxsq_analysis::misses::Level;
 use maxsq_analysis::stats::range;
 use maxsq_analysis::sweep::{FEW_MISSES, LevelMisses, Sweep};
-use maxsq_analysis::text::{bytes, density, list, some};
+use maxsq_analysis::text::{bytes, capitalised, density, list, some};
 use maxsq_analysis::{Case, Estimate, Evidence, Reading, grouped};
 use maxsq_record::{Size, Solver, Source};
 
@@ -298,10 +298,4 @@ impl BySize<'_> {
             .filter(|_| is_whole_call)?;
         Some(case.size.cells() + peak.bytes.value as u64)
     }
-}
-
-fn capitalised(name: &str) -> String {
-    let mut name = name.to_owned();
-    name[..1].make_ascii_uppercase();
-    name
 }

@@ -4,7 +4,7 @@ use std::ptr;
 
 use itertools::{Itertools, iproduct};
 use maxsq_analysis::stats::range;
-use maxsq_analysis::text::{count, counted};
+use maxsq_analysis::text::{capitalised, count, counted};
 use maxsq_analysis::{Case, Dataset, Estimate, Reading, spread};
 use maxsq_record::{Part, Role, Solver, Source, metric};
 
@@ -176,8 +176,7 @@ impl<'a> Sweep<'a> {
             metric::WALL_NS => format!("time-{}", part.name),
             metric => format!("{metric}-{}", part.name),
         };
-        let mut title = format!("{} {}{}", reading.name, drawn.per(), self.place());
-        title[..1].make_ascii_uppercase();
+        let title = capitalised(&format!("{} {}{}", reading.name, drawn.per(), self.place()));
         let figure = Figure::new(&name, title, data.source_label(column, *source));
         self.draw(figure, &quantity)
     }

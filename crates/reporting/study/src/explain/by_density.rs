@@ -25,15 +25,11 @@ pub(super) struct CacheShare {
 impl CacheShares {
     pub fn of(whole: &Split) -> Self {
         let mut found = Self::default();
-        let groups = whole.group.by_density();
-        if groups.len() < 2 {
+        if whole.group.by_density().len() < 2 {
             return found;
         }
-        for group in groups {
-            let density = group.cases[0].density;
-            let Some(split) = whole.over(|case| case.density == density) else {
-                continue;
-            };
+        for split in whole.by_density() {
+            let density = split.group.cases[0].density;
             if !share::has_shares(&split.gap_per_seed()) {
                 found.without_gap.push(density);
             } else if let Some(step) = timed_step(&split, Cause::CacheMisses)

@@ -1,7 +1,7 @@
 //! H2 and H3: how often the solvers miss the caches, from counts in user mode.
 
 use maxsq_analysis::misses::{Level, MissCount};
-use maxsq_analysis::text::{list, number};
+use maxsq_analysis::text::{capitalised, list, number};
 use maxsq_analysis::{Case, Estimate, Group, PerSeed};
 use maxsq_record::{Factor, Layout, Solver, Source};
 
@@ -274,8 +274,7 @@ fn state_misses(build: &PairInBuild, counted: &Counted) -> String {
     if counted.group.part().lines && counted.count.source == Source::Valgrind {
         scope += ", from empty caches";
     }
-    let mut name = counted.count.name();
-    name[..1].make_ascii_uppercase();
+    let name = capitalised(&counted.count.name());
     format!(
         "{name} per cell are {} for full DP and {} for frequency, by {} ({scope}).",
         misses(build.full),

@@ -6,7 +6,7 @@ use std::fmt::Display;
 
 use itertools::Itertools;
 use maxsq_analysis::contrast::{Split, slower_by};
-use maxsq_analysis::text::{list, percent, some};
+use maxsq_analysis::text::{capitalised, list, percent, some};
 use maxsq_analysis::{Estimate, Outcome, grouped};
 use maxsq_record::{Cause, RUST_BUILD, Side};
 use maxsq_report::cells;
@@ -29,8 +29,6 @@ pub(super) struct Summary<'a> {
 /// The paper's pair in one build.
 struct Row<'a> {
     split: &'a Split<'a>,
-    /// The same at each density.
-    by_density: Vec<Split<'a>>,
     on_cache: &'a Verdict,
 }
 
@@ -59,7 +57,7 @@ impl<'a> Summary<'a> {
                 is_papers_pair(split) && on_cache.build.as_ref() == Some(&split.build())
             };
             if let Some(&split) = splits.iter().find(is_judged) {
-                rows.push(Row::new(split, on_cache));
+                rows.push(Row { split, on_cache });
             }
         }
         let decisions = on_misses.iter().filter_map(|verdict| verdict.decision());
@@ -130,7 +128,7 @@ impl<'a> Summary<'a> {
         match (self.misses_more, self.rows.iter().any(is_blamed)) {
             (true, true) => format!("DP misses the cache more often, and {clauses}."),
             (true, false) => format!("DP does miss the cache more often, but {clauses}."),
-            (false, _) => format!("{}{}.", clauses[..1].to_uppercase(), &clauses[1..]),
+            (false, _) => capitalised(&clauses) + ".",
         }
     }
 
@@ -250,24 +248,12 @@ fn span(mut items: impl Iterator<Item = impl Display>, separator: &str) -> Strin
 /// What one column shows of a row, with its unit.
 type Figure = fn(&Row) -> Option<(Estimate, &'static str)>;
 
-impl<'a> Row<'a> {
-    fn new(split: &'a Split<'a>, on_cache: &'a Verdict) -> Self {
-        let mut by_density = Vec::new();
-        for group in split.group.by_density() {
-            let density = group.cases[0].density;
-            by_density.extend(split.over(|case| case.density == density));
-        }
-        Self {
-            split,
-            by_density,
-            on_cache,
-        }
-    }
-
+impl Row<'_> {
     /// Whether each solver clearly wins at some density, which a mean hides.
     fn winner_varies(&self) -> bool {
+        let by_density = self.split.by_density();
         let varies = |ratio: fn(&Split) -> Option<Estimate>| {
-            let ratios = self.by_density.iter().filter_map(ratio);
+            let ratios = by_density.iter().filter_map(ratio);
             !ratios.filter_map(slower_by).all_equal()
         };
         varies(|split| Some(split.ratio)) || varies(|split| split.ratio_in_loop)
