@@ -6,6 +6,7 @@ use crate::array::{nifti, npy, npz};
 use crate::encoding::{could_be_text, decode_matrix_text};
 use crate::error::{Result, fail};
 use crate::image::{Request, bmp, gif, jpeg, png, pnm, tiff, webp};
+use crate::ros::RosMap;
 use crate::{Input, Options, Reading, Want, ros, text};
 
 /// Files that people bring by mistake: their first bytes, and the way out.
@@ -63,10 +64,7 @@ pub(crate) fn read(mut input: Input, options: &Options, want: Want<'_>) -> Resul
     let head = input.head();
     if let Some((kind, read_image)) = image_reader(head) {
         options.expect_no_table(kind)?;
-        let mut request = Request::new(options, want, ros);
-        if let Some(path) = input.path() {
-            request.read_sidecars(path)?;
-        }
+        let request = Request::new(input.path(), options, want, ros)?;
         read_image(&mut input, request)
     } else if let Some((kind, read_array)) = array_reader(head) {
         options.expect_no_table(kind)?;
@@ -74,7 +72,7 @@ pub(crate) fn read(mut input: Input, options: &Options, want: Want<'_>) -> Resul
     } else if let Some((_, what)) = FOREIGN.iter().find(|(magic, _)| head.starts_with(magic)) {
         fail!("this is {what}");
     } else if could_be_text(head) {
-        read_text(&mut input, options, want)
+        read_text(&mut input, options, want, ros)
     } else {
         fail!(
             "the format is unknown; save the matrix as text, CSV, JSON, PNG, TIFF, .npy or \
@@ -83,7 +81,12 @@ pub(crate) fn read(mut input: Input, options: &Options, want: Want<'_>) -> Resul
     }
 }
 
-fn read_text(input: &mut Input, options: &Options, want: Want<'_>) -> Result<Reading> {
+fn read_text(
+    input: &mut Input,
+    options: &Options,
+    want: Want<'_>,
+    ros: Option<RosMap>,
+) -> Result<Reading> {
     let text = decode_matrix_text(input.whole()?)?;
     let start = text.trim_start();
     // A plain PBM or PGM that an editor has saved again.
@@ -91,7 +94,8 @@ fn read_text(input: &mut Input, options: &Options, want: Want<'_>) -> Result<Rea
         options.expect_no_table("a Netpbm image")?;
         let length = Some(start.len() as u64);
         let mut plain = Input::new(input.name(), Cursor::new(start.to_owned()), length)?;
-        return pnm::read(&mut plain, Request::new(options, want, None));
+        let request = Request::new(input.path(), options, want, ros)?;
+        return pnm::read(&mut plain, request);
     }
     let name = input.name().to_lowercase();
     let name = name.trim_end_matches(".gz");

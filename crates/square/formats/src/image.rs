@@ -11,14 +11,14 @@ pub(crate) mod pnm;
 pub(crate) mod tiff;
 pub(crate) mod webp;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use self::gdal::Declared;
 use self::tiff::ValidityMask;
 use crate::encoding::decode_matrix_text;
 use crate::error::{Result, fail};
 use crate::ros::{self, RosMap};
-use crate::{Input, Options, Want};
+use crate::{Input, Options, Want, folder};
 
 /// The most bytes that one byte of a Deflate stream gives.
 const DEFLATE_EXPANSION: u128 = 1032;
@@ -39,8 +39,14 @@ pub(crate) struct Request<'a> {
 }
 
 impl<'a> Request<'a> {
-    pub fn new(options: &Options, want: Want<'a>, ros: Option<RosMap>) -> Self {
-        Self {
+    /// `path` is the image's, unless it comes from a pipe.
+    pub fn new(
+        path: Option<&Path>,
+        options: &Options,
+        want: Want<'a>,
+        ros: Option<RosMap>,
+    ) -> Result<Self> {
+        let mut request = Self {
             options: options.clone(),
             want,
             ros,
@@ -48,11 +54,15 @@ impl<'a> Request<'a> {
             mask: None,
             notes: Vec::new(),
             warnings: Vec::new(),
+        };
+        if let Some(path) = path {
+            request.read_sidecars(path)?;
         }
+        Ok(request)
     }
 
     /// Reads the files in which ROS and GDAL describe the image at `path`.
-    pub fn read_sidecars(&mut self, path: &Path) -> Result<()> {
+    fn read_sidecars(&mut self, path: &Path) -> Result<()> {
         if self.ros.is_none() && !self.options.has_rule() {
             self.ros = ros::beside(path)?;
         }
@@ -89,12 +99,9 @@ impl<'a> Request<'a> {
 
 /// The bytes of the file whose name is that of `path` and then `ending`, if there is one.
 fn sidecar(path: &Path, ending: &str) -> Result<Option<Vec<u8>>> {
-    let mut name = path.as_os_str().to_owned();
-    name.push(ending);
-    let path = PathBuf::from(name);
-    if !path.is_file() {
+    let Some(path) = folder::side_file(path, ending) else {
         return Ok(None);
-    }
+    };
     Input::open(&path)?.whole().map(Some)
 }
 

@@ -9,6 +9,7 @@ mod cells;
 mod detect;
 mod encoding;
 mod error;
+mod folder;
 mod image;
 mod input;
 mod memory;

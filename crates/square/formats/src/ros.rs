@@ -1,9 +1,10 @@
 //! Occupancy maps of ROS, as nav2's `map_server` loads them.
 
 mod description;
+mod search;
 mod yaml;
 
-pub(crate) use self::description::{beside, read};
+pub(crate) use self::search::{beside, read};
 
 /// The grey that ROS saves for space that the robot has not seen.
 pub(crate) const UNKNOWN: f64 = 205.0;
@@ -14,8 +15,8 @@ const CARELESS_FREE_THRESH: f32 = 0.25;
 pub(crate) struct RosMap {
     /// The name of the YAML file, if there is one.
     pub yaml: Option<String>,
-    /// Why that file may not be the one that is meant.
-    pub doubt: Option<String>,
+    /// Why that file may not be the one that is meant, or may not say what is meant.
+    pub doubts: Vec<String>,
     pub loading: Loading,
 }
 
@@ -42,7 +43,7 @@ impl RosMap {
     /// A map as `map_saver` writes it.
     pub const USUAL: Self = Self {
         yaml: None,
-        doubt: None,
+        doubts: Vec::new(),
         loading: Loading {
             mode: Mode::Trinary,
             negate: false,
@@ -50,6 +51,11 @@ impl RosMap {
             occupied_thresh: 0.65,
         },
     };
+
+    /// The doubts, as the end of a sentence that says how the image was taken.
+    pub fn reservations(&self) -> Option<String> {
+        (!self.doubts.is_empty()).then(|| format!(", although {}", self.doubts.join(", and ")))
+    }
 }
 
 impl Loading {

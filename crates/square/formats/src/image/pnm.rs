@@ -41,13 +41,15 @@ pub(crate) fn read(input: &mut Input, mut request: Request<'_>) -> Result<Readin
             // Grey 1, white, is stored as 0.
             let (free_grey, _) = map.loading.free_greys(1.0);
             request.options.value = Some(1.0 - free_grey);
-            request.note_if(
-                true,
-                "took the image as a ROS map, and its free space as ones",
-            );
+            let taken = "took the image as a ROS map, and its free space as ones";
+            match map.reservations() {
+                Some(reservations) => request.warnings.push(format!("{taken}{reservations}")),
+                None => request.notes.push(taken.to_owned()),
+            }
         }
         let mut cells = Cells::new(scale, &request.options, request.want);
         cells.notes = request.notes;
+        cells.warnings = request.warnings;
         cells.is_negative = true;
         cells.expect(&[rows, cols])?;
         if is_plain {

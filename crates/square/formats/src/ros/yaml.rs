@@ -8,27 +8,35 @@ use std::rc::Rc;
 
 use saphyr_parser::{Event, Parser};
 
-use crate::error::{Error, Result};
-
 /// Stands for a list or a mapping, where a key's value is one.
 const COLLECTION: &str = "[…]";
 
-pub(super) struct Keys(BTreeMap<Rc<str>, Rc<str>>);
+pub(super) struct Keys {
+    /// Each key and its value, in the file's order.
+    entries: Vec<[Rc<str>; 2]>,
+    /// Why the file is not valid. The entries are then those that came before.
+    pub fault: Option<String>,
+}
 
 impl Keys {
     /// Reads the first document, which has no keys unless it is a mapping.
-    pub fn parse(text: &str) -> Result<Self> {
+    pub fn parse(text: &str) -> Self {
         // ROS's parser lets two things pass that YAML forbids: tabs, and OpenCV's first line.
         let text = text.replace('\t', " ").replacen("%YAML:", "#", 1);
         let collection: Rc<str> = COLLECTION.into();
         let mut anchors = BTreeMap::new();
         let mut keys_and_values = Vec::new();
         let mut depth = 0;
+        let mut fault = None;
         for event in Parser::new_from_str(&text) {
-            let (event, _) = event.map_err(|error| {
-                let line = error.marker().line();
-                Error(format!("line {line} is not valid YAML ({})", error.info()))
-            })?;
+            let event = match event {
+                Ok((event, _)) => event,
+                Err(error) => {
+                    let line = error.marker().line();
+                    fault = Some(format!("line {line} is not valid YAML ({})", error.info()));
+                    break;
+                }
+            };
             let is_at_top = depth == 1;
             let node = match event {
                 Event::SequenceStart(..) if depth == 0 => break,
@@ -53,14 +61,27 @@ impl Keys {
                 keys_and_values.push(node);
             }
         }
-        let mut keys = BTreeMap::new();
-        for [key, value] in keys_and_values.as_chunks().0 {
-            keys.entry(key.clone()).or_insert_with(|| value.clone());
-        }
-        Ok(Self(keys))
+        let entries = keys_and_values.as_chunks().0.to_vec();
+        Self { entries, fault }
     }
 
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.entries.iter().map(|[key, _]| &**key)
+    }
+
+    /// The first value of a key, as ROS takes it.
     pub fn get(&self, key: &str) -> Option<&str> {
-        self.0.get(key).map(|value| &**value)
+        self.values(key).next()
+    }
+
+    /// Whether the key comes again with another value.
+    pub fn is_contradicted(&self, key: &str) -> bool {
+        let first = self.get(key);
+        self.values(key).any(|value| Some(value) != first)
+    }
+
+    fn values<'a>(&'a self, key: &str) -> impl Iterator<Item = &'a str> {
+        let entries = self.entries.iter().filter(move |[name, _]| &**name == key);
+        entries.map(|[_, value]| &**value)
     }
 }

@@ -141,9 +141,7 @@ impl Shades<'_> {
         if self.evidence.is_lossy {
             what += ", in which lossy compression can make unknown space look free";
         }
-        if let Some(doubt) = &map.doubt {
-            what += &format!(", although {doubt}");
-        }
+        what.extend(map.reservations());
         let mut words = format!("grey from {least} to {greatest}");
         let least_alpha = map.loading.least_alpha(self.evidence.opaque);
         if least_alpha > 1 && self.evidence.has_alpha() {
@@ -154,6 +152,6 @@ impl Shades<'_> {
             least_alpha,
             ..Choice::new(Ones::Within(least, greatest), words)
         };
-        Some(choice.assuming(&what, frees_unknown || !is_sure || map.doubt.is_some()))
+        Some(choice.assuming(&what, frees_unknown || !is_sure || !map.doubts.is_empty()))
     }
 }

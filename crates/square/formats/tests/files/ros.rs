@@ -19,6 +19,17 @@ fn described(image: &[u8], yaml: &str) -> Result<Loaded, Error> {
     beside
 }
 
+/// A description of `map.pgm` with these keys, and the usual values for the others.
+fn completed(keys: &str) -> String {
+    let mut yaml = format!("image: map.pgm\n{keys}\n");
+    for (key, usual) in [("negate:", 0.0), ("free_thresh:", 0.196)] {
+        if !keys.contains(key) {
+            yaml += &format!("{key} {usual}\n");
+        }
+    }
+    yaml
+}
+
 #[test]
 fn a_signature_makes_a_map() {
     let signed = b"P5\n# CREATOR: map_saver.cpp 0.050 m/pix\n2 1\n255\n\0\xcd";
@@ -44,7 +55,7 @@ fn free_space_is_what_nav2_loads() {
             false,
         ),
     ] {
-        let loaded = described(&pgm(&GREYS), &format!("image: map.pgm\n{keys}\n")).unwrap();
+        let loaded = described(&pgm(&GREYS), &completed(keys)).unwrap();
         assert_eq!(spell(&loaded.matrix), expected, "{keys}");
         assert_eq!(warns(&loaded), is_in_doubt, "{keys}");
     }
@@ -81,7 +92,10 @@ fn yaml_may_take_any_of_its_forms() {
         "note: 'was, negate: 0'\nimage: /home/robot/a, b/map.pgm\nnegate: 1",
         "%YAML:1.0\nimage:\tC:\\maps\\map.pgm\nnegate: 1",
     ] {
-        let loaded = described(&pgm(&GREYS), yaml).unwrap();
+        let separator = if yaml.starts_with('{') { ", " } else { "\n" };
+        let (before, after) = yaml.split_once(&format!("{separator}negate")).unwrap();
+        let yaml = format!("{before}{separator}free_thresh: 0.196{separator}negate{after}");
+        let loaded = described(&pgm(&GREYS), &yaml).unwrap();
         assert_eq!(spell(&loaded.matrix), "100000", "{yaml}");
         assert!(!warns(&loaded), "{yaml}");
     }
@@ -125,7 +139,6 @@ fn only_a_description_of_this_very_file_applies() {
     };
     for yaml in [
         "image: edited/map.pgm\nnegate: 1",
-        "image: other.pgm\nnegate: 1",
         "image: other.pgm\nnegate: [",
         "image: map.pgm\nports: [80]",
     ] {
@@ -140,4 +153,107 @@ fn only_a_description_of_this_very_file_applies() {
     assert_eq!(read(&[negated, ("map.yaml", plain)]).0, "000111");
     let (_, said) = read(&[negated, ("b.yaml", plain)]);
     assert!(said.starts_with("warning") && said.contains("b.yaml describes it differently"));
+}
+
+#[test]
+fn a_key_that_is_misspelt_missing_or_repeated_is_told_of() {
+    for (keys, expected, doubt) in [
+        (
+            "negate: 0\nfree_threshold: 0.05",
+            "000011",
+            "`free_thresh` is missing, and `free_threshold` is there",
+        ),
+        (
+            "negate: 0\nFree-Thresh: 0.05",
+            "000011",
+            "`Free-Thresh` is there",
+        ),
+        (
+            "negated: 1\nfree_thresh: 0.196",
+            "100000",
+            "`negate` is missing, and `negated` is there",
+        ),
+        (
+            "negate: 0\nfree_thresh: 0.196\nMode: raw",
+            "100000",
+            "`Mode` is there",
+        ),
+        (
+            "resolution: 1\norigin: [0, 0, 0]\nNEGATE: 1",
+            "100000",
+            "`NEGATE` is there",
+        ),
+        (
+            "negate: 0\noccupied_thresh: 0.65",
+            "000111",
+            "`free_thresh` is missing, and 0.196 was assumed",
+        ),
+        (
+            "free_thresh: 0.196",
+            "000111",
+            "`negate` is missing, and 0 was assumed",
+        ),
+        (
+            "negate: 0\nfree_thresh: 0.05\nfree_thresh: 0.1",
+            "000011",
+            "`free_thresh` is given twice",
+        ),
+    ] {
+        let loaded = described(&pgm(&GREYS), &format!("image: map.pgm\n{keys}")).unwrap();
+        assert_eq!(spell(&loaded.matrix), expected, "{keys}");
+        assert!(
+            warns(&loaded) && loaded.notes[0].contains(doubt),
+            "{loaded:?}"
+        );
+    }
+    let bits = described(b"P1 2 1 1 0", "image: map.pgm\nfree_thresh: 0.196");
+    assert!(warns(&bits.unwrap()));
+    let other_key = described(&pgm(&GREYS), &completed("model: burger"));
+    assert!(!warns(&other_key.unwrap()));
+}
+
+#[test]
+fn a_description_is_found_however_it_writes_the_name() {
+    let image = pgm(&GREYS);
+    let keys = "negate: 1\nfree_thresh: 0.196";
+    for (image_name, yaml_name, named) in [
+        ("küche.pgm", "küche.yaml", r#""k\xFCche.pgm""#),
+        ("地图.pgm", "site.yaml", r#""\u5730\u56FE.pgm""#),
+        ("bob's.pgm", "site.yaml", "'bob''s.pgm'"),
+        ("first floor.pgm", "site.yaml", "first\n  floor.pgm"),
+        ("KÜCHE.PGM", "KÜCHE.YAML", "küche.pgm"),
+    ] {
+        let yaml = format!("image: {named}\n{keys}");
+        let image = (image_name, &image[..]);
+        let yaml = (yaml_name, yaml.as_bytes());
+        for files in [[image, yaml], [yaml, image]] {
+            let loaded = load_among(&files, "").unwrap();
+            assert_eq!(spell(&loaded.matrix), "100000", "{named}");
+            assert!(!warns(&loaded), "{named}");
+        }
+    }
+}
+
+#[test]
+fn a_renamed_pair_is_still_a_map_unless_the_named_image_exists() {
+    let image = pgm(&GREYS);
+    let yaml = completed("negate: 1");
+    let files = [
+        ("hall.pgm", &image[..]),
+        ("hall.yaml", yaml.as_bytes()),
+        ("map.pgm", &image[..]),
+    ];
+    let renamed = load_among(&files[..2], "").unwrap();
+    assert_eq!(spell(&renamed.matrix), "100000");
+    assert!(warns(&renamed) && renamed.notes[0].contains("`map.pgm`, which is missing"));
+    assert_eq!(
+        spell(&load_among(&files, "").unwrap().matrix),
+        BY_HALF_RANGE
+    );
+}
+
+#[test]
+fn a_map_that_an_editor_saved_again_keeps_its_description() {
+    let loaded = described(b"\xef\xbb\xbfP2 2 1 255 0 254", &completed("negate: 1"));
+    assert_eq!(spell(&loaded.unwrap().matrix), "10");
 }

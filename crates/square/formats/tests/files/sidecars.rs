@@ -134,3 +134,36 @@ fn a_validity_mask_applies_to_any_image_of_its_size() {
             .contains("does not fit")
     );
 }
+
+#[test]
+fn side_files_are_found_whatever_their_case() {
+    let image = tiff([1, 3], &[], &[255, 7, 0]);
+    let xml = format!("<PAMDataset>{}</PAMDataset>", nodata(1, "255"));
+    let mask = tiff([1, 3], &[], &[0, 255, 255]);
+    for (name, side_name, side_file) in [
+        ("A.TIF", "A.TIF.AUX.XML", xml.as_bytes()),
+        ("A.TIF", "a.tif.aux.xml", xml.as_bytes()),
+        ("Ä.tif", "ä.TIF.Aux.Xml", xml.as_bytes()),
+        ("A.TIF", "A.TIF.MSK", &mask),
+    ] {
+        let loaded = load_among(
+            &[(name, &image), (side_name, side_file)],
+            r#""threshold":1"#,
+        );
+        assert_eq!(spell(&loaded.unwrap().matrix), "010", "{side_name}");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn images_whose_names_differ_in_case_share_no_side_file() {
+    let image = tiff([1, 3], &[], &[255, 7, 0]);
+    let xml = format!("<PAMDataset>{}</PAMDataset>", nodata(1, "255"));
+    let files = [
+        ("a.tif", &image[..]),
+        ("A.TIF", &image),
+        ("A.TIF.aux.xml", xml.as_bytes()),
+    ];
+    let loaded = load_among(&files, r#""threshold":1"#);
+    assert_eq!(spell(&loaded.unwrap().matrix), "110");
+}
