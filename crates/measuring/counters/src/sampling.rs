@@ -14,10 +14,11 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 /// What interrupts the thread.
+///
+/// perf's precise cycles would not serve. AMD's tag an operation as it is dispatched, wherever the
+/// time goes, and Arm's driver accepts the request and ignores it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Trigger {
-    /// The processor's own sampling of cycles, which names the very instruction.
-    PreciseCycles,
     /// perf's software clock, which needs no PMU.
     CpuClock,
     /// A timer, which needs no permission. It cannot tell a page fault from the instruction that
@@ -27,7 +28,7 @@ pub enum Trigger {
 
 impl Trigger {
     /// The best first.
-    pub const ALL: [Self; 3] = [Self::PreciseCycles, Self::CpuClock, Self::Timer];
+    pub const ALL: [Self; 2] = [Self::CpuClock, Self::Timer];
 }
 
 /// What the thread was doing.

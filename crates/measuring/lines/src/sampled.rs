@@ -51,7 +51,6 @@ pub fn time_profile(
     TimeProfile {
         scene,
         sampler: match sampled.trigger {
-            Trigger::PreciseCycles => Sampler::PreciseCycles,
             Trigger::CpuClock => Sampler::CpuClock,
             Trigger::Timer => Sampler::Timer,
         },

@@ -138,18 +138,18 @@ extern "C" fn on_signal(_: libc::c_int, _: *mut libc::siginfo_t, context: *mut c
     // SAFETY: with SA_SIGINFO the kernel passes the interrupted context.
     let stop = Stop::of(unsafe { &*context.cast() });
     let frames = frames_from(stop.address);
-    source.drain(|interrupt| {
-        let (mode, address) = match interrupt.precise_address {
-            Some(address) => (Mode::User, address),
-            None if stop.is_after_system_call => (Mode::SystemCall, stop.address - 1),
-            None if interrupt.was_in_kernel => (Mode::Fault, stop.address),
-            None => (Mode::User, stop.address),
+    source.drain(|was_in_kernel| {
+        let (mode, address) = if stop.is_after_system_call {
+            (Mode::SystemCall, stop.address - 1)
+        } else if was_in_kernel {
+            (Mode::Fault, stop.address)
+        } else {
+            (Mode::User, stop.address)
         };
-        let is_exact = interrupt.precise_address.is_some() || stop.is_unfinished;
         if ticks.len() < ticks.capacity() {
             ticks.push(Tick {
                 address,
-                has_skidded: mode == Mode::User && !is_exact,
+                has_skidded: mode == Mode::User && !stop.is_unfinished,
                 mode,
                 frames,
             });

@@ -13,13 +13,12 @@ use super::Trigger;
 /// The signal that every trigger raises.
 pub const SIGNAL: libc::c_int = libc::SIGPROF;
 
-/// Primes, so that they keep step with no loop.
+/// A prime, so that it keeps step with no loop.
 const PERIOD_NS: u64 = 199_999;
-const PERIOD_CYCLES: u64 = 599_999;
 
 // From linux/perf_event.h and asm-generic/fcntl.h.
-const TYPE_HARDWARE: u32 = 0;
 const TYPE_SOFTWARE: u32 = 1;
+const SOFTWARE_CPU_CLOCK: u64 = 0;
 const SAMPLE_IP: u64 = 1;
 const RECORD_SAMPLE: u32 = 9;
 const CPU_MODE_MASK: u16 = 7;
@@ -33,20 +32,11 @@ const F_OWNER_TID: libc::c_int = 0;
 /// Room for the samples of 0.4 s in the kernel, during which nothing reads them.
 const RING_PAGES: usize = 8;
 
-/// One interrupt, as its source tells of it.
-#[derive(Clone, Copy, Default)]
-pub struct Interrupt {
-    pub was_in_kernel: bool,
-    /// The very instruction, where the hardware names it.
-    pub precise_address: Option<usize>,
-}
-
 /// A running trigger. Dropping it stops the signals.
 pub enum Source {
     Perf {
         ring: MmapRaw,
         page_bytes: usize,
-        is_precise: bool,
         _event: Counter,
     },
     Timer(libc::timer_t),
@@ -55,24 +45,21 @@ pub enum Source {
 impl Source {
     pub fn start(trigger: Trigger) -> io::Result<Self> {
         match trigger {
-            Trigger::PreciseCycles => Self::perf(TYPE_HARDWARE, PERIOD_CYCLES, true),
-            Trigger::CpuClock => Self::perf(TYPE_SOFTWARE, PERIOD_NS, false),
+            Trigger::CpuClock => Self::cpu_clock(),
             Trigger::Timer => Self::timer(),
         }
     }
 
-    /// Event 0 is cycles among the hardware's, and `cpu-clock` among the software's. Kernel mode is
-    /// included, since without it the kernel's time would go missing unseen.
-    fn perf(kind: u32, period: u64, is_precise: bool) -> io::Result<Self> {
+    /// Kernel mode is included, since without it the kernel's time would go missing unseen.
+    fn cpu_clock() -> io::Result<Self> {
         let mut builder = Builder::new();
         builder.exclude_kernel(false).exclude_hv(false);
         let attributes = builder.attrs_mut();
-        attributes.type_ = kind;
-        attributes.config = 0;
+        attributes.type_ = TYPE_SOFTWARE;
+        attributes.config = SOFTWARE_CPU_CLOCK;
         attributes.sample_type = SAMPLE_IP;
-        attributes.__bindgen_anon_1.sample_period = period;
+        attributes.__bindgen_anon_1.sample_period = PERIOD_NS;
         attributes.__bindgen_anon_2.wakeup_events = 1;
-        attributes.set_precise_ip(if is_precise { 2 } else { 0 });
         let mut event = builder.build()?;
 
         // SAFETY: sysconf only reads a constant.
@@ -95,7 +82,6 @@ impl Source {
         Ok(Self::Perf {
             ring,
             page_bytes,
-            is_precise,
             _event: event,
         })
     }
@@ -128,25 +114,18 @@ impl Source {
         Ok(source)
     }
 
-    /// Hands `each` the interrupts since the last signal. It is safe in a signal handler.
-    pub fn drain(&self, mut each: impl FnMut(Interrupt)) {
+    /// Tells `each`, for every interrupt since the last signal, whether it is known to have come
+    /// in the kernel. It is safe in a signal handler.
+    pub fn drain(&self, mut each: impl FnMut(bool)) {
         match self {
             Self::Perf {
-                ring,
-                page_bytes,
-                is_precise,
-                ..
-            } => drain_ring(ring, *page_bytes, |was_in_kernel, address| {
-                each(Interrupt {
-                    was_in_kernel,
-                    precise_address: (*is_precise && !was_in_kernel).then_some(address),
-                });
-            }),
+                ring, page_bytes, ..
+            } => drain_ring(ring, *page_bytes, each),
             Self::Timer(timer) => {
                 // SAFETY: the timer exists until `self` is dropped.
                 let missed = unsafe { libc::timer_getoverrun(*timer) };
                 for _ in 0..=missed {
-                    each(Interrupt::default());
+                    each(false);
                 }
             }
         }
@@ -167,8 +146,8 @@ fn this_thread() -> libc::pid_t {
     unsafe { libc::syscall(libc::SYS_gettid) as libc::pid_t }
 }
 
-/// Reads each sample as whether it was in the kernel, and its address.
-fn drain_ring(ring: &MmapRaw, page_bytes: usize, mut each: impl FnMut(bool, usize)) {
+/// Reads each sample as whether it was in the kernel.
+fn drain_ring(ring: &MmapRaw, page_bytes: usize, mut each: impl FnMut(bool)) {
     // SAFETY: every offset below is a multiple of 8 within the mapping, which outlives the word.
     let word = |offset: usize| unsafe { AtomicU64::from_ptr(ring.as_mut_ptr().add(offset).cast()) };
     let data_bytes = (ring.len() - page_bytes) as u64;
@@ -182,10 +161,7 @@ fn drain_ring(ring: &MmapRaw, page_bytes: usize, mut each: impl FnMut(bool, usiz
         let flags = u16::from_ne_bytes([header[4], header[5]]);
         let bytes = u16::from_ne_bytes([header[6], header[7]]);
         if kind == RECORD_SAMPLE {
-            each(
-                flags & CPU_MODE_MASK == CPU_MODE_KERNEL,
-                data(tail + 8) as usize,
-            );
+            each(flags & CPU_MODE_MASK == CPU_MODE_KERNEL);
         }
         tail += u64::from(bytes).max(8);
     }
