@@ -15,10 +15,13 @@ use crate::binaries::Binaries;
 /// Code is read this far past a sample, to find the jump that closes its loop.
 const REACH: u64 = 1024;
 
-/// Instructions that are never followed by the next one: jumps, returns, and the padding after
-/// them.
-const DEAD_ENDS: [&str; 6] = ["jmp", "ret", "b", "br", "ud2", "int3"];
-const PADDING: [&str; 4] = ["nop", "xchg", "data16", "cs"];
+/// Instructions that are never followed by the next one: jumps, returns and traps.
+const DEAD_ENDS: [&str; 10] = [
+    "jmp", "ret", "ud2", "int3", "b", "br", "retaa", "retab", "brk", "udf",
+];
+
+/// What objdump prints before a mnemonic of x86. Assemblers pad real instructions with some.
+const PREFIXES: [&str; 7] = ["cs", "ds", "data16", "bnd", "notrack", "rep", "repz"];
 
 /// What objdump calls this processor, if the jumps in its listings are understood here.
 const MACHINE: Option<&str> = if cfg!(target_arch = "x86_64") {
@@ -32,6 +35,7 @@ const MACHINE: Option<&str> = if cfg!(target_arch = "x86_64") {
 struct Instruction<'a> {
     offset: u64,
     mnemonic: &'a str,
+    is_padding: bool,
     /// Where it may jump to.
     target: Option<u64>,
 }
@@ -71,8 +75,7 @@ fn before(offset: u64, code: &[Instruction<'_>]) -> Vec<u64> {
         return found;
     }
     let earlier = code.iter().take_while(|each| each.offset < offset);
-    let is_padding = |each: &Instruction<'_>| PADDING.iter().any(|p| each.mnemonic.starts_with(p));
-    match earlier.filter(|each| !is_padding(each)).last() {
+    match earlier.filter(|each| !each.is_padding).last() {
         Some(previous) if DEAD_ENDS.contains(&previous.mnemonic) => {}
         Some(previous) => found.push(previous.offset),
         None => found.push(offset.saturating_sub(1)),
@@ -120,16 +123,19 @@ fn disassemble(code: &[u8], address: u64, machine: &str) -> Result<String> {
 fn instruction(row: &str) -> Option<Instruction<'_>> {
     let hexadecimal = |digits: &str| u64::from_str_radix(digits.trim(), 16).ok();
     let (offset, rest) = row.split_once(":\t")?;
-    let mnemonic = rest.split_whitespace().next()?;
+    let mut words = rest.split_whitespace();
+    let mnemonic = words.find(|word| !PREFIXES.contains(word))?;
+    // x86's no-op of two bytes is listed as an exchange.
+    let is_padding = mnemonic.starts_with("nop") || mnemonic == "xchg" && rest.ends_with("%ax,%ax");
     let is_jump = mnemonic == "b"
         || ["j", "b.", "cbz", "cbnz", "tbz", "tbnz"]
             .iter()
             .any(|start| mnemonic.starts_with(start));
-    let mut words = rest.split_whitespace();
     let address = words.find_map(|word| word.strip_prefix("0x"));
     Some(Instruction {
         offset: hexadecimal(offset)?,
         mnemonic,
+        is_padding,
         target: address.filter(|_| is_jump).and_then(hexadecimal),
     })
 }
@@ -151,6 +157,31 @@ mod tests {
         assert_eq!(before(0x24, &code), [0x1e, 0x20], "a join");
         assert_eq!(before(0x40, &code), [0x40], "the start of a function");
         assert_eq!(before(0x1a, &[]), [0x19]);
+    }
+
+    #[test]
+    fn only_what_does_nothing_is_padding() {
+        let before_last = |middle: &str| {
+            let listing = format!("10:\tdiv    %ecx\n14:\t{middle}\n20:\tinc    %esi\n");
+            let code: Vec<_> = listing.lines().filter_map(instruction).collect();
+            before(0x20, &code)
+        };
+        for padding in ["nop", "xchg   %ax,%ax", "data16 cs nopw 0x0(%rax,%rax,1)"] {
+            assert_eq!(before_last(padding), [0x10], "{padding}");
+        }
+        for work in [
+            "csel\tw0, w0, w1, ls",
+            "cset\tw0, eq",
+            "csinc\tw2, wzr, w2, ne",
+            "xchg   %eax,(%rdx)",
+            "cs cs mov (%rdi),%eax",
+            "rep stos %al,%es:(%rdi)",
+        ] {
+            assert_eq!(before_last(work), [0x14], "{work}");
+        }
+        for dead_end in ["notrack jmp *%rax", "repz ret", "retaa"] {
+            assert_eq!(before_last(dead_end), [0x20], "{dead_end}");
+        }
     }
 
     #[test]
