@@ -99,12 +99,7 @@ impl Obstacle {
                 "Close other programs, or raise `fs.file-max` with sysctl.",
             ),
             (Some(EBUSY), _) => Self::never_scheduled(kernel),
-            _ if filtered && (no_call || code == Some(EPERM)) => Self::new(
-                Seccomp,
-                "a seccomp filter blocks perf_event_open",
-                "Start the container with `--cap-add PERFMON`, or with a seccomp profile that \
-                 allows perf_event_open.",
-            ),
+            _ if filtered && (no_call || code == Some(EPERM)) => Self::seccomp(kernel),
             _ if no_call => Self::new(
                 NoPerf,
                 "this system has no perf_event_open",
@@ -122,6 +117,22 @@ impl Obstacle {
             ),
             _ => return None,
         })
+    }
+
+    fn seccomp(kernel: &dyn Kernel) -> Self {
+        let mut remedy = "Start the container with a seccomp profile that allows perf_event_open, \
+            or with `--cap-add PERFMON`. Docker before 23 and Podman before late 2025 also need \
+            `--cap-add SYS_ADMIN`."
+            .to_owned();
+        // The filter hides this obstacle, and CAP_PERFMON need not lift it.
+        if let Some(level @ 3..) = paranoid(kernel) {
+            remedy += &format!(
+                " kernel.perf_event_paranoid is {level}, so also run \
+                 `sudo sysctl kernel.perf_event_paranoid=2` on the host."
+            );
+        }
+        let cause = "a seccomp filter blocks perf_event_open";
+        Self::new(ObstacleKind::Seccomp, cause, &remedy)
     }
 
     pub(crate) fn no_pmu(kernel: &dyn Kernel) -> Self {

@@ -391,9 +391,11 @@ fn seccomp_is_told_from_other_refusals() {
     assert_blocked(&kernel, NoPerf, "CONFIG_PERF_EVENTS");
     kernel.write("/proc/self/status", "Seccomp:\t2");
     assert_blocked(&kernel, Seccomp, "PERFMON");
+    let survey = assert_blocked(&kernel, Seccomp, "also need `--cap-add SYS_ADMIN`");
+    assert!(!survey.obstacle().unwrap().remedy.contains("paranoid"));
     kernel.script().refuse = |_, _| Some(EPERM);
     kernel.write(PARANOID, "4");
-    assert_blocked(&kernel, Seccomp, "PERFMON");
+    assert_blocked(&kernel, Seccomp, "perf_event_paranoid=2` on the host");
 }
 
 #[test]
