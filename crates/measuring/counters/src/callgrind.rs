@@ -97,6 +97,9 @@ pub fn command(geometry: &[Cache], out_dir: &Path) -> Result<(Command, Geometry)
             "--dump-line=no",
         ])
         .args(["--cache-sim=yes", "--branch-sim=yes"])
+        // Zeroing leaves what was charged to a skipped PLT entry. On AArch64, where Callgrind takes
+        // a plain branch for a call, that can be all of the call before.
+        .arg("--skip-plt=no")
         .args(geometry.arguments())
         .arg(out_file)
         .env(DIRECTORY_VARIABLE, &out_dir);
