@@ -77,11 +77,46 @@ fn rise(processes: &[u32], count: &str, call: impl FnOnce() -> bool) -> Option<u
 
 /// The bytes on the line of a process's file that starts with `key`.
 fn read(process: u32, file: &str, key: &str) -> Option<u64> {
-    // A buffer on the heap would take pages that the solver's tables may have next.
-    let mut buffer = [0; 2048];
-    let mut file = File::open(format!("/proc/{process}/{file}")).ok()?;
-    let length = file.read(&mut buffer).ok()?;
-    let (_, rest) = str::from_utf8(&buffer[..length]).ok()?.split_once(key)?;
-    let kib: u64 = rest.split_whitespace().next()?.parse().ok()?;
-    Some(kib << 10)
+    let file = File::open(format!("/proc/{process}/{file}")).ok()?;
+    bytes_on_line(file, key)
+}
+
+/// A line before it can have any length, as the list of a user's groups does.
+fn bytes_on_line(mut file: impl Read, key: &str) -> Option<u64> {
+    // Buffers on the heap would take pages that the solver's tables may have next.
+    let mut chunk = [0; 2048];
+    let mut line_start = [0; 64];
+    let mut length = 0;
+    loop {
+        let filled = file.read(&mut chunk).ok().filter(|&filled| filled > 0)?;
+        for &byte in &chunk[..filled] {
+            if byte == b'\n' {
+                if let Some(rest) = line_start[..length].strip_prefix(key.as_bytes()) {
+                    let number = str::from_utf8(rest).ok()?.split_whitespace().next()?;
+                    return number.parse::<u64>().ok().map(|kib| kib << 10);
+                }
+                length = 0;
+            } else if length < line_start.len() {
+                line_start[length] = byte;
+                length += 1;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::bytes_on_line;
+
+    #[test]
+    fn a_size_is_read_whole_after_any_number_of_groups() {
+        // Among these, a chunk ends at each byte of the line that is wanted.
+        for groups in (0..1100).chain([65_536]) {
+            let groups = "10 ".repeat(groups);
+            let status = format!("Name:\tVmHWM: 1\nGroups:\t{groups}\nVmHWM:\t  123456 kB\n");
+            let read = |key| bytes_on_line(status.as_bytes(), key);
+            assert_eq!(read("VmHWM:"), Some(123_456 << 10));
+            assert_eq!(read("VmRSS:"), None);
+        }
+    }
 }

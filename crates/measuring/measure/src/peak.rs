@@ -53,6 +53,10 @@ fn peak_bytes(
     let mut bytes = None;
     if subject.check(0, answer, journal)? {
         bytes = journal.guard(&solver, origin, || one_call(&mut subject))?;
+        if bytes.is_none() {
+            let text = "has no figure for its peak memory, which could not be read here.";
+            journal.note(&solver, text)?;
+        }
     }
     subject.release(journal)?;
     Ok(bytes)
