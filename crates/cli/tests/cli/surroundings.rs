@@ -310,6 +310,56 @@ fn an_allocator_that_asks_for_huge_pages_spares_no_solver_its_faults() {
     }
 }
 
+/// Runs the planted page faults with a table of under 2 MiB, and one more variable. Returns the
+/// least share of the table's pages that a call faulted in, and whether the run doubts them.
+fn small_table_with(dir: &Path, variable: &str, value: &str) -> (f64, bool) {
+    let source = workspace().join("experiments/planted/page-faults.c");
+    let experiment = format!(
+        "sizes = [300]\ndensities = [0.5]\nseeds = 4\niterations = 2\nsolvers = ['table']\n\
+         [[external]]\nname = 'table'\nsource = {source:?}"
+    );
+    let done = profile(dir, &experiment, "run")
+        .args(["--counters", "none"])
+        .env(variable, value)
+        .assert()
+        .success();
+    let (run, samples) = record(&dir.join("run"));
+    let pages = (8 * 300 * 300 / run.machine.page_bytes.unwrap()) as f64;
+    let ours = samples.iter().filter(|sample| &*sample.solver == "table");
+    let faults = ours.map(|sample| sample.metric(metric::PAGE_FAULTS).unwrap());
+    let printed = stdout(&done).replace('\n', " ");
+    let is_doubted = printed.contains("table has not had new memory");
+    (faults.reduce(f64::min).unwrap() / pages, is_doubted)
+}
+
+#[test]
+#[ignore = "needs a C compiler, glibc 2.35 and transparent huge pages"]
+fn a_table_smaller_than_the_allocator_s_huge_page_is_new_in_each_call() {
+    let dir = tempdir().unwrap();
+    let (share, is_doubted) =
+        small_table_with(dir.path(), "GLIBC_TUNABLES", "glibc.malloc.hugetlb=1");
+    assert!(share > 0.95 && !is_doubted, "{share}");
+}
+
+#[test]
+#[ignore = "needs a C compiler and glibc"]
+fn a_run_says_so_where_the_allocator_gives_no_memory_back() {
+    let dir = tempdir().unwrap();
+    // As any other allocator does, it takes no notice of what glibc is told.
+    let hoarder = "int __libc_mallopt(int, int);
+        int mallopt(int key, int value) { return __libc_mallopt(-4, 0) && __libc_mallopt(-1, -1); }
+        int malloc_trim(unsigned long pad) { return 0; }";
+    fs::write(dir.path().join("hoarder.c"), hoarder).unwrap();
+    assert_cmd::Command::new("cc")
+        .current_dir(dir.path())
+        .args(["-shared", "-fPIC", "hoarder.c", "-o", "hoarder.so"])
+        .assert()
+        .success();
+    let library = dir.path().join("hoarder.so");
+    let (share, is_doubted) = small_table_with(dir.path(), "LD_PRELOAD", library.to_str().unwrap());
+    assert!(share < 0.1 && is_doubted, "{share}");
+}
+
 #[test]
 #[ignore = "needs taskset"]
 fn a_run_keeps_to_the_cpus_that_it_is_given() {

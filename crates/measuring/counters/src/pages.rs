@@ -56,12 +56,40 @@ pub fn allocator_gives_base_pages() -> Option<bool> {
     // The allocator may have used this memory before.
     os::discard(aligned);
     let faults = faults_of(|index| aligned[index * page] = MaybeUninit::new(1))?;
+    counts_faults().then_some(faults as usize >= TRIAL_PAGES)
+}
 
-    // Some sandboxes count no faults at all.
-    let mut plain = os::base_pages(TRIAL_PAGES * page).ok()?;
-    let expected = faults_of(|index| plain[index * page] = 1)?;
-    let is_whole = |faults: u64| faults as usize >= TRIAL_PAGES;
-    is_whole(expected).then_some(is_whole(faults))
+/// Whether blocks that are freed and allocated again are on new pages, if `release` comes between.
+/// `None` if the system cannot tell.
+pub fn allocator_renews_pages(release: impl Fn()) -> Option<bool> {
+    let page = os::page_bytes()? as usize;
+    // Allocators treat small blocks and large ones differently.
+    let mut is_new = true;
+    for block_pages in [TRIAL_PAGES / 16, TRIAL_PAGES] {
+        let use_blocks = || {
+            let block = |_| Vec::<u8>::with_capacity(block_pages * page);
+            let mut blocks: Vec<Vec<u8>> = (0..TRIAL_PAGES / block_pages).map(block).collect();
+            faults_of(|index| {
+                let block = blocks[index / block_pages].spare_capacity_mut();
+                block[index % block_pages * page] = MaybeUninit::new(1);
+            })
+        };
+        use_blocks()?;
+        release();
+        // A block's first page may hold the allocator's own data.
+        is_new &= use_blocks()? as usize > TRIAL_PAGES / 2;
+    }
+    counts_faults().then_some(is_new)
+}
+
+/// Some sandboxes count no faults at all.
+fn counts_faults() -> bool {
+    let trial = || {
+        let page = os::page_bytes()? as usize;
+        let mut plain = os::base_pages(TRIAL_PAGES * page).ok()?;
+        faults_of(|index| plain[index * page] = 1)
+    };
+    trial().is_some_and(|faults| faults as usize >= TRIAL_PAGES)
 }
 
 fn faults_of(mut touch_page: impl FnMut(usize)) -> Option<u64> {

@@ -1,5 +1,6 @@
 //! Starts a worker and follows its journal.
 
+use std::ffi::OsString;
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 use std::path::PathBuf;
@@ -11,7 +12,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail};
 use maxsq_host::{scratch, stack, tool};
 use maxsq_measure::journal::{Message, Note};
-use maxsq_record::{Failure, FailureKind, Sample};
+use maxsq_record::{Failure, FailureKind, Heap, Sample};
 
 use crate::order::{OWN_ERROR, Order, SUBCOMMAND};
 
@@ -112,6 +113,7 @@ pub(crate) fn supervise(
     tool::keep_offline(&mut command);
     stack::enlarge(&mut command);
     make_room_for_thread_locals(&mut command, &order);
+    trim_by_base_pages(&mut command, &order);
     let mut worker = Worker(command.spawn().context("cannot start a worker process")?);
     drop(command);
     let output = collect(reader);
@@ -192,14 +194,35 @@ fn make_room_for_thread_locals(command: &mut Command, order: &Order) {
     if bytes == 0 {
         return;
     }
-    let ours = format!("glibc.rtld.optional_static_tls={}", USUAL_ROOM + bytes);
-    let tunables = match std::env::var("GLIBC_TUNABLES") {
-        Ok(theirs) => format!("{theirs}:{ours}"),
-        Err(_) => ours,
-    };
-    command.env("GLIBC_TUNABLES", tunables);
+    let room = format!("glibc.rtld.optional_static_tls={}", USUAL_ROOM + bytes);
+    add_tunable(command, &room);
     // That place is taken from each further thread's stack.
     command.env("RUST_MIN_STACK", (USUAL_STACK + bytes).to_string());
+}
+
+/// Where glibc has a size for huge pages, as 2.43 has on AArch64, it gives back only multiples of
+/// that, and a smaller table would never be new. A solver in a loop keeps the allocator as it is.
+fn trim_by_base_pages(command: &mut Command, order: &Order) {
+    let mut heaps = order.solvers.iter().map(|solver| solver.heap);
+    if !heaps.any(|heap| heap == Heap::Allocator) {
+        add_tunable(command, "glibc.malloc.hugetlb=0");
+    }
+}
+
+/// Of two settings of one tunable, glibc takes the last.
+fn add_tunable(command: &mut Command, setting: &str) {
+    const VARIABLE: &str = "GLIBC_TUNABLES";
+    let ours = command.get_envs().find(|(name, _)| *name == VARIABLE);
+    let earlier = match ours {
+        Some((_, value)) => value.map(OsString::from),
+        None => std::env::var_os(VARIABLE),
+    };
+    let mut tunables = earlier.unwrap_or_default();
+    if !tunables.is_empty() {
+        tunables.push(":");
+    }
+    tunables.push(setting);
+    command.env(VARIABLE, tunables);
 }
 
 /// The exit status, if there is one. A process closes its output a moment before it has one, so

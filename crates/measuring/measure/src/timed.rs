@@ -5,7 +5,7 @@ use std::time::SystemTime;
 
 use anyhow::Result;
 use maxsq_calibrate::reference;
-use maxsq_counters::Meter;
+use maxsq_counters::{Meter, pages};
 use maxsq_host::system;
 use maxsq_record::{Heap, Solver, metric};
 
@@ -206,7 +206,35 @@ impl<'a> Race<'a> {
         journal.write(&Message::Sample(sample))
     }
 
+    /// Says so where solvers that were promised new memory have not had it. The trial comes after
+    /// the timing, on the heap that they had.
+    fn check_memory_was_new(&self, journal: &mut Journal) -> Result<()> {
+        let mut promised: Vec<&Solver> = Vec::new();
+        for contender in &self.contenders {
+            let solver = contender.subject.solver;
+            let uses_our_heap = solver.external.is_some() && !solver.runs_in_child();
+            if uses_our_heap && solver.heap == Heap::Returned {
+                promised.push(solver);
+            }
+        }
+        // Huge pages take few faults even when they are new.
+        if promised.is_empty() || self.work.part.huge_pages {
+            return Ok(());
+        }
+        system::set_heap(Heap::Returned);
+        if pages::allocator_renews_pages(system::release_free_heap) == Some(false) {
+            let text = "has not had new memory for each call: in a trial, what the allocator gave \
+                out again took few page faults. Its times may lack the faults of a first call. \
+                glibc's own allocator gives freed memory back.";
+            for solver in promised {
+                journal.note(solver, text)?;
+            }
+        }
+        Ok(())
+    }
+
     fn finish(self, journal: &mut Journal) -> Result<()> {
+        self.check_memory_was_new(journal)?;
         for contender in self.contenders {
             contender.subject.release(journal)?;
         }
