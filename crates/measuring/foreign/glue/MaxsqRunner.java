@@ -26,6 +26,9 @@ public final class MaxsqRunner {
     /** With more garbage than this, it is collected before a call instead of during one. */
     private static final long GARBAGE_BYTES = 1L << 20;
 
+    /** After so many calls the JIT has compiled what lies between the clock and a solution. */
+    private static final int REHEARSALS = 600;
+
     private static final List<Class<?>> MATRICES =
             Arrays.asList(char[][].class, int[][].class, boolean[][].class, String[][].class);
 
@@ -54,7 +57,9 @@ public final class MaxsqRunner {
         System.setErr(nowhere);
         Runnable serving = () -> {
             try {
-                new MaxsqRunner(find(arguments)).serve();
+                Method solution = find(arguments);
+                rehearse();
+                new MaxsqRunner(solution).serve();
             } catch (InvocationTargetException thrown) {
                 failWith(thrown.getCause(), arguments[0]);
             } catch (Throwable thrown) {
@@ -62,6 +67,22 @@ public final class MaxsqRunner {
             }
         };
         new Thread(null, serving, "solver", STACK_BYTES).start();
+    }
+
+    /** Stands in for a solution, whose own profile must come from its real inputs. */
+    private static final class Understudy {
+        int maximalSquare(char[][] matrix) {
+            return 0;
+        }
+    }
+
+    /** A slow solution is called too seldom in its warm-up for reflection to be compiled then. */
+    private static void rehearse() throws ReflectiveOperationException {
+        MaxsqRunner runner =
+                new MaxsqRunner(Understudy.class.getDeclaredMethod("maximalSquare", char[][].class));
+        for (int call = 0; call < REHEARSALS; call++) {
+            runner.solve();
+        }
     }
 
     private static String plainName(Method method) {

@@ -3,8 +3,9 @@
 #undef rows
 #undef cols
 
-static MAXSQ_CELL **maxsq_matrix;
-static int *maxsq_columns;
+/* These have the solution's own types, since compilers convert no pointer to another. */
+static MAXSQ_CONST MAXSQ_CELL **maxsq_matrix;
+static MAXSQ_COUNT *maxsq_columns;
 
 /* The solution may move the rows about in its own list, so they are freed from this one. */
 static void **maxsq_owned;
@@ -17,8 +18,8 @@ void maxsq_reset(const uint8_t *cells, size_t rows, size_t cols, void *prepared)
     free(maxsq_matrix);
     free(maxsq_columns);
     maxsq_owned = (void **)malloc(rows * sizeof *maxsq_owned);
-    maxsq_matrix = (MAXSQ_CELL **)malloc(rows * sizeof *maxsq_matrix);
-    maxsq_columns = (int *)malloc(rows * sizeof *maxsq_columns);
+    maxsq_matrix = (MAXSQ_CONST MAXSQ_CELL **)malloc(rows * sizeof *maxsq_matrix);
+    maxsq_columns = (MAXSQ_COUNT *)malloc(rows * sizeof *maxsq_columns);
     for (size_t i = 0; i < rows; i++) {
         /* A row of characters ends in a zero byte, as a string does. */
         MAXSQ_CELL *row = (MAXSQ_CELL *)calloc(cols + 1, sizeof *row);

@@ -46,11 +46,24 @@ def fail_with(error: BaseException) -> NoReturn:
     lines = traceback.format_list([frame for frame in frames if frame.filename != __file__])
     lines += traceback.format_exception_only(type(error), error)
     if isinstance(error, RecursionError):
-        lines.append(
-            f"It reached the recursion limit of {sys.getrecursionlimit()}. See that each recursion"
-            " ends, remove any lower sys.setrecursionlimit, or use a smaller size."
-        )
+        lines.append(recursion_advice(error))
     fail("".join(lines))
+
+
+def recursion_advice(error: RecursionError) -> str:
+    depth = sum(1 for _ in traceback.walk_tb(error.__traceback__))
+    limit = sys.getrecursionlimit()
+    # From 3.12 on, calls that pass through C have a limit of their own.
+    if sys.version_info < (3, 12) or depth >= limit - 1:
+        return (
+            f"It reached the recursion limit of {limit}. See that each recursion ends, remove any"
+            " lower sys.setrecursionlimit, or use a smaller size."
+        )
+    return (
+        f"It stopped at a depth of {depth}, where this Python ends recursion that passes through"
+        " C, as that of @cache does. No setting raises that in 3.12 and 3.13. See that each"
+        " recursion ends, keep results in a dict, or use a smaller size."
+    )
 
 
 def compiled(path: str, name: str) -> types.CodeType:

@@ -26,15 +26,14 @@ pub(crate) fn for_c(
     let matrix = function.parameters[0];
     let after = match function.parameters[..] {
         [_, _, columns] => {
-            let cell = matrix.iter().filter(|&&token| token != "const");
-            let mut cell: Vec<&str> = cell.copied().take_while(|token| is_word(token)).collect();
-            if !matrix.contains(&"*") {
-                cell.pop();
-            }
+            let cell = element_type(matrix);
             let is_list = columns.contains(&"*") || columns.contains(&"[");
+            let is_constant = innermost_words(matrix).contains(&"const");
             AFTER_POINTERS
-                .replace("MAXSQ_CELL", &cell.join(" "))
-                .replace("MAXSQ_ZERO", if cell == ["char"] { "'0'" } else { "0" })
+                .replace("MAXSQ_CELL", &cell)
+                .replace("MAXSQ_CONST", if is_constant { "const" } else { "" })
+                .replace("MAXSQ_ZERO", if cell == "char" { "'0'" } else { "0" })
+                .replace("MAXSQ_COUNT", &element_type(columns))
                 .replace(
                     "MAXSQ_COLUMNS",
                     if is_list { "maxsq_columns" } else { "cols" },
@@ -71,6 +70,25 @@ pub(crate) fn for_c_copy(
     let folder = source.parent().unwrap_or(Path::new("."));
     arguments.extend(["-iquote".into(), folder.into()]);
     Ok(arguments)
+}
+
+/// The words of a C parameter's type that stand before any `*` or `[`.
+fn innermost_words<'a>(parameter: &[&'a str]) -> Vec<&'a str> {
+    let tokens = parameter.iter().copied();
+    let is_in_name = |token: &&str| is_word(token) || [":", "::"].contains(token);
+    let mut words: Vec<&str> = tokens.take_while(is_in_name).collect();
+    if !parameter.contains(&"*") && words.len() > 1 {
+        // That is the parameter's name.
+        words.pop();
+    }
+    words
+}
+
+/// What a C parameter is or points to in the end, without `const`.
+fn element_type(parameter: &[&str]) -> String {
+    let mut words = innermost_words(parameter);
+    words.retain(|&word| word != "const");
+    words.join(" ")
 }
 
 /// The type of a C++ parameter, without `const`, `&` and its name.

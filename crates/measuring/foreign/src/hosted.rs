@@ -19,7 +19,7 @@ const JAVA_RUNNER: &str = include_str!("../glue/MaxsqRunner.java");
 const JAVA_IMPORTS: &str = "import java.util.*; import java.util.function.*; \
     import java.util.stream.*; import java.math.*;";
 
-const JVM_OPTIONS: [&str; 5] = [
+const JVM_OPTIONS: [&str; 6] = [
     // The JIT then compiles within the calls that warm it up, and not while another solver is
     // timed.
     "-Xbatch",
@@ -31,6 +31,8 @@ const JVM_OPTIONS: [&str; 5] = [
     "-XX:-UsePerfData",
     // Else reflection generates a class during the sixteenth call.
     "-Dsun.reflect.noInflation=true",
+    // From JDK 18 on it uses a method handle instead, which would do so during the 128th.
+    "-Djava.lang.invoke.MethodHandle.CUSTOMIZE_THRESHOLD=-1",
 ];
 
 fn text_of(path: &Path) -> String {

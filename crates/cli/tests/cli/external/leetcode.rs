@@ -1,5 +1,7 @@
 //! Solutions in C, C++ and Rust, as LeetCode's problem 221 has them.
 
+mod current_tools;
+
 use maxsq_record::{FailureKind, Run};
 use tempfile::tempdir;
 
