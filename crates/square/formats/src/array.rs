@@ -63,7 +63,7 @@ impl StoredArray {
         if self.is_fortran {
             cells.leave_fortran_order()?;
         }
-        cells.finish_array(&self.sides, self.channel_axis)
+        cells.finish(&self.sides)
     }
 
     /// The axes, from the one that changes fastest in the file.
@@ -125,7 +125,7 @@ impl StoredArray {
             }
             self.stored.decode(bytes, &mut values);
             if let Some(scaling) = scaling {
-                cells.rule.observe_stored(&values);
+                cells.rule.observe_stored(&values, cells.selection.as_ref());
                 for value in &mut values {
                     *value = scaling.value(*value);
                 }

@@ -57,7 +57,7 @@ pub struct Reading {
     pub notes: Vec<String>,
     /// Where the file could mean something else, and the flags that settle it.
     pub warnings: Vec<String>,
-    /// The file's levels and the flags that choose among them, unless it is blank.
+    /// The levels of the cells and the flags that choose among them, unless they are blank.
     pub advice: Option<String>,
 }
 
@@ -67,7 +67,7 @@ pub(crate) struct Cells<'a> {
     want: Want<'a>,
     /// Whether the picture shows 0 as white.
     pub is_negative: bool,
-    /// The part of an array to keep, where its sides are known before its cells.
+    /// The part of an array to keep. Without one, all cells are kept.
     pub selection: Option<Selection>,
     /// What the file says its numbers stand for, whether or not the rule follows it.
     pub scaling: Option<Scaling>,
@@ -129,7 +129,7 @@ impl<'a> Cells<'a> {
 
     /// Adds a row of an image or raster.
     pub fn push_pixels<T: Sample>(&mut self, values: &[T], gaps: Gaps) -> Result<()> {
-        self.rule.observe(values, gaps);
+        self.rule.observe(values, gaps, self.selection.as_ref());
         self.rule.classify(values, gaps, &mut self.row);
         if self.options.invert {
             self.row.iter_mut().for_each(|cell| *cell ^= 1);
@@ -203,23 +203,15 @@ impl<'a> Cells<'a> {
         Ok(())
     }
 
-    pub fn finish(self, sides: &[usize]) -> Result<Reading> {
-        self.finish_array(sides, None)
-    }
-
-    /// Ends an array that may have channels, and axes of length one.
-    pub fn finish_array(
-        mut self,
-        stored: &[usize],
-        channel_axis: Option<usize>,
-    ) -> Result<Reading> {
+    pub fn finish(mut self, stored: &[usize]) -> Result<Reading> {
         if self.options.array.is_some() {
             fail!("--array is for .npz files and JSON objects; leave it out");
         }
         let selection = match self.selection.take() {
             Some(selection) => selection,
-            None => self.select_from_kept(stored, channel_axis)?,
+            None => Selection::new(stored, false, None, &self.options)?,
         };
+        self.expect(&selection.spatial)?;
         self.warnings.extend(selection.warning());
         if selection.spatial.len() < stored.len() {
             let stored = axes::size(stored);
@@ -256,18 +248,5 @@ impl<'a> Cells<'a> {
             Some(warning) => self.warnings.push(warning),
             None => self.notes.push(scaling.note(evidence.scaling.is_some())),
         }
-    }
-
-    fn select_from_kept(
-        &mut self,
-        stored: &[usize],
-        channel_axis: Option<usize>,
-    ) -> Result<Selection> {
-        let mut selection = Selection::new(stored, false, channel_axis, &self.options)?;
-        self.expect(&selection.spatial)?;
-        if !selection.keeps_all() {
-            selection.keep(&std::mem::take(&mut self.kept), &mut self.kept)?;
-        }
-        Ok(selection)
     }
 }

@@ -4,9 +4,11 @@
 //! and the file is read again only if the guess puts some level on the wrong side.
 
 mod advice;
+mod border;
 mod census;
 mod choice;
 mod evidence;
+mod flag;
 mod shades;
 
 use self::choice::{Choice, Ones, Remark};
@@ -14,6 +16,7 @@ use self::evidence::Evidence;
 use crate::Options;
 use crate::error::{Result, counted, fail, spelled};
 use crate::sample::{Kind, Sample, Stored};
+use crate::selection::Selection;
 
 const CHOOSE: &str = "choose the one-cells with --threshold T (at least T) or --value V";
 
@@ -59,7 +62,6 @@ pub(crate) struct Rule {
     pub evidence: Evidence,
     choice: Choice,
     stage: Stage,
-    invert: bool,
     must_be_binary: bool,
     /// The one value besides 0 that binary numbers have, and where it first stood.
     non_zero: Option<(f64, String)>,
@@ -73,10 +75,9 @@ impl Rule {
                 .as_ref()
                 .map_or(Stage::BeforeFirstRow, |_| Stage::Given),
             choice: given.unwrap_or_default(),
-            invert: options.invert,
             must_be_binary: scale == Scale::Numbers && !options.has_rule(),
             non_zero: None,
-            evidence: Evidence::new(scale),
+            evidence: Evidence::new(scale, options.invert),
         }
     }
 
@@ -138,9 +139,14 @@ impl Rule {
         Ok(())
     }
 
-    pub fn observe<T: Sample>(&mut self, values: &[T], gaps: Gaps) {
+    /// Counts a row, which `selection` has yet to see.
+    pub fn observe<T: Sample>(&mut self, values: &[T], gaps: Gaps, selection: Option<&Selection>) {
         if self.stage != Stage::Settled {
             self.evidence.add(values, gaps);
+            if let Some(selected) = selection.and_then(|it| it.among_next(values)) {
+                let part = self.evidence.part.get_or_insert_default();
+                part.values.add(&selected);
+            }
         }
         if self.stage == Stage::BeforeFirstRow {
             self.choice = Choice::by_levels(&self.evidence).unwrap_or_default();
@@ -149,9 +155,13 @@ impl Rule {
     }
 
     /// Counts a row before it is scaled, since flags mean the stored numbers.
-    pub fn observe_stored(&mut self, stored: &[f64]) {
+    pub fn observe_stored(&mut self, stored: &[f64], selection: Option<&Selection>) {
         if self.stage != Stage::Settled {
             self.evidence.unscaled.add(stored);
+            if let Some(selected) = selection.and_then(|it| it.among_next(stored)) {
+                let part = self.evidence.part.get_or_insert_default();
+                part.unscaled.add(&selected);
+            }
         }
     }
 
@@ -183,8 +193,12 @@ impl Rule {
         let hides_transparent = self.choice.least_alpha > 0;
         let transparent = evidence.transparent * usize::from(hides_transparent);
         for (count, noun, cell) in [
-            (transparent, "transparent pixel", self.invert),
-            (evidence.values.missing, "missing value", self.invert),
+            (transparent, "transparent pixel", evidence.is_inverted),
+            (
+                evidence.solved().missing,
+                "missing value",
+                evidence.is_inverted,
+            ),
             (evidence.nodata, "nodata cell", false),
         ] {
             if count > 0 {
@@ -211,7 +225,7 @@ impl Rule {
             }
             _ => self.choice.words.clone(),
         };
-        Ok(if self.invert {
+        Ok(if evidence.is_inverted {
             format!("all but: {rule}")
         } else {
             rule

@@ -54,6 +54,24 @@ impl Selection {
         self.slice.is_none() && self.channel.is_none()
     }
 
+    /// Those that are selected among the values whose cells come next. `None` if all are.
+    pub fn among_next<T: Copy>(&self, values: &[T]) -> Option<Vec<T>> {
+        let mut selected: Option<Vec<T>> = None;
+        for mut pick in [self.slice, self.channel].into_iter().flatten() {
+            let mut rest = selected.as_deref().unwrap_or(values);
+            let mut picked = Vec::new();
+            while !rest.is_empty() {
+                let is_wanted = pick.index == pick.wanted;
+                let part = pick.advance(&mut rest);
+                if is_wanted {
+                    picked.extend_from_slice(part);
+                }
+            }
+            selected = Some(picked);
+        }
+        selected
+    }
+
     /// Adds those to `kept` that are selected. After the array's last cell comes its first again.
     pub fn keep(&mut self, cells: &[u8], kept: &mut Vec<u8>) -> Result<()> {
         let mut cells = cells;
@@ -85,6 +103,7 @@ impl Selection {
 }
 
 /// One index along one axis. In the file, each index in turn has a run of cells.
+#[derive(Clone, Copy)]
 struct Pick {
     axis: usize,
     length: usize,
@@ -119,25 +138,32 @@ impl Pick {
 
     fn keep(&mut self, mut cells: &[u8], kept: &mut Vec<u8>) -> Result<()> {
         while !cells.is_empty() {
-            // Without comparing, all runs up to the wanted one or the last are passed at once.
-            let runs = match self.index {
-                index if self.compares || index == self.wanted => 1,
-                index if index < self.wanted => self.wanted - index,
-                index => self.length - index,
-            };
-            let part;
-            (part, cells) = cells.split_at(cells.len().min(runs * self.run - self.within));
-            if self.index == self.wanted {
+            let Self { index, within, .. } = *self;
+            let part = self.advance(&mut cells);
+            if index == self.wanted {
                 append(part, kept)?;
             } else if self.compares {
                 let first = &kept[kept.len() - self.run..];
-                self.others_differ |= !first[self.within..].starts_with(part);
+                self.others_differ |= !first[within..].starts_with(part);
             }
-            self.within += part.len();
-            self.index = (self.index + self.within / self.run) % self.length;
-            self.within %= self.run;
         }
         Ok(())
+    }
+
+    /// Takes the first of `items` off, as far as they are all wanted or all not.
+    fn advance<'a, T>(&mut self, items: &mut &'a [T]) -> &'a [T] {
+        // Without comparing, all runs up to the wanted one or the last are passed at once.
+        let runs = match self.index {
+            index if self.compares || index == self.wanted => 1,
+            index if index < self.wanted => self.wanted - index,
+            index => self.length - index,
+        };
+        let part;
+        (part, *items) = items.split_at(items.len().min(runs * self.run - self.within));
+        self.within += part.len();
+        self.index = (self.index + self.within / self.run) % self.length;
+        self.within %= self.run;
+        part
     }
 }
 

@@ -2,76 +2,138 @@
 
 use std::cmp::Reverse;
 
+use super::border::Border;
 use super::census::Levels;
-use super::evidence::Evidence;
+use super::evidence::{Evidence, RINGING};
+use super::flag::Flag;
 use super::{CHOOSE, Scale};
 use crate::ros::UNKNOWN;
 
 const LISTED_LEVELS: usize = 8;
-/// Lossy compression leaves a black border within this share of the range.
-const RINGING: f64 = 1.0 / 16.0;
 
 impl Evidence {
     /// The levels, their shares, and the flags that choose among them.
     pub fn advice(&self) -> String {
-        let (noun, levels) = match (&self.scale, self.scaling) {
-            (Scale::Palette(_), _) => ("palette indices", self.values.levels()),
-            (_, Some(_)) => ("stored levels", self.unscaled.levels()),
-            _ => ("levels", self.values.levels()),
+        let levels = self.stored_levels();
+        let mut sentences = self.findings(&levels);
+        if !self.is_blank() {
+            sentences.extend(self.flags(&levels));
+        }
+        sentences.join("; ")
+    }
+
+    fn findings(&self, levels: &Levels) -> Vec<String> {
+        let noun = match (&self.scale, self.scaling) {
+            (Scale::Palette(_), _) => "palette indices",
+            (_, Some(_)) => "stored levels",
+            _ => "levels",
         };
-        let total = levels.total + self.values.missing + self.transparent + self.nodata;
+        let place = match self.part {
+            Some(_) => " in the slice or channel that was read",
+            None => "",
+        };
+        let missing = self.solved().missing;
+        let total = levels.total + missing + self.transparent + self.nodata;
         let mut found = Vec::new();
-        let mut flags = CHOOSE.to_owned();
         if levels.total > 0 {
-            let list = self.list(&levels, total, |level| self.meaning(level));
-            found.push(format!("the {noun} {list}"));
-            flags += &format!(", such as {}", self.example(&levels));
+            let list = self.list(levels, total, |level| self.meaning(level));
+            found.push(format!("the {noun}{place} {list}"));
         }
         for (count, what) in [
             (self.nodata, "nodata, which is never a one"),
-            (self.values.missing, "NaN"),
+            (missing, "NaN"),
             (self.transparent, "transparent"),
         ] {
             if count > 0 {
                 found.push(format!("{} of the cells are {what}", share(count, total)));
             }
         }
-        if let Some(least) = self.least_above_black(&levels) {
-            flags += &format!("; --threshold {least} takes all but black");
-        }
         if self.has_alpha() {
             let alphas = self.alphas.levels();
             let list = self.list(&alphas, alphas.total, |_| String::new());
             found.push(format!("the levels of alpha {list}"));
-            flags += "; --threshold 0 takes every visible pixel";
-            if let Some(channel) = self.alpha_channel {
-                flags += &format!(", and --channel {channel} reads alpha");
-            }
-        } else if self.is_coloured && !matches!(self.scale, Scale::Palette(_)) {
-            flags += "; --channel N reads one colour";
         }
-        found.push(flags);
-        found.join("; ")
+        found
     }
 
-    /// Flags that give some one-cells: the likeliest of few levels, or a threshold among many.
-    fn example(&self, levels: &Levels) -> String {
-        let value = |level: f64| self.scaling.map_or(level, |scaling| scaling.value(level));
-        let rank = |&&(level, count): &&(f64, usize)| {
-            (value(level) != 0.0, value(level) != UNKNOWN, count)
+    /// The flags that give some one-cells, and what each does.
+    fn flags(&self, levels: &Levels) -> Vec<String> {
+        let tried = |flag: Flag| flag.tried(levels, self);
+        let border = self.plain_border(levels);
+        let least = self.least_above_black(levels);
+        let is_black = |border: &Border| {
+            least.is_some_and(|least| !Flag::Threshold(least).takes(border.high, &self.scale))
         };
-        let flag = |level: f64| format!("--value {}", self.spell(level));
-        let are_classes = levels.are_few() && !self.is_lossy;
-        match (&levels.counts[..], levels.counts.iter().max_by_key(rank)) {
-            (&[(low, _), (high, _)], _) if are_classes && value(low) * value(high) != 0.0 => {
-                format!("{} or {}", flag(low), flag(high))
-            }
-            (_, Some(&(level, _))) if are_classes => flag(level),
-            _ => format!(
-                "--threshold {}",
-                self.spell(parting(&self.as_shown(levels)))
-            ),
+        let mut backgrounds = Vec::new();
+        if let Some(border) = border
+            && !is_black(border)
+            && let Some(flag) = tried(all_but(border))
+        {
+            let holes = match border.recurs_inside {
+                true => ", and leaves holes where its level recurs inside",
+                false => "",
+            };
+            backgrounds.push(format!("{flag} takes all but the border{holes}"));
         }
+        if let Some(flag) = least.map(Flag::Threshold).and_then(tried) {
+            backgrounds.push(format!("{flag} takes all but black"));
+        }
+        let examples = self.examples(levels, border).into_iter().filter_map(tried);
+        let examples: Vec<String> = examples.collect();
+        let mut flags = Vec::new();
+        if !examples.is_empty() {
+            flags.push(format!("{CHOOSE}, such as {}", examples.join(" or ")));
+        } else if !backgrounds.is_empty() {
+            flags.push(CHOOSE.to_owned());
+        }
+        flags.extend(backgrounds);
+        if self.has_alpha() {
+            if let Some(flag) = tried(Flag::Threshold(levels.low.min(0.0))) {
+                flags.push(format!("{flag} takes every visible pixel"));
+            }
+            if let Some(channel) = self.alpha_channel {
+                flags.push(format!("--channel {channel} reads alpha"));
+            }
+        } else if self.is_coloured && !matches!(self.scale, Scale::Palette(_)) {
+            flags.push("--channel N reads one colour".to_owned());
+        }
+        flags
+    }
+
+    fn plain_border(&self, levels: &Levels) -> Option<&Border> {
+        // An array's runs need not be its rows, and a map's unknown space is no border.
+        let is_picture = self.part.is_none() && self.scaling.is_none() && self.ros.is_none();
+        let border = self.border.as_ref().filter(|_| is_picture)?;
+        let is_unknown = border.low == UNKNOWN && levels.are_few();
+        let has_more = levels.counts.len() > 2;
+        (border.is_plain() && has_more && !is_unknown).then_some(border)
+    }
+
+    /// The likeliest of few levels, or a threshold among many.
+    fn examples(&self, levels: &Levels, border: Option<&Border>) -> Vec<Flag> {
+        if !levels.are_few() || self.is_lossy {
+            let threshold = Flag::Threshold(parting(&self.as_shown(levels)));
+            // A bright border is the commonest level, so this threshold would find just that.
+            let takes_border = border.is_some_and(|it| threshold.takes(it.high, &self.scale));
+            return Vec::from_iter((!takes_border).then_some(threshold));
+        }
+        let value = |level: f64| self.scaling.map_or(level, |scaling| scaling.value(level));
+        if let &[(low, _), (high, _)] = &levels.counts[..]
+            && value(low) * value(high) != 0.0
+        {
+            return vec![Flag::Value(low), Flag::Value(high)];
+        }
+        let rank = |&&(level, count): &&(f64, usize)| {
+            let is_border = border.is_some_and(|border| border.low == level);
+            (
+                !is_border,
+                value(level) != 0.0,
+                value(level) != UNKNOWN,
+                count,
+            )
+        };
+        let likeliest = levels.counts.iter().max_by_key(rank);
+        Vec::from_iter(likeliest.map(|&(level, _)| Flag::Value(level)))
     }
 
     /// The threshold that parts a black background from the several greys on it.
@@ -82,7 +144,7 @@ impl Evidence {
             _ => return None,
         };
         let greys = self.as_shown(levels);
-        let applies = greys.counts.len() > 2 && greys.low == 0.0 && greys.high >= least;
+        let applies = greys.counts.len() > 2 && greys.low == 0.0;
         applies.then_some(least)
     }
 
@@ -131,6 +193,14 @@ impl Evidence {
         };
         let entries: Vec<String> = listed.into_iter().map(entry).collect();
         format!("{start} {}", entries.join(", "))
+    }
+}
+
+fn all_but(border: &Border) -> Flag {
+    if border.low == border.high {
+        Flag::AllBut(border.low)
+    } else {
+        Flag::Below(border.low)
     }
 }
 

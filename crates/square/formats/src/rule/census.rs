@@ -35,7 +35,9 @@ pub(super) struct Levels {
 }
 
 impl Census {
-    pub fn add<T: Sample>(&mut self, values: &[T]) {
+    /// Returns whether some stretch of the values has more than two levels.
+    pub fn add<T: Sample>(&mut self, values: &[T]) -> bool {
+        let mut is_varied = false;
         for chunk in values.chunks(CHUNK) {
             // Most chunks of a mask hold two values, which these vectorised folds count.
             let lesser = |low: T, &value: &T| if value < low { value } else { low };
@@ -54,6 +56,7 @@ impl Census {
                 self.count(high, highs);
             } else {
                 chunk.iter().for_each(|&value| self.count(value, 1));
+                is_varied = true;
             }
             if !has_two || low != T::ZERO && highs > 0 {
                 let add = |sum: u8, (&left, &right): (&T, &T)| {
@@ -62,6 +65,7 @@ impl Census {
                 self.steps += usize::from(chunk.iter().zip(&chunk[1..]).fold(0, add));
             }
         }
+        is_varied
     }
 
     #[inline]
@@ -143,6 +147,12 @@ impl Levels {
     pub fn count(&self, is_wanted: impl Fn(f64) -> bool) -> usize {
         let wanted = self.counts.iter().filter(|&&(level, _)| is_wanted(level));
         wanted.map(|(_, count)| count).sum()
+    }
+
+    /// Whether a level that is known to occur is wanted.
+    pub fn any(&self, is_wanted: impl Fn(f64) -> bool) -> bool {
+        let ends = [self.low, self.high];
+        self.total > 0 && (ends.into_iter().any(&is_wanted) || self.count(is_wanted) > 0)
     }
 
     pub fn are_few(&self) -> bool {

@@ -9,6 +9,7 @@ use super::fields::has_word;
 use super::lines::Line;
 use crate::axes::guess_channels;
 use crate::error::{Result, fail, quoted};
+use crate::selection::Selection;
 use crate::{Options, Reading};
 
 /// The offset of the first array. A file that opens with a bracket is one, or is in error.
@@ -47,13 +48,19 @@ pub(super) fn read(text: &str, start: usize, lines: &[Line], options: &Options) 
     if before.matches('[').count() != before.matches(']').count() {
         return Err(scanner.error(&format!("the brackets before this do not match; {SHAPE}")));
     }
-    let Parser {
-        scanner: end,
-        mut cells,
-        sides,
-        ..
-    } = Parser::run(scanner, options)?;
+    let mut parser = Parser::run(scanner, options, None)?;
+    let end = parser.scanner;
     check_end(end)?;
+    let sides = matrix_sides(&parser, scanner)?;
+    let mut warnings = Vec::new();
+    let channel_axis = guess_channels(&sides, options, &mut warnings);
+    let selection = Selection::new(&sides, false, channel_axis, options)?;
+    if !selection.keeps_all() {
+        // Only the first reading tells which cells are in the slice or channel.
+        drop(parser);
+        parser = Parser::run(scanner, options, Some(selection))?;
+    }
+    let mut cells = parser.cells;
     let after = lines.iter().find_map(|line| {
         let rest = line
             .text
@@ -68,11 +75,16 @@ pub(super) fn read(text: &str, start: usize, lines: &[Line], options: &Options) 
     }
     let other = find_after(text, lines, end.at).map(|at| Scanner { text, at }.line());
     cells.warnings.extend(other.map(more_matrices));
+    cells.warnings.extend(warnings);
+    cells.finish(&sides)
+}
 
-    let mut sides: Vec<usize> = sides.into_iter().flatten().collect();
+/// The sides of the array that was read from `start`.
+fn matrix_sides(parser: &Parser, start: Scanner) -> Result<Vec<usize>> {
+    let mut sides: Vec<usize> = parser.sides.into_iter().flatten().collect();
     match sides[..] {
         [0] => sides.push(0),
-        [] if scanner.is_at_object() => {
+        [] if start.is_at_object() => {
             fail!(
                 "the object holds no matrix under that key; name it with --array NAME, or {SHAPE}"
             )
@@ -80,8 +92,7 @@ pub(super) fn read(text: &str, start: usize, lines: &[Line], options: &Options) 
         [] | [_] => fail!("the brackets hold no matrix; {SHAPE}"),
         _ => {}
     }
-    let channel_axis = guess_channels(&sides, options, &mut cells.warnings);
-    cells.finish_array(&sides, channel_axis)
+    Ok(sides)
 }
 
 /// Refuses more cells after the last bracket, and operators that would change the matrix.

@@ -1,9 +1,9 @@
 //! Following a message's flag gives an answer.
 
-use maxsq_formats::{Error, Loaded, Options};
+use maxsq_formats::{Error, Loaded, Options, Want};
 use png::ColorType::{GrayscaleAlpha, Indexed, Rgb};
 
-use crate::support::{Page, input, npy, options, pgm, png, spell, tiff, tiff_of};
+use crate::support::{Page, cells, input, npy, options, pgm, png, remarks, spell, tiff, tiff_of};
 use crate::{arrays, mutation, pictures, rasters};
 
 /// The options that each flag in a message leads to. `N` is followed with 0, and `T` and `V` by
@@ -76,6 +76,82 @@ fn floats(values: &[f32]) -> Vec<u8> {
     )
 }
 
+/// A picture of 8×8 greys from 100 up, the middle one of which is `middle`, in a plain border.
+fn framed(border: u8, middle: u8) -> Vec<u8> {
+    let grey = |at: u8| match (at / 10, at % 10) {
+        (5, 5) => middle,
+        (1..=8, 1..=8) => 100 + at,
+        _ => border,
+    };
+    [b"P5 10 10 255\n".to_vec(), (0..100).map(grey).collect()].concat()
+}
+
+#[test]
+fn a_plain_border_comes_with_the_flags_that_take_it_off() {
+    let edge = "0000000000";
+    let picture = format!("{edge} {}{edge}", "0111111110 ".repeat(8));
+    for border in [255, 230, 40] {
+        let image = framed(border, 200);
+        let said = remarks(&image, "");
+        let advice = format!("; --value {border} --invert takes all but the border");
+        assert!(said.ends_with(&advice), "{said}");
+        // Any threshold would find a bright border again.
+        assert_eq!(said.contains("such as --threshold"), border < 100, "{said}");
+        assert_eq!(
+            cells(&image, &format!(r#""value":{border},"invert":true"#)),
+            picture
+        );
+    }
+    assert!(remarks(framed(255, 255), "").contains("leaves holes"));
+    let black = remarks(framed(0, 200), "");
+    assert!(
+        black.ends_with("; --threshold 1 takes all but black") && !black.contains("border"),
+        "{black}"
+    );
+    let without = [b"P5 10 10 255\n".to_vec(), (100..200).collect()].concat();
+    assert!(!remarks(without, "").contains("border"));
+}
+
+#[test]
+fn advice_is_for_the_slice_or_channel_that_was_read() {
+    let advice = |bytes: &[u8], flags: &str| {
+        let reading = input("sample", bytes).read(&options(flags), Want::Cells);
+        reading.unwrap().advice
+    };
+    let by_rows = [0, 0, 0, 0, 0, 3, 0, 0, 7, 7, 7, 7];
+    let by_columns = [0, 0, 7, 0, 0, 7, 0, 3, 7, 0, 0, 7];
+    for volume in [
+        npy("|u1", false, "3, 2, 2", &by_rows),
+        npy("|u1", true, "3, 2, 2", &by_columns),
+        arrays::nifti(&[3, 2, 2], [1.0, 0.0], &by_columns),
+        Vec::from("[[[0,0],[0,0]],[[0,3],[0,0]],[[7,7],[7,7]]]"),
+    ] {
+        assert_eq!(advice(&volume, r#""slice":0,"value":7"#), None);
+        let said = advice(&volume, r#""slice":1,"value":7"#).unwrap();
+        assert!(
+            said.contains("are 0 (75.0%), 3 (25.0%);") && said.ends_with("--value 3"),
+            "{said}"
+        );
+    }
+    let channels = npy("|u1", false, "5, 5, 2", &[9, 0].repeat(25));
+    assert_eq!(advice(&channels, r#""channel":1"#), None);
+}
+
+#[test]
+fn advice_allows_for_the_users_invert_and_for_nodata() {
+    let inverted = remarks(pgm(&[90, 90]), r#""invert":true"#);
+    assert!(
+        inverted.ends_with("--value 90 without --invert"),
+        "{inverted}"
+    );
+    let nothing = input("sample", b"ncols 2\nnrows 1\n-9999 -9999");
+    let reading = nothing.read(&Options::default(), Want::Cells).unwrap();
+    assert_eq!(
+        reading.advice.unwrap(),
+        "100.0% of the cells are nodata, which is never a one"
+    );
+}
+
 #[test]
 fn every_suggested_flag_gives_an_answer() {
     let ramp: Vec<u8> = (0..=255).collect();
@@ -141,6 +217,12 @@ fn every_suggested_flag_gives_an_answer() {
         (
             arrays::npz(&[("mask.npy", &halves), ("data.npy", &halves)]),
             "",
+        ),
+        (pgm(&[90, 90]), r#""invert":true"#),
+        (framed(255, 200), ""),
+        (
+            arrays::nifti(&[2, 3, 1], [2.0, 0.0], &[7, 0, 7, 3, 7, 0]),
+            r#""slice":1"#,
         ),
         (scaled(0.013), ""),
         (scaled(0.1), ""),

@@ -6,6 +6,7 @@ use crate::cells::Cells;
 use crate::error::{Result, counted, fail, quoted};
 use crate::options::USUAL_NAMES;
 use crate::rule::Scale;
+use crate::selection::Selection;
 use crate::text::fields::{cell, is_digits};
 use crate::{Options, Want};
 
@@ -33,7 +34,11 @@ pub(super) struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     /// Reads the array at the scanner's place, and stops after it.
-    pub fn run(scanner: Scanner<'a>, options: &'a Options) -> Result<Self> {
+    pub fn run(
+        scanner: Scanner<'a>,
+        options: &'a Options,
+        selection: Option<Selection>,
+    ) -> Result<Self> {
         let without_key = Options {
             array: options.array.clone().filter(|_| !scanner.is_at_object()),
             ..options.clone()
@@ -47,6 +52,7 @@ impl<'a> Parser<'a> {
             cell_depth: None,
             row: Vec::new(),
         };
+        parser.cells.selection = selection;
         match scanner.form() {
             Some(Notation::Matlab) => parser.matlab()?,
             Some(Notation::Rows) => parser.rows()?,
