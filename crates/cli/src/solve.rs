@@ -3,6 +3,7 @@
 mod answer;
 mod aspect;
 mod method;
+mod remarks;
 mod sink;
 mod ties;
 
@@ -172,7 +173,8 @@ pub fn run(args: Args) -> Result<()> {
         }
         _ => Want::Cells,
     };
-    let mut reading = input.read(&args.options(method.shape()), want)?;
+    let options = args.options(method.shape());
+    let mut reading = input.read(&options, want)?;
     for (kind, texts) in [("note", &reading.notes), ("warning", &reading.warnings)] {
         for text in texts {
             notes.say(format!("{kind}: {text}"));
@@ -180,6 +182,11 @@ pub fn run(args: Args) -> Result<()> {
     }
     notes.say(format!("one-cells: {}", reading.rule));
 
+    let has_ones = match &reading.matrix {
+        Some(Matrix::Flat(grid)) => grid.cells().contains(&1),
+        Some(Matrix::Volume(volume)) => volume.cells().contains(&1),
+        None => sink.has_ones(),
+    };
     let answer = match &reading.matrix {
         Some(matrix) => method.solve(matrix).map_err(|error| error.context(name))?,
         None => {
@@ -190,11 +197,12 @@ pub fn run(args: Args) -> Result<()> {
             sink.finish()
         }
     };
-    if let (None, Some(advice)) = (answer.footprint(), &reading.advice) {
-        let lack = answer.lack();
-        notes.say(format!(
-            "warning: {lack}, yet the file is not blank: {advice}"
-        ));
+    let on_nothing = remarks::on_nothing(&answer, &reading, &options, has_ones);
+    for remark in on_nothing
+        .into_iter()
+        .chain(remarks::on_spacing(&answer, &reading))
+    {
+        notes.say(remark);
     }
     let ties = find_ties(&args, &reading, &answer, &mut notes);
     let drawn = overlay

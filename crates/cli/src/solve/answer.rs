@@ -36,7 +36,7 @@ impl Answer {
     }
 
     /// Why there is no answer, if there is none.
-    pub fn lack(&self) -> String {
+    fn lack(&self) -> String {
         match self {
             Self::OfAspect(aspect, _) if aspect.sides(1) != (1, 1) => {
                 let (height, width) = aspect.sides(1);
@@ -104,12 +104,16 @@ impl Answer {
         words.join(", ")
     }
 
-    pub fn text(&self, sides: &[usize], ties: Option<&Ties<Self>>) -> String {
-        let shape = match self {
+    pub fn shape(&self) -> &'static str {
+        match self {
             Self::Square(_) => "square",
             Self::Rectangle(_) | Self::OfAspect(..) => "rectangle",
             Self::Cube(_) => "cube",
-        };
+        }
+    }
+
+    pub fn text(&self, sides: &[usize], ties: Option<&Ties<Self>>) -> String {
+        let shape = self.shape();
         let why = if self.footprint().is_none() {
             format!(" ({})", self.lack())
         } else {

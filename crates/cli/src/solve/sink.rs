@@ -16,6 +16,8 @@ pub struct StreamSink {
     stream: Option<ShapeStream>,
     /// The width and cells, while they are few enough to look for ties in.
     kept: Option<(usize, Vec<u8>)>,
+    cols: usize,
+    has_ones: bool,
 }
 
 enum ShapeStream {
@@ -32,6 +34,8 @@ impl StreamSink {
             path,
             stream: None,
             kept: None,
+            cols: 0,
+            has_ones: false,
         }
     }
 
@@ -48,6 +52,10 @@ impl StreamSink {
             }
             _ => self.kept = None,
         }
+    }
+
+    pub fn has_ones(&self) -> bool {
+        self.has_ones
     }
 
     pub fn take_small_matrix(&mut self) -> Option<Matrix> {
@@ -74,6 +82,8 @@ impl StreamSink {
 
 impl RowSink for StreamSink {
     fn start(&mut self, cols: usize) {
+        self.cols = cols;
+        self.has_ones = false;
         if let Some(aspect) = self.aspect {
             let stream = Box::new(AspectStream::new(cols, aspect));
             self.stream = Some(ShapeStream::OfAspect(aspect, stream));
@@ -93,6 +103,7 @@ impl RowSink for StreamSink {
 
     fn push_bytes(&mut self, row: &[u8]) {
         self.keep(|col| row[col]);
+        self.has_ones = self.has_ones || row.contains(&1);
         match self.stream() {
             ShapeStream::Square(stream) => stream.push_bytes(row),
             ShapeStream::Rectangle(stream) => stream.push_bytes(row),
@@ -101,7 +112,17 @@ impl RowSink for StreamSink {
     }
 
     fn push_pbm(&mut self, row: &[u8], invert: bool) {
-        self.keep(|col| (row[col / 8] >> (7 - col % 8) & 1) ^ u8::from(invert));
+        let cell = |col: usize| (row[col / 8] >> (7 - col % 8) & 1) ^ u8::from(invert);
+        self.keep(cell);
+        if !self.has_ones {
+            // The last byte may end in padding, so its cells are taken one by one.
+            let whole = self.cols / 8;
+            let blank = if invert { u8::MAX } else { 0 };
+            let set = row[..whole]
+                .iter()
+                .fold(0, |set, byte| set | (byte ^ blank));
+            self.has_ones = set != 0 || (whole * 8..self.cols).any(|col| cell(col) == 1);
+        }
         match self.stream() {
             ShapeStream::Square(stream) => stream.push_pbm(row, invert),
             ShapeStream::Rectangle(stream) => stream.push_pbm(row, invert),

@@ -2,6 +2,7 @@
 
 #[cfg(target_os = "linux")]
 mod memory;
+mod remarks;
 
 use std::fs;
 use std::path::Path;

@@ -10,7 +10,7 @@ use crate::rule::Scale;
 use crate::sample::{Kind, Stored};
 use crate::scaling::Scaling;
 use crate::selection::Selection;
-use crate::{Input, Options, Reading, Want, axes, check_size, check_width, memory};
+use crate::{Input, Options, Reading, Spacing, Want, axes, check_size, check_width, memory};
 
 /// Short axes are read together, in runs of up to this many values.
 const JOINED_RUN: usize = 1 << 16;
@@ -24,6 +24,20 @@ struct StoredArray {
     channel_axis: Option<usize>,
     /// It applies unless a flag gives the rule.
     scaling: Option<Scaling>,
+    voxel: Option<Voxel>,
+}
+
+/// The length of a cell along each of an array's first axes, which are those in space.
+struct Voxel {
+    sides: Vec<f64>,
+    unit: &'static str,
+}
+
+impl Voxel {
+    fn spacing(&self, axes: &[usize]) -> Option<Spacing> {
+        let steps = axes.iter().map(|&axis| self.sides.get(axis).copied());
+        Spacing::unequal(&steps.collect::<Option<Vec<f64>>>()?, self.unit)
+    }
 }
 
 impl StoredArray {
@@ -43,6 +57,10 @@ impl StoredArray {
         cells.scaling = self.scaling;
         cells.rule.evidence.scaling = self.scaling.filter(|_| !options.has_rule());
         cells.expect(&spatial)?;
+        cells.spacing = self
+            .voxel
+            .as_ref()
+            .and_then(|voxel| voxel.spacing(selection.axes()));
         cells.selection = Some(selection);
         let [runs, run] = if is_by_rows {
             [spatial[0], spatial[1]]

@@ -7,7 +7,7 @@ use crate::rule::{Gaps, Rule, Scale};
 use crate::sample::{Sample, unpack};
 use crate::scaling::Scaling;
 use crate::selection::{Selection, append};
-use crate::{Matrix, Options, axes, check_size, check_width, memory};
+use crate::{Matrix, Options, Spacing, axes, check_size, check_width, memory};
 
 /// How a transparent or nodata pixel is drawn.
 const GAP_SHADE: u8 = 96;
@@ -59,6 +59,8 @@ pub struct Reading {
     pub warnings: Vec<String>,
     /// The levels of the cells and the flags that choose among them, unless they are blank.
     pub advice: Option<String>,
+    /// The sides of a cell, if the file declares them and they differ.
+    pub spacing: Option<Spacing>,
 }
 
 pub(crate) struct Cells<'a> {
@@ -71,6 +73,7 @@ pub(crate) struct Cells<'a> {
     pub selection: Option<Selection>,
     /// What the file says its numbers stand for, whether or not the rule follows it.
     pub scaling: Option<Scaling>,
+    pub spacing: Option<Spacing>,
     picture: Vec<u8>,
     kept: Vec<u8>,
     row: Vec<u8>,
@@ -88,6 +91,7 @@ impl<'a> Cells<'a> {
             is_negative: false,
             selection: None,
             scaling: None,
+            spacing: None,
             picture: Vec::new(),
             kept: Vec::new(),
             row: Vec::new(),
@@ -238,6 +242,7 @@ impl<'a> Cells<'a> {
             notes: self.notes,
             warnings: self.warnings,
             advice: (!evidence.is_blank()).then(|| evidence.advice()),
+            spacing: self.spacing,
         })
     }
 

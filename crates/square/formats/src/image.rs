@@ -18,7 +18,7 @@ use self::tiff::ValidityMask;
 use crate::encoding::decode_matrix_text;
 use crate::error::{Result, fail};
 use crate::ros::{self, RosMap};
-use crate::{Input, Options, Want, folder};
+use crate::{Input, Options, Spacing, Want, folder};
 
 /// The most bytes that one byte of a Deflate stream gives.
 const DEFLATE_EXPANSION: u128 = 1032;
@@ -34,6 +34,8 @@ pub(crate) struct Request<'a> {
     ros: Option<RosMap>,
     declared: Declared,
     mask: Option<ValidityMask>,
+    /// As the image itself declares it.
+    spacing: Option<Spacing>,
     notes: Vec<String>,
     warnings: Vec<String>,
 }
@@ -52,6 +54,7 @@ impl<'a> Request<'a> {
             ros,
             declared: Declared::default(),
             mask: None,
+            spacing: None,
             notes: Vec::new(),
             warnings: Vec::new(),
         };

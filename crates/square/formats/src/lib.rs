@@ -20,6 +20,7 @@ mod sample;
 mod scaling;
 mod selection;
 mod source;
+mod spacing;
 mod text;
 mod write;
 
@@ -32,6 +33,7 @@ pub use encoding::decode_text;
 pub use error::Error;
 pub use input::Input;
 pub use options::{Delimiter, Options};
+pub use spacing::Spacing;
 pub use write::{Area, Format, NewFile, write_matrix, write_overlay};
 
 /// The most cells in one row of a file. It bounds the memory that a streamed file takes.

@@ -6,6 +6,8 @@ use crate::{Options, axes, memory};
 pub(crate) struct Selection {
     /// The sides that are left without the channels and the axes of length one.
     pub spatial: Vec<usize>,
+    /// The stored axes that have those sides.
+    spatial_axes: Vec<usize>,
     slice: Option<Pick>,
     channel: Option<Pick>,
     /// The cells of the slice, before their channel is picked.
@@ -36,6 +38,7 @@ impl Selection {
         }
         Ok(Self {
             spatial: spatial_axes.iter().map(|&axis| stored[axis]).collect(),
+            spatial_axes,
             slice,
             channel: channel_axis.map(|axis| Pick {
                 compares: options.channel.is_none(),
@@ -48,6 +51,11 @@ impl Selection {
     /// The sides of what is kept.
     pub fn sides(&self) -> &[usize] {
         &self.spatial[usize::from(self.slice.is_some())..]
+    }
+
+    /// The stored axes of what is kept.
+    pub fn axes(&self) -> &[usize] {
+        &self.spatial_axes[usize::from(self.slice.is_some())..]
     }
 
     pub fn keeps_all(&self) -> bool {

@@ -1,10 +1,11 @@
 //! NIfTI-1 and NIfTI-2 volumes, with their axes in the order that nibabel gives them.
 
-use super::StoredArray;
+use super::{StoredArray, Voxel};
 use crate::error::{Result, damaged, fail};
 use crate::rule::Scale;
 use crate::sample::{Kind, Stored, unsigned};
 use crate::scaling::Scaling;
+use crate::spacing::NO_UNIT;
 use crate::{Input, Options, Reading, Want};
 
 /// The offset of a field in a header, and the kind and size of its numbers.
@@ -19,6 +20,10 @@ struct Version {
     start: Field,
     /// `scl_slope`, then `scl_inter`.
     scaling: Field,
+    /// From its second number on, the sides of a voxel.
+    pixdim: Field,
+    /// `xyzt_units`, whose lowest three bits are for space.
+    units: Field,
 }
 
 const VERSIONS: [Version; 2] = [
@@ -29,6 +34,8 @@ const VERSIONS: [Version; 2] = [
         dim: (40, Kind::Signed, 2),
         start: (108, Kind::Float, 4),
         scaling: (112, Kind::Float, 4),
+        pixdim: (76, Kind::Float, 4),
+        units: (123, Kind::Unsigned, 1),
     },
     Version {
         header_bytes: 540,
@@ -37,6 +44,8 @@ const VERSIONS: [Version; 2] = [
         dim: (16, Kind::Signed, 8),
         start: (168, Kind::Signed, 8),
         scaling: (176, Kind::Float, 8),
+        pixdim: (104, Kind::Float, 8),
+        units: (500, Kind::Unsigned, 4),
     },
 ];
 
@@ -107,6 +116,15 @@ fn read_header(head: &[u8]) -> Result<(StoredArray, u64)> {
     let sides = sides.ok_or_else(|| damaged("NIfTI header"))?.iter();
     let sides: Vec<usize> = sides.map(|&side| side as usize).collect();
     let scaling = numbers(version.scaling, 2);
+    let voxel = Voxel {
+        sides: numbers(version.pixdim, 4).split_off(1),
+        unit: match numbers(version.units, 1)[0] as u32 & 7 {
+            1 => "m",
+            2 => "mm",
+            3 => "µm",
+            _ => NO_UNIT,
+        },
+    };
     let array = StoredArray {
         // The first three axes are space, and later ones time or components.
         channel_axis: (3..sides.len()).find(|&axis| sides[axis] > 1),
@@ -115,6 +133,7 @@ fn read_header(head: &[u8]) -> Result<(StoredArray, u64)> {
         is_bool: false,
         is_fortran: true,
         scaling: Scaling::new(scaling[0], scaling[1], stored.kind),
+        voxel: Some(voxel),
     };
     // Four bytes after the header tell of extensions.
     let start = numbers(version.start, 1)[0] as u64;

@@ -74,6 +74,7 @@ pub(super) fn read_header(input: &mut Input) -> Result<StoredArray> {
         is_fortran: order == "True",
         channel_axis: None,
         scaling: None,
+        voxel: None,
     })
 }
 

@@ -5,7 +5,7 @@ use super::{Request, USUAL_EXPANSION, expect_room};
 use crate::error::{Result, damaged, fail};
 use crate::memory::zeroed;
 use crate::sample::unsigned;
-use crate::{Input, Reading, check_size};
+use crate::{Input, Reading, Spacing, check_size};
 
 const FILE_HEADER_BYTES: usize = 14;
 /// The header of OS/2 has 16-bit sides and no compression.
@@ -25,7 +25,7 @@ pub(crate) fn starts(head: &[u8]) -> bool {
         )
 }
 
-pub(crate) fn read(input: &mut Input, request: Request<'_>) -> Result<Reading> {
+pub(crate) fn read(input: &mut Input, mut request: Request<'_>) -> Result<Reading> {
     let bytes = input.whole()?;
     let part = |at: usize, size: usize| bytes.get(at..at + size).ok_or_else(|| damaged("BMP"));
     let number = |at, size| part(at, size).map(|bytes| unsigned(bytes, false) as usize);
@@ -48,6 +48,10 @@ pub(crate) fn read(input: &mut Input, request: Request<'_>) -> Result<Reading> {
     check_size(&[rows, cols])?;
     if rows == 0 || cols == 0 || start < FILE_HEADER_BYTES + header_bytes || start > bytes.len() {
         return Err(damaged("BMP"));
+    }
+    if header_bytes != OS2_HEADER_BYTES {
+        let per_metre = [number(42, 4)?, number(38, 4)?].map(|pixels| pixels as f64);
+        request.spacing = Spacing::of_density(per_metre, Some(1000.0));
     }
     let indexed = |stored_bits| -> Result<PixelFormat> {
         let table = bytes[FILE_HEADER_BYTES + header_bytes..start]

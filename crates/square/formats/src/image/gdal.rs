@@ -9,6 +9,7 @@ use quick_xml::events::{BytesStart, Event};
 use crate::error::{Error, Result, quoted};
 use crate::sample::Kind;
 use crate::scaling::Scaling;
+use crate::spacing::{MAP_UNITS, Spacing};
 
 #[derive(Default)]
 pub(super) struct Declared {
@@ -16,6 +17,8 @@ pub(super) struct Declared {
     pub usual_nodata: Option<f64>,
     /// `NODATA_VALUES`: a value for each band, which mean nodata only when all occur together.
     pub nodata_pixel: Vec<f64>,
+    /// A cell's height and width, from `GeoTransform`.
+    cell_sides: Option<[f64; 2]>,
     /// Counted from 0.
     bands: BTreeMap<usize, Band>,
 }
@@ -63,6 +66,10 @@ impl Declared {
                     item,
                     key.filter(|key| key != "SCALE" && key != "OFFSET"),
                 )
+            }
+            [_, element] if is(element, "GeoTransform") => {
+                self.cell_sides = parse_transform(text);
+                return Ok(());
             }
             _ => return Ok(()),
         };
@@ -124,10 +131,33 @@ impl Declared {
         samples.collect::<Option<_>>().unwrap_or_default()
     }
 
+    /// In GDAL a sidecar's transform wins over the image's `own`.
+    pub fn spacing_or(&self, own: Option<Spacing>) -> Option<Spacing> {
+        match self.cell_sides {
+            Some(sides) => Spacing::unequal(&sides, MAP_UNITS),
+            None => own,
+        }
+    }
+
     pub fn scaling(&self, band: usize, stored: Kind) -> Option<Scaling> {
         let Band { scale, offset, .. } = self.band(band);
         Scaling::new(scale.unwrap_or(1.0), offset.unwrap_or(0.0), stored)
     }
+}
+
+/// A cell's height and width, from how far x and y move with a column and with a row.
+pub(super) fn cell_sides(x: [f64; 2], y: [f64; 2]) -> [f64; 2] {
+    [x[1].hypot(y[1]), x[0].hypot(y[0])]
+}
+
+/// GDAL too passes over a transform that is not six numbers.
+fn parse_transform(text: &str) -> Option<[f64; 2]> {
+    let numbers = text.split(',').map(|number| number.trim().parse().ok());
+    let numbers: Vec<f64> = numbers.collect::<Option<_>>()?;
+    let [_, x_by_col, x_by_row, _, y_by_col, y_by_row] = numbers[..] else {
+        return None;
+    };
+    Some(cell_sides([x_by_col, x_by_row], [y_by_col, y_by_row]))
 }
 
 fn attribute(element: &BytesStart, key: &str) -> Option<String> {

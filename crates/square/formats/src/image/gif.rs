@@ -6,7 +6,10 @@ use super::pixels::{PixelFormat, palette};
 use super::{Request, USUAL_EXPANSION, expect_room};
 use crate::error::{Result, damaged};
 use crate::memory::zeroed;
-use crate::{Input, Reading};
+use crate::{Input, Reading, Spacing};
+
+/// The header's byte for a pixel's width to its height, which the decoder does not give.
+const ASPECT_OFFSET: usize = 12;
 
 pub(crate) fn read(input: &mut Input, mut request: Request<'_>) -> Result<Reading> {
     let bytes = input.whole()?;
@@ -30,6 +33,9 @@ pub(crate) fn read(input: &mut Input, mut request: Request<'_>) -> Result<Readin
     let decoded = decoder.read_into_buffer(&mut indices);
     decoded.map_err(|_| damaged("GIF"))?;
     request.note_frames(matches!(decoder.next_frame_info(), Ok(Some(_))));
+    if let Some(&aspect @ 1..) = bytes.get(ASPECT_OFFSET) {
+        request.spacing = Spacing::of_density([f64::from(aspect) + 15.0, 64.0], None);
+    }
 
     // A frame may cover only part of the canvas.
     let background = transparent.unwrap_or(decoder.bg_color().unwrap_or(0) as u8);

@@ -9,11 +9,13 @@ use super::pixels::{Colour, PixelFormat};
 use super::{DEFLATE_EXPANSION, Request, expect_room};
 use crate::error::{Result, damaged, fail};
 use crate::sample::unsigned;
-use crate::{Input, Reading, memory};
+use crate::spacing::MILLIMETRES_PER_INCH;
+use crate::{Input, Reading, Spacing, memory};
 
 const BASELINE: u8 = 0xc0;
 const PROGRESSIVE: u8 = 0xc2;
 const START_OF_SCAN: u8 = 0xda;
+const APP0: u8 = 0xe0;
 const END_OF_IMAGE: [u8; 2] = [0xff, 0xd9];
 /// The decoder's buffers for a band of blocks, for each column of each component.
 const BAND_BYTES: usize = 256;
@@ -21,6 +23,7 @@ const BAND_BYTES: usize = 256;
 pub(crate) fn read(input: &mut Input, mut request: Request<'_>) -> Result<Reading> {
     let picture = decode(&input.whole()?, Samples::GreyOrRgb)?;
     request.note_orientation(picture.exif.as_deref());
+    request.spacing = picture.spacing;
     let colour = match picture.channels {
         1 => Colour::GREY,
         _ => Colour::Rgb,
@@ -43,6 +46,7 @@ pub(super) struct Picture {
     pub channels: usize,
     pub pixels: Vec<u8>,
     exif: Option<Vec<u8>>,
+    spacing: Option<Spacing>,
 }
 
 pub(super) fn decode(bytes: &[u8], samples: Samples) -> Result<Picture> {
@@ -81,6 +85,7 @@ pub(super) fn decode(bytes: &[u8], samples: Samples) -> Result<Picture> {
         channels,
         pixels,
         exif: decoder.exif().cloned(),
+        spacing: frame.spacing,
     })
 }
 
@@ -94,6 +99,7 @@ struct Frame {
     /// For each component, its blocks in one coded unit.
     blocks: Vec<usize>,
     has_one_scan: bool,
+    spacing: Option<Spacing>,
 }
 
 impl Frame {
@@ -101,6 +107,7 @@ impl Frame {
     /// blocks, and a thumbnail among the headers has an end marker of its own.
     fn find(bytes: &[u8]) -> Option<Self> {
         let mut frame: Option<Self> = None;
+        let mut spacing = None;
         let mut rest = bytes.get(2..)?;
         loop {
             let &[0xff, marker @ 0xc0..=0xfe, high, low, ref after @ ..] = rest else {
@@ -113,10 +120,12 @@ impl Frame {
             match marker {
                 START_OF_SCAN => {
                     let mut frame = frame?;
+                    frame.spacing = spacing;
                     frame.has_one_scan &= usize::from(*body.first()?) == frame.blocks.len();
                     let has_end = rest.windows(2).any(|pair| pair == END_OF_IMAGE);
                     return has_end.then_some(frame);
                 }
+                APP0 => spacing = spacing.or_else(|| jfif_spacing(body)),
                 // The gaps are the markers of tables.
                 0xc0..=0xc3 | 0xc5..=0xc7 | 0xc9..=0xcb | 0xcd..=0xcf | 0xf7 => {
                     frame = Self::parse(marker, body);
@@ -136,6 +145,7 @@ impl Frame {
             cols: unsigned(&header[3..5], true) as usize,
             blocks: components.as_chunks().0.iter().map(blocks).collect(),
             has_one_scan: coding != PROGRESSIVE,
+            spacing: None,
         })
     }
 
@@ -162,4 +172,15 @@ impl Frame {
         let most_blocks = self.blocks.iter().copied().fold(1, usize::max);
         bands + 2 * padded_pixels * self.blocks.iter().sum::<usize>() / most_blocks
     }
+}
+
+fn jfif_spacing(segment: &[u8]) -> Option<Spacing> {
+    let header = segment.strip_prefix(b"JFIF\0")?.get(..7)?;
+    let millimetres = match header[2] {
+        1 => Some(MILLIMETRES_PER_INCH),
+        2 => Some(10.0),
+        _ => None,
+    };
+    let density = [&header[5..], &header[3..5]].map(|bytes| unsigned(bytes, true) as f64);
+    Spacing::of_density(density, millimetres)
 }

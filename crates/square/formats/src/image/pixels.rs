@@ -148,6 +148,7 @@ impl PixelFormat {
         cells.notes = request.notes;
         cells.warnings = request.warnings;
         cells.scaling = scaling;
+        cells.spacing = request.declared.spacing_or(request.spacing);
         cells.rule.round_to(stored);
         let evidence = &mut cells.rule.evidence;
         evidence.opaque = match (self.scale(), self.alpha) {

@@ -2,13 +2,13 @@
 
 use std::io::Cursor;
 
-use png::{ColorType, Decoder, Info, Limits, Reader};
+use png::{ColorType, Decoder, Info, Limits, Reader, Unit};
 
 use super::pixels::{Colour, PixelFormat, palette};
 use super::{DEFLATE_EXPANSION, ORIENTATION_NOTE, Request, expect_room, tiff};
 use crate::error::{Result, damaged};
 use crate::sample::unsigned;
-use crate::{Input, Reading, check_size, check_width, memory};
+use crate::{Input, Reading, Spacing, check_size, check_width, memory};
 
 /// The rows that the decoder holds while it unpacks and unfilters one.
 const DECODER_ROWS: usize = 8;
@@ -19,6 +19,10 @@ pub(crate) fn read(input: &mut Input, mut request: Request<'_>) -> Result<Readin
     let format = pixel_format(reader.info())?;
     let sides @ [rows, _] = [reader.info().height as usize, format.cols];
     request.note_frames(reader.info().animation_control.is_some());
+    request.spacing = reader.info().pixel_dims.and_then(|density| {
+        let millimetres = (density.unit == Unit::Meter).then_some(1000.0);
+        Spacing::of_density([density.yppu, density.xppu].map(f64::from), millimetres)
+    });
     if reader.info().interlaced {
         check_size(&sides)?;
         let mut image = memory::zeroed(rows * format.row_bytes())?;

@@ -50,6 +50,7 @@ pub(crate) fn read(input: &mut Input, mut request: Request<'_>) -> Result<Readin
         let mut cells = Cells::new(scale, &request.options, request.want);
         cells.notes = request.notes;
         cells.warnings = request.warnings;
+        cells.spacing = request.declared.spacing_or(None);
         cells.is_negative = true;
         cells.expect(&[rows, cols])?;
         if is_plain {

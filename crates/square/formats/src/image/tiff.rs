@@ -6,6 +6,7 @@ mod file;
 mod mask;
 mod plane;
 mod predictor;
+mod spacing;
 mod stack;
 mod tag;
 
@@ -15,7 +16,7 @@ use self::file::Directory;
 pub(crate) use self::file::starts;
 pub(super) use self::mask::ValidityMask;
 use self::plane::Plane;
-use self::stack::Slice;
+use self::stack::{Slice, Stack};
 use self::tag::{MASK, PALETTE, RGB, WHITE_IS_ZERO, YCBCR};
 use super::converter::Converter;
 use super::gdal::{Declared, parse_number};
@@ -38,9 +39,13 @@ pub(crate) fn read(input: &mut Input, mut request: Request<'_>) -> Result<Readin
     let directories = file::directories(input.whole()?)?;
     let first = &directories[0];
     let description = Description::parse(&first.text(tag::IMAGE_DESCRIPTION));
-    let mut slices = stack::choose(&directories, description.as_ref(), &mut request)?;
+    let Stack {
+        mut slices,
+        has_depth,
+    } = stack::choose(&directories, description.as_ref(), &mut request)?;
     let directory = slices[0].directory;
     request.declared.fall_back_on(declared([directory, first])?);
+    request.spacing = spacing::declared(directory, first, has_depth);
     choose_band(&mut slices, &mut request)?;
     let nodata = request.declared.nodata(0);
     // In a scientist's array or a raster, the numbers count, and not how they are shown.

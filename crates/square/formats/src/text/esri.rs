@@ -8,6 +8,7 @@ use crate::cells::Cells;
 use crate::error::{Result, fail, quoted};
 use crate::rule::{Gaps, Scale};
 use crate::sample::is_nodata;
+use crate::spacing::{MAP_UNITS, Spacing};
 use crate::{Options, Reading, Want};
 
 const KEYS: [&str; 10] = [
@@ -78,6 +79,11 @@ pub(super) fn read(
     let nodata = number("nodata_value", |_| true)?.unwrap_or(USUAL_NODATA);
     let mut cells = Cells::new(Scale::Unbounded, options, Want::Cells);
     cells.expect(&[rows, cols])?;
+    // The size of a cell decides no cell, so one that cannot be read is no error.
+    let step = |key| number(key, |_| true).ok().flatten();
+    if let (Some(height), Some(width)) = (step("dy"), step("dx")) {
+        cells.spacing = Spacing::unequal(&[height, width], MAP_UNITS);
+    }
     cells.rule.evidence.zero_is_nodata = nodata == 0.0;
     cells
         .notes

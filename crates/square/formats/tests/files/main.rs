@@ -11,6 +11,7 @@ mod pictures;
 mod rasters;
 mod ros;
 mod sidecars;
+mod spacing;
 mod streaming;
 mod support;
 mod tables;

@@ -3,7 +3,7 @@
 use crate::support::{check, png, remarks, tiff};
 
 /// A bitmap three pixels wide, with a palette of white and black if it needs one.
-fn bmp(height: i32, bits: i32, compression: i32, data: &[u8]) -> Vec<u8> {
+pub fn bmp(height: i32, bits: i32, compression: i32, data: &[u8]) -> Vec<u8> {
     let palette: &[u8] = if bits <= 8 {
         &[255, 255, 255, 0, 0, 0, 0, 0]
     } else {
@@ -35,7 +35,7 @@ fn bmp(height: i32, bits: i32, compression: i32, data: &[u8]) -> Vec<u8> {
 }
 
 /// A canvas of 2×3 whose only frame covers its last two pixels.
-fn gif(transparent: Option<u8>) -> Vec<u8> {
+pub fn gif(transparent: Option<u8>) -> Vec<u8> {
     let mut encoder = gif::Encoder::new(Vec::new(), 3, 2, &[0, 0, 0, 255, 255, 255]).unwrap();
     let mut frame = gif::Frame::from_indexed_pixels(2, 1, [1, 0], transparent);
     (frame.top, frame.left) = (1, 1);

@@ -129,7 +129,8 @@ pub fn tiff(sides: [u16; 2], tags: &[(u16, &[u16])], data: &[u8]) -> Vec<u8> {
 #[derive(Clone)]
 pub struct Page {
     tags: BTreeMap<u16, Vec<u16>>,
-    longs: BTreeMap<u16, u32>,
+    /// The type, count and bytes of numbers that are wider than a short.
+    wide: BTreeMap<u16, (u16, usize, Vec<u8>)>,
     texts: BTreeMap<u16, String>,
     data: Vec<u8>,
 }
@@ -146,7 +147,7 @@ impl Page {
         ];
         Self {
             tags: usual.map(|(tag, value)| (tag, vec![value])).into(),
-            longs: BTreeMap::new(),
+            wide: BTreeMap::new(),
             texts: BTreeMap::new(),
             data: data.to_vec(),
         }
@@ -160,7 +161,19 @@ impl Page {
     }
 
     pub fn with_long(mut self, tag: u16, value: u32) -> Self {
-        self.longs.insert(tag, value);
+        self.wide.insert(tag, (4, 1, value.to_le_bytes().to_vec()));
+        self
+    }
+
+    pub fn with_fraction(mut self, tag: u16, parts: [u32; 2]) -> Self {
+        self.wide
+            .insert(tag, (5, 1, parts.map(u32::to_le_bytes).concat()));
+        self
+    }
+
+    pub fn with_doubles(mut self, tag: u16, values: &[f64]) -> Self {
+        let bytes = values.iter().flat_map(|value| value.to_le_bytes());
+        self.wide.insert(tag, (12, values.len(), bytes.collect()));
         self
     }
 
@@ -184,9 +197,7 @@ pub fn tiff_of(pages: &[Page]) -> Vec<u8> {
             let stored = values.iter().flat_map(|value| value.to_le_bytes());
             fields.insert(tag, (3, values.len(), stored.collect::<Vec<u8>>()));
         }
-        for (&tag, value) in &page.longs {
-            fields.insert(tag, (4, 1, value.to_le_bytes().to_vec()));
-        }
+        fields.extend(page.wide.clone());
         for (&tag, text) in &page.texts {
             fields.insert(tag, (2, text.len(), text.clone().into_bytes()));
         }

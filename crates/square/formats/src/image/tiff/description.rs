@@ -87,12 +87,22 @@ fn tifffile(text: &str) -> Option<Vec<Axis>> {
     shape.iter().map(axis).collect()
 }
 
+pub(super) fn imagej_value<'a>(text: &'a str, key: &str) -> Option<&'a str> {
+    text.lines()
+        .find_map(|line| line.strip_prefix(key)?.strip_prefix('='))
+}
+
+pub(super) fn is_imagej(text: &str) -> bool {
+    imagej_value(text, "ImageJ")
+        .or(imagej_value(text, "SCIFIO"))
+        .is_some()
+}
+
 fn imagej(text: &str) -> Option<Vec<Axis>> {
-    let value = |key: &str| {
-        text.lines()
-            .find_map(|line| line.strip_prefix(key)?.strip_prefix('='))
-    };
-    value("ImageJ").or(value("SCIFIO"))?;
+    if !is_imagej(text) {
+        return None;
+    }
+    let value = |key: &str| imagej_value(text, key);
     let count = |key: &str| {
         value(key)
             .and_then(|count| count.trim().parse().ok())
@@ -105,13 +115,14 @@ fn imagej(text: &str) -> Option<Vec<Axis>> {
     ordered(value("order").unwrap_or("czt"), lengths).or_else(|| ordered("czt", lengths))
 }
 
+/// The first attribute of this name in OME's XML.
+pub(super) fn ome_value<'a>(text: &'a str, key: &str) -> Option<&'a str> {
+    let (_, after) = text.split_once(&format!(" {key}="))?;
+    after.split(['"', '\'']).nth(1)
+}
+
 fn ome(text: &str) -> Option<Vec<Axis>> {
-    let value = |key: &str| {
-        text.split_once(&format!(" {key}="))?
-            .1
-            .split(['"', '\''])
-            .nth(1)
-    };
+    let value = |key: &str| ome_value(text, key);
     let count = |key| value(key)?.parse().ok();
     let order = value("DimensionOrder")?.strip_prefix("XY")?;
     ordered(order, [count("SizeC")?, count("SizeZ")?, count("SizeT")?])

@@ -8,6 +8,10 @@ use super::tag::{self, RGB};
 use crate::error::{Result, damaged};
 use crate::sample::unsigned;
 
+// The types of entries that hold no integers.
+const RATIONAL: usize = 5;
+const DOUBLE: usize = 12;
+
 struct TiffFile {
     bytes: Vec<u8>,
     big_endian: bool,
@@ -65,12 +69,17 @@ impl TiffFile {
             16 | 17 => 8,
             _ => return None,
         };
+        Some((self.data(entry, size)?, size))
+    }
+
+    /// The bytes of an entry whose values have this size.
+    fn data(&self, entry: usize, size: usize) -> Option<&[u8]> {
         let length = size.checked_mul(self.number(entry + 4, self.word)?)?;
         let mut start = entry + 4 + self.word;
         if length > self.word {
             start = self.number(start, self.word)?;
         }
-        Some((self.bytes.get(start..start.checked_add(length)?)?, size))
+        self.bytes.get(start..start.checked_add(length)?)
     }
 }
 
@@ -125,6 +134,21 @@ impl Directory {
 
     pub fn first(&self, tag: u16) -> Option<usize> {
         self.values(tag).next()
+    }
+
+    /// A tag's fractions or doubles; none if it is absent or holds another type.
+    pub fn reals(&self, tag: u16) -> Vec<f64> {
+        let Some(entry) = self.entry(tag) else {
+            return Vec::new();
+        };
+        let number = |bytes: &[u8]| unsigned(bytes, self.file.big_endian);
+        let fraction = |bytes: &[u8]| number(&bytes[..4]) as f64 / number(&bytes[4..]) as f64;
+        let values = self.file.data(entry, 8).unwrap_or_default().chunks(8);
+        match self.file.number(entry + 2, 2) {
+            Some(RATIONAL) => values.map(fraction).collect(),
+            Some(DOUBLE) => values.map(number).map(f64::from_bits).collect(),
+            _ => Vec::new(),
+        }
     }
 
     /// A tag's text; empty if it is absent.

@@ -23,12 +23,18 @@ pub(super) struct Slice<'a> {
     pub sample: Option<usize>,
 }
 
+pub(super) struct Stack<'a> {
+    pub slices: Vec<Slice<'a>>,
+    /// There are several, and they follow one another in space and not in time.
+    pub has_depth: bool,
+}
+
 /// The slices to read. Takes `--slice` out of the request, and `--channel` if it chooses pages.
 pub(super) fn choose<'a>(
     directories: &'a [Directory],
     description: Option<&Description>,
     request: &mut Request,
-) -> Result<Vec<Slice<'a>>> {
+) -> Result<Stack<'a>> {
     let pages = pages(directories, request);
     let first = pages[0];
     let ([rows, cols], samples) = (first.directory.sides(), first.directory.samples());
@@ -85,7 +91,12 @@ pub(super) fn choose<'a>(
             ..page
         }
     };
-    Ok(images.into_iter().map(slice).collect())
+    let is_film =
+        axes.iter().any(|axis| axis.name == 'T') && axes.iter().all(|axis| axis.name != 'Z');
+    Ok(Stack {
+        has_depth: images.len() > 1 && !is_film,
+        slices: images.into_iter().map(slice).collect(),
+    })
 }
 
 /// The full-size images, each with the validity mask that follows it.
