@@ -2,6 +2,7 @@
 #![cfg(target_os = "linux")]
 
 mod children;
+mod clocks;
 mod compiled;
 mod leetcode;
 mod peak;

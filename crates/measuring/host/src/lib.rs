@@ -8,6 +8,7 @@ mod environment;
 pub mod hash;
 pub mod machine;
 pub mod memory;
+pub mod pipe;
 pub mod scratch;
 pub mod stack;
 pub mod system;

@@ -29,7 +29,11 @@ fn child_of(runner: &mut dyn Runner) -> &mut dyn Child {
 }
 
 /// Calls a solver that has a JIT on each of `inputs` in turn, until its time has stopped changing.
-pub fn warm_jit(subject: &mut Subject<'_>, inputs: &[usize], journal: &mut Journal) -> Result<()> {
+pub(crate) fn warm_jit(
+    subject: &mut Subject<'_>,
+    inputs: &[usize],
+    journal: &mut Journal,
+) -> Result<()> {
     if !subject.runner.child().is_some_and(|child| child.has_jit()) {
         return Ok(());
     }
@@ -52,7 +56,7 @@ pub fn warm_jit(subject: &mut Subject<'_>, inputs: &[usize], journal: &mut Journ
                 if !subject.check(input, answer, journal)? {
                     return Ok(());
                 }
-                round_ns += child_of(&mut **subject.runner).last_call_ns();
+                round_ns += child_of(&mut **subject.runner).last_call().reported_ns;
             }
             rounds.push(round_ns);
         }
@@ -97,11 +101,11 @@ pub(crate) fn measure(
         let mut runner = runner.borrow_mut();
         let before = Usage::of(&processes);
         let given = runner.call(input);
-        let usage = before.zip(Usage::of(&processes));
+        let usage = Usage::between(before, Usage::of(&processes));
         if given != expected {
             answer = given;
         }
-        own.get_or_insert((child_of(&mut **runner).last_call_ns(), usage));
+        own.get_or_insert((child_of(&mut **runner).last_call().reported_ns, usage));
     };
     let mut figures = Figures::of(&meter.measure(prepare, region));
 
@@ -109,11 +113,14 @@ pub(crate) fn measure(
     figures.values.retain(|(name, _)| name != metric::WALL_NS);
     figures.values.push((metric::WALL_NS.into(), wall_ns));
     match usage {
-        Some((before, after)) => {
-            let cpu_ns = after.cpu_ns.saturating_sub(before.cpu_ns);
-            let faults = after.page_faults.saturating_sub(before.page_faults);
+        Some(Usage {
+            cpu_ns,
+            page_faults,
+        }) => {
             figures.values.push((metric::CPU_NS.into(), cpu_ns));
-            figures.values.push((metric::PAGE_FAULTS.into(), faults));
+            figures
+                .values
+                .push((metric::PAGE_FAULTS.into(), page_faults));
             figures.was_mostly_away = 2 * cpu_ns < wall_ns && wall_ns > LONG_NS;
         }
         None => figures.flags.push(flag::missing(
@@ -134,13 +141,21 @@ fn threads(processes: &[u32]) -> Vec<i32> {
 
 /// What the kernel has charged to some processes so far.
 #[derive(Clone, Copy, Default)]
-struct Usage {
-    cpu_ns: u64,
-    page_faults: u64,
+pub(crate) struct Usage {
+    pub cpu_ns: u64,
+    pub page_faults: u64,
 }
 
 impl Usage {
-    fn of(processes: &[u32]) -> Option<Self> {
+    pub fn between(before: Option<Self>, after: Option<Self>) -> Option<Self> {
+        let (before, after) = before.zip(after)?;
+        Some(Self {
+            cpu_ns: after.cpu_ns.saturating_sub(before.cpu_ns),
+            page_faults: after.page_faults.saturating_sub(before.page_faults),
+        })
+    }
+
+    pub fn of(processes: &[u32]) -> Option<Self> {
         let mut total = Self::default();
         for &process in processes {
             let stat = std::fs::read_to_string(format!("/proc/{process}/stat")).ok()?;

@@ -11,12 +11,14 @@
 #![doc(hidden)]
 
 pub mod children;
+mod clock;
 pub mod decoys;
 mod figures;
 mod huge_pages;
 pub mod job;
 pub mod journal;
 mod peak;
+pub mod plausible;
 pub mod problem;
 pub mod profiled;
 pub mod runner;

@@ -86,9 +86,18 @@ pub trait Runner {
     }
 }
 
+/// How long a child's call took.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Reading {
+    /// By its own account.
+    pub reported_ns: u64,
+    /// From the request to the reply.
+    pub waited_ns: u64,
+}
+
 /// A solver in a child process, which measures its calls itself.
 pub trait Child {
-    fn last_call_ns(&self) -> u64;
+    fn last_call(&self) -> Reading;
 
     /// Whether it compiles as it runs, and so needs warming up.
     fn has_jit(&self) -> bool;

@@ -7,10 +7,11 @@ use anyhow::{Result, bail};
 use maxsq_host::memory;
 use maxsq_record::{Sample, Solver};
 
+use crate::clock::Audit;
 use crate::job::Block;
 use crate::journal::Journal;
 use crate::problem::{Input, Problem, Referee};
-use crate::runner::Runner;
+use crate::runner::{Fault, Runner};
 
 /// The most memory that one solver may set aside for a block's decoys.
 const MAX_DECOY_BYTES: u64 = 128 << 20;
@@ -32,6 +33,7 @@ pub struct Subject<'a> {
     pub runner: ManuallyDrop<Box<dyn Runner + 'a>>,
     pub inputs: &'a [Input],
     referee: Box<dyn Referee + 'a>,
+    clock: Audit,
     may_hoard: bool,
     pub(crate) gets_copy: bool,
     pub failed: bool,
@@ -54,6 +56,7 @@ impl<'a> Subject<'a> {
             runner: ManuallyDrop::new(entrant.runner),
             inputs: &problem.inputs()[inputs],
             referee: entrant.referee,
+            clock: Audit::default(),
             may_hoard: entrant.may_hoard,
             gets_copy: entrant.gets_copy,
             failed: false,
@@ -126,16 +129,28 @@ impl<'a> Subject<'a> {
         Ok(())
     }
 
-    /// Checks one answer. A wrong one goes to the journal, and ends this subject's calls.
+    /// Checks one answer, and the time that a child gave with it. A wrong one goes to the journal,
+    /// and ends this subject's calls.
     pub fn check(&mut self, input: usize, answer: u64, journal: &mut Journal) -> Result<bool> {
-        if !self.failed
-            && let Some(fault) = self.referee.judge(input, answer, journal)?
-        {
-            self.failed = true;
-            let breakdown = self.runner.child().and_then(|child| child.fault().cloned());
-            journal.fail(self.solver, breakdown.unwrap_or(fault))?;
+        if self.failed {
+            return Ok(false);
+        }
+        let mut fault = self.referee.judge(input, answer, journal)?;
+        if let Some(child) = self.runner.child() {
+            let breakdown = child.fault().cloned();
+            fault = breakdown
+                .or(fault)
+                .or_else(|| self.clock.judge(child.last_call()));
+        }
+        if let Some(fault) = fault {
+            self.fail(fault, journal)?;
         }
         Ok(!self.failed)
+    }
+
+    pub(crate) fn fail(&mut self, fault: Fault, journal: &mut Journal) -> Result<()> {
+        self.failed = true;
+        journal.fail(self.solver, fault)
     }
 
     /// Puts a checked answer in the column that it belongs in.

@@ -234,6 +234,8 @@ pub enum FailureKind {
     WroteInput,
     /// It was right too quickly to have done the work in that call.
     Implausible,
+    /// It is a child process, and the times that it reports are not those of its calls.
+    WrongClock,
 }
 
 impl FailureKind {
@@ -248,6 +250,12 @@ impl FailureKind {
             Self::WrongAnswer => "answered wrongly",
             Self::WroteInput => "wrote to its input",
             Self::Implausible => "does too little work in a call to be believed",
+            Self::WrongClock => "reports times that cannot be right",
         }
+    }
+
+    /// Whether the samples from before the failure are wrong too.
+    pub fn voids_samples(self) -> bool {
+        matches!(self, Self::Implausible | Self::WrongClock)
     }
 }

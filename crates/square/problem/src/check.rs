@@ -21,48 +21,80 @@ const DENSITIES: [f64; 5] = [0.0, 0.5, 0.9, 0.99, 1.0];
 /// at its density, and a solver that is only slow is not taken to hang.
 const SLOW_CALL: Duration = Duration::from_millis(150);
 
+/// What a random matrix was generated from.
+#[derive(Clone, Copy)]
+struct Kind {
+    size: Size,
+    density: f64,
+}
+
 /// Tells the journal of each solver that fails.
 pub fn check(equipment: Equipment<'_>, solvers: &[Solver], journal: &mut Journal) -> Result<()> {
     let mut matrices: Vec<Matrix> = suite::every_matrix(3)
         .filter(|grid| !grid.cells().is_empty())
         .map(spelt_out)
         .collect();
-    let mut densities = vec![None; matrices.len()];
+    let mut kinds = vec![None; matrices.len()];
     for (rows, cols) in SIZES {
         let size = Size::flat(rows, cols);
         for density in DENSITIES {
             matrices.push(Matrix::generated(Pattern::Random, size, density, 1));
-            densities.push(Some(density));
+            kinds.push(Some(Kind { size, density }));
         }
     }
     let problem = Matrices::new(equipment, matrices);
     for mut subject in Subject::all(&problem, solvers, None, journal)? {
-        check_answers(&mut subject, &densities, journal)?;
+        let slow = check_answers(&mut subject, &kinds, journal)?;
         if !subject.failed {
             check_placements(equipment, subject.solver, journal)?;
         }
         let solver = subject.solver;
-        // Other interfaces get a new input for each call, and nothing to keep between calls.
-        let can_keep_work =
-            !subject.failed && equipment.code[&solver.name].interface == Interface::Header;
+        // A bundled solver is checked beside other workers, where times mean little.
+        let is_own = equipment.code[&solver.name].interface == Interface::Bundled;
+        let is_in_doubt = !subject.failed && !is_own;
         subject.release(journal)?;
-        if can_keep_work {
-            plausible::check(equipment, solver, journal)?;
+        if is_in_doubt {
+            check_work(equipment, solver, &slow, journal)?;
         }
     }
     Ok(())
 }
 
-/// `densities` has one entry for each matrix, which is `None` for the tiny ones.
-fn check_answers(
-    subject: &mut Subject<'_>,
-    densities: &[Option<f64>],
+/// Uses the largest size that was quick at every density up to the one in question. A solver with
+/// a fixed table has passed that size, and a slow one is not taken to hang.
+fn check_work(
+    equipment: Equipment<'_>,
+    solver: &Solver,
+    slow: &[Kind],
     journal: &mut Journal,
 ) -> Result<()> {
-    let mut slow_densities = Vec::new();
+    for density in plausible::DENSITIES {
+        let sizes = SIZES.into_iter().map(|(rows, cols)| Size::flat(rows, cols));
+        let is_quick = |size: &Size| {
+            let mut slow = slow.iter();
+            !slow.any(|kind| kind.size == *size && kind.density <= density)
+        };
+        let size = sizes.take_while(is_quick).last();
+        let size = size.unwrap_or(Size::flat(SIZES[0].0, SIZES[0].1));
+        if !plausible::check(equipment, solver, size, density, journal)? {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// `kinds` has one entry for each matrix, which is `None` for the tiny ones. Returns those on which
+/// the solver was slow.
+fn check_answers(
+    subject: &mut Subject<'_>,
+    kinds: &[Option<Kind>],
+    journal: &mut Journal,
+) -> Result<Vec<Kind>> {
+    let mut slow: Vec<Kind> = Vec::new();
     let mut first_skipped = None;
-    for (matrix, &density) in densities.iter().enumerate() {
-        if density.is_some_and(|density| slow_densities.contains(&density)) {
+    for (matrix, &kind) in kinds.iter().enumerate() {
+        let density = kind.map(|kind| kind.density);
+        if slow.iter().any(|slow| Some(slow.density) == density) {
             first_skipped = first_skipped.or(density);
             continue;
         }
@@ -74,11 +106,11 @@ fn check_answers(
             answer
         })?;
         if start.elapsed() > SLOW_CALL {
-            slow_densities.extend(density);
+            slow.extend(kind);
         }
         subject.check_input(matrix..matrix + 1, journal)?;
         if !subject.check(matrix, answer, journal)? {
-            return Ok(());
+            return Ok(slow);
         }
     }
     if let Some(density) = first_skipped {
@@ -88,7 +120,7 @@ fn check_answers(
         );
         journal.note(subject.solver, &text)?;
     }
-    Ok(())
+    Ok(slow)
 }
 
 /// Says so if the solver's code does not take all the places in the cache line that it is given.

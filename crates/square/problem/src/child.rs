@@ -1,17 +1,18 @@
 //! Runs a solver in a process of its own, through the protocol of docs/protocol.md.
 
+mod channel;
 mod group;
 
-use std::io::{BufRead, BufReader, PipeReader, Read, Write};
-use std::process::{ChildStdin, Stdio};
+use std::time::Instant;
 
 use maxsq_foreign::Program;
 use maxsq_host::{memory, tool};
-use maxsq_measure::runner::{Child, Fault, Runner};
+use maxsq_measure::runner::{Child, Fault, Reading, Runner};
 use maxsq_record::FailureKind;
 use maxsq_solvers::matrix::Matrix;
 use maxsq_solvers::runner::Setup;
 
+use channel::{Channel, Ended};
 use group::Group;
 
 /// What a reply starts with. All else is what the solver prints.
@@ -19,16 +20,13 @@ const MARKER: &str = "@maxsq ";
 
 /// The most of that which is kept for a message.
 const MAX_PRINTED_BYTES: usize = 2000;
-const MAX_LINE_BYTES: u64 = 1 << 20;
 
 /// What a call gives once the child has failed. No matrix has this answer.
 const NO_ANSWER: u64 = u64::MAX;
 
 /// A running program.
 struct Connection {
-    process: std::process::Child,
-    requests: ChildStdin,
-    output: BufReader<PipeReader>,
+    channel: Channel,
     printed: Vec<u8>,
     /// The words after `ready` in its first reply.
     features: Vec<String>,
@@ -66,23 +64,16 @@ impl Connection {
 
     fn spawn(program: &Program, keeps_heap: bool) -> std::io::Result<Self> {
         let group = Group::new()?;
-        let (output, writer) = std::io::pipe()?;
         let mut command = tool::command(&program.words[0]);
         command
             .args(&program.words[1..])
-            .current_dir(&program.folder)
-            .stdin(Stdio::piped())
-            .stdout(writer.try_clone()?)
-            .stderr(writer);
+            .current_dir(&program.folder);
         if keeps_heap {
             command.env("MALLOC_MMAP_MAX_", "0");
             command.env("MALLOC_TRIM_THRESHOLD_", i64::MAX.to_string());
         }
-        let mut process = group.spawn(command)?;
         Ok(Self {
-            requests: process.stdin.take().expect("its input is a pipe"),
-            process,
-            output: BufReader::new(output),
+            channel: Channel::spawn(command, &group)?,
             printed: Vec::new(),
             features: Vec::new(),
             group,
@@ -95,8 +86,7 @@ impl Connection {
 
     /// Sends `request`, and returns the numbers of a reply that starts with `verb`.
     fn ask<const N: usize>(&mut self, request: &[u8], verb: &str) -> Result<[i64; N], Breakdown> {
-        // If it has ended, its output says why.
-        let _ = self.requests.write_all(request);
+        self.channel.send(request);
         let words = self.reply(verb)?;
         let numbers: Option<Vec<i64>> = words.iter().map(|word| word.parse().ok()).collect();
         numbers.and_then(|all| all.try_into().ok()).ok_or_else(|| {
@@ -120,13 +110,10 @@ impl Connection {
     /// The words after `verb` in the next reply.
     fn reply(&mut self, verb: &str) -> Result<Vec<String>, Breakdown> {
         loop {
-            let mut line = Vec::new();
-            let mut bounded = (&mut self.output).take(MAX_LINE_BYTES);
-            if bounded.read_until(b'\n', &mut line).unwrap_or(0) == 0 {
-                let status = self.process.wait();
-                let status = status.map_or_else(|error| error.to_string(), |it| it.to_string());
-                return Err(Breakdown(format!("It ended its process ({status})")));
-            }
+            let line = self
+                .channel
+                .line()
+                .map_err(|Ended(status)| Breakdown(format!("It ended its process ({status})")))?;
             // What the solver printed need not end its line.
             if let Some((_, reply)) = String::from_utf8_lossy(&line).split_once(MARKER) {
                 let mut words = reply.split_whitespace();
@@ -149,14 +136,6 @@ impl Connection {
     }
 }
 
-impl Drop for Connection {
-    fn drop(&mut self) {
-        // Both fail only if it has already ended. The group then ends all that it started.
-        let _ = self.process.kill();
-        let _ = self.process.wait();
-    }
-}
-
 struct Hosted<'a> {
     program: &'a Program,
     connection: Connection,
@@ -165,7 +144,7 @@ struct Hosted<'a> {
     current: usize,
     /// Whether no call has had it yet.
     is_fresh: bool,
-    last_call_ns: u64,
+    last_call: Reading,
     fault: Option<Fault>,
 }
 
@@ -180,7 +159,7 @@ pub(crate) fn start<'a>(
         matrices: setup.matrices,
         current: 0,
         is_fresh: false,
-        last_call_ns: 0,
+        last_call: Reading::default(),
         fault: None,
     }))
 }
@@ -224,14 +203,15 @@ impl Runner for Hosted<'_> {
             self.reset_for(matrix);
         }
         self.is_fresh = false;
-        let reply = self.exchange(|connection| match connection.ask(b"solve\n", "answer")? {
-            [_, ..=0] => Err(Breakdown("It reported a time that is not above 0".into())),
-            reply => Ok(reply),
-        });
+        let start = Instant::now();
+        let reply = self.exchange(|connection| connection.ask(b"solve\n", "answer"));
         let Some([answer, nanoseconds]) = reply else {
             return NO_ANSWER;
         };
-        self.last_call_ns = nanoseconds.cast_unsigned();
+        self.last_call = Reading {
+            reported_ns: nanoseconds.try_into().unwrap_or(0),
+            waited_ns: start.elapsed().as_nanos() as u64,
+        };
         answer.cast_unsigned()
     }
 
@@ -256,8 +236,8 @@ impl Runner for Hosted<'_> {
 }
 
 impl Child for Hosted<'_> {
-    fn last_call_ns(&self) -> u64 {
-        self.last_call_ns
+    fn last_call(&self) -> Reading {
+        self.last_call
     }
 
     fn has_jit(&self) -> bool {

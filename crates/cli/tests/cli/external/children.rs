@@ -14,12 +14,12 @@ fn example(name: &str) -> String {
 }
 
 /// A right solver, with `statement` before it returns.
-fn python_with(statement: &str) -> String {
+pub fn python_with(statement: &str) -> String {
     let ending = format!("{statement}\n        return best * best");
     example("dp_rolling.py").replace("return best * best", &ending)
 }
 
-fn java_with(statement: &str) -> String {
+pub fn java_with(statement: &str) -> String {
     let ending = format!("{statement} return best * best");
     example("dp_rolling.java").replace("return best * best", &ending)
 }
@@ -124,7 +124,7 @@ fn java_runs_as_it_is_written_or_gets_a_true_reason() {
     assert!(!notes.contains("JIT"), "{notes}");
 }
 
-fn command(name: &str, words: &[&str]) -> String {
+pub fn command(name: &str, words: &[&str]) -> String {
     format!("[[external]]\nname = '{name}'\ncommand = {words:?}\n")
 }
 
@@ -133,7 +133,8 @@ fn command(name: &str, words: &[&str]) -> String {
 fn a_command_is_timed_by_its_own_clock() {
     let dir = tempdir().unwrap();
     let source = fs::read_to_string(workspace().join("experiments/own-solver/child.c")).unwrap();
-    let source = source.replace("now() - start", "1234 + 0 * start");
+    // Every time ends in a digit that no other clock would always give.
+    let source = source.replace("now() - start", "(now() - start) / 10 * 10 + 7");
     fs::write(dir.path().join("child.c"), source).unwrap();
     let mut cc = assert_cmd::Command::new("cc");
     cc.current_dir(dir.path()).args(["child.c", "-o", "child"]);
@@ -145,7 +146,8 @@ fn a_command_is_timed_by_its_own_clock() {
     );
     assert_eq!(run.failures, []);
     let times = samples.iter().map(|sample| sample.metric(metric::WALL_NS));
-    assert_eq!(times.collect::<Vec<_>>(), [Some(1234.0); 4]);
+    let last_digits: Vec<f64> = times.flatten().map(|ns| ns % 10.0).collect();
+    assert_eq!(last_digits, [7.0; 4]);
     assert!(
         samples
             .iter()
@@ -174,10 +176,15 @@ fn a_command_that_fails_is_named_with_the_cause_and_leaves_nothing_behind() {
         ("hangs", HANGING.into()),
         ("silent", "exit 3".into()),
         ("dies", answering("echo last words >&2; kill -s SEGV $$")),
+        ("leaves", answering("sleep 100 & echo last words; exit 4")),
+        (
+            "launches",
+            "(while sleep 0.1; do echo; done) & exit 0".into(),
+        ),
         ("wrong", answering("echo @maxsq answer 7 100")),
         ("garbled", answering("echo @maxsq answer 0 fast")),
     ];
-    let mut experiment = format!("{BRIEF}timeout_seconds = 2\n");
+    let mut experiment = format!("{BRIEF}timeout_seconds = 3\n");
     for (name, script) in scripts {
         write_script(&dir.path().join(name), &script);
         experiment += &command(name, &[&format!("./{name}")]);
@@ -186,9 +193,12 @@ fn a_command_that_fails_is_named_with_the_cause_and_leaves_nothing_behind() {
     fs::write(dir.path().join("a.py"), "").unwrap();
     experiment += "[[external]]\nname = 'python'\nsource = 'a.py'\ncompiler = './no-python'";
     let (run, samples) = timed(dir.path(), &experiment);
-    assert_failure(&run, "hangs", FailureKind::Hang, "stopped after 2 s");
+    assert_failure(&run, "hangs", FailureKind::Hang, "stopped after 3 s");
     assert_failure(&run, "silent", FailureKind::Load, "exit status: 3");
     assert_failure(&run, "dies", FailureKind::Crash, "last words");
+    assert_failure(&run, "leaves", FailureKind::Crash, "exit status: 4");
+    assert_failure(&run, "leaves", FailureKind::Crash, "last words");
+    assert_failure(&run, "launches", FailureKind::Load, "exit status: 0");
     assert_failure(&run, "wrong", FailureKind::WrongAnswer, "7 instead of 0");
     assert_failure(&run, "garbled", FailureKind::Crash, "2 whole numbers");
     assert_failure(&run, "absent", FailureKind::NoCompiler, "`./absent`");

@@ -5,7 +5,7 @@ use std::iter::zip;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use maxsq_record::{Run, Sample, Size, Source, flag};
+use maxsq_record::{FailureKind, Run, Sample, Size, Solver, Source, flag};
 
 use super::{AREA, Case, Column, Dataset, Error, Row, SIDE, SourceRows};
 use crate::{Allowance, Drift};
@@ -27,6 +27,8 @@ struct CaseKey {
 struct Intake {
     parts: HashMap<String, u32>,
     solvers: HashMap<String, u32>,
+    /// For each solver, whether its samples give no figures.
+    is_void: Vec<bool>,
     inputs: Vec<Arc<str>>,
     input_index: HashMap<Arc<str>, u32>,
     cases: HashMap<CaseKey, u32>,
@@ -40,9 +42,14 @@ impl Intake {
     fn new(run: &Run) -> Self {
         let parts = run.experiment.parts.iter().map(|part| part.name.clone());
         let solvers = run.solvers.iter().map(|solver| solver.name.clone());
+        let is_void = |solver: &Solver| {
+            let failure = run.failure(solver.original());
+            failure.is_some_and(FailureKind::voids_samples)
+        };
         Self {
             parts: parts.zip(0..).collect(),
             solvers: solvers.zip(0..).collect(),
+            is_void: run.solvers.iter().map(is_void).collect(),
             inputs: Vec::new(),
             input_index: HashMap::default(),
             cases: HashMap::default(),
@@ -70,7 +77,7 @@ impl Intake {
         for flag in &sample.flags {
             *self.flags.entry(flag.clone()).or_default() += 1;
         }
-        if !sample.flagged(flag::NO_HUGE_PAGES) {
+        if !sample.flagged(flag::NO_HUGE_PAGES) && !self.is_void[solver as usize] {
             self.add_values(sample, part, place);
         }
         Ok(())
