@@ -30,13 +30,17 @@ struct StoredArray {
 /// The length of a cell along each of an array's first axes, which are those in space.
 struct Voxel {
     sides: Vec<f64>,
-    unit: &'static str,
+    /// Millimetres, unless the file names another.
+    unit: Option<&'static str>,
 }
 
 impl Voxel {
     fn spacing(&self, axes: &[usize]) -> Option<Spacing> {
         let steps = axes.iter().map(|&axis| self.sides.get(axis).copied());
-        Spacing::unequal(&steps.collect::<Option<Vec<f64>>>()?, self.unit)
+        Spacing::unequal(
+            &steps.collect::<Option<Vec<f64>>>()?,
+            self.unit.unwrap_or("mm"),
+        )
     }
 }
 

@@ -63,6 +63,10 @@ pub(crate) struct Rule {
     choice: Choice,
     stage: Stage,
     must_be_binary: bool,
+    /// A slice or channel is asked for, whose levels are known only at the end.
+    reads_part: bool,
+    /// Why the numbers are not binary, if that is to be told at the end.
+    fault: Option<String>,
     /// The one value besides 0 that binary numbers have, and where it first stood.
     non_zero: Option<(f64, String)>,
 }
@@ -76,6 +80,8 @@ impl Rule {
                 .map_or(Stage::BeforeFirstRow, |_| Stage::Given),
             choice: given.unwrap_or_default(),
             must_be_binary: scale == Scale::Numbers && !options.has_rule(),
+            reads_part: options.slice.is_some() || options.channel.is_some(),
+            fault: None,
             non_zero: None,
             evidence: Evidence::new(scale, options.invert),
         }
@@ -120,22 +126,28 @@ impl Rule {
                 let mut others = values.iter().map(|&value| value.into());
                 let usual = usual.or_else(|| others.find(|value| value.abs() > 0.0));
                 let usual = self.evidence.spell(usual.unwrap_or(1.0));
-                fail!(
-                    "{place}: the value is missing (NaN); {CHOOSE}, such as --value {usual}, and \
-                     it counts as 0"
-                );
+                let fault = format!("{place}: the value is missing (NaN)");
+                return self.refuse(fault, &format!("--value {usual}, and it counts as 0"));
             }
             if let Some(old) = self.non_zero.take() {
                 let ((odd, place), (usual, _)) = if new.0 == 1.0 { (old, new) } else { (new, old) };
                 let odd = self.evidence.spell(odd);
                 let usual = self.evidence.spell(usual);
-                fail!(
-                    "{place}: the value {odd} is neither 0 nor {usual}; {CHOOSE}, such as \
-                     --value {usual}"
-                );
+                let fault = format!("{place}: the value {odd} is neither 0 nor {usual}");
+                return self.refuse(fault, &format!("--value {usual}"));
             }
             self.non_zero = Some(new);
         }
+        Ok(())
+    }
+
+    /// Fails now, unless the `example` may not occur in the part that is asked for.
+    fn refuse(&mut self, fault: String, example: &str) -> Result<()> {
+        if !self.reads_part {
+            fail!("{fault}; {CHOOSE}, such as {example}");
+        }
+        self.fault = Some(fault);
+        self.must_be_binary = false;
         Ok(())
     }
 
@@ -190,6 +202,11 @@ impl Rule {
     pub fn explain(&self, notes: &mut Vec<String>, warnings: &mut Vec<String>) -> Result<String> {
         assert!(self.stage != Stage::Guessed, "a guess is never the answer");
         let evidence = &self.evidence;
+        if let Some(fault) = &self.fault
+            && !evidence.is_blank()
+        {
+            fail!("{fault}; {}", evidence.advice());
+        }
         let hides_transparent = self.choice.least_alpha > 0;
         let transparent = evidence.transparent * usize::from(hides_transparent);
         for (count, noun, cell) in [

@@ -5,7 +5,6 @@ use crate::error::{Result, damaged, fail};
 use crate::rule::Scale;
 use crate::sample::{Kind, Stored, unsigned};
 use crate::scaling::Scaling;
-use crate::spacing::NO_UNIT;
 use crate::{Input, Options, Reading, Want};
 
 /// The offset of a field in a header, and the kind and size of its numbers.
@@ -78,6 +77,10 @@ pub(crate) fn read(input: &mut Input, options: &Options, want: Want<'_>) -> Resu
     }
     let note = "positions and --slice follow the stored axes i, j, k, as nibabel's arrays do";
     reading.notes.push(note.to_owned());
+    if reading.spacing.is_some() && array.voxel.is_some_and(|voxel| voxel.unit.is_none()) {
+        let note = "the header names no unit of length, so millimetres were assumed";
+        reading.notes.push(note.to_owned());
+    }
     Ok(reading)
 }
 
@@ -119,10 +122,10 @@ fn read_header(head: &[u8]) -> Result<(StoredArray, u64)> {
     let voxel = Voxel {
         sides: numbers(version.pixdim, 4).split_off(1),
         unit: match numbers(version.units, 1)[0] as u32 & 7 {
-            1 => "m",
-            2 => "mm",
-            3 => "µm",
-            _ => NO_UNIT,
+            1 => Some("m"),
+            2 => Some("mm"),
+            3 => Some("µm"),
+            _ => None,
         },
     };
     let array = StoredArray {

@@ -47,6 +47,10 @@ impl Shades<'_> {
                 Choice::new(Ones::NonZero, "labels other than 0").assuming(what, !are_numbered)
             }
             (_, Some(white)) => self.by_half_range(white),
+            // A blank slice needs no rule, whatever the others hold.
+            (_, None) if self.evidence.is_blank() => {
+                Choice::new(Ones::NonZero, format!("{noun} other than 0"))
+            }
             (_, None) => fail!(
                 "there are more than two levels, and no fixed range to halve; {}",
                 self.evidence.advice()

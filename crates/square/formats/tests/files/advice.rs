@@ -103,6 +103,9 @@ fn a_plain_border_comes_with_the_flags_that_take_it_off() {
         );
     }
     assert!(remarks(framed(255, 255), "").contains("leaves holes"));
+    // Blocks of white, grey and black, one below the other.
+    let lossy = pictures::jpeg_of([24, 8], 3, &[0b0100_0001, 0b1000_1101]);
+    assert!(remarks(lossy, "").contains("--threshold 240 --invert takes all but the border"));
     let black = remarks(framed(0, 200), "");
     assert!(
         black.ends_with("; --threshold 1 takes all but black") && !black.contains("border"),
@@ -127,12 +130,18 @@ fn advice_is_for_the_slice_or_channel_that_was_read() {
         Vec::from("[[[0,0],[0,0]],[[0,3],[0,0]],[[7,7],[7,7]]]"),
     ] {
         assert_eq!(advice(&volume, r#""slice":0,"value":7"#), None);
+        assert_eq!(cells(&volume, r#""slice":0"#), "00 00");
+        for slice in 1..3 {
+            assert!(follow(&volume, &options(&format!(r#""slice":{slice}"#)), 0) > 0);
+        }
         let said = advice(&volume, r#""slice":1,"value":7"#).unwrap();
         assert!(
             said.contains("are 0 (75.0%), 3 (25.0%);") && said.ends_with("--value 3"),
             "{said}"
         );
     }
+    let shades = arrays::nifti(&[2, 2, 1], [0.5, 0.0], &[0, 3, 0, 7]);
+    assert_eq!(cells(shades, r#""slice":0"#), "0 0");
     let channels = npy("|u1", false, "5, 5, 2", &[9, 0].repeat(25));
     assert_eq!(advice(&channels, r#""channel":1"#), None);
 }

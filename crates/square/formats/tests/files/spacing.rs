@@ -4,7 +4,7 @@ use maxsq_formats::{Input, Want};
 use png::ColorType::Grayscale;
 use png::{PixelDimensions, Unit};
 
-use crate::support::{Page, input, options, png, tiff_of};
+use crate::support::{Page, input, options, png, remarks, tiff_of};
 use crate::{arrays, pictures};
 
 const DESCRIPTION: u16 = 270;
@@ -51,9 +51,9 @@ fn a_nifti_volume_has_the_spacing_of_the_axes_that_are_read() {
             Some("0.3×4 µm"),
         ),
         (
-            volume(&[2, 1, 4], [1.0, 7.0, 2.0, 1.0], 0),
+            volume(&[2, 1, 4], [1.0, 7.0, 2.0, 1.0], 1),
             "",
-            Some("1×2 units"),
+            Some("1×2 m"),
         ),
         (volume(&[2, 2, 2], [4.0, 0.3, 0.3, 1.0], 2), slice, None),
         (volume(&[2, 2, 1, 2], [1.0, 1.0, 5.0, 3.0], 2), "", None),
@@ -62,6 +62,9 @@ fn a_nifti_volume_has_the_spacing_of_the_axes_that_are_read() {
     ] {
         assert_eq!(cell(&bytes, flags).as_deref(), expected);
     }
+    let unitless = volume(&[2, 2, 2], [1.0, 1.0, 3.0, 1.0], 0);
+    assert_eq!(cell(&unitless, "").as_deref(), Some("1×1×3 mm"));
+    assert!(remarks(&unitless, "").contains("millimetres were assumed"));
 }
 
 #[test]
