@@ -1,6 +1,7 @@
 //! Solvers that are not compiled in.
 #![cfg(target_os = "linux")]
 
+mod blame;
 mod children;
 mod clocks;
 mod compiled;

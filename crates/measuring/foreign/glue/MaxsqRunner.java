@@ -2,9 +2,6 @@ import java.io.BufferedReader;
 import java.io.InputStreamReader;
 import java.io.OutputStream;
 import java.io.PrintStream;
-import java.lang.management.ManagementFactory;
-import java.lang.management.MemoryPoolMXBean;
-import java.lang.management.MemoryType;
 import java.lang.reflect.Array;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.InvocationTargetException;
@@ -129,7 +126,8 @@ public final class MaxsqRunner {
                 long nanoseconds = System.nanoTime() - start;
                 reply("answer " + area + " " + nanoseconds);
             } else if (words[0].equals("peak")) {
-                reply("peak " + peak());
+                // A JVM tells what is live only at a collection, so its peak would count garbage.
+                reply("peak -1");
             }
         }
     }
@@ -190,25 +188,6 @@ public final class MaxsqRunner {
 
     private static long used() {
         return Runtime.getRuntime().totalMemory() - Runtime.getRuntime().freeMemory();
-    }
-
-    /** What a call allocates, or the heap's growth if collections kept that lower. */
-    private long peak() throws ReflectiveOperationException {
-        com.sun.management.ThreadMXBean threads =
-                (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
-        List<MemoryPoolMXBean> pools = new ArrayList<>(ManagementFactory.getMemoryPoolMXBeans());
-        pools.removeIf(pool -> pool.getType() != MemoryType.HEAP);
-        @SuppressWarnings("deprecation")
-        long thread = Thread.currentThread().getId();
-        System.gc();
-        pools.forEach(MemoryPoolMXBean::resetPeakUsage);
-        long usedBefore = used();
-        long allocatedBefore = threads.getThreadAllocatedBytes(thread);
-        solve();
-        long allocated = threads.getThreadAllocatedBytes(thread) - allocatedBefore;
-        long peaks = pools.stream().mapToLong(pool -> pool.getPeakUsage().getUsed()).sum();
-        // The pools count in whole buffers of some megabytes.
-        return allocated < 16L << 20 ? allocated : Math.min(allocated, peaks - usedBefore);
     }
 
     /** Reports an exception with the solution's innermost frames. */

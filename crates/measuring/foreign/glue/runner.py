@@ -15,6 +15,7 @@ import gc
 import importlib.util
 import linecache
 import os
+import resource
 import sys
 import time
 import traceback
@@ -28,10 +29,15 @@ Solve = Callable[[Matrix], Any]
 # LeetCode imports these modules, and all that they hold. `builtins` restores `pow`.
 OPENED = "string re collections heapq bisect copy math random itertools functools operator sys"
 OPENED += " builtins typing"
+# A call may fault in so many bytes that it does not hold.
+STRAY_BYTES = 256 << 10
+NO_FIGURE = -1
 RECURSION_LIMIT = 1_000_000
 CHARACTERS = ("0", "1")
 INTEGERS = (0, 1)
 
+# Where modules are found before the solution's folder is added.
+OWN_PATH = sys.path[:]
 ERRORS = os.fdopen(os.dup(2), "w")
 
 
@@ -42,6 +48,7 @@ def fail(message: str) -> NoReturn:
 
 def fail_with(error: BaseException) -> NoReturn:
     """Reports an exception with the last few frames that are not this file's."""
+    sys.path[:] = OWN_PATH
     frames = traceback.extract_tb(error.__traceback__, limit=-4)
     lines = traceback.format_list([frame for frame in frames if frame.filename != __file__])
     lines += traceback.format_exception_only(type(error), error)
@@ -75,16 +82,28 @@ def compiled(path: str, name: str) -> types.CodeType:
     return code
 
 
-def load(code: types.CodeType) -> dict[str, Any]:
-    """Runs the source as a module, with what LeetCode supplies."""
+def new_module() -> dict[str, Any]:
+    """The names of a module for the solution, which has what LeetCode supplies."""
     module = sys.modules["solution"] = types.ModuleType("solution")
     names = vars(module)
     for opened in OPENED.split():
         exec(f"from {opened} import *", names)
     exec("import " + ", ".join(OPENED.split()), names)
     names["xrange"] = builtins.range
-    exec(code, names)
     return names
+
+
+def load(code: types.CodeType, names: dict[str, Any]) -> Solve:
+    exec(code, names)
+    solve = solver_in(names)
+    if solve is None:
+        fail(
+            f"No solver was found in {code.co_filename}. It needs one of these, which return the"
+            " area:\n"
+            "  LeetCode's form: class Solution, with def maximalSquare(self, matrix)\n"
+            "  a plain function: def maximal_square(matrix)"
+        )
+    return solve
 
 
 def solver_in(names: dict[str, Any]) -> Solve | None:
@@ -132,15 +151,13 @@ def serve(path: str, name: str, folder: str) -> None:
     def reply(*words: object) -> None:
         print("@maxsq", *words, file=replies, flush=True)
 
-    sys.path[0] = folder
+    folder = os.path.abspath(folder)
+    # These come first, so that no file in the folder stands in for a module that we import.
+    code = compiled(path, name)
+    names = new_module()
+    sys.path.insert(0, folder)
     sys.setrecursionlimit(RECURSION_LIMIT)
-    solve = solver_in(load(compiled(path, name)))
-    if solve is None:
-        fail(
-            f"No solver was found in {name}. It needs one of these, which return the area:\n"
-            "  LeetCode's form: class Solution, with def maximalSquare(self, matrix)\n"
-            "  a plain function: def maximal_square(matrix)"
-        )
+    solve = load(code, names)
     cell_of = dict(zip(CHARACTERS, cells_for(solve)))
     if sys.implementation.name == "cpython":
         # What lives now need not be searched for garbage again.
@@ -164,12 +181,34 @@ def serve(path: str, name: str, folder: str) -> None:
             nanoseconds = time.perf_counter_ns() - start
             reply("answer", whole(area), nanoseconds)
         elif verb == "peak":
-            import tracemalloc  # Only CPython has it.
+            reply("peak", peak_bytes(code, folder, solve, matrix))
 
-            tracemalloc.start()
-            solve(matrix)
-            reply("peak", tracemalloc.get_traced_memory()[1])
-            tracemalloc.stop()
+
+def peak_bytes(code: types.CodeType, folder: str, solve: Solve, matrix: Matrix) -> int:
+    """The most that a call holds, with the tables that its modules set up beforehand."""
+    sys.path.remove(folder)
+    import tracemalloc  # Only CPython has it.
+
+    sys.path.insert(0, folder)
+    faulted = bytes_faulted_in(solve, [row[:] for row in matrix])
+    for name, module in list(sys.modules.items()):
+        if os.path.dirname(getattr(module, "__file__", None) or "/") == folder:
+            del sys.modules[name]
+    names = new_module()
+    tracemalloc.start()
+    solve = load(code, names)
+    tracemalloc.reset_peak()
+    solve(matrix)
+    traced = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    # It does not see mappings or the frames of a deep recursion.
+    return traced if faulted <= 2 * traced + STRAY_BYTES else NO_FIGURE
+
+
+def bytes_faulted_in(solve: Solve, matrix: Matrix) -> int:
+    before = resource.getrusage(resource.RUSAGE_SELF).ru_minflt
+    solve(matrix)
+    return (resource.getrusage(resource.RUSAGE_SELF).ru_minflt - before) * resource.getpagesize()
 
 
 def whole(area: Any) -> int:

@@ -9,6 +9,9 @@ use crate::compiler::Compiler;
 use crate::form::Language;
 use crate::site::Site;
 
+/// How much of a file is looked at for its encoding.
+const OPENING_BYTES: usize = 16;
+
 /// The name and the text of a file that comes with maxsq.
 pub type Bundled = (&'static str, &'static str);
 
@@ -55,15 +58,21 @@ impl Compilation {
     }
 
     pub(crate) fn bytes(&self) -> Result<Vec<u8>, Fault> {
-        match &self.source {
-            SourceFile::Bundled((_, text)) => Ok(text.as_bytes().into()),
+        let name = self.file_name();
+        let bytes = match &self.source {
+            SourceFile::Bundled((_, text)) => text.as_bytes().into(),
             SourceFile::Named(path) => {
                 std::fs::read(self.compiler.folder.join(path)).map_err(|error| {
-                    let detail = format!("cannot read {}: {error}", self.file_name());
-                    Fault::new(FailureKind::Compile, detail)
-                })
+                    Fault::new(FailureKind::Compile, format!("cannot read {name}: {error}"))
+                })?
             }
+        };
+        // In these encodings each letter of ASCII comes with a zero byte.
+        if bytes.iter().take(OPENING_BYTES).any(|&byte| byte == 0) {
+            let detail = format!("{name} seems to be saved as UTF-16 or UTF-32; save it as UTF-8");
+            return Err(Fault::new(FailureKind::Compile, detail));
         }
+        Ok(bytes)
     }
 
     pub(crate) fn text(&self) -> Result<String, Fault> {

@@ -4,7 +4,7 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use maxsq_host::tool;
+use maxsq_host::{shortage, tool};
 use maxsq_measure::runner::Fault;
 use maxsq_record::FailureKind;
 
@@ -26,7 +26,9 @@ impl Compiler {
         command
             .args(&self.words[1..])
             .current_dir(&self.folder)
-            .env("TMPDIR", scratch);
+            .env("TMPDIR", scratch)
+            // A shortage is known by its English words.
+            .env("LANGUAGE", "C");
         command
     }
 
@@ -67,7 +69,10 @@ impl Compiler {
         let printed = [output.stderr, output.stdout].concat();
         let printed = String::from_utf8_lossy(&printed);
         let lines: Vec<&str> = printed.trim().lines().take(MAX_OUTPUT_LINES).collect();
-        let printed: String = lines.join("\n").chars().take(MAX_OUTPUT_CHARS).collect();
+        let printed: String = match shortage::line_in(&printed) {
+            Some(line) => line.into(),
+            None => lines.join("\n").chars().take(MAX_OUTPUT_CHARS).collect(),
+        };
         let detail = format!("{name} ended with {}:\n{printed}", output.status);
         Err(Fault::new(FailureKind::Compile, detail))
     }

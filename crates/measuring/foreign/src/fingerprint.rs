@@ -1,5 +1,7 @@
 //! A digest of all that affects a build, which is its key in the cache.
 
+pub(crate) mod included;
+
 use std::path::{Path, PathBuf};
 use std::process::Command;
 

@@ -7,6 +7,7 @@ use maxsq_record::FailureKind;
 
 use crate::code::{Built, Code, Interface, Program};
 use crate::compilation::Compilation;
+use crate::compiler::Compiler;
 use crate::fingerprint::Fingerprint;
 use crate::form::Language;
 use crate::site::Site;
@@ -39,11 +40,6 @@ fn text_of(path: &Path) -> String {
     path.to_string_lossy().into()
 }
 
-fn code(words: Vec<String>, compilation: &Compilation) -> Code {
-    let folder = compilation.compiler.folder.clone();
-    Code::program(Program { words, folder }, Interface::LeetCode)
-}
-
 pub(crate) fn python(compilation: &Compilation, site: &Site<'_>) -> Result<Built, Fault> {
     let compiler = &compilation.compiler;
     let runner = site.write("runner.py", PYTHON_RUNNER)?;
@@ -70,7 +66,8 @@ pub(crate) fn python(compilation: &Compilation, site: &Site<'_>) -> Result<Built
         compilation.file_name(),
         text_of(source.parent().unwrap_or(Path::new("."))),
     ]);
-    Ok(code(words, compilation).into())
+    let folder = compiler.folder.clone();
+    Ok(Code::program(Program { words, folder }, Interface::LeetCode).into())
 }
 
 pub(crate) fn java(compilation: &Compilation, site: &Site<'_>) -> Result<Built, Fault> {
@@ -112,9 +109,12 @@ pub(crate) fn java(compilation: &Compilation, site: &Site<'_>) -> Result<Built, 
     };
     let files = cache::fetch_or_make(&site.folder, key.clone(), || key, compile)?;
 
-    // The JVM that goes with a compiler lies beside it.
-    let javac = compiler.words.last().map_or("", String::as_str);
-    let mut words = vec![text_of(&Path::new(javac).with_file_name("java"))];
+    // A class path cannot hold a colon, so such a folder can only be the one that the JVM runs in.
+    let (folder, class_path) = match std::env::join_paths([&classes]) {
+        Ok(_) => (compiler.folder.clone(), text_of(&classes)),
+        Err(_) => (classes.clone(), ".".into()),
+    };
+    let mut words = vec![text_of(&jvm_of(compiler))];
     // A JVM refuses two collectors.
     let picks_collector = compilation.flags.iter().any(|flag| flag.ends_with("GC"));
     let options = JVM_OPTIONS.into_iter();
@@ -124,16 +124,26 @@ pub(crate) fn java(compilation: &Compilation, site: &Site<'_>) -> Result<Built, 
             .map(String::from),
     );
     words.extend(compilation.flags.iter().cloned());
-    words.extend(["-classpath".into(), text_of(&classes)]);
+    words.extend(["-classpath".into(), class_path]);
     words.extend(["MaxsqRunner".into(), compilation.file_name()]);
     for file in files {
         let name = file.strip_prefix(&classes).unwrap_or(&file);
         words.push(text_of(&name.with_extension("")).replace('/', "."));
     }
     Ok(Built {
-        code: code(words, compilation),
+        code: Code::program(Program { words, folder }, Interface::LeetCode),
         notes: note.into_iter().collect(),
     })
+}
+
+/// The JVM that goes with a compiler lies beside it.
+fn jvm_of(compiler: &Compiler) -> PathBuf {
+    let javac = compiler.words.last().map_or("", String::as_str);
+    let java = Path::new(javac).with_file_name("java");
+    if !javac.contains('/') {
+        return java;
+    }
+    std::path::absolute(compiler.folder.join(&java)).unwrap_or(java)
 }
 
 /// The name of the public type at the top level.

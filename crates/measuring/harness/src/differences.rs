@@ -69,7 +69,8 @@ pub(crate) fn design_differences(before: &Run, after: &Run) -> Vec<String> {
     // Solvers, files and events follow from the experiment and the mode, so only the first is news.
     let experiment = difference("the experiment", &before.experiment, &after.experiment)
         .or_else(|| difference("the experiment's solvers", &before.solvers, &after.solvers))
-        .or_else(|| difference("the experiment's files", &before.files, &after.files));
+        .or_else(|| difference("the experiment's files", &before.files, &after.files))
+        .or_else(|| included_difference(before, after));
     let counters = difference("--counters", &before.counters.mode, &after.counters.mode)
         .or_else(|| {
             difference(
@@ -100,6 +101,17 @@ pub(crate) fn design_differences(before: &Run, after: &Run) -> Vec<String> {
     .into_iter()
     .flatten()
     .collect()
+}
+
+fn included_difference(before: &Run, after: &Run) -> Option<String> {
+    let mut names = before.solvers.iter().map(|solver| &solver.base);
+    let differs =
+        |name: &&String| before.included_sha256.get(*name) != after.included_sha256.get(*name);
+    let name = names.find(differs)?;
+    Some(format!(
+        "what {name} is made of: a header, a module or a file that its build names has changed, or \
+         the flags that a wrapper adds"
+    ))
 }
 
 /// Differences in hardware, and in the settings that change its speed.

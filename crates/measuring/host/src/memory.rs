@@ -8,6 +8,8 @@ use crate::system::Snapshot;
 /// The kernel keeps a process's resident size in batches of pages, so its peak can be off by this
 /// much.
 const PEAK_SLACK: u64 = 1 << 20;
+/// So many page faults may be for code, or for reading the counts.
+const STRAY_FAULTS: u64 = 16;
 
 fn page_bytes() -> u64 {
     maxsq_counters::page_bytes().unwrap_or(4096)
@@ -49,8 +51,9 @@ pub fn growth(processes: &[u32], call: impl FnOnce() -> bool) -> Option<u64> {
     Some(rise(processes, "Anonymous:", call)?.max(page_bytes()))
 }
 
-/// The rise of one count in smaps_rollup, with any large mapping that `call` has given back.
+/// The rise of one count in smaps_rollup, with what `call` has mapped and given back.
 fn rise(processes: &[u32], count: &str, call: impl FnOnce() -> bool) -> Option<u64> {
+    let faults = || -> Option<u64> { processes.iter().map(|&id| page_faults(id)).sum() };
     let total = |file: &str, key: &str| -> Option<u64> {
         processes.iter().map(|&id| read(id, file, key)).sum()
     };
@@ -58,21 +61,48 @@ fn rise(processes: &[u32], count: &str, call: impl FnOnce() -> bool) -> Option<u
         // This starts the peak again from the present size.
         fs::write(format!("/proc/{process}/clear_refs"), "5").ok()?;
     }
-    // The first reading itself writes to some pages.
-    total("smaps_rollup", count)?;
+    // The first readings themselves write to some pages.
+    faults()?;
+    let resident_before = total("smaps_rollup", "Rss:")?;
     let before = total("smaps_rollup", count)?;
+    let faults_before = faults()?;
     if processes.is_empty() || !call() {
         return None;
     }
+    let faulted = (faults()? - faults_before) * page_bytes();
     let kept = total("smaps_rollup", count)?.saturating_sub(before);
-    let given_back = total("status", "VmHWM:")?.saturating_sub(total("status", "VmRSS:")?);
-    Some(
-        kept + if given_back > PEAK_SLACK {
-            given_back
-        } else {
-            0
-        },
-    )
+    let mapped = total("smaps_rollup", "Rss:")?.saturating_sub(resident_before);
+    let fall = total("status", "VmHWM:")?.saturating_sub(total("status", "VmRSS:")?);
+    Some(kept + given_back(faulted.saturating_sub(kept.max(mapped)), fall)?)
+}
+
+/// The most that was held at once of memory that is `gone`: faulted in, and no longer there. That
+/// count is exact, but adds up mappings that came one after another. The `fall` from the peak of
+/// the resident size does not, but is coarse. `None` where neither can be relied on.
+fn given_back(gone: u64, fall: u64) -> Option<u64> {
+    let has_stray_faults_only = gone <= STRAY_FAULTS * page_bytes();
+    if !has_stray_faults_only && gone.abs_diff(fall) <= gone / 4 {
+        Some(gone)
+    } else if fall > PEAK_SLACK {
+        Some(fall)
+    } else {
+        has_stray_faults_only.then_some(0)
+    }
+}
+
+/// The page faults that all threads of a process have taken.
+pub fn page_faults(process: u32) -> Option<u64> {
+    // A buffer on the heap would take pages that the solver's tables may have next.
+    let mut buffer = [0; 512];
+    let mut file = File::open(format!("/proc/{process}/stat")).ok()?;
+    let length = file.read(&mut buffer).ok()?;
+    // Field 2, the name, may hold any bytes.
+    let name_end = buffer[..length].iter().rposition(|&byte| byte == b')')?;
+    let rest = str::from_utf8(buffer[..length].get(name_end + 2..)?).ok()?;
+    let field = |number: usize| rest.split(' ').nth(number - 3)?.parse::<u64>().ok();
+    let minor = field(10)?;
+    let major = field(12)?;
+    Some(minor + major)
 }
 
 /// The bytes on the line of a process's file that starts with `key`.
@@ -106,7 +136,19 @@ fn bytes_on_line(mut file: impl Read, key: &str) -> Option<u64> {
 
 #[cfg(test)]
 mod tests {
-    use super::bytes_on_line;
+    use super::*;
+
+    #[test]
+    fn memory_that_was_given_back_counts_only_where_its_peak_is_known() {
+        let pages = |gone: u64, fall: u64| {
+            let bytes = given_back(gone * page_bytes(), fall * page_bytes());
+            bytes.map(|bytes| bytes / page_bytes())
+        };
+        assert_eq!(pages(3, 10), Some(0));
+        assert_eq!(pages(225, 200), Some(225));
+        assert_eq!(pages(9000, 3000), Some(3000));
+        assert_eq!(pages(225, 10), None);
+    }
 
     #[test]
     fn a_size_is_read_whole_after_any_number_of_groups() {

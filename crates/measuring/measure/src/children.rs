@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use maxsq_counters::{Meter, Survey};
-use maxsq_host::system;
+use maxsq_host::{memory, system};
 use maxsq_record::{flag, metric};
 
 use crate::decoys::Decoys;
@@ -158,13 +158,7 @@ impl Usage {
     pub fn of(processes: &[u32]) -> Option<Self> {
         let mut total = Self::default();
         for &process in processes {
-            let stat = std::fs::read_to_string(format!("/proc/{process}/stat")).ok()?;
-            // Field 2, the name, may hold spaces and brackets.
-            let (_, rest) = stat.rsplit_once(") ")?;
-            let field = |number: usize| rest.split(' ').nth(number - 3)?.parse::<u64>().ok();
-            let minor = field(10)?;
-            let major = field(12)?;
-            total.page_faults += minor + major;
+            total.page_faults += memory::page_faults(process)?;
             total.cpu_ns += system::cpu_ns_of(process)?;
         }
         (!processes.is_empty()).then_some(total)

@@ -54,7 +54,8 @@ fn peak_bytes(
     if subject.check(0, answer, journal)? {
         bytes = journal.guard(&solver, origin, || one_call(&mut subject))?;
         if bytes.is_none() {
-            let text = "has no figure for its peak memory, which could not be read here.";
+            let text = "has no figure for its peak memory, because the most that a call holds at \
+                once could not be measured.";
             journal.note(&solver, text)?;
         }
     }

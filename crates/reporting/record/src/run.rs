@@ -36,6 +36,9 @@ pub struct Run {
     pub experiment: Experiment,
     /// Every solver of every part.
     pub solvers: Vec<Solver>,
+    /// By a solver's base name, a digest of the headers, modules and further files that it is made of.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub included_sha256: BTreeMap<String, String>,
     /// Every input file.
     pub files: Vec<InputFile>,
     /// The machine.

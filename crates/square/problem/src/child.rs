@@ -187,7 +187,11 @@ impl Hosted<'_> {
     }
 
     /// How much a new process grows in its first call, for a program that cannot tell its own peak.
+    /// With a JIT that would count the compiler's memory and all garbage.
     fn growth(&self, matrix: usize) -> Option<u64> {
+        if self.has_jit() {
+            return None;
+        }
         let mut connection = Connection::open(self.program, true).ok()?;
         connection.send_matrix(&self.matrices[matrix]).ok()?;
         let processes = connection.group.members().to_vec();

@@ -2,8 +2,9 @@
 
 use std::sync::atomic::Ordering;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use maxsq_foreign::{Built, Interface};
+use maxsq_host::shortage;
 use maxsq_measure::runner::Fault;
 use maxsq_record::{Failure, Solver};
 use rayon::prelude::*;
@@ -69,7 +70,15 @@ impl Executor<'_> {
         Ok(outcomes.into_iter().flatten().collect())
     }
 
+    /// A failure is for good, so one that is the machine's ends the run instead, to be tried again.
     fn reject(&mut self, solver: &Solver, fault: Fault) -> Result<()> {
+        if let Some(line) = shortage::line_in(&fault.detail) {
+            let name = &solver.name;
+            bail!(
+                "the machine ran short while {name} was built ({line}); {}",
+                shortage::REMEDY
+            );
+        }
         let failure = Failure {
             solver: solver.name.clone(),
             kind: fault.kind,
