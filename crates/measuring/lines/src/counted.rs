@@ -8,8 +8,8 @@ use maxsq_counters::sampling::Address;
 use maxsq_record::{Costs, FunctionCosts, LineCosts, Profile, Scene, SourceLine, metric};
 
 use crate::binaries::Binaries;
-use crate::names;
 use crate::sources::Sources;
+use crate::{names, strays};
 
 /// For each kind of event, a profile keeps this many of the busiest functions and lines.
 const KEPT: usize = 12;
@@ -22,13 +22,30 @@ pub fn profile(
     scene: Scene,
     warm: bool,
 ) -> Option<Profile> {
-    let entries = dump.entries().ok()?;
-    let addresses: Vec<Address> = entries.iter().map(address).collect();
-    let places = sources.lines(&addresses.iter().collect(), binaries);
+    let mut entries = dump.entries().ok()?;
+    let addresses: Vec<Address> = entries.iter().map(Entry::place).collect();
+    let mut places = sources.lines(&addresses.iter().collect(), binaries);
+    let strays = strays::bring_home(&mut entries, &places, binaries);
+    let strays = sources.lines(&strays.iter().collect(), binaries);
+    let has_lost_calls = !strays.is_empty();
+    places.extend(strays);
+    if has_lost_calls {
+        // The cost of such a call holds whatever the solver did after it.
+        entries.retain(|entry| entry.callee.is_none());
+        binaries.note(
+            "Some counts by line leave out the libraries that a line calls, and have none by \
+             function, because Callgrind missed a call's return, as it can on AArch64."
+                .into(),
+        );
+    }
+    let mut profile = attribute(&entries, &places);
+    if has_lost_calls {
+        profile.functions.clear();
+    }
     Some(Profile {
         scene,
         warm,
-        ..attribute(&entries, &places)
+        ..profile
     })
 }
 
@@ -39,13 +56,6 @@ pub fn add_tlb_misses(profile: &mut Profile, by_page: &Profile) {
     for line in &mut profile.lines {
         let same = by_page.lines.iter().find(|each| each.source == line.source);
         line.costs.tlb_misses = same.map(|same| same.costs.llc_misses);
-    }
-}
-
-fn address(entry: &Entry<'_>) -> Address {
-    Address {
-        object: entry.object.into(),
-        offset: entry.address,
     }
 }
 
@@ -66,7 +76,7 @@ fn costs(entry: &Entry<'_>) -> Costs {
 }
 
 fn attribute(entries: &[Entry<'_>], places: &BTreeMap<Address, SourceLine>) -> Profile {
-    let line_of = |entry: &Entry<'_>| places.get(&address(entry));
+    let line_of = |entry: &Entry<'_>| places.get(&entry.place());
     let own_functions: BTreeSet<&str> = entries
         .iter()
         .filter(|entry| line_of(entry).is_some())
@@ -128,10 +138,10 @@ mod tests {
 
     const DUMP: &str = "desc: Trigger: Client Request: a\n\
         events: Ir Dr Dw I1mr D1mr D1mw ILmr DLmr DLmw Bc Bcm Bi Bim\n\
-        ob=/tmp/a.so\nfn=maxsq_solve\n0x10 100 4 0 0 3\n0x14 50 0 0 0 0 0 0 0 0 50 20\n\
-        cob=/lib/libc.so.6\ncfn=memset\ncalls=1 0x900\n0x18 400 0 400 0 0 9 0 0 7\n\
-        cfn=helper(int)\ncalls=1 0x40\n0x1c 30\nfn=helper(int)\n0x40 30\n\
-        ob=/lib/libc.so.6\nfn=memset\n0x900 400 0 400 0 0 9 0 0 7\ntotals: 580\n";
+        ob=/tmp/a.so\nfn=maxsq_solve\n0x10 1 100 4 0 0 3\n0x14 1 50 0 0 0 0 0 0 0 0 50 20\n\
+        cob=/lib/libc.so.6\ncfn=memset\ncalls=1 0x900\n0x18 1 400 0 400 0 0 9 0 0 7\n\
+        cfn=helper(int)\ncalls=1 0x40\n0x1c 1 30\nfn=helper(int)\n0x40 1 30\n\
+        ob=/lib/libc.so.6\nfn=memset\n0x900 1 400 0 400 0 0 9 0 0 7\ntotals: 580\n";
 
     #[test]
     fn a_line_is_charged_for_the_libraries_that_it_calls() {

@@ -11,6 +11,7 @@ mod names;
 mod sampled;
 mod skid;
 mod sources;
+mod strays;
 
 pub use binaries::Binaries;
 pub use counted::{add_tlb_misses, profile};

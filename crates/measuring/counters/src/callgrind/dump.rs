@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::unreadable;
 use crate::Error;
+use crate::sampling::Address;
 
 pub struct Metric {
     pub name: &'static str,
@@ -69,12 +70,16 @@ pub struct Dump {
 /// The events of one instruction, or of all that one call instruction led to.
 #[derive(Debug)]
 pub struct Entry<'a> {
-    /// The path of the program or library.
+    /// The path of the program or library that Callgrind took `function` to be in.
     pub object: &'a str,
     /// The function that it is in.
     pub function: &'a str,
     /// Within the object.
     pub address: u64,
+    /// Its source file, or `???`.
+    pub file: &'a str,
+    /// Its line in that file, or 0.
+    pub line: u64,
     /// For a call, the function that it called.
     pub callee: Option<&'a str>,
     /// Its events.
@@ -85,10 +90,21 @@ pub struct Entry<'a> {
     pub string_repeats: u64,
 }
 
+impl Entry<'_> {
+    /// Its object, and its address there.
+    pub fn place(&self) -> Address {
+        Address {
+            object: self.object.into(),
+            offset: self.address,
+        }
+    }
+}
+
 impl Dump {
-    /// What makes Callgrind write each instruction's address in full, for [`Dump::entries`].
-    pub const BY_INSTRUCTION: [&str; 3] = [
+    /// What makes Callgrind write each instruction's address and line in full, for [`Dump::entries`].
+    pub const BY_INSTRUCTION: [&str; 4] = [
         "--dump-instr=yes",
+        "--dump-line=yes",
         "--compress-pos=no",
         "--compress-strings=no",
     ];
@@ -128,12 +144,14 @@ impl Dump {
     pub fn entries(&self) -> Result<Vec<Entry<'_>>, String> {
         let mut entries = Vec::new();
         let mut object = "";
+        let mut file = "";
         let mut function = "";
         let mut named_callee = "";
         let mut callee = None;
         for line in self.text.lines() {
             match line.split_once('=') {
                 Some(("ob", name)) => object = name,
+                Some(("fl" | "fi" | "fe", name)) => file = name,
                 Some(("fn", name)) => function = name,
                 Some(("cfn", name)) => named_callee = name,
                 Some(("calls", _)) => callee = Some(named_callee),
@@ -143,14 +161,17 @@ impl Dump {
                 continue;
             };
             let numbers = numbers(rest)?;
+            let (&line, numbers) = numbers.split_first().ok_or("a row has no line")?;
             entries.push(Entry {
                 object,
                 function,
                 address,
+                file,
+                line,
                 callee: callee.take(),
-                counts: self.counts(&numbers)?,
-                llc_write_misses: self.event("DLmw", &numbers)?,
-                string_repeats: self.string_repeats(&numbers)?,
+                counts: self.counts(numbers)?,
+                llc_write_misses: self.event("DLmw", numbers)?,
+                string_repeats: self.string_repeats(numbers)?,
             });
         }
         Ok(entries)
@@ -212,7 +233,7 @@ mod tests {
     #[test]
     fn only_a_branch_that_touches_memory_is_a_string_repeat() {
         let repeats = |costs: &str| {
-            let text = format!("{HEAD}0x10 {costs}\ntotals: 1\n");
+            let text = format!("{HEAD}0x10 7 {costs}\ntotals: 1\n");
             Dump::parse(&text).unwrap().unwrap().entries().unwrap()[0].string_repeats
         };
         let rep_stosb = "4097 0 4096 0 0 0 0 0 0 4097";
@@ -225,6 +246,16 @@ mod tests {
             [branch, jump_through_a_table, call_of_a_loop].map(repeats),
             [0; 3]
         );
+    }
+
+    #[test]
+    fn an_instruction_has_the_file_that_was_last_named() {
+        let rows = "fl=a.c\nfn=f\n0x10 3 1\nfi=b.h\n0x14 9 1\nfe=a.c\ncfi=c.c\n0x18 4 1";
+        let text = format!("{HEAD}{rows}\ntotals: 3\n");
+        let dump = Dump::parse(&text).unwrap().unwrap();
+        let entries = dump.entries().unwrap();
+        let places: Vec<_> = entries.iter().map(|it| (it.file, it.line)).collect();
+        assert_eq!(places, [("a.c", 3), ("b.h", 9), ("a.c", 4)]);
     }
 
     #[test]
