@@ -7,7 +7,9 @@ use std::fs;
 use std::process::Command;
 use std::sync::LazyLock;
 
-use maxsq_record::{EventStatus, Run, Sample, SolverPages, Source, read_run, read_samples};
+use maxsq_record::{
+    EventStatus, Run, Sample, Sampler, SolverPages, Source, read_run, read_samples,
+};
 use tempfile::TempDir;
 
 use crate::support::{assert_contains, json, workspace};
@@ -27,6 +29,9 @@ const MANY_EVENTS: [&str; 9] = [
     "r00000008",
     "r000000008",
 ];
+
+/// Both call the C library before their loop, and the second within it too.
+const PLANTED: [&str; 2] = ["plain.c", "instructions.library.c"];
 
 const ALWAYS: &str = "solvers = ['dp-full', 'dp-full-huge', 'table']\nsizes = [1024]
 [[external]]\nname = 'table'\nlibrary = 'table.so'";
@@ -83,6 +88,8 @@ for name in scaling many; do
 done
 step doctor 'maxsq doctor --json'
 step perf-stat 'against-perf-stat instructions minor-faults'
+step why 'maxsq why plain.c instructions.library.c --size 16 --seeds 2 --counters valgrind \
+    --allow-debug-build --skip-machine --out why'
 step neon 'set -e; for test in /tests/*; do $test neon; done'
 
 echo always >/sys/kernel/mm/transparent_hugepage/enabled
@@ -109,6 +116,10 @@ static GUEST: LazyLock<Result<TempDir, String>> = LazyLock::new(|| {
             .args(flags.split(' '))
             .assert()
             .success();
+    }
+    for name in PLANTED {
+        let source = workspace().join("experiments/planted").join(name);
+        fs::copy(source, dir.path().join(name)).unwrap();
     }
     let experiments = [
         ("scaling", SCALING),
@@ -331,4 +342,40 @@ fn where_huge_pages_are_always_given_only_a_factor_gets_them() {
 #[ignore = "needs QEMU and an AArch64 linker"]
 fn bitscan_passes_its_suite_with_neon() {
     assert_contains(&log("neon", 0), "neon_is_exact ... ok");
+}
+
+#[test]
+#[ignore = "needs QEMU and an AArch64 linker"]
+fn why_names_the_planted_line_by_the_software_clock() {
+    let run = record("why").0;
+    let answer = log("why", 0).replace('\n', " ");
+    let (_, advice) = answer.split_once("Look first at ").expect(&answer);
+    assert!(advice.starts_with(PLANTED[1]), "{answer}");
+    assert_contains(advice, "/* planted */");
+    // The driver would also open precise cycles, which are not precise here.
+    let samplers: Vec<_> = run.time_profiles.iter().map(|it| it.sampler).collect();
+    assert!(!samplers.is_empty() && samplers.iter().all(|&it| it == Sampler::CpuClock));
+}
+
+#[test]
+#[ignore = "needs QEMU and an AArch64 linker"]
+fn callgrind_counts_one_call_and_leaves_the_loop_on_its_own_lines() {
+    let run = record("why").0;
+    let per_cell = |solver, text: &str| {
+        let profile = run.profile(solver).unwrap();
+        assert!(profile.warm);
+        let lines = profile.lines.iter();
+        let matching = lines.filter(|line| line.source.text.contains(text));
+        let instructions: u64 = matching.map(|line| line.costs.instructions).sum();
+        instructions as f64 / profile.scene.size.cells() as f64
+    };
+    // The loop has some 16 instructions, and the call before would double that.
+    let whole = run.profile(PLANTED[0]).unwrap().total.instructions as f64 / (16.0 * 16.0);
+    assert!((12.0..26.0).contains(&whole), "{whole}");
+    for solver in PLANTED {
+        assert!(per_cell(solver, "calloc") < 3.0, "{solver}");
+        let recurrence = per_cell(solver, "left = (smaller");
+        assert!((2.0..8.0).contains(&recurrence), "{solver}: {recurrence}");
+    }
+    assert_contains(&run.notes.join(" "), "Callgrind missed a call's return");
 }
