@@ -65,10 +65,10 @@ planted runs="10":
     cargo build --release
     scripts/planted.sh "${CARGO_TARGET_DIR:-target}/release/maxsq" "$1"
 
-# Rebuild the reports in reports/, and the figures that the README and the findings quote from them
+# Rebuild the reports in reports/, their checksums, and the figures that the README and the findings quote from them
 figures:
-    for run in reports/*/; do {{ maxsq }} report "$run" >/dev/null; done
-    MAXSQ_REWRITE_FIGURES=1 cargo test --release --workspace --test cli quoted::generated
+    for record in reports/*/run.json; do {{ maxsq }} report "$(dirname "$record")" >/dev/null; done
+    MAXSQ_REWRITE_FIGURES=1 cargo test --release --workspace --test cli -- quoted::generated committed::every_other
 
 # Check formatting, lints and documentation
 lint:

@@ -1,6 +1,7 @@
 //! Experiments and runs of every released format still open whole.
 
-use std::collections::{BTreeMap, BTreeSet};
+pub mod committed;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -92,70 +93,5 @@ fn each_format_s_run_is_reported_and_its_experiment_means_the_same() {
         let now = record(&dir.path().join("new")).0;
         let then = record(&old).0;
         assert_eq!((now.experiment, now.files), (then.experiment, then.files));
-    }
-}
-
-fn committed_runs() -> Vec<PathBuf> {
-    let entries = fs::read_dir(workspace().join("reports")).unwrap();
-    let runs: Vec<PathBuf> = entries
-        .map(|entry| entry.unwrap().path())
-        .filter(|path| path.is_dir())
-        .collect();
-    assert!(!runs.is_empty());
-    runs
-}
-
-/// Every file under `dir`, by its path from there.
-fn contents(dir: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
-    let mut files = BTreeMap::new();
-    for entry in fs::read_dir(dir).unwrap() {
-        let path = entry.unwrap().path();
-        let name = PathBuf::from(path.file_name().unwrap());
-        if path.is_dir() {
-            for (inner, bytes) in contents(&path) {
-                files.insert(name.join(inner), bytes);
-            }
-        } else {
-            files.insert(name, fs::read(&path).unwrap());
-        }
-    }
-    files
-}
-
-#[test]
-fn every_committed_record_is_whole() {
-    for dir in committed_runs() {
-        let (run, samples) = record(&dir);
-        assert!(run.complete && !run.build.debug, "{}", dir.display());
-        assert_eq!(
-            samples.len() as u64,
-            run.planned_samples,
-            "{}",
-            dir.display()
-        );
-    }
-}
-
-#[test]
-fn every_committed_report_rebuilds_unchanged() {
-    let record_files = ["run.json", "samples.csv", "samples.csv.gz"];
-    for dir in committed_runs() {
-        let committed = contents(&dir);
-        let copy = tempdir().unwrap();
-        for name in record_files {
-            if let Some(bytes) = committed.get(Path::new(name)) {
-                fs::write(copy.path().join(name), bytes).unwrap();
-            }
-        }
-        maxsq(copy.path()).args(["report", "."]).assert().success();
-        let rebuilt = contents(copy.path());
-
-        let mut differing: BTreeSet<&PathBuf> = committed.keys().chain(rebuilt.keys()).collect();
-        differing.retain(|&path| committed.get(path) != rebuilt.get(path));
-        assert!(
-            differing.is_empty(),
-            "{differing:?} differ; if that is meant, run `maxsq report {}`",
-            dir.display()
-        );
     }
 }

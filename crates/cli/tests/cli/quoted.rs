@@ -15,8 +15,8 @@ use std::path::Path;
 
 use maxsq_analysis::{Estimate, text};
 use serde_json::Value;
-use tempfile::tempdir;
 
+use crate::fixtures::committed::{is_rewriting, rebuilt};
 use crate::support::*;
 
 /// Every interval on these pages is generated.
@@ -31,7 +31,7 @@ fn generated_passages_are_those_of_the_records() {
         let committed = fs::read_to_string(&path).unwrap();
         let generated = with_passages(&committed, passage);
         assert!(committed.contains(END), "{page} quotes no run");
-        if std::env::var_os("MAXSQ_REWRITE_FIGURES").is_some() {
+        if is_rewriting() {
             fs::write(&path, generated).unwrap();
         } else {
             assert_eq!(committed, generated, "{page} differs: run `just figures`");
@@ -71,21 +71,16 @@ fn with_passages(page: &str, generate: impl Fn(&str) -> String) -> String {
 fn passage(comment: &str) -> String {
     let fields: Vec<&str> = comment.split(';').map(str::trim).collect();
     let (kind, run) = fields[0].split_once(' ').unwrap();
-    let run = workspace().join("reports").join(run);
+    let run = rebuilt(run);
     match kind {
-        "summary" => summary(&run),
-        "quote" => quote(&run, &fields[1..]),
-        "table" => table(&run, &fields[1..]),
+        "summary" => summary(&run.printed),
+        "quote" => quote(&run.dir, &fields[1..]),
+        "table" => table(&run.dir, &fields[1..]),
         _ => panic!("{comment}"),
     }
 }
 
-fn summary(run: &Path) -> String {
-    let copy = tempdir().unwrap();
-    for name in ["run.json", "samples.csv.gz"] {
-        fs::copy(run.join(name), copy.path().join(name)).unwrap();
-    }
-    let printed = stdout(&maxsq(copy.path()).args(["report", "."]).assert().success());
+fn summary(printed: &str) -> String {
     let (summary, _) = printed.split_once("Report: ").unwrap();
     format!("```text\n{}\n```", summary.trim())
 }
