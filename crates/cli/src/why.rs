@@ -15,19 +15,19 @@ use crate::running;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A solver from `maxsq list`, or a .c, .cpp, .rs, .py, .java or .so file
+    /// A solver from `maxsq list`, or a solver or workload in a .c, .cpp, .rs, .py, .java or .so file
     baseline: String,
 
     /// The solver to hold against it. A built-in one may name a build, as in "dp-full@g++ -O2"
     candidate: String,
 
-    /// The side of the matrices [default: 750, or less for slow solvers]
+    /// The side of the matrices, or the size of a workload's input [default: chosen by trial calls]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     size: Option<u64>,
 
-    /// Their share of ones
-    #[arg(long, value_name = "P", default_value = "0.5", allow_hyphen_values = true, value_parser = density)]
-    density: f64,
+    /// The matrices' share of ones [default: 0.5]
+    #[arg(long, value_name = "P", allow_hyphen_values = true, value_parser = density)]
+    density: Option<f64>,
 
     /// The compiler's flags for both source files [default: -O2, or -Copt-level=3 for Rust]
     #[arg(long, value_name = "FLAGS", allow_hyphen_values = true)]
@@ -91,8 +91,10 @@ pub fn run(args: Args) -> Result<()> {
 
     let sizing = why::size(&question, args.size, args.seeds, &settings, &stop)?;
     settings.measures_machine &= !sizing.has_failed;
-    let design = question.design(sizing.extent)?.with_note(sizing.note);
-    let run = maxsq_harness::profile(&design, &settings, &mut Progress::new(), &stop)?;
+    for announcement in &sizing.announcements {
+        crate::note(announcement);
+    }
+    let run = maxsq_harness::profile(&sizing.design, &settings, &mut Progress::new(), &stop)?;
     // With the record whole, one signal is enough.
     stop.store(true, Ordering::Relaxed);
 

@@ -18,3 +18,4 @@ mod styles;
 mod support;
 mod surroundings;
 mod why;
+mod workloads;

@@ -79,31 +79,42 @@ impl Draft {
 pub(crate) struct Chains {
     pub contrasts: Vec<Contrast>,
     pub main: Draft,
+    /// The pair at a workload's smaller sizes, whose counts explain nothing of the largest.
+    by_size: Draft,
     /// These three have no solvers unless a contrast takes the step to them.
     on_huge_pages: Draft,
     in_cache: Draft,
     in_loop: Draft,
+    /// Whether the solvers are known to take no new memory, so that no step keeps their heap.
+    pub skips_heap: bool,
 }
 
 impl Chains {
     /// `free_name` makes a name for a further part from a stem.
-    pub fn new(part: Part, free_name: impl Fn(&str) -> String) -> Self {
-        let name = |suffix: &str| free_name(&format!("{}, {suffix}", part.name));
+    pub fn new(mut part: Part, free_name: impl Fn(&str) -> String) -> Self {
+        let stem = part.name.clone();
+        let name = |suffix: &str| free_name(&format!("{stem}, {suffix}"));
+        let by_size = split_off_smaller_sizes(&mut part, name("by size"));
         let on_huge_pages = with_huge_pages(&part, name("on huge pages"));
-        let in_cache = shrunk(&part, name("in cache"));
+        let in_cache = shrunk(&part, by_size.sizes.first().copied(), name("in cache"));
         let in_loop = looped(&part, name("in a loop"));
         Self {
             contrasts: Vec::new(),
             main: Draft::new(part),
+            by_size: Draft::new(by_size),
             on_huge_pages: Draft::new(on_huge_pages),
             in_cache: Draft::new(in_cache),
             in_loop: Draft::new(in_loop),
+            skips_heap: false,
         }
     }
 
     /// A `control` takes no automatic steps.
     pub fn add(&mut self, pair: &Pair<Variant>, named: &[NamedStep], control: bool) {
         self.main.include_pair(pair);
+        if !self.by_size.part.sizes.is_empty() {
+            self.by_size.include_pair(pair);
+        }
         let mut state = pair.clone();
         let mut steps = Vec::new();
         for step in named {
@@ -137,7 +148,7 @@ impl Chains {
         let mut step = Step::automatic(Cause::PageFaults, "calls in a loop");
         step.solvers = change_heaps(&mut looped, factors::leave_heap_to_allocator);
         let is_copy = pair.baseline.solver.name == pair.candidate.solver.name;
-        if is_copy || step.solvers == Pair::default() {
+        if is_copy || self.skips_heap || step.solvers == Pair::default() {
             return;
         }
         step.part = Some(self.in_loop.part.name.clone());
@@ -148,25 +159,26 @@ impl Chains {
 
     fn add_automatic(&mut self, steps: &mut Vec<Step>, mut state: Pair<Variant>) {
         let named: Vec<Cause> = steps.iter().map(|step| step.cause).collect();
-        if !named.contains(&Cause::PageFaults) {
+        if !named.contains(&Cause::PageFaults) && !self.skips_heap {
             steps.extend(keep_heaps(&mut state));
             self.main.include(state.clone().into_array());
         }
 
         let part = &mut self.main.part;
-        let is_generated_matrix =
+        let is_generated =
             !part.sizes.is_empty() && part.sizes.iter().all(|size| size.depth.is_none());
-        if !is_generated_matrix {
+        if !is_generated {
             return;
         }
-        if !named.contains(&Cause::BranchMisses) && part.patterns[0] != Step::PREDICTABLE {
+        let is_workload = part.has_workloads();
+        if !named.contains(&Cause::BranchMisses) && part.patterns[0] != steady_pattern(part) {
             steps.push(Step::predictable_input());
             if !part.patterns.iter().any(|name| name == Step::PREDICTABLE) {
                 part.patterns.push(Step::PREDICTABLE.into());
             }
         }
 
-        let is_large = |size: &Size| size.cells() > 4 * SHRUNK_SIDE * SHRUNK_SIDE;
+        let is_large = |size: &Size| is_workload || size.cells() > 4 * SHRUNK_SIDE * SHRUNK_SIDE;
         if !named.contains(&Cause::CacheMisses) && part.sizes.iter().any(is_large) {
             // A smaller matrix would take TLB misses away too, so they go first. The memory of a
             // child process is out of reach.
@@ -181,11 +193,18 @@ impl Chains {
                     ..Step::automatic(Cause::TlbMisses, "huge pages")
                 });
             }
-            self.in_cache.include_pair(&state);
-            steps.push(Step {
-                part: Some(self.in_cache.part.name.clone()),
-                ..Step::automatic(Cause::CacheMisses, "a matrix that fits the cache")
-            });
+            if !self.in_cache.part.sizes.is_empty() {
+                let name = if is_workload {
+                    "a smaller input"
+                } else {
+                    "a matrix that fits the cache"
+                };
+                self.in_cache.include_pair(&state);
+                steps.push(Step {
+                    part: Some(self.in_cache.part.name.clone()),
+                    ..Step::automatic(Cause::CacheMisses, name)
+                });
+            }
         }
     }
 
@@ -214,7 +233,7 @@ impl Chains {
         if part
             .patterns
             .first()
-            .is_some_and(|first| first != Step::PREDICTABLE)
+            .is_some_and(|first| first != steady_pattern(part))
         {
             let names = self.main.solvers.iter().map(|each| &each.solver.name);
             part.skips_predictable = names
@@ -226,8 +245,44 @@ impl Chains {
 
     /// The parts that have solvers.
     pub fn into_drafts(self) -> impl Iterator<Item = Draft> {
-        let drafts = [self.main, self.on_huge_pages, self.in_cache, self.in_loop].into_iter();
+        let drafts = [
+            self.main,
+            self.by_size,
+            self.on_huge_pages,
+            self.in_cache,
+            self.in_loop,
+        ]
+        .into_iter();
         drafts.filter(|draft| !draft.solvers.is_empty())
+    }
+}
+
+/// The pattern of the steps that follow the one on branch misses. A workload has no other to offer.
+fn steady_pattern(part: &Part) -> &'static str {
+    if part.has_workloads() {
+        Part::OWN_INPUT
+    } else {
+        Step::PREDICTABLE
+    }
+}
+
+/// Leaves a `part` of workloads its largest size, and gives a part with the others in rising order.
+fn split_off_smaller_sizes(part: &mut Part, name: String) -> Part {
+    let mut sizes = Vec::new();
+    if part.has_workloads() {
+        part.sizes.sort();
+        sizes.extend(part.sizes.drain(..part.sizes.len() - 1));
+    }
+    Part {
+        name,
+        sizes,
+        seeds: part.seeds.iter().take(LOOP_SEEDS).copied().collect(),
+        warmups: part.warmups.max(1),
+        lines: false,
+        counts_cold: false,
+        skips_middle_level: false,
+        skips_peak_memory: true,
+        ..part.clone()
     }
 }
 
@@ -235,7 +290,7 @@ impl Chains {
 fn with_huge_pages(part: &Part, name: String) -> Part {
     Part {
         name,
-        patterns: vec![Step::PREDICTABLE.into()],
+        patterns: vec![steady_pattern(part).into()],
         files: Vec::new(),
         huge_pages: true,
         back_to_back: true,
@@ -247,16 +302,24 @@ fn with_huge_pages(part: &Part, name: String) -> Part {
 }
 
 /// `part` on one small matrix that stays in the cache. It is predictable, because a branch
-/// predictor would learn a random one and so take a second cause away.
-fn shrunk(part: &Part, name: String) -> Part {
+/// predictor would learn a random one and so take a second cause away. Workloads get their
+/// `smallest` size, and the predictor is made to forget.
+fn shrunk(part: &Part, smallest: Option<Size>, name: String) -> Part {
+    let size = if part.has_workloads() {
+        smallest
+    } else {
+        Some(Size::flat(SHRUNK_SIDE, SHRUNK_SIDE))
+    };
     Part {
         name,
-        sizes: vec![Size::flat(SHRUNK_SIDE, SHRUNK_SIDE)],
-        patterns: vec![Step::PREDICTABLE.into()],
+        sizes: size.into_iter().collect(),
+        patterns: vec![steady_pattern(part).into()],
         files: Vec::new(),
         iterations: Iterations::fixed(9),
         warmups: 2,
-        repeat_matrix: true,
+        repeat_matrix: part.repeat_matrix || !part.has_workloads(),
+        counts_cold: false,
+        skips_middle_level: true,
         back_to_back: true,
         lines: false,
         ..part.clone()

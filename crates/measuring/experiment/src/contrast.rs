@@ -56,7 +56,8 @@ impl Design {
         let control = table.or("control", false, Value::flag)?;
 
         let in_loop = table.or("in_loop", false, Value::flag)?;
-        let part = self.read_part(&name, &keys, chain::defaults(), folder)?;
+        let first = &pairs[0].baseline.solver;
+        let part = self.read_part(&name, &keys, chain::defaults(), first, folder)?;
         let mut chains = Chains::new(part, |stem| self.free_part_name(stem));
         for pair in &pairs {
             chains.add(pair, &named, control);

@@ -61,6 +61,10 @@ pub fn slowness() -> f64 {
 /// The peak bytes of a worker that holds `matrices` inputs of `size` for `solvers`.
 pub fn memory(solvers: &[&Solver], size: Size, matrices: u64) -> f64 {
     const PROGRAM: f64 = 20e6;
+    if size.is_of_workload() {
+        // Nothing tells what they need. Their worker's allocations fail at the machine's limit.
+        return PROGRAM;
+    }
     let inputs = size.cells() as f64 * matrices as f64;
     let uses = |layouts: &[Layout]| {
         f64::from(u8::from(
@@ -84,6 +88,7 @@ pub fn memory(solvers: &[&Solver], size: Size, matrices: u64) -> f64 {
         let table = match solver.shape {
             Shape::Square => entry * lines as f64 * len as f64,
             Shape::Rectangle => 24.0 * size.cols as f64,
+            Shape::Workload => 0.0,
             Shape::Cube => 16.0 * size.rows as f64 * size.cols as f64,
         };
         match (solver.table, solver.external.is_some()) {

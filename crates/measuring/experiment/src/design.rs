@@ -11,7 +11,7 @@ pub(crate) const ORDER_SEED: u32 = 1;
 pub(crate) const TIMEOUT_SECONDS: f64 = 60.0;
 
 /// An experiment that is ready to be planned.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Design {
     /// What the record stores of it.
     pub experiment: Experiment,
@@ -30,6 +30,8 @@ pub struct Design {
     pub is_brief: bool,
     /// Whether its samples are thrown away, so that its solvers need no check beforehand.
     pub is_trial: bool,
+    /// Whether its workloads have said how many items each size has.
+    pub has_counted_items: bool,
 }
 
 impl Design {

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::Result;
 use maxsq_foreign::{Compilation, Compiler, Language, Program, Recipe, SourceFile};
 use maxsq_host::hash::{sha256, sha256_of_file};
-use maxsq_record::{External, Solver};
+use maxsq_record::{External, Shape, Solver};
 use maxsq_solvers::registry;
 
 use crate::builtin;
@@ -53,11 +53,14 @@ impl ExternalSolver {
     }
 
     fn of_library(name: &str, path: &Path, place: String) -> Result<Self> {
-        Ok(Self {
-            solver: solver(name, "library".into(), origin(path)?),
-            recipe: Recipe::Library(path.into()),
+        let recipe = Recipe::Library(path.into());
+        Ok(Self::new(
+            name,
+            "library".into(),
+            origin(path)?,
+            recipe,
             place,
-        })
+        ))
     }
 
     fn of_source(name: &str, source: Source<'_>, place: String) -> Result<Self> {
@@ -83,11 +86,13 @@ impl ExternalSolver {
             source: source.file,
             flags,
         };
-        Ok(Self {
-            solver: solver(name, build, external),
-            recipe: Recipe::Source(compilation),
+        Ok(Self::new(
+            name,
+            build,
+            external,
+            Recipe::Source(compilation),
             place,
-        })
+        ))
     }
 
     /// The record's hash covers each word that names a file, and its words lose their folders.
@@ -108,11 +113,35 @@ impl ExternalSolver {
             flags: shown,
             in_child: true,
         };
-        Ok(Self {
-            solver: solver(name, "command".into(), external),
-            recipe: Recipe::Command(program),
+        Ok(Self::new(
+            name,
+            "command".into(),
+            external,
+            Recipe::Command(program),
             place,
-        })
+        ))
+    }
+
+    fn new(name: &str, build: String, external: External, recipe: Recipe, place: String) -> Self {
+        let solver = Solver {
+            name: name.into(),
+            base: name.into(),
+            family: name.into(),
+            build,
+            shape: if recipe.is_workload() {
+                Shape::Workload
+            } else {
+                Shape::Square
+            },
+            threads: 1,
+            external: Some(external),
+            ..Solver::default()
+        };
+        Self {
+            solver,
+            recipe,
+            place,
+        }
     }
 
     pub(crate) fn variant(&self) -> Variant {
@@ -130,18 +159,6 @@ struct Source<'a> {
     file: SourceFile,
     compiler: Option<&'a str>,
     flags: Option<Vec<String>>,
-}
-
-fn solver(name: &str, build: String, external: External) -> Solver {
-    Solver {
-        name: name.into(),
-        base: name.into(),
-        family: name.into(),
-        build,
-        threads: 1,
-        external: Some(external),
-        ..Solver::default()
-    }
 }
 
 fn origin(path: &Path) -> Result<External> {

@@ -24,8 +24,9 @@ mod solvers;
 pub mod suggest;
 mod value;
 mod variant;
+mod workloads;
 
 pub use design::Design;
 pub use names::distinct_name;
-pub use question::{Extent, FileOptions, Question};
+pub use question::{Effort, Extent, FileOptions, Question};
 pub use read::builtin_experiments;

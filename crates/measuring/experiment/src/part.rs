@@ -3,15 +3,16 @@
 use std::path::Path;
 
 use anyhow::{Result, anyhow};
+use maxsq_foreign::workload::SIGNATURES;
 use maxsq_grid::structured::Pattern;
 use maxsq_grid::{MAX_SIDE, checked_cells};
 use maxsq_record::{Estimator, Heap, Iterations, Layout, Part, Shape, Size, Solver};
 
 use crate::design::Design;
 use crate::external::ExternalSolver;
-use crate::solvers;
 use crate::value::{Keys, Value};
 use crate::variant::Variant;
+use crate::{solvers, workloads};
 
 pub(crate) const KEYS: [&str; 21] = [
     "solvers",
@@ -71,7 +72,7 @@ impl Design {
     ) -> Result<()> {
         let chosen = solvers::listed(keys, externals)?;
         let reference = solvers::reference(&chosen, keys.get("reference"))?;
-        let part = self.read_part(name, keys, defaults(), folder)?;
+        let part = self.read_part(name, keys, defaults(), &chosen[0].solver, folder)?;
         self.add_part(Part { reference, ..part }, chosen, &place(keys))
     }
 
@@ -83,14 +84,24 @@ impl Design {
             .ok_or_else(|| written.expected("a name that no other part has"))
     }
 
-    /// A part without its solvers.
+    /// A part without its solvers, which are of the kind of the `first`.
     pub(crate) fn read_part(
         &mut self,
         name: &str,
         keys: &Keys<'_>,
         defaults: Part,
+        first: &Solver,
         folder: &Path,
     ) -> Result<Part> {
+        let part = read_calls(name, keys, defaults)?;
+        if first.is_workload() {
+            return Ok(workloads::part(part, workloads::sizes(keys)?));
+        }
+        self.with_matrices(part, keys, folder)
+    }
+
+    /// `defaults` with the input that `keys` name.
+    fn with_matrices(&mut self, defaults: Part, keys: &Keys<'_>, folder: &Path) -> Result<Part> {
         let files = self.add_files(&keys.items("files"), folder)?;
 
         let sizes = match keys.get("sizes") {
@@ -111,33 +122,11 @@ impl Design {
             patterns.clear();
         }
         Ok(Part {
-            name: name.into(),
             sizes,
             densities,
             patterns,
             files,
-            seeds: keys.or("seeds", defaults.seeds, seeds)?,
-            iterations: keys.or("iterations", defaults.iterations, iterations)?,
-            warmups: keys.or("warmups", defaults.warmups, |count| {
-                count.count(0..=MAX_REPEATS)
-            })?,
-            repeat_matrix: keys.or("repeat_matrix", false, Value::flag)?,
-            back_to_back: keys.or("back_to_back", defaults.back_to_back, Value::flag)?,
-            estimator: estimator(keys)?,
-            simulate_seconds: keys.or(
-                "simulate_seconds",
-                defaults.simulate_seconds,
-                |seconds| seconds.number(0.0..=1e6),
-            )?,
-            model: keys.or("model", false, Value::flag)?,
-            simulate_seeds: keys
-                .optional("simulate_seeds", |seeds| seeds.count(1..=MAX_REPEATS))?
-                .or(defaults.simulate_seeds),
-            lines: keys.or("lines", defaults.lines, Value::flag)?,
-            huge_pages: keys.or("huge_pages", false, Value::flag)?,
-            prefers_model: keys.or("prefer_model", false, Value::flag)?,
-            skips_peak_memory: !keys.or("peak_memory", true, Value::flag)?,
-            ..Part::default()
+            ..defaults
         })
     }
 
@@ -181,6 +170,16 @@ impl Design {
 
     /// Checks that every solver of `part` can take every one of its inputs.
     fn check_fit(&self, part: &Part) -> Result<(), String> {
+        let mut solvers = self.solvers.iter();
+        if let Some(workload) = solvers.clone().find(|solver| solver.is_workload())
+            && let Some(other) = solvers.find(|solver| !solver.is_workload())
+        {
+            return Err(format!(
+                "`{}` is a workload and `{}` is not, and the two kinds cannot be measured together. \
+                 Both must be {SIGNATURES}",
+                workload.name, other.name
+            ));
+        }
         let file_sizes = part.files.iter().map(|name| self.file(name).size);
         for size in part.sizes.iter().copied().chain(file_sizes) {
             part.solvers
@@ -193,6 +192,33 @@ impl Design {
         }
         Ok(())
     }
+}
+
+/// `defaults` with what `keys` say of all but the input.
+fn read_calls(name: &str, keys: &Keys<'_>, defaults: Part) -> Result<Part> {
+    Ok(Part {
+        name: name.into(),
+        seeds: keys.or("seeds", defaults.seeds, seeds)?,
+        iterations: keys.or("iterations", defaults.iterations, iterations)?,
+        warmups: keys.or("warmups", defaults.warmups, |count| {
+            count.count(0..=MAX_REPEATS)
+        })?,
+        repeat_matrix: keys.or("repeat_matrix", false, Value::flag)?,
+        back_to_back: keys.or("back_to_back", defaults.back_to_back, Value::flag)?,
+        estimator: estimator(keys)?,
+        simulate_seconds: keys.or("simulate_seconds", defaults.simulate_seconds, |seconds| {
+            seconds.number(0.0..=1e6)
+        })?,
+        model: keys.or("model", false, Value::flag)?,
+        simulate_seeds: keys
+            .optional("simulate_seeds", |seeds| seeds.count(1..=MAX_REPEATS))?
+            .or(defaults.simulate_seeds),
+        lines: keys.or("lines", defaults.lines, Value::flag)?,
+        huge_pages: keys.or("huge_pages", false, Value::flag)?,
+        prefers_model: keys.or("prefer_model", false, Value::flag)?,
+        skips_peak_memory: !keys.or("peak_memory", true, Value::flag)?,
+        ..defaults
+    })
 }
 
 fn fits(solver: &Solver, size: Size) -> Result<(), String> {
@@ -237,11 +263,7 @@ fn size(value: Value<'_>) -> Result<Size> {
     let size = match sides[..] {
         [side] => Size::flat(side, side),
         [rows, cols] => Size::flat(rows, cols),
-        [depth, rows, cols] => Size {
-            depth: Some(depth),
-            rows,
-            cols,
-        },
+        [depth, rows, cols] => Size::volume(depth, rows, cols),
         _ => {
             return Err(
                 value.expected("a side such as 1000, or \"ROWSxCOLS\" such as \"64x50000\"")

@@ -14,7 +14,7 @@ use rand_mt::Mt;
 use crate::design::Design;
 pub use job::can_measure;
 pub use limits::{check_size, peak_memory};
-use simulation::{coverage, simulators, within_budget};
+use simulation::{coverage, for_middle_level, simulators, within_budget};
 
 /// The jobs of a run, in order.
 #[derive(Debug)]
@@ -56,7 +56,9 @@ impl Plan {
                         .collect(),
                 );
                 notes.extend(coverage(design, part, source, &chosen));
+                let middle = for_middle_level(part, &chosen, counters);
                 jobs.extend(chosen);
+                jobs.extend(middle);
             }
         }
         // Simulated counts are the same each time, so later repeats only time.

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
+use maxsq_foreign::workload::SIGNATURES;
 use maxsq_record::{Experiment, Iterations, Pair, Part, RUST_BUILD, Shape, Side, Size};
 use maxsq_solvers::registry;
 
@@ -11,7 +12,7 @@ use crate::design::{Design, ORDER_SEED, TIMEOUT_SECONDS};
 use crate::external::{ENDINGS, ExternalSolver, is_solver_file};
 use crate::names::distinct_name;
 use crate::variant::Variant;
-use crate::{solvers, suggest};
+use crate::{solvers, suggest, workloads};
 
 /// What messages call the experiment.
 const NAME: &str = "why";
@@ -19,6 +20,7 @@ const MOST_NAME_CHARS: usize = 100;
 
 /// The other densities and the smaller size only check the answer, so they get few seeds.
 const CHECK_SEEDS: u32 = 4;
+const USUAL_DENSITY: f64 = 0.5;
 const CHECK_DENSITIES: [f64; 3] = [0.1, 0.5, 0.9];
 /// Below this side, the fixed costs of a call would hide any growth.
 const SMALLEST_CHECK_SIDE: u64 = 30;
@@ -48,9 +50,23 @@ pub struct Extent {
     pub seeds: u32,
 }
 
+/// How much of two workloads is measured.
+#[derive(Debug, Clone)]
+pub struct Effort {
+    /// The largest is the one to explain, and the smallest fits the cache.
+    pub sizes: Vec<Size>,
+    pub seeds: u32,
+    /// Whether calls are so long that each seed gets one, and Valgrind follows no warm-up.
+    pub has_long_calls: bool,
+    /// Whether they are even too long for Valgrind to follow twice.
+    pub skips_middle_level: bool,
+    /// Whether a call takes new memory.
+    pub has_faults: bool,
+}
+
 impl Question {
     /// Each solver is a built-in name, with a build after `@` if it is to be in C++, or a file.
-    pub fn new(written: Pair<&str>, density: f64, options: &FileOptions) -> Result<Self> {
+    pub fn new(written: Pair<&str>, density: Option<f64>, options: &FileOptions) -> Result<Self> {
         let mut names = Pair::from_fn(|side| name_of_file(written[side], written[side.other()]));
         if names.baseline.eq_ignore_ascii_case(&names.candidate) {
             names.candidate += " (2)";
@@ -77,7 +93,54 @@ impl Question {
             "--flags and --threads are for solvers in files; a built-in one takes its flags after \
              `@`, as in \"dp-full@g++ -O3\""
         );
+        let [baseline, candidate] = solvers.as_ref().map(|each| &each.solver).into_array();
+        if baseline.is_workload() != candidate.is_workload() {
+            let other = if baseline.is_workload() {
+                candidate
+            } else {
+                baseline
+            };
+            bail!(
+                "only one of the two is a workload; {} must also be {SIGNATURES}",
+                other.name
+            );
+        }
+        ensure!(
+            density.is_none() || !baseline.is_workload(),
+            "--density is for solvers of matrices; workloads make their own input, so leave it out"
+        );
+        let density = density.unwrap_or(USUAL_DENSITY);
         Ok(Self { solvers, density })
+    }
+
+    pub fn has_workloads(&self) -> bool {
+        self.solvers.baseline.solver.is_workload()
+    }
+
+    /// The whole experiment for two workloads.
+    pub fn of_workloads(&self, effort: &Effort) -> Result<Design> {
+        ensure!(
+            effort
+                .sizes
+                .iter()
+                .all(|size| size.cols <= workloads::MAX_SIZE),
+            "--size is past the limit of {}",
+            workloads::MAX_SIZE
+        );
+        let mut part = workloads::part(main_part(effort.seeds), effort.sizes.clone());
+        part.skips_middle_level = effort.skips_middle_level;
+        if effort.has_long_calls {
+            // Checking the answer is a warm-up already.
+            part.warmups = 0;
+            part.iterations = Iterations::fixed(1);
+            part.counts_cold = true;
+        }
+        let mut chains = Chains::new(part, str::to_owned);
+        chains.skips_heap = !effort.has_faults;
+        let mut design = self.contrast(chains)?;
+        design.has_counted_items = true;
+        design.experiment.fill_implied(&design.solvers);
+        Ok(design)
     }
 
     /// Whether the solver of this name runs in a child process.
@@ -90,7 +153,8 @@ impl Question {
     /// The whole experiment: the contrast, and checks at other densities and a smaller size.
     pub fn design(&self, extent: Extent) -> Result<Design> {
         let main = self.part(extent);
-        let mut design = self.contrast(main.clone())?;
+        check_fits(main.sizes[0])?;
+        let mut design = self.contrast(Chains::new(main.clone(), str::to_owned))?;
         let check = Part {
             seeds: (1..=CHECK_SEEDS.min(extent.seeds)).collect(),
             simulate_seconds: 0.0,
@@ -137,12 +201,9 @@ impl Question {
 
     fn part(&self, extent: Extent) -> Part {
         Part {
-            name: "main".into(),
             sizes: vec![self.size(extent.side)],
             densities: vec![self.density],
-            seeds: (1..=extent.seeds).collect(),
-            simulate_seconds: f64::from(u16::MAX),
-            ..chain::defaults()
+            ..main_part(extent.seeds)
         }
     }
 
@@ -152,22 +213,10 @@ impl Question {
             return Size::flat(side, side);
         }
         let edge = (side as f64).powf(2.0 / 3.0).round() as u64;
-        Size {
-            depth: Some(edge),
-            ..Size::flat(edge, edge)
-        }
+        Size::volume(edge, edge, edge)
     }
 
-    fn contrast(&self, part: Part) -> Result<Design> {
-        let Size { rows, cols, depth } = part.sizes[0];
-        let sides = depth.into_iter().chain([rows, cols]);
-        let sides: Vec<usize> = sides
-            .map(|side| side.try_into().unwrap_or(usize::MAX))
-            .collect();
-        if let Err(error) = maxsq_grid::checked_cells(&sides) {
-            bail!("--size is too large: {error}");
-        }
-        let mut chains = Chains::new(part, str::to_owned);
+    fn contrast(&self, mut chains: Chains) -> Result<Design> {
         chains.add(&self.solvers, &[], false);
         chains.add_loop(&self.solvers);
         chains.make_lean(false);
@@ -181,6 +230,27 @@ impl Question {
         draft.include_pair(&self.solvers);
         design.add_part(draft.part, draft.solvers, NAME)
     }
+}
+
+/// The part of the contrast, without its input.
+fn main_part(seeds: u32) -> Part {
+    Part {
+        name: "main".into(),
+        seeds: (1..=seeds).collect(),
+        simulate_seconds: f64::from(u16::MAX),
+        ..chain::defaults()
+    }
+}
+
+fn check_fits(size: Size) -> Result<()> {
+    let sides = size.depth.into_iter().chain([size.rows, size.cols]);
+    let sides: Vec<usize> = sides
+        .map(|side| side.try_into().unwrap_or(usize::MAX))
+        .collect();
+    if let Err(error) = maxsq_grid::checked_cells(&sides) {
+        bail!("--size is too large: {error}");
+    }
+    Ok(())
 }
 
 fn empty_design() -> Design {

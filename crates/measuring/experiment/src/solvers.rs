@@ -23,11 +23,14 @@ pub(crate) fn known_names(externals: &[ExternalSolver]) -> Vec<&str> {
         .collect()
 }
 
-/// The solvers under `solvers`; without that key, the three families and every external one.
+/// The solvers under `solvers`; without that key, every external one, after the three families
+/// unless there are workloads.
 pub(crate) fn listed(keys: &Keys<'_>, externals: &[ExternalSolver]) -> Result<Vec<Variant>> {
     let builds = builds(keys)?;
     let Some(listed) = keys.get("solvers") else {
-        let families = FAMILIES.iter().filter_map(|name| registry::find(name));
+        let has_workloads = externals.iter().any(|each| each.solver.is_workload());
+        let families = FAMILIES.iter().filter(|_| !has_workloads);
+        let families = families.filter_map(|name| registry::find(name));
         let families = families.flat_map(|entry| in_builds(entry.solver(), &builds));
         return Ok(families
             .chain(externals.iter().map(ExternalSolver::variant))

@@ -6,6 +6,7 @@ use maxsq_measure::runner::Fault;
 use maxsq_record::FailureKind;
 
 use crate::tokens::{self, Function};
+use crate::workload::{self, SIGNATURES as WORKLOAD};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Language {
@@ -64,7 +65,8 @@ impl Language {
     /// The failure of a file in C, C++ or Rust that holds no solver.
     pub(crate) fn unrecognised(self, file: &str) -> Fault {
         let detail = format!(
-            "No solver was found in {file}. It needs one of these:\n  \
+            "No solver was found in {file}, and no workload. It needs one of these:\n  \
+             {WORKLOAD}\n  \
              LeetCode's form, which returns the area: {}\n  \
              maxsq.h's form, which returns the side: maxsq_solve(cells, rows, cols, prepared)",
             self.leetcode_signature()
@@ -74,11 +76,13 @@ impl Language {
 }
 
 pub(crate) enum Form<'a> {
-    /// It exports the functions of maxsq.h.
+    /// It exports a solver's functions of maxsq.h.
     Header,
+    /// It exports a workload's.
+    Workload,
     /// It has the function of LeetCode's problem 221.
     LeetCode(Function<'a>),
-    /// It has neither, but may take one from another file.
+    /// It has none of these, but may take one from another file.
     Unknown,
 }
 
@@ -87,7 +91,11 @@ impl<'a> Form<'a> {
         if tokens.contains(&"maxsq_solve") {
             return Self::Header;
         }
-        leetcode_function(tokens).map_or(Self::Unknown, Self::LeetCode)
+        match leetcode_function(tokens) {
+            Some(function) => Self::LeetCode(function),
+            None if workload::is_named_in(tokens) => Self::Workload,
+            None => Self::Unknown,
+        }
     }
 }
 

@@ -22,6 +22,7 @@ mod recipe;
 mod site;
 mod tidy;
 mod tokens;
+pub mod workload;
 
 pub use code::{Built, Code, Interface, Program};
 pub use compilation::{Bundled, Compilation, SourceFile};

@@ -13,12 +13,17 @@ use object::Endianness;
 use object::elf::{FileHeader64, PT_TLS};
 use object::read::elf::{FileHeader, ProgramHeader};
 
-/// The functions of maxsq.h.
-pub const FUNCTIONS: [&str; 4] = [
+/// The functions of maxsq.h: a solver's, the one that both kinds have, and a workload's.
+pub const FUNCTIONS: [&str; 9] = [
     "maxsq_prepare",
     "maxsq_reset",
     "maxsq_solve",
     "maxsq_release",
+    "maxsq_input",
+    "maxsq_run",
+    "maxsq_digest",
+    "maxsq_renew",
+    "maxsq_items",
 ];
 
 /// Libraries that maxsq links from C and C++ export the addresses of [`FUNCTIONS`] under this name.

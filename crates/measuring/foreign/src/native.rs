@@ -100,7 +100,7 @@ impl<'a> SharedLibrary<'a> {
             {
                 return Err(language.unrecognised(&compilation.file_name()));
             }
-            Form::Header | Form::Unknown => (vec![path.into()], Interface::Header),
+            Form::Header | Form::Workload | Form::Unknown => (vec![path.into()], Interface::Header),
         };
         Ok(Self {
             compilation,

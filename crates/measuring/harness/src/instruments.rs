@@ -11,6 +11,7 @@ use maxsq_counters::{Options, Status, Survey, affinity, callgrind};
 use maxsq_experiment::Design;
 use maxsq_host::machine::{self, script};
 use maxsq_host::scratch;
+use maxsq_measure::job::Job;
 use maxsq_record::{
     Counters, Event, EventStatus, Experiment, GeometryOrigin, Machine, Source, metric,
 };
@@ -161,10 +162,14 @@ impl Instruments {
         self.survey.group_count()
     }
 
-    /// A Valgrind command that writes to `dumps`, which is emptied first.
-    pub fn valgrind(&self, dumps: &Path) -> Result<Command> {
+    /// A Valgrind command for `job` that writes to `dumps`, which is emptied first.
+    pub fn valgrind(&self, job: &Job, dumps: &Path) -> Result<Command> {
         scratch::empty(dumps)?;
-        Ok(callgrind::command(&for_counters(&self.counters.geometry), dumps)?.0)
+        let mut caches = for_counters(&self.counters.geometry);
+        if job.counts_middle_level {
+            caches.truncate(2);
+        }
+        Ok(callgrind::command(&caches, dumps)?.0)
     }
 
     fn describe(&mut self, design: &Design, mode: Mode, timing: Timing) -> Result<()> {
@@ -210,6 +215,16 @@ impl Instruments {
                 detail: detail.clone(),
                 ..recorded(event, Source::Valgrind)
             }));
+            if design.experiment.has_workloads() && geometry.len() > 2 {
+                events.push(Event {
+                    name: metric::L2_MISSES.into(),
+                    source: Source::Valgrind,
+                    meaning: "simulated loads and stores that miss the second level".into(),
+                    encoding: "DLmr + DLmw, with L2 as the last level".into(),
+                    status: EventStatus::Ok,
+                    detail,
+                });
+            }
             let trial = scratch::folder()?;
             self.notes.extend(
                 callgrind::command(&for_counters(&geometry), trial.path())?

@@ -11,6 +11,7 @@ mod instruments;
 mod merge;
 mod observer;
 mod order;
+mod prober;
 pub mod registry;
 mod session;
 mod supervise;

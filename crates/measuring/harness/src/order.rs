@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use maxsq_foreign::Code;
 use maxsq_measure::job::Work;
-use maxsq_record::Solver;
+use maxsq_record::{Size, Solver};
 use maxsq_square_problem::FileSource;
 use serde::{Deserialize, Serialize};
 
@@ -33,6 +33,18 @@ pub(crate) struct Order {
 pub(crate) enum Task {
     /// Hold the solvers against small matrices, which show a fault most plainly.
     Check,
+    /// See that a workload does its work in each call, at one of these sizes.
+    CheckWorkload(Vec<Size>),
+    /// Write to a file how many items a workload has at each of these sizes.
+    CountItems {
+        sizes: Vec<u64>,
+        out: PathBuf,
+    },
+    /// Write to a file what a workload costs at this size.
+    Probe {
+        size: u64,
+        out: PathBuf,
+    },
     Measure(Box<Work>),
     /// Sample the clock, on the job's inputs.
     SampleClock(Box<Work>),
@@ -43,7 +55,9 @@ pub(crate) enum Task {
 impl Task {
     pub fn work(&self) -> Option<&Work> {
         match self {
-            Self::Check => None,
+            Self::Check | Self::CheckWorkload(_) | Self::CountItems { .. } | Self::Probe { .. } => {
+                None
+            }
             Self::Measure(work) | Self::SampleClock(work) | Self::CountPages(work) => Some(work),
         }
     }

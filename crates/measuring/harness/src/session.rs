@@ -26,6 +26,7 @@ use maxsq_record::{Build, FORMAT, Run, Shard, Writer};
 
 use crate::instruments::{Instruments, Mode, Timing};
 use crate::observer::Observer;
+use crate::prober;
 use crate::supervise::program;
 pub(crate) use blame::LEETCODE_LIMIT;
 use executor::Executor;
@@ -62,6 +63,7 @@ pub fn profile(
     stop: &AtomicBool,
 ) -> Result<Run> {
     plan::check_size(design, settings.repeats.unwrap_or(1))?;
+    let design = &prober::with_items(design, stop)?;
     let peak_memory = plan::peak_memory(design)?;
     let out = settings.out.as_path();
     let earlier = (settings.resume && !Writer::is_unused(out))

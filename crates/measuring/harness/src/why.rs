@@ -4,6 +4,8 @@
 //! that answers therefore has a fixed length, and its intervals keep their coverage, which stopping
 //! as soon as they look narrow would not.
 
+mod workloads;
+
 use std::sync::atomic::AtomicBool;
 
 use anyhow::{Context, Result};
@@ -36,11 +38,21 @@ const TRIALS_PER_SEED: f64 = 3.0;
 /// How to answer a question.
 #[derive(Debug)]
 pub struct Sizing {
-    pub extent: Extent,
+    pub design: Design,
     /// Whether a solver has failed already. The run itself then says how.
     pub has_failed: bool,
-    /// Why the side is smaller than the solvers' speed allows.
-    pub note: Option<String>,
+    /// What its user should hear before the wait.
+    pub announcements: Vec<String>,
+}
+
+impl Sizing {
+    fn of_failure(design: Design) -> Self {
+        Self {
+            design,
+            has_failed: true,
+            announcements: Vec::new(),
+        }
+    }
 }
 
 /// What a throw-away run found.
@@ -58,20 +70,20 @@ pub fn size(
     settings: &Settings,
     stop: &AtomicBool,
 ) -> Result<Sizing> {
+    if question.has_workloads() {
+        return workloads::size(question, side, fixed_seeds, settings.mode, stop);
+    }
     let measure = |design: Design| throw_away(&design, settings, stop);
     let mut sides = SIDES.to_vec();
     if let Some(side) = side {
         // The first trial pays for compiling, and says little about the time of a seed.
         sides = vec![SIDES[0].min(side), side];
     }
-    let mut sizing = Sizing {
-        extent: Extent {
-            side: side.unwrap_or(sides[0]),
-            seeds: FEWEST_SEEDS,
-        },
-        has_failed: false,
-        note: None,
+    let mut extent = Extent {
+        side: side.unwrap_or(sides[0]),
+        seeds: FEWEST_SEEDS,
     };
+    let mut note = None;
     let mut last: Option<Outcome> = None;
     for next in sides {
         let is_free = side.is_none();
@@ -85,24 +97,27 @@ pub fn size(
         let trial = measure(question.trial(next)?)?;
         if let Some(failure) = trial.run.failures.first() {
             if is_free && last.is_some() && is_matter_of_size(failure) {
-                sizing.note = Some(format!(
+                note = Some(format!(
                     "{} has a smaller matrix than usual, because it {} at side {next}.",
                     failure.solver,
                     failure.kind.describe()
                 ));
                 break;
             }
-            sizing.extent.side = side.unwrap_or(next);
-            sizing.has_failed = true;
-            return Ok(sizing);
+            extent.side = side.unwrap_or(next);
+            return Ok(Sizing::of_failure(question.design(extent)?));
         }
-        sizing.extent.side = next;
+        extent.side = next;
         last = Some(trial);
     }
 
     let seed_seconds = last.map_or(0.0, |trial| TRIALS_PER_SEED * trial.run.seconds);
-    sizing.extent.seeds = fixed_seeds.unwrap_or(seeds(seed_seconds));
-    Ok(sizing)
+    extent.seeds = fixed_seeds.unwrap_or(seeds(seed_seconds));
+    Ok(Sizing {
+        design: question.design(extent)?.with_note(note),
+        has_failed: false,
+        announcements: Vec::new(),
+    })
 }
 
 /// A solver that is right as far as its authors had to go, or too slow beyond, is no faulty one.

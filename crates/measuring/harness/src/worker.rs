@@ -5,13 +5,15 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use maxsq_host::{stack, system};
+use maxsq_host::{scratch, stack, system};
 use maxsq_measure::job::Work;
 use maxsq_measure::journal::{Journal, Message};
+use maxsq_measure::problem::Problem;
 use maxsq_measure::subject::Spoilt;
 use maxsq_measure::{decoys, profiled, simulated, timed};
 use maxsq_record::{Heap, Source};
 use maxsq_square_problem::{Equipment, Matrices};
+use maxsq_workload::Workloads;
 
 pub use crate::order::SUBCOMMAND;
 use crate::order::{OWN_ERROR, Order, Task};
@@ -46,30 +48,68 @@ fn carry_out(path: &Path) -> Result<()> {
     journal.write(&Message::Done)
 }
 
-/// Here the problem meets the measuring loop.
+/// Here a problem meets the measuring loop.
 fn do_task(order: &Order, journal: &mut Journal) -> Result<()> {
     let solvers = &order.solvers;
-    let equipment = Equipment {
+    let first = &solvers[0];
+    if first.is_workload() {
+        maxsq_workload::limit_memory();
+    }
+    let library = || &order.libraries[&first.name].paths[0];
+    match &order.task {
+        Task::Check => maxsq_square_problem::check(equipment(order), solvers, journal),
+        Task::CheckWorkload(sizes) => maxsq_workload::check(library(), first, sizes, journal),
+        Task::CountItems { sizes, out } => {
+            let sizes = maxsq_workload::count_items(library(), first, sizes, journal)?;
+            scratch::write(out, &serde_json::to_vec(&sizes)?)
+        }
+        Task::Probe { size, out } => {
+            let probe = maxsq_workload::probe(library(), first, *size, journal)?;
+            scratch::write(out, &serde_json::to_vec(&probe)?)
+        }
+        Task::Measure(work) if work.job.source == Source::Native => {
+            timed::run(&*problem(order, work, true)?, solvers, work, journal)
+        }
+        Task::Measure(work) => {
+            simulated::run(&*problem(order, work, false)?, solvers, work, journal)
+        }
+        Task::SampleClock(work) => {
+            profiled::sample_clock(&*problem(order, work, true)?, solvers, work, journal)
+        }
+        Task::CountPages(work) => {
+            profiled::count_pages(&*problem(order, work, false)?, solvers, work, journal)
+        }
+    }
+}
+
+fn equipment(order: &Order) -> Equipment<'_> {
+    Equipment {
         code: &order.libraries,
         spare_cpus: &order.spare_cpus,
-    };
-    let file = order.file.as_ref();
-    let plain = |work: &Work| Matrices::of_block(equipment, work, file, 0);
-    let with_decoys = |work: &Work| {
-        let decoys = decoys::count(&work.part, work.job.block.size.cells());
-        Matrices::of_block(equipment, work, file, decoys)
-    };
-    match &order.task {
-        Task::Check => maxsq_square_problem::check(equipment, solvers, journal),
-        Task::Measure(work) if work.job.source == Source::Native => {
-            timed::run(&with_decoys(work)?, solvers, work, journal)
-        }
-        Task::Measure(work) => simulated::run(&plain(work)?, solvers, work, journal),
-        Task::SampleClock(work) => {
-            profiled::sample_clock(&with_decoys(work)?, solvers, work, journal)
-        }
-        Task::CountPages(work) => profiled::count_pages(&plain(work)?, solvers, work, journal),
     }
+}
+
+/// The inputs of the block of `work`.
+fn problem<'a>(order: &'a Order, work: &Work, with_decoys: bool) -> Result<Box<dyn Problem + 'a>> {
+    let block = &work.job.block;
+    if work.part.has_workloads() {
+        return Ok(Box::new(Workloads::new(
+            &order.libraries,
+            block.size,
+            block.seed,
+        )));
+    }
+    let decoys = if with_decoys {
+        decoys::count(&work.part, block.size.cells())
+    } else {
+        0
+    };
+    Ok(Box::new(Matrices::of_block(
+        equipment(order),
+        work,
+        order.file.as_ref(),
+        decoys,
+    )?))
 }
 
 /// Pins the worker to its CPU. Threads that foreign code starts cannot be pinned one by one, so

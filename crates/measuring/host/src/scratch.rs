@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use tempfile::TempDir;
+pub use tempfile::TempDir as Folder;
 
 /// A new folder, which is removed when dropped.
-pub fn folder() -> Result<TempDir> {
+pub fn folder() -> Result<Folder> {
     let made = tempfile::Builder::new().prefix("maxsq-").tempdir();
     made.context("cannot make a temporary folder; set TMPDIR to one that you can write to")
 }
@@ -21,7 +21,7 @@ pub fn empty(path: &Path) -> Result<()> {
     if path.exists() {
         std::fs::remove_dir_all(path)?;
     }
-    std::fs::create_dir(path).with_context(|| cannot_write(path))
+    std::fs::create_dir_all(path).with_context(|| cannot_write(path))
 }
 
 pub fn cannot_write(path: &Path) -> String {

@@ -74,6 +74,20 @@ pub fn allow_cpus(cpus: impl Iterator<Item = usize>) -> std::io::Result<()> {
     Ok(())
 }
 
+/// Has allocations fail once this process holds so many `bytes` of data. Otherwise the kernel would
+/// grant them, and later kill some process.
+#[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+pub fn limit_data(bytes: u64) {
+    #[cfg(target_os = "linux")]
+    // SAFETY: all zeros are a valid `rlimit`, and it outlives both calls.
+    unsafe {
+        let mut limits: libc::rlimit = std::mem::zeroed();
+        libc::getrlimit(libc::RLIMIT_DATA, &mut limits);
+        limits.rlim_cur = limits.rlim_cur.min(bytes);
+        libc::setrlimit(libc::RLIMIT_DATA, &limits);
+    }
+}
+
 /// The page faults of this process so far; 0 where the system does not tell.
 pub fn page_faults() -> u64 {
     #[cfg(target_os = "linux")]

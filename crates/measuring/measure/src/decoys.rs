@@ -1,7 +1,9 @@
-//! Makes a branch predictor forget a small input, by calls on others of its kind.
+//! Makes a branch predictor forget a small input: by calls on others of its kind, or where the problem
+//! supplies none, by random branches. Those leave the input in the cache.
 
 use std::hint::black_box;
 use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use maxsq_record::Part;
@@ -17,6 +19,10 @@ const MOST: u64 = 1024;
 /// Decoys end after this long. Code that slow gains little from a predictor that has learnt.
 const LONGEST: Duration = Duration::from_millis(20);
 
+/// After half as many, a Skylake core took within a tenth as long on a known input as on a new one.
+/// Later predictors are larger.
+const RANDOM_BRANCHES: u32 = 1 << 18;
+
 /// Whether a predictor could learn an input of so many items.
 pub(crate) fn is_small(items: u64) -> bool {
     items < FORGETTING_ITEMS
@@ -29,6 +35,23 @@ pub fn count(part: &Part, items: u64) -> u64 {
     } else {
         FORGETTING_ITEMS.div_ceil(items).min(MOST)
     }
+}
+
+/// Fills the branch predictor's tables with noise, and touches no data.
+#[inline(never)]
+pub fn take_random_branches() {
+    // Going on from the last state keeps the noise itself from being learnt.
+    static STATE: AtomicU64 = AtomicU64::new(0x9e37_79b9_7f4a_7c15);
+    let mut state = STATE.load(Ordering::Relaxed);
+    for _ in 0..RANDOM_BRANCHES {
+        state ^= state << 13;
+        state ^= state >> 7;
+        state ^= state << 17;
+        if state & 1024 != 0 {
+            black_box(state);
+        }
+    }
+    STATE.store(state, Ordering::Relaxed);
 }
 
 /// The decoys that come before one measured call.

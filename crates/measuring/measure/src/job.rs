@@ -61,6 +61,8 @@ pub struct Job {
     pub source: Source,
     /// Whether a simulator's caches are filled by an uncounted call first.
     pub warm: bool,
+    /// Whether Callgrind, which has two levels of cache, takes the middle one for its last.
+    pub counts_middle_level: bool,
     /// Its nominal duration.
     pub seconds: f64,
 }
@@ -72,6 +74,11 @@ impl Job {
         } else {
             1
         }
+    }
+
+    /// The `iteration` of its first sample. The count of the middle level follows that of the others.
+    pub fn first_iteration(&self) -> u32 {
+        1 + u32::from(self.counts_middle_level)
     }
 
     /// A sample of this job, with nothing measured yet.

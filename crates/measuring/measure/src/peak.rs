@@ -67,6 +67,15 @@ fn one_call(subject: &mut Subject<'_>) -> Option<u64> {
     if let Some(child) = subject.runner.child() {
         return child.peak_bytes(0);
     }
+    if subject.solver.is_workload() {
+        // Its result goes into its input, so only the pages that a call adds are the call's own.
+        subject.runner.reset_for(0);
+        system::release_free_heap();
+        return memory::growth(&[std::process::id()], || {
+            subject.runner.call(0);
+            true
+        });
+    }
     // The copy that a solver is handed is its input, even if it writes to it.
     let renews_input = subject.gets_copy;
     subject.runner.reset_for(0);

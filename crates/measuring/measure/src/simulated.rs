@@ -3,7 +3,7 @@
 use anyhow::Result;
 use maxsq_counters::callgrind;
 use maxsq_host::system;
-use maxsq_record::{Solver, Source};
+use maxsq_record::{Solver, Source, metric};
 
 use crate::huge_pages;
 use crate::job::Work;
@@ -28,12 +28,13 @@ pub fn run(
         // Tracing a strided walk would spend most of its time on the host's own TLB misses.
         huge_pages::request();
     }
+    let iteration = work.job.first_iteration();
     callgrind::instrument(true);
     for subject in &mut subjects {
         for (input, name) in work.inputs().iter().enumerate() {
             let solver = subject.solver;
             let is_due =
-                work.part.measures(&solver.name, name) && !work.has_stored(solver, name, 1);
+                work.part.measures(&solver.name, name) && !work.has_stored(solver, name, iteration);
             if is_due && !subject.failed {
                 count(problem, subject, input, work, journal)?;
             }
@@ -69,7 +70,12 @@ fn count(
     if source == Source::Model {
         counts.extend(problem.predictions(solver, name, work));
     }
-    let mut sample = work.job.sample(&work.part, &solver.name, name, 1);
+    if work.job.counts_middle_level {
+        counts.retain(|(name, _)| name == metric::LLC_MISSES);
+        counts[0].0 = metric::L2_MISSES.into();
+    }
+    let iteration = work.job.first_iteration();
+    let mut sample = work.job.sample(&work.part, &solver.name, name, iteration);
     subject.fill_answer(&mut sample, answer);
     for (metric, count) in counts {
         // Where the model stands in for Valgrind, the record has no columns for its finer counts.

@@ -186,6 +186,8 @@ impl Turn<'_, '_> {
         let first = self.first;
         let solver = self.subject.solver;
         let origin = self.subject.origin(first);
+        let items = self.subject.inputs[first].items;
+        let lacks_decoys = self.decoys == 0 && decoys::count(&self.work.part, items) > 0;
         let runner = &mut **self.subject.runner;
         if solver.runs_in_child() {
             let Answered { input, answer } = batch[0];
@@ -203,6 +205,9 @@ impl Turn<'_, '_> {
         let prepare = || {
             let mut runner = runner.borrow_mut();
             decoys.solve(*runner);
+            if lacks_decoys {
+                decoys::take_random_branches();
+            }
             runner.reset_for(first);
         };
         let region = || {

@@ -69,10 +69,10 @@ impl Case {
         ((self.density - 0.5).abs() * 100.0) as u32
     }
 
-    /// Such as `1000×1000, density 0.5`, after the input's name unless that is `random`.
+    /// Such as `1000×1000, density 0.5`, after the input's name unless that goes without saying.
     pub fn label(&self) -> String {
         let configuration = text::configuration(self.size, self.density);
-        if self.is_random() {
+        if self.is_random() || self.size.is_of_workload() {
             configuration
         } else {
             format!("{}, {configuration}", self.input)
@@ -209,6 +209,11 @@ impl Dataset {
         &self.run
     }
 
+    /// What its figures are stated for.
+    pub fn unit(&self) -> maxsq_record::Unit {
+        self.run.experiment.unit()
+    }
+
     pub fn parts(&self) -> &[Part] {
         &self.run.experiment.parts
     }
@@ -317,12 +322,12 @@ impl Dataset {
                 if calls.is_empty() {
                     return None;
                 }
-                Some((self.unit(case, of_seed[0]), reduce(&mut calls)))
+                Some((self.unit_of(case, of_seed[0]), reduce(&mut calls)))
             })
             .collect()
     }
 
-    fn unit(&self, case: &Case, row: Row) -> Unit {
+    fn unit_of(&self, case: &Case, row: Row) -> Unit {
         let cluster = if self.run.repeats.is_some() {
             row.repeat
         } else if self.drift.has_changed {

@@ -84,6 +84,21 @@ impl<'a> Group<'a> {
         self.in_pattern(Step::PREDICTABLE)
     }
 
+    /// Whether its workloads gave one answer for all seeds of each size. Their agreement then shows
+    /// nothing.
+    pub fn has_constant_answers(&self) -> bool {
+        let is_constant = |case: &&Case| {
+            let reference = &self.part().reference;
+            let answers = self
+                .data
+                .per_seed(case, reference, Source::Native, metric::ANSWER_HASH);
+            self.part().seeds.len() > 1
+                && answers.values().len() > 1
+                && answers.values().iter().all_equal()
+        };
+        self.cases.iter().all(is_constant)
+    }
+
     /// A group for each density, from the lowest.
     pub fn by_density(&self) -> Vec<Self> {
         let mut cases = self.cases.clone();
@@ -124,6 +139,10 @@ impl<'a> Group<'a> {
 
     /// Such as `750×750 to 3000×3000, densities 0.1 to 0.9`.
     pub fn scope(&self) -> String {
+        if self.part().has_workloads() {
+            let plural = if self.cases.len() > 1 { "s" } else { "" };
+            return format!("size{plural} {}", self.sizes());
+        }
         format!(
             "{}{}, {}",
             self.kinds_of_input(),

@@ -7,7 +7,7 @@ use maxsq_record::{Cache, Part, Solver, Source, metric};
 
 use crate::counts::PAGE_FAULTS;
 use crate::misses::Level;
-use crate::{Case, Dataset, Estimate, Group, Reading, spread};
+use crate::{Case, Dataset, Estimate, Group, Reading, grouped, spread};
 
 const MOST_SOLVERS: usize = 12;
 const MOST_CASES: usize = 24;
@@ -42,6 +42,23 @@ pub struct Onset<'a> {
 }
 
 impl<'a> Sweep<'a> {
+    /// One for each set of workloads, or else [one](Self::by_size) for the run's solvers.
+    pub fn all_by_size(data: &'a Dataset) -> Vec<Self> {
+        if !data.run().experiment.has_workloads() {
+            return Self::by_size(data).into_iter().collect();
+        }
+        let parts = data.run().experiment.parts_from_lead().into_iter();
+        let plain = parts
+            .filter(|part| !part.huge_pages)
+            .filter_map(|part| Group::whole(data, part));
+        let sets = grouped(plain.map(|group| (&group.part().reference, group)));
+        let along_sizes = |(_, groups): (_, Vec<Group<'a>>)| {
+            let cases = groups.iter().flat_map(|group| group.cases.clone());
+            Self::along_sizes(&groups[0], cases.collect())
+        };
+        sets.into_iter().filter_map(along_sizes).collect()
+    }
+
     /// The first part with several sizes, at its most even density. Without one, the other parts
     /// lend their sizes to the leading part. `None` if that still leaves one size.
     pub fn by_size(data: &'a Dataset) -> Option<Self> {
@@ -178,7 +195,7 @@ impl<'a> Sweep<'a> {
             .then_some(reading)
     }
 
-    fn branch_misses(&self) -> Option<Reading> {
+    pub fn branch_misses(&self) -> Option<Reading> {
         let reading = |source| Reading {
             name: "branch misses".into(),
             metric: metric::BRANCH_MISSES,

@@ -114,7 +114,10 @@ pub fn density(value: f64) -> String {
     }
 }
 
-/// Such as `1000×1000, density 0.5`.
+/// Such as `1000×1000, density 0.5`, or for a workload `size 1000`.
 pub fn configuration(size: Size, share_of_ones: f64) -> String {
-    format!("{size}, density {}", density(share_of_ones))
+    match size.density(share_of_ones) {
+        Some(share) => format!("{size}, density {}", density(share)),
+        None => format!("size {size}"),
+    }
 }

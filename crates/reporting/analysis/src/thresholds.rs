@@ -30,6 +30,9 @@ pub const LAST_LEVEL_WEIGHT: u64 = 10;
 
 /// A step that multiplies instructions or page faults by more than this has changed the work.
 pub const OTHER_WORK: f64 = 1.5;
+/// A workload may do less for each item of a smaller input, as a sort does. So a smaller size speaks
+/// of the cache only if its instructions and branch misses stay within this factor.
+pub const SAME_WORK: f64 = 1.1;
 /// Taking a cost away cannot make a solver this much slower.
 pub const SLOWED: f64 = 1.25;
 /// A saving of less than this share of the gap may be an accident of the two processes.
@@ -48,6 +51,9 @@ pub const INSTRUCTIONS_PER_CYCLE: f64 = 3.0;
 pub const ODD_PACE: f64 = 4.0;
 /// From this share on, evidence speaks for the whole.
 pub const MOST: f64 = 0.5;
+
+/// A timed region that is shorter than so many empty ones has the clock's own time in its figures.
+pub const SHORT_REGION: f64 = 50.0;
 
 // Samples of the clock
 

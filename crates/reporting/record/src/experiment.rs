@@ -1,10 +1,8 @@
 //! An experiment with every default filled in.
 
-use std::fmt;
-
 use serde::{Deserialize, Serialize};
 
-use crate::{Cache, Contrast, Step};
+use crate::{Cache, Contrast, Size, Step, Unit};
 
 /// What a run set out to measure.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -50,6 +48,20 @@ impl Experiment {
     /// Whether it judges claims or splits gaps by cause, and so does more than time its solvers.
     pub fn investigates(&self) -> bool {
         !self.claims.is_empty() || !self.contrasts.is_empty()
+    }
+
+    /// Whether it measures workloads. It then has no solver of matrices.
+    pub fn has_workloads(&self) -> bool {
+        self.parts.iter().any(Part::has_workloads)
+    }
+
+    /// What its figures are stated for.
+    pub fn unit(&self) -> Unit {
+        if self.has_workloads() {
+            Unit::Item
+        } else {
+            Unit::Cell
+        }
     }
 
     /// Its parts, with the leading one first.
@@ -144,63 +156,29 @@ pub struct Part {
     /// The solvers that are left out on periodic input, because no step needs them there.
     #[serde(default)]
     pub skips_predictable: Vec<String>,
+    /// Whether Valgrind counts a call from empty caches, to spare the time of one that fills them.
+    #[serde(default)]
+    pub counts_cold: bool,
+    /// Whether Valgrind's second pass, for a workload's L2 misses, is left out.
+    #[serde(default)]
+    pub skips_middle_level: bool,
 }
 
 impl Part {
     /// The pattern in which every cell is drawn by itself.
     pub const RANDOM: &str = "random";
 
+    /// The one pattern of a part of workloads, each of which makes its own input.
+    pub const OWN_INPUT: &str = "own";
+
+    /// Whether its solvers are workloads.
+    pub fn has_workloads(&self) -> bool {
+        self.patterns == [Self::OWN_INPUT]
+    }
+
     /// Whether the solver of this name is measured on `input`.
     pub fn measures(&self, solver: &str, input: &str) -> bool {
         input != Step::PREDICTABLE || self.skips_predictable.iter().all(|name| name != solver)
-    }
-}
-
-/// The size of an input.
-#[derive(
-    Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
-)]
-pub struct Size {
-    /// Slices, for a volume.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub depth: Option<u64>,
-    /// Rows.
-    pub rows: u64,
-    /// Columns.
-    pub cols: u64,
-}
-
-impl Size {
-    /// The size of a matrix.
-    pub fn flat(rows: u64, cols: u64) -> Self {
-        Self {
-            depth: None,
-            rows,
-            cols,
-        }
-    }
-
-    /// Whether it is a matrix with as many rows as columns.
-    pub fn is_square(self) -> bool {
-        self.depth.is_none() && self.rows == self.cols
-    }
-
-    /// The number of cells.
-    pub fn cells(self) -> u64 {
-        self.depth
-            .unwrap_or(1)
-            .saturating_mul(self.rows)
-            .saturating_mul(self.cols)
-    }
-}
-
-impl fmt::Display for Size {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let depth = self
-            .depth
-            .map(|depth| format!("{depth}×"))
-            .unwrap_or_default();
-        out.pad(&format!("{depth}{}×{}", self.rows, self.cols))
     }
 }
 

@@ -24,6 +24,7 @@ mod profile;
 mod read;
 mod run;
 mod sample;
+mod size;
 mod solver;
 mod write;
 
@@ -32,9 +33,7 @@ pub use cell::escape_cell;
 pub use contrast::{Contrast, Step};
 pub use directory::{read_run, stream_atomically, write_atomically};
 pub use error::Error;
-pub use experiment::{
-    Claims, Estimator, Experiment, Iterations, PaperSolvers, Part, Ranking, Size,
-};
+pub use experiment::{Claims, Estimator, Experiment, Iterations, PaperSolvers, Part, Ranking};
 pub use factor::{Factor, SPELLINGS};
 pub use machine::{Build, Cache, Environment, Machine, SolverPages};
 pub use measured::{CurvePoint, Measured, MeasuredCache};
@@ -49,5 +48,6 @@ pub use run::{
     Shard,
 };
 pub use sample::{Sample, SampleKey, Source};
+pub use size::{Size, Unit};
 pub use solver::{External, Heap, Layout, RUST_BUILD, Role, Shape, Solver, TablePages};
 pub use write::Writer;

@@ -37,6 +37,9 @@ pub const ACCESSES: &str = "accesses";
 /// is not timed, and stands in one native sample of each solver and input: the first seed's last.
 pub const PEAK_BYTES: &str = "peak_bytes";
 
+/// 32 bits that sum up what a workload returned and its digest. It is no figure.
+pub const ANSWER_HASH: &str = "answer_hash";
+
 /// Loads that missed the L1 data cache. Valgrind's samples only.
 pub const L1D_READ_MISSES: &str = "l1d_read_misses";
 /// Cycles stalled while a load waits for its data.
@@ -87,6 +90,9 @@ pub fn columns(run: &Run) -> Vec<&str> {
         &[PEAK_BYTES],
     ]
     .concat();
+    if run.experiment.has_workloads() {
+        names.push(ANSWER_HASH);
+    }
     for event in &run.counters.events {
         if !names.contains(&event.name.as_str()) {
             names.push(&event.name);

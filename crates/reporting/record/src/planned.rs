@@ -17,7 +17,8 @@ pub(crate) struct PlannedSamples<'a> {
 struct Levels<'a> {
     solvers: HashSet<&'a str>,
     patterns: &'a [String],
-    sizes: HashSet<Size>,
+    /// By what samples.csv has of each.
+    sizes: HashMap<Size, Size>,
     sorted_densities: Vec<f64>,
 }
 
@@ -29,7 +30,11 @@ impl<'a> PlannedSamples<'a> {
             let levels = Levels {
                 solvers: part.solvers.iter().map(String::as_str).collect(),
                 patterns: &part.patterns,
-                sizes: part.sizes.iter().copied().collect(),
+                sizes: part
+                    .sizes
+                    .iter()
+                    .map(|&size| (without_items(size), size))
+                    .collect(),
                 sorted_densities,
             };
             (part.name.as_str(), levels)
@@ -41,7 +46,7 @@ impl<'a> PlannedSamples<'a> {
         }
     }
 
-    /// Checks that the run planned such a sample, and restores the last digits of its density.
+    /// Checks that the run planned such a sample, and restores its items and the last digits of its density.
     pub fn admit(&self, mut sample: Sample) -> Result<Sample, String> {
         let unknown =
             |column: &str, value: &dyn Display| format!("{column} `{value}` is not in run.json");
@@ -52,20 +57,18 @@ impl<'a> PlannedSamples<'a> {
         if !part.solvers.contains(&*sample.solver) {
             return Err(unknown("solver", &sample.solver));
         }
-        let (has_size, densities) = match self.files.get(&*sample.input) {
+        let (size, densities) = match self.files.get(&*sample.input) {
             Some(file) => (
-                file.size == sample.size,
+                (file.size == sample.size).then_some(file.size),
                 std::slice::from_ref(&file.density),
             ),
             None if part.patterns.iter().any(|name| **name == *sample.input) => (
-                part.sizes.contains(&sample.size),
+                part.sizes.get(&sample.size).copied(),
                 &part.sorted_densities[..],
             ),
             None => return Err(unknown("input", &sample.input)),
         };
-        if !has_size {
-            return Err(unknown("size", &sample.size));
-        }
+        sample.size = size.ok_or_else(|| unknown("size", &sample.size))?;
         let above = densities.partition_point(|&density| density < sample.density);
         let neighbours = densities[above.saturating_sub(1)..].iter().take(2);
         let distance = |density: &f64| (density - sample.density).abs();
@@ -73,5 +76,12 @@ impl<'a> PlannedSamples<'a> {
         let planned = nearest.filter(|density| distance(density) < DENSITY_TOLERANCE);
         sample.density = *planned.ok_or_else(|| unknown("density", &sample.density))?;
         Ok(sample)
+    }
+}
+
+fn without_items(size: Size) -> Size {
+    Size {
+        items: None,
+        ..size
     }
 }

@@ -238,6 +238,11 @@ impl Samples<'_> {
             .split(FLAG_SEPARATOR)
             .filter(|flag| !flag.is_empty());
         let flags = flags.map(|flag| intern(texts, flag)).collect();
+        let density = match self.number(density)? {
+            Some(density) => density,
+            None if self.run.experiment.has_workloads() => 0.0,
+            None => return Err("density is empty".into()),
+        };
         let sample = Sample {
             part,
             solver,
@@ -246,8 +251,9 @@ impl Samples<'_> {
                 depth: self.whole(depth)?,
                 rows: self.required(rows)?,
                 cols: self.required(cols)?,
+                items: None,
             },
-            density: self.number(density)?.ok_or("density is empty")?,
+            density,
             seed: self.required(seed)?,
             iteration: self.required(iteration)?,
             repeat: self.repeat.map_or(Ok(1), |column| self.required(column))?,

@@ -233,6 +233,8 @@ pub enum FailureKind {
     Hang,
     /// It answered wrongly.
     WrongAnswer,
+    /// It is a workload, and gave another answer than the first of its part. Either may be wrong.
+    Disagrees,
     /// It changed the matrix that it was given.
     WroteInput,
     /// It was right too quickly to have done the work in that call.
@@ -251,6 +253,7 @@ impl FailureKind {
             Self::Crash => "crashed",
             Self::Hang => "hung",
             Self::WrongAnswer => "answered wrongly",
+            Self::Disagrees => "disagrees with another workload",
             Self::WroteInput => "wrote to its input",
             Self::Implausible => "does too little work in a call to be believed",
             Self::WrongClock => "reports times that cannot be right",

@@ -84,6 +84,11 @@ impl Solver {
         self.external.as_ref().is_some_and(|code| code.in_child)
     }
 
+    /// Whether it is a workload, and so makes its own input.
+    pub fn is_workload(&self) -> bool {
+        self.shape == Shape::Workload
+    }
+
     /// The name that it is reported under: a twin goes by its original's.
     pub fn original(&self) -> &str {
         self.twin_of.as_deref().unwrap_or(&self.name)
@@ -134,6 +139,8 @@ pub enum Shape {
     Rectangle,
     /// The largest cube in a volume.
     Cube,
+    /// Whatever a workload computes, on input of its own.
+    Workload,
 }
 
 /// Storage and walk order.

@@ -174,7 +174,7 @@ impl Writer {
             text(&sample.solver),
             sample.size.rows.to_string(),
             sample.size.cols.to_string(),
-            sample.density.to_string(),
+            optional(sample.size.density(sample.density)),
             sample.seed.to_string(),
             sample.iteration.to_string(),
             sample.source.name().into(),

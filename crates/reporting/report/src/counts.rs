@@ -24,13 +24,16 @@ const HEADER: [&str; 12] = [
     "input", "depth",
 ];
 
-/// One for each of [`HEADER`].
+/// A run of workloads has these too.
+const FOR_WORKLOADS: [&str; 2] = ["size", "items"];
+
+/// One for each of [`HEADER`] and [`FOR_WORKLOADS`].
 #[derive(Serialize)]
 struct Row<'a> {
     solver: &'a str,
     rows: u64,
     cols: u64,
-    density: f64,
+    density: Option<f64>,
     metric: &'a str,
     source: &'a str,
     per_cell: f64,
@@ -39,6 +42,10 @@ struct Row<'a> {
     part: &'a str,
     input: &'a str,
     depth: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    size: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    items: Option<u64>,
 }
 
 /// A count that a run has and trusts.
@@ -57,7 +64,10 @@ fn write_rows(data: &Dataset, file: &mut dyn io::Write) -> io::Result<()> {
     let mut sheet = csv::WriterBuilder::new()
         .has_headers(false)
         .from_writer(file);
-    sheet.write_record(HEADER)?;
+    let further = FOR_WORKLOADS
+        .iter()
+        .filter(|_| data.run().experiment.has_workloads());
+    sheet.write_record(HEADER.iter().chain(further))?;
     let parts = data.run().experiment.parts_from_lead();
     // A run of one input may be huge, and has nothing twice.
     let may_repeat = parts.len() > 1 || parts.iter().any(|part| inputs(part).count() > 1);
@@ -92,7 +102,7 @@ fn write_row(
         solver: &escape_cell(&solver.name),
         rows: case.size.rows,
         cols: case.size.cols,
-        density: case.density,
+        density: case.size.density(case.density),
         metric: &escape_cell(column.metric),
         source: column.source.name(),
         per_cell: rounded(count.value),
@@ -101,6 +111,8 @@ fn write_row(
         part: &escape_cell(&part.name),
         input: &escape_cell(&case.input),
         depth: case.size.depth,
+        size: case.size.is_of_workload().then_some(case.size.cols),
+        items: case.size.items,
     })
 }
 

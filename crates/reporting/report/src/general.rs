@@ -152,7 +152,7 @@ impl<'a> General<'a> {
             return section;
         };
         section.paragraph(
-            "A speed-up is a solver's time over its reference's on the same matrix, so above 1 \
+            "A speed-up is a solver's time over its reference's on the same input, so above 1 \
              the reference is faster. Means are geometric, over configurations. Brackets \
              and error bars are 95% bootstrap intervals over seeds; one seed gives none. \
              summary.csv has every configuration.",

@@ -126,15 +126,14 @@ fn document(data: &Dataset, splits: &[Split], study: Contribution) -> Document {
     }
 
     answers.push(rankings);
-    let sweep = Sweep::by_size(data);
-    if let Some(sweep) = &sweep {
-        let place = if study.leads_with_misses {
-            0
-        } else {
-            answers.len()
-        };
-        answers.insert(place, by_size::section(sweep));
-    }
+    let sweeps = Sweep::all_by_size(data);
+    let place = if study.leads_with_misses {
+        0
+    } else {
+        answers.len()
+    };
+    answers.splice(place..place, by_size::sections(&sweeps));
+    let sweep = sweeps.first();
 
     let mut sections = vec![study.glossary];
     sections.extend(answers);
@@ -148,14 +147,19 @@ fn document(data: &Dataset, splits: &[Split], study: Contribution) -> Document {
         about::section(data),
     ]);
 
+    let kind = if run.experiment.has_workloads() {
+        "workload"
+    } else {
+        "solver"
+    };
     let question = if asks_question {
         description.clone()
     } else if let Some(question) = study.question {
         question
     } else if splits.is_empty() {
-        "Which solver is faster?".into()
+        format!("Which {kind} is faster?")
     } else {
-        "Which solver is faster, and why?".into()
+        format!("Which {kind} is faster, and why?")
     };
     let mut document = Document {
         title: format!("maxsq: {}", run.experiment.name),

@@ -115,7 +115,10 @@ fn add_cells(sheet: &mut Sheet, summary: &Summary, case: &Case, subject: &Subjec
     sheet.text(solver);
     sheet.whole(case.size.rows);
     sheet.whole(case.size.cols);
-    sheet.display(case.density);
+    match case.size.density(case.density) {
+        Some(density) => sheet.display(density),
+        None => sheet.empty(),
+    }
     sheet.text(source.name());
     sheet.text(&data.part_of(case).name);
     sheet.text(&case.input);

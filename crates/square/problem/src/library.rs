@@ -24,7 +24,7 @@ struct Functions {
 
 impl Functions {
     fn load(path: &Path) -> Result<Self, Fault> {
-        let [prepare, reset, solve, release] = exports(path)?;
+        let [prepare, reset, solve, release, ..] = exports(path)?;
         let Some(solve) = solve else {
             let detail = "it exports no `maxsq_solve`; include maxsq.h, which declares it \
                 `extern \"C\"`, or in Rust mark it `#[unsafe(no_mangle)] pub extern \"C\"`";

@@ -64,11 +64,11 @@ impl Matrix {
     pub fn size(&self) -> Size {
         match &self.cells {
             Cells::Flat(grid) => Size::flat(grid.rows() as u64, grid.cols() as u64),
-            Cells::Volume(volume) => Size {
-                depth: Some(volume.depth() as u64),
-                rows: volume.rows() as u64,
-                cols: volume.cols() as u64,
-            },
+            Cells::Volume(volume) => Size::volume(
+                volume.depth() as u64,
+                volume.rows() as u64,
+                volume.cols() as u64,
+            ),
         }
     }
 

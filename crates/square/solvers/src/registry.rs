@@ -172,6 +172,7 @@ pub fn objective(solver: &Solver) -> Objective {
         (_, Shape::Square) => Objective::Square,
         (_, Shape::Rectangle) => Objective::Rectangle,
         (_, Shape::Cube) => Objective::Cube,
+        (_, Shape::Workload) => unreachable!("a workload is given no matrix"),
     }
 }
 

@@ -47,13 +47,19 @@ impl Design {
         let part = &self.experiment.parts[block.part];
         // Where the clock is not sampled, counts by line start cold, to show where memory is first
         // written.
-        let is_cold = part.lines && source == Source::Valgrind && !self.is_contrast(part);
-        let warm = !is_cold && stays_cached(block.size.cells(), counters);
+        let is_cold = part.lines
+            && !part.has_workloads()
+            && source == Source::Valgrind
+            && !self.is_contrast(part);
+        // Nothing tells how large a workload's input is.
+        let may_stay_cached = part.has_workloads() || stays_cached(block.size.cells(), counters);
+        let warm = !is_cold && !part.counts_cold && may_stay_cached;
         let with_decoys = 1 + decoys::count(part, block.size.cells());
         let mut job = Job {
             block: block.clone(),
             source,
             warm,
+            counts_middle_level: false,
             seconds: 0.0,
         };
         let calls = match source {

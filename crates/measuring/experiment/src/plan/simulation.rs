@@ -43,6 +43,23 @@ fn has_every_level(counters: &Counters) -> bool {
     })
 }
 
+/// Callgrind has two levels of cache, and the cache model cannot follow a workload. So each of its
+/// `jobs` is done once more, for the level between.
+pub(super) fn for_middle_level(part: &Part, jobs: &[Job], counters: &Counters) -> Vec<Job> {
+    let mut events = counters.events.iter();
+    let has_column =
+        events.any(|event| event.source == Source::Valgrind && event.name == metric::L2_MISSES);
+    if !has_column || part.skips_middle_level {
+        return Vec::new();
+    }
+    let again = |job: &Job| Job {
+        counts_middle_level: true,
+        ..job.clone()
+    };
+    let counted = jobs.iter().filter(|job| job.source == Source::Valgrind);
+    counted.map(again).collect()
+}
+
 /// Takes a size at all its densities or not at all: seed by seed, smallest first, while they fit.
 pub(super) fn within_budget(part: &Part, mut candidates: Vec<Job>) -> Vec<Job> {
     let mut left = part.simulate_seconds;

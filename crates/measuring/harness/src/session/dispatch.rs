@@ -102,7 +102,7 @@ impl Executor<'_> {
     fn valgrind(&self, task: &Task) -> Result<Option<Command>> {
         let (work, mut valgrind) = match task {
             Task::Measure(work) if work.job.source == Source::Valgrind => {
-                (work, self.instruments.valgrind(&work.dumps)?)
+                (work, self.instruments.valgrind(&work.job, &work.dumps)?)
             }
             Task::CountPages(work) => {
                 let page = maxsq_counters::page_bytes().unwrap_or(4096) as u32;
@@ -111,9 +111,9 @@ impl Executor<'_> {
                 let tlb: Vec<Cache> = TLB_ENTRIES.into_iter().zip(1..).map(level).collect();
                 (work, callgrind::command(&tlb, &work.dumps)?.0)
             }
-            Task::Check | Task::Measure(_) | Task::SampleClock(_) => return Ok(None),
+            _ => return Ok(None),
         };
-        if work.part.lines {
+        if work.part.lines && !work.job.counts_middle_level {
             valgrind.args(Dump::BY_INSTRUCTION);
         }
         valgrind.arg(format!("--main-stacksize={}", stack::BYTES));

@@ -56,7 +56,8 @@ impl Executor<'_> {
             .pairs_of(job)
             .into_iter()
             .flat_map(move |(solver, input)| {
-                (1..=job.iterations(part)).map(move |iteration| (solver, input, iteration))
+                let iterations = (job.first_iteration()..).take(job.iterations(part) as usize);
+                iterations.map(move |iteration| (solver, input, iteration))
             })
     }
 

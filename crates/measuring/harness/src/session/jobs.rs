@@ -121,7 +121,9 @@ impl Executor<'_> {
                 Some(queued) => self.collect(queued, heard),
                 None => {
                     let task = self.measuring(job, standing.stored, self.dumps());
-                    self.dispatch(task, next_together(standing.unfinished, job), heard)
+                    let mut solvers = next_together(standing.unfinished, job);
+                    self.add_arbiter(&mut solvers, job);
+                    self.dispatch(task, solvers, heard)
                 }
             };
             self.keep_profiles(job)?;
@@ -137,6 +139,19 @@ impl Executor<'_> {
         }
         self.forget(job);
         Ok(())
+    }
+
+    /// Workloads are held against the first of their part. So that one is called too, even if it has
+    /// all its samples from before a break.
+    fn add_arbiter(&self, solvers: &mut Vec<Solver>, job: &Job) {
+        let mut all = self.design.solvers_of(job).into_iter();
+        if let Some(first) = all.find(|solver| !self.has_failed(solver))
+            && first.is_workload()
+            && first.heap != Heap::Allocator
+            && !solvers.contains(first)
+        {
+            solvers.insert(0, first.clone());
+        }
     }
 
     fn wait(&self) -> Result<()> {
@@ -166,7 +181,10 @@ fn describe(job: &Job, part: &Part) -> String {
     let input = block
         .file
         .clone()
-        .unwrap_or_else(|| format!("{} at {}", block.size, block.density));
+        .unwrap_or_else(|| match block.size.density(block.density) {
+            Some(density) => format!("{} at {density}", block.size),
+            None => format!("size {}", block.size),
+        });
     format!(
         "{}: {input}, seed {}, {}",
         part.name,

@@ -65,18 +65,29 @@ impl<'a> Executor<'a> {
                 continue;
             };
             let dumps = self.scratch.join(format!("dumps-{index}"));
-            let task = || self.measuring(job, standing.stored.clone(), dumps.clone());
+            let task = |share: usize| {
+                self.measuring(job, standing.stored.clone(), dumps.join(share.to_string()))
+            };
+            let part = &self.design.experiment.parts[job.block.part];
             let mut reports = Vec::new();
-            for solvers in shares(job, &standing.unfinished, lanes) {
+            for (share, solvers) in shares(
+                job,
+                &standing.unfinished,
+                lanes,
+                self.design.is_contrast(part),
+            )
+            .into_iter()
+            .enumerate()
+            {
                 let (sender, receiver) = mpsc::channel();
                 reports.push(receiver);
                 waiting.push(Waiting {
-                    errand: self.errand(task(), solvers)?,
+                    errand: self.errand(task(share), solvers)?,
                     reports: sender,
                 });
             }
             queued.push(Some(Queued {
-                hazards: Hazards::of(&task()),
+                hazards: Hazards::of(&task(0)),
                 dumps,
                 reports,
             }));
@@ -124,10 +135,15 @@ impl<'a> Executor<'a> {
 }
 
 /// The solvers of each worker that `job` gets. Solvers differ widely in cost, so a long job has two
-/// shares for each lane. Valgrind's dumps are read from one worker, so its jobs stay whole.
-fn shares(job: &Job, solvers: &[Solver], lanes: usize) -> Vec<Vec<Solver>> {
-    let is_shared = job.source == Source::Model && job.seconds > LONG_SECONDS && lanes > 1;
-    let count = if is_shared { 2 * lanes } else { 1 };
+/// shares for each lane. Valgrind is slow to start, so its jobs stay whole, but for a contrast
+/// of workloads, which may be very long.
+fn shares(job: &Job, solvers: &[Solver], lanes: usize, is_contrast: bool) -> Vec<Vec<Solver>> {
+    let count = match job.source {
+        _ if lanes < 2 => 1,
+        Source::Model if job.seconds > LONG_SECONDS => 2 * lanes,
+        Source::Valgrind if job.block.size.is_of_workload() && is_contrast => lanes,
+        _ => 1,
+    };
     let mut shares = vec![Vec::new(); count.min(solvers.len())];
     for (index, solver) in solvers.iter().enumerate() {
         shares[index % count].push(solver.clone());

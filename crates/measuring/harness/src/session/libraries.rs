@@ -1,12 +1,13 @@
 //! Builds and checks the solvers that are not compiled in.
 
+use std::collections::BTreeSet;
 use std::sync::atomic::Ordering;
 
 use anyhow::{Result, bail, ensure};
 use maxsq_foreign::{Built, Interface};
 use maxsq_host::shortage;
 use maxsq_measure::runner::Fault;
-use maxsq_record::{Failure, Solver};
+use maxsq_record::{Failure, Size, Solver};
 use rayon::prelude::*;
 
 use super::executor::Executor;
@@ -47,10 +48,20 @@ impl Executor<'_> {
                 _ if self.design.is_trial => {}
                 Interface::Bundled => bundled.push(solver),
                 // The check of a user's code times it, so nothing may run beside that.
-                _ => self.dispatch(Task::Check, vec![solver.clone()], |_, _| {})?,
+                _ => self.dispatch(self.check_of(solver), vec![solver.clone()], |_, _| {})?,
             }
         }
         self.check_side_by_side(&bundled)
+    }
+
+    fn check_of(&self, solver: &Solver) -> Task {
+        if !solver.is_workload() {
+            return Task::Check;
+        }
+        let parts = self.design.experiment.parts.iter();
+        let its_parts = parts.filter(|part| part.solvers.contains(&solver.name));
+        let sizes: BTreeSet<Size> = its_parts.flat_map(|part| part.sizes.clone()).collect();
+        Task::CheckWorkload(sizes.into_iter().collect())
     }
 
     /// Builds on every CPU. The result has one entry for each solver.

@@ -32,7 +32,7 @@ impl<'a> Executor<'a> {
     /// they could matter.
     pub(super) fn keep_profiles(&mut self, job: &Job) -> Result<()> {
         let part = &self.design.experiment.parts[job.block.part];
-        if job.source != Source::Valgrind || !part.lines {
+        if job.source != Source::Valgrind || !part.lines || job.counts_middle_level {
             return Ok(());
         }
         let mut wanted = self.wanted(job);
@@ -66,6 +66,7 @@ impl<'a> Executor<'a> {
             };
             let job = Job {
                 source: Source::Native,
+                counts_middle_level: false,
                 ..first.clone()
             };
             let mut wanted = self.wanted(&job);
@@ -145,7 +146,13 @@ impl<'a> Executor<'a> {
     }
 
     fn read_profiles(&mut self, wanted: &[Wanted<'_>], job: &Job) -> Vec<Profile> {
-        let dumps = callgrind::read_dumps(&self.dumps()).unwrap_or_default();
+        // Workers that share a job have a folder each.
+        let entries = self.dumps().read_dir().into_iter().flatten().flatten();
+        let folders = entries.map(|entry| entry.path()).chain([self.dumps()]);
+        let dumps: Vec<_> = folders
+            .flat_map(|folder| callgrind::read_dumps(&folder))
+            .flatten()
+            .collect();
         let mut profiles = Vec::new();
         for each in wanted {
             if let Some(dump) = dumps.iter().find(|dump| dump.label == each.label) {

@@ -125,6 +125,9 @@ fn describe(inputs: &BTreeSet<Input>) -> String {
     let names = inputs.iter().map(|input| &input.name).dedup();
     let sizes = inputs.iter().map(|input| input.size);
     let sizes = sizes.sorted_by_key(|&size| (size.cells(), size)).dedup();
+    if inputs.iter().all(|input| input.size.is_of_workload()) {
+        return format!("size {}", text::list(sizes));
+    }
     let densities = inputs
         .iter()
         .map(|input| input.density_bits)

@@ -1,10 +1,10 @@
 //! Where the answer of a split may not hold.
 
-use maxsq_record::{Side, Size};
+use maxsq_record::{Side, Size, flag, metric};
 
 use super::split::{Split, slower_by};
 use super::state::waiting_share;
-use crate::thresholds::GROWTH;
+use crate::thresholds::{GROWTH, SHORT_REGION};
 use crate::{Case, Estimate};
 
 /// Something that the reader of a split should know.
@@ -21,6 +21,8 @@ pub enum Caution {
         to: Size,
         factor: f64,
     },
+    /// The clock's own time is this share of the faster solver's.
+    ShortCalls { share: f64 },
     /// At this density the other solver is the faster. `ratio` is as in [`Split::ratio`].
     Reverses { density: f64, ratio: Estimate },
 }
@@ -39,6 +41,7 @@ impl<'a> Split<'a> {
             }
             cautions.extend(self.growth(side));
         }
+        cautions.extend(self.short_calls());
         cautions.extend(self.reversals());
         cautions
     }
@@ -46,6 +49,20 @@ impl<'a> Split<'a> {
     fn waiting(&self, side: Side) -> Option<Caution> {
         let share = waiting_share(&self.group, self.solvers[side])?;
         Some(Caution::Waits { side, share })
+    }
+
+    /// Short calls are timed in batches, unless each needs its input renewed.
+    fn short_calls(&self) -> Option<Caution> {
+        let data = self.group.data;
+        let empty_ns = data.run().counters.empty_region.get(metric::WALL_NS)?;
+        let case = self.group.cases[0];
+        let call_ns =
+            self.times.baseline.value.min(self.times.candidate.value) * case.size.cells() as f64;
+        let is_short =
+            call_ns < SHORT_REGION * empty_ns && !data.flags().contains_key(flag::REPEATED);
+        (is_short && case.size.is_of_workload()).then(|| Caution::ShortCalls {
+            share: empty_ns / call_ns,
+        })
     }
 
     fn related_cases(&self) -> impl Iterator<Item = &'a Case> {

@@ -16,7 +16,8 @@ impl Split<'_> {
         let peak_bytes = self
             .peak_bytes()
             .map(|peaks| json!({ "baseline": peaks.baseline, "candidate": peaks.candidate }));
-        json!({
+        let size = self.group.cases[self.group.cases.len() - 1].size;
+        let mut json = json!({
             "baseline": self.contrast.baseline,
             "candidate": self.contrast.candidate,
             "build": self.build(),
@@ -28,7 +29,13 @@ impl Split<'_> {
             "largest_cause": self.largest().map(|share| share.cause),
             "line": line,
             "peak_bytes": peak_bytes,
-        })
+        });
+        if let Some(items) = size.items {
+            json["size"] = size.cols.into();
+            json["items"] = items.into();
+            json["answer_varies"] = (!self.group.has_constant_answers()).into();
+        }
+        json
     }
 
     fn causes_as_json(&self) -> Vec<Value> {

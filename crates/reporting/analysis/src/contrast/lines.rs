@@ -53,10 +53,13 @@ impl<'a> Split<'a> {
         self.times[side].value * running_share(&self.group, self.solvers[side])
     }
 
-    /// Callgrind's counts for one solver. They may be from another part, on smaller input.
+    /// Callgrind's counts for one solver. For a matrix they may be from another part, on smaller input.
     pub fn profile(&self, side: Side) -> Option<&'a Profile> {
         let solver = self.solvers[side];
-        let elsewhere = || self.group.data.run().profile(solver.original());
+        let elsewhere = || {
+            let first = self.group.data.run().profile(solver.original());
+            first.filter(|_| !solver.is_workload())
+        };
         profiles::counted(&self.group, solver).or_else(elsewhere)
     }
 

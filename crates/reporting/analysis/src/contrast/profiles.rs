@@ -50,7 +50,9 @@ impl<'a> Profiles<'a> {
     }
 
     fn of(state: &State<'a>) -> Option<Self> {
-        let warm = |solver| counted(&state.group, solver).filter(|profile| profile.warm);
+        // Calls are counted cold only where they are too long for that to matter.
+        let is_usable = |profile: &&Profile| profile.warm || state.group.part().counts_cold;
+        let warm = |solver| counted(&state.group, solver).filter(is_usable);
         let sampled = state.solvers.map(|solver| sampled(&state.group, solver));
         Some(Self {
             sampled: sampled.both()?,

@@ -4,9 +4,9 @@ use maxsq_record::{Cause, Factor, Heap, Side, Step, TablePages, metric};
 
 use super::share::{Kind, Share};
 use super::state::State;
-use crate::counts::{Check, Count, Places, Yardstick};
+use crate::counts::{BRANCH_MISSES, Change, Check, Count, INSTRUCTIONS, Places, Yardstick};
 use crate::stats::mean;
-use crate::thresholds::{OTHER_WORK, REAL_SHARE, SLOWED, SMALLEST_SAVING};
+use crate::thresholds::{OTHER_WORK, REAL_SHARE, SAME_WORK, SLOWED, SMALLEST_SAVING};
 use crate::{Estimate, Group, PerSeed};
 
 /// One step, as it turned out.
@@ -209,11 +209,17 @@ impl<'a> Intervention<'a> {
         if let Some(count) = self.changed_work() {
             return Some(format!("it also changed the {}", count.name));
         }
+        if self.changes_size()
+            && self.before.group.part().has_workloads()
+            && let Some(doubt) = self.doubt_on_work()
+        {
+            return Some(doubt);
+        }
         if self.slows_a_solver() {
             return Some("it made a solver slower".into());
         }
         if self.changes_size() && self.is_on_several_cpus() {
-            return Some("threads cost more for each cell of a small matrix".into());
+            return Some("threads cost more in a small input".into());
         }
         let events = self.step.cause.words();
         // Where no count can vouch for a step, the clock must.
@@ -241,6 +247,29 @@ impl<'a> Intervention<'a> {
             is_work && effect.factor() > OTHER_WORK
         });
         found.map(|effect| effect.count)
+    }
+
+    /// Why the workloads cannot be taken to do the same for each item after the step.
+    fn doubt_on_work(&self) -> Option<String> {
+        for count in [INSTRUCTIONS, BRANCH_MISSES] {
+            let change = |check: &Check<'_>| {
+                check
+                    .changes
+                    .iter()
+                    .copied()
+                    .find(|change| change.count == count)
+            };
+            let Some(changes) = self.checks.iter().map(change).collect::<Option<Vec<_>>>() else {
+                return Some(format!("its {} were not counted at both sizes", count.name));
+            };
+            let is_other_work = |change: &Change| {
+                change.factor() > SAME_WORK && self.yardstick.is_worth_a_step(change.cost)
+            };
+            if changes.iter().any(is_other_work) {
+                return Some(format!("it also changed the {} for each item", count.name));
+            }
+        }
+        None
     }
 
     fn changes_size(&self) -> bool {

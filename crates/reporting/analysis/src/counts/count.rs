@@ -36,7 +36,7 @@ pub(crate) const INSTRUCTIONS: Count = Count {
     price: |machine| Some(1.0 / machine.clock_ghz?),
 };
 
-const BRANCH_MISSES: Count = Count {
+pub(crate) const BRANCH_MISSES: Count = Count {
     metric: metric::BRANCH_MISSES,
     name: "branch misses",
     cause: Cause::BranchMisses,

@@ -17,7 +17,7 @@ impl<'a> Summary<'a> {
     pub fn of(data: &'a Dataset) -> Self {
         let mut metrics = [vec![SIDE, AREA], metric::columns(data.run())].concat();
         // Memory has a source of its own, and comes from `Dataset::peak`.
-        metrics.retain(|&name| name != metric::PEAK_BYTES);
+        metrics.retain(|name| ![metric::PEAK_BYTES, metric::ANSWER_HASH].contains(name));
         let columns = Source::ALL.map(|source| {
             let column = |name: &&str| data.summarised_column(source, name);
             metrics.iter().map(column).collect()

@@ -26,7 +26,9 @@ pub(super) fn parts(data: &Dataset) -> Table {
 
 fn inputs(part: &Part) -> String {
     let mut lines = Vec::new();
-    if !part.sizes.is_empty() {
+    if part.has_workloads() {
+        lines.push(format!("size {}", list(&part.sizes)));
+    } else if !part.sizes.is_empty() {
         lines.push(format!("{}: {}", list(&part.patterns), list(&part.sizes)));
         lines.push(format!(
             "density {}",

@@ -1,8 +1,8 @@
 //! What limits a run: a debug build, scripted counts, missing samples, and solvers that failed.
 
 use itertools::Itertools;
-use maxsq_analysis::text::{count, list};
-use maxsq_analysis::{Dataset, clustered};
+use maxsq_analysis::text::{count, list, some};
+use maxsq_analysis::{Dataset, Group, clustered};
 use maxsq_record::{Failure, FailureKind, Run};
 
 use super::sample_count;
@@ -41,10 +41,27 @@ pub(crate) fn warnings(data: &Dataset) -> Vec<String> {
             shard.index, shard.count
         ));
     }
+    warnings.extend(unchecked_answers(data));
     for alike in clustered(&run.failures, |a, b| a.kind == b.kind) {
         warnings.push(missing_builds(run, &alike).unwrap_or_else(|| describe(&alike)));
     }
     warnings
+}
+
+fn unchecked_answers(data: &Dataset) -> Option<String> {
+    let groups = data
+        .parts()
+        .iter()
+        .filter_map(|part| Group::whole(data, part));
+    let unchecked = groups
+        .filter(Group::has_constant_answers)
+        .flat_map(|group| group.solvers());
+    let names = some(unchecked.map(|solver| &solver.base).unique())?;
+    Some(format!(
+        "The answer of {names} never changes with the seed, so nothing has checked that they \
+         compute the same. Make the input from the seed, and return the result or sum it up in \
+         `maxsq_digest`."
+    ))
 }
 
 /// The warning that each figure carries, if any.

@@ -41,7 +41,7 @@ struct Outgrowing<'a> {
     solver: &'a Solver,
 }
 
-pub(super) fn figure(sweep: &Sweep, levels: &[LevelMisses]) -> Figure {
+pub(super) fn figure(name: &str, sweep: &Sweep, levels: &[LevelMisses]) -> Figure {
     let sizes: Vec<Size> = sweep.cases.iter().map(|case| case.size).collect();
     let (axis, places) = size_axis(&sizes);
     let by_size = BySize {
@@ -54,6 +54,9 @@ pub(super) fn figure(sweep: &Sweep, levels: &[LevelMisses]) -> Figure {
 
     let mut readings: Vec<&Reading> = levels.iter().map(|each| &each.reading).collect();
     readings.extend(branches.iter().map(|(_, reading)| reading));
+    // A workload has no density to draw them against.
+    let branches_by_size = sweep.branch_misses().filter(|_| sizes[0].is_of_workload());
+    readings.extend(&branches_by_size);
     let page_faults = sweep.page_faults();
     readings.extend(&page_faults);
     let miss_axis = miss_axis(sweep, levels);
@@ -63,12 +66,11 @@ pub(super) fn figure(sweep: &Sweep, levels: &[LevelMisses]) -> Figure {
     } else {
         "Time and cache misses"
     };
-    let title = format!(
-        "{subject} by size, on {} input of density {}",
-        first.input,
-        density(first.density)
-    );
-    Figure::new("by-size", title, sources(sweep, &readings))
+    let mut title = format!("{subject} by size");
+    if let Some(share) = first.size.density(first.density) {
+        title += &format!(", on {} input of density {}", first.input, density(share));
+    }
+    Figure::new(name, title, sources(sweep, &readings))
         .caption(caption(sweep, levels))
         .panels(
             levels
@@ -76,6 +78,7 @@ pub(super) fn figure(sweep: &Sweep, levels: &[LevelMisses]) -> Figure {
                 .map(|misses| by_size.misses(misses, &miss_axis)),
         )
         .panel(by_size.time())
+        .panels(branches_by_size.map(|reading| by_size.branch_misses(&reading)))
         .panels(page_faults.map(|reading| by_size.page_faults(&reading)))
         .panels(
             branches
@@ -203,12 +206,26 @@ impl BySize<'_> {
             Some([least, most]) if most > WIDE_RANGE * least => Axis::log(""),
             _ => Axis::from_zero(""),
         };
-        self.lines(self.panel("Time, in ns per cell", y), time)
+        self.lines(
+            self.panel(format!("Time, in ns per {}", sweep.data.unit()), y),
+            time,
+        )
+    }
+
+    fn branch_misses(&self, reading: &Reading) -> Panel {
+        let title = format!("Branch misses per {}", self.sweep.data.unit());
+        let panel = self.panel(title, Axis::from_zero("").including(0.1));
+        self.lines(panel, |case, solver| {
+            self.sweep.per_cell(case, solver, reading)
+        })
     }
 
     fn page_faults(&self, reading: &Reading) -> Panel {
         let y = Axis::from_zero("").including(1.0);
-        let panel = self.panel("Page faults per 1,000 cells", y);
+        let panel = self.panel(
+            format!("Page faults per 1,000 {}s", self.sweep.data.unit()),
+            y,
+        );
         self.lines(panel, |case, solver| {
             let per_cell = self.sweep.per_cell(case, solver, reading)?;
             Some(per_cell.map(|faults| 1000.0 * faults))
@@ -237,7 +254,11 @@ impl BySize<'_> {
     }
 
     fn misses(&self, misses: &LevelMisses, y: &Axis) -> Panel {
-        let mut title = capitalised(&misses.reading.name) + " per cell";
+        let mut title = format!(
+            "{} per {}",
+            capitalised(&misses.reading.name),
+            self.sweep.data.unit()
+        );
         if let Some(cache) = misses.cache {
             title += &format!(" ({})", bytes(cache.bytes));
         }
@@ -288,6 +309,9 @@ impl BySize<'_> {
 
     /// Where the record does not describe a solver's data, its measured peak and its input stand in.
     fn bytes(&self, case: &Case, solver: &Solver, is_whole_call: bool) -> Option<u64> {
+        if solver.is_workload() {
+            return None;
+        }
         if solver.external.is_none() || solver.cell_bits.is_some() {
             return working_set(solver, case.size, is_whole_call);
         }

@@ -11,9 +11,12 @@ use crate::why::checks::per_thousand;
 
 /// Introduces [`onsets`].
 pub(super) fn about_onsets(sweep: &Sweep, levels: &[LevelMisses]) -> String {
-    let mut text = "Cache misses for 1,000 cells of the largest matrix, and the size from which \
-                    there are at least half as many."
-        .to_owned();
+    let unit = sweep.data.unit();
+    let mut text = format!(
+        "Cache misses for 1,000 {unit}s of the largest {}, and the size from which there are at \
+         least half as many.",
+        unit.input()
+    );
     let has = |layout| sweep.solvers.iter().any(|solver| solver.layout == layout);
     if has(Layout::ColMajor) && has(Layout::Strided) {
         text += " -colmajor stores and walks a matrix by columns; -strided stores it so, but walks \
@@ -43,7 +46,7 @@ pub(super) fn onsets(sweep: &Sweep, levels: &[LevelMisses]) -> Table {
     let headings = levels.iter().map(|each| heading(sweep, each, largest));
     let mut table = Table::new(cells![
         format!("at {}", largest.size),
-        "ns a cell",
+        format!("ns {}", sweep.data.unit().one()),
         ..headings
     ]);
     for solver in &sweep.solvers {
@@ -87,7 +90,11 @@ fn onset(sweep: &Sweep, solver: &Solver, reading: &Reading) -> String {
 /// A row for each level and solver, and a column for each size.
 pub(super) fn every_size(sweep: &Sweep, levels: &[LevelMisses]) -> Table {
     let sizes = sweep.cases.iter().map(|case| case.size);
-    let mut table = Table::new(cells!["for 1,000 cells", "solver", ..sizes]);
+    let mut table = Table::new(cells![
+        format!("for 1,000 {}s", sweep.data.unit()),
+        "solver",
+        ..sizes
+    ]);
     for LevelMisses { reading, .. } in levels {
         for solver in &sweep.solvers {
             let cell = |case: &&Case| match sweep.per_cell(case, solver, reading) {

@@ -75,7 +75,10 @@ fn fill(section: &mut Section, members: &[Member], causes: &Causes) {
             by_member: by_member(causes, |split| Some(split.share(cause)?.ns_per_cell)),
         });
     }
-    section.paragraph("The gap and its causes, in nanoseconds a cell:");
+    section.paragraph(format!(
+        "The gap and its causes, in nanoseconds {}:",
+        members[0].data.unit().one()
+    ));
     tables::add(section, &names, &columns, "");
 
     let lacking: Vec<&String> = zip(&names, &causes.splits)

@@ -72,9 +72,10 @@ fn legend(members: &[Member], count: &Count) -> String {
 
 fn part_tables(members: &[Member], part: &SharedPart, counts: &[&Count]) -> Section {
     let title = format!(
-        "Part {}: events per {} cells",
+        "Part {}: events per {} {}s",
         part.name,
-        text::number(CELLS)
+        text::number(CELLS),
+        members[0].data.unit()
     );
     let mut section = Section::new(title);
     let is_simulated = counts.iter().any(|count| count.source != Source::Native);

@@ -71,13 +71,14 @@ fn add_series(
     series: &Series,
     measure: Measure,
 ) -> csv::Result<()> {
+    let per_unit = format!("per {}", members[0].data.unit());
     let time = About {
         part,
         solver: &series.solver.name,
         reference: "",
         metric: "wall_ns",
         meaning: "",
-        unit: "per cell",
+        unit: &per_unit,
         evidence: measure.evidence(),
     };
     let about = match measure {
@@ -118,7 +119,7 @@ fn add_causes(writer: &mut Writer, member: &Member, split: &Split) -> csv::Resul
                 reference: &split.contrast.baseline,
                 metric: share.cause.name(),
                 meaning: &json_name(share.kind),
-                unit: "ns per cell",
+                unit: &format!("ns per {}", member.data.unit()),
                 evidence: Evidence::Timing,
             };
             writer.write_record(row(member, case, &about, share.ns_per_cell))?;
@@ -138,7 +139,7 @@ fn row(member: &Member, case: &Case, about: &About, estimate: Estimate) -> Vec<S
         or_empty(case.size.depth),
         case.size.rows,
         case.size.cols,
-        case.density,
+        or_empty(case.size.density(case.density)),
         escape_cell(about.metric),
         escape_cell(about.reference),
         json_name(about.evidence),

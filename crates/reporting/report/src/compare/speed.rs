@@ -35,8 +35,8 @@ const SPEEDUP: Quantity = Quantity {
 };
 const TIME: Quantity = Quantity {
     measure: Measure::Time,
-    name: "time per cell",
-    axis: "ns per cell",
+    name: "time",
+    axis: "ns",
     unit: " ns",
     is_ratio: false,
 };
@@ -81,10 +81,12 @@ fn times(comparison: &Comparison) -> Section {
     if parts.is_empty() {
         return Section::default();
     }
-    let mut section = Section::fallback("Time per cell");
-    section.paragraph(
-        "Nanoseconds a cell, as geometric means over the inputs that all machines shown have.",
-    );
+    let unit = comparison.members[0].data.unit();
+    let mut section = Section::fallback(format!("Time per {unit}"));
+    section.paragraph(format!(
+        "Nanoseconds {}, as geometric means over the inputs that all machines shown have.",
+        unit.one()
+    ));
     fill(&mut section, &parts);
     section
 }
@@ -183,6 +185,14 @@ impl<'a> Summaries<'a> {
         }
     }
 
+    /// `words` with what the quantity is stated for, unless it is a ratio.
+    fn per_unit(&self, words: &str) -> String {
+        if self.quantity.is_ratio {
+            return words.into();
+        }
+        format!("{words} per {}", self.members[0].data.unit())
+    }
+
     /// How far the machines lie apart on the first solver.
     fn opening(&self) -> String {
         let (series, summary) = &self.solvers[0];
@@ -192,7 +202,11 @@ impl<'a> Summaries<'a> {
         let solver = &series.solver.name;
         let in_words = |estimate: Estimate| match self.reference(series) {
             Some(reference) => text::faster([&reference.name, solver], estimate),
-            None => format!("{solver} takes {} a cell", estimate.show(" ns")),
+            None => format!(
+                "{solver} takes {} {}",
+                estimate.show(" ns"),
+                self.members[0].data.unit().one()
+            ),
         };
         let mut pairs = summary.estimates.iter().flatten().tuple_combinations();
         let ending = if least.is_apart_from(greatest) {
@@ -240,7 +254,7 @@ impl<'a> Summaries<'a> {
 
     /// An empty figure for the first `drawn` solvers.
     fn figure(&self, against: &str, drawn: usize) -> Figure {
-        let what = format!("{} {against}", self.quantity.name);
+        let what = format!("{} {against}", self.per_unit(self.quantity.name));
         let part = &self.part.name;
         let figure = Figure::timed(&format!("{what} {part}"), format!("Part {part}: {what}"));
         if self.solvers.len() <= drawn {
@@ -256,7 +270,7 @@ impl<'a> Summaries<'a> {
         let mut panels = Vec::new();
         for (series, summary) in self.solvers.iter().take(DRAWN_SOLVERS) {
             let colour = Colour::solver(self.members[0].data.run(), series.solver);
-            let x = Axis::linear(self.quantity.axis);
+            let x = Axis::linear(self.per_unit(self.quantity.axis));
             let mut panel = Panel::bars(&self.title(series), names(self.members), x);
             panel = panel.grouped("", colour, &summary.estimates);
             if self.quantity.is_ratio {
@@ -272,7 +286,7 @@ impl<'a> Summaries<'a> {
     fn trends(&self) -> Section {
         let drawn = self.solvers.iter().take(DRAWN_TRENDS);
         let panels = drawn.flat_map(|(series, _)| self.trend_panels(series));
-        let mut section = Section::new("By size and density");
+        let mut section = Section::new("By input");
         section.figure(
             self.figure("by input", DRAWN_TRENDS)
                 .panels(panels)
@@ -298,7 +312,8 @@ impl<'a> Summaries<'a> {
         let prefix = format!("{}; {}, ", self.title(series), lead.input);
         let mut panels = Vec::new();
         for slice in Slice::all(&cases, 1) {
-            let mut panel = slice.panel(&prefix, Axis::from_zero(self.quantity.axis));
+            let mut panel =
+                slice.panel(&prefix, Axis::from_zero(self.per_unit(self.quantity.axis)));
             for (index, member) in self.members.iter().enumerate() {
                 let points = slice.points(|case| estimate(case, index));
                 panel = panel.line(&member.name, Style::nth(index), points);

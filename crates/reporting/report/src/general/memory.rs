@@ -54,7 +54,8 @@ fn fullest_case<'a>(data: &'a Dataset, part: &Part) -> Option<&'a Case> {
 }
 
 fn table(data: &Dataset, case: &Case) -> Table {
-    let mut table = Table::new(["solver", "peak memory", "bytes per cell", "source"]);
+    let per_unit = format!("bytes per {}", data.unit());
+    let mut table = Table::new(["solver", "peak memory", &per_unit, "source"]);
     for solver in data.contenders(data.part_of(case)) {
         let name = described(data, solver);
         match data.peak(case, solver) {

@@ -37,7 +37,7 @@ pub(super) fn leads(parts: &[PartOverview]) -> Figure {
         panel = panel.bar(name, colour, 0.0, lead);
     }
     Figure::timed("leads", "Each part's reference against its strongest rival")
-        .caption("Geometric means over each part's sizes and densities, with 95% intervals.")
+        .caption("Geometric means over each part's inputs, with 95% intervals.")
         .panel(panel)
 }
 
@@ -73,12 +73,26 @@ impl<'a> PartOverview<'a> {
         Some(overview.ns_per_cell)
     }
 
+    fn time_heading(&self) -> String {
+        format!("ns per {}", self.data.unit())
+    }
+
     pub fn bars(&self) -> Figure {
         let drawn = self.without_twin().take(DRAWN_SOLVERS);
         let solvers: Vec<&Solver> = drawn.map(|each| each.solver).collect();
         let time = |solver: &Solver| self.ns_per_cell(solver);
-        let panel = solver_bars(self.data, "", Axis::linear("ns per cell"), &solvers, &time);
-        let title = "Time for each cell of the matrix; shorter is faster";
+        let panel = solver_bars(
+            self.data,
+            "",
+            Axis::linear(self.time_heading()),
+            &solvers,
+            &time,
+        );
+        let unit = self.data.unit();
+        let title = format!(
+            "Time for each {unit} of the {}; shorter is faster",
+            unit.input()
+        );
         let caption = format!("Geometric means over {}, with 95% intervals.", self.scope());
         Figure::timed("solvers", title)
             .caption(caption)
@@ -103,7 +117,11 @@ impl<'a> PartOverview<'a> {
         if comparisons.is_empty() {
             let times = sound.iter().take(NAMED_SOLVERS).map(|each| {
                 let time = each.ns_per_cell.show(" ns");
-                format!("{} takes {time} a cell", each.solver.name)
+                format!(
+                    "{} takes {time} {}",
+                    each.solver.name,
+                    self.data.unit().one()
+                )
             });
             return format!("On {scope}, {}.", list(times));
         }
@@ -158,7 +176,7 @@ impl<'a> PartOverview<'a> {
     pub fn add_table(&self, section: &mut Section) {
         let mut table = Table::new([
             "solver",
-            "ns per cell",
+            &self.time_heading(),
             "reference",
             "speed-up",
             "least",
@@ -191,7 +209,7 @@ impl<'a> PartOverview<'a> {
     }
 
     pub fn short_table(&self, most_rows: usize) -> Table {
-        let mut table = Table::new(["solver", "ns per cell", "its time over", "ratio"]);
+        let mut table = Table::new(["solver", &self.time_heading(), "its time over", "ratio"]);
         for overview in self.without_twin().take(most_rows) {
             let name = described(self.data, overview.solver);
             let mut row = vec![name, overview.ns_per_cell.show_value()];

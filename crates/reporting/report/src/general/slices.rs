@@ -93,7 +93,9 @@ impl<'c, 'a> Grid<'c, 'a> {
     fn by_size(&self, most: usize) -> Vec<Slice<'a>> {
         let (axis, xs) = size_axis(&self.sizes);
         let slice = |&level: &f64| Slice {
-            title: format!("density {}", density(level)),
+            title: self.sizes[0]
+                .density(level)
+                .map_or(String::new(), |level| format!("density {}", density(level))),
             axis: axis.clone(),
             places: zip(&xs, &self.sizes)
                 .filter_map(|(&x, &size)| Some((x, self.case(size, level)?)))
@@ -126,7 +128,9 @@ pub fn density_axis(densities: &[f64]) -> Axis {
 /// An axis for `sizes`, and the x of each.
 pub fn size_axis(sizes: &[Size]) -> (Axis, Vec<f64>) {
     let has_first_height = |size: &Size| size.depth.is_none() && size.rows == sizes[0].rows;
-    let label = if sizes.iter().all(|size| size.is_square()) {
+    let label = if sizes[0].is_of_workload() {
+        "size".into()
+    } else if sizes.iter().all(|size| size.is_square()) {
         "side of the matrix (cells)".into()
     } else if sizes.iter().all(has_first_height) {
         format!("columns, with {}", counted(sizes[0].rows as usize, "row"))

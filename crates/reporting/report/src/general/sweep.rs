@@ -6,7 +6,7 @@ use itertools::{Itertools, iproduct};
 use maxsq_analysis::stats::range;
 use maxsq_analysis::text::{capitalised, count, counted};
 use maxsq_analysis::{Case, Dataset, Estimate, Reading, spread};
-use maxsq_record::{Part, Role, Solver, Source, metric};
+use maxsq_record::{Part, Role, Solver, Source, Unit, metric};
 
 use super::{Slice, solver_bars};
 use crate::chart::{Axis, Figure, Panel, Style};
@@ -66,10 +66,10 @@ impl PerCell {
     }
 
     /// Such as `per cell` or `per 1,000 cells`.
-    fn per(&self) -> String {
+    fn per(&self, unit: Unit) -> String {
         match self.cells {
-            1 => "per cell".into(),
-            cells => format!("per {} cells", count(cells)),
+            1 => format!("per {unit}"),
+            cells => format!("per {} {unit}s", count(cells)),
         }
     }
 }
@@ -164,7 +164,7 @@ impl<'a> Sweep<'a> {
         let Self { data, part } = *self;
         let Reading { source, column, .. } = reading;
         let quantity = Quantity {
-            label: &format!("{} {}", drawn.unit, drawn.per()),
+            label: &format!("{} {}", drawn.unit, drawn.per(data.unit())),
             kind: Kind::Amount { reach: drawn.reach },
             source: *source,
             value: &|case, solver| {
@@ -176,7 +176,12 @@ impl<'a> Sweep<'a> {
             metric::WALL_NS => format!("time-{}", part.name),
             metric => format!("{metric}-{}", part.name),
         };
-        let title = capitalised(&format!("{} {}{}", reading.name, drawn.per(), self.place()));
+        let title = capitalised(&format!(
+            "{} {}{}",
+            reading.name,
+            drawn.per(data.unit()),
+            self.place()
+        ));
         let figure = Figure::new(&name, title, data.source_label(column, *source));
         self.draw(figure, &quantity)
     }
@@ -185,12 +190,12 @@ impl<'a> Sweep<'a> {
     pub fn memory(&self, source: &str) -> Figure {
         let Self { data, part } = *self;
         let quantity = Quantity {
-            label: "bytes per cell",
+            label: &format!("bytes per {}", data.unit()),
             kind: Kind::Amount { reach: 0.0 },
             source: Source::Native,
             value: &|case, solver| Some(data.peak(case, solver)?.bytes_per_cell),
         };
-        let title = format!("Peak memory per cell{}", self.place());
+        let title = format!("Peak memory per {}{}", data.unit(), self.place());
         self.draw(
             Figure::new(&format!("memory-{}", part.name), title, source),
             &quantity,
@@ -296,7 +301,7 @@ impl<'a> Sweep<'a> {
     }
 
     fn lines(&self, quantity: &Quantity, axis: &Axis, solvers: &[&Solver], slice: &Slice) -> Panel {
-        let prefix = if self.part.patterns == [Part::RANDOM] {
+        let prefix = if self.part.patterns == [Part::RANDOM] || self.part.has_workloads() {
             String::new()
         } else {
             format!("{}, ", self.pattern())

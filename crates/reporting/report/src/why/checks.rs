@@ -31,8 +31,9 @@ pub fn add<'a>(
         }
     }
     let legend = format!(
-        "Time after over time before, and counts for 1,000 cells before → after. Source of the \
+        "Time after over time before, and counts for 1,000 {}s before → after. Source of the \
          counts: {}.",
+        data.unit(),
         some(sources).unwrap_or("none".into())
     );
     section.titled("What each intervention moved", &legend, table);

@@ -168,9 +168,15 @@ fn caution(split: &Split, caution: Caution) -> String {
             to,
             factor,
         } => format!(
-            "The time that {} takes for a cell grows with the size, by {factor:.1}× from {from} to \
+            "The time that {} takes for {} grows with the size, by {factor:.1}× from {from} to \
              {to}.",
-            name(side)
+            name(side),
+            split.group.data.unit().one()
+        ),
+        Caution::ShortCalls { share } => format!(
+            "Reading the clock is {} of the faster call's time, which draws the ratio towards 1. A \
+             larger size avoids that.",
+            percent(100.0 * share)
         ),
         Caution::Reverses { density, ratio } => {
             let names = [name(Side::Baseline).as_str(), name(Side::Candidate)];

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use maxsq_analysis::Dataset;
 use maxsq_analysis::contrast::Split;
 use maxsq_analysis::text::{configuration, count, list, number, percent};
-use maxsq_record::{Costs, Profile, Sampler, Scene, Side, Source, TimeProfile, metric};
+use maxsq_record::{Costs, Profile, Sampler, Scene, Side, Source, TimeProfile, Unit, metric};
 
 use super::checks::per_thousand;
 use crate::document::{Section, Table};
@@ -14,7 +14,6 @@ const MOST_ROWS: usize = 12;
 const NAMED_FUNCTIONS: usize = 4;
 /// A function with a smaller share of the instructions is not named in a title.
 const NOTABLE_PERCENT: f64 = 2.0;
-const TIME_COLUMNS: [&str; 2] = ["ns a cell", "share of\nthe gap"];
 const COUNT_COLUMNS: [&str; 4] = [
     "instructions",
     "L1 misses",
@@ -50,7 +49,7 @@ fn of_solver(split: &Split, side: Side) -> Section {
     let name = split.solvers[side].original();
     let counted = split.profile(side);
     let mut section = Section::new(match counted {
-        Some(profile) => format!("{name}: {}", instructions(profile)),
+        Some(profile) => format!("{name}: {}", instructions(profile, split.group.data.unit())),
         None => name.to_owned(),
     });
     section.paragraphs(split.time_profile(side).map(about_time));
@@ -82,6 +81,9 @@ fn about_order(split: &Split, side: Side) -> &'static str {
 
 fn input(scene: &Scene) -> String {
     let configuration = configuration(scene.size, scene.density);
+    if scene.size.is_of_workload() {
+        return configuration;
+    }
     format!("{} input of {configuration}", scene.input)
 }
 
@@ -101,14 +103,15 @@ fn about_time(profile: &TimeProfile) -> String {
 fn about_counts(profile: &Profile, data: &Dataset) -> String {
     let caches = if profile.warm { "warm" } else { "empty" };
     format!(
-        "Counts are for 1,000 cells of one call with {caches} caches, on {}. Source: {}.",
+        "Counts are for 1,000 {}s of one call with {caches} caches, on {}. Source: {}.",
+        data.unit(),
         input(&profile.scene),
         data.source_label(metric::L1D_MISSES, Source::Valgrind)
     )
 }
 
 /// Such as `16 instructions a cell, 99% in maxsq_solve`.
-fn instructions(profile: &Profile) -> String {
+fn instructions(profile: &Profile, unit: Unit) -> String {
     let mut leading = Vec::new();
     for function in profile.functions.iter().take(NAMED_FUNCTIONS) {
         let share = percent_of_instructions(&function.costs, profile);
@@ -117,7 +120,7 @@ fn instructions(profile: &Profile) -> String {
         }
     }
     let per_cell = number(profile.total.instructions as f64 / cells(profile));
-    format!("{per_cell} instructions a cell, {}", list(leading))
+    format!("{per_cell} instructions {}, {}", unit.one(), list(leading))
 }
 
 fn lines(split: &Split, side: Side) -> Table {
@@ -125,7 +128,10 @@ fn lines(split: &Split, side: Side) -> Table {
     let counted = split.profile(side);
     let mut header = cells!["line", "source"];
     if is_timed {
-        header.extend(TIME_COLUMNS.map(String::from));
+        header.extend(cells![
+            format!("ns {}", split.group.data.unit().one()),
+            "share of\nthe gap"
+        ]);
     }
     if counted.is_some() {
         header.extend(COUNT_COLUMNS.map(String::from));

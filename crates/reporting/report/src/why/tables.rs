@@ -54,7 +54,11 @@ fn percent(split: &Split, share: &Share) -> String {
 
 /// Each cause and its parts, as shares and in nanoseconds.
 pub(super) fn causes(split: &Split) -> Table {
-    let cost = format!("ns a cell more in {}", names(split).candidate);
+    let cost = format!(
+        "ns {} more in {}",
+        split.group.data.unit().one(),
+        names(split).candidate
+    );
     let mut table = Table::new(["cause", "share of the gap", &cost, "how it was found"]);
     let row = |name: String, share: &Share| {
         [

@@ -53,8 +53,12 @@ pub(super) fn waterfall(shown: &[&Split], splits: &[&Split]) -> Figure {
     let mut panels = Vec::new();
     for (index, split) in shown.iter().enumerate() {
         let is_last = index + 1 == shown.len();
-        let unit = if is_last { "ns per cell" } else { "" };
-        panels.push(panel(split, &title(split, splits), unit));
+        let unit = format!("ns per {}", split.group.data.unit());
+        panels.push(panel(
+            split,
+            &title(split, splits),
+            if is_last { &unit } else { "" },
+        ));
     }
     let mut caption = format!(
         "Each step is the time that goes from the gap when one more cause is taken away. Means \

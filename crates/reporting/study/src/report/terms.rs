@@ -33,15 +33,28 @@ const AUTHOR: Term = Term {
         unoptimised, as g++ -O0 is.",
 };
 
-const GENERAL: [Term; 9] = [
+const OF_WORKLOADS: [Term; 3] = [
+    Term {
+        word: "workload",
+        meaning: "A function of your own, with the code that makes its input. Tables call it a \
+            solver.",
+    },
+    Term {
+        word: "item",
+        meaning: "A workload's unit of work. An input has as many as its size, unless \
+            `maxsq_items` says otherwise.",
+    },
+    Term {
+        word: "seed",
+        meaning: "The number from which one input is made. Every workload gets the same seeds.",
+    },
+];
+
+const OF_MATRICES: [Term; 5] = [
     Term {
         word: "solver",
         meaning: "Code that finds the largest all-ones square in a matrix of zeros and ones. \
             Rectangles and cubes have solvers of their own.",
-    },
-    Term {
-        word: "build",
-        meaning: "A language, a compiler and its flags.",
     },
     Term {
         word: "density",
@@ -62,6 +75,13 @@ const GENERAL: [Term; 9] = [
         meaning: "A table whose rows are used again in turn. The instructions stay the same, and \
             the memory shrinks until it fits the cache.",
     },
+];
+
+const GENERAL: [Term; 4] = [
+    Term {
+        word: "build",
+        meaning: "A language, a compiler and its flags.",
+    },
     Term {
         word: "page fault",
         meaning: "The work that the operating system does when a program first touches a page of \
@@ -69,8 +89,8 @@ const GENERAL: [Term; 9] = [
     },
     Term {
         word: "part, configuration",
-        meaning: "A part is one design within the experiment. A configuration is one input, size \
-            and density in it.",
+        meaning: "A part is one design within the experiment. A configuration is one kind and \
+            size of input in it.",
     },
     Term {
         word: "[1.4, 1.6]",
@@ -93,6 +113,11 @@ pub(super) fn section(run: &Run) -> Section {
     }
     if run.solvers.iter().any(|solver| solver.style.is_some()) {
         terms.push(AUTHOR);
+    }
+    if run.experiment.has_workloads() {
+        terms.extend(OF_WORKLOADS);
+    } else {
+        terms.extend(OF_MATRICES);
     }
     terms.extend(GENERAL);
 
