@@ -11,15 +11,20 @@ interpreter's path.
 from __future__ import annotations
 
 import builtins
+import faulthandler
 import gc
 import importlib.util
+import json
 import linecache
 import os
+import re
 import resource
+import signal
 import sys
 import time
 import traceback
 import types
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
@@ -35,6 +40,15 @@ NO_FIGURE = -1
 RECURSION_LIMIT = 1_000_000
 CHARACTERS = ("0", "1")
 INTEGERS = (0, 1)
+
+# In CPU time. The kernel rounds the interval up to its tick, which gives 80 to 270 samples.
+SAMPLING_SECONDS = 0.8
+SAMPLING_INTERVAL = 0.003
+# By the wall clock: no call starts after the first, and one that outlasts the second is given up.
+SAMPLING_DEADLINE = 4
+SAMPLING_PATIENCE = 20
+STACK_HEADING = "(most recent call first):"
+FRAME = re.compile(r'File "(.*)", line (\S+) in (.*)')
 
 # Where modules are found before the solution's folder is added.
 OWN_PATH = sys.path[:]
@@ -162,7 +176,7 @@ def serve(path: str, name: str, folder: str) -> None:
     if sys.implementation.name == "cpython":
         # What lives now need not be searched for garbage again.
         gc.freeze()
-        reply("ready", "peak")
+        reply("ready", "peak", "lines")
     else:
         reply("ready", "jit")
 
@@ -182,6 +196,10 @@ def serve(path: str, name: str, folder: str) -> None:
             reply("answer", whole(area), nanoseconds)
         elif verb == "peak":
             reply("peak", peak_bytes(code, folder, solve, matrix))
+        elif verb == "lines":
+            found = samples_by_line(sampled_stacks(solve, matrix), own_files(name, folder))
+            # A reply is split at its spaces.
+            reply("lines", json.dumps(found, separators=(",", ":")).replace(" ", r"\u0020"))
 
 
 def peak_bytes(code: types.CodeType, folder: str, solve: Solve, matrix: Matrix) -> int:
@@ -209,6 +227,78 @@ def bytes_faulted_in(solve: Solve, matrix: Matrix) -> int:
     before = resource.getrusage(resource.RUSAGE_SELF).ru_minflt
     solve(matrix)
     return (resource.getrusage(resource.RUSAGE_SELF).ru_minflt - before) * resource.getpagesize()
+
+
+def sampled_stacks(solve: Solve, matrix: Matrix) -> list[str]:
+    """The stacks at which a timer found calls of `solve`, as faulthandler prints them.
+
+    A handler in Python would run only at the next call or end of a loop, and blame that line.
+    faulthandler runs at once. It can crash on a frame that is half made, so a fork takes the risk,
+    and another carries on after it.
+    """
+    deadline = time.monotonic() + SAMPLING_DEADLINE
+    seconds = SAMPLING_SECONDS
+    with open(os.path.join(os.path.dirname(__file__), f"stacks-{os.getpid()}"), "w+") as log:
+        os.unlink(log.name)
+        while seconds > 0 and time.monotonic() < deadline:
+            if (fork := os.fork()) == 0:
+                try:
+                    log_stacks(solve, matrix, log.fileno(), seconds, deadline)
+                    os._exit(0)
+                finally:
+                    os._exit(1)
+            _, status, usage = os.wait4(fork, 0)
+            if os.waitstatus_to_exitcode(status) not in (0, -signal.SIGSEGV, -signal.SIGBUS):
+                return []
+            seconds -= usage.ru_utime + usage.ru_stime
+        log.seek(0)
+        return log.read().split(STACK_HEADING)[1:]
+
+
+def log_stacks(solve: Solve, matrix: Matrix, log: int, seconds: float, deadline: float) -> None:
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    signal.alarm(SAMPLING_PATIENCE)
+    faulthandler.register(signal.SIGPROF, log, all_threads=False)
+    signal.setitimer(signal.ITIMER_PROF, SAMPLING_INTERVAL, SAMPLING_INTERVAL)
+    copy: Matrix = []
+    while time.process_time() < seconds and time.monotonic() < deadline:
+        renew(copy, matrix)
+        solve(copy)
+
+
+def renew(copy: Matrix, matrix: Matrix) -> None:
+    copy[:] = map(list, matrix)
+
+
+def printed_path(path: str) -> str:
+    """As faulthandler prints it."""
+    return path.encode("ascii", "backslashreplace").decode()
+
+
+def own_files(name: str, folder: str) -> dict[str, str]:
+    """The paths of the solution and of the modules from its folder, by their names in a stack."""
+    files = {printed_path(name): os.path.join(folder, name)}
+    for module_name, module in list(sys.modules.items()):
+        path = getattr(module, "__file__", None) or ""
+        if path.startswith(os.path.join(folder, module_name.partition(".")[0])):
+            files[printed_path(path)] = path
+    return files
+
+
+def samples_by_line(stacks: list[str], files: dict[str, str]) -> dict[str, object]:
+    """Charges each stack to its innermost line in `files`."""
+    total = 0
+    counts: Counter[tuple[str, int]] = Counter()
+    for stack in stacks:
+        frames = FRAME.findall(stack)
+        if not frames or (frames[0][0], frames[0][2]) == (printed_path(__file__), renew.__name__):
+            continue
+        total += 1
+        file, line, _ = next((frame for frame in frames if frame[0] in files), ("", "", ""))
+        if line.isdigit() and int(line) > 0:
+            counts[files[file], int(line)] += 1
+    lines = [{"path": path, "line": line, "count": count} for (path, line), count in counts.items()]
+    return {"total": total, "lines": lines}
 
 
 def whole(area: Any) -> int:

@@ -30,6 +30,10 @@ impl Recipe {
         }
     }
 
+    pub fn is_python(&self) -> bool {
+        matches!(self, Self::Source(compilation) if compilation.language() == Language::Python)
+    }
+
     /// The path of its source file, if that is a user's.
     pub fn user_file(&self) -> Option<PathBuf> {
         match self {

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use maxsq_counters::sampling::{Mode, Trigger};
-use maxsq_measure::profiled::Sampled;
+use maxsq_measure::profiled::{Found, Sampled};
+use maxsq_measure::runner::LineSamples;
 use maxsq_record::{LineTicks, Sampler, Scene, SourceLine, Ticks, TimeProfile};
 
 use crate::binaries::Binaries;
@@ -12,6 +13,41 @@ use crate::sources::Sources;
 
 /// Charges each sample to the innermost line of `sources` on its stack.
 pub fn time_profile(
+    found: &Found,
+    sources: &Sources,
+    binaries: &mut Binaries,
+    scene: Scene,
+) -> TimeProfile {
+    match found {
+        Found::Addresses(sampled) => of_addresses(sampled, sources, binaries, scene),
+        Found::Lines(samples) => of_lines(samples, sources, scene),
+    }
+}
+
+fn of_lines(samples: &LineSamples, sources: &Sources, scene: Scene) -> TimeProfile {
+    let ticks = |count: u64| Ticks {
+        user: count as f64,
+        ..Ticks::default()
+    };
+    let mut lines = Vec::new();
+    for hits in &samples.lines {
+        if let Some(source) = sources.line(&hits.path, hits.line.get()) {
+            let ticks = ticks(hits.count);
+            lines.push(LineTicks { source, ticks });
+        }
+    }
+    lines.sort_by(|a, b| a.source.cmp(&b.source));
+    TimeProfile {
+        scene,
+        sampler: Sampler::Timer,
+        total: ticks(samples.total),
+        lines,
+        // Its timer interrupts whichever thread is running.
+        has_threads: false,
+    }
+}
+
+fn of_addresses(
     sampled: &Sampled,
     sources: &Sources,
     binaries: &mut Binaries,

@@ -64,6 +64,11 @@ impl Sources {
         lines
     }
 
+    /// That line of the file at `path`, if the file is one of these.
+    pub(crate) fn line(&self, path: &str, line: u32) -> Option<SourceLine> {
+        Some(self.own_file(path)?.line(line))
+    }
+
     fn innermost(&self, frames: &[Frame<'_>], files: &mut Files) -> Option<SourceLine> {
         for frame in frames {
             let known = files.entry(frame.path.into());

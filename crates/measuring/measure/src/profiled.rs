@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use crate::job::Work;
 use crate::journal::Journal;
 use crate::problem::Problem;
-use crate::runner::Runner;
+use crate::runner::{LineSamples, Runner};
 use crate::subject::Subject;
 
 /// Each solver is watched this long on each input, which gives about 1,000 samples.
@@ -25,6 +25,13 @@ const PATIENCE: Duration = Duration::from_secs(1);
 const FEWEST_SAMPLES: u64 = 50;
 
 /// What a worker found for one solver on one input.
+#[derive(Serialize, Deserialize)]
+pub enum Found {
+    Addresses(Sampled),
+    Lines(LineSamples),
+}
+
+/// The samples of code in the worker's own process.
 #[derive(Serialize, Deserialize)]
 pub struct Sampled {
     pub trigger: Trigger,
@@ -38,7 +45,7 @@ pub fn label(solver: &Solver, input: usize) -> String {
     format!("{} {input}", sha256(solver.name.as_bytes()))
 }
 
-/// Leaves a [`Sampled`] for each solver and input in `work.dumps`, under its label.
+/// Leaves a [`Found`] for each solver and input in `work.dumps`, under its label.
 pub fn sample_clock(
     problem: &dyn Problem,
     solvers: &[Solver],
@@ -55,8 +62,7 @@ pub fn sample_clock(
             let first = input * (1 + decoys);
             let turns: Vec<usize> = (first..=first + prepared).collect();
             let sampled = journal.guard(subject.solver, subject.origin(first), || {
-                let mut triggers = Trigger::ALL.into_iter();
-                triggers.find_map(|trigger| sample(&mut **subject.runner, &turns, trigger))
+                find(&mut **subject.runner, &turns)
             })?;
             if let Some(sampled) = sampled {
                 let path = work.dumps.join(label(subject.solver, input));
@@ -66,6 +72,16 @@ pub fn sample_clock(
         subject.release(journal)?;
     }
     Ok(())
+}
+
+fn find(runner: &mut dyn Runner, turns: &[usize]) -> Option<Found> {
+    if let Some(child) = runner.child() {
+        let samples = child.sample_lines(turns[0])?;
+        return (samples.total >= FEWEST_SAMPLES).then_some(Found::Lines(samples));
+    }
+    let mut triggers = Trigger::ALL.into_iter();
+    let sampled = triggers.find_map(|trigger| sample(runner, turns, trigger))?;
+    Some(Found::Addresses(sampled))
 }
 
 fn sample(runner: &mut dyn Runner, turns: &[usize], trigger: Trigger) -> Option<Sampled> {

@@ -2,8 +2,11 @@
 //!
 //! The one indirect call, [`Runner::call`], is paid once for each input by every solver alike.
 
+use std::num::NonZeroU32;
+
 use anyhow::{Result, bail};
 use maxsq_record::{Cache, FailureKind};
+use serde::{Deserialize, Serialize};
 
 /// A simulated call.
 pub struct Counted {
@@ -95,6 +98,22 @@ pub struct Reading {
     pub waited_ns: u64,
 }
 
+/// Where a timer found a child that samples itself.
+#[derive(Serialize, Deserialize)]
+pub struct LineSamples {
+    /// With those that lie in no line of its source.
+    pub total: u64,
+    pub lines: Vec<LineHits>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct LineHits {
+    pub path: String,
+    /// From 1.
+    pub line: NonZeroU32,
+    pub count: u64,
+}
+
 /// A solver in a child process, which measures its calls itself.
 pub trait Child {
     fn last_call(&self) -> Reading;
@@ -107,6 +126,9 @@ pub trait Child {
 
     /// Makes a call that is not timed, and returns the most memory that it held.
     fn peak_bytes(&mut self, input: usize) -> Option<u64>;
+
+    /// Has it sample its own lines, in calls that are not timed; `None` if it cannot.
+    fn sample_lines(&mut self, input: usize) -> Option<LineSamples>;
 
     /// How it broke down, if it has. Each later call then gives a wrong answer at once.
     fn fault(&self) -> Option<&Fault>;

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use maxsq_foreign::Program;
 use maxsq_host::{memory, tool};
-use maxsq_measure::runner::{Child, Fault, Reading, Runner};
+use maxsq_measure::runner::{Child, Fault, LineSamples, Reading, Runner};
 use maxsq_record::FailureKind;
 use maxsq_solvers::matrix::Matrix;
 use maxsq_solvers::runner::Setup;
@@ -260,6 +260,18 @@ impl Child for Hosted<'_> {
         self.is_fresh = false;
         let [bytes] = self.exchange(|connection| connection.ask(b"peak\n", "peak"))?;
         bytes.try_into().ok()
+    }
+
+    fn sample_lines(&mut self, matrix: usize) -> Option<LineSamples> {
+        if !self.connection.has("lines") {
+            return None;
+        }
+        self.reset_for(matrix);
+        let words = self.exchange(|connection| {
+            connection.channel.send(b"lines\n");
+            connection.reply("lines")
+        })?;
+        serde_json::from_str(words.first()?).ok()
     }
 
     fn fault(&self) -> Option<&Fault> {

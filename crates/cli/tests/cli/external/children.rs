@@ -84,6 +84,35 @@ if __name__ == '__main__':
 }
 
 #[test]
+#[ignore = "needs Python"]
+fn why_names_a_slow_line_of_python_where_no_signal_is_handled() {
+    let dir = tempdir().unwrap();
+    let plain = python_with("");
+    // It has no call and ends no loop. Its module's path needs escaping.
+    let planted = "                waste = (j + 1) ** 300  # planted\n";
+    let top = "                top = sides[j]\n";
+    let slow = plain.replace(top, &format!("{planted}{top}"));
+    let line = 1 + slow.lines().position(|it| it.ends_with("planted")).unwrap();
+    let folder = dir.path().join("my  solutions");
+    fs::create_dir(&folder).unwrap();
+    fs::write(folder.join("plain.py"), plain).unwrap();
+    fs::write(folder.join("réel.py"), slow).unwrap();
+    let importing = "import réel\nclass Solution(réel.Solution): pass";
+    fs::write(folder.join("slow.py"), importing).unwrap();
+    let done = maxsq(&folder)
+        .args(["why", "plain.py", "slow.py", "--size=40", "--seeds=4"])
+        .args(["--counters=none", "--allow-debug-build", "--skip-machine"])
+        .assert()
+        .success();
+    let answer = stdout(&done).replace('\n', " ");
+    assert_contains(&answer, &format!("Look first at réel.py:{line},"));
+    let run = record(&folder.join("runs/why-1")).0;
+    let mut profiles = run.time_profiles.iter();
+    let plain = profiles.find(|it| it.scene.solver == "plain.py").unwrap();
+    assert!(plain.lines.iter().any(|it| it.source.text.contains("min(")));
+}
+
+#[test]
 #[ignore = "needs Java"]
 fn java_runs_as_it_is_written_or_gets_a_true_reason() {
     let dir = tempdir().unwrap();

@@ -111,7 +111,7 @@ impl Executor<'_> {
         if solver.runs_in_child() && wants_counts && self.run.counters.simulates() {
             self.note(format!(
                 "{} has a process of its own, which no simulator follows. So it has no simulated \
-                 counts, and none by line.",
+                 counts.",
                 solver.name
             ))?;
         }

@@ -9,7 +9,7 @@ use maxsq_experiment::plan::Plan;
 use maxsq_foreign::Recipe;
 use maxsq_lines::Sources;
 use maxsq_measure::job::{Job, Work};
-use maxsq_measure::profiled::{Sampled, label};
+use maxsq_measure::profiled::{Found, label};
 use maxsq_record::{Heap, Profile, Role, Scene, Solver, Source};
 use maxsq_solvers::registry;
 
@@ -75,7 +75,7 @@ impl<'a> Executor<'a> {
             self.profile(Task::SampleClock, &job, &wanted)?;
             for each in wanted {
                 let bytes = std::fs::read(self.dumps().join(&each.label)).unwrap_or_default();
-                if let Ok(sampled) = serde_json::from_slice::<Sampled>(&bytes) {
+                if let Ok(sampled) = serde_json::from_slice::<Found>(&bytes) {
                     let sources = self.sources(each.solver);
                     let profile = maxsq_lines::time_profile(
                         &sampled,
@@ -121,7 +121,9 @@ impl<'a> Executor<'a> {
         let part = &self.design.experiment.parts[job.block.part];
         let mut wanted = Vec::new();
         for solver in self.design.solvers_of(job) {
-            if solver.role == Role::Control || solver.runs_in_child() || self.has_failed(solver) {
+            let is_followed = !solver.runs_in_child()
+                || job.source == Source::Native && self.samples_itself(solver);
+            if solver.role == Role::Control || !is_followed || self.has_failed(solver) {
                 continue;
             }
             let is_variant = solver.heap == Heap::Kept && self.original(solver) != solver.name;
@@ -143,6 +145,11 @@ impl<'a> Executor<'a> {
             }
         }
         wanted
+    }
+
+    fn samples_itself(&self, solver: &Solver) -> bool {
+        let recipe = self.design.recipes.get(&solver.name);
+        recipe.is_some_and(Recipe::is_python)
     }
 
     fn read_profiles(&mut self, wanted: &[Wanted<'_>], job: &Job) -> Vec<Profile> {
