@@ -3,5 +3,5 @@
 /// Each name with its text.
 pub(crate) const BUILTIN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/builtin.rs"));
 
-/// The solvers of the `languages` experiment: each file's name with its text.
+/// The solvers that those experiments bring: each file's name with its text.
 pub(crate) const SOURCES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/sources.rs"));

@@ -137,6 +137,7 @@ impl Chains {
             input: self.main.part.patterns.first().cloned(),
             steps,
             control,
+            known_share: None,
             in_loop: None,
         });
     }

@@ -13,11 +13,12 @@ use crate::value::{Keys, Value};
 use crate::variant::Variant;
 use crate::{factors, part, solvers};
 
-pub(crate) const KEYS: [&str; 6] = [
+pub(crate) const KEYS: [&str; 7] = [
     "baseline",
     "candidate",
     "steps",
     "control",
+    "known_share",
     "in_loop",
     "lean",
 ];
@@ -53,7 +54,8 @@ impl Design {
                 cause: stated_cause(item)?,
             });
         }
-        let control = table.or("control", false, Value::flag)?;
+        let known_share = table.optional("known_share", |share| share.number(0.0..=1.0))?;
+        let control = table.or("control", false, Value::flag)? || known_share.is_some();
 
         let in_loop = table.or("in_loop", false, Value::flag)?;
         let first = &pairs[0].baseline.solver;
@@ -64,6 +66,9 @@ impl Design {
             if in_loop {
                 chains.add_loop(pair);
             }
+        }
+        for contrast in &mut chains.contrasts {
+            contrast.known_share = known_share;
         }
         let main = &mut chains.main;
         for item in table.items("solvers") {

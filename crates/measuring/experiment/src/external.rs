@@ -248,7 +248,9 @@ fn source_file(written: Value<'_>) -> Result<SourceFile> {
         return Ok(SourceFile::Named(text.into()));
     };
     let found = builtin::SOURCES.iter().find(|(known, _)| *known == name);
-    let found = found.ok_or_else(|| written.expected("a file of experiments/languages"))?;
+    let found = found.ok_or_else(|| {
+        written.expected("a file of experiments/languages or experiments/best-case")
+    })?;
     Ok(SourceFile::Bundled(*found))
 }
 

@@ -17,8 +17,11 @@ pub struct Contrast {
     pub input: Option<String>,
     /// Each takes one more cause away, and keeps the changes of those before it.
     pub steps: Vec<Step>,
-    /// Whether the candidate is known to be bound by cache misses, so that it tests the method.
+    /// Whether the candidate's cache misses are known to cost time, so that it tests the method.
     pub control: bool,
+    /// Their share of a control's gap, from 0 to 1. A control without one is bound by them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub known_share: Option<f64>,
     /// The step from the pair as it comes to the same pair called in a loop, if that was timed.
     #[serde(default)]
     pub in_loop: Option<Step>,

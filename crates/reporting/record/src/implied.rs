@@ -91,6 +91,7 @@ impl Experiment {
             input: Some("random".into()),
             steps: [pages, cache, branches].into_iter().flatten().collect(),
             control: false,
+            known_share: None,
             in_loop: None,
         })
     }

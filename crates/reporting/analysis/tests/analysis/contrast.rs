@@ -98,6 +98,7 @@ fn record(extra: impl Fn(&Call) -> Extra) -> MadeUp {
             },
         ],
         control: false,
+        known_share: None,
     });
     record
 }

@@ -33,6 +33,7 @@ fn record(true_price_ns: f64, calibrated_price_ns: f64) -> MadeUp {
         input: Some("random".into()),
         steps: vec![Step::variant(Cause::PageFaults, Side::Candidate, "kept")],
         control: false,
+        known_share: None,
     });
     record.run.machine.measured = Some(Measured {
         page_fault_ns: Some(calibrated_price_ns),

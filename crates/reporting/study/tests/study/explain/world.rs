@@ -187,6 +187,7 @@ impl World {
                     &format!("spaced ring in {build}"),
                 )],
                 control: true,
+                known_share: None,
             });
         }
         record
