@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use maxsq_experiment::Design;
 use maxsq_experiment::cost::in_units;
-use maxsq_harness::Settings;
+use maxsq_harness::{Resume, Settings};
 use maxsq_record::{FailureKind, Shard};
 
 use crate::progress::duration;
@@ -58,9 +58,8 @@ pub fn run(args: Args) -> Result<()> {
     if args.dry_run {
         return dry_run(&design, &args);
     }
-    let settings = args
-        .options
-        .settings(&design.experiment.name, args.resume)?;
+    let resume = if args.resume { Resume::Yes } else { Resume::No };
+    let settings = args.options.settings(&design.experiment.name, resume)?;
     let settings = Settings {
         shard: args.shard,
         ..settings

@@ -8,7 +8,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use maxsq_experiment::Design;
-use maxsq_harness::{Mode, OPT_LEVEL, Settings};
+use maxsq_harness::{Mode, OPT_LEVEL, Resume, Settings};
 use maxsq_record::{Build, FailureKind, Writer};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
@@ -73,7 +73,7 @@ fn label(text: &str) -> Result<String, &'static str> {
 
 impl Options {
     /// The settings for the experiment of this name.
-    pub fn settings(self, name: &str, resume: bool) -> Result<Settings> {
+    pub fn settings(self, name: &str, resume: Resume) -> Result<Settings> {
         let build = build();
         ensure!(
             !build.debug || self.allow_debug_build,
@@ -162,7 +162,7 @@ fn build() -> Build {
 }
 
 /// The next free `runs/NAME-NUMBER`, or the last used one to resume.
-fn default_out(name: &str, resume: bool) -> Result<PathBuf> {
+fn default_out(name: &str, resume: Resume) -> Result<PathBuf> {
     let stem: String = name
         .chars()
         .map(|letter| {
@@ -194,7 +194,7 @@ fn default_out(name: &str, resume: bool) -> Result<PathBuf> {
         .flatten()
         .filter_map(number_of)
         .max();
-    if resume {
+    if resume == Resume::Yes {
         return last.map(numbered).with_context(|| {
             format!("runs/ has no run of `{name}` to resume; name its directory with --out")
         });

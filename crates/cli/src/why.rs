@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail};
 use maxsq_analysis::Dataset;
 use maxsq_analysis::contrast::splits;
 use maxsq_experiment::{FileOptions, Question};
-use maxsq_harness::why;
+use maxsq_harness::{Resume, why};
 use maxsq_record::Pair;
 
 use crate::generate::density;
@@ -85,7 +85,7 @@ pub fn run(args: Args) -> Result<()> {
         threads: args.threads,
     };
     let question = Question::new(written, args.density, &options)?;
-    let mut settings = args.options.settings("why", false)?;
+    let mut settings = args.options.settings("why", Resume::Impossible)?;
     maxsq_record::Writer::check_unused(&settings.out)?;
     let stop = running::stop_on_signals()?;
 

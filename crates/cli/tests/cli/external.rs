@@ -5,6 +5,7 @@ mod blame;
 mod children;
 mod clocks;
 mod compiled;
+mod included;
 mod leetcode;
 mod peak;
 

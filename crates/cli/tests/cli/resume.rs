@@ -265,3 +265,29 @@ fn a_changed_experiment_build_or_machine_is_refused() {
     );
     assert_eq!(fs::read(run.join("samples.csv")).unwrap(), samples);
 }
+
+#[test]
+fn why_never_advises_an_option_that_it_lacks() {
+    let dir = tempdir().unwrap();
+    let dir = dir.path();
+    let mut why = Command::new(env!("CARGO_BIN_EXE_maxsq"));
+    why.current_dir(dir)
+        .args(["why", "frequency", "dp-full", "--size=40", "--out=run"])
+        .args(["--allow-debug-build", "--skip-machine", "--counters=none"])
+        .args(["--repeat=2", HOLD[0]])
+        .stderr(Stdio::piped());
+    let child = why.spawn().unwrap();
+    let has_started = waits_for(|| rows(dir) > 0);
+    signal(&child, "INT");
+    let stopped = child.wait_with_output().unwrap();
+    assert!(has_started);
+    let again = why.output().unwrap();
+    for (ended, expected) in [(stopped, "is unfinished"), (again, "is not empty")] {
+        assert_eq!(ended.status.code(), Some(1));
+        let message = String::from_utf8_lossy(&ended.stderr);
+        assert_contains(&message, expected);
+        assert!(!message.contains("resume"), "{message}");
+    }
+    let refused = profile(dir, EXPERIMENT, "run").arg(FLAGS[0]).assert();
+    assert_contains(&stderr(&refused.code(1)), "--resume");
+}

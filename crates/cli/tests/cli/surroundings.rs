@@ -12,6 +12,9 @@ use crate::support::*;
 const SMALL: &str =
     "sizes = [400]\ndensities = [0.5]\nseeds = 2\niterations = 2\nrepeat_matrix = true\n";
 
+const NO_LOCKS: &str =
+    "#include <errno.h>\nint flock(int file, int how) { errno = ENOSYS; return -1; }";
+
 /// PATH with `dir` before the rest.
 fn path_with(dir: &Path) -> String {
     format!("{}:{}", dir.display(), std::env::var("PATH").unwrap())
@@ -124,7 +127,7 @@ fn when_valgrind_runs_out_of_memory_the_model_stands_in_and_the_run_ends() {
 }
 
 #[test]
-#[ignore = "needs two CPUs and 2 GB of memory"]
+#[ignore = "needs two CPUs, 2 GB of memory and a C compiler"]
 fn valgrind_runs_beside_itself_but_never_beside_a_timed_call() {
     let dir = tempdir().unwrap();
     // Each waits for another to start, and tells how many calls have been timed by then.
@@ -136,8 +139,11 @@ fn valgrind_runs_beside_itself_but_never_beside_a_timed_call() {
         grep -c native run/samples.csv >>timed
         exit 1"#;
     write_script(&dir.path().join("valgrind"), mock);
+    // Without locks it does not see the runs of other tests, whose CPUs it would leave alone.
+    let no_locks = shared_library(dir.path(), "no-locks.so", NO_LOCKS);
     profile(dir.path(), SMALL, "run")
         .args(["--counters", "valgrind", "--repeat", "2", "--no-report"])
+        .env("LD_PRELOAD", no_locks)
         .env("PATH", path_with(dir.path()))
         .assert()
         .success();
@@ -184,11 +190,7 @@ fn a_wrapped_compiler_works_and_an_exception_keeps_its_text() {
 #[ignore = "needs a C compiler"]
 fn a_file_system_without_locks_still_admits_one_writer() {
     let dir = tempdir().unwrap();
-    let shim = shared_library(
-        dir.path(),
-        "no-locks.so",
-        "#include <errno.h>\nint flock(int file, int how) { errno = ENOSYS; return -1; }",
-    );
+    let shim = shared_library(dir.path(), "no-locks.so", NO_LOCKS);
     let run = |out: &str| {
         profile(dir.path(), SMALL, out)
             .args(["--counters", "none", "--resume"])
@@ -395,4 +397,37 @@ fn a_run_keeps_to_the_cpus_that_it_is_given() {
         &record(&dir.path().join("run")).0.notes.join(" "),
         "2 threads share 1 CPU",
     );
+}
+
+#[test]
+fn runs_at_once_take_a_cpu_each_or_say_that_they_share_one() {
+    let dir = tempdir().unwrap();
+    let dir = dir.path();
+    let telling = "grep Cpus_allowed_list /proc/self/status >cpu; mv cpu \"$RUN.cpu\"; sleep 100";
+    write_script(&dir.join("tells"), telling);
+    let experiment = format!("{SMALL}[[external]]\nname = 'tells'\ncommand = ['./tells']");
+    let names = ["first", "second"];
+    let runs = names.map(|name| {
+        let maxsq = profile(dir, &experiment, name);
+        let run = std::process::Command::new(maxsq.get_program())
+            .args(maxsq.get_args())
+            .arg("--counters=none")
+            .current_dir(dir)
+            .envs([("TMPDIR", dir), ("RUN", Path::new(name))])
+            .stderr(std::process::Stdio::null())
+            .spawn();
+        waits_for(|| dir.join(format!("{name}.cpu")).exists());
+        run
+    });
+    for mut run in runs.into_iter().flatten() {
+        run.kill().unwrap();
+        run.wait().unwrap();
+    }
+    let cpus = names.map(|name| fs::read_to_string(dir.join(format!("{name}.cpu"))).unwrap());
+    let says_so = |name: &&str| {
+        let notes = record(&dir.join(name)).0.notes;
+        notes.concat().contains("timing on the same CPU")
+    };
+    // The runs of other tests may hold any CPU.
+    assert!(cpus[0] != cpus[1] || names.iter().any(says_so), "{cpus:?}");
 }

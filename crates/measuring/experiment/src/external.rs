@@ -22,6 +22,11 @@ pub(crate) fn is_solver_file(path: &Path) -> bool {
     is_library(path) || Language::of(path).is_some()
 }
 
+/// Whether `path` is a source in C, C++ or Rust.
+pub(crate) fn takes_flags(path: &Path) -> bool {
+    Language::of(path).is_some_and(|language| !language.runs_in_child())
+}
+
 fn is_library(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     Language::of(path).is_none() && (name.ends_with(".so") || name.contains(".so."))
@@ -42,12 +47,11 @@ impl ExternalSolver {
         if is_library(path) {
             return Self::of_library(name, path, place);
         }
-        let is_compiled = !Language::of(path).is_some_and(Language::runs_in_child);
         let source = Source {
             folder: Path::new("."),
             file: SourceFile::Named(path.into()),
             compiler: None,
-            flags: flags.filter(|_| is_compiled).map(Vec::from),
+            flags: flags.filter(|_| takes_flags(path)).map(Vec::from),
         };
         Self::of_source(name, source, place)
     }

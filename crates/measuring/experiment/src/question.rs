@@ -9,7 +9,7 @@ use maxsq_solvers::registry;
 
 use crate::chain::{self, Chains, Draft};
 use crate::design::{Design, ORDER_SEED, TIMEOUT_SECONDS};
-use crate::external::{ENDINGS, ExternalSolver, is_solver_file};
+use crate::external::{ENDINGS, ExternalSolver, is_solver_file, takes_flags};
 use crate::names::distinct_name;
 use crate::variant::Variant;
 use crate::{solvers, suggest, workloads};
@@ -92,6 +92,12 @@ impl Question {
             has_file || (options.flags.is_none() && options.threads == 1),
             "--flags and --threads are for solvers in files; a built-in one takes its flags after \
              `@`, as in \"dp-full@g++ -O3\""
+        );
+        let is_compiled = |each: &str| built_in(each).is_none() && takes_flags(Path::new(each));
+        ensure!(
+            options.flags.is_none() || written.into_array().into_iter().any(is_compiled),
+            "--flags is for sources in C, C++ or Rust, and neither solver is one; leave it out. \
+             Python and Java take `flags` in an experiment"
         );
         let [baseline, candidate] = solvers.as_ref().map(|each| &each.solver).into_array();
         if baseline.is_workload() != candidate.is_workload() {

@@ -1,7 +1,10 @@
 // This is added to the solution's own module. The names in capitals are filled in for it.
-use crate::supplied::*;
+#[path = "maxsq-glue.rs"]
+mod maxsq_glue;
+
+use crate::maxsq_glue::supplied::*;
 use std::collections::*;
 
-pub(crate) fn maxsq_entry(matrix: &mut crate::Matrix) -> usize {
+fn maxsq_entry(matrix: &mut maxsq_glue::Matrix) -> usize {
     MAXSQ_FUNCTION(MAXSQ_ARGUMENT) as usize
 }

@@ -13,7 +13,7 @@ use crate::tokens::{Function, is_word};
 const BEFORE: &str = include_str!("../glue/before.h");
 const AFTER_POINTERS: &str = include_str!("../glue/pointers.c");
 const AFTER_VECTORS: &str = include_str!("../glue/vectors.cpp");
-const RUST_ROOT: &str = include_str!("../glue/root.rs");
+const RUST_EXPORTS: &str = include_str!("../glue/exports.rs");
 const RUST_ENTRY: &str = include_str!("../glue/entry.rs");
 
 /// The compiler's arguments that stand for the C or C++ file at `source`.
@@ -114,12 +114,14 @@ fn callee(function: &Function<'_>, on_object: &str) -> String {
     text + function.name
 }
 
-/// rustc's arguments that stand for the file at `source`, whose text is `text`.
+/// rustc's arguments that stand for the file at `source` from `folder`, whose text is `text`.
 ///
 /// Only code in the same module can call a private function. So a copy of the file is compiled,
-/// with one line added, under the name of the original.
+/// with one line added, under the name of the original. Links to the original's neighbours let it
+/// find its modules.
 pub(crate) fn for_rust(
     function: &Function<'_>,
+    folder: &Path,
     source: &Path,
     text: &str,
     site: &Site<'_>,
@@ -142,14 +144,17 @@ pub(crate) fn for_rust(
         .replace("MAXSQ_ARGUMENT", argument);
     site.write("maxsq-entry.rs", entry)?;
 
-    let copy = format!("{text}\ninclude!(\"maxsq-entry.rs\");\n");
+    let exports = RUST_EXPORTS.replace("MAXSQ_CELL", cell.unwrap_or(&"char"));
+    site.write("maxsq-glue.rs", exports)?;
+
+    let copy = format!("{text}\ninclude!(\"../maxsq-entry.rs\");\n");
+    let copy = site.write_among_links(&folder.join(source), &copy)?;
     let mut renaming = OsString::from("--remap-path-prefix=");
-    renaming.push(site.write("maxsq-solution.rs", copy)?);
+    renaming.push(copy.parent().unwrap_or(&copy));
     renaming.push("=");
     // rustc splits this option at its last `=`.
-    renaming.push(source.to_string_lossy().replace('=', "_"));
-
-    let root = RUST_ROOT.replace("MAXSQ_CELL", cell.unwrap_or(&"char"));
-    let root = site.write("maxsq-glue.rs", root)?;
-    Ok(vec![root.into(), renaming, "-Awarnings".into()])
+    let home = source.parent().unwrap_or(Path::new("."));
+    renaming.push(home.to_string_lossy().replace('=', "_"));
+    // A solution's `#![forbid(…)]` would hold for the glue too.
+    Ok(vec![copy.into(), renaming, "--cap-lints=allow".into()])
 }

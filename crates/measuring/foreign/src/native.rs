@@ -10,6 +10,7 @@ use maxsq_measure::runner::Fault;
 
 use crate::code::{Built, Code, Interface};
 use crate::compilation::{Compilation, SourceFile};
+use crate::fingerprint::included::rustc_options;
 use crate::fingerprint::{Fingerprint, are_self_contained};
 use crate::form::{Form, Language};
 use crate::library::{FUNCTIONS, TABLE};
@@ -87,7 +88,10 @@ impl<'a> SharedLibrary<'a> {
             Form::Header if is_bundled => (vec![path.into()], Interface::Bundled),
             Form::LeetCode(function) => {
                 let source = match language {
-                    Language::Rust => glue::for_rust(&function, &path, &text, site)?,
+                    Language::Rust => {
+                        let folder = &compilation.compiler.folder;
+                        glue::for_rust(&function, folder, &path, &text, site)?
+                    }
                     _ if text == original => glue::for_c(&function, &path, language, site)?,
                     _ => glue::for_c_copy(&function, &path, &text, language, site)?,
                 };
@@ -291,6 +295,7 @@ impl<'a> SharedLibrary<'a> {
         let compiler = &self.compilation.compiler;
         let mut version = compiler.command(self.site.scratch);
         fingerprint.add_output(&version.arg("-vV").output().ok()?.stdout);
+        fingerprint.add_bytes(&rustc_options(compiler, self.site.scratch).ok()?);
         let flags = &self.compilation.flags;
         if flags.iter().any(|flag| flag.ends_with("=native")) {
             // Between them these name the processor and its features.

@@ -21,6 +21,24 @@ impl Site<'_> {
         Ok(path)
     }
 
+    /// Writes `text` under the name of `original`, in a new folder with links to all that lies
+    /// beside that. Nothing else may be written there, since it could go through a link.
+    pub fn write_among_links(&self, original: &Path, text: &str) -> Result<PathBuf, Fault> {
+        let unwritable = |error| Fault::new(FailureKind::Compile, format!("{error:#}"));
+        let folder = self.folder.join("beside");
+        maxsq_host::scratch::empty(&folder).map_err(unwritable)?;
+        let copy = folder.join(original.file_name().unwrap_or_default());
+        maxsq_host::scratch::write(&copy, text.as_bytes()).map_err(unwritable)?;
+        #[cfg(unix)]
+        if let Some(Ok(home)) = original.parent().map(Path::canonicalize) {
+            for entry in home.read_dir().into_iter().flatten().flatten() {
+                // The copy's own name is taken. If another link is missed, the compiler says so.
+                let _ = std::os::unix::fs::symlink(entry.path(), folder.join(entry.file_name()));
+            }
+        }
+        Ok(copy)
+    }
+
     /// `text` without the temporary folders, which differ from run to run.
     pub fn without_folders(&self, text: &str) -> String {
         let mut text = text.to_owned();

@@ -20,7 +20,7 @@ pub(crate) fn tidy(original: &str, language: Language) -> Tidied {
     let mut solutions = 0;
     for item in top_level_items(&tokens) {
         let (start, is_unwanted) = match language {
-            Language::Rust => (0, refers_to_its_crate(item)),
+            Language::Rust => (0, refers_to_its_crate(item, &tokens)),
             // The preprocessor may already choose between them.
             _ if text.contains("#if") => continue,
             _ => {
@@ -78,9 +78,17 @@ fn solution_class(item: &[&str]) -> Option<usize> {
     }
 }
 
-/// Whether a Rust item imports from the crate of its collection, or implements a trait of it.
-fn refers_to_its_crate(item: &[&str]) -> bool {
-    matches!(item, ["use" | "impl", "crate" | "super", "::", ..])
+/// Whether a Rust item imports from the crate of its collection, or implements a trait of it. A
+/// module that the `file` itself declares is no part of that.
+fn refers_to_its_crate(item: &[&str], file: &[&str]) -> bool {
+    let is_declared = |name| file.windows(2).any(|pair| pair == ["mod", name]);
+    match *item {
+        [_, "crate", "::", "{", name, ..] | [_, "crate", "::", name, ..] if is_declared(name) => {
+            false
+        }
+        ["use" | "impl", "crate" | "super", "::", ..] => true,
+        _ => false,
+    }
 }
 
 fn blanked(text: &str, ranges: &[Range<usize>]) -> String {

@@ -53,8 +53,9 @@ fn exports_workload(path: &Path) -> Option<bool> {
 /// often share their glue that way.
 fn with_neighbours(path: &Path, depth: usize) -> String {
     let bytes = std::fs::read(path).unwrap_or_default();
-    let own = String::from_utf8_lossy(&bytes);
-    let mut text = own.to_string();
+    // A workload in UTF-16 is still one, and its build then names the encoding.
+    let own = String::from_utf8_lossy(&bytes).replace('\0', "");
+    let mut text = own.clone();
     if depth > 0 {
         for name in own.lines().filter_map(file_taken_in) {
             text += "\n";

@@ -10,7 +10,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use maxsq_counters::{Options, Status, Survey, affinity, callgrind};
 use maxsq_experiment::Design;
 use maxsq_host::machine::{self, script};
-use maxsq_host::scratch;
+use maxsq_host::{cpus, scratch};
 use maxsq_measure::job::Job;
 use maxsq_record::{
     Counters, Event, EventStatus, Experiment, GeometryOrigin, Machine, Source, metric,
@@ -83,6 +83,8 @@ pub(crate) struct Instruments {
     pub machine: Machine,
     /// The CPU that workers are pinned to.
     pub cpu: Option<usize>,
+    /// Keeps other runs off that CPU.
+    _claim: Option<cpus::Claim>,
     pub spare_cpus: Vec<usize>,
     pub notes: Vec<String>,
 }
@@ -96,7 +98,8 @@ impl Instruments {
         timing: Timing,
     ) -> Result<Self> {
         script::play()?;
-        let cpu = affinity::preferred();
+        let claim = cpus::claim();
+        let cpu = claim.as_ref().map(|claim| claim.cpu);
         let spares = cpu.map(affinity::spares).unwrap_or_default();
         let earlier = earlier.filter(|earlier| earlier.mode == mode.name());
         let mut machine = machine::describe(cpu);
@@ -119,11 +122,15 @@ impl Instruments {
         let threads = design.solvers.iter().map(|solver| solver.threads as usize);
         let mut notes = conditions::notes(&machine, &spares, threads.max().unwrap_or(1));
         notes.extend_from_slice(survey.habits());
+        if claim.as_ref().is_some_and(|claim| claim.is_shared) {
+            notes.push(conditions::SHARED_CPU.into());
+        }
         let mut chosen = Self {
             survey,
             counters: Counters::default(),
             machine,
             cpu,
+            _claim: claim,
             spare_cpus: spares.cpus,
             notes,
         };

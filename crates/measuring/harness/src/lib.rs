@@ -23,4 +23,4 @@ pub use maxsq_solvers::OPT_LEVEL;
 pub use instruments::Mode;
 pub use merge::merge;
 pub use observer::Observer;
-pub use session::{Preview, Settings, preview, profile};
+pub use session::{Preview, Resume, Settings, preview, profile};

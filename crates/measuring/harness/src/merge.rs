@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use maxsq_record::{EventStatus, FORMAT, Run, Shard, Writer, read_run, read_samples};
 
 use crate::differences;
@@ -47,14 +47,7 @@ pub fn merge(dirs: &[PathBuf], out: &Path) -> Result<Run> {
     drop(seen);
 
     let mut run = joined(&pieces);
-    let mut writer = Writer::create(out, &run).map_err(|error| match error {
-        // Its usual remedy is --resume, which a merge does not have.
-        maxsq_record::Error::NotEmpty(_) => anyhow!(
-            "{} is not empty, and maxsq never overwrites a run; choose another --out",
-            out.display()
-        ),
-        other => other.into(),
-    })?;
+    let mut writer = Writer::create(out, &run)?;
     run.finish(rows);
     copy(&pieces, &mut writer, &run).with_context(|| {
         let out = out.display();

@@ -12,7 +12,7 @@ use std::time::Duration;
 use anyhow::Result;
 use maxsq_experiment::Design;
 use maxsq_foreign::{Code, bundled};
-use maxsq_host::scratch;
+use maxsq_host::{scratch, shortage};
 use maxsq_record::{Size, Solver};
 use maxsq_workload::Probe;
 use rayon::prelude::*;
@@ -40,17 +40,26 @@ impl<'a> Prober<'a> {
                 .map(by_base)
                 .collect::<BTreeMap<_, _>>(),
         );
-        let built = recipes
+        let builds: Vec<_> = recipes
             .into_par_iter()
             .enumerate()
-            .filter_map(|(index, (base, recipe))| {
-                let built = recipe
-                    .build(scratch.path(), &format!("solver-{index}"))
-                    .ok()?;
-                Some((base, built.code))
-            });
+            .map(|(index, (base, recipe))| {
+                (
+                    base,
+                    recipe.build(scratch.path(), &format!("solver-{index}")),
+                )
+            })
+            .collect();
+        let mut code = BTreeMap::new();
+        for (base, build) in builds {
+            match build {
+                Ok(built) => code.extend([(base, built.code)]),
+                // The run itself reports a fault of the workload's own.
+                Err(fault) => shortage::check_build(base, &fault.detail)?,
+            }
+        }
         Ok(Self {
-            code: built.collect(),
+            code,
             scratch,
             stop,
         })

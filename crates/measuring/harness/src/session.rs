@@ -16,7 +16,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use maxsq_experiment::Design;
 use maxsq_experiment::plan::{self, Plan};
 use maxsq_foreign::bundled;
@@ -32,6 +32,17 @@ pub(crate) use blame::LEETCODE_LIMIT;
 use executor::Executor;
 pub use preview::{Preview, preview};
 
+/// The state of `--resume`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Resume {
+    /// It was given.
+    Yes,
+    /// It could have been given.
+    No,
+    /// The command has no such option, so no message may advise it.
+    Impossible,
+}
+
 /// How to run an experiment.
 #[derive(Debug, Clone)]
 pub struct Settings {
@@ -40,7 +51,7 @@ pub struct Settings {
     /// Where counts come from.
     pub mode: Mode,
     /// Whether to continue the run in `out`, if there is one.
-    pub resume: bool,
+    pub resume: Resume,
     /// The share of the plan to run.
     pub shard: Option<Shard>,
     /// How often the timed part of the plan is run; `None` for once, or as the resumed run has it.
@@ -66,7 +77,7 @@ pub fn profile(
     let design = &prober::with_items(design, stop)?;
     let peak_memory = plan::peak_memory(design)?;
     let out = settings.out.as_path();
-    let earlier = (settings.resume && !Writer::is_unused(out))
+    let earlier = (settings.resume == Resume::Yes && !Writer::is_unused(out))
         .then(|| maxsq_record::read_run(out))
         .transpose()?;
     let repeats = settings
@@ -102,7 +113,7 @@ pub fn profile(
         Some(earlier) => resume::reopen(out, &earlier, &planned)?,
         None => (
             planned.clone(),
-            Writer::create(out, &planned)?,
+            create(settings, &planned)?,
             resume::Stored::new(),
         ),
     };
@@ -125,7 +136,25 @@ pub fn profile(
         observer,
         stop,
     };
-    executor.execute(&plan).with_context(|| format!("the run in {} is unfinished; its samples are kept, and the same command with --resume continues it", out.display()))
+    executor.execute(&plan).with_context(|| {
+        let way_on = match settings.resume {
+            Resume::Impossible => "the same command starts anew, in another --out",
+            _ => "the same command with --resume continues it",
+        };
+        format!(
+            "the run in {} is unfinished; its samples are kept, and {way_on}",
+            out.display()
+        )
+    })
+}
+
+fn create(settings: &Settings, planned: &Run) -> Result<Writer> {
+    match Writer::create(&settings.out, planned) {
+        Err(error @ maxsq_record::Error::NotEmpty(_)) if settings.resume == Resume::No => {
+            bail!("{error}, or continue the run there with --resume")
+        }
+        created => Ok(created?),
+    }
 }
 
 /// The run.json of a run that is about to start.
@@ -160,6 +189,7 @@ fn describe(
         shard: settings.shard,
         experiment: design.experiment.clone(),
         solvers,
+        included_sha256: included_digests(design, scratch)?,
         files: design.files.clone(),
         machine: instruments.machine.clone(),
         build: Build {
@@ -181,4 +211,25 @@ fn describe(
             .collect(),
         ..Run::default()
     })
+}
+
+/// What each user's solver takes from other files, by its base name.
+fn included_digests(design: &Design, scratch: &Path) -> Result<BTreeMap<String, String>> {
+    let mut recipes = BTreeMap::new();
+    for solver in design.solvers.iter().filter(|_| !design.is_trial) {
+        recipes.extend(
+            design
+                .recipes
+                .get(&solver.name)
+                .map(|it| (&solver.base, it)),
+        );
+    }
+    let mut digests = BTreeMap::new();
+    for (name, recipe) in recipes {
+        let digest = recipe
+            .included_sha256(scratch)
+            .with_context(|| format!("the machine ran short while {name} was read"))?;
+        digests.extend(digest.map(|digest| (name.clone(), digest)));
+    }
+    Ok(digests)
 }

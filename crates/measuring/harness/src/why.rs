@@ -15,7 +15,7 @@ use maxsq_record::{Failure, FailureKind, Run, Sample, metric, read_samples};
 
 use crate::instruments::Mode;
 use crate::observer::Observer;
-use crate::session::{LEETCODE_LIMIT, Settings, profile};
+use crate::session::{LEETCODE_LIMIT, Resume, Settings, profile};
 
 /// The sides to choose from. The largest is the least that no branch predictor learns.
 const SIDES: [u64; 4] = [40, 100, 300, 750];
@@ -137,7 +137,7 @@ fn throw_away(design: &Design, settings: &Settings, stop: &AtomicBool) -> Result
         out: folder.path().join("trial"),
         mode: Mode::None,
         repeats: None,
-        resume: false,
+        resume: Resume::Impossible,
         measures_machine: false,
         ..settings.clone()
     };

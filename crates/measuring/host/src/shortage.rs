@@ -27,6 +27,14 @@ pub fn line_in(output: &str) -> Option<&str> {
     lines.find(|line| SIGNS.iter().any(|sign| line.contains(sign)))
 }
 
+/// Fails if the `output` of the build of `name` tells of a shortage.
+pub fn check_build(name: &str, output: &str) -> anyhow::Result<()> {
+    if let Some(line) = line_in(output) {
+        anyhow::bail!("the machine ran short while {name} was built ({line}); {REMEDY}");
+    }
+    Ok(())
+}
+
 #[cfg(test)]
 mod tests {
     use super::line_in;

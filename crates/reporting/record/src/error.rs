@@ -23,7 +23,7 @@ pub enum Error {
     #[error("{}: {problem}; restore the file as maxsq wrote it", path.display())]
     Damaged { path: PathBuf, problem: String },
     #[error(
-        "{} is not empty, and maxsq never overwrites a run; choose another --out, or continue the run there with --resume",
+        "{} is not empty, and maxsq never overwrites a run; choose another --out",
         .0.display()
     )]
     NotEmpty(PathBuf),

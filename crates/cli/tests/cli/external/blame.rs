@@ -102,3 +102,29 @@ fn a_build_that_found_the_disk_full_is_tried_again() {
     resume().success();
     assert_whole(&dir.join("run"), 2 * 2);
 }
+
+#[test]
+fn flags_that_no_compiler_would_get_are_refused() {
+    let dir = tempdir().unwrap();
+    for name in ["a.py", "b.java", "c.so"] {
+        fs::write(dir.path().join(name), "").unwrap();
+    }
+    for pair in [["a.py", "b.java"], ["frequency", "a.py"], ["c.so", "c.so"]] {
+        let mut why = maxsq(dir.path());
+        let refused = why.arg("why").args(pair).args(["--flags", "-O3"]).assert();
+        assert_contains(&stderr(&refused.code(1)), "--flags is for sources in C");
+    }
+}
+
+#[test]
+fn a_workload_in_utf_16_is_told_so_too() {
+    let dir = tempdir().unwrap();
+    let text = "\u{feff}#include \"maxsq.h\"\nvoid *maxsq_input(); uint64_t maxsq_run();";
+    let units = text.encode_utf16().flat_map(u16::to_le_bytes);
+    fs::write(dir.path().join("a.c"), units.collect::<Vec<_>>()).unwrap();
+    fs::write(dir.path().join("b.c"), text).unwrap();
+    let mut why = maxsq(dir.path());
+    why.args(["why", "a.c", "b.c", "--counters=none"]);
+    let refused = why.args(["--allow-debug-build", "--skip-machine"]).assert();
+    assert_contains(&stderr(&refused.code(1)), "a.c seems to be saved as UTF-16");
+}

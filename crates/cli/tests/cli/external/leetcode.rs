@@ -37,7 +37,7 @@ public:
 };
 "#;
 
-const RUST: &str = r#"impl Solution {
+pub const RUST: &str = r#"impl Solution {
     fn maximal_square(matrix: Vec<Vec<char>>) -> i32 {
         let mut t = vec![vec![0; matrix[0].len() + 1]; matrix.len() + 1];
         for (i, row) in matrix.into_iter().enumerate() {
@@ -115,7 +115,7 @@ fn a_solution_that_does_not_run_gets_a_true_reason() {
         ],
     );
     assert_failure(&run, "other.cpp", FailureKind::Load, "int maximalSquare(");
-    assert_eq!(run.failures[0].detail.lines().count(), 3);
+    assert_eq!(run.failures[0].detail.lines().count(), 4);
     assert_failure(&run, "side.c", FailureKind::WrongAnswer, "the area, not");
     assert_failure(&run, "limited.c", FailureKind::WrongAnswer, "gave -1");
     assert_failure(&run, "limited.c", FailureKind::WrongAnswer, "--size 300");

@@ -119,7 +119,7 @@ fn rust_modules(compilation: &Compilation, source: &Path, scratch: &Path) -> Res
 }
 
 /// Bytes that change with the options that a wrapper adds. rustc does not print its options, but
-/// the metadata of an empty crate holds a hash of those that shape code.
+/// the metadata of an empty crate holds a hash of those that shape code, except for `--cfg`.
 pub(crate) fn rustc_options(compiler: &Compiler, scratch: &Path) -> Result<Vec<u8>> {
     let mut command = compiler.command(scratch);
     command.args(["-", "--crate-type=lib", "--emit=metadata=-", "--out-dir"]);
@@ -127,7 +127,10 @@ pub(crate) fn rustc_options(compiler: &Compiler, scratch: &Path) -> Result<Vec<u
     if let Ok(folder) = compiler.folder.canonicalize() {
         command.arg(format!("--remap-path-prefix={}=.", folder.display()));
     }
-    Ok(printed(command.output())?.0)
+    let metadata = printed(command.output())?.0;
+    let mut command = compiler.command(scratch);
+    let configuration = printed(command.arg("--print=cfg").output())?.0;
+    Ok([metadata, configuration].concat())
 }
 
 /// The modules beside `script` that a line with `import` names, there or in one of them.

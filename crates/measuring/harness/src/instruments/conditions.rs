@@ -4,6 +4,9 @@ use maxsq_counters::affinity::Spares;
 use maxsq_host::machine::script;
 use maxsq_record::{Machine, SolverPages};
 
+pub(super) const SHARED_CPU: &str = "Another run of maxsq was timing on the same CPU at the \
+    start, because none was free. Times may include waits for it; run one after the other.";
+
 /// The notes for a run whose solvers have up to `threads` threads.
 pub(super) fn notes(machine: &Machine, spares: &Spares, threads: usize) -> Vec<String> {
     let mut notes = Vec::new();

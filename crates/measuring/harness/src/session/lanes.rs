@@ -12,7 +12,7 @@ use std::thread::Scope;
 
 use anyhow::{Result, anyhow};
 use maxsq_experiment::cost;
-use maxsq_host::scratch;
+use maxsq_host::{cpus, scratch};
 use maxsq_measure::job::Job;
 use maxsq_record::{Solver, Source};
 
@@ -176,7 +176,12 @@ fn open_lanes<'scope>(
 }
 
 fn work_off(lane: usize, queue: &Mutex<VecDeque<Waiting>>, stop: &AtomicBool) {
-    let next = || queue.lock().ok()?.pop_front();
+    // The first lane has the run's own CPU, and takes what the others leave.
+    let is_in_the_way = |job: &Waiting| {
+        let spare = lane.checked_sub(1);
+        spare.is_some_and(|spare| cpus::is_claimed(job.errand.order.spare_cpus[spare]))
+    };
+    let next = || queue.lock().ok()?.pop_front_if(|job| !is_in_the_way(job));
     while let Some(mut job) = next() {
         let tell = |report| job.reports.send(report).map_err(|_| anyhow!(Interrupted));
         let is_called_off = tell(Ok(News::default())).is_err();

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::atomic::Ordering;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 use maxsq_foreign::{Built, Interface};
 use maxsq_host::shortage;
 use maxsq_measure::runner::Fault;
@@ -83,13 +83,7 @@ impl Executor<'_> {
 
     /// A failure is for good, so one that is the machine's ends the run instead, to be tried again.
     fn reject(&mut self, solver: &Solver, fault: Fault) -> Result<()> {
-        if let Some(line) = shortage::line_in(&fault.detail) {
-            let name = &solver.name;
-            bail!(
-                "the machine ran short while {name} was built ({line}); {}",
-                shortage::REMEDY
-            );
-        }
+        shortage::check_build(&solver.name, &fault.detail)?;
         let failure = Failure {
             solver: solver.name.clone(),
             kind: fault.kind,

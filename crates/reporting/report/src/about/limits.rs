@@ -27,8 +27,8 @@ pub(crate) fn warnings(data: &Dataset) -> Vec<String> {
     }
     if !run.complete {
         warnings.push(format!(
-            "This run is partial: it has {} of {} planned samples. Run it again with --resume to \
-             finish it.",
+            "This run is partial: it has {} of {} planned samples. If `maxsq profile` made it, \
+             the same command with --resume finishes it.",
             count(sample_count(data) as u64),
             count(run.planned_samples)
         ));

@@ -1,17 +1,14 @@
-//! The crate around a solution in LeetCode's form. The names in capitals are filled in for it.
+//! The module that is added to a solution in LeetCode's form. The names in capitals are filled in for it.
 
 use std::cell::RefCell;
 use std::ffi::c_void;
 
-#[path = "maxsq-solution.rs"]
-mod solution;
-
 /// What the solution has in scope, unless it defines the name itself.
-mod supplied {
+pub mod supplied {
     pub struct Solution;
 }
 
-type Matrix = Vec<Vec<MAXSQ_CELL>>;
+pub type Matrix = Vec<Vec<MAXSQ_CELL>>;
 
 thread_local! {
     static MATRIX: RefCell<Matrix> = const { RefCell::new(Vec::new()) };
@@ -58,5 +55,5 @@ pub unsafe extern "C" fn maxsq_reset(cells: *const u8, rows: usize, cols: usize,
 
 #[unsafe(no_mangle)]
 pub extern "C" fn maxsq_solve(_: *const u8, _: usize, _: usize, _: *mut c_void) -> usize {
-    MATRIX.with_borrow_mut(solution::maxsq_entry)
+    MATRIX.with_borrow_mut(crate::maxsq_entry)
 }
