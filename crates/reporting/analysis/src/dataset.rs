@@ -196,6 +196,14 @@ impl Dataset {
         self.allowance
     }
 
+    /// What `analyse` makes of it when its intervals allow for nothing.
+    pub fn without_allowance<T>(&mut self, analyse: impl FnOnce(&Self) -> T) -> T {
+        let allowance = std::mem::take(&mut self.allowance);
+        let found = analyse(self);
+        self.allowance = allowance;
+        found
+    }
+
     /// The repeats that have samples.
     pub fn repeats(&self) -> u32 {
         if self.run.repeats.is_none() {

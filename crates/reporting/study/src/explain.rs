@@ -7,16 +7,18 @@
 mod agreement;
 mod break_even;
 mod by_density;
+mod cache_figures;
 mod checks;
 mod code;
 mod control;
 mod gap;
+mod known_share;
 mod misses;
 mod table_reads;
 
 use maxsq_analysis::contrast::Split;
 use maxsq_analysis::{Dataset, Group};
-use maxsq_record::{Claims, Pair, Solver, Source};
+use maxsq_record::{Claims, Contrast, Pair, Solver, Source};
 use rayon::prelude::*;
 
 use crate::verdict::{self, Tried};
@@ -24,12 +26,12 @@ use crate::{Verdict, paper_builds};
 pub use agreement::{Agreement, agreements};
 pub(crate) use break_even::{BreakEven, Prediction};
 pub(crate) use by_density::CacheShares;
+pub(crate) use cache_figures::{CLEARING_SHARE, READS_SHARE, TIME_SHARE};
 pub use checks::checks;
 use control::Control;
 pub(crate) use control::controls;
-pub(crate) use gap::{
-    ADDED_TO_SPEEDUP, CLEARING_SHARE, GAP_SHARE, NOT_THE_MAIN_CAUSE, READS_SHARE,
-};
+pub(crate) use gap::{ADDED_TO_SPEEDUP, GAP_SHARE, NOT_THE_MAIN_CAUSE};
+pub(crate) use known_share::KnownShare;
 
 type Claim = verdict::Claim<fn(&PairInBuild) -> Tried>;
 
@@ -76,7 +78,8 @@ impl<'a> PairInBuild<'a> {
 
     /// The contrast with a DP that is known to be bound by cache misses.
     fn control(&self) -> Option<&'a Split<'a>> {
-        let mut controls = self.splits.iter().filter(|split| split.contrast.control);
+        let is_bound = |contrast: &Contrast| contrast.control && contrast.known_share.is_none();
+        let mut controls = self.splits.iter().filter(|split| is_bound(split.contrast));
         controls.find(|split| split.solvers.candidate.build == self.full.build)
     }
 

@@ -1,5 +1,6 @@
 //! What the study adds to the report of a run, and to a comparison of runs.
 
+mod allowance;
 mod break_even;
 mod compare;
 mod explain;
@@ -21,11 +22,23 @@ pub use compare::write_comparison;
 
 /// Rebuilds verdicts.json and all of the report in `dir`, from the record there.
 pub fn write(dir: &Path) -> Result<Written, Error> {
-    let data = Dataset::read(dir)?;
+    let mut data = Dataset::read(dir)?;
+    let unwidened = verdicts_without_allowance(&mut data);
     let splits = splits(&data);
     let verdicts = crate::verdicts(&data, &splits);
     write_json(&dir.join("verdicts.json"), &verdicts)?;
-    maxsq_report::write(dir, &data, &splits, contribution(&data, &verdicts, &splits))
+    let mut contribution = contribution(&data, &verdicts, &splits);
+    let changes = unwidened.map(|unwidened| allowance::section(&verdicts, &unwidened));
+    contribution.explorations.extend(changes);
+    maxsq_report::write(dir, &data, &splits, contribution)
+}
+
+/// `None` if the run has no allowance for its host, or judges no claim.
+fn verdicts_without_allowance(data: &mut Dataset) -> Option<Vec<Verdict>> {
+    if data.allowance().percent().is_none() || data.run().experiment.claims.is_empty() {
+        return None;
+    }
+    Some(data.without_allowance(|data| crate::verdicts(data, &splits(data))))
 }
 
 fn contribution(data: &Dataset, verdicts: &[Verdict], splits: &[Split]) -> Contribution {

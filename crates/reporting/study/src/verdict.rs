@@ -143,6 +143,9 @@ pub struct Quantity {
     /// The instrument that counted it, in a verdict that rests on several.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub evidence: Option<Evidence>,
+    /// Whether it agrees with the paper's figure, where it must.
+    #[serde(skip)]
+    pub(crate) agrees: Option<Finding>,
 }
 
 impl Quantity {
@@ -153,6 +156,7 @@ impl Quantity {
             unit: unit.into(),
             paper: None,
             evidence: None,
+            agrees: None,
         }
     }
 }

@@ -1,20 +1,16 @@
 //! H4 and R1: what goes from the gap when one cause is taken away.
 
 use maxsq_analysis::contrast::{Intervention, Kind, Share, Split};
-use maxsq_analysis::misses::Level;
 use maxsq_analysis::text::{count, density};
-use maxsq_analysis::{Estimate, Evidence, percentage};
 use maxsq_record::{Cause, Factor};
 
+use super::cache_figures::{self, TIME_SHARE, cache_share, cache_steps};
 use super::control::doubt_of_clock;
-use super::{BreakEven, CacheShares, Claim, PairInBuild};
+use super::{BreakEven, CacheShares, Claim, KnownShare, PairInBuild};
 use crate::verdict::{Finding, Trial, Tried, share};
 
 /// The name of the figure for how much of the gap goes with a cause.
 pub(crate) const GAP_SHARE: &str = "share of the gap";
-/// The names of the figures for the two parts of the cache's share.
-pub(crate) const READS_SHARE: &str = "share of reading and writing the table";
-pub(crate) const CLEARING_SHARE: &str = "share of clearing the table";
 /// The name of the figure for what the cache step adds to the speed-up.
 pub(crate) const ADDED_TO_SPEEDUP: &str = "adds to the speed-up";
 /// What an undecided verdict on the cache can still say.
@@ -54,7 +50,8 @@ pub(super) fn h4() -> Claim {
         rule: format!(
             "The share of the gap that goes when the same instructions clear and use two rows in \
              place of the whole table. {} It may fail only if it holds, in the same build, for a \
-             DP that is known to be cache-bound.",
+             DP that is known to be cache-bound, and if the method finds the share of any control \
+             whose share is known.",
             share::rule()
         ),
         judge: cache_misses_are_the_cause,
@@ -78,7 +75,7 @@ fn cache_misses_are_the_cause(build: &PairInBuild) -> Tried {
     let against_ruling_out = if too_wide == cases.len() {
         Some(ring_keeps_misses.clone())
     } else {
-        doubt_of_method(control)
+        doubt_of_method(control).or_else(|| doubt_of_small_shares(build))
     };
     let mut doubt = doubt_of_clock(build.controls);
     let can_rule_out = doubt.is_none() && against_ruling_out.is_none();
@@ -104,52 +101,27 @@ fn cache_misses_are_the_cause(build: &PairInBuild) -> Tried {
     let mut trial = Trial::new(finding, sentences.join(" "))
         .doubting(doubt)
         .showing(GAP_SHARE, split.percent_of_gap(step), "%");
-    for taken in cache_steps(split) {
-        let percent = split
-            .share_of_step(taken)
-            .and_then(|part| split.percent_of_gap(&part));
-        if let Some(name) = part_of_cache_share(taken) {
-            trial = trial.showing(name, percent, "%");
-        }
-    }
+    trial = cache_figures::with_parts(trial, split);
     for each in &by_density.shares {
         let name = format!("share at density {}", density(each.density));
         trial = trial.showing(&name, each.percent, "%");
     }
-    let in_control = control
-        .and_then(|control| control.percent_of_gap(timed_step(control, Cause::CacheMisses)?));
-    let with_building = share_with_building(split, step);
+    trial = cache_figures::with_largest_size(trial, split);
+    let with_building = cache_figures::share_with_building(split, step);
+    let in_control = control.and_then(cache_share);
     trial = trial
         .showing("share with building the table", with_building, "%")
+        .showing(TIME_SHARE, cache_figures::share_of_time(split, step), "%")
         .showing(ADDED_TO_SPEEDUP, split.added_to_ratio(step), "")
         .showing("share in the cache-bound control", in_control, "%")
         .showing("cache step", step.ns_per_cell, " ns");
-    Ok(with_hardware_counts(trial, split))
+    Ok(cache_figures::with_hardware_counts(trial, split))
 }
 
 /// The one estimator of H4 and R1, for the paper's pair and for its control alike.
 pub(super) fn judge_step(split: &Split, step: &Share) -> Finding {
     let finding = share::judge(&step.per_seed, step.for_host, &split.gap_per_seed());
     share::within_interval(finding, split.percent_of_gap(step))
-}
-
-/// The steps whose time is booked to cache misses.
-fn cache_steps<'s, 'a>(split: &'s Split<'a>) -> impl Iterator<Item = &'s Intervention<'a>> {
-    let steps = split.interventions.iter();
-    steps.filter(|taken| taken.cause == Cause::CacheMisses && taken.objection.is_none())
-}
-
-/// The name of the part that a cache step measures; `None` unless that is one part alone.
-fn part_of_cache_share(taken: &Intervention) -> Option<&'static str> {
-    let factors = taken.factors();
-    match (
-        factors.contains(&Factor::Ring),
-        factors.contains(&Factor::Table),
-    ) {
-        (true, false) => Some(READS_SHARE),
-        (false, true) => Some(CLEARING_SHARE),
-        _ => None,
-    }
 }
 
 /// Says so if the experiment went from a new table to the ring in one step.
@@ -160,19 +132,6 @@ fn caveat_of_cache_step(split: &Split) -> Option<String> {
     };
     let caveat = "In this run the step that takes them away also spares building the table.";
     cache_steps(split).any(does_both).then(|| caveat.into())
-}
-
-/// With the instructions that build the table too, which is the most that misses can be given.
-fn share_with_building(split: &Split, cache_step: &Share) -> Option<Estimate> {
-    let mut with_building = cache_step.per_seed.clone();
-    for taken in &split.interventions {
-        if taken.cause == Cause::Instructions
-            && let Some(building) = split.share_of_step(taken)
-        {
-            with_building = &with_building + &building.per_seed;
-        }
-    }
-    percentage(&with_building, &split.gap_per_seed())
 }
 
 /// The most columns at which a ring of two rows fits the L1 cache.
@@ -201,38 +160,14 @@ fn doubt_of_method(control: Option<&Split>) -> Option<String> {
     Some(doubt.into())
 }
 
-/// Sets beside the clock's cache step what the hardware saw go with it. That decides nothing.
-fn with_hardware_counts(mut trial: Trial, split: &Split) -> Trial {
-    let stalls = over_cache_steps(split, |step| Some(step.stalls_spared()?.value));
-    trial = trial.showing_count(
-        "stalls on loads that it removes",
-        stalls,
-        " ns",
-        Evidence::Hardware,
-    );
-    for level in Level::ALL {
-        if level
-            .counts(split.group.data)
-            .iter()
-            .any(|count| count.is_demand)
-        {
-            let spared = over_cache_steps(split, |step| step.spared(level.demand_misses));
-            let name = format!("{} demand misses per cell that it removes", level.name);
-            trial = trial.showing_count(&name, spared, "", Evidence::Hardware);
-        }
-    }
-    trial
-}
-
-/// The sum of `figure` over the cache steps whose time counts.
-fn over_cache_steps(
-    split: &Split,
-    figure: impl Fn(&Intervention) -> Option<f64>,
-) -> Option<Estimate> {
-    cache_steps(split)
-        .filter_map(figure)
-        .reduce(|sum, value| sum + value)
-        .map(Estimate::exact)
+/// The same, unless it found the share of every control whose share is known.
+fn doubt_of_small_shares(build: &PairInBuild) -> Option<String> {
+    let controls = KnownShare::all(build.data, build.splits);
+    let missed = controls.into_iter().find(|control| !control.is_found())?;
+    Some(format!(
+        "{} So it cannot rule cache misses out.",
+        missed.sentence()
+    ))
 }
 
 pub(super) fn r1() -> Claim {

@@ -20,7 +20,7 @@ use maxsq_report::{why, without_controls};
 use super::break_even;
 use super::verdicts::{self, Judged};
 use crate::Verdict;
-use crate::explain;
+use crate::explain::{self, KnownShare};
 use summary::Summary;
 
 pub(super) const QUESTION: &str = "Does the “frequency” algorithm find a matrix's largest square of \
@@ -29,9 +29,11 @@ pub(super) const QUESTION: &str = "Does the “frequency” algorithm find a mat
 
 /// The sections of an experiment that claims `explanation`. `verdicts` may hold P1–P9 too.
 pub(super) fn sections(data: &Dataset, verdicts: &[Verdict], splits: &[Split]) -> Vec<Section> {
+    let known_shares = KnownShare::all(data, splits);
     let splits = without_controls(splits);
     let claims = Judged::all(verdicts.iter().filter(|each| each.by_build.is_some()));
-    let [answer, steps, lines] = why::with_detail(answer(&claims, &splits), &splits);
+    let answer = answer(&claims, &splits, &known_shares);
+    let [answer, steps, lines] = why::with_detail(answer, &splits);
     let mut sections = vec![
         answer,
         on_claims(&claims),
@@ -64,13 +66,16 @@ fn rules(claims: &[Judged]) -> Section {
     section
 }
 
-fn answer(claims: &[Judged], splits: &[&Split]) -> Section {
+fn answer(claims: &[Judged], splits: &[&Split], known_shares: &[KnownShare]) -> Section {
     let summary = Summary::new(splits, on_claim(claims, "H3"), on_claim(claims, "H4"));
     let mut section = Section::open("Why one is slower");
     section
         .opening(summary.sentences())
         .headline(summary.table())
         .lead(why::figure(splits));
+    for control in known_shares {
+        section.aside(control.sentence());
+    }
     if splits.is_empty() {
         section
             .paragraph("Splitting the gap by cause needs a [[contrast]] of frequency and full DP.");

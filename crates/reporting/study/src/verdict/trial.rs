@@ -95,6 +95,7 @@ impl Trial {
             finding = target.check(estimate);
             self.figures.push(Quantity {
                 paper: target.stated(),
+                agrees: Some(finding),
                 ..Quantity::new(name, estimate, unit)
             });
         }

@@ -1,6 +1,7 @@
 //! Each rule must find the cause that a record was made with, and no other.
 
 mod hardware;
+mod known_share;
 mod world;
 
 use maxsq_record::metric::*;

@@ -1,5 +1,6 @@
 //! The study's rules and pages, against made-up records.
 
+mod allowance;
 mod break_even;
 mod by_size;
 mod explain;

@@ -14,7 +14,8 @@ use maxsq_report::document::{Table, stacked};
 
 use crate::Verdict;
 use crate::explain::{
-    CLEARING_SHARE, CacheShares, GAP_SHARE, NOT_THE_MAIN_CAUSE, READS_SHARE, is_papers_pair,
+    CLEARING_SHARE, CacheShares, GAP_SHARE, NOT_THE_MAIN_CAUSE, READS_SHARE, TIME_SHARE,
+    is_papers_pair,
 };
 
 const UNOPTIMISED: &str = "unoptimised C++";
@@ -100,7 +101,9 @@ impl<'a> Summary<'a> {
 
     fn on_cache(&self) -> String {
         let shares = self.claims(|row| row.cache_share_in_words().map(String::from));
-        let open = self.claims(|row| row.cache_share_in_words().is_none().then(String::new));
+        let is_open = |row: &Row| row.cache_share_in_words().is_none();
+        let open = self.claims(|row| (is_open(row) && row.has_gap()).then(String::new));
+        let gapless = self.claims(|row| (is_open(row) && !row.has_gap()).then(String::new));
         let is_blamed = |row: &Row| row.on_cache.verdict == Outcome::Supported;
         let mut clauses = Vec::new();
         if !shares.is_empty() {
@@ -111,6 +114,9 @@ impl<'a> Summary<'a> {
             clauses.push(format!(
                 "this run cannot tell what cache misses cost DP{places}"
             ));
+        }
+        if let Some(Claim { places, .. }) = gapless.first() {
+            clauses.push(format!("there is no clear extra time to explain{places}"));
         }
         let exceptions = self.claims(|row| {
             let densities = CacheShares::of(row.split).meaningful_densities();
@@ -134,7 +140,8 @@ impl<'a> Summary<'a> {
 
     fn on_largest_cause(&self) -> Option<String> {
         let clauses = self.claims(|row| {
-            let cause = row.split.largest()?.cause;
+            // Where frequency is the slower, the largest cause is not one of DP's extra time.
+            let cause = row.split.largest().filter(|_| row.has_gap())?.cause;
             let hedge = if row.split.is_largest_clear() {
                 ""
             } else {
@@ -211,6 +218,9 @@ impl<'a> Summary<'a> {
             ("from\nclearing it", |row| row.share(CLEARING_SHARE)),
         ];
         let mut columns = Vec::from(columns);
+        if !self.rows.iter().all(Row::has_gap) {
+            columns.push(("cache's share\nof DP's time", |row| row.share(TIME_SHARE)));
+        }
         columns.retain(|(_, figure)| self.rows.iter().any(|row| figure(row).is_some()));
         let headings = columns.iter().map(|(heading, _)| heading);
         let mut table = Table::new(cells![self.inputs(), ..headings]);
@@ -249,6 +259,11 @@ fn span(mut items: impl Iterator<Item = impl Display>, separator: &str) -> Strin
 type Figure = fn(&Row) -> Option<(Estimate, &'static str)>;
 
 impl Row<'_> {
+    /// Whether full DP is clearly the slower.
+    fn has_gap(&self) -> bool {
+        self.split.slower() == Some(Side::Candidate)
+    }
+
     /// Whether each solver clearly wins at some density, which a mean hides.
     fn winner_varies(&self) -> bool {
         let by_density = self.split.by_density();

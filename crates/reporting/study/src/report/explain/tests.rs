@@ -44,7 +44,7 @@ fn the_opening_follows_the_record() {
             0.0,
             0.0,
             "not clearly faster or slower",
-            "This run cannot tell",
+            "no clear extra time to explain",
         ),
     ] {
         let mut document = document(&record(faults, misses));
@@ -256,4 +256,21 @@ fn the_summary_is_three_sentences_without_figures_and_a_row_with_every_ratio() {
     let row = text.lines().find(|line| line.starts_with("optimised C++"));
     let cells: Vec<&str> = row.unwrap().split_whitespace().collect();
     assert_eq!(cells[2..5], ["2.00×", "0.800×", "0.500×"]);
+}
+
+#[test]
+fn where_frequency_is_the_slower_no_cause_of_a_lead_is_named() {
+    let mut record = in_cpp(0.3, 4.0);
+    for sample in &mut record.samples {
+        if sample.solver.starts_with("frequency@") && sample.source == Source::Native {
+            sample.metrics[0].1 *= 3.0;
+        }
+    }
+    let text = document(&record).plain_text();
+    assert!(!text.contains("largest cause"), "{text}");
+    // Clearing and using the table take 0.4 ns of full DP's 4.
+    let row = text.lines().find(|line| line.starts_with("optimised C++"));
+    let share = row.unwrap().split_whitespace().last().unwrap();
+    let percent: f64 = share.trim_end_matches('%').parse().unwrap();
+    assert!((percent - 10.0).abs() < 2.0, "{text}");
 }
