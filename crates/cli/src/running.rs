@@ -157,7 +157,7 @@ fn build() -> Build {
             .map(String::from)
             .collect(),
         commit: Some(env!("MAXSQ_COMMIT").to_owned()).filter(|commit| !commit.is_empty()),
-        binary_sha256: String::new(),
+        ..Build::default()
     }
 }
 

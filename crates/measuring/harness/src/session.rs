@@ -20,9 +20,10 @@ use anyhow::{Context, Result, bail};
 use maxsq_experiment::Design;
 use maxsq_experiment::plan::{self, Plan};
 use maxsq_foreign::bundled;
-use maxsq_host::hash::sha256_of_file;
+use maxsq_host::hash::{sha256, sha256_of_file};
 use maxsq_host::scratch;
 use maxsq_record::{Build, FORMAT, Run, Shard, Writer};
+use maxsq_solvers::registry;
 
 use crate::instruments::{Instruments, Mode, Timing};
 use crate::observer::Observer;
@@ -199,6 +200,7 @@ fn describe(
             } else {
                 sha256_of_file(&program()?)?
             },
+            solvers_sha256: Some(built_in_sha256()),
             ..settings.build.clone()
         },
         counters: instruments.counters.clone(),
@@ -232,4 +234,11 @@ fn included_digests(design: &Design, scratch: &Path) -> Result<BTreeMap<String, 
         digests.extend(digest.map(|digest| (name.clone(), digest)));
     }
     Ok(digests)
+}
+
+/// Tells a comparison whether two versions of maxsq measured the same built-in solvers.
+fn built_in_sha256() -> String {
+    let sources = registry::sources().into_iter();
+    let all: String = sources.map(|(_, text)| text).collect();
+    sha256(all.as_bytes())
 }

@@ -142,4 +142,7 @@ pub struct Build {
     pub commit: Option<String>,
     /// The SHA-256 of the binary.
     pub binary_sha256: String,
+    /// A digest of the built-in solvers' source files; `None` in records before version 0.4.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub solvers_sha256: Option<String>,
 }
