@@ -78,6 +78,13 @@ fn twelve_machines_give_one_report_with_their_figures() {
     let terminal = stdout(&compare(dir, (0..12).map(machine)).success());
     assert_contains(&terminal, "Modelled caches: node-11");
     assert_contains(&terminal, "report.html");
+    let row = terminal.lines().find(|line| line.starts_with("node-4 "));
+    assert_contains(row.unwrap(), "3.00×");
+    assert_contains(row.unwrap(), "not measured");
+    let by_size = read(dir, "figures/machines-by-size.svg");
+    for text in ["node-0", "node-11", "dp-full ÷ frequency"] {
+        assert_contains(&by_size, text);
+    }
 
     let markdown = read(dir, "README.md");
     assert_contains(
@@ -135,6 +142,20 @@ fn machines_whose_intervals_overlap_are_not_ranked() {
         &read(dir.path(), "README.md"),
         "as fast as dp-full on twin. All intervals overlap.",
     );
+}
+
+#[test]
+fn runs_without_a_contrast_get_their_ratios_and_no_cause() {
+    let dir = tempdir().unwrap();
+    let runs = [machine(0), machine(4)].map(|mut made_up| {
+        made_up.run.experiment.claims.clear();
+        made_up.run.experiment.contrasts.clear();
+        made_up
+    });
+    let terminal = stdout(&compare(dir.path(), runs).success());
+    let words = terminal.split_whitespace().collect::<Vec<_>>().join(" ");
+    assert_contains(&words, "node-4 3.00× [3.00, 3.00]");
+    assert_contains(&words, "so nothing says why");
 }
 
 #[test]

@@ -7,6 +7,7 @@
 //! | `<!-- summary RUN -->` | what the command printed |
 //! | `<!-- quote RUN; START; … -->` | the paragraphs and tables of its two pages that start so |
 //! | `<!-- table RUN; HEADING = CLAIM FIGURE; … -->` | a row for each build, from its verdicts.json |
+//! | `<!-- compare PREFIX -->` | the command that compares the runs whose names start so, and what it prints |
 //!
 //! `just figures` writes the passages anew.
 
@@ -16,7 +17,7 @@ use std::path::Path;
 use maxsq_analysis::{Estimate, text};
 use serde_json::Value;
 
-use crate::fixtures::committed::{is_rewriting, rebuilt};
+use crate::fixtures::committed::{is_rewriting, rebuilt, runs};
 use crate::support::*;
 
 /// Every interval on these pages is generated.
@@ -71,6 +72,9 @@ fn with_passages(page: &str, generate: impl Fn(&str) -> String) -> String {
 fn passage(comment: &str) -> String {
     let fields: Vec<&str> = comment.split(';').map(str::trim).collect();
     let (kind, run) = fields[0].split_once(' ').unwrap();
+    if kind == "compare" {
+        return comparison(run);
+    }
     let run = rebuilt(run);
     match kind {
         "summary" => summary(&run.printed),
@@ -83,6 +87,22 @@ fn passage(comment: &str) -> String {
 fn summary(printed: &str) -> String {
     let (summary, _) = printed.split_once("Report: ").unwrap();
     format!("```text\n{}\n```", summary.trim())
+}
+
+fn comparison(prefix: &str) -> String {
+    let dir = tempfile::tempdir().unwrap();
+    let out = "runs/comparison";
+    let names = runs().into_iter().filter(|name| name.starts_with(prefix));
+    let done = maxsq(dir.path())
+        .arg("compare")
+        .args(names.map(|name| workspace().join("reports").join(name)))
+        .args(["--out", out])
+        .assert()
+        .success();
+    format!(
+        "```sh\nmaxsq compare reports/{prefix}* --out {out}\n```\n\n```text\n{}\n```",
+        stdout(&done).trim()
+    )
 }
 
 fn quote(run: &Path, starts: &[&str]) -> String {

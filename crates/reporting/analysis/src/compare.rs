@@ -3,26 +3,29 @@
 //! Each run is a [`Member`]. Whatever is held "by member" has one entry for each, in their order.
 
 mod causes;
+mod code;
 mod count;
 mod counts;
-mod experiments;
+mod difference;
+mod disagreement;
 mod index;
 mod matching;
 mod member;
 mod omissions;
 mod series;
+mod sizes;
 mod warnings;
-
-use std::iter::zip;
 
 use crate::contrast::Split;
 use crate::grouped;
-pub use causes::{Causes, Difference, Priced};
+pub use causes::Causes;
 pub use count::Count;
+pub use difference::{Contribution, Difference};
 pub use member::{Member, are_repeats};
 pub use omissions::Omission;
 use omissions::Omissions;
 pub use series::{Configuration, Measure, Series, Summary};
+pub use sizes::BySize;
 
 /// The series that share a part's name and a protocol.
 #[derive(Debug)]
@@ -39,9 +42,12 @@ pub struct Comparison<'a> {
     pub parts: Vec<SharedPart<'a>>,
     pub counts: Vec<Count<'a>>,
     pub causes: Vec<Causes<'a>>,
+    pub by_size: Vec<BySize<'a>>,
     pub left_out: Vec<Omission>,
-    /// Differences that leave nothing out, but may explain a gap as well as the hardware does.
+    /// One line for each difference that may explain a gap as well as the hardware does.
     pub warnings: Vec<String>,
+    /// A sentence for each source or compiler of which a record does not tell whether it is the same.
+    pub unrecorded: Vec<String>,
 }
 
 impl<'a> Comparison<'a> {
@@ -49,24 +55,31 @@ impl<'a> Comparison<'a> {
         let mut omissions = Omissions::default();
         let parts = matching::shared_parts(members, &mut omissions);
         let counts = counts::alike(members, &parts, &mut omissions);
-        Self {
+        let mut comparison = Self {
             members,
-            warnings: warnings::all(members, &parts),
             parts,
             counts,
-            causes: causes::alike(members),
+            causes: causes::shared(members),
+            by_size: BySize::widest(members),
             left_out: omissions.finish(members),
-        }
+            warnings: Vec::new(),
+            unrecorded: code::unrecorded(members),
+        };
+        comparison.warnings = warnings::all(&comparison);
+        comparison
     }
 
-    /// Every contrast that is compared, on each member that has it.
+    /// Whether no two members measured the same code on the same input.
+    pub fn is_empty(&self) -> bool {
+        self.parts.is_empty() && self.splits().is_empty()
+    }
+
+    /// Every contrast that is compared, on each member that shares its source with another.
     pub fn splits(&self) -> Vec<(&Member, &Split<'a>)> {
         let mut splits = Vec::new();
         for causes in &self.causes {
-            for (member, split) in zip(self.members, &causes.splits) {
-                if let Some(split) = split {
-                    splits.push((member, split));
-                }
+            for (member, split) in causes.with_counterpart() {
+                splits.push((&self.members[member], split));
             }
         }
         splits

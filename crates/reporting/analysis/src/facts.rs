@@ -31,16 +31,21 @@ pub const SETTINGS: [Fact; 11] = [
 ];
 
 /// The software around the solvers.
-pub const ENVIRONMENT: [Fact; 4] = [
+pub const ENVIRONMENT: [Fact; 3] = [
     ("C library", |run| environment(run)?.c_library.clone()),
     ("preloaded libraries", preloaded_libraries),
     ("allocator and loader settings", loader_settings),
-    ("mitigations", mitigations),
 ];
 
-pub const BUILD: [Fact; 5] = [
+pub const MITIGATIONS: Fact = ("mitigations", mitigations);
+
+const RELEASE: [Fact; 2] = [
     ("maxsq version", |run| Some(run.build.version.clone())),
     ("commit", commit),
+];
+
+/// How the built-in solvers were compiled.
+pub const COMPILATION: [Fact; 3] = [
     ("Rust compiler", |run| Some(run.build.compiler.clone())),
     ("opt-level", |run| Some(run.build.opt_level.clone())),
     ("flags", |run| Some(or_none(&run.build.flags))),
@@ -49,7 +54,14 @@ pub const BUILD: [Fact; 5] = [
 /// All but the [`HARDWARE`].
 pub fn others() -> impl Iterator<Item = Fact> {
     let target: Fact = ("target", |run| Some(run.build.target.clone()));
-    chain![SETTINGS, ENVIRONMENT, BUILD, [target]]
+    chain![
+        SETTINGS,
+        ENVIRONMENT,
+        [MITIGATIONS],
+        RELEASE,
+        COMPILATION,
+        [target]
+    ]
 }
 
 fn processor(run: &Run) -> Option<String> {

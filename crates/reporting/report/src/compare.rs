@@ -1,5 +1,7 @@
 //! One report on several runs.
 
+mod account;
+mod by_size;
 mod causes;
 mod counts;
 mod csv_file;
@@ -7,13 +9,14 @@ mod curves;
 mod extremes;
 mod files;
 mod machines;
+mod overview;
 mod runs;
 mod speed;
 mod tables;
 
 use std::path::{Path, PathBuf};
 
-use itertools::{Itertools, chain};
+use itertools::Itertools;
 use maxsq_analysis::compare::{Comparison, Member};
 use maxsq_analysis::text;
 
@@ -45,7 +48,7 @@ pub enum Error {
 /// What a study that knows the solvers adds to a comparison.
 #[derive(Debug, Default)]
 pub struct Contribution {
-    /// Follows the causes.
+    /// Follows the times.
     pub section: Section,
     /// For each member, its `verdicts` in comparison.json.
     pub verdicts: Vec<serde_json::Value>,
@@ -58,7 +61,7 @@ pub fn write(members: &[Member], out: &Path, study: Contribution) -> Result<Writ
         return Err(Error::Occupied(out.into()));
     }
     let comparison = Comparison::of(members);
-    if comparison.parts.is_empty() {
+    if comparison.is_empty() {
         return Err(Error::NothingInCommon(first_omissions(&comparison)));
     }
     files::write(&comparison, &study.verdicts, out)?;
@@ -81,8 +84,13 @@ fn first_omissions(comparison: &Comparison) -> String {
 fn document(comparison: &Comparison, of_study: Section) -> Document {
     let members = comparison.members;
     let experiments = members.iter().map(|each| &each.data.run().experiment.name);
-    let others = [
+    let sections = vec![
+        overview::section(comparison),
+        account::section(comparison),
+        by_size::section(comparison),
         causes::section(comparison),
+        speed::speedups(comparison),
+        speed::times(comparison),
         of_study,
         machines::section(members),
         machines::measured(members),
@@ -92,9 +100,9 @@ fn document(comparison: &Comparison, of_study: Section) -> Document {
     let mut document = Document {
         title: format!("maxsq: {} compared", text::counted(members.len(), "run")),
         subtitle: format!("experiment {}", text::list(experiments.unique())),
-        question: "Do the machines agree on which solver is faster, and if not, why?".into(),
+        question: "How do the machines differ, and why?".into(),
         warnings: comparison.warnings.clone(),
-        sections: chain(speed::sections(comparison), others).collect(),
+        sections,
     };
     if members.iter().any(|member| member.data.run().build.debug) {
         document.stamp("Includes a debug build");
@@ -122,8 +130,6 @@ fn left_out(comparison: &Comparison) -> Section {
         };
         table.row([&machines, &omission.what, &omission.why]);
     }
-    section
-        .aside("What has no counterpart is listed under “Left out”.")
-        .table(table);
+    section.table(table);
     section
 }

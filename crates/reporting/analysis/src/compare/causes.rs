@@ -2,12 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use maxsq_record::{Cause, Side, Size, Step};
+use maxsq_record::{Cause, Side, Size};
 
-use super::index::{Protocol, same_code};
+use super::index::{same_code, same_solver};
 use super::{Member, has_two, most_widely_held};
 use crate::contrast::{Split, splits};
-use crate::counts::Count;
 use crate::{Case, clustered};
 
 /// One contrast's split, by member. Two or more have one.
@@ -34,68 +33,36 @@ impl<'a> Causes<'a> {
         });
         causes
     }
-}
 
-/// How one cause differs between two machines.
-#[derive(Debug)]
-pub struct Difference {
-    pub cause: Cause,
-    /// What it adds to the second machine's ratio, less what it adds to the first's.
-    pub change: f64,
-    /// `None` unless both machines measured a price for it.
-    pub priced: Option<Priced>,
-}
-
-/// The measured price of a cause's dearest event, on two machines.
-#[derive(Debug)]
-pub struct Priced {
-    pub event: Count,
-    pub first_ns: f64,
-    pub second_ns: f64,
-    /// The part of the change that these prices alone would give.
-    pub change: f64,
-}
-
-impl Difference {
-    /// The causes whose intervals do not overlap, the largest change first.
-    pub fn between(first: &Split, second: &Split) -> Vec<Self> {
-        let mut found: Vec<Self> = Cause::ALL
-            .into_iter()
-            .filter_map(|cause| Self::of(cause, first, second))
-            .collect();
-        found.sort_by(|a, b| b.change.abs().total_cmp(&a.change.abs()));
-        found
-    }
-
-    fn of(cause: Cause, first: &Split, second: &Split) -> Option<Self> {
-        let added_on_first = first.added_to_ratio(first.share(cause)?)?;
-        let added_on_second = second.added_to_ratio(second.share(cause)?)?;
-        if !added_on_first.is_apart_from(added_on_second) {
-            return None;
+    /// The splits of the largest set of members whose solvers have the same source and flags. Only
+    /// between these can a difference be the machines'.
+    pub fn alike(&self) -> Vec<Option<Split<'a>>> {
+        let mut alike = vec![None; self.splits.len()];
+        // Reversed, so that the first set wins a tie.
+        let sets = self.by_source().into_iter().rev();
+        for (member, split) in sets.max_by_key(Vec::len).unwrap_or_default() {
+            alike[member] = Some(split.clone());
         }
-        Some(Self {
-            cause,
-            change: added_on_second.value - added_on_first.value,
-            priced: Priced::of(cause, first, second, added_on_first.value),
-        })
+        alike
+    }
+
+    /// Each member, with its split, whose source another member has too.
+    pub(super) fn with_counterpart(&self) -> Vec<(usize, &Split<'a>)> {
+        let sets = self.by_source().into_iter();
+        sets.filter(|set| set.len() > 1).flatten().collect()
+    }
+
+    fn by_source(&self) -> Vec<Vec<(usize, &Split<'a>)>> {
+        let splits = self.splits.iter().enumerate();
+        let held = splits.filter_map(|(member, split)| Some((member, split.as_ref()?)));
+        clustered(held, |(_, one), (_, other)| is_same_source(one, other))
     }
 }
 
-impl Priced {
-    /// `added` is what `cause` adds to the first machine's ratio.
-    fn of(cause: Cause, first: &Split, second: &Split, added: f64) -> Option<Self> {
-        let event = Count::of(cause).last()?;
-        let first_ns = event.price(first.group.data.measured()?)?;
-        let second_ns = event.price(second.group.data.measured()?)?;
-        // The first machine's events, at the second one's price and against its baseline.
-        let scale = second_ns / first_ns * first.times.baseline.value / second.times.baseline.value;
-        Some(Self {
-            event,
-            first_ns,
-            second_ns,
-            change: added * (scale - 1.0),
-        })
-    }
+/// The digest of included files covers the system's headers too, so it is only warned of.
+fn is_same_source(one: &Split, other: &Split) -> bool {
+    let mut sides = Side::BOTH.into_iter();
+    sides.all(|side| same_code(one.solvers[side], other.solvers[side]))
 }
 
 /// One member's split of one contrast.
@@ -104,8 +71,8 @@ struct Held<'a> {
     split: Split<'a>,
 }
 
-/// For each contrast that members split with the same solvers, steps and protocol.
-pub(super) fn alike(members: &[Member]) -> Vec<Causes<'_>> {
+/// For each pair of solvers that members set against each other on the same input.
+pub(super) fn shared(members: &[Member]) -> Vec<Causes<'_>> {
     let mut all = Vec::new();
     for (member, run) in members.iter().enumerate() {
         for split in splits(&run.data) {
@@ -114,24 +81,17 @@ pub(super) fn alike(members: &[Member]) -> Vec<Causes<'_>> {
             }
         }
     }
-    clustered(all, |one, other| is_alike(&one.split, &other.split))
+    clustered(all, |one, other| is_same_question(&one.split, &other.split))
         .iter()
         .filter_map(|held| on_shared_cases(members.len(), held))
         .collect()
 }
 
-fn is_alike(one: &Split, other: &Split) -> bool {
-    let same_solver = |side| same_code(one.solvers[side], other.solvers[side]);
-    Protocol::of(one.group.part()) == Protocol::of(other.group.part())
+fn is_same_question(one: &Split, other: &Split) -> bool {
+    let mut sides = Side::BOTH.into_iter();
+    sides.all(|side| same_solver(one.solvers[side], other.solvers[side]))
         && one.contrast.input == other.contrast.input
-        && same_steps(&one.contrast.steps, &other.contrast.steps)
-        && Side::BOTH.into_iter().all(same_solver)
-}
-
-fn same_steps(ours: &[Step], theirs: &[Step]) -> bool {
-    let same_step =
-        |(a, b): (&Step, &Step)| a.cause == b.cause && a.solvers == b.solvers && a.input == b.input;
-    ours.len() == theirs.len() && ours.iter().zip(theirs).all(same_step)
+        && one.group.part().repeat_matrix == other.group.part().repeat_matrix
 }
 
 /// A case's size and the bits of its density, by which runs share it.
@@ -153,6 +113,9 @@ fn on_shared_cases<'a>(members: usize, held: &[Held<'a>]) -> Option<Causes<'a>> 
     let shared = most_widely_held(holders.into_iter().map(|(key, holders)| (holders, key)))?;
     let mut splits = vec![None; members];
     for Held { member, split } in held {
+        if splits[*member].is_some() {
+            continue;
+        }
         let narrowed = split.over(|case| shared.binary_search(&key(case)).is_ok());
         splits[*member] = narrowed.filter(|split| split.group.cases.len() == shared.len());
     }

@@ -39,6 +39,18 @@ impl Protocol {
         ]
     }
 
+    /// The keys in which it differs from `other`.
+    pub fn keys_unlike(self, other: Self) -> Vec<&'static str> {
+        let keys = [
+            ("repeat_matrix", self.repeat_matrix != other.repeat_matrix),
+            ("back_to_back", self.back_to_back != other.back_to_back),
+            ("warmups", self.warms_up != other.warms_up),
+            ("estimator", self.estimator != other.estimator),
+        ];
+        let differing = keys.into_iter().filter(|&(_, differs)| differs);
+        differing.map(|(key, _)| key).collect()
+    }
+
     /// Lists its settings that `other` does not share.
     fn settings_unlike(self, other: Self) -> String {
         let pairs = zip(self.settings(), other.settings());
@@ -58,7 +70,12 @@ pub(super) fn same_code(one: &Solver, other: &Solver) -> bool {
         (None, None) => true,
         _ => false,
     };
-    same_source && one.name == other.name && one.is_same_but(other, &[Factor::Path])
+    same_source && same_solver(one, other)
+}
+
+/// Whether their names and factors are equal, whatever their source.
+pub(super) fn same_solver(one: &Solver, other: &Solver) -> bool {
+    one.name == other.name && one.is_same_but(other, &[Factor::Path])
 }
 
 /// What makes two input files the same, whatever their names.

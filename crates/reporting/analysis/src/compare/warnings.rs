@@ -1,27 +1,27 @@
-//! Differences between runs that are not their hardware.
-
-use std::collections::BTreeSet;
+//! Differences between runs that are not their hardware, in one line each.
 
 use itertools::Itertools;
-use maxsq_record::{Machine, Run};
+use maxsq_record::{Machine, Part};
 
-use super::{Member, SharedPart, experiments};
-use crate::facts::{BUILD, ENVIRONMENT, Fact};
+use super::disagreement::disagreement;
+use super::index::Protocol;
+use super::{Comparison, Member, code};
+use crate::facts::{ENVIRONMENT, MITIGATIONS};
 use crate::{grouped, text};
 
-const HASH_DIGITS: usize = 8;
-
-pub(super) fn all(members: &[Member], parts: &[SharedPart]) -> Vec<String> {
-    let mut warnings = flaws(members, parts);
+pub(super) fn all(comparison: &Comparison) -> Vec<String> {
+    let members = comparison.members;
+    let mut warnings = flaws(comparison);
     warnings.extend(like_machines(members));
-    warnings.extend(builds(members));
+    warnings.extend(code::differences(members));
     warnings.extend(surroundings(members));
-    warnings.extend(experiments::warning(members));
+    warnings.extend(timing(comparison));
     warnings
 }
 
 /// What is amiss with single runs.
-fn flaws(members: &[Member], parts: &[SharedPart]) -> Vec<String> {
+fn flaws(comparison: &Comparison) -> Vec<String> {
+    let members = comparison.members;
     let run = |member: usize| members[member].data.run();
     let mut warnings = Vec::new();
     let mut warn = |flaw: &str, effect: &str, applies: &dyn Fn(usize) -> bool| {
@@ -44,7 +44,7 @@ fn flaws(members: &[Member], parts: &[SharedPart]) -> Vec<String> {
     warn(
         "Nothing in common with the other runs",
         "See what was left out.",
-        &|member| !shares_anything(member, parts),
+        &|member| !shares_anything(member, comparison),
     );
     warn(
         "Partial run",
@@ -68,18 +68,18 @@ fn flaws(members: &[Member], parts: &[SharedPart]) -> Vec<String> {
     );
     warn(
         "Modelled caches",
-        "Simulated counts describe those caches, and times the machine that ran the simulation.",
+        "Only its simulated counts describe them, and not its times.",
         &|member| members[member].is_modelled(),
     );
     warnings
 }
 
-fn shares_anything(member: usize, parts: &[SharedPart]) -> bool {
-    parts
-        .iter()
-        .flat_map(|part| &part.series)
-        .flat_map(|series| &series.configurations)
-        .any(|configuration| configuration.cases[member].is_some())
+fn shares_anything(member: usize, comparison: &Comparison) -> bool {
+    let series = comparison.parts.iter().flat_map(|part| &part.series);
+    let mut configurations = series.flat_map(|series| &series.configurations);
+    let mut contrasts = comparison.causes.iter();
+    configurations.any(|configuration| configuration.cases[member].is_some())
+        || contrasts.any(|causes| causes.splits[member].is_some())
 }
 
 /// Runs on one kind of machine can differ by more than their intervals, which is easily laid at
@@ -97,90 +97,71 @@ fn like_machines(members: &[Member]) -> Option<String> {
     }
     let groups = kinds.iter().map(|(_, names)| text::names(names)).join("; ");
     Some(format!(
-        "The same processor and settings: {groups}. A gap in their times may be no more than the \
-         variation from run to run. Runs of one experiment with one --label are pooled as repeats."
+        "The same processor and settings: {groups}. One --label would pool them as repeats."
     ))
 }
 
-fn builds(members: &[Member]) -> Option<String> {
-    // A commit does not pin down sources that were edited after it.
-    let edited: Fact = ("binary, built from uncommitted changes", edited_binary);
-    let mut sentences = differences(members, &BUILD);
-    sentences.extend(compilers(members));
-    sentences.extend(differences(members, &[edited]));
-    if sentences.is_empty() {
-        return None;
-    }
-    Some(format!(
-        "The builds differ, so a gap may be the code's and not the machine's. {}",
-        sentences.join(" ")
-    ))
-}
-
-fn edited_binary(run: &Run) -> Option<String> {
-    if !run.build.commit.as_ref()?.ends_with("-dirty") {
-        return None;
-    }
-    Some(run.build.binary_sha256.chars().take(HASH_DIGITS).collect())
-}
-
-/// A sentence for each set of solvers whose compilers differ in the same way.
-fn compilers(members: &[Member]) -> Vec<String> {
-    let solvers = members.iter().flat_map(|member| &member.data.run().solvers);
-    let names: BTreeSet<&str> = solvers.map(|solver| solver.name.as_str()).collect();
-    let mut differing = Vec::new();
-    for name in names {
-        let compiler = |run: &Run| run.solver(name)?.external.as_ref()?.compiler.clone();
-        if let Some(compilers) = disagreement(members, compiler) {
-            differing.push((compilers, name));
-        }
-    }
-    grouped(differing)
+/// Mitigations come with the processor, so they are held only against those of the same model.
+fn surroundings(members: &[Member]) -> Vec<String> {
+    let all: Vec<&Member> = members.iter().collect();
+    let mut warnings: Vec<String> = ENVIRONMENT
         .into_iter()
-        .map(|(compilers, solvers)| {
-            format!("The compiler of {}: {compilers}.", text::list(solvers))
-        })
-        .collect()
-}
-
-fn surroundings(members: &[Member]) -> Option<String> {
-    let sentences = differences(members, &ENVIRONMENT);
-    if sentences.is_empty() {
-        return None;
-    }
-    Some(format!(
-        "The software around the solvers differs, so a gap may not be the hardware's. {}",
-        sentences.join(" ")
-    ))
-}
-
-/// A sentence for each of `facts` that differs.
-fn differences(members: &[Member], facts: &[Fact]) -> Vec<String> {
-    let mut sentences = Vec::new();
-    for (name, read) in facts {
-        if let Some(values) = disagreement(members, read) {
-            sentences.push(format!("Their {name}: {values}."));
-        }
-    }
-    sentences
-}
-
-/// Such as `a on x and y; b on z`, if the members that have a value do not all have the same.
-fn disagreement(members: &[Member], read: impl Fn(&Run) -> Option<String>) -> Option<String> {
-    let mut values = Vec::new();
-    for member in members {
-        if let Some(value) = read(member.data.run()) {
-            values.push((value, &member.name));
-        }
-    }
-    let groups = grouped(values);
-    if groups.len() < 2 {
-        return None;
-    }
-    Some(
-        groups
+        .filter_map(|(name, read)| disagreement(name, &all, read))
+        .collect();
+    let by_model = grouped(members.iter().map(|member| {
+        let machine = &member.data.run().machine;
+        ((&machine.cpu, &machine.cpu_id), member)
+    }));
+    let (name, read) = MITIGATIONS;
+    warnings.extend(
+        by_model
             .iter()
-            .map(|(value, names)| format!("{value} on {}", text::names(names)))
-            .join("; "),
-    )
+            .filter_map(|(_, like)| disagreement(name, like, read)),
+    );
+    warnings
+}
+
+/// Ratios and curves are shown together however their calls were timed.
+fn timing(comparison: &Comparison) -> Option<String> {
+    let members = comparison.members;
+    let mut figures: Vec<Vec<(usize, &Part)>> = Vec::new();
+    for causes in &comparison.causes {
+        let splits = causes.splits.iter().enumerate();
+        let parts =
+            splits.filter_map(|(member, split)| Some((member, split.as_ref()?.group.part())));
+        figures.push(parts.collect());
+    }
+    for curves in &comparison.by_size {
+        let mut parts = Vec::new();
+        for (member, cases) in curves.cases.iter().enumerate() {
+            parts.extend(
+                cases
+                    .first()
+                    .map(|case| (member, members[member].data.part_of(case))),
+            );
+        }
+        figures.push(parts);
+    }
+
+    let mut keys = Vec::new();
+    let mut unlike = Vec::new();
+    for parts in figures {
+        let first = Protocol::of(parts[0].1);
+        for (member, part) in parts {
+            for key in Protocol::of(part).keys_unlike(first) {
+                keys.push(key);
+                unlike.push(member);
+            }
+        }
+    }
+    let keys = text::some(keys.into_iter().unique())?;
+    let names = unlike
+        .into_iter()
+        .sorted()
+        .dedup()
+        .map(|member| &members[member].name);
+    Some(format!(
+        "Timed with other settings of {keys}: {}.",
+        text::names(names)
+    ))
 }

@@ -171,6 +171,7 @@ fn other_source_code_is_left_out_and_another_compiler_is_warned_of() {
         let sha256 = sha256.into();
         let compiler = Some(compiler.into());
         run.run.solvers[1].external = Some(External {
+            file: "own.cpp".into(),
             sha256,
             compiler,
             ..External::default()
@@ -189,7 +190,73 @@ fn other_source_code_is_left_out_and_another_compiler_is_warned_of() {
         [Some(2.0), Some(2.0), None]
     );
     assert_left_out(&comparison, "c", "frequency", "other source code");
-    assert!(comparison.warnings[1].contains("g++ 12 on a and c; g++ 14 on b"));
+    assert_eq!(
+        comparison.warnings[1..],
+        [
+            "Different source of own.cpp: 22 on c; 11 on the other 2.",
+            "Different compiler of own.cpp: g++ 14 on b; g++ 12 on the other 2.",
+        ]
+    );
+}
+
+#[test]
+fn built_in_solvers_are_judged_by_their_source_and_never_by_the_commit() {
+    let remarks = |digests: [Option<&str>; 2]| {
+        let mut runs = [run(&[100]), run(&[100])];
+        for (index, (each, digest)) in runs.iter_mut().zip(digests).enumerate() {
+            each.run.machine.cpu = format!("processor {index}");
+            each.run.build.commit = Some(format!("{index}-dirty"));
+            each.run.build.version = format!("0.{index}.0");
+            each.run.build.solvers_sha256 = digest.map(String::from);
+        }
+        let members = members(&runs);
+        let comparison = Comparison::of(&members);
+        [comparison.warnings, comparison.unrecorded]
+            .concat()
+            .join(" ")
+    };
+    assert_eq!(remarks([Some("11"), Some("11")]), "");
+    assert_eq!(
+        remarks([Some("11"), Some("22")]),
+        "Different source of the built-in solvers: 11 on a; 22 on b."
+    );
+    assert!(remarks([Some("11"), None]).ends_with("is not recorded in b."));
+    assert!(remarks([None, None]).ends_with("is not recorded in any run."));
+}
+
+#[test]
+fn a_warning_leaves_out_what_all_runs_share() {
+    let flagged = |flags: &[&str]| {
+        let mut run = run(&[100]);
+        run.run.machine.cpu = flags.concat();
+        run.run.build.flags = flags.iter().map(|&flag| flag.into()).collect();
+        run
+    };
+    let members = members(&[flagged(&["-Cx"]), flagged(&["-Cx", "-Cy"])]);
+    assert_eq!(
+        Comparison::of(&members).warnings,
+        ["Different flags: -Cy on b."]
+    );
+}
+
+#[test]
+fn curves_keep_each_machines_own_sizes_and_warn_of_other_timing() {
+    let cold = Part {
+        warmups: 0,
+        ..design("other", &[200, 400, 900], &[0.5], 3)
+    };
+    let members = members(&[run(&[100, 400]), run_of(cold, 1.0, 2.0), run(&[400])]);
+    let comparison = Comparison::of(&members);
+    let sides: Vec<Vec<u64>> = comparison.by_size[0]
+        .cases
+        .iter()
+        .map(|cases| cases.iter().map(|case| case.size.cols).collect())
+        .collect();
+    assert_eq!(sides, [vec![100, 400], vec![200, 400, 900], vec![]]);
+    assert_eq!(
+        comparison.warnings.last().unwrap(),
+        "Timed with other settings of warmups: b."
+    );
 }
 
 #[test]
@@ -285,6 +352,7 @@ fn each_difference_but_the_hardware_gives_one_warning() {
         Comparison::of(&members(&[run(&[100]), other])).warnings
     };
     assert_eq!(warnings(|_| {}), [""; 0]);
+    assert_eq!(warnings(|run| run.experiment.parts[0].warmups = 9), [""; 0]);
     let copied = warnings(|other| *other = run(&[100]).dataset().run().clone());
     assert_eq!(copied.len(), 2, "{copied:?}");
     assert!(copied[1].starts_with("The same processor"), "{copied:?}");
@@ -311,10 +379,6 @@ fn each_difference_but_the_hardware_gives_one_warning() {
         (
             warnings(|run| run.build.flags = vec!["-Cx".into()]),
             "none on a; -Cx on b",
-        ),
-        (
-            warnings(|run| run.experiment.parts[0].warmups = 9),
-            "b differ in warmups",
         ),
     ] {
         assert!(found.len() == 1 && found[0].contains(expected), "{found:?}");

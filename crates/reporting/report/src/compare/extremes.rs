@@ -29,14 +29,4 @@ impl<'a, T> Extremes<'a, T> {
             high: end(high),
         }
     }
-
-    /// What a gap between the two is worth. Only repeats show how far one machine's runs differ.
-    pub fn caveat(&self) -> &'static str {
-        if self.low.member.is_repeated() && self.high.member.is_repeated() {
-            "That is clearly more than either machine's runs differ."
-        } else {
-            "A single run cannot show that this is more than runs differ; runs with \
-             --repeat 4 --pause 300 can."
-        }
-    }
 }

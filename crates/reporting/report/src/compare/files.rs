@@ -67,6 +67,7 @@ fn as_json(comparison: &Comparison, verdicts: &[Value]) -> Value {
         "machines": machines,
         "contrasts": contrasts,
         "warnings": comparison.warnings,
+        "unrecorded": comparison.unrecorded,
         "left_out": comparison.left_out,
     })
 }

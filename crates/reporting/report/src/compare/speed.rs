@@ -6,16 +6,16 @@ use maxsq_analysis::{Case, Dataset, Estimate, text};
 use maxsq_record::Solver;
 
 use super::extremes::Extremes;
+use super::overview::{self, MOST_RATIOS};
 use super::tables::{self, Column, names};
 use crate::chart::{Axis, Colour, Figure, Panel, Style};
-use crate::document::{Section, Table};
+use crate::document::{Section, shown};
 use crate::general::Slice;
 
 /// Tables and comparison.csv hold what these leave undrawn.
 const DRAWN_PARTS: usize = 6;
 const DRAWN_SOLVERS: usize = 6;
 const DRAWN_TRENDS: usize = 4;
-const OPENING_SOLVERS: usize = 3;
 
 /// A measure, with its words.
 struct Quantity {
@@ -49,20 +49,45 @@ struct Summaries<'a> {
     solvers: Vec<(&'a Series<'a>, Summary)>,
 }
 
-/// A section on speed-ups and one on time. The first that has figures gives the answer.
-pub(super) fn sections(comparison: &Comparison) -> [Section; 2] {
-    [speedups(comparison), times(comparison)]
+/// The speed-ups of the first part that has any, or else the first part's times.
+fn leading<'a>(comparison: &'a Comparison) -> Option<Summaries<'a>> {
+    let quantities = [&SPEEDUP, &TIME].into_iter();
+    quantities
+        .flat_map(|quantity| Summaries::all(comparison, quantity))
+        .next()
 }
 
-fn speedups(comparison: &Comparison) -> Section {
+/// What the opening table says, and its columns, where the runs share no contrast.
+pub(super) fn columns(comparison: &Comparison) -> (String, Vec<overview::Column>) {
+    let Some(leading) = leading(comparison) else {
+        return ("No two runs timed a solver alike.".into(), Vec::new());
+    };
+    let quantity = leading.quantity;
+    let mut columns = Vec::new();
+    for (series, summary) in leading.solvers.iter().take(MOST_RATIOS) {
+        let cells = summary.estimates.iter();
+        columns.push(overview::Column {
+            title: leading.title(series).replace(" ÷", "\n÷"),
+            cells: cells.map(|&each| shown(each, quantity.unit)).collect(),
+        });
+    }
+    let introduction = format!(
+        "The table has each machine's {}, as a geometric mean over the inputs that they share in part {}.",
+        leading.per_unit(quantity.name),
+        leading.part.name
+    );
+    (introduction, columns)
+}
+
+/// How far the machines lie apart in the first of those columns.
+pub(super) fn spread(comparison: &Comparison) -> String {
+    leading(comparison).map_or(String::new(), |leading| leading.spread())
+}
+
+pub(super) fn speedups(comparison: &Comparison) -> Section {
     let parts = Summaries::all(comparison, &SPEEDUP);
-    let mut section = Section::default();
+    let mut section = Section::new("One solver's time over another's");
     if !parts.is_empty() {
-        section = Section::open("One solver's time over another's");
-        section.aside(
-            "Brackets are 95% intervals: between runs where a machine has repeats, and else \
-             within its one run.",
-        );
         section.paragraph(
             "Each ratio compares two solvers on one machine, seed by seed. Above 1, the second \
              solver is the faster. Bars and tables are geometric means over the inputs that all \
@@ -76,13 +101,13 @@ fn speedups(comparison: &Comparison) -> Section {
     section
 }
 
-fn times(comparison: &Comparison) -> Section {
+pub(super) fn times(comparison: &Comparison) -> Section {
     let parts = Summaries::all(comparison, &TIME);
     if parts.is_empty() {
         return Section::default();
     }
     let unit = comparison.members[0].data.unit();
-    let mut section = Section::fallback(format!("Time per {unit}"));
+    let mut section = Section::new(format!("Time per {unit}"));
     section.paragraph(format!(
         "Nanoseconds {}, as geometric means over the inputs that all machines shown have.",
         unit.one()
@@ -94,10 +119,7 @@ fn times(comparison: &Comparison) -> Section {
 /// The first of `parts` leads, and the others are folded.
 fn fill(section: &mut Section, parts: &[Summaries]) {
     let first = &parts[0];
-    section
-        .opening([first.opening()])
-        .brief(first.brief())
-        .lead(first.bars());
+    section.paragraph(first.spread()).figure(first.bars());
     first.add_tables(section);
     section.folded(first.trends());
     for (index, other) in parts.iter().enumerate().skip(1) {
@@ -194,7 +216,7 @@ impl<'a> Summaries<'a> {
     }
 
     /// How far the machines lie apart on the first solver.
-    fn opening(&self) -> String {
+    fn spread(&self) -> String {
         let (series, summary) = &self.solvers[0];
         let extremes = Extremes::of(self.members, &summary.estimates, |estimate| estimate.value);
         let least = *extremes.low.figure;
@@ -210,7 +232,7 @@ impl<'a> Summaries<'a> {
         };
         let mut pairs = summary.estimates.iter().flatten().tuple_combinations();
         let ending = if least.is_apart_from(greatest) {
-            extremes.caveat()
+            "These two intervals lie apart."
         } else if least.interval().is_none() || greatest.interval().is_none() {
             "There are too few seeds for intervals."
         } else if pairs.any(|(one, &other)| one.is_apart_from(other)) {
@@ -226,18 +248,6 @@ impl<'a> Summaries<'a> {
             in_words(greatest),
             extremes.high.member.name
         )
-    }
-
-    /// The first few solvers, for the terminal.
-    fn brief(&self) -> Table {
-        let mut columns = Vec::new();
-        for (series, summary) in self.solvers.iter().take(OPENING_SOLVERS) {
-            columns.push(Column {
-                title: self.title(series),
-                by_member: summary.estimates.clone(),
-            });
-        }
-        tables::narrow(&names(self.members), &columns, self.quantity.unit)
     }
 
     fn add_tables(&self, section: &mut Section) {

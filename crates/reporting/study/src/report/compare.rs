@@ -102,9 +102,7 @@ fn section(members: &[Member], verdicts: &[Vec<Verdict>]) -> Section {
     }
 
     let agreement = agreement(&rows);
-    section
-        .opening(agreement.first())
-        .paragraph(agreement.join(" "));
+    section.paragraph(agreement.join(" "));
     section.paragraph(
         "Each verdict comes from that machine's own run, whole. Where machines used different \
          instruments, the cell names them.",
