@@ -126,6 +126,7 @@ pub fn profile(
         instruments: &instruments,
         scratch: scratch.path(),
         libraries: Default::default(),
+        live_digests: Default::default(),
         beyond_valgrind: Default::default(),
         binaries: Default::default(),
         pause: settings.pause,

@@ -3,10 +3,11 @@
 use anyhow::Result;
 use maxsq_foreign::Interface;
 use maxsq_grid::structured::Pattern;
+use maxsq_host::system;
 use maxsq_measure::journal::Journal;
 use maxsq_measure::plausible::{self, INPUTS, Limits};
 use maxsq_measure::subject::Subject;
-use maxsq_record::{Size, Solver};
+use maxsq_record::{Heap, Size, Solver};
 use maxsq_solvers::matrix::{Matrix, Objective};
 
 use crate::matrices::{Equipment, Matrices};
@@ -41,7 +42,13 @@ pub(crate) fn check(
         remedy: remedy(equipment.code[&solver.name].interface),
     };
     let problem = Matrices::new(equipment, matrices);
-    let Some(mut subject) = Subject::new(&problem, solver, 0..INPUTS, None, journal)? else {
+    // The allowance for a new table's page faults could hide all the work of a first call.
+    let solver = Solver {
+        heap: Heap::Kept,
+        ..solver.clone()
+    };
+    system::set_heap(solver.heap);
+    let Some(mut subject) = Subject::new(&problem, &solver, 0..INPUTS, None, journal)? else {
         return Ok(false);
     };
     plausible::check(&mut subject, &limits, journal)?;

@@ -8,6 +8,7 @@ use maxsq_record::FailureKind::{Implausible, WrongClock};
 use tempfile::tempdir;
 
 use super::children::{command, java_with, python_with};
+use super::leetcode::RUST;
 use super::{BRIEF, assert_failure, solvers, timed};
 use crate::support::*;
 
@@ -132,7 +133,18 @@ def maximal_square(matrix):
                 for (int k = 0; k < 9; k++) known[matrix] = Plain().area(matrix);
             return known[matrix];
         }";
+    // Its first call has many more page faults than a second, unless the heap is kept.
+    let rust = RUST.replace("maximal_square", "area")
+        + "static mut KNOWN: (Vec<Vec<char>>, i32) = (Vec::new(), 0);
+        fn maximal_square(matrix: &Vec<Vec<char>>) -> i32 { unsafe {
+            if KNOWN.0 != *matrix {
+                std::hint::black_box(vec![1_u8; 16 << 20]);
+                KNOWN = (matrix.clone(), Solution::area(matrix.clone()));
+            }
+            KNOWN.1
+        } }";
     let files = [
+        ("memo.rs", &*rust),
         ("memo.py", &*python),
         ("memo.java", &java),
         ("memo.cpp", &cpp),

@@ -103,3 +103,20 @@ fn flags_that_a_wrapper_of_rustc_adds_make_another_program() {
     let refused = run("-Coverflow-checks", "run-0").code(1);
     assert_contains(&stderr(&refused), "the flags that a wrapper adds");
 }
+
+#[test]
+#[ignore = "needs Python"]
+fn a_run_stops_when_a_module_is_edited_under_it() {
+    let dir = tempdir().unwrap();
+    let dir = dir.path();
+    fs::write(dir.join("extra.py"), "").unwrap();
+    let editing = "import extra; len(matrix) == 40 and open('extra.py', 'w').write('A = 1')";
+    let keys = solvers(dir, &[("mine.py", &python_with(editing))]);
+    let experiment = BRIEF.replace("seeds = 1", "seeds = 2") + &keys;
+    let mut running = profile(dir, &experiment, "run");
+    let stopped = running.arg("--counters=none").assert().code(1);
+    assert_contains(&stderr(&stopped), "a file of mine.py has changed");
+    let (run, samples) = record(&dir.join("run"));
+    assert_eq!(run.failures, []);
+    assert!(!samples.is_empty() && samples.iter().all(|it| it.seed == samples[0].seed));
+}

@@ -36,9 +36,32 @@ impl Recipe {
             }
             Self::Library(_) => Vec::new(),
         };
-        let digests: String = parts.iter().map(|part| sha256(part)).collect();
-        Ok((!parts.is_empty()).then(|| sha256(digests.as_bytes())))
+        Ok(digest(&parts))
     }
+
+    /// A digest of the user's files that each new process reads, where no copy stands in for them:
+    /// Python's modules, and a command's own program or script.
+    pub fn live_sha256(&self) -> Option<String> {
+        let mut parts = Vec::new();
+        if let Some(source) = self.user_file().filter(|_| self.is_python()) {
+            parts = python_modules(&source);
+        } else if let Self::Command(program) = self {
+            let words = program.words.iter().map(Path::new);
+            let relative = words.filter(|word| word.is_relative());
+            let mut paths = relative.map(|word| program.folder.join(word));
+            let script = paths.find(|path| path.is_file())?;
+            parts.extend(fs::read(&script));
+            if Language::of(&script) == Some(Language::Python) {
+                parts.extend(python_modules(&script));
+            }
+        }
+        digest(&parts)
+    }
+}
+
+fn digest(parts: &[Vec<u8>]) -> Option<String> {
+    let digests: String = parts.iter().map(|part| sha256(part)).collect();
+    (!parts.is_empty()).then(|| sha256(digests.as_bytes()))
 }
 
 fn of_source(compilation: &Compilation, path: &Path, scratch: &Path) -> Result<Vec<Vec<u8>>> {

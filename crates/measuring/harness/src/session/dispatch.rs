@@ -66,6 +66,9 @@ impl Executor<'_> {
     }
 
     pub(super) fn errand(&self, task: Task, solvers: Vec<Solver>) -> Result<Errand> {
+        for solver in &solvers {
+            self.check_unchanged(solver)?;
+        }
         let mut seconds = self.design.experiment.timeout_seconds;
         let command = match self.valgrind(&task)? {
             Some(valgrind) => {

@@ -22,6 +22,8 @@ pub(super) struct Executor<'a> {
     pub instruments: &'a Instruments,
     pub scratch: &'a Path,
     pub libraries: BTreeMap<String, Code>,
+    /// By solver, the digest of the files that it reads whenever it starts.
+    pub live_digests: BTreeMap<String, String>,
     /// The solvers that Valgrind failed on, which are still timed.
     pub beyond_valgrind: BTreeSet<String>,
     pub binaries: Binaries,

@@ -54,6 +54,18 @@ impl Executor<'_> {
         self.check_side_by_side(&bundled)
     }
 
+    /// Two programs must not be measured under one name.
+    pub(super) fn check_unchanged(&self, solver: &Solver) -> Result<()> {
+        let name = self.original(solver);
+        if let Some(digest) = self.live_digests.get(name) {
+            ensure!(
+                self.design.recipes[name].live_sha256().as_ref() == Some(digest),
+                "a file of {name} has changed during the run; undo that first"
+            );
+        }
+        Ok(())
+    }
+
     fn check_of(&self, solver: &Solver) -> Task {
         if !solver.is_workload() {
             return Task::Check;
@@ -108,6 +120,9 @@ impl Executor<'_> {
                  counts.",
                 solver.name
             ))?;
+        }
+        if let Some(digest) = self.design.recipes[&solver.name].live_sha256() {
+            self.live_digests.insert(solver.name.clone(), digest);
         }
         for user in &self.design.solvers {
             if self.original(user) == solver.name {
