@@ -1,7 +1,7 @@
 //! Tells from a tool's output that the machine ran short, and that its input is not to blame.
 
 /// As the C library, compilers and linkers word them.
-const SIGNS: [&str; 13] = [
+const SIGNS: [&str; 15] = [
     "No space left on device",
     "Disk quota exceeded",
     "File too large",
@@ -15,6 +15,9 @@ const SIGNS: [&str; 13] = [
     "LLVM ERROR: out of memory",
     "Killed signal terminated",
     "SIGKILL",
+    // A tool that maps its output, as lld does, meets a full disk this way.
+    "Bus error",
+    "SIGBUS",
 ];
 
 pub const REMEDY: &str = "free some space or memory, or set TMPDIR to a folder with more room";
@@ -43,6 +46,8 @@ mod tests {
     fn a_full_disk_is_found_but_not_in_a_quoted_source() {
         let full = "a.c:9:1: fatal error: error writing to a.s: No space left on device";
         assert_eq!(line_in(&format!("a.c:1: warning\n{full}")), Some(full));
+        let mapped = "collect2: fatal error: ld terminated with signal 7 [Bus error]";
+        assert_eq!(line_in(mapped), Some(mapped));
         assert_eq!(line_in("a.c:3: error\n  3 | raise(SIGKILL)"), None);
     }
 }
