@@ -81,7 +81,7 @@ impl Dataset {
         }
         Some(Standing {
             reference,
-            mean: overall.estimate()?.map(exp),
+            mean: self.allowance().widen(overall.estimate()?.map(exp)),
             cases: by_case.len(),
             range: range(by_case)?.map(exp),
             slower,

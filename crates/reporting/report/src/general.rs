@@ -157,6 +157,12 @@ impl<'a> General<'a> {
              and error bars are 95% bootstrap intervals over seeds; one seed gives none. \
              summary.csv has every configuration.",
         );
+        if !self.data.run().experiment.contrasts.is_empty() {
+            section.paragraph(
+                "The answer's speed-ups can differ from these. They are ratios of mean times, in \
+                 which a slow configuration weighs more, and leave out the periodic input.",
+            );
+        }
         first.add_table(&mut section);
         for sweep in sweeps {
             section
