@@ -2,6 +2,8 @@
 //!
 //! maxsq's own version and commit say nothing of that, and are not looked at.
 
+use std::cmp::Reverse;
+
 use itertools::{Itertools, chain};
 use maxsq_record::{External, Run, Solver};
 
@@ -71,14 +73,16 @@ impl<'a> Shared<'a> {
     }
 }
 
-/// Solvers that come from one file share their lines.
+/// Of the solvers that come from one file, the one that most members have speaks for it.
 pub(super) fn differences(members: &[Member]) -> Vec<String> {
     let users = users_of_built_in(members);
     let facts = chain([BUILT_IN_SOURCE], COMPILATION);
     let built_in = facts.filter_map(|(name, read)| disagreement(name, &users, read));
-    let shared = Shared::all(members);
+    let mut shared = Shared::all(members);
+    shared.sort_by_key(|each| Reverse(each.users.len()));
     let external = shared.iter().flat_map(Shared::differences);
-    chain(built_in, external).unique().collect()
+    let subject = |line: &String| line.split(": ").next().map(str::to_owned);
+    chain(built_in, external).unique_by(subject).collect()
 }
 
 pub(super) fn unrecorded(members: &[Member]) -> Vec<String> {

@@ -6,7 +6,7 @@ use maxsq_record::Run;
 use super::Member;
 use crate::{grouped, text};
 
-/// Such as `Different flags: -O2 on x; -O3 on the others.` Of a list, it
+/// Such as `Different flags: -O2 on x; -O3 on 3 others.` Of a list, it
 /// leaves out the items that all have.
 pub(super) fn disagreement(
     name: &str,
@@ -26,9 +26,6 @@ pub(super) fn disagreement(
             .iter()
             .all(|(value, _)| value.split(", ").contains(&item))
     };
-    let is_all_recorded = members
-        .iter()
-        .all(|member| read(member.data.run()).is_some());
 
     let mut clauses = Vec::new();
     for (place, (value, names)) in groups.iter().enumerate() {
@@ -36,10 +33,8 @@ pub(super) fn disagreement(
         if own.is_empty() {
             continue;
         }
-        let is_last = place + 1 == groups.len() && clauses.len() == place;
-        let is_rest = is_all_recorded && is_last && names.len() > 1;
-        if is_rest {
-            clauses.push(format!("{own} on the other {}", names.len()));
+        if place + 1 == groups.len() && names.len() > 1 && !clauses.is_empty() {
+            clauses.push(format!("{own} on {} others", names.len()));
         } else {
             clauses.push(format!("{own} on {}", text::names(names)));
         }

@@ -193,8 +193,8 @@ fn other_source_code_is_left_out_and_another_compiler_is_warned_of() {
     assert_eq!(
         comparison.warnings[1..],
         [
-            "Different source of own.cpp: 22 on c; 11 on the other 2.",
-            "Different compiler of own.cpp: g++ 14 on b; g++ 12 on the other 2.",
+            "Different source of own.cpp: 22 on c; 11 on 2 others.",
+            "Different compiler of own.cpp: g++ 14 on b; g++ 12 on 2 others.",
         ]
     );
 }

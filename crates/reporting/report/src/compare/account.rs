@@ -97,6 +97,9 @@ impl Account {
         if !difference.is_clear() {
             return "the two do not clearly differ.".into();
         }
+        if difference.parts.is_empty() {
+            return "the two differ, but no cause was isolated by the same steps in both.".into();
+        }
         let Some(leading) = difference.leading() else {
             return "the two differ, but no one cause clearly accounts for it.".into();
         };
@@ -244,6 +247,14 @@ mod tests {
     fn a_cause_that_was_taken_away_by_other_steps_is_not_compared() {
         let mut shorter = run(&[1000], 3, 3.0, 4.5);
         let mut stored = shorter.dataset().run().experiment.contrasts.clone();
+        let mut reordered = shorter.clone();
+        reordered.run.experiment.contrasts = stored.clone();
+        reordered.run.experiment.contrasts[0].steps.reverse();
+        assert_says(
+            &[base(), reordered],
+            "no cause was isolated by the same steps",
+        );
+
         stored[0].steps.truncate(1);
         shorter.run.experiment.contrasts = stored;
         assert_says(

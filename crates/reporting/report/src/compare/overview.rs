@@ -72,6 +72,10 @@ fn of_contrasts(contrasts: &[Causes]) -> (String, Vec<Column>) {
         });
     }
     let scopes = contrasts.iter().map(|causes| causes.first().group.scope());
+    let input = match scopes.clone().all_equal_value() {
+        Ok(scope) => format!("The input is {scope}"),
+        Err(_) => format!("The inputs are, by column: {}", scopes.format("; ")),
+    };
     let mut solvers = contrasts
         .iter()
         .flat_map(|causes| causes.first().solvers.into_array());
@@ -83,9 +87,8 @@ fn of_contrasts(contrasts: &[Causes]) -> (String, Vec<Column>) {
         ""
     };
     let introduction = format!(
-        "The table has {}{call}, and below it the largest cause of the gap. The input is {}.",
+        "The table has {}{call}, and below it the largest cause of the gap. {input}.",
         titles.quantity,
-        scopes.dedup().join("; then ")
     );
     (introduction, columns)
 }
