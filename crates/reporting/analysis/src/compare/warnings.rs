@@ -97,7 +97,7 @@ fn like_machines(members: &[Member]) -> Option<String> {
     }
     let groups = kinds.iter().map(|(_, names)| text::names(names)).join("; ");
     Some(format!(
-        "The same processor and settings: {groups}. One --label would pool them as repeats."
+        "The same processor and settings: {groups}. A gap may be only the variation between runs."
     ))
 }
 

@@ -48,7 +48,7 @@ pub(super) fn section(comparison: &Comparison) -> Section {
     )
     .caption(caption(first.first(), comparison.by_size.len()))
     .panels(panels)
-    .columns(drawn.len().max(2));
+    .columns(DRAWN_SOLVERS);
     section.figure(figure);
     section
 }
