@@ -6,16 +6,19 @@
 //! |---|---|
 //! | `<!-- summary RUN -->` | what the command printed |
 //! | `<!-- quote RUN; START; … -->` | the paragraphs and tables of its two pages that start so |
-//! | `<!-- table RUN; HEADING = CLAIM FIGURE; … -->` | a row for each build, from its verdicts.json |
+//! | `<!-- table RUNS; HEADING = SOURCE; … -->` | a row for each build |
+//! | `<!-- runs RUNS; SOURCE; … -->` | a row for each run, and a column for each build |
+//! | `<!-- rows RUNS; START -->` | the rows of each run's table that starts so |
 //! | `<!-- compare PREFIX -->` | the command that compares the runs whose names start so, and what it prints |
 //!
-//! `just figures` writes the passages anew.
+//! RUNS is a name, or the start of several and a `*`. A SOURCE is `CLAIM FIGURE` or `CLAIM verdict`
+//! from verdicts.json, or `contrast KEY` from contrasts.json. `just figures` writes the passages anew.
+
+mod headline;
+mod tables;
 
 use std::fs;
 use std::path::Path;
-
-use maxsq_analysis::{Estimate, text};
-use serde_json::Value;
 
 use crate::fixtures::committed::{is_rewriting, rebuilt, runs};
 use crate::support::*;
@@ -72,14 +75,13 @@ fn with_passages(page: &str, generate: impl Fn(&str) -> String) -> String {
 fn passage(comment: &str) -> String {
     let fields: Vec<&str> = comment.split(';').map(str::trim).collect();
     let (kind, run) = fields[0].split_once(' ').unwrap();
-    if kind == "compare" {
-        return comparison(run);
-    }
-    let run = rebuilt(run);
     match kind {
-        "summary" => summary(&run.printed),
-        "quote" => quote(&run.dir, &fields[1..]),
-        "table" => table(&run.dir, &fields[1..]),
+        "compare" => comparison(run),
+        "summary" => summary(&rebuilt(run).printed),
+        "quote" => quote(&rebuilt(run).dir, &fields[1..]),
+        "table" => tables::by_build(run, &fields[1..]),
+        "runs" => tables::by_run(run, &fields[1..]),
+        "rows" => tables::joined(run, fields[1]),
         _ => panic!("{comment}"),
     }
 }
@@ -105,76 +107,18 @@ fn comparison(prefix: &str) -> String {
     )
 }
 
-fn quote(run: &Path, starts: &[&str]) -> String {
+/// Both pages of a report.
+fn pages(run: &Path) -> String {
     let pages = ["README.md", "checks.md"].map(|name| fs::read_to_string(run.join(name)).unwrap());
-    let report = pages.join("\n");
+    pages.join("\n")
+}
+
+fn quote(run: &Path, starts: &[&str]) -> String {
+    let report = pages(run);
     let mut quoted = Vec::new();
     for start in starts {
         let found = report.split("\n\n").find(|block| block.starts_with(start));
         quoted.push(found.expect(start).trim());
     }
     quoted.join("\n\n")
-}
-
-fn table(run: &Path, columns: &[&str]) -> String {
-    let verdicts = json(&run.join("verdicts.json"));
-    let mut header = vec!["build".to_owned()];
-    let mut rows: Vec<Vec<String>> = Vec::new();
-    for column in columns {
-        let (heading, source) = column.split_once(" = ").unwrap();
-        let (claim, figure) = source.split_once(' ').unwrap();
-        header.push(heading.into());
-        for (index, verdict) in of_each_build(&verdicts, claim).into_iter().enumerate() {
-            let build = text::build(verdict["build"].as_str().unwrap());
-            if index == rows.len() {
-                rows.push(vec![build.into()]);
-            }
-            assert_eq!(rows[index][0], build);
-            rows[index].push(cell(verdict, figure));
-        }
-    }
-    for (index, column) in columns.iter().enumerate() {
-        assert!(
-            rows.iter().any(|row| !row[index + 1].is_empty()),
-            "{column}"
-        );
-    }
-    let rule = vec!["---".to_owned(); header.len()];
-    let lines = [header, rule].into_iter().chain(rows);
-    let lines: Vec<String> = lines
-        .map(|cells| format!("| {} |", cells.join(" | ")))
-        .collect();
-    lines.join("\n")
-}
-
-fn of_each_build<'a>(verdicts: &'a Value, claim: &str) -> Vec<&'a Value> {
-    let mut found = Vec::new();
-    for verdict in verdicts.as_array().unwrap() {
-        if verdict["id"] != claim {
-            continue;
-        }
-        match verdict["by_build"].as_array() {
-            Some(builds) => found.extend(builds),
-            None => found.push(verdict),
-        }
-    }
-    found
-}
-
-/// The figure of that name, which is empty if the build lacks it; or else the `verdict` itself.
-fn cell(verdict: &Value, name: &str) -> String {
-    if name == "verdict" {
-        return verdict["verdict"].as_str().unwrap().into();
-    }
-    let figures = verdict["figures"].as_array().unwrap();
-    let Some(figure) = figures.iter().find(|figure| figure["name"] == name) else {
-        return String::new();
-    };
-    let estimate = Estimate {
-        value: figure["value"].as_f64().unwrap(),
-        low: figure["low"].as_f64(),
-        high: figure["high"].as_f64(),
-        seeds: figure["seeds"].as_u64().unwrap() as usize,
-    };
-    estimate.show(figure["unit"].as_str().unwrap())
 }

@@ -8,6 +8,9 @@ use maxsq_analysis::{Dataset, Estimate};
 
 use super::cache_figures::cache_share;
 
+/// What sized the share has an error of its own, of so many percentage points. Without it, a
+/// precise measurement would fail.
+const SIZING_ERROR: f64 = 2.0;
 /// The interval may reach so many percentage points from the known share. Without a bound, noise
 /// alone would pass.
 const REACH: f64 = 10.0;
@@ -36,12 +39,16 @@ impl KnownShare {
         controls
     }
 
-    /// Whether the interval holds the known share, and stays within [`REACH`] of it.
+    /// Whether the interval comes within [`SIZING_ERROR`] of the known share, and stays within
+    /// [`REACH`] of it.
     pub fn is_found(self) -> bool {
-        self.measured.is_some_and(|measured| {
-            let holds_it = !measured.above(self.known) && !measured.below(self.known);
-            holds_it && measured.above(self.known - REACH) && measured.below(self.known + REACH)
-        })
+        let Some(measured) = self.measured else {
+            return false;
+        };
+        let error = measured.map(|share| share - self.known);
+        let is_biased = error.above(SIZING_ERROR) || error.below(-SIZING_ERROR);
+        let is_precise = error.above(-REACH) && error.below(REACH);
+        is_precise && !is_biased
     }
 
     pub fn sentence(self) -> String {

@@ -53,7 +53,7 @@ fn with_control(world: World, percent: f64, scatter: f64) -> MadeUp {
 
 #[test]
 fn a_share_that_is_found_lets_cache_misses_be_ruled_out() {
-    let record = with_control(FAULT_BOUND, 21.0, 2.0);
+    let record = with_control(FAULT_BOUND, 21.0, 0.1);
     assert_eq!(record.verdict("H4").verdict, Refuted);
     assert!(report_of(&record).contains(FOUND));
 }
