@@ -6,6 +6,7 @@ mod children;
 mod clocks;
 mod compiled;
 mod included;
+mod known_share;
 mod leetcode;
 mod peak;
 
