@@ -7,7 +7,8 @@ use std::fs;
 
 use maxsq_analysis::contrast::{Split, splits};
 use maxsq_analysis::{Dataset, Estimate, Group};
-use maxsq_record::{Cause, Side, Source, metric};
+use maxsq_record::{Cause, Claims, Side, Source, metric};
+use maxsq_study::Verdict;
 use maxsq_study::stated::TOLERANCE;
 
 use crate::fixtures::committed::runs;
@@ -18,9 +19,36 @@ struct Statement {
     /// The same, if the README's headline says it too.
     in_readme: Option<&'static str>,
     /// One for each place in a run that the words speak of.
-    instances: fn(&Dataset) -> Vec<Instance>,
+    instances: fn(&Analysed) -> Vec<Instance>,
     /// Shows that the check can fail.
     upset_by: Change,
+}
+
+/// What the statements need of one run.
+struct Analysed<'a> {
+    data: &'a Dataset,
+    /// The splits of frequency and full DP.
+    pairs: Vec<Split<'a>>,
+    /// The verdicts on P1–P9, if it followed the paper's protocol.
+    on_results: Vec<Verdict>,
+}
+
+impl<'a> Analysed<'a> {
+    fn of(data: &'a Dataset) -> Self {
+        let mut pairs = splits(data);
+        pairs.retain(|split| {
+            split.solvers.baseline.base == "frequency" && split.solvers.candidate.base == "dp-full"
+        });
+        let mut on_results = Vec::new();
+        if data.run().experiment.claims.contains(&Claims::Paper) {
+            on_results = maxsq_study::verdicts(data, &pairs);
+        }
+        Self {
+            data,
+            pairs,
+            on_results,
+        }
+    }
 }
 
 struct Instance {
@@ -53,10 +81,10 @@ const HEADLINE: [Statement; 7] = [
     Statement {
         words: "There we reproduce the paper's mean speed-up over rolling DP, to within 15%.",
         in_readme: None,
-        instances: |data| {
+        instances: |run| {
             let is_near =
                 |mean: Estimate| mean.above(1.0 - TOLERANCE) && mean.below(1.0 + TOLERANCE);
-            means(data, "P6", false, is_near)
+            means(run, "P6", false, is_near)
         },
         upset_by: Change {
             run: PAPER,
@@ -67,7 +95,7 @@ const HEADLINE: [Statement; 7] = [
     Statement {
         words: "Our mean over full DP is lower than the paper's, by less than a fifth.",
         in_readme: None,
-        instances: |data| means(data, "P2", false, |mean| mean.above(0.8) && mean.below(1.0)),
+        instances: |run| means(run, "P2", false, |mean| mean.above(0.8) && mean.below(1.0)),
         upset_by: Change {
             run: PAPER,
             solvers: "frequency",
@@ -79,8 +107,8 @@ const HEADLINE: [Statement; 7] = [
         in_readme: Some(
             "but with compiler optimisation its mean lead is well short of the paper's.",
         ),
-        instances: |data| {
-            let falls_short = |claim| means(data, claim, true, |mean| mean.below(1.0 - TOLERANCE));
+        instances: |run| {
+            let falls_short = |claim| means(run, claim, true, |mean| mean.below(1.0 - TOLERANCE));
             ["P2", "P6"].into_iter().flat_map(falls_short).collect()
         },
         upset_by: Change {
@@ -127,13 +155,13 @@ const HEADLINE: [Statement; 7] = [
 ];
 
 /// In each part of a run, with or without a contrast.
-fn wins_unoptimised(data: &Dataset) -> Vec<Instance> {
+fn wins_unoptimised(run: &Analysed) -> Vec<Instance> {
     let mut instances = Vec::new();
-    for group in Group::random(data) {
+    for group in Group::random(run.data) {
         for full in group.solvers() {
             if full.base == "dp-full"
                 && !full.is_optimised()
-                && let Ok(frequency) = data.plain("frequency", &full.build)
+                && let Ok(frequency) = run.data.plain("frequency", &full.build)
                 && let Some(ratio) = group.time(full).ratio(&group.time(frequency))
             {
                 instances.push(Instance {
@@ -148,17 +176,17 @@ fn wins_unoptimised(data: &Dataset) -> Vec<Instance> {
 
 /// `holds` is given the mean speed-up of `claim` as a fraction of the paper's.
 fn means(
-    data: &Dataset,
+    run: &Analysed,
     claim: &str,
     is_optimised: bool,
     holds: fn(Estimate) -> bool,
 ) -> Vec<Instance> {
     let mut instances = Vec::new();
-    for verdict in maxsq_study::verdicts(data, &[]) {
+    for verdict in &run.on_results {
         if verdict.id == claim
             && let Some(build) = &verdict.build
             && let Some(mean) = verdict.figure("mean")
-            && data.plain("frequency", build).unwrap().is_optimised() == is_optimised
+            && run.data.plain("frequency", build).unwrap().is_optimised() == is_optimised
         {
             let stated = mean.paper.unwrap();
             instances.push(Instance {
@@ -171,19 +199,19 @@ fn means(
 }
 
 /// Overall, and for each size and density on its own.
-fn cache_is_not_the_largest_cause(data: &Dataset) -> Vec<Instance> {
+fn cache_is_not_the_largest_cause(run: &Analysed) -> Vec<Instance> {
     let mut all = Vec::new();
-    for split in papers_pairs(data) {
+    for split in &run.pairs {
         for &case in &split.group.cases {
             all.extend(split.over(|other| other == case));
         }
-        all.push(split);
+        all.push(split.clone());
     }
     largest_causes(&all, |_, cause| cause != Cause::CacheMisses)
 }
 
-fn largest_cause_goes_by_optimisation(data: &Dataset) -> Vec<Instance> {
-    largest_causes(&papers_pairs(data), |split, cause| {
+fn largest_cause_goes_by_optimisation(run: &Analysed) -> Vec<Instance> {
+    largest_causes(&run.pairs, |split, cause| {
         if split.solvers.candidate.is_optimised() {
             cause == Cause::PageFaults
         } else {
@@ -207,27 +235,19 @@ fn largest_causes(splits: &[Split], holds: fn(&Split, Cause) -> bool) -> Vec<Ins
     instances
 }
 
-fn loses_to_a_kept_heap(data: &Dataset) -> Vec<Instance> {
+fn loses_to_a_kept_heap(run: &Analysed) -> Vec<Instance> {
     let mut instances = Vec::new();
-    for split in papers_pairs(data) {
+    for split in &run.pairs {
         if split.solvers.candidate.is_optimised()
             && let Some(ratio) = split.ratio_kept()
         {
             instances.push(Instance {
-                place: format!("{}: {}", place(&split), ratio.show("×")),
+                place: format!("{}: {}", place(split), ratio.show("×")),
                 holds: ratio.below(1.0),
             });
         }
     }
     instances
-}
-
-fn papers_pairs(data: &Dataset) -> Vec<Split<'_>> {
-    let mut splits = splits(data);
-    splits.retain(|split| {
-        split.solvers.baseline.base == "frequency" && split.solvers.candidate.base == "dp-full"
-    });
-    splits
 }
 
 fn place(split: &Split) -> String {
@@ -268,8 +288,9 @@ fn no_run_contradicts_the_headline() {
     let mut contradictions = Vec::new();
     for run in runs() {
         let data = Dataset::read(&workspace().join("reports").join(&run)).unwrap();
+        let analysed = Analysed::of(&data);
         for statement in &HEADLINE {
-            for Instance { place, holds } in (statement.instances)(&data) {
+            for Instance { place, holds } in (statement.instances)(&analysed) {
                 if !holds {
                     contradictions.push(format!("“{}” fails in {run}, {place}", statement.words));
                 }
@@ -282,7 +303,8 @@ fn no_run_contradicts_the_headline() {
 #[test]
 fn a_run_with_other_times_would_contradict_each_statement() {
     for statement in &HEADLINE {
-        let instances = (statement.instances)(&statement.upset_by.applied());
+        let data = statement.upset_by.applied();
+        let instances = (statement.instances)(&Analysed::of(&data));
         let is_contradicted = instances.iter().any(|instance| !instance.holds);
         assert!(is_contradicted, "{}", statement.words);
     }
