@@ -6,7 +6,7 @@ use anyhow::Result;
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use maxsq_formats::{Format, NewFile, check_size, write_matrix};
 use maxsq_grid::RandomCells;
-use maxsq_grid::structured::Pattern;
+use maxsq_solvers::generator::Generator;
 
 use crate::Usage;
 
@@ -34,7 +34,7 @@ pub struct Args {
     seed: u32,
     /// The kind of matrix
     #[arg(long, default_value = "random", value_parser = pattern(), ignore_case = true)]
-    pattern: Pattern,
+    pattern: Generator,
     /// A new file, ending in .txt, .pbm, .png or .npy
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
@@ -52,9 +52,9 @@ pub fn density(text: &str) -> Result<f64, &'static str> {
     density.ok_or("give a number from 0 to 1, such as 0.5")
 }
 
-fn pattern() -> impl TypedValueParser<Value = Pattern> {
-    PossibleValuesParser::new(Pattern::ALL.map(Pattern::name))
-        .try_map(|name| Pattern::from_name(&name).ok_or("no such pattern"))
+fn pattern() -> impl TypedValueParser<Value = Generator> {
+    PossibleValuesParser::new(Generator::names())
+        .try_map(|name| Generator::from_name(&name).ok_or("no such pattern"))
 }
 
 pub fn run(args: Args) -> Result<()> {
@@ -73,14 +73,14 @@ pub fn run(args: Args) -> Result<()> {
         ))
     })?;
     check_size(&[rows, cols]).map_err(|error| Usage(error.to_string()))?;
-    if pattern != Pattern::Random && rows * cols > MAX_PATTERN_CELLS {
+    if pattern != Generator::RANDOM && rows * cols > MAX_PATTERN_CELLS {
         anyhow::bail!(Usage(format!(
             "{rows}×{cols} is past the limit of {MAX_PATTERN_CELLS} cells for a pattern; use a \
              smaller size, or --pattern random"
         )));
     }
     let file = NewFile::at(&out)?;
-    if pattern == Pattern::Random {
+    if pattern == Generator::RANDOM {
         let mut cells = RandomCells::new(density, seed);
         write_matrix(file, format, [rows, cols], |_, row| {
             row.fill_with(|| cells.draw().into())

@@ -3,6 +3,7 @@
 mod browser;
 mod compare;
 mod doctor;
+mod evidence;
 mod external;
 mod fixtures;
 mod loops;

@@ -300,7 +300,7 @@ fn a_smaller_sort_is_no_evidence_of_the_cache_and_a_smaller_transpose_is() {
          external = [{{ name = 'a', source = 'a.rs' }}, {{ name = 'b', source = 'b.rs' }},\n\
          {{ name = 'naive', source = {:?} }}, {{ name = 'blocked', source = {:?} }}]\n\
          [[contrast]]\nbaseline = 'blocked'\ncandidate = 'naive'\nsizes = [104, 400]\n\
-         [[contrast]]\nbaseline = 'a'\ncandidate = 'b'\nsizes = [500, 100_000]",
+         [[contrast]]\nbaseline = 'a'\ncandidate = 'b'\nsizes = [100, 20_000]",
         examples.join("naive.c"),
         examples.join("blocked.c")
     );
@@ -327,6 +327,8 @@ fn a_smaller_sort_is_no_evidence_of_the_cache_and_a_smaller_transpose_is() {
             .unwrap();
         row.split(',').next().unwrap().parse().unwrap()
     };
-    assert!(misses(104, "l1d_misses") > 0.24 && misses(104, "l2_misses") < 0.01);
-    assert!(misses(400, "l2_misses") > 0.24 && misses(400, "llc_misses") < 0.01);
+    for (size, missed, fitted) in [(104, "l1d_misses", "l2_misses"), (400, "l2_misses", "llc_misses")] {
+        let figures = [misses(size, missed), misses(size, fitted)];
+        assert!(figures[0] > 0.24 && figures[1] < 0.01, "{size}: {figures:?}");
+    }
 }

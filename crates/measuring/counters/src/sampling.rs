@@ -7,6 +7,8 @@
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod handler;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod symbols;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod trigger;
 
 use std::path::PathBuf;
@@ -60,6 +62,8 @@ pub struct Hit {
     pub has_skidded: bool,
     /// What the thread was doing there.
     pub mode: Mode,
+    /// The function through which the stack entered its innermost library, if that has a name.
+    pub callee: Option<String>,
     /// How many interrupts.
     pub count: u64,
 }

@@ -172,10 +172,11 @@ impl Chains {
             return;
         }
         let is_workload = part.has_workloads();
-        if !named.contains(&Cause::BranchMisses) && part.patterns[0] != steady_pattern(part) {
-            steps.push(Step::predictable_input());
-            if !part.patterns.iter().any(|name| name == Step::PREDICTABLE) {
-                part.patterns.push(Step::PREDICTABLE.into());
+        let steady = steady_pattern(part);
+        if !named.contains(&Cause::BranchMisses) && part.patterns[0] != steady {
+            steps.push(Step::predictable_input(steady));
+            if !part.patterns.iter().any(|name| name == steady) {
+                part.patterns.push(steady.into());
             }
         }
 
@@ -262,6 +263,8 @@ impl Chains {
 fn steady_pattern(part: &Part) -> &'static str {
     if part.has_workloads() {
         Part::OWN_INPUT
+    } else if part.patterns.iter().any(|name| name == Step::RUNS) {
+        Step::RUNS
     } else {
         Step::PREDICTABLE
     }

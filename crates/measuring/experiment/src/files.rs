@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use maxsq_formats::Options;
-use maxsq_grid::structured::Pattern;
 use maxsq_host::hash::sha256_of_file;
 use maxsq_record::InputFile;
+use maxsq_solvers::generator::Generator;
 use maxsq_square_problem::{FileSource, as_input};
 
 use crate::design::Design;
@@ -79,7 +79,7 @@ impl Design {
         let is_free = |name: &String| {
             !name.is_empty()
                 && !self.sources.contains_key(name)
-                && Pattern::from_name(name).is_none()
+                && Generator::from_name(name).is_none()
         };
         std::iter::once(file_name.to_owned())
             .chain(numbered)

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use anyhow::{Result, anyhow};
 use maxsq_foreign::workload::SIGNATURES;
-use maxsq_grid::structured::Pattern;
 use maxsq_grid::{MAX_SIDE, checked_cells};
 use maxsq_record::{Estimator, Heap, Iterations, Layout, Part, Shape, Size, Solver};
+use maxsq_solvers::generator::Generator;
 
 use crate::design::Design;
 use crate::external::ExternalSolver;
@@ -49,7 +49,7 @@ pub(crate) fn defaults() -> Part {
         seeds: (1..=5).collect(),
         iterations: Iterations::fixed(5),
         warmups: 1,
-        patterns: vec![Pattern::Random.name().into()],
+        patterns: vec![Generator::RANDOM.name().into()],
         simulate_seconds: 20.0,
         ..Part::default()
     }
@@ -113,7 +113,7 @@ impl Design {
             list.levels(|density| density.number(0.0..=1.0))
         })?;
         let pattern = |name: Value<'_>| {
-            name.choice("pattern", &Pattern::ALL.map(Pattern::name))
+            name.choice("pattern", &Generator::names())
                 .map(String::from)
         };
         let mut patterns = keys.or("patterns", defaults.patterns, |list| list.levels(pattern))?;
@@ -187,7 +187,7 @@ impl Design {
                 .try_for_each(|name| fits(self.solver(name), size))?;
         }
         let has_volumes = part.sizes.iter().any(|size| size.depth.is_some());
-        if has_volumes && part.patterns != [Pattern::Random.name()] {
+        if has_volumes && part.patterns != [Generator::RANDOM.name()] {
             return Err("volumes can only be random; remove `patterns`".into());
         }
         Ok(())

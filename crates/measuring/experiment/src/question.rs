@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
 use maxsq_foreign::workload::SIGNATURES;
-use maxsq_record::{Experiment, Iterations, Pair, Part, RUST_BUILD, Shape, Side, Size};
+use maxsq_record::{Experiment, Iterations, Pair, Part, RUST_BUILD, Shape, Side, Size, Step};
 use maxsq_solvers::registry;
 
 use crate::chain::{self, Chains, Draft};
@@ -123,6 +123,23 @@ impl Question {
         self.solvers.baseline.solver.is_workload()
     }
 
+    /// What stays the same while its user edits the two solvers.
+    pub fn identity(&self) -> String {
+        let place = |variant: &Variant| {
+            let file = variant
+                .recipe
+                .as_ref()
+                .and_then(|recipe| recipe.user_file());
+            let real = file.and_then(|file| file.canonicalize().ok());
+            real.map_or(variant.solver.name.clone(), |path| {
+                path.display().to_string()
+            })
+        };
+        let mut places = self.solvers.as_ref().map(place).into_array();
+        places.sort();
+        format!("{places:?} {} {}", self.density, self.has_workloads())
+    }
+
     /// The whole experiment for two workloads.
     pub fn of_workloads(&self, effort: &Effort) -> Result<Design> {
         ensure!(
@@ -160,7 +177,11 @@ impl Question {
     pub fn design(&self, extent: Extent) -> Result<Design> {
         let main = self.part(extent);
         check_fits(main.sizes[0])?;
-        let mut design = self.contrast(Chains::new(main.clone(), str::to_owned))?;
+        let with_runs = Part {
+            patterns: vec![Part::RANDOM.into(), Step::RUNS.into()],
+            ..main.clone()
+        };
+        let mut design = self.contrast(Chains::new(with_runs, str::to_owned))?;
         let check = Part {
             seeds: (1..=CHECK_SEEDS.min(extent.seeds)).collect(),
             simulate_seconds: 0.0,

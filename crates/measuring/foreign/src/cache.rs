@@ -20,22 +20,26 @@ pub(crate) struct Cache {
     max_bytes: u64,
 }
 
+/// The user's folder for what is kept between runs; `None` if there is no place for one, or
+/// `MAXSQ_CACHE_DIR` is empty.
+pub fn cache_folder() -> Option<PathBuf> {
+    let absolute = |name: &str| {
+        let path = PathBuf::from(std::env::var_os(name)?);
+        path.is_absolute().then_some(path)
+    };
+    match std::env::var_os("MAXSQ_CACHE_DIR") {
+        Some(named) if named.is_empty() => None,
+        Some(named) => Some(named.into()),
+        None => absolute("XDG_CACHE_HOME")
+            .or_else(|| Some(absolute("HOME")?.join(".cache")))
+            .map(|caches| caches.join("maxsq/solvers")),
+    }
+}
+
 impl Cache {
-    /// The user's own; `None` if there is no place for one, or `MAXSQ_CACHE_DIR` is empty.
     pub fn of_user() -> Option<Self> {
-        let absolute = |name: &str| {
-            let path = PathBuf::from(std::env::var_os(name)?);
-            path.is_absolute().then_some(path)
-        };
-        let folder = match std::env::var_os("MAXSQ_CACHE_DIR") {
-            Some(named) if named.is_empty() => return None,
-            Some(named) => named.into(),
-            None => absolute("XDG_CACHE_HOME")
-                .or_else(|| Some(absolute("HOME")?.join(".cache")))?
-                .join("maxsq/solvers"),
-        };
         Some(Self {
-            folder,
+            folder: cache_folder()?,
             max_bytes: MAX_BYTES,
         })
     }

@@ -24,6 +24,7 @@ mod tidy;
 mod tokens;
 pub mod workload;
 
+pub use cache::cache_folder;
 pub use code::{Built, Code, Interface, Program};
 pub use compilation::{Bundled, Compilation, SourceFile};
 pub use compiler::Compiler;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use maxsq_foreign::Code;
 use maxsq_measure::job::Work;
-use maxsq_record::{Size, Solver};
+use maxsq_record::{Cache, Size, Solver};
 use maxsq_square_problem::FileSource;
 use serde::{Deserialize, Serialize};
 
@@ -48,8 +48,11 @@ pub(crate) enum Task {
     Measure(Box<Work>),
     /// Sample the clock, on the job's inputs.
     SampleClock(Box<Work>),
-    /// Count under Callgrind, with caches that stand for a TLB.
-    CountPages(Box<Work>),
+    /// Count under Callgrind, with these two caches in place of the machine's.
+    Recount {
+        work: Box<Work>,
+        caches: [Cache; 2],
+    },
 }
 
 impl Task {
@@ -58,7 +61,9 @@ impl Task {
             Self::Check | Self::CheckWorkload(_) | Self::CountItems { .. } | Self::Probe { .. } => {
                 None
             }
-            Self::Measure(work) | Self::SampleClock(work) | Self::CountPages(work) => Some(work),
+            Self::Measure(work) | Self::SampleClock(work) | Self::Recount { work, .. } => {
+                Some(work)
+            }
         }
     }
 }

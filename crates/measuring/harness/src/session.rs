@@ -8,6 +8,7 @@ mod lanes;
 mod libraries;
 mod preview;
 mod profiles;
+mod recounts;
 mod resume;
 mod simulators;
 

@@ -4,6 +4,7 @@
 //! that answers therefore has a fixed length, and its intervals keep their coverage, which stopping
 //! as soon as they look narrow would not.
 
+mod last_size;
 mod workloads;
 
 use std::sync::atomic::AtomicBool;
@@ -16,6 +17,7 @@ use maxsq_record::{Failure, FailureKind, Run, Sample, metric, read_samples};
 use crate::instruments::Mode;
 use crate::observer::Observer;
 use crate::session::{LEETCODE_LIMIT, Resume, Settings, profile};
+use last_size::{LENIENCE, LastSize};
 
 /// The sides to choose from. The largest is the least that no branch predictor learns.
 const SIDES: [u64; 4] = [40, 100, 300, 750];
@@ -74,7 +76,13 @@ pub fn size(
         return workloads::size(question, side, fixed_seeds, settings.mode, stop);
     }
     let measure = |design: Design| throw_away(&design, settings, stop);
+    let last_size = LastSize::of(question);
     let mut sides = SIDES.to_vec();
+    let mut longest_ns = LONGEST_ROUND_NS;
+    if let Some(kept) = last_size.size.filter(|kept| SIDES.contains(kept)) {
+        sides.retain(|&side| side <= kept);
+        longest_ns *= f64::from(LENIENCE);
+    }
     if let Some(side) = side {
         // The first trial pays for compiling, and says little about the time of a seed.
         sides = vec![SIDES[0].min(side), side];
@@ -90,7 +98,7 @@ pub fn size(
         if is_free
             && last
                 .as_ref()
-                .is_some_and(|last| last.is_too_slow_for(next, question))
+                .is_some_and(|last| last.round_ns_at(next, question) > longest_ns)
         {
             break;
         }
@@ -104,7 +112,10 @@ pub fn size(
                 ));
                 break;
             }
-            extent.side = side.unwrap_or(next);
+            // The size may be meant for a workload that was not recognised as one.
+            extent.side = side
+                .filter(|_| failure.kind != FailureKind::Load)
+                .unwrap_or(next);
             return Ok(Sizing::of_failure(question.design(extent)?));
         }
         extent.side = next;
@@ -113,10 +124,15 @@ pub fn size(
 
     let seed_seconds = last.map_or(0.0, |trial| TRIALS_PER_SEED * trial.run.seconds);
     extent.seeds = fixed_seeds.unwrap_or(seeds(seed_seconds));
+    let is_usual = last_size.size == Some(extent.side) && SIDES.last() == Some(&extent.side);
+    let on_size = side
+        .is_none()
+        .then(|| last_size.replace(extent.side))
+        .flatten();
     Ok(Sizing {
         design: question.design(extent)?.with_note(note),
         has_failed: false,
-        announcements: Vec::new(),
+        announcements: on_size.filter(|_| !is_usual).into_iter().collect(),
     })
 }
 
@@ -149,8 +165,8 @@ fn throw_away(design: &Design, settings: &Settings, stop: &AtomicBool) -> Result
 }
 
 impl Outcome {
-    /// Whether a call of both solvers at `side` would take too long, to judge by this trial.
-    fn is_too_slow_for(&self, side: u64, question: &Question) -> bool {
+    /// What a call of both solvers at `side` would weigh, to judge by this trial.
+    fn round_ns_at(&self, side: u64, question: &Question) -> f64 {
         let mut ns_per_cell = 0.0;
         for sample in &self.samples {
             let solver = self.run.solver(&sample.solver);
@@ -163,7 +179,7 @@ impl Outcome {
             }
             ns_per_cell += ns / sample.size.cells() as f64;
         }
-        ns_per_cell * (side * side) as f64 > LONGEST_ROUND_NS
+        ns_per_cell * (side * side) as f64
     }
 }
 

@@ -76,8 +76,8 @@ fn do_task(order: &Order, journal: &mut Journal) -> Result<()> {
         Task::SampleClock(work) => {
             profiled::sample_clock(&*problem(order, work, true)?, solvers, work, journal)
         }
-        Task::CountPages(work) => {
-            profiled::count_pages(&*problem(order, work, false)?, solvers, work, journal)
+        Task::Recount { work, .. } => {
+            profiled::recount(&*problem(order, work, false)?, solvers, work, journal)
         }
     }
 }

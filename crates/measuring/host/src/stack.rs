@@ -1,4 +1,4 @@
-//! Gives solvers a large stack, and tells its overflow from other crashes.
+//! Gives solvers a large stack, renews its pages, and tells its overflow from other crashes.
 //!
 //! Solvers run on the worker's main thread, since glibc gives any other a heap that behaves
 //! differently. That stack's limit must be set before the worker starts.
@@ -36,6 +36,11 @@ pub fn report_overflows() {
     os::report_overflows();
 }
 
+/// Gives back the pages of the calling thread's stack that only earlier, deeper calls have used.
+pub(crate) fn release_unused() {
+    os::release_unused();
+}
+
 #[cfg(all(
     target_os = "linux",
     any(target_arch = "x86_64", target_arch = "aarch64")
@@ -48,6 +53,9 @@ mod os {
 
     /// The arguments and the environment take less than this from the top of the stack.
     const SLACK: u64 = 1 << 20;
+
+    /// So much stays mapped below the caller, for the frames of ordinary calls.
+    const FRAMES: usize = 8 << 10;
 
     /// A stack pointer below this address has left the main thread's stack.
     static BOTTOM: AtomicU64 = AtomicU64::new(0);
@@ -77,6 +85,50 @@ mod os {
                 libc::setrlimit(libc::RLIMIT_STACK, &limits);
                 Ok(())
             });
+        }
+    }
+
+    pub fn release_unused() {
+        thread_local! {
+            static LOWEST: Option<usize> = lowest_address();
+        }
+        let Some((lowest, page)) = LOWEST
+            .with(|lowest| *lowest)
+            .zip(maxsq_counters::page_bytes())
+        else {
+            return;
+        };
+        let page = page as usize;
+        let here = std::ptr::from_ref(&page).addr();
+        // Without a limit on the stack, the heap may grow into the far end of its range.
+        let start = lowest
+            .max(here.saturating_sub(super::BYTES as usize))
+            .next_multiple_of(page);
+        let end = (here - FRAMES) / page * page;
+        // SAFETY: the range lies in this thread's own stack, well below every live frame. Where the
+        // stack has not grown that far, the kernel passes over the rest.
+        unsafe {
+            libc::madvise(
+                start as *mut c_void,
+                end.saturating_sub(start),
+                libc::MADV_DONTNEED,
+            )
+        };
+    }
+
+    /// How far the calling thread's stack may grow.
+    fn lowest_address() -> Option<usize> {
+        let mut lowest = std::ptr::null_mut();
+        let mut bytes = 0;
+        // SAFETY: the first call fills in the attributes, which are read only if it succeeds.
+        unsafe {
+            let mut attributes: libc::pthread_attr_t = std::mem::zeroed();
+            if libc::pthread_getattr_np(libc::pthread_self(), &mut attributes) != 0 {
+                return None;
+            }
+            let status = libc::pthread_attr_getstack(&attributes, &mut lowest, &mut bytes);
+            libc::pthread_attr_destroy(&mut attributes);
+            (status == 0).then(|| lowest.addr())
         }
     }
 
@@ -123,6 +175,8 @@ mod os {
     }
 
     pub fn enlarge(_: &mut std::process::Command) {}
+
+    pub fn release_unused() {}
 
     pub fn report_overflows() {}
 }

@@ -132,8 +132,10 @@ pub fn c_library() -> Option<String> {
     cfg!(target_env = "musl").then(|| "musl".into())
 }
 
-/// Gives free heap pages back to the kernel, so that whatever is allocated next is new.
-pub fn release_free_heap() {
+/// Gives the free pages of the heap and the stack back to the kernel, so that the next table is new
+/// wherever it lies.
+pub fn release_free_memory() {
+    crate::stack::release_unused();
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: malloc_trim touches only memory that is free.
     unsafe {

@@ -32,7 +32,8 @@ impl Binaries {
 
     /// `None` if it has no lines to tell apart, or cannot be read.
     pub(crate) fn get(&mut self, path: &Path) -> Option<Rc<Binary>> {
-        if is_foreign_to_solvers(path) {
+        // Code that lies in no file has no absolute path.
+        if !path.is_absolute() || system_library(path).is_some() {
             return None;
         }
         if !self.read.contains_key(path) {
@@ -56,10 +57,12 @@ impl Binaries {
     }
 }
 
-/// Whether `path` is a system's library, or stands for code that lies in no file.
-fn is_foreign_to_solvers(path: &Path) -> bool {
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    !path.is_absolute() || SYSTEM_LIBRARIES.iter().any(|start| name.starts_with(start))
+/// The name of the library at `path`, if it is the system's.
+pub(crate) fn system_library(path: &Path) -> Option<&'static str> {
+    let name = path.file_name()?.to_string_lossy();
+    SYSTEM_LIBRARIES
+        .into_iter()
+        .find(|start| name.starts_with(start))
 }
 
 #[cfg(test)]

@@ -9,10 +9,21 @@ use maxsq_record::{Costs, FunctionCosts, LineCosts, Profile, Scene, SourceLine, 
 
 use crate::binaries::Binaries;
 use crate::sources::Sources;
-use crate::{names, strays};
+use crate::{listing, names, strays};
 
 /// For each kind of event, a profile keeps this many of the busiest functions and lines.
 const KEPT: usize = 12;
+/// An instruction is looked up only if it is at least one in so many of those that ran.
+const RAREST: u64 = 5000;
+/// How the names of allocators' functions end.
+const ALLOCATORS: [&str; 5] = ["alloc", "memalign", "mmap", "mmap64", "sbrk"];
+
+/// What one instruction does.
+#[derive(Clone, Copy)]
+struct Kind {
+    is_vector: bool,
+    divides: bool,
+}
 
 /// `None` if the dump is damaged.
 pub fn profile(
@@ -38,7 +49,7 @@ pub fn profile(
                 .into(),
         );
     }
-    let mut profile = attribute(&entries, &places);
+    let mut profile = attribute(&entries, &places, &kinds(&entries, binaries));
     if has_lost_calls {
         profile.functions.clear();
     }
@@ -49,19 +60,71 @@ pub fn profile(
     })
 }
 
-/// Takes the last-level misses of `by_page`, whose simulated caches held whole pages, as the TLB
-/// misses of `profile`.
-pub fn add_tlb_misses(profile: &mut Profile, by_page: &Profile) {
-    profile.total.tlb_misses = Some(by_page.total.llc_misses);
+/// Has `take` complete the total and each line of `profile` from the same one of `other`, which was
+/// counted with other caches.
+pub fn merge(profile: &mut Profile, other: &Profile, take: impl Fn(&mut Costs, Costs)) {
+    take(&mut profile.total, other.total);
     for line in &mut profile.lines {
-        let same = by_page.lines.iter().find(|each| each.source == line.source);
-        line.costs.tlb_misses = same.map(|same| same.costs.llc_misses);
+        let same = other.lines.iter().find(|each| each.source == line.source);
+        // A line that is not among the busiest there has few misses.
+        take(
+            &mut line.costs,
+            same.map(|same| same.costs).unwrap_or_default(),
+        );
     }
 }
 
-fn costs(entry: &Entry<'_>) -> Costs {
+/// Those of the busy instructions that can be listed.
+fn kinds(entries: &[Entry<'_>], binaries: &mut Binaries) -> BTreeMap<Address, Kind> {
+    let executed = |entry: &Entry<'_>| entry.counts.get(metric::INSTRUCTIONS).unwrap_or(0);
+    let own = entries.iter().filter(|entry| entry.callee.is_none());
+    let all: u64 = own.clone().map(executed).sum();
+    let busy = own.filter(|entry| executed(entry) * RAREST >= all);
+    let addresses: Vec<Address> = busy.map(Entry::place).collect();
+    let mut kinds = BTreeMap::new();
+    listing::around_each(&addresses.iter().collect(), binaries, |address, code| {
+        if let Some(found) = code.iter().find(|each| each.offset == address.offset) {
+            let kind = Kind {
+                is_vector: found.is_vector(),
+                divides: found.divides(),
+            };
+            kinds.insert(address.clone(), kind);
+        }
+    });
+    kinds
+}
+
+/// The functions that are an allocator's, or call one on behalf of the solver's `own`.
+fn allocating<'a>(entries: &[Entry<'a>], own: &BTreeSet<&str>) -> BTreeSet<&'a str> {
+    let is_allocator = |name: &&str| {
+        let unversioned = name.split('@').next().unwrap_or(name);
+        ALLOCATORS.iter().any(|end| unversioned.ends_with(end)) && !name.contains("dealloc")
+    };
+    let callees = entries.iter().filter_map(|entry| entry.callee);
+    let mut found: BTreeSet<&str> = callees.filter(is_allocator).collect();
+    loop {
+        let known = found.len();
+        for entry in entries.iter().filter(|entry| !own.contains(entry.function)) {
+            if entry.callee.is_some_and(|callee| found.contains(callee)) {
+                found.insert(entry.function);
+            }
+        }
+        if found.len() == known {
+            return found;
+        }
+    }
+}
+
+fn costs(entry: &Entry<'_>, kind: Option<&Kind>) -> Costs {
     let count = |name| entry.counts.get(name).unwrap_or(0);
     let l1d_misses = count(metric::L1D_MISSES);
+    let executed_if = |is_so: bool| {
+        if is_so {
+            count(metric::INSTRUCTIONS)
+        } else {
+            0
+        }
+    };
     let is_scattered = 2 * l1d_misses > count(metric::ACCESSES);
     Costs {
         instructions: count(metric::INSTRUCTIONS) - entry.string_repeats,
@@ -70,12 +133,19 @@ fn costs(entry: &Entry<'_>) -> Costs {
         scattered_misses: Some(if is_scattered { l1d_misses } else { 0 }),
         llc_misses: count(metric::LLC_MISSES),
         llc_write_misses: entry.llc_write_misses,
-        tlb_misses: None,
         branch_misses: count(metric::BRANCH_MISSES),
+        indirect_misses: entry.indirect_misses,
+        vector_instructions: kind.map(|kind| executed_if(kind.is_vector)),
+        divisions: kind.map(|kind| executed_if(kind.divides)),
+        ..Costs::default()
     }
 }
 
-fn attribute(entries: &[Entry<'_>], places: &BTreeMap<Address, SourceLine>) -> Profile {
+fn attribute(
+    entries: &[Entry<'_>],
+    places: &BTreeMap<Address, SourceLine>,
+    kinds: &BTreeMap<Address, Kind>,
+) -> Profile {
     let line_of = |entry: &Entry<'_>| places.get(&entry.place());
     let own_functions: BTreeSet<&str> = entries
         .iter()
@@ -85,10 +155,18 @@ fn attribute(entries: &[Entry<'_>], places: &BTreeMap<Address, SourceLine>) -> P
     let mut total = Costs::default();
     let mut functions: BTreeMap<String, Costs> = BTreeMap::new();
     let mut lines: BTreeMap<SourceLine, Costs> = BTreeMap::new();
+    let allocating = allocating(entries, &own_functions);
     for entry in entries {
-        if entry.callee.is_none() {
-            total += costs(entry);
-            *functions.entry(names::short(entry.function)).or_default() += costs(entry);
+        let mut costs = costs(entry, kinds.get(&entry.place()));
+        match entry.callee {
+            None => {
+                total += costs;
+                *functions.entry(names::short(entry.function)).or_default() += costs;
+            }
+            Some(callee) if allocating.contains(callee) => {
+                costs.memory_requests = entry.system_calls
+            }
+            Some(_) => {}
         }
         // A call into a library is charged to its line. The solver's functions have their own
         // lines.
@@ -96,7 +174,7 @@ fn attribute(entries: &[Entry<'_>], places: &BTreeMap<Address, SourceLine>) -> P
             .callee
             .is_some_and(|name| own_functions.contains(name));
         if !calls_own_function && let Some(line) = line_of(entry) {
-            *lines.entry(line.clone()).or_default() += costs(entry);
+            *lines.entry(line.clone()).or_default() += costs;
         }
     }
     let function = |(name, costs)| FunctionCosts { name, costs };
@@ -111,7 +189,8 @@ fn attribute(entries: &[Entry<'_>], places: &BTreeMap<Address, SourceLine>) -> P
 
 /// Those that lead in any kind of event, by instructions.
 fn busiest<K: Ord + Clone>(all: BTreeMap<K, Costs>) -> Vec<(K, Costs)> {
-    let kinds: [fn(&Costs) -> u64; 5] = [
+    let kinds: [fn(&Costs) -> u64; 6] = [
+        |costs| costs.memory_requests,
         |costs| costs.l1d_misses,
         |costs| costs.llc_misses,
         |costs| costs.llc_write_misses,
@@ -156,7 +235,7 @@ mod tests {
             (Address { object, offset }, source)
         });
         let dump = Dump::parse(DUMP).unwrap().unwrap();
-        let profile = attribute(&dump.entries().unwrap(), &places.into());
+        let profile = attribute(&dump.entries().unwrap(), &places.into(), &BTreeMap::new());
         let lines = profile.lines.iter();
         let lines: Vec<_> = lines
             .map(|line| (line.source.line, line.costs.instructions))

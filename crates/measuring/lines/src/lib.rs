@@ -7,6 +7,7 @@
 mod binaries;
 mod binary;
 mod counted;
+mod listing;
 mod names;
 mod sampled;
 mod skid;
@@ -14,6 +15,6 @@ mod sources;
 mod strays;
 
 pub use binaries::Binaries;
-pub use counted::{add_tlb_misses, profile};
+pub use counted::{merge, profile};
 pub use sampled::time_profile;
 pub use sources::Sources;

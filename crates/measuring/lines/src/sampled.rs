@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use maxsq_counters::sampling::{Mode, Trigger};
+use maxsq_counters::sampling::{Hit, Mode, Trigger};
 use maxsq_measure::profiled::{Found, Sampled};
 use maxsq_measure::runner::LineSamples;
 use maxsq_record::{LineTicks, Sampler, Scene, SourceLine, Ticks, TimeProfile};
 
-use crate::binaries::Binaries;
+use crate::binaries::{Binaries, system_library};
 use crate::skid;
 use crate::sources::Sources;
 
@@ -42,6 +42,7 @@ fn of_lines(samples: &LineSamples, sources: &Sources, scene: Scene) -> TimeProfi
         sampler: Sampler::Timer,
         total: ticks(samples.total),
         lines,
+        callees: BTreeMap::new(),
         // Its timer interrupts whichever thread is running.
         has_threads: false,
     }
@@ -92,8 +93,24 @@ fn of_addresses(
         },
         total,
         lines: lines.into_iter().map(line).collect(),
+        callees: callees(&sampled.hits),
         has_threads: sampled.has_threads,
     }
+}
+
+fn callees(hits: &[Hit]) -> BTreeMap<String, f64> {
+    let mut callees = BTreeMap::new();
+    for hit in hits.iter().filter(|hit| hit.mode != Mode::Fault) {
+        if let Some(library) = hit
+            .stack
+            .first()
+            .and_then(|place| system_library(&place.object))
+        {
+            let name = hit.callee.as_deref().unwrap_or(library);
+            *callees.entry(name.into()).or_default() += hit.count as f64;
+        }
+    }
+    callees
 }
 
 fn add(ticks: &mut Ticks, mode: Mode, count: f64) {

@@ -70,7 +70,7 @@ fn one_call(subject: &mut Subject<'_>) -> Option<u64> {
     if subject.solver.is_workload() {
         // Its result goes into its input, so only the pages that a call adds are the call's own.
         subject.runner.reset_for(0);
-        system::release_free_heap();
+        system::release_free_memory();
         return memory::growth(&[std::process::id()], || {
             subject.runner.call(0);
             true

@@ -112,7 +112,7 @@ fn sample(runner: &mut dyn Runner, turns: &[usize], trigger: Trigger) -> Option<
 }
 
 /// Leaves Callgrind's dump of one call for each solver and input. `problem` has no decoys.
-pub fn count_pages(
+pub fn recount(
     problem: &dyn Problem,
     solvers: &[Solver],
     work: &Work,

@@ -222,7 +222,7 @@ impl<'a> Race<'a> {
             return Ok(());
         }
         system::set_heap(Heap::Returned);
-        if pages::allocator_renews_pages(system::release_free_heap) == Some(false) {
+        if pages::allocator_renews_pages(system::release_free_memory) == Some(false) {
             let text = "has not had new memory for each call: in a trial, what the allocator gave \
                 out again took few page faults. Its times may lack the faults of a first call. \
                 glibc's own allocator gives freed memory back.";

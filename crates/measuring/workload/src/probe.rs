@@ -96,7 +96,7 @@ pub(crate) struct Call {
 impl Call {
     pub fn of(instance: &Instance) -> Self {
         instance.renew();
-        system::release_free_heap();
+        system::release_free_memory();
         let faults = system::page_faults();
         let start = Instant::now();
         instance.run();

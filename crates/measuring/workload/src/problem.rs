@@ -189,7 +189,7 @@ impl Runner for Loaded {
     fn reset(&mut self) {
         self.instance.renew();
         if self.heap == Heap::Returned {
-            maxsq_host::system::release_free_heap();
+            maxsq_host::system::release_free_memory();
         }
     }
 

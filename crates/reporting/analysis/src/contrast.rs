@@ -16,8 +16,8 @@
 //!    kernel, counts of misses times their measured prices, or the count of instructions. One
 //!    `allocator` divides the rest between them. What nothing claims is named after instructions
 //!    only where they were counted, and is otherwise unexplained.
-//! 4. A [`Split`] has one [`Share`] for each cause. `lines` finds the source line to look at, and
-//!    `cautions` says where the answer may not hold.
+//! 4. A [`Split`] has one [`Share`] for each cause. `lines` finds the source line to look at, `cure`
+//!    the edit that the `evidence` points to, and `cautions` says where the answer may not hold.
 //!
 //! Every share is what the candidate pays more than the baseline, so it is negative where the
 //! baseline pays more. Shares are kept seed by seed until they are shown, which keeps the pairing
@@ -27,6 +27,8 @@ mod allocator;
 mod cautions;
 mod claims;
 mod clues;
+mod cure;
+mod evidence;
 mod json;
 mod lines;
 mod profiles;
@@ -37,6 +39,8 @@ mod state;
 mod steps;
 
 pub use cautions::Caution;
+pub use cure::{Cure, Remedy};
+pub use evidence::Callee;
 pub use lines::Line;
 pub use share::{Kind, Share};
 pub use split::{Split, slower_by, splits};

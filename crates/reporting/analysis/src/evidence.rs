@@ -69,7 +69,8 @@ impl Dataset {
         match self.run().event(metric, source) {
             Some(event) => event.status == EventStatus::Ok,
             None => {
-                [SIDE, AREA].contains(&metric) || Evidence::of(metric, source) != Evidence::Hardware
+                [SIDE, AREA, metric::ANSWER_HASH].contains(&metric)
+                    || Evidence::of(metric, source) != Evidence::Hardware
             }
         }
     }

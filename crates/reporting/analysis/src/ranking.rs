@@ -116,7 +116,7 @@ impl<'a> Ranking<'a> {
 
 fn is_structured(case: &Case, experiment: &Experiment) -> bool {
     // Where causes are sought, stripes are only a control for the branch predictor.
-    let is_control = experiment.investigates() && *case.input == *Step::PREDICTABLE;
+    let is_control = experiment.investigates() && Step::is_predictable(&case.input);
     !case.is_random() && !is_control
 }
 

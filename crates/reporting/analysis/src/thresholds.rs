@@ -25,6 +25,8 @@ pub const NARROWEST_GAP: f64 = 0.2;
 pub const UNPREDICTABLE: f64 = 0.15;
 /// A miss of the last level takes some ten times as long as one of the first.
 pub const LAST_LEVEL_WEIGHT: u64 = 10;
+/// A branch miss takes about as long as so many instructions.
+pub const BRANCH_MISS_WEIGHT: f64 = 40.0;
 
 // Steps
 
@@ -63,3 +65,19 @@ pub const FEW_SAMPLES: f64 = 0.02;
 pub const WAITING: f64 = 0.2;
 /// With less of the gap on the CPU, a solver waits of its own accord. A busy machine leaves more.
 pub const LEAST_RUNNING: f64 = 0.25;
+
+// Lines and cures
+
+/// An edit of a line with less of the gap could not clearly help.
+pub const LINE_SHARE: f64 = 0.2;
+/// A library's functions hold the gap from this share of it on.
+pub const CALLEE_SHARE: f64 = 0.3;
+/// A solver has far more of something from this factor on.
+pub const FAR_MORE: f64 = 2.0;
+/// One instruction on vectors does the work of at most about so many scalar ones, with their loads,
+/// stores and branches.
+pub const VECTOR_WORTH: f64 = 128.0;
+/// A line is vectorised from this share of instructions on vectors, since it also loads and stores.
+pub const VECTORISED: f64 = 0.08;
+/// Divisions hold a line up from this share of its instructions on.
+pub const DIVIDING: f64 = 0.02;

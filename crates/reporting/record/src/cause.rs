@@ -29,7 +29,6 @@ struct Facts {
     name: &'static str,
     words: &'static str,
     phrase: &'static str,
-    cure: &'static str,
     is_always_listed: bool,
 }
 
@@ -39,7 +38,6 @@ causes! {
         name: "page-faults",
         words: "page faults",
         phrase: "page faults on new memory",
-        cure: "The usual cure is to need less memory, or to keep it from one call to the next.",
         is_always_listed: true,
     },
     /// Waiting for data.
@@ -47,8 +45,6 @@ causes! {
         name: "cache-misses",
         words: "cache misses",
         phrase: "cache misses",
-        cure: "The usual cure is to make the data smaller, or to walk it in the order of its \
-            storage.",
         is_always_listed: true,
     },
     /// Mispredicted branches.
@@ -56,8 +52,6 @@ causes! {
         name: "branch-misses",
         words: "branch misses",
         phrase: "branch misses",
-        cure: "The usual cure is a mask or a conditional move in place of a branch that depends on \
-            the data.",
         is_always_listed: true,
     },
     /// Executing more instructions.
@@ -65,8 +59,6 @@ causes! {
         name: "instructions",
         words: "instructions",
         phrase: "extra instructions",
-        cure: "The usual cure is to move work out of the inner loop, and to build with \
-            optimisation.",
         is_always_listed: true,
     },
     /// Waiting for addresses to be translated.
@@ -74,7 +66,6 @@ causes! {
         name: "tlb-misses",
         words: "TLB misses",
         phrase: "TLB misses",
-        cure: "The usual cure is to pack the data into fewer pages, or to ask for huge pages.",
         is_always_listed: false,
     },
     /// Time in the kernel that is no page fault.
@@ -82,7 +73,6 @@ causes! {
         name: "system-calls",
         words: "system calls",
         phrase: "system calls",
-        cure: "The usual cure is to take the call out of the loop, or to make one call for many.",
         is_always_listed: false,
     },
     /// Instructions that each take longer.
@@ -90,8 +80,6 @@ causes! {
         name: "slow-instructions",
         words: "slow instructions",
         phrase: "slow instructions",
-        cure: "The usual cure is to replace a division or another slow operation, or to shorten \
-            the chain of steps that wait for each other.",
         is_always_listed: false,
     },
     /// What no evidence speaks for.
@@ -99,8 +87,6 @@ causes! {
         name: "unexplained",
         words: "unexplained",
         phrase: "unexplained",
-        cure: "More evidence may explain it: a quiet machine, and the counts that Valgrind or \
-            hardware counters give.",
         is_always_listed: false,
     },
 }
@@ -119,11 +105,6 @@ impl Cause {
     /// Completes "The largest cause is …".
     pub fn phrase(self) -> &'static str {
         self.facts().phrase
-    }
-
-    /// One sentence on what to do about it.
-    pub fn cure(self) -> &'static str {
-        self.facts().cure
     }
 
     /// Whether a split lists it even where it was not measured. The others need evidence.

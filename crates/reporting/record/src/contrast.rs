@@ -48,6 +48,14 @@ impl Step {
     /// The pattern that a branch predictor learns.
     pub const PREDICTABLE: &str = "periodic";
 
+    /// The pattern whose long runs make indirect calls predictable too.
+    pub const RUNS: &str = "runs";
+
+    /// Whether a step to the pattern `input` takes branch misses away.
+    pub fn is_predictable(input: &str) -> bool {
+        [Self::PREDICTABLE, Self::RUNS].contains(&input)
+    }
+
     /// A step that changes nothing yet.
     pub fn automatic(cause: Cause, name: &str) -> Self {
         Self {
@@ -65,10 +73,10 @@ impl Step {
         self.input.is_some() || self.part.is_some()
     }
 
-    /// The step to predictable input of equal density.
-    pub fn predictable_input() -> Self {
+    /// The step to a predictable `pattern` of equal density.
+    pub fn predictable_input(pattern: &str) -> Self {
         Self {
-            input: Some(Self::PREDICTABLE.into()),
+            input: Some(pattern.into()),
             ..Self::automatic(Cause::BranchMisses, "predictable input")
         }
     }

@@ -118,7 +118,7 @@ pub struct Part {
     pub sizes: Vec<Size>,
     /// Densities of generated input.
     pub densities: Vec<f64>,
-    /// Generators: `random`, `periodic`, `blobs`, `strokes`, `rooms` or `planted`.
+    /// Generators: `random`, `periodic`, `runs`, `blobs`, `strokes`, `rooms` or `planted`.
     pub patterns: Vec<String>,
     /// Names in [`Run::files`](crate::Run::files).
     pub files: Vec<String>,
@@ -153,7 +153,7 @@ pub struct Part {
     /// Whether the extra calls that measure peak memory are left out.
     #[serde(default)]
     pub skips_peak_memory: bool,
-    /// The solvers that are left out on periodic input, because no step needs them there.
+    /// The solvers that are left out on predictable input, because no step needs them there.
     #[serde(default)]
     pub skips_predictable: Vec<String>,
     /// Whether Valgrind counts a call from empty caches, to spare the time of one that fills them.
@@ -178,7 +178,7 @@ impl Part {
 
     /// Whether the solver of this name is measured on `input`.
     pub fn measures(&self, solver: &str, input: &str) -> bool {
-        input != Step::PREDICTABLE || self.skips_predictable.iter().all(|name| name != solver)
+        !Step::is_predictable(input) || self.skips_predictable.iter().all(|name| name != solver)
     }
 }
 

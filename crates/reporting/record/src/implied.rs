@@ -83,7 +83,8 @@ impl Experiment {
         };
         let pages = reused(None, Cause::PageFaults);
         let cache = pages.as_ref().and(reused(Some(2), Cause::CacheMisses));
-        let branches = has_pattern(Step::PREDICTABLE).then(Step::predictable_input);
+        let branches =
+            has_pattern(Step::PREDICTABLE).then(|| Step::predictable_input(Step::PREDICTABLE));
         Some(Contrast {
             baseline: frequency.name.clone(),
             candidate: full.name.clone(),

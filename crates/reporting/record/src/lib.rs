@@ -39,8 +39,8 @@ pub use machine::{Build, Cache, Environment, Machine, SolverPages};
 pub use measured::{CurvePoint, Measured, MeasuredCache};
 pub use pair::{Pair, Side};
 pub use profile::{
-    Costs, FunctionCosts, LineCosts, LineTicks, Profile, Sampler, Scene, SourceLine, Ticks,
-    TimeProfile,
+    Conflicts, Costs, FunctionCosts, LineCosts, LineTicks, Profile, Sampler, Scene, SourceLine,
+    Ticks, TimeProfile,
 };
 pub use read::{Samples, read_samples};
 pub use run::{

@@ -1,5 +1,6 @@
 //! Where a solver's events and its time fall in its code.
 
+use std::collections::BTreeMap;
 use std::ops::AddAssign;
 
 use serde::{Deserialize, Serialize};
@@ -60,8 +61,36 @@ pub struct Costs {
     pub tlb_misses: Option<u64>,
     /// Branches that its predictor missed.
     pub branch_misses: u64,
+    /// Of those, the indirect calls and jumps.
+    #[serde(default)]
+    pub indirect_misses: u64,
+    /// The times that an allocator asked the kernel for memory.
+    #[serde(default)]
+    pub memory_requests: u64,
+    /// Of the instructions in the solver's own binary, those that compute on vectors.
+    #[serde(default)]
+    pub vector_instructions: Option<u64>,
+    /// Of the same, the divisions and square roots.
+    #[serde(default)]
+    pub divisions: Option<u64>,
+    /// The misses of the first level once more. Only solvers with many scattered misses have them.
+    #[serde(default)]
+    pub l1d_conflicts: Option<Conflicts>,
+    /// The same for the second level.
+    #[serde(default)]
+    pub l2_conflicts: Option<Conflicts>,
 }
 
+/// The misses of one cache, in a call from empty caches.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Conflicts {
+    /// All of them.
+    pub misses: u64,
+    /// Those that the same room would have spared, if any line could lie anywhere in it.
+    pub in_sets: u64,
+}
+
+/// Conflicts are left out. They are laid on costs that have been summed already.
 impl AddAssign for Costs {
     fn add_assign(&mut self, other: Self) {
         let sum = |a: Option<u64>, b: Option<u64>| a.into_iter().chain(b).reduce(|a, b| a + b);
@@ -73,6 +102,10 @@ impl AddAssign for Costs {
         self.llc_write_misses += other.llc_write_misses;
         self.tlb_misses = sum(self.tlb_misses, other.tlb_misses);
         self.branch_misses += other.branch_misses;
+        self.indirect_misses += other.indirect_misses;
+        self.memory_requests += other.memory_requests;
+        self.vector_instructions = sum(self.vector_instructions, other.vector_instructions);
+        self.divisions = sum(self.divisions, other.divisions);
     }
 }
 
@@ -120,6 +153,10 @@ pub struct TimeProfile {
     pub total: Ticks,
     /// The lines of the solver's own source, with the library code and the kernel that they call.
     pub lines: Vec<LineTicks>,
+    /// The samples in the system's libraries, by the function that was called there. Page faults are
+    /// left out, since they belong to the memory and not to its first writer.
+    #[serde(default)]
+    pub callees: BTreeMap<String, f64>,
     /// Whether other threads worked during its calls. Only the calling one is sampled.
     pub has_threads: bool,
 }

@@ -49,13 +49,21 @@ pub fn figure(splits: &[&Split]) -> Figure {
 fn lead(splits: &[&Split]) -> Section {
     let leading = &splits[..splits.len().min(MOST_ANSWERS)];
     let mut section = Section::open("The gap by cause");
-    section.lead(figure(splits));
+    if !splits.iter().all(|split| split.is_only_timed()) {
+        section.lead(figure(splits));
+    }
     match splits {
         [] => {}
         [split] => {
             section.opening(sentences::answer(split));
             section.brief(tables::brief(split));
-            section.table(tables::causes(split));
+            if !split.is_only_timed() {
+                section.table(tables::causes(split));
+            }
+            let evidence = tables::evidence(split);
+            if !evidence.is_empty() {
+                section.glance("What each does, before any step:".into(), evidence);
+            }
             section.closing(sentences::advice(split));
         }
         _ => {
@@ -97,6 +105,10 @@ fn detail(splits: &[&Split]) -> Section {
             names(split).baseline
         ));
         detail.table(tables::causes(split));
+        if splits.len() > 1 {
+            detail.table(tables::evidence(split));
+            detail.paragraphs(sentences::advice(split));
+        }
         detail.list(steps.iter().flat_map(remarks));
         let checks = steps.iter().flat_map(|taken| &taken.checks);
         checks::add(&mut detail, split.group.data, checks);

@@ -4,11 +4,11 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use maxsq_foreign::Interface;
-use maxsq_grid::structured::Pattern;
 use maxsq_grid::{Grid, suite};
 use maxsq_measure::journal::Journal;
 use maxsq_measure::subject::Subject;
 use maxsq_record::{Size, Solver};
+use maxsq_solvers::generator::Generator;
 use maxsq_solvers::matrix::Matrix;
 
 use crate::matrices::{Equipment, Matrices};
@@ -38,7 +38,7 @@ pub fn check(equipment: Equipment<'_>, solvers: &[Solver], journal: &mut Journal
     for (rows, cols) in SIZES {
         let size = Size::flat(rows, cols);
         for density in DENSITIES {
-            matrices.push(Matrix::generated(Pattern::Random, size, density, 1));
+            matrices.push(Matrix::generated(Generator::RANDOM, size, density, 1));
             kinds.push(Some(Kind { size, density }));
         }
     }

@@ -119,7 +119,7 @@ impl Runner for Loaded<'_> {
     fn reset_for(&mut self, matrix: usize) {
         self.renew(matrix);
         if self.heap == Heap::Returned {
-            maxsq_host::system::release_free_heap();
+            maxsq_host::system::release_free_memory();
         }
     }
 

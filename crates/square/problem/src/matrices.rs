@@ -6,12 +6,12 @@ use std::ops::Range;
 use anyhow::{Context, Result};
 use maxsq_foreign::{Code, Interface};
 use maxsq_grid::placement::OFFSETS;
-use maxsq_grid::structured::Pattern;
 use maxsq_measure::job::{Block, Work};
 use maxsq_measure::journal::Journal;
 use maxsq_measure::problem::{Entrant, Input, Problem};
 use maxsq_measure::runner::Runner;
 use maxsq_record::Solver;
+use maxsq_solvers::generator::Generator;
 use maxsq_solvers::matrix::Matrix;
 use maxsq_solvers::runner::Setup;
 use maxsq_solvers::{model, registry};
@@ -88,8 +88,8 @@ impl<'a> Matrices<'a> {
         let mut matrices = Vec::new();
         for input in work.inputs() {
             let pattern = match file {
-                Some(_) => Pattern::Random,
-                None => Pattern::from_name(input).context("unknown pattern")?,
+                Some(_) => Generator::RANDOM,
+                None => Generator::from_name(input).context("unknown pattern")?,
             };
             let generated = |seed: u32| Matrix::generated(pattern, block.size, block.density, seed);
             matrices.push(match file {
@@ -146,7 +146,7 @@ impl Problem for Matrices<'_> {
     }
 
     fn predictions(&self, solver: &Solver, input: &str, work: &Work) -> Vec<(String, f64)> {
-        if input != Pattern::Random.name() {
+        if input != Generator::RANDOM.name() {
             return Vec::new();
         }
         let block = &work.job.block;

@@ -2,12 +2,12 @@
 
 use anyhow::Result;
 use maxsq_foreign::Interface;
-use maxsq_grid::structured::Pattern;
 use maxsq_host::system;
 use maxsq_measure::journal::Journal;
 use maxsq_measure::plausible::{self, INPUTS, Limits};
 use maxsq_measure::subject::Subject;
 use maxsq_record::{Heap, Size, Solver};
+use maxsq_solvers::generator::Generator;
 use maxsq_solvers::matrix::{Matrix, Objective};
 
 use crate::matrices::{Equipment, Matrices};
@@ -29,8 +29,13 @@ pub(crate) fn check(
     density: f64,
     journal: &mut Journal,
 ) -> Result<bool> {
-    let matrix = |seed| Matrix::generated(Pattern::Random, size, density, seed);
-    let mut matrices = vec![Matrix::generated(Pattern::Random, Size::flat(1, 1), 0.0, 0)];
+    let matrix = |seed| Matrix::generated(Generator::RANDOM, size, density, seed);
+    let mut matrices = vec![Matrix::generated(
+        Generator::RANDOM,
+        Size::flat(1, 1),
+        0.0,
+        0,
+    )];
     matrices.extend((1..INPUTS as u32).map(matrix));
     let sides = matrices.iter().map(|each| each.answer(Objective::Square));
     let cells = size.cells() as f64;

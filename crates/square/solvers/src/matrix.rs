@@ -3,9 +3,10 @@
 use std::cell::OnceCell;
 
 use maxsq_bitscan::{Bitscan, Path};
-use maxsq_grid::structured::Pattern;
 use maxsq_grid::{BitGrid, ColMajorGrid, Grid, RandomCells, Volume, locate};
 use maxsq_record::Size;
+
+use crate::generator::Generator;
 
 enum Cells {
     Flat(Grid),
@@ -41,7 +42,7 @@ impl Matrix {
         Self::new(Cells::Volume(volume), origin)
     }
 
-    pub fn generated(pattern: Pattern, size: Size, density: f64, seed: u32) -> Self {
+    pub fn generated(pattern: Generator, size: Size, density: f64, seed: u32) -> Self {
         let rows = size.rows as usize;
         let cols = size.cols as usize;
         if let Some(depth) = size.depth {
@@ -50,7 +51,7 @@ impl Matrix {
             let origin = format!("the random {size} volume of density {density} and seed {seed}");
             return Self::solid(Volume::new(depth as usize, rows, cols, cells), origin);
         }
-        let flag = if pattern == Pattern::Random {
+        let flag = if pattern == Generator::RANDOM {
             String::new()
         } else {
             format!(" --pattern {}", pattern.name())

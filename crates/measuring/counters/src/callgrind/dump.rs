@@ -88,6 +88,10 @@ pub struct Entry<'a> {
     pub llc_write_misses: u64,
     /// Of its instructions, those that only repeat a string instruction such as `rep stosb`.
     pub string_repeats: u64,
+    /// The indirect branches among its branch misses.
+    pub indirect_misses: u64,
+    /// The system calls that it made or led to.
+    pub system_calls: u64,
 }
 
 impl Entry<'_> {
@@ -102,7 +106,8 @@ impl Entry<'_> {
 
 impl Dump {
     /// What makes Callgrind write each instruction's address and line in full, for [`Dump::entries`].
-    pub const BY_INSTRUCTION: [&str; 4] = [
+    pub const BY_INSTRUCTION: [&str; 5] = [
+        "--collect-systime=yes",
         "--dump-instr=yes",
         "--dump-line=yes",
         "--compress-pos=no",
@@ -172,6 +177,8 @@ impl Dump {
                 counts: self.counts(numbers)?,
                 llc_write_misses: self.event("DLmw", numbers)?,
                 string_repeats: self.string_repeats(numbers)?,
+                indirect_misses: self.event("Bim", numbers)?,
+                system_calls: self.event("sysCount", numbers).unwrap_or(0),
             });
         }
         Ok(entries)

@@ -2,14 +2,14 @@
 #![allow(unsafe_code)]
 
 use std::collections::BTreeMap;
-use std::ffi::{CStr, OsStr, c_void};
+use std::ffi::c_void;
 use std::io;
-use std::os::unix::ffi::OsStrExt;
 use std::ptr::null_mut;
 use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering};
 
+use super::symbols::{function_at, locate};
 use super::trigger::{SIGNAL, Source};
-use super::{Address, Hit, Mode, Trigger};
+use super::{Hit, Mode, Trigger};
 
 const MOST_TICKS: usize = 20_000;
 /// Unoptimised library code nests about a dozen deep.
@@ -98,31 +98,22 @@ impl Tick {
     fn into_hit(self, count: u64) -> Hit {
         let innermost = locate(self.address);
         let frames = self.frames.into_iter().take_while(|&frame| frame != 0);
-        // A return address is that of the instruction after the call.
-        let calls = frames.filter_map(|frame| locate(frame - 1));
+        // The first frame is the interrupted one, and the others' addresses follow their calls.
+        let calls: Vec<usize> = frames.map(|frame| frame - 1).collect();
+        let object = |address: usize| locate(address).map(|place| place.object);
+        let callers = calls.iter().copied().skip(1);
+        let within = callers.take_while(|&call| object(call) == object(self.address));
         Hit {
+            callee: function_at(within.last().unwrap_or(self.address)),
             has_skidded: self.has_skidded && innermost.is_some(),
-            stack: innermost.into_iter().chain(calls).collect(),
+            stack: innermost
+                .into_iter()
+                .chain(calls.into_iter().filter_map(locate))
+                .collect(),
             mode: self.mode,
             count,
         }
     }
-}
-
-fn locate(address: usize) -> Option<Address> {
-    // SAFETY: all zeros are a valid `Dl_info`, and dladdr only compares the address. The name that
-    // it gives ends in a zero byte, and lives as long as the object is loaded.
-    let (name, base) = unsafe {
-        let mut found: libc::Dl_info = std::mem::zeroed();
-        if libc::dladdr(address as *const c_void, &mut found) == 0 || found.dli_fname.is_null() {
-            return None;
-        }
-        (CStr::from_ptr(found.dli_fname), found.dli_fbase as usize)
-    };
-    Some(Address {
-        object: OsStr::from_bytes(name.to_bytes()).into(),
-        offset: (address - base) as u64,
-    })
 }
 
 extern "C" fn on_signal(_: libc::c_int, _: *mut libc::siginfo_t, context: *mut c_void) {

@@ -31,7 +31,7 @@ impl Hazards {
         };
         let longest_side = |job: &Job| job.block.size.rows.max(job.block.size.cols);
         Self {
-            is_valgrind: matches!(task, Task::CountPages(_))
+            is_valgrind: matches!(task, Task::Recount { .. })
                 || job.is_some_and(|job| job.source == Source::Valgrind),
             is_sampling: matches!(task, Task::SampleClock(_)),
             is_past_leetcode: job.is_some_and(|job| longest_side(job) > LEETCODE_SIDE),

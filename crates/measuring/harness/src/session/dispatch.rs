@@ -6,7 +6,6 @@ use std::process::Command;
 use std::time::Duration;
 
 use anyhow::Result;
-use maxsq_counters::Cache;
 use maxsq_counters::callgrind::{self, Dump};
 use maxsq_host::stack;
 use maxsq_measure::job::{Job, Work};
@@ -14,16 +13,13 @@ use maxsq_record::{Solver, Source};
 
 use super::blame::Hazards;
 use super::executor::Executor;
+use crate::geometry::for_counters;
 use crate::observer::Observer;
 use crate::order::{Order, Task};
 use crate::supervise::{Errand, program, supervise};
 
 /// How much longer a call may take under Valgrind.
 const VALGRIND_SLOWDOWN: f64 = 100.0;
-
-/// Two levels of TLB as large as those of recent processors, as caches whose lines are pages.
-const TLB_ENTRIES: [u64; 2] = [64, 2048];
-const TLB_WAYS: u32 = 8;
 
 impl Executor<'_> {
     /// Has one worker do `task`. `heard` is told how many samples each look at it has stored.
@@ -107,13 +103,10 @@ impl Executor<'_> {
             Task::Measure(work) if work.job.source == Source::Valgrind => {
                 (work, self.instruments.valgrind(&work.job, &work.dumps)?)
             }
-            Task::CountPages(work) => {
-                let page = maxsq_counters::page_bytes().unwrap_or(4096) as u32;
-                let level =
-                    |(entries, level)| Cache::new(level, entries * u64::from(page), TLB_WAYS, page);
-                let tlb: Vec<Cache> = TLB_ENTRIES.into_iter().zip(1..).map(level).collect();
-                (work, callgrind::command(&tlb, &work.dumps)?.0)
-            }
+            Task::Recount { work, caches } => (
+                work,
+                callgrind::command(&for_counters(caches), &work.dumps)?.0,
+            ),
             _ => return Ok(None),
         };
         if work.part.lines && !work.job.counts_middle_level {

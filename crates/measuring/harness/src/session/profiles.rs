@@ -10,15 +10,13 @@ use maxsq_foreign::Recipe;
 use maxsq_lines::Sources;
 use maxsq_measure::job::{Job, Work};
 use maxsq_measure::profiled::{Found, label};
-use maxsq_record::{Heap, Profile, Role, Scene, Solver, Source};
+use maxsq_record::{Costs, Heap, Profile, Role, Scene, Solver, Source};
 use maxsq_solvers::registry;
 
 use super::executor::Executor;
+use super::recounts::Recount;
 use crate::order::Task;
 use crate::supervise::EndedEarly;
-
-/// With fewer L1 misses for each instruction, TLB misses are not worth a second pass of Callgrind.
-const MANY_MISSES: f64 = 0.01;
 
 /// What one worker is to find out about one solver on one input.
 struct Wanted<'a> {
@@ -28,8 +26,8 @@ struct Wanted<'a> {
 }
 
 impl<'a> Executor<'a> {
-    /// Stores the counts by line that Callgrind has just left, and then counts TLB misses where
-    /// they could matter.
+    /// Stores the counts by line that Callgrind has just left, and then counts TLB misses and
+    /// conflicts where they could matter.
     pub(super) fn keep_profiles(&mut self, job: &Job) -> Result<()> {
         let part = &self.design.experiment.parts[job.block.part];
         if job.source != Source::Valgrind || !part.lines || job.counts_middle_level {
@@ -38,14 +36,19 @@ impl<'a> Executor<'a> {
         let mut wanted = self.wanted(job);
         wanted.retain(|each| self.run.profiles.iter().all(|old| old.scene != each.scene));
         let mut profiles = self.read_profiles(&wanted, job);
-        let misses_often = |profile: &Profile| {
-            profile.total.l1d_misses as f64 > MANY_MISSES * profile.total.instructions as f64
-        };
-        if self.design.is_contrast(part) && profiles.iter().any(misses_often) {
-            self.profile(Task::CountPages, job, &wanted)?;
-            for by_page in self.read_profiles(&wanted, job) {
-                if let Some(same) = profiles.iter_mut().find(|old| old.scene == by_page.scene) {
-                    maxsq_lines::add_tlb_misses(same, &by_page);
+        let totals: Vec<Costs> = profiles.iter().map(|profile| profile.total).collect();
+        for recount in Recount::ALL {
+            if self.design.is_contrast(part)
+                && recount.is_worthwhile(&totals)
+                && let Some(caches) = recount.caches(&self.run.counters.geometry)
+            {
+                self.profile(|work| Task::Recount { work, caches }, job, &wanted)?;
+                for other in self.read_profiles(&wanted, job) {
+                    if let Some(same) = profiles.iter_mut().find(|old| old.scene == other.scene) {
+                        maxsq_lines::merge(same, &other, |costs, counted| {
+                            recount.take(costs, counted)
+                        });
+                    }
                 }
             }
         }
@@ -99,7 +102,12 @@ impl<'a> Executor<'a> {
 
     /// Has one worker do a `task` that leaves its results among the dumps. If it fails, the run
     /// goes on without them.
-    fn profile(&mut self, task: fn(Box<Work>) -> Task, job: &Job, wanted: &[Wanted]) -> Result<()> {
+    fn profile(
+        &mut self,
+        task: impl FnOnce(Box<Work>) -> Task,
+        job: &Job,
+        wanted: &[Wanted],
+    ) -> Result<()> {
         let mut solvers: Vec<Solver> = wanted.iter().map(|each| each.solver.clone()).collect();
         solvers.dedup();
         if solvers.is_empty() {

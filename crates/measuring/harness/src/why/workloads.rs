@@ -9,6 +9,7 @@ use maxsq_experiment::{Design, Effort, Question, cost};
 use maxsq_record::{Pair, Size, Solver};
 use maxsq_workload::Probe;
 
+use super::last_size::{LENIENCE, LastSize};
 use super::{FEWEST_SEEDS, ROUND, Sizing};
 use crate::instruments::Mode;
 use crate::prober::Prober;
@@ -111,9 +112,10 @@ pub(super) fn size(
     let draft = alone(first)?;
     let mut pilot = Pilot::new(&draft, stop)?;
     let patience = Duration::from_secs_f64(draft.experiment.timeout_seconds);
+    let last_size = LastSize::of(question);
     let top = match given {
         Some(size) => pilot.climb_to(size, patience)?,
-        None => pilot.climb()?,
+        None => pilot.climb(last_size.size)?,
     };
     let Some(top) = top else {
         let counted = pilot
@@ -135,7 +137,8 @@ pub(super) fn size(
         skips_middle_level: top.call() > 2 * LONG_CALL,
         has_faults: top.most(|probe| probe.has_faults),
     };
-    let chosen = given.is_none().then(|| {
+    let is_new = given.is_none() && last_size.size != Some(top.size().cols);
+    let chosen = is_new.then(|| {
         format!(
             "A pilot chose size {}, at which the slower call takes {:.1?}; --size sets another.",
             top.size(),
@@ -143,6 +146,9 @@ pub(super) fn size(
         )
     });
     let mut announcements = Vec::from_iter(chosen.clone());
+    if given.is_none() {
+        announcements.extend(last_size.replace(top.size().cols));
+    }
     announcements.extend(forecast(top, &effort, mode));
     Ok(Sizing {
         design: question.of_workloads(&effort)?.with_note(chosen),
@@ -202,8 +208,16 @@ impl<'a> Pilot<'a> {
         Ok(rung)
     }
 
-    /// Doubles the size while there is time. `None` if the first fails.
-    fn climb(&mut self) -> Result<Option<Rung>> {
+    /// Takes the `kept` size if that still serves, and else doubles the size while there is time.
+    /// `None` if the first fails.
+    fn climb(&mut self, kept: Option<u64>) -> Result<Option<Rung>> {
+        if let Some(size) = kept.filter(|&size| size <= LARGEST_SIZE)
+            && let Ok(Some(top)) = self.climb_to(size, PATIENCE)
+            && top.call() <= WANTED_CALL * LENIENCE
+        {
+            return Ok(Some(top));
+        }
+        self.rungs.clear();
         let Some(mut top) = self.climb_to(FIRST_SIZE, PATIENCE)? else {
             return Ok(None);
         };

@@ -1,10 +1,12 @@
 //! Where the answer of a split may not hold.
 
-use maxsq_record::{Side, Size, flag, metric};
+use maxsq_record::{Cause, Side, Size, Source, flag, metric};
 
+use super::share::Kind;
 use super::split::{Split, slower_by};
 use super::state::waiting_share;
-use crate::thresholds::{GROWTH, SHORT_REGION};
+use crate::counts::BRANCH_MISSES;
+use crate::thresholds::{GROWTH, LINE_SHARE, SHORT_REGION};
 use crate::{Case, Estimate};
 
 /// Something that the reader of a split should know.
@@ -23,6 +25,8 @@ pub enum Caution {
     },
     /// The clock's own time is this share of the faster solver's.
     ShortCalls { share: f64 },
+    /// Much of the gap is put down to branch misses by a simulator's count.
+    SimulatedBranches,
     /// At this density the other solver is the faster. `ratio` is as in [`Split::ratio`].
     Reverses { density: f64, ratio: Estimate },
 }
@@ -42,6 +46,7 @@ impl<'a> Split<'a> {
             cautions.extend(self.growth(side));
         }
         cautions.extend(self.short_calls());
+        cautions.extend(self.simulated_branches());
         cautions.extend(self.reversals());
         cautions
     }
@@ -65,6 +70,16 @@ impl<'a> Split<'a> {
         })
     }
 
+    fn simulated_branches(&self) -> Option<Caution> {
+        let share = self
+            .share(Cause::BranchMisses)
+            .filter(|_| self.slower().is_some())?;
+        let is_much = (share.ns_per_cell.value / self.gap.value).abs() >= LINE_SHARE;
+        let is_simulated = self.start().counted(BRANCH_MISSES)?.source != Source::Native;
+        (is_much && is_simulated && share.kind == Kind::Estimate)
+            .then_some(Caution::SimulatedBranches)
+    }
+
     fn related_cases(&self) -> impl Iterator<Item = &'a Case> {
         let data = self.group.data;
         let input = &self.group.cases[0].input;
@@ -72,7 +87,7 @@ impl<'a> Split<'a> {
         all.filter(move |case| case.input == *input)
     }
 
-    fn growth(&self, side: Side) -> Option<Caution> {
+    pub(super) fn growth(&self, side: Side) -> Option<Caution> {
         let time = |case: &Case| {
             let per_seed = self.group.data.time_per_cell(case, self.solvers[side]);
             per_seed.level()

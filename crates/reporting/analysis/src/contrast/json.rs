@@ -27,7 +27,10 @@ impl Split<'_> {
             "ratio_kept": self.ratio_kept(),
             "causes": self.causes_as_json(),
             "largest_cause": self.largest().map(|share| share.cause),
+            "largest_cause_is_clear": self.largest().map(|_| self.is_largest_clear()),
             "line": line,
+            "allocation": self.allocation(),
+            "cure": self.cure(),
             "peak_bytes": peak_bytes,
         });
         if let Some(items) = size.items {

@@ -1,6 +1,6 @@
 //! The source lines behind a gap.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::iter::zip;
 
 use maxsq_record::{Cause, Costs, Pair, Profile, Sampler, Side, SourceLine, Ticks, TimeProfile};
@@ -8,7 +8,7 @@ use maxsq_record::{Cause, Costs, Pair, Profile, Sampler, Side, SourceLine, Ticks
 use super::profiles::{self, ByLine};
 use super::split::Split;
 use super::state::running_share;
-use crate::thresholds::{LAST_LEVEL_WEIGHT, LEAST_RUNNING};
+use crate::thresholds::{LAST_LEVEL_WEIGHT, LEAST_RUNNING, LINE_SHARE};
 
 /// Modes are compared apart, so that one solver's page faults are not set off against the other's
 /// arithmetic.
@@ -49,7 +49,7 @@ impl<'a> Split<'a> {
     }
 
     /// The nanoseconds per cell that one solver's samples stand for.
-    fn running_ns(&self, side: Side) -> f64 {
+    pub(super) fn running_ns(&self, side: Side) -> f64 {
         self.times[side].value * running_share(&self.group, self.solvers[side])
     }
 
@@ -80,42 +80,73 @@ impl<'a> Split<'a> {
         ranked.retain(|&(_, weight)| is_slower || weight > 0.0);
         ranked.sort_by(|(_, a), (_, b)| b.total_cmp(a));
 
-        let counted = self.profile(side).map_or(&[][..], |profile| &profile.lines);
         let has_shares = is_sampled && is_slower;
         let line = |(source, excess): (&'a SourceLine, f64)| Line {
             source,
             ns_per_cell: times.lines.get(source).copied(),
             share: has_shares.then(|| excess / self.gap.value.abs()),
-            costs: counted
-                .iter()
-                .find(|line| line.source == *source)
-                .map(|line| line.costs),
+            costs: self.costs_at(side, source),
         };
         ranked.into_iter().map(line).collect()
     }
 
-    /// The slower solver's line that does most for the gap.
+    /// The slower solver's line that does most for the gap, if it holds a real share.
     pub fn culprit(&self) -> Option<Line<'a>> {
         if self.is_gap_unsampled() {
             return None;
         }
         let side = self.slower()?;
         let lines = self.lines(side);
-        let branch = self.mispredicted_branch(side);
-        let at_branch = lines.iter().find(|line| Some(line.source) == branch);
-        at_branch.or(lines.first()).cloned()
+        let line = self
+            .mispredicted_branch(side, &lines)
+            .or(lines.into_iter().next())?;
+        line.share
+            .is_none_or(|share| share >= LINE_SHARE)
+            .then_some(line)
     }
 
-    /// The line with the most further branch misses, if those are the largest cause. The clock
-    /// cannot tell it, since the instructions after a branch are the ones that wait.
-    fn mispredicted_branch(&self, side: Side) -> Option<&'a SourceLine> {
-        if self.largest()?.cause != Cause::BranchMisses {
-            return None;
-        }
-        let further = self.extra_events(side).into_iter();
-        let with_misses = further.filter(|&(_, misses)| misses > 0.0);
-        let (line, _) = with_misses.max_by(|(_, a), (_, b)| a.total_cmp(b))?;
-        Some(line)
+    /// The line with the most further branch misses, if those are the largest cause, with its part of
+    /// them. The clock cannot tell it, since the instructions after a branch are the ones that wait.
+    fn mispredicted_branch(&self, side: Side, lines: &[Line<'a>]) -> Option<Line<'a>> {
+        let largest = self
+            .largest()
+            .filter(|share| share.cause == Cause::BranchMisses)?;
+        let ours = self.events_by_line(side, Cause::BranchMisses);
+        let theirs = self.events_by_line(side.other(), Cause::BranchMisses);
+        let further = ours.beyond_likes(&theirs);
+        let all: f64 = further.values().sum();
+        let with_misses = further.into_iter().filter(|&(_, misses)| misses > 0.0);
+        let (source, misses) = with_misses.max_by(|(_, a), (_, b)| a.total_cmp(b))?;
+        let timed = lines.iter().find(|line| line.source == source);
+        Some(Line {
+            source,
+            ns_per_cell: timed.and_then(|line| line.ns_per_cell),
+            share: Some(misses / all * largest.ns_per_cell.value / self.gap.value),
+            costs: self.costs_at(side, source),
+        })
+    }
+
+    fn costs_at(&self, side: Side, source: &SourceLine) -> Option<Costs> {
+        let mut lines = self.profile(side)?.lines.iter();
+        Some(lines.find(|line| line.source == *source)?.costs)
+    }
+
+    /// The line that allocates the memory whose page faults are the largest cause. Of those that ask
+    /// the kernel for memory, it is the one that has the most names in common with the culprit.
+    pub fn allocation(&self) -> Option<&'a SourceLine> {
+        self.largest()
+            .filter(|share| share.cause == Cause::PageFaults)?;
+        let touched = self
+            .culprit()
+            .map(|line| names(line.source))
+            .unwrap_or_default();
+        let lines = self.profile(self.slower()?)?.lines.iter();
+        let allocating = lines.filter(|line| line.costs.memory_requests > 0);
+        let best = allocating.max_by_key(|line| {
+            let shared = names(&line.source).intersection(&touched).count();
+            (shared, line.costs.memory_requests)
+        })?;
+        Some(&best.source)
     }
 
     fn time_by_line(&self, side: Side, mode: fn(Ticks) -> f64) -> ByLine<'a> {
@@ -183,6 +214,15 @@ impl<'a> Split<'a> {
         let found = profile.and_then(|profile| ByLine::of_counts(profile, weight));
         found.unwrap_or_default()
     }
+}
+
+fn names(line: &SourceLine) -> BTreeSet<&str> {
+    let words = line
+        .text
+        .split(|letter: char| !letter.is_alphanumeric() && letter != '_');
+    words
+        .filter(|word| word.starts_with(char::is_alphabetic))
+        .collect()
 }
 
 fn events_of(cause: Cause, costs: &Costs) -> u64 {

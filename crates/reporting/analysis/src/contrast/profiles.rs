@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
 use maxsq_record::{Costs, Pair, Profile, Scene, Side, Solver, SourceLine, Ticks, TimeProfile};
 
 use super::state::State;
@@ -61,6 +62,12 @@ impl<'a> Profiles<'a> {
         })
     }
 
+    /// Whether they were taken at the size of `state`.
+    pub fn are_at_size_of(&self, state: &State<'_>) -> bool {
+        let mut cases = state.group.cases.iter();
+        cases.any(|case| case.size == self.sampled.baseline.scene.size)
+    }
+
     pub fn has_threads(&self) -> bool {
         self.sampled.baseline.has_threads || self.sampled.candidate.has_threads
     }
@@ -108,7 +115,7 @@ fn mean_times(state: &State<'_>) -> Pair<f64> {
     state.running_times().map(|time| mean(time.values()))
 }
 
-fn cells(profile: &Profile) -> f64 {
+pub(super) fn cells(profile: &Profile) -> f64 {
     profile.scene.size.cells() as f64
 }
 
@@ -207,6 +214,35 @@ impl<'a> ByLine<'a> {
         excess
     }
 
+    /// The same for events that gather at a few lines, as branch misses do. Both solvers may test the
+    /// input in other words, so each line of `other` is held against the one that is most like it.
+    pub fn beyond_likes(&self, other: &Self) -> BTreeMap<&'a SourceLine, f64> {
+        let mut unmatched = self.lines.clone();
+        let mut excess = BTreeMap::new();
+        let theirs = other
+            .lines
+            .iter()
+            .sorted_by(|(_, a), (_, b)| b.total_cmp(a));
+        for (their_line, their_figure) in theirs {
+            let unlikeness = |line: &SourceLine, figure: f64| {
+                if code(line) == code(their_line) {
+                    0.0
+                } else {
+                    (figure - their_figure).abs()
+                }
+            };
+            let likest = unmatched.iter().min_by(|&(one, a), &(other, b)| {
+                unlikeness(one, *a).total_cmp(&unlikeness(other, *b))
+            });
+            if let Some((&line, &figure)) = likest {
+                unmatched.remove(line);
+                excess.insert(line, (figure - their_figure).max(0.0));
+            }
+        }
+        excess.extend(unmatched);
+        excess
+    }
+
     /// What is left of each line without `other`'s figure for that very line, but never below 0.
     pub fn less(&self, other: &Self) -> Self {
         let mut left = Self {
@@ -237,10 +273,11 @@ impl<'a> ByLine<'a> {
 
 /// A line without its spaces and its comment.
 fn code(line: &SourceLine) -> String {
-    let starts = ["//", "/*"].map(|start| line.text.find(start));
+    let is_python = line.file.ends_with(".py");
+    let starts: &[&str] = if is_python { &["#"] } else { &["//", "/*"] };
     let end = starts
-        .into_iter()
-        .flatten()
+        .iter()
+        .filter_map(|start| line.text.find(start))
         .min()
         .unwrap_or(line.text.len());
     line.text[..end].split_whitespace().collect()

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use maxsq_record::{Cause, Contrast, Pair, Side, Solver};
 
 use super::rest;
-use super::share::Share;
+use super::share::{Kind, Share};
 use super::state::State;
 use super::steps::{Intervention, Walk};
 use crate::thresholds::TIE;
@@ -123,6 +123,10 @@ impl<'a> Split<'a> {
         State::new(self.with_heap_kept()?, self.group.clone()).ratio()
     }
 
+    pub(super) fn start(&self) -> State<'a> {
+        State::new(self.solvers, self.group.clone())
+    }
+
     pub fn gap_per_seed(&self) -> PerSeed {
         &self.group.time(self.solvers.candidate) - &self.group.time(self.solvers.baseline)
     }
@@ -196,8 +200,8 @@ impl<'a> Split<'a> {
         shares.max_by(|a, b| paid(a).total_cmp(&paid(b)))
     }
 
-    /// Whether the interval of the [largest](Self::largest) cause lies beyond 0, and beyond the
-    /// value of every other cause.
+    /// Whether the interval of the [largest](Self::largest) cause lies beyond 0 and beyond the value
+    /// of every other cause, and no step was dropped whose cause may hold its time.
     pub fn is_largest_clear(&self) -> bool {
         let (Some(slower), Some(largest)) = (self.slower(), self.largest()) else {
             return false;
@@ -208,7 +212,15 @@ impl<'a> Split<'a> {
             .iter()
             .filter(|share| share.cause != largest.cause);
         let runner_up = others.map(|share| paid(share).value).fold(0.0, f64::max);
-        paid(largest).above(runner_up)
+        let is_real = self
+            .percent_of_lag(largest)
+            .is_some_and(|percent| percent.above(0.0));
+        let may_hold_it = |taken: &Intervention<'_>| {
+            taken.cause != largest.cause && taken.leaves_open(slower, paid(largest).value)
+        };
+        let is_contested =
+            largest.kind != Kind::Intervention && self.interventions.iter().any(may_hold_it);
+        paid(largest).above(runner_up) && is_real && !is_contested
     }
 }
 

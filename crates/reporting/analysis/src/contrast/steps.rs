@@ -4,9 +4,11 @@ use maxsq_record::{Cause, Factor, Heap, Side, Step, TablePages, metric};
 
 use super::share::{Kind, Share};
 use super::state::State;
-use crate::counts::{BRANCH_MISSES, Change, Check, Count, INSTRUCTIONS, Places, Yardstick};
+use crate::counts::{BRANCH_MISSES, Check, Count, INSTRUCTIONS, Places, Yardstick};
 use crate::stats::mean;
-use crate::thresholds::{OTHER_WORK, REAL_SHARE, SAME_WORK, SLOWED, SMALLEST_SAVING};
+use crate::thresholds::{
+    BRANCH_MISS_WEIGHT, MOST, OTHER_WORK, REAL_SHARE, SAME_WORK, SLOWED, SMALLEST_SAVING,
+};
 use crate::{Estimate, Group, PerSeed};
 
 /// One step, as it turned out.
@@ -251,22 +253,22 @@ impl<'a> Intervention<'a> {
 
     /// Why the workloads cannot be taken to do the same for each item after the step.
     fn doubt_on_work(&self) -> Option<String> {
-        for count in [INSTRUCTIONS, BRANCH_MISSES] {
-            let change = |check: &Check<'_>| {
-                check
-                    .changes
-                    .iter()
-                    .copied()
-                    .find(|change| change.count == count)
+        for check in &self.checks {
+            let Some((instructions, misses)) =
+                check.change(INSTRUCTIONS).zip(check.change(BRANCH_MISSES))
+            else {
+                return Some(
+                    "its instructions and branch misses were not counted at both sizes".into(),
+                );
             };
-            let Some(changes) = self.checks.iter().map(change).collect::<Option<Vec<_>>>() else {
-                return Some(format!("its {} were not counted at both sizes", count.name));
-            };
-            let is_other_work = |change: &Change| {
-                change.factor() > SAME_WORK && self.yardstick.is_worth_a_step(change.cost)
-            };
-            if changes.iter().any(is_other_work) {
-                return Some(format!("it also changed the {} for each item", count.name));
+            if instructions.factor() > SAME_WORK {
+                return Some("it also changed the instructions for each item".into());
+            }
+            let as_instructions = (misses.before - misses.after).abs() * BRANCH_MISS_WEIGHT;
+            if misses.factor() > SAME_WORK
+                && as_instructions > (SAME_WORK - 1.0) * instructions.before
+            {
+                return Some("it also changed the branch misses for each item".into());
             }
         }
         None
@@ -320,6 +322,20 @@ impl<'a> Intervention<'a> {
             None => !self.checks.is_empty() && self.checks.iter().all(missed),
         };
         self.step.automatic && took_nothing
+    }
+
+    /// Whether it was dropped although its cause may hold most of so many `ns` of the `slower` solver.
+    /// Counts that show too few events for that rule it out.
+    pub(super) fn leaves_open(&self, slower: Side, ns: f64) -> bool {
+        let cost = |count: Count| {
+            let excess = slower.sign() * self.before.counted(count)?.per_cell.excess();
+            Some(self.yardstick.cost(count, excess.max(0.0)))
+        };
+        let counted_ns = Count::of(self.cause)
+            .filter_map(cost)
+            .reduce(|sum, ns| sum + ns);
+        let has_events = Count::of(self.cause).next().is_some();
+        self.objection.is_some() && has_events && counted_ns.is_none_or(|cost| cost >= MOST * ns)
     }
 
     fn change_in_gap(&self) -> PerSeed {

@@ -157,6 +157,12 @@ impl<'a> Check<'a> {
         }
     }
 
+    /// `None` if `count` was not counted both before and after.
+    pub fn change(&self, count: Count) -> Option<Change> {
+        let mut changes = self.changes.iter().copied();
+        changes.find(|change| change.count == count)
+    }
+
     /// Whether it moved a count of its cause; `None` if none was counted.
     pub fn hit_target(&self) -> Option<bool> {
         let is_target = |change: &&Change| change.count.cause == self.cause;

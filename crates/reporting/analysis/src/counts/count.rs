@@ -55,7 +55,7 @@ pub(crate) const L1_MISSES: Count = Count {
 };
 
 /// Only hardware and the cache model have a middle level.
-const L2_MISSES: Count = Count {
+pub(crate) const L2_MISSES: Count = Count {
     metric: metric::L2_MISSES,
     name: "L2 misses",
     cause: Cause::CacheMisses,

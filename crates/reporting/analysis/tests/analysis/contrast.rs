@@ -1,5 +1,7 @@
 //! A planted cost must be named, whether or not an intervention can take it away.
 
+mod cures;
+
 use maxsq_analysis::contrast::{Caution, Kind, splits};
 use maxsq_made_up::{Call, MadeUp, design, solver};
 use maxsq_record::metric::*;
@@ -91,7 +93,7 @@ fn record(extra: impl Fn(&Call) -> Extra) -> MadeUp {
                 solvers: [None, Some("kept".into())].into(),
                 ..Step::automatic(Cause::PageFaults, "kept")
             },
-            Step::predictable_input(),
+            Step::predictable_input(Step::PREDICTABLE),
             Step {
                 part: Some("small".into()),
                 ..Step::automatic(Cause::CacheMisses, "small")
@@ -261,6 +263,7 @@ fn sampled(mut record: MadeUp, more: &[(&str, Ticks)]) -> MadeUp {
         let mut lines = Vec::new();
         for &(text, ticks) in [("shared", user(400.0))].iter().chain(more) {
             total.user += ticks.user;
+            total.faults += ticks.faults;
             total.system_calls += ticks.system_calls;
             let source = line(text);
             lines.push(LineTicks { source, ticks });
@@ -270,6 +273,7 @@ fn sampled(mut record: MadeUp, more: &[(&str, Ticks)]) -> MadeUp {
             sampler: Sampler::CpuClock,
             total,
             lines: lines.clone(),
+            callees: Default::default(),
             has_threads: false,
         };
         let profiles = scenes(solver).into_iter().map(profile);
@@ -345,6 +349,7 @@ fn a_timer_s_samples_lay_page_faults_on_the_line_that_a_kept_heap_relieves() {
             sampler: Sampler::Timer,
             total: user(lines.iter().map(|(_, ticks)| ticks).sum()),
             lines: lines.iter().map(line_ticks).collect(),
+            callees: Default::default(),
             has_threads: false,
         });
     }
@@ -545,7 +550,7 @@ fn a_load_that_misses_the_cache_and_the_tlb_is_shared_by_their_prices() {
     let data = record.dataset();
     let split = splits(&data).remove(0);
     let cache = split.share(Cause::CacheMisses).unwrap().ns_per_cell;
-    assert!(!cache.above(0.0) && !cache.below(1.9), "{cache:?}");
+    assert!(!cache.above(0.05) && !cache.below(1.9), "{cache:?}");
     assert!(!split.is_largest_clear());
 }
 

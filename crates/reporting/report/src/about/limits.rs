@@ -53,10 +53,14 @@ fn unchecked_answers(data: &Dataset) -> Option<String> {
         .parts()
         .iter()
         .filter_map(|part| Group::whole(data, part));
-    let unchecked = groups
-        .filter(Group::has_constant_answers)
-        .flat_map(|group| group.solvers());
-    let names = some(unchecked.map(|solver| &solver.base).unique())?;
+    // A small input may well have one answer, such as that nothing was found.
+    let (constant, varied): (Vec<_>, Vec<_>) = groups.partition(Group::has_constant_answers);
+    let bases = |groups: &[Group]| -> Vec<String> {
+        let solvers = groups.iter().flat_map(Group::solvers);
+        solvers.map(|solver| solver.base.clone()).unique().collect()
+    };
+    let checked = bases(&varied);
+    let names = some(bases(&constant).into_iter().filter(|base| !checked.contains(base)))?;
     Some(format!(
         "The answer of {names} never changes with the seed, so nothing has checked that they \
          compute the same. Make the input from the seed, and return the result or sum it up in \

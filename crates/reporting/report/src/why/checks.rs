@@ -47,7 +47,7 @@ fn from_to(before: &str, after: &str) -> String {
 }
 
 fn change(check: &Check, count: Count) -> String {
-    let Some(change) = check.changes.iter().find(|change| change.count == count) else {
+    let Some(change) = check.change(count) else {
         return "–".into();
     };
     let before = per_thousand(change.before);

@@ -1,19 +1,26 @@
 //! A split in words.
 
 use itertools::Itertools;
-use maxsq_analysis::contrast::{Caution, Share, Split};
+use maxsq_analysis::contrast::{Caution, Remedy, Share, Split};
 use maxsq_analysis::text::{self, list, percent};
 use maxsq_analysis::{Estimate, grouped};
-use maxsq_record::{Cause, Pair, Side};
+use maxsq_record::{Cause, Pair, Side, SourceLine};
 
 use super::names;
+
+/// A wider interval is noise, and no small lead.
+const SMALL_LEAD: f64 = 1.1;
 
 /// Which is the faster, why, where to look, and where that may not hold.
 pub(super) fn answer(split: &Split) -> Vec<String> {
     // Without page faults, a loop's ratio differs from a first call's by chance alone.
     let faults = split.share(Cause::PageFaults);
     let has_faults = faults.is_some_and(|share| share.ns_per_cell.value != 0.0);
-    let in_loop = split.ratio_in_loop.filter(|_| has_faults);
+    let is_other =
+        |ratio: &Estimate| ratio.above(split.ratio.value) || ratio.below(split.ratio.value);
+    let in_loop = split
+        .ratio_in_loop
+        .filter(|ratio| has_faults && is_other(ratio));
     let call = if in_loop.is_some() {
         " in a first call"
     } else {
@@ -39,37 +46,42 @@ pub(super) fn answer(split: &Split) -> Vec<String> {
     sentences
 }
 
-/// The line to look at, and what usually helps.
+/// The line to look at, and what to try there.
 pub(super) fn advice(split: &Split) -> Vec<String> {
+    let place = |line: &SourceLine| format!("{}:{}", line.file, line.line);
     let mut advice = Vec::new();
-    if let Some(line) = split.culprit() {
-        let place = format!("{}:{}", line.source.file, line.source.line);
+    let culprit = split.culprit();
+    if let Some(line) = &culprit {
         let share = match line.share {
             Some(share) if share >= 1.0 => ", which takes as long as the whole gap".into(),
             Some(share) => format!(", which takes {} of the gap", percent(100.0 * share)),
             None => String::new(),
         };
         advice.push(format!(
-            "Look first at {place}{share}: {}",
+            "Look first at {}{share}: {}",
+            place(line.source),
             line.source.text
         ));
+    } else if let Some(slower) = split.slower()
+        && !split.is_gap_unsampled()
+        && !split.lines(slower).is_empty()
+    {
+        advice.push("No single line holds much of the gap.".into());
     }
-    advice.extend(cure(split).map(String::from));
+    if let Some(line) = split.allocation()
+        && culprit.is_none_or(|culprit| culprit.source != line)
+    {
+        advice.push(format!(
+            "The memory is allocated at {}: {}",
+            place(line),
+            line.text
+        ));
+    }
+    let cure = split.cure();
+    if cure.kind != Remedy::None {
+        advice.push(cure.text);
+    }
     advice
-}
-
-fn cure(split: &Split) -> Option<&'static str> {
-    let cause = split.largest()?.cause;
-    if cause != Cause::Unexplained {
-        return Some(cause.cure());
-    }
-    if split.is_gap_unsampled() {
-        None
-    } else if split.solvers[split.slower()?].runs_in_child() {
-        Some("A profiler for the slower solver's own language may explain it.")
-    } else {
-        Some(cause.cure())
-    }
 }
 
 fn standing(split: &Split) -> String {
@@ -80,7 +92,7 @@ fn standing(split: &Split) -> String {
     let faster = Side::paying(1.0 - split.ratio.value);
     let speed_up = speed_up(split, faster);
     match speed_up.interval() {
-        Some((low, high)) if low > 1.0 => format!(
+        Some((low, high)) if low > 1.0 && high < SMALL_LEAD => format!(
             "{} is {:.1}% to {:.1}% faster, too little to explain",
             names[faster],
             100.0 * (low - 1.0),
@@ -106,12 +118,24 @@ fn speed_up(split: &Split, side: Side) -> Estimate {
 fn largest_cause(split: &Split, share: &Share) -> String {
     let part = split.percent_of_lag(share);
     let part = part.map_or("an unclear part".into(), |part| part.show("%"));
+    if split.is_only_timed() {
+        return only_timed(split);
+    }
     if share.cause == Cause::Unexplained {
         return format!("For lack of evidence, {part} of the gap is unexplained.");
     }
     let cause = share.cause.phrase();
     let hedge = hedge(split);
     format!("The largest cause is {hedge}{cause}, at {part} of the gap.")
+}
+
+fn only_timed(split: &Split) -> String {
+    let solvers = split.solvers.into_array();
+    let children = solvers.iter().filter(|solver| solver.runs_in_child());
+    format!(
+        "Only time and memory are measured for {}, so no cause is named.",
+        list(children.map(|solver| &solver.name))
+    )
 }
 
 fn hedge(split: &Split) -> &'static str {
@@ -178,6 +202,11 @@ fn caution(split: &Split, caution: Caution) -> String {
              larger size avoids that.",
             percent(100.0 * share)
         ),
+        Caution::SimulatedBranches => {
+            "The branch misses are a simulator's, whose predictor is far \
+             weaker than a real one, so their share may be too high."
+                .into()
+        }
         Caution::Reverses { density, ratio } => {
             let names = [name(Side::Baseline).as_str(), name(Side::Candidate)];
             format!(

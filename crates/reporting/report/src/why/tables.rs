@@ -1,13 +1,19 @@
 //! Splits as tables.
 
 use maxsq_analysis::contrast::{Kind, Share, Split};
-use maxsq_analysis::{Estimate, spread};
-use maxsq_record::Cause;
+use maxsq_analysis::counts::COUNTS;
+use maxsq_analysis::{Estimate, spread, text};
+use maxsq_record::{Cause, Pair, Side};
 
 use super::{names, title};
 use crate::document::{Table, stacked};
 
 const MOST_ROWS: usize = 30;
+const MOST_CALLEES: usize = 3;
+/// A function with less of a solver's time is not named.
+const NOTABLE_SHARE: f64 = 0.05;
+/// Fewer events in a cell are shown as a bound.
+const RAREST: f64 = 0.0001;
 const NOT_MEASURED: &str = "not measured";
 
 /// The causes that any of `splits` lists.
@@ -32,7 +38,7 @@ fn method(share: &Share) -> String {
 /// Each cause's share of the gap, for a terminal. Without a clear gap it has no rows.
 pub(super) fn brief(split: &Split) -> Table {
     let mut table = Table::new(["cause", "share of the gap", "how it was found"]);
-    if split.slower().is_none() {
+    if split.slower().is_none() || split.is_only_timed() {
         return table;
     }
     for cause in listed(&[split]) {
@@ -42,6 +48,60 @@ pub(super) fn brief(split: &Split) -> Table {
         };
     }
     table
+}
+
+/// Both solvers' events for a cell, and the libraries that their time goes to. Without a gap to
+/// explain it has no rows.
+pub(super) fn evidence(split: &Split) -> Table {
+    let data = split.group.data;
+    let names = names(split);
+    let mut table = Table::new(cells![
+        format!("for {}", data.unit().one()),
+        ..names.into_array(),
+        "source"
+    ]);
+    if split.slower().is_none() || split.is_only_timed() {
+        return table;
+    }
+    for (count, counted) in split.counts() {
+        if let Some(counted) = counted {
+            let column = data.without_kernel(counted.metric, counted.source);
+            let figures = counted.per_cell.map(events).into_array();
+            let kind = if counted.metric == count.metric {
+                ""
+            } else {
+                ", on demand"
+            };
+            table.row(cells![
+                format!("{}{kind}", count.name),
+                ..figures,
+                data.source_label(&column, counted.source)
+            ]);
+        } else if COUNTS.contains(&count) {
+            table.row([count.name, NOT_MEASURED, NOT_MEASURED]);
+        }
+    }
+    let callees = Pair::from_fn(|side| callees(split, side));
+    if callees != Pair::default() {
+        let cells = callees.into_array().map(|text| text.unwrap_or("–".into()));
+        table.row(cells!["time in libraries", ..cells, "samples of the clock"]);
+    }
+    table
+}
+
+fn events(per_cell: f64) -> String {
+    if per_cell > 0.0 && per_cell < RAREST {
+        return format!("<{RAREST}");
+    }
+    text::number(per_cell)
+}
+
+fn callees(split: &Split, side: Side) -> Option<String> {
+    let callees = split.callees(side).into_iter().take(MOST_CALLEES);
+    let notable = callees.filter(|callee| callee.share >= NOTABLE_SHARE);
+    let named =
+        notable.map(|callee| format!("{} in {}", text::percent(100.0 * callee.share), callee.name));
+    Some(named.collect::<Vec<_>>().join("\n")).filter(|text| !text.is_empty())
 }
 
 fn percent(split: &Split, share: &Share) -> String {

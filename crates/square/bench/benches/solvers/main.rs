@@ -11,8 +11,8 @@ use anyhow::Result;
 use criterion::measurement::Measurement;
 use criterion::{BenchmarkGroup, BenchmarkId, Criterion, SamplingMode, Throughput};
 use maxsq_counters::affinity;
-use maxsq_grid::structured::Pattern;
 use maxsq_record::{Shape, Size};
+use maxsq_solvers::generator::Generator;
 use maxsq_solvers::matrix::Matrix;
 use maxsq_solvers::registry::{self, Entry};
 use maxsq_solvers::runner::{BuiltIn, Setup};
@@ -126,7 +126,7 @@ fn for_each_benchmark<M: Measurement>(
         let size = Size::flat(side, side);
         let seeds = 1..=FORGETTING_CELLS.div_ceil(size.cells()) as u32;
         let matrices: Vec<Matrix> = seeds
-            .map(|seed| Matrix::generated(Pattern::Random, size, DENSITY, seed))
+            .map(|seed| Matrix::generated(Generator::RANDOM, size, DENSITY, seed))
             .collect();
         for entry in registry::ENTRIES {
             if entry.shape == Shape::Square {

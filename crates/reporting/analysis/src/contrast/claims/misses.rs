@@ -6,7 +6,7 @@ use crate::contrast::allocator::{Claim, Grounds};
 use crate::contrast::clues::Clues;
 use crate::contrast::profiles::PricedLines;
 use crate::contrast::state::State;
-use crate::counts::{Count, L1_MISSES, LAST_LEVEL_MISSES};
+use crate::counts::{Count, L1_MISSES, L2_MISSES, LAST_LEVEL_MISSES};
 use crate::stats::mean;
 use crate::thresholds::{MOST, UNPREDICTABLE};
 
@@ -16,31 +16,48 @@ pub(super) fn blocking(cause: Cause, clues: &Clues<'_, '_>) -> Option<Claim> {
     Some(Claim::priced(Grounds::Blocking, |factor| factor * cost))
 }
 
-/// As far as the time at their lines bears the misses out.
+/// As far as the time at their lines bears the misses out. Those that survive a smaller input have
+/// no lines, since what was counted at one size says nothing of another.
 pub(super) fn of_cache(clues: &Clues<'_, '_>) -> Option<Claim> {
-    let machine = clues.walk.end.group.data.measured()?;
-    let excess = excess_cost(Cause::CacheMisses, clues)?;
+    let end = &clues.walk.end;
+    let machine = end.group.data.measured()?;
+    let profiles = clues
+        .profiles
+        .as_ref()
+        .filter(|found| found.are_at_size_of(end));
+    let excess = cache_excess(clues)?;
     let paying = Side::paying(excess);
-    let profiles = clues.profiles.as_ref().filter(|_| excess != 0.0);
-    let by_line =
-        profiles.and_then(|found| found.priced(paying, |costs| misses_ns(costs, machine)));
+    let by_line = profiles
+        .filter(|_| excess != 0.0)
+        .and_then(|found| found.priced(paying, |costs| misses_ns(costs, machine)));
     let Some(by_line) = by_line else {
         let cost = clues.towards_slower(excess);
         return Some(Claim::priced(Grounds::Overlapping, |factor| factor * cost));
     };
-    // The lines were counted before any step to a smaller matrix.
-    let whole_cost = match clues.walk.taken(Cause::CacheMisses) {
-        Some(_) => excess.abs().min(by_line.cost()),
-        None => by_line.cost(),
-    };
     Some(borne_out(&by_line, paying, clues, |factor| {
-        factor * whole_cost
+        factor * by_line.cost()
     }))
+}
+
+/// What the candidate's further cache misses cost. Conflicts in the second level are in no count
+/// that has only the first and the last.
+fn cache_excess(clues: &Clues<'_, '_>) -> Option<f64> {
+    let end = &clues.walk.end;
+    let in_second_level = || {
+        let profiles = clues
+            .profiles
+            .as_ref()
+            .filter(|found| found.are_at_size_of(end))?;
+        let conflicts = profiles.excess(|costs| Some(costs.l2_conflicts?.in_sets as f64))?;
+        let cost = conflicts * past_second_level(end.group.data.measured()?)?;
+        (end.counted(L2_MISSES).is_none() && clues.yardstick.is_real(cost)).then_some(cost)
+    };
+    Some(excess_cost(Cause::CacheMisses, clues)? + in_second_level().unwrap_or(0.0))
 }
 
 /// What the count of cache misses would cost the candidate, beyond what their lines bear out.
 pub(super) fn disputed(clues: &Clues<'_, '_>) -> f64 {
-    let Some((excess, claim)) = excess_cost(Cause::CacheMisses, clues).zip(of_cache(clues)) else {
+    let Some((excess, claim)) = cache_excess(clues).zip(of_cache(clues)) else {
         return 0.0;
     };
     (excess.abs() - claim.likely.abs())
@@ -88,12 +105,18 @@ fn borne_out(
 fn misses_ns(costs: &Costs, machine: &Measured) -> Option<f64> {
     let first = costs.l1d_misses as f64 * L1_MISSES.price(machine)?;
     let last = costs.llc_misses as f64 * LAST_LEVEL_MISSES.price(machine).unwrap_or(0.0);
-    // Callgrind has no middle level. Scattered loads may miss that too, and no prefetcher helps
-    // them.
+    // Where the second level was not simulated, scattered loads may miss it too, and no prefetcher
+    // helps them.
+    let scattered = costs.scattered_misses?;
+    let second = costs
+        .l2_conflicts
+        .map_or(scattered, |second| second.misses.min(scattered));
     let priced_apart = costs.llc_misses.max(costs.tlb_misses.unwrap_or(0));
-    let scattered = costs.scattered_misses?.saturating_sub(priced_apart);
-    let past_second = machine.caches.last()?.latency_ns - machine.caches.get(1)?.latency_ns;
-    Some(first + last + scattered as f64 * past_second)
+    Some(first + last + second.saturating_sub(priced_apart) as f64 * past_second_level(machine)?)
+}
+
+fn past_second_level(machine: &Measured) -> Option<f64> {
+    Some(machine.caches.last()?.latency_ns - machine.caches.get(1)?.latency_ns)
 }
 
 /// What the candidate's excess of the events of `cause` costs. `None` if they were not counted and
