@@ -327,8 +327,14 @@ fn a_smaller_sort_is_no_evidence_of_the_cache_and_a_smaller_transpose_is() {
             .unwrap();
         row.split(',').next().unwrap().parse().unwrap()
     };
-    for (size, missed, fitted) in [(104, "l1d_misses", "l2_misses"), (400, "l2_misses", "llc_misses")] {
+    for (size, missed, fitted) in [
+        (104, "l1d_misses", "l2_misses"),
+        (400, "l2_misses", "llc_misses"),
+    ] {
         let figures = [misses(size, missed), misses(size, fitted)];
-        assert!(figures[0] > 0.24 && figures[1] < 0.01, "{size}: {figures:?}");
+        assert!(
+            figures[0] > 0.24 && figures[1] < 0.01,
+            "{size}: {figures:?}"
+        );
     }
 }

@@ -60,7 +60,11 @@ fn unchecked_answers(data: &Dataset) -> Option<String> {
         solvers.map(|solver| solver.base.clone()).unique().collect()
     };
     let checked = bases(&varied);
-    let names = some(bases(&constant).into_iter().filter(|base| !checked.contains(base)))?;
+    let names = some(
+        bases(&constant)
+            .into_iter()
+            .filter(|base| !checked.contains(base)),
+    )?;
     Some(format!(
         "The answer of {names} never changes with the seed, so nothing has checked that they \
          compute the same. Make the input from the seed, and return the result or sum it up in \
