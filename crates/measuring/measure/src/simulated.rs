@@ -89,6 +89,8 @@ fn count(
 
 fn under_callgrind(subject: &mut Subject<'_>, input: usize, work: &Work) -> Result<Counted> {
     if work.job.warm {
+        // A first reset looks things up, which would disturb the caches once they are warm.
+        subject.runner.reset_for(input);
         subject.runner.call(input);
     } else if subject.solver.external.is_some() {
         // A first call may set things up. Unwatched it is quick, and leaves the caches empty.
