@@ -299,7 +299,7 @@ fn a_smaller_sort_is_no_evidence_of_the_cache_and_a_smaller_transpose_is() {
          caches = [{{ kib = 32, ways = 8 }}, {{ kib = 256, ways = 8 }}, {{ kib = 4096, ways = 16 }}]\n\
          external = [{{ name = 'a', source = 'a.rs' }}, {{ name = 'b', source = 'b.rs' }},\n\
          {{ name = 'naive', source = {:?} }}, {{ name = 'blocked', source = {:?} }}]\n\
-         [[contrast]]\nbaseline = 'blocked'\ncandidate = 'naive'\nsizes = [104, 400]\n\
+         [[contrast]]\nbaseline = 'blocked'\ncandidate = 'naive'\nsizes = [80, 400]\n\
          [[contrast]]\nbaseline = 'a'\ncandidate = 'b'\nsizes = [100, 20_000]",
         examples.join("naive.c"),
         examples.join("blocked.c")
@@ -317,7 +317,7 @@ fn a_smaller_sort_is_no_evidence_of_the_cache_and_a_smaller_transpose_is() {
     });
     assert_eq!(changes_work.collect::<Vec<_>>(), [false, true]);
 
-    // Both squares of 104×104 doubles fit the second level, and those of 400×400 only the last.
+    // Both squares of 80×80 doubles fit the second level, and those of 400×400 only the last.
     let counts = fs::read_to_string(dir.path().join("run/counts.csv")).unwrap();
     let misses = |size: u32, metric: &str| -> f64 {
         let start = format!("blocked,1,{size},,{metric},valgrind,");
@@ -328,7 +328,7 @@ fn a_smaller_sort_is_no_evidence_of_the_cache_and_a_smaller_transpose_is() {
         row.split(',').next().unwrap().parse().unwrap()
     };
     for (size, missed, fitted) in [
-        (104, "l1d_misses", "l2_misses"),
+        (80, "l1d_misses", "l2_misses"),
         (400, "l2_misses", "llc_misses"),
     ] {
         let figures = [misses(size, missed), misses(size, fitted)];
