@@ -94,6 +94,24 @@ fn kinds(entries: &[Entry<'_>], binaries: &mut Binaries) -> BTreeMap<Address, Ki
     kinds
 }
 
+/// The functions of the solver's own files that call themselves. A library's, as in a sort, have no
+/// line there.
+fn recursive<'a>(
+    entries: &[Entry<'a>],
+    places: &BTreeMap<Address, SourceLine>,
+) -> BTreeSet<&'a str> {
+    let calls_itself =
+        |entry: &&Entry<'a>| entry.callee.map(base_name) == Some(base_name(entry.function));
+    let calls = entries.iter().filter(calls_itself);
+    let own = calls.filter(|entry| places.contains_key(&entry.place()));
+    own.map(|entry| base_name(entry.function)).collect()
+}
+
+/// Callgrind marks a recursive call with an apostrophe and its depth.
+fn base_name(function: &str) -> &str {
+    function.strip_suffix("'2").unwrap_or(function)
+}
+
 /// The functions that are an allocator's, or call one on behalf of the solver's `own`.
 fn allocating<'a>(entries: &[Entry<'a>], own: &BTreeSet<&str>) -> BTreeSet<&'a str> {
     let is_allocator = |name: &&str| {
@@ -156,10 +174,16 @@ fn attribute(
     let mut functions: BTreeMap<String, Costs> = BTreeMap::new();
     let mut lines: BTreeMap<SourceLine, Costs> = BTreeMap::new();
     let allocating = allocating(entries, &own_functions);
+    let recursive = recursive(entries, places);
     for entry in entries {
         let mut costs = costs(entry, kinds.get(&entry.place()));
         match entry.callee {
             None => {
+                if own_functions.contains(entry.function)
+                    && recursive.contains(base_name(entry.function))
+                {
+                    costs.recursive_instructions = costs.instructions;
+                }
                 total += costs;
                 *functions.entry(names::short(entry.function)).or_default() += costs;
             }
@@ -221,6 +245,26 @@ mod tests {
         cob=/lib/libc.so.6\ncfn=memset\ncalls=1 0x900\n0x18 1 400 0 400 0 0 9 0 0 7\n\
         cfn=helper(int)\ncalls=1 0x40\n0x1c 1 30\nfn=helper(int)\n0x40 1 30\n\
         ob=/lib/libc.so.6\nfn=memset\n0x900 1 400 0 400 0 0 9 0 0 7\ntotals: 580\n";
+
+    #[test]
+    fn every_depth_of_a_function_that_calls_itself_is_recursive() {
+        let text = "desc: Trigger: Client Request: a\n\
+            events: Ir Dr Dw I1mr D1mr D1mw ILmr DLmr DLmw Bc Bcm Bi Bim\n\
+            ob=/tmp/a.so\nfn=solve\n0x10 1 5\ncfn=walk\ncalls=1 0x40\n0x14 1 100\n\
+            fn=walk\n0x40 1 10\ncfn=walk'2\ncalls=9 0x40\n0x44 1 90\nfn=walk'2\n0x40 1 90\ntotals: 105\n";
+        let places = [0x10, 0x14, 0x40, 0x44].map(|offset| {
+            let source = SourceLine {
+                file: "a.c".into(),
+                line: 1,
+                text: String::new(),
+            };
+            let object = "/tmp/a.so".into();
+            (Address { object, offset }, source)
+        });
+        let dump = Dump::parse(text).unwrap().unwrap();
+        let profile = attribute(&dump.entries().unwrap(), &places.into(), &BTreeMap::new());
+        assert_eq!(profile.total.recursive_instructions, 100);
+    }
 
     #[test]
     fn a_line_is_charged_for_the_libraries_that_it_calls() {

@@ -46,6 +46,9 @@ pub const SMALLEST_SAVING: f64 = 0.05;
 pub const PRICE_ERROR: f64 = 0.5;
 /// Misses are priced one after another, while a processor can wait for so many at once.
 pub const OVERLAP: f64 = 10.0;
+/// A prefetcher fetches a stream's lines ahead, so one of its L1 misses costs only the transfer,
+/// which is about this share of the latency.
+pub const STREAMED: f64 = 0.25;
 /// Few loops beat this, so instructions take at least the time that it implies.
 pub const INSTRUCTIONS_PER_CYCLE: f64 = 3.0;
 /// A line whose instructions take this many times their usual time, or that small a part of it,

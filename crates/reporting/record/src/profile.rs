@@ -73,6 +73,9 @@ pub struct Costs {
     /// Of the same, the divisions and square roots.
     #[serde(default)]
     pub divisions: Option<u64>,
+    /// The instructions in those of the solver's own functions that call themselves.
+    #[serde(default)]
+    pub recursive_instructions: u64,
     /// The misses of the first level once more. Only solvers with many scattered misses have them.
     #[serde(default)]
     pub l1d_conflicts: Option<Conflicts>,
@@ -103,6 +106,7 @@ impl AddAssign for Costs {
         self.tlb_misses = sum(self.tlb_misses, other.tlb_misses);
         self.branch_misses += other.branch_misses;
         self.indirect_misses += other.indirect_misses;
+        self.recursive_instructions += other.recursive_instructions;
         self.memory_requests += other.memory_requests;
         self.vector_instructions = sum(self.vector_instructions, other.vector_instructions);
         self.divisions = sum(self.divisions, other.divisions);

@@ -10,7 +10,7 @@ use maxsq_foreign::Recipe;
 use maxsq_lines::Sources;
 use maxsq_measure::job::{Job, Work};
 use maxsq_measure::profiled::{Found, label};
-use maxsq_record::{Costs, Heap, Profile, Role, Scene, Solver, Source};
+use maxsq_record::{Costs, Factor, Heap, Profile, Role, Scene, Solver, Source};
 use maxsq_solvers::registry;
 
 use super::executor::Executor;
@@ -36,27 +36,55 @@ impl<'a> Executor<'a> {
         let mut wanted = self.wanted(job);
         wanted.retain(|each| self.run.profiles.iter().all(|old| old.scene != each.scene));
         let mut profiles = self.read_profiles(&wanted, job);
-        let totals: Vec<Costs> = profiles.iter().map(|profile| profile.total).collect();
-        for recount in Recount::ALL {
-            if self.design.is_contrast(part)
-                && recount.is_worthwhile(&totals)
-                && let Some(caches) = recount.caches(&self.run.counters.geometry)
-            {
-                self.profile(|work| Task::Recount { work, caches }, job, &wanted)?;
-                for other in self.read_profiles(&wanted, job) {
-                    if let Some(same) = profiles.iter_mut().find(|old| old.scene == other.scene) {
-                        maxsq_lines::merge(same, &other, |costs, counted| {
-                            recount.take(costs, counted)
-                        });
-                    }
-                }
-            }
+        if self.design.is_contrast(part) {
+            self.recount(&mut profiles, wanted, job)?;
         }
         if !profiles.is_empty() {
             self.run.profiles.extend(profiles);
             self.writer.save(&self.run)?;
         }
         self.note_unread_binaries()
+    }
+
+    /// A kept heap changes no access, so one solver stands for both forms.
+    fn recount(
+        &mut self,
+        profiles: &mut [Profile],
+        mut wanted: Vec<Wanted<'a>>,
+        job: &Job,
+    ) -> Result<()> {
+        let design = self.design;
+        let is_alike = |one: &Scene, other: &Scene| {
+            let solvers = [one, other].map(|scene| design.solver(&scene.solver));
+            one.input == other.input
+                && solvers[0].base == solvers[1].base
+                && solvers[0].is_same_but(solvers[1], &[Factor::Heap])
+        };
+        let mut seen: Vec<Scene> = Vec::new();
+        wanted.retain(|each| {
+            let is_first = !seen.iter().any(|scene| is_alike(scene, &each.scene));
+            seen.push(each.scene.clone());
+            is_first
+        });
+        let totals: Vec<Costs> = profiles.iter().map(|profile| profile.total).collect();
+        for recount in Recount::ALL
+            .into_iter()
+            .filter(|each| each.is_worthwhile(&totals))
+        {
+            let Some(caches) = recount.caches(&self.run.counters.geometry) else {
+                continue;
+            };
+            self.profile(|work| Task::Recount { work, caches }, job, &wanted)?;
+            for other in self.read_profiles(&wanted, job) {
+                for same in profiles
+                    .iter_mut()
+                    .filter(|old| is_alike(&old.scene, &other.scene))
+                {
+                    maxsq_lines::merge(same, &other, |costs, counted| recount.take(costs, counted));
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Samples the clock in each contrast that asks for lines, on the block that was counted.

@@ -9,7 +9,7 @@ const TLB_ENTRIES: [u64; 2] = [64, 2048];
 const TLB_WAYS: u32 = 8;
 /// Callgrind searches the ways one by one for each miss, so more of either would take too long.
 const MOST_WAYS: u64 = 4096;
-const MOST_MISSES: u64 = 3_000_000;
+const MOST_MISSES: u64 = 1_500_000;
 
 #[derive(Clone, Copy)]
 pub(super) enum Recount {

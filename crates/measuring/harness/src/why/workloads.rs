@@ -31,6 +31,8 @@ const CACHED_BYTES: u64 = 192 << 10;
 const SMALLEST_SIZE: u64 = 16;
 /// The figure by size gets so many besides the one that is explained.
 const SMALLER_SIZES: usize = 4;
+/// A call at a smaller size takes less than this share of the time.
+const LESS_WORK: f64 = 0.8;
 /// From so many bytes on, their growth with the size is that of the input.
 const TELLING_BYTES: u64 = 16 << 20;
 
@@ -264,13 +266,19 @@ impl<'a> Pilot<'a> {
         self.try_size(size, patience)
     }
 
-    /// The last rung, and a few below it down to the largest that fits the cache.
+    /// The last rung, and a few below it down to the largest that fits the cache. A workload may
+    /// well have one size alone, and do the same at any other.
     fn sizes(&self) -> Vec<Size> {
-        let cached = self
-            .rungs
-            .iter()
-            .rposition(|rung| rung.bytes() <= CACHED_BYTES);
-        let rungs = &self.rungs[cached.unwrap_or(0)..];
+        let Some((&top, below)) = self.rungs.split_last() else {
+            return Vec::new();
+        };
+        let is_smaller = |rung: &Rung| {
+            rung.size().cells() < top.size().cells() && rung.call() < top.call().mul_f64(LESS_WORK)
+        };
+        let mut rungs: Vec<Rung> = below.iter().copied().filter(is_smaller).collect();
+        rungs.push(top);
+        let cached = rungs.iter().rposition(|rung| rung.bytes() <= CACHED_BYTES);
+        let rungs = &rungs[cached.unwrap_or(0)..];
         let steps = rungs.len() - 1;
         let mut sizes: Vec<Size> = (0..=SMALLER_SIZES)
             .map(|place| rungs[place * steps / SMALLER_SIZES].size())

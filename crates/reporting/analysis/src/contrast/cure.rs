@@ -10,7 +10,9 @@ use super::profiles::{self, cells};
 use super::split::Split;
 use crate::counts::{Count, INSTRUCTIONS, L1_MISSES, L2_MISSES};
 use crate::text::percent;
-use crate::thresholds::{CALLEE_SHARE, DIVIDING, FAR_MORE, GROWTH, MOST, VECTOR_WORTH, VECTORISED};
+use crate::thresholds::{
+    CALLEE_SHARE, DIVIDING, FAR_MORE, GROWTH, MOST, SAME_WORK, VECTOR_WORTH, VECTORISED,
+};
 
 const ALLOCATOR: [&str; 4] = ["malloc", "calloc", "realloc", "free"];
 const COPY: &str = "memcpy";
@@ -28,6 +30,7 @@ pub enum Remedy {
     RemoveBranch,
     Vectorise,
     LessWork,
+    Iterate,
     AvoidCopy,
     AvoidCall,
     AvoidDivision,
@@ -111,6 +114,7 @@ impl<'s, 'a> Diagnosis<'s, 'a> {
             Cause::CacheMisses => self
                 .avoid_copy()
                 .or_else(|| self.pad())
+                .or_else(|| self.iterate())
                 .or_else(|| self.walk_in_order())
                 .or_else(|| self.smaller_data()),
             Cause::TlbMisses => self
@@ -118,12 +122,14 @@ impl<'s, 'a> Diagnosis<'s, 'a> {
                 .or_else(|| self.walk_in_order())
                 .or_else(huge_pages),
             Cause::BranchMisses => self
-                .less_work()
+                .iterate()
+                .or_else(|| self.less_work())
                 .or_else(|| self.avoid_call())
                 .or_else(|| self.remove_branch()),
             Cause::Instructions => self
                 .optimise()
                 .or_else(|| self.avoid_copy())
+                .or_else(|| self.iterate())
                 .or_else(|| self.less_work())
                 .or_else(|| self.allocate_once())
                 .or_else(|| self.avoid_call())
@@ -288,9 +294,38 @@ impl<'s, 'a> Diagnosis<'s, 'a> {
         }
         Cure::of(
             Remedy::RemoveBranch,
-            "This branch depends on the data. Compute both ways, and pick the result with a mask or \
-             by multiplying with the condition.",
+            "A branch at this line depends on the data. Compute both ways, and pick the result with \
+             a mask or a conditional move.",
         )
+    }
+
+    fn iterate(&self) -> Option<Cure> {
+        let recursive = self.simulated(|costs| Some(costs.recursive_instructions))?;
+        let all = self.simulated(|costs| Some(costs.instructions))?;
+        if !recursive.is_far_more() || recursive.slower < MOST * all.slower {
+            return None;
+        }
+        Cure::of(
+            Remedy::Iterate,
+            "Most of its instructions are in a function that calls itself. Replace the recursion by \
+             a loop that starts from the smallest cases and keeps their results.",
+        )
+    }
+
+    /// Whether a smaller input was counted, and has the same instructions for a cell. Time that grows
+    /// with the size is then the cache's.
+    fn has_steady_work(&self) -> bool {
+        let steps = self
+            .split
+            .interventions
+            .iter()
+            .filter(|taken| taken.changes_size());
+        let checks = steps.flat_map(|taken| &taken.checks);
+        let base = &self.split.solvers[self.slower].base;
+        checks
+            .filter(|check| check.before.solver.base == *base)
+            .filter_map(|check| check.change(INSTRUCTIONS))
+            .any(|change| change.factor() < SAME_WORK)
     }
 
     fn less_work(&self) -> Option<Cure> {
@@ -299,7 +334,7 @@ impl<'s, 'a> Diagnosis<'s, 'a> {
             _ => Some(1.0),
         })?;
         let has_more_work = self.events(INSTRUCTIONS).is_none_or(Both::is_far_more);
-        if growth.slower < GROWTH * growth.faster || !has_more_work {
+        if growth.slower < GROWTH * growth.faster || !has_more_work || self.has_steady_work() {
             return None;
         }
         let text = format!(
@@ -372,9 +407,8 @@ impl<'s, 'a> Diagnosis<'s, 'a> {
 
     /// With no more instructions, no misses and no division, what is left is waiting for results.
     fn shorten_chain(&self) -> Option<Cure> {
-        self.line
-            .as_ref()
-            .filter(|_| self.split.is_largest_clear())?;
+        let percent = self.split.percent_of_lag(self.split.largest()?)?;
+        self.line.as_ref().filter(|_| percent.above(100.0 * MOST))?;
         Cure::of(
             Remedy::ShortenChain,
             "The instructions here wait, and not for a miss. Shorten the chain of steps that need \

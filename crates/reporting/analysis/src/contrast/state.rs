@@ -26,7 +26,7 @@ pub(super) struct State<'a> {
     pub group: Group<'a>,
     /// Where their events were counted. Huge pages change none of those, so a part that has them
     /// goes by the counts from before.
-    counted_in: Group<'a>,
+    pub counted_in: Group<'a>,
 }
 
 impl<'a> State<'a> {

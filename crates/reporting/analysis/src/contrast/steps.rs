@@ -141,7 +141,7 @@ impl<'a> Intervention<'a> {
             return None;
         }
         let mut places = vec![Places {
-            before: self.before.group.clone(),
+            before: self.before.counted_in.clone(),
             after: self.after.group.clone(),
         }];
         // Large inputs are seldom counted, so another part that has the same step may stand in.
@@ -153,7 +153,12 @@ impl<'a> Intervention<'a> {
         let after = self.after.solvers[side];
         // A named step is asked what it moved, however small a part of the gap that is.
         let yardstick = self.step.automatic.then_some(self.yardstick);
-        Check::best(self.step.cause, before, after, places, yardstick)
+        let mut check = Check::best(self.step.cause, before, after, places, yardstick)?;
+        if self.before.counted_in.part().name != self.before.group.part().name {
+            // Its counts are from before the step to huge pages, but its time is not.
+            check.time = self.after.times()[side].ratio(&self.before.times()[side]);
+        }
+        Some(check)
     }
 
     fn same_step_in(&self, other: &Group<'a>) -> Option<Places<'a>> {
@@ -274,7 +279,7 @@ impl<'a> Intervention<'a> {
         None
     }
 
-    fn changes_size(&self) -> bool {
+    pub(super) fn changes_size(&self) -> bool {
         self.before.group.cases[0].size != self.after.group.cases[0].size
     }
 

@@ -626,3 +626,41 @@ fn growth_with_the_size_and_another_winner_are_cautioned_of() {
     assert_eq!((side, density), (Side::Candidate, 0.1));
     assert!((factor - 3.0).abs() < 0.1);
 }
+
+#[test]
+fn a_step_after_huge_pages_is_checked_by_the_counts_from_before_them() {
+    let mut record = record(|call| {
+        let is_small = call.part == "small";
+        only_if(!is_small, (6.0, INSTRUCTIONS, 30.0))
+    });
+    let large = record.run.experiment.parts[0].clone();
+    record.run.experiment.parts.push(Part {
+        name: "huge".into(),
+        huge_pages: true,
+        ..large
+    });
+    let timed = record
+        .samples
+        .iter()
+        .filter(|it| &*it.part == "large" && it.source == Source::Native);
+    let mut on_huge_pages: Vec<_> = timed.cloned().collect();
+    for sample in &mut on_huge_pages {
+        sample.part = "huge".into();
+        if &*sample.solver != "plain" {
+            sample.metrics[0].1 *= 0.75;
+        }
+    }
+    record.samples.extend(on_huge_pages);
+    let step = Step {
+        part: Some("huge".into()),
+        ..Step::automatic(Cause::TlbMisses, "huge")
+    };
+    record.run.experiment.contrasts[0].steps.insert(2, step);
+    let data = record.dataset();
+    let steps = &splits(&data)[0].interventions;
+    assert_eq!(steps[2].objection, None);
+    assert_eq!(
+        steps[3].objection.as_deref(),
+        Some("it also changed the instructions")
+    );
+}

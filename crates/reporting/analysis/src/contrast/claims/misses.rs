@@ -8,11 +8,15 @@ use crate::contrast::profiles::PricedLines;
 use crate::contrast::state::State;
 use crate::counts::{Count, L1_MISSES, L2_MISSES, LAST_LEVEL_MISSES};
 use crate::stats::mean;
-use crate::thresholds::{MOST, UNPREDICTABLE};
+use crate::thresholds::{MOST, STREAMED, UNPREDICTABLE};
 
 /// For a `cause` whose events hold everything else up.
 pub(super) fn blocking(cause: Cause, clues: &Clues<'_, '_>) -> Option<Claim> {
     let cost = clues.towards_slower(excess_cost(cause, clues)?);
+    // A simulator mispredicts what real predictors learn. A solver that would need more than all its
+    // time for those misses does not have them.
+    let faster_ns = clues.walk.end.mean_times()[clues.slower.other()];
+    let cost = if -cost > faster_ns { 0.0 } else { cost };
     Some(Claim::priced(Grounds::Blocking, |factor| factor * cost))
 }
 
@@ -55,12 +59,12 @@ fn cache_excess(clues: &Clues<'_, '_>) -> Option<f64> {
     Some(excess_cost(Cause::CacheMisses, clues)? + in_second_level().unwrap_or(0.0))
 }
 
-/// What the count of cache misses would cost the candidate, beyond what their lines bear out.
+/// What the candidate's cache misses would cost, beyond what their lines bear out.
 pub(super) fn disputed(clues: &Clues<'_, '_>) -> f64 {
     let Some((excess, claim)) = cache_excess(clues).zip(of_cache(clues)) else {
         return 0.0;
     };
-    (excess.abs() - claim.likely.abs())
+    (claim.weight.abs() - claim.likely.abs())
         .max(0.0)
         .copysign(excess)
 }
@@ -68,7 +72,10 @@ pub(super) fn disputed(clues: &Clues<'_, '_>) -> f64 {
 /// Huge pages in a guest remove TLB misses only where the host's pages are huge too. So the step's
 /// saving is taken off what the simulated misses cost, and the claim is for what that leaves.
 pub(super) fn of_tlb(clues: &Clues<'_, '_>) -> Option<Claim> {
-    let profiles = clues.profiles.as_ref()?;
+    let profiles = clues
+        .profiles
+        .as_ref()
+        .filter(|found| found.are_at_size_of(&clues.walk.end))?;
     let price = clues.walk.end.group.data.measured()?.tlb_miss_ns?;
     let taken = clues.walk.taken(Cause::TlbMisses);
     let excess = price * profiles.excess(|costs| Some(costs.tlb_misses? as f64))?;
@@ -101,13 +108,14 @@ fn borne_out(
     }
 }
 
-/// The time of the misses among `costs`, if none overlaps with another.
+/// The time of the misses among `costs`, if only those of streams overlap.
 fn misses_ns(costs: &Costs, machine: &Measured) -> Option<f64> {
-    let first = costs.l1d_misses as f64 * L1_MISSES.price(machine)?;
+    let scattered = costs.scattered_misses?;
+    let streamed = costs.l1d_misses.saturating_sub(scattered);
+    let first = (scattered as f64 + STREAMED * streamed as f64) * L1_MISSES.price(machine)?;
     let last = costs.llc_misses as f64 * LAST_LEVEL_MISSES.price(machine).unwrap_or(0.0);
     // Where the second level was not simulated, scattered loads may miss it too, and no prefetcher
     // helps them.
-    let scattered = costs.scattered_misses?;
     let second = costs
         .l2_conflicts
         .map_or(scattered, |second| second.misses.min(scattered));

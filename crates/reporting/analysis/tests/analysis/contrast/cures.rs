@@ -208,3 +208,46 @@ fn a_dropped_step_whose_cause_was_not_counted_leaves_the_remainder_in_doubt() {
     // Stripes that slow the solver down say nothing of its branch misses.
     assert_eq!([6.0, 12.0].map(is_clear), [true, false]);
 }
+
+#[test]
+fn recursion_is_blamed_only_if_the_other_solver_has_none() {
+    for (in_plain, expected) in [
+        (0, Remedy::Iterate),
+        (10 * CELLS, Remedy::FewerInstructions),
+    ] {
+        let mut record = with_more_instructions();
+        for profile in &mut record.run.profiles {
+            let is_plain = profile.scene.solver == "plain";
+            profile.total.recursive_instructions = if is_plain { in_plain } else { 15 * CELLS };
+        }
+        assert_eq!(remedy(&record), expected);
+    }
+}
+
+#[test]
+fn misses_that_would_outlast_the_faster_solver_are_not_believed() {
+    // The plain solver takes 2 ns in all, and a miss costs 10.
+    for (misses, credit) in [(0.1, -1.0), (0.3, 0.0)] {
+        let mut record = record(|_| (3.0, INSTRUCTIONS, 15.0));
+        for sample in record
+            .samples
+            .iter_mut()
+            .filter(|sample| &*sample.solver == "plain")
+        {
+            let cells = sample.size.cells() as f64;
+            for (_, count) in sample
+                .metrics
+                .iter_mut()
+                .filter(|(name, _)| &**name == BRANCH_MISSES)
+            {
+                *count = misses * cells;
+            }
+        }
+        let data = record.dataset();
+        let found = splits(&data)[0]
+            .share(Cause::BranchMisses)
+            .unwrap()
+            .ns_per_cell;
+        assert!((found.value - credit).abs() < 0.05, "{found:?}");
+    }
+}
