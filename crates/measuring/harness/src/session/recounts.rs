@@ -4,6 +4,8 @@ use maxsq_record::{Cache, Conflicts, Costs};
 
 /// With fewer misses for each instruction, no further pass is worth its time.
 const MANY_MISSES: f64 = 0.01;
+/// A scattered miss can take as long as hundreds of instructions.
+const MANY_SCATTERED: f64 = 0.001;
 /// Two levels of TLB as large as those of recent processors.
 const TLB_ENTRIES: [u64; 2] = [64, 2048];
 const TLB_WAYS: u32 = 8;
@@ -27,15 +29,15 @@ impl Recount {
 
     /// Whether it may tell something of solvers with these `totals`.
     pub fn is_worthwhile(self, totals: &[Costs]) -> bool {
-        let has_many = |misses: fn(&Costs) -> u64| {
+        let has_many = |misses: fn(&Costs) -> u64, share: f64| {
             let mut all = totals.iter();
-            all.any(|costs| misses(costs) as f64 > MANY_MISSES * costs.instructions as f64)
+            all.any(|costs| misses(costs) as f64 > share * costs.instructions as f64)
         };
+        let scatters = has_many(|costs| costs.scattered_misses.unwrap_or(0), MANY_SCATTERED);
         match self {
-            Self::Tlb => has_many(|costs| costs.l1d_misses),
+            Self::Tlb => scatters || has_many(|costs| costs.l1d_misses, MANY_MISSES),
             Self::FirstLevel | Self::SecondLevel => {
-                has_many(|costs| costs.scattered_misses.unwrap_or(0))
-                    && totals.iter().all(|costs| costs.l1d_misses <= MOST_MISSES)
+                scatters && totals.iter().all(|costs| costs.l1d_misses <= MOST_MISSES)
             }
         }
     }

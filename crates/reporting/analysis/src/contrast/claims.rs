@@ -30,10 +30,14 @@ pub(super) fn of(cause: Cause, clues: &Clues<'_, '_>) -> Option<Claim> {
 /// fixed price, so their claim may well fall short.
 pub(super) const HEIR: Cause = Cause::Instructions;
 
-/// The name of a remainder of so many nanoseconds that the [`HEIR`] does not get. It is slow
-/// instructions only if it `is_clear` of the noise, is spent in user mode, and cannot be more
+/// The name of a remainder of so many nanoseconds that the [`HEIR`] does not get. If it `is_clear`
+/// of the noise and lies at lines with scattered misses, it is theirs. It is slow instructions only
+/// if it is clear, is spent in user mode, and cannot be more
 /// instructions or waiting for memory.
 pub(super) fn name_remainder(ns: f64, is_clear: bool, clues: &Clues<'_, '_>) -> Cause {
+    if is_clear && misses::may_hold(ns, clues) == Some(true) {
+        return Cause::CacheMisses;
+    }
     let end = &clues.walk.end;
     let is_most = |excess: f64| clues.towards_slower(excess) >= MOST * ns;
     let were_counted = clues.instructions().is_some()

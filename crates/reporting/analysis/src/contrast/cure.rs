@@ -244,7 +244,7 @@ impl<'s, 'a> Diagnosis<'s, 'a> {
     fn walk_in_order(&self) -> Option<Cure> {
         let scattered = self.simulated(|costs| costs.scattered_misses)?;
         let all = self.simulated(|costs| Some(costs.l1d_misses))?;
-        if !scattered.is_far_more() || scattered.slower < MOST * all.slower {
+        if !scattered.is_far_more() || scattered.excess() < MOST * all.excess() {
             return None;
         }
         Cure::of(

@@ -56,7 +56,11 @@ pub(super) fn shares(walk: &Walk<'_>) -> Vec<Share> {
         }
         None => {
             let is_clear = left.mean().is_some_and(|left| left.above(0.0));
-            claims::name_remainder(remainder.value, is_clear, &clues)
+            let cause = claims::name_remainder(remainder.value, is_clear, &clues);
+            if causes.contains(&cause) {
+                remainder.low = remainder.low.min(0.0);
+            }
+            cause
         }
     };
     let share = Share::new(

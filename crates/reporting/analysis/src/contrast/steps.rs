@@ -40,13 +40,21 @@ impl<'a> Walk<'a> {
     pub fn new(start: &State<'a>, steps: &'a [Step]) -> Self {
         let mut interventions = Vec::new();
         let mut state = start.clone();
+        // Later steps may have been timed only on the input of one that took nothing away.
+        let mut passed_over: Option<State<'a>> = None;
         for step in steps {
-            let Some(next) = state.after(step) else {
+            let from = |before: &State<'a>| Some((before.clone(), before.after(step)?));
+            let Some((before, after)) = from(&state).or_else(|| from(passed_over.as_ref()?)) else {
                 continue;
             };
-            let intervention = Intervention::new(step, state.clone(), next, start.yardstick());
+            let intervention = Intervention::new(step, before, after, start.yardstick());
             if intervention.objection.is_none() {
                 state = intervention.after.clone();
+            } else if step.part.is_none()
+                && intervention.is_idle()
+                && intervention.changed_work().is_none()
+            {
+                passed_over = Some(intervention.after.clone());
             }
             interventions.push(intervention);
         }

@@ -69,6 +69,22 @@ pub(super) fn disputed(clues: &Clues<'_, '_>) -> f64 {
         .copysign(excess)
 }
 
+/// Whether the slower solver's scattered misses would hold most of their claims and of a remainder of
+/// so many `ns`, if all went to memory. They may, since others share the last level.
+pub(super) fn may_hold(ns: f64, clues: &Clues<'_, '_>) -> Option<bool> {
+    let end = &clues.walk.end;
+    let latency = end.group.data.measured()?.memory_latency_ns?;
+    let profiles = clues
+        .profiles
+        .as_ref()
+        .filter(|found| found.are_at_size_of(end))?;
+    let from_memory = |costs: &Costs| Some(past_second_level_misses(costs)? as f64 * latency);
+    let by_line = profiles.priced(clues.slower, from_memory)?;
+    let claims = [of_cache(clues)?].into_iter().chain(of_tlb(clues));
+    let claimed: f64 = claims.map(|claim| claim.likely.max(0.0)).sum();
+    Some(by_line.borne_out(1.0) >= MOST * (claimed + ns))
+}
+
 /// Huge pages in a guest remove TLB misses only where the host's pages are huge too. So the step's
 /// saving is taken off what the simulated misses cost, and the claim is for what that leaves.
 pub(super) fn of_tlb(clues: &Clues<'_, '_>) -> Option<Claim> {
@@ -114,13 +130,19 @@ fn misses_ns(costs: &Costs, machine: &Measured) -> Option<f64> {
     let streamed = costs.l1d_misses.saturating_sub(scattered);
     let first = (scattered as f64 + STREAMED * streamed as f64) * L1_MISSES.price(machine)?;
     let last = costs.llc_misses as f64 * LAST_LEVEL_MISSES.price(machine).unwrap_or(0.0);
-    // Where the second level was not simulated, scattered loads may miss it too, and no prefetcher
-    // helps them.
-    let second = costs
-        .l2_conflicts
-        .map_or(scattered, |second| second.misses.min(scattered));
+    let second = past_second_level_misses(costs)?;
     let priced_apart = costs.llc_misses.max(costs.tlb_misses.unwrap_or(0));
     Some(first + last + second.saturating_sub(priced_apart) as f64 * past_second_level(machine)?)
+}
+
+/// Those that no prefetcher helps. Where the second level was not simulated, any may miss it.
+fn past_second_level_misses(costs: &Costs) -> Option<u64> {
+    let scattered = costs.scattered_misses?;
+    Some(
+        costs
+            .l2_conflicts
+            .map_or(scattered, |second| second.misses.min(scattered)),
+    )
 }
 
 fn past_second_level(machine: &Measured) -> Option<f64> {

@@ -251,3 +251,31 @@ fn misses_that_would_outlast_the_faster_solver_are_not_believed() {
         assert!((found.value - credit).abs() < 0.05, "{found:?}");
     }
 }
+
+#[test]
+fn time_at_a_scattered_load_is_not_put_down_to_slow_instructions() {
+    // At the price of an L1 miss these cost 0.2 ns, and from memory 5.
+    let costs = Costs {
+        l1d_misses: CELLS / 20,
+        scattered_misses: Some(CELLS / 20),
+        ..Costs::default()
+    };
+    let record = at_one_line(|_| (3.0, L1D_MISSES, 0.05), "at = next[at]", costs);
+    assert_largest(&record, Cause::CacheMisses, Kind::Remainder, 3.0);
+}
+
+#[test]
+fn the_steps_go_on_past_one_that_moved_only_the_clock() {
+    let record = record(|call| match (call.part, call.input) {
+        ("small", _) => NOTHING,
+        (_, "random") => (3.5, LLC_MISSES, 0.1),
+        _ => (3.0, LLC_MISSES, 0.1),
+    });
+    let data = record.dataset();
+    let steps = &splits(&data)[0].interventions;
+    assert!(steps[1].objection.is_some());
+    assert_eq!(
+        (steps[2].cause, &steps[2].objection),
+        (Cause::CacheMisses, &None)
+    );
+}
