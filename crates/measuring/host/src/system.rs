@@ -143,6 +143,16 @@ pub fn release_free_memory() {
     }
 }
 
+/// Runs one light instruction on 256 bits. Intel's cores switch those units off within a millisecond
+/// without any, and the next vector code then takes some 13 µs longer.
+pub fn keep_vector_units_awake() {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") {
+        // SAFETY: the processor has AVX2, and the registers that change are those of any call.
+        unsafe { std::arch::asm!("vpaddd ymm0, ymm0, ymm0", "vzeroupper", clobber_abi("C")) };
+    }
+}
+
 /// Has this process killed when its parent ends, so that no stray worker disturbs the next run.
 /// It also leaves no core file if a solver crashes.
 pub fn end_with_parent() {

@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
+use maxsq_host::system;
 use maxsq_record::Part;
 
 use crate::runner::Runner;
@@ -22,6 +23,8 @@ const LONGEST: Duration = Duration::from_millis(20);
 /// After half as many, a Skylake core took within a tenth as long on a known input as on a new one.
 /// Later predictors are larger.
 const RANDOM_BRANCHES: u32 = 1 << 18;
+/// So many take a few microseconds.
+const BRANCHES_BETWEEN_VECTORS: u32 = 1 << 10;
 
 /// Whether a predictor could learn an input of so many items.
 pub(crate) fn is_small(items: u64) -> bool {
@@ -43,7 +46,10 @@ pub fn take_random_branches() {
     // Going on from the last state keeps the noise itself from being learnt.
     static STATE: AtomicU64 = AtomicU64::new(0x9e37_79b9_7f4a_7c15);
     let mut state = STATE.load(Ordering::Relaxed);
-    for _ in 0..RANDOM_BRANCHES {
+    for branch in 0..RANDOM_BRANCHES {
+        if branch % BRANCHES_BETWEEN_VECTORS == 0 {
+            system::keep_vector_units_awake();
+        }
         state ^= state << 13;
         state ^= state >> 7;
         state ^= state << 17;

@@ -48,7 +48,7 @@ fn flaws(comparison: &Comparison) -> Vec<String> {
     );
     warn(
         "Partial run",
-        "`maxsq profile --resume` finishes it.",
+        "If `maxsq profile` made it, --resume finishes it.",
         &|member| !run(member).complete,
     );
     warn(

@@ -65,6 +65,9 @@ pub(super) fn waterfall(shown: &[&Split], splits: &[&Split]) -> Figure {
          over {}.",
         scopes(shown, splits)
     );
+    if shown.len() < splits.len() {
+        caption += &format!(" It has {} of the {} contrasts.", shown.len(), splits.len());
+    }
     let mut source = Evidence::Timing.label().to_owned();
     let mut shares = shown.iter().flat_map(|split| &split.causes);
     if shares.any(|share| share.is_in_part_estimated()) {
