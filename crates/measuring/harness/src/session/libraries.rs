@@ -113,7 +113,8 @@ impl Executor<'_> {
             self.note(format!("{} {note}", solver.name))?;
         }
         let mut parts = self.design.experiment.parts.iter();
-        let wants_counts = parts.any(|part| part.simulate_seconds > 0.0);
+        // The answer of `why` says so itself.
+        let wants_counts = !self.design.is_brief && parts.any(|part| part.simulate_seconds > 0.0);
         if solver.runs_in_child() && wants_counts && self.run.counters.simulates() {
             self.note(format!(
                 "{} has a process of its own, which no simulator follows. So it has no simulated \

@@ -277,9 +277,11 @@ impl<'a> Intervention<'a> {
             if instructions.factor() > SAME_WORK {
                 return Some("it also changed the instructions for each item".into());
             }
+            // A short loop ends more often for each item, which matters only beside a narrow gap.
             let as_instructions = (misses.before - misses.after).abs() * BRANCH_MISS_WEIGHT;
             if misses.factor() > SAME_WORK
                 && as_instructions > (SAME_WORK - 1.0) * instructions.before
+                && self.yardstick.is_worth_a_step(misses.cost)
             {
                 return Some("it also changed the branch misses for each item".into());
             }

@@ -31,9 +31,13 @@ impl Document {
                 text = with_table;
             }
         }
+        let mut introduced = "";
         for glance in self.sections.iter().filter_map(|each| each.glance.as_ref()) {
-            let introduction = wrap(&glance.introduction);
-            text += &format!("{introduction}\n\n{}\n", glance.table.plain_text());
+            if glance.introduction != introduced {
+                introduced = &glance.introduction;
+                text += &format!("{}\n\n", wrap(introduced));
+            }
+            text += &format!("{}\n", glance.table.plain_text());
         }
         for paragraph in self.closing() {
             text += &wrap(paragraph);

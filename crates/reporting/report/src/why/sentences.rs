@@ -244,19 +244,22 @@ pub(super) fn by_build(splits: &[&Split]) -> Vec<String> {
 }
 
 fn largest_causes(splits: &[&Split]) -> Option<String> {
+    let is_one_pair = splits.iter().map(|split| names(split)).all_equal();
     let largest = |split: &&Split| {
-        let share = split.largest()?;
-        let hedge = hedge(split);
-        Some((
-            format!("{hedge}{}", share.cause.phrase()),
-            split.build_name(),
-        ))
+        let cause = format!("{}{}", hedge(split), split.largest()?.cause.phrase());
+        let which = if is_one_pair {
+            split.build_name()
+        } else {
+            names(split)[split.slower()?].into()
+        };
+        Some((cause, which))
     };
     let causes = grouped(splits.iter().filter_map(largest));
     if causes.is_empty() {
         return None;
     }
-    let clause = |(cause, builds)| format!("{cause} with {}", list(builds));
+    let link = if is_one_pair { "with" } else { "in" };
+    let clause = |(cause, places)| format!("{cause} {link} {}", list(places));
     let clauses = causes.into_iter().map(clause).join(", and ");
     Some(format!("The largest cause is {clauses}."))
 }
