@@ -32,6 +32,12 @@ impl<'w, 'a> Clues<'w, 'a> {
         }
     }
 
+    /// The profiles, unless a step has led to another size since they were taken.
+    pub fn profiles_at_end_size(&self) -> Option<&Profiles<'a>> {
+        let profiles = self.profiles.as_ref();
+        profiles.filter(|found| found.are_at_size_of(&self.walk.end))
+    }
+
     pub fn mean_gap(&self) -> f64 {
         mean(self.gap.values())
     }

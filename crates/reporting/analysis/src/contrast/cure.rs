@@ -180,13 +180,9 @@ impl<'s, 'a> Diagnosis<'s, 'a> {
     }
 
     fn allocate_once(&self) -> Option<Cure> {
-        let share = self.share_of_callees(&ALLOCATOR);
-        if share < CALLEE_SHARE {
-            return None;
-        }
+        let held = notable(self.share_of_callees(&ALLOCATOR))?;
         let text = format!(
-            "The allocator takes {} of the gap. Allocate once, outside the loop, and reuse that memory.",
-            percent(100.0 * share.min(1.0))
+            "The allocator takes {held} of the gap. Allocate once, outside the loop, and reuse that memory."
         );
         Cure::of(Remedy::KeepMemory, text)
     }
@@ -195,26 +191,22 @@ impl<'s, 'a> Diagnosis<'s, 'a> {
     fn avoid_copy(&self) -> Option<Cure> {
         let copying = self.share_of_callees(&[COPY]);
         let share = copying + self.share_of_callees(&ALLOCATOR);
-        if share < CALLEE_SHARE || copying < CALLEE_SHARE * share {
+        let held = notable(share)?;
+        if copying < CALLEE_SHARE * share {
             return None;
         }
         let text = format!(
-            "Copies take {} of the gap. Look for a container that is passed, returned or assigned \
-             by value, and use a reference or a swap.",
-            percent(100.0 * share.min(1.0))
+            "Copies take {held} of the gap. Look for a container that is passed, returned or assigned \
+             by value, and use a reference or a swap."
         );
         Cure::of(Remedy::AvoidCopy, text)
     }
 
     fn avoid_call(&self) -> Option<Cure> {
         let name = self.split.callees(self.slower).first()?.name;
-        let share = self.share_of_callees(&[name]);
-        if share < CALLEE_SHARE {
-            return None;
-        }
+        let held = notable(self.share_of_callees(&[name]))?;
         let text = format!(
-            "Calls of {name} take {} of the gap. Make fewer, or use code that the compiler can inline.",
-            percent(100.0 * share.min(1.0))
+            "Calls of {name} take {held} of the gap. Make fewer, or use code that the compiler can inline."
         );
         Cure::of(Remedy::AvoidCall, text)
     }
@@ -415,6 +407,11 @@ impl<'s, 'a> Diagnosis<'s, 'a> {
              each other's results, or work on several chains at once.",
         )
     }
+}
+
+/// The callees' `share` of the gap as a percentage, if it is enough for a cure.
+fn notable(share: f64) -> Option<String> {
+    (share >= CALLEE_SHARE).then(|| percent(100.0 * share.min(1.0)))
 }
 
 fn keep_memory() -> Option<Cure> {

@@ -23,15 +23,11 @@ pub(super) fn blocking(cause: Cause, clues: &Clues<'_, '_>) -> Option<Claim> {
 /// As far as the time at their lines bears the misses out. Those that survive a smaller input have
 /// no lines, since what was counted at one size says nothing of another.
 pub(super) fn of_cache(clues: &Clues<'_, '_>) -> Option<Claim> {
-    let end = &clues.walk.end;
-    let machine = end.group.data.measured()?;
-    let profiles = clues
-        .profiles
-        .as_ref()
-        .filter(|found| found.are_at_size_of(end));
+    let machine = clues.walk.end.group.data.measured()?;
     let excess = cache_excess(clues)?;
     let paying = Side::paying(excess);
-    let by_line = profiles
+    let by_line = clues
+        .profiles_at_end_size()
         .filter(|_| excess != 0.0)
         .and_then(|found| found.priced(paying, |costs| misses_ns(costs, machine)));
     let Some(by_line) = by_line else {
@@ -48,10 +44,7 @@ pub(super) fn of_cache(clues: &Clues<'_, '_>) -> Option<Claim> {
 fn cache_excess(clues: &Clues<'_, '_>) -> Option<f64> {
     let end = &clues.walk.end;
     let in_second_level = || {
-        let profiles = clues
-            .profiles
-            .as_ref()
-            .filter(|found| found.are_at_size_of(end))?;
+        let profiles = clues.profiles_at_end_size()?;
         let conflicts = profiles.excess(|costs| Some(costs.l2_conflicts?.in_sets as f64))?;
         let cost = conflicts * past_second_level(end.group.data.measured()?)?;
         (end.counted(L2_MISSES).is_none() && clues.yardstick.is_real(cost)).then_some(cost)
@@ -72,12 +65,8 @@ pub(super) fn disputed(clues: &Clues<'_, '_>) -> f64 {
 /// Whether the slower solver's scattered misses would hold most of their claims and of a remainder of
 /// so many `ns`, if all went to memory. They may, since others share the last level.
 pub(super) fn may_hold(ns: f64, clues: &Clues<'_, '_>) -> Option<bool> {
-    let end = &clues.walk.end;
-    let latency = end.group.data.measured()?.memory_latency_ns?;
-    let profiles = clues
-        .profiles
-        .as_ref()
-        .filter(|found| found.are_at_size_of(end))?;
+    let latency = clues.walk.end.group.data.measured()?.memory_latency_ns?;
+    let profiles = clues.profiles_at_end_size()?;
     let from_memory = |costs: &Costs| Some(past_second_level_misses(costs)? as f64 * latency);
     let by_line = profiles.priced(clues.slower, from_memory)?;
     let claims = [of_cache(clues)?].into_iter().chain(of_tlb(clues));
@@ -88,10 +77,7 @@ pub(super) fn may_hold(ns: f64, clues: &Clues<'_, '_>) -> Option<bool> {
 /// Huge pages in a guest remove TLB misses only where the host's pages are huge too. So the step's
 /// saving is taken off what the simulated misses cost, and the claim is for what that leaves.
 pub(super) fn of_tlb(clues: &Clues<'_, '_>) -> Option<Claim> {
-    let profiles = clues
-        .profiles
-        .as_ref()
-        .filter(|found| found.are_at_size_of(&clues.walk.end))?;
+    let profiles = clues.profiles_at_end_size()?;
     let price = clues.walk.end.group.data.measured()?.tlb_miss_ns?;
     let taken = clues.walk.taken(Cause::TlbMisses);
     let excess = price * profiles.excess(|costs| Some(costs.tlb_misses? as f64))?;
